@@ -1,0 +1,48 @@
+# One non-recursive build. Each directory lists its own files in a local.mk.
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir) $(JSON_C_CFLAGS)
+AM_CFLAGS = -std=c11 -Wall -Wextra
+
+bin_PROGRAMS =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+dist_man_MANS =
+dist_doc_DATA =
+EXTRA_DIST =
+CLEANFILES =
+slurmplugin_LTLIBRARIES =
+
+# libcore is solver/, linked into the plugins and scoast. libscoast is scoast without main().
+noinst_LTLIBRARIES = libcore.la libscoast.la
+libcore_la_SOURCES =
+libcore_la_LIBADD = $(GLPK_LIBS) $(JSON_C_LIBS) -lm
+libscoast_la_SOURCES =
+libscoast_la_LIBADD = libcore.la $(ZLIB_LIBS) $(LIBSLURM_LIBS)
+AM_CPPFLAGS += $(ZLIB_CFLAGS) $(LIBSLURM_CFLAGS) $(CMOCKA_CFLAGS)
+
+# Unit tests speak TAP. A test tests/unit/NAME.c needs only a line in check_PROGRAMS.
+LDADD = libscoast.la libcore.la $(CMOCKA_LIBS) $(GLPK_LIBS) $(JSON_C_LIBS) -lm
+TESTS = $(check_PROGRAMS)
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/auxdir/tap-driver.sh
+AM_TESTS_ENVIRONMENT = export CMOCKA_MESSAGE_OUTPUT=TAP COAST_SRCDIR='$(abs_top_srcdir)';
+
+include solver/common/local.mk
+include solver/assign/local.mk
+include solver/plan/local.mk
+include solver/config/local.mk
+include plugin/local.mk
+include plugin/spank/local.mk
+include contrib/local.mk
+include contrib/scoast/local.mk
+include contrib/scoast/input/local.mk
+include contrib/scoast/output/local.mk
+include contrib/scoast/solve/local.mk
+include contrib/scoast/simulate/local.mk
+include contrib/scoast/plan/local.mk
+include contrib/scoast/report/local.mk
+include contrib/scoast/calibrate/local.mk
+include contrib/scoast/doctor/local.mk
+include contrib/sandbox/local.mk
+include tests/local.mk
+include doc/local.mk

@@ -1,0 +1,4 @@
+libcore_la_SOURCES += \
+	solver/common/error.c solver/common/error.h \
+	solver/common/nodeset.c solver/common/nodeset.h \
+	solver/common/record.c solver/common/record.h

@@ -1,0 +1,1 @@
+libcore_la_SOURCES += solver/plan/planner.h solver/plan/power.h solver/plan/snapshot.h
