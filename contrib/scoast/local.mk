@@ -1,5 +1,5 @@
 bin_PROGRAMS += scoast
 scoast_SOURCES = contrib/scoast/main.c
-scoast_LDADD = libscoast.la libcore.la
-scoast_LDFLAGS = -Wl,-u,scoast_solve,-u,scoast_plan,-u,scoast_simulate,-u,scoast_report,-u,scoast_calibrate,-u,scoast_doctor
+scoast_LDADD = $(libscoast_la_OBJECTS) $(libscoast_la_LIBADD)
+scoast_DEPENDENCIES = $(libscoast_la_OBJECTS) libcore.la
 libscoast_la_SOURCES += contrib/scoast/verbs.h
