@@ -1,0 +1,18 @@
+/* Quantities as people read them, for use in sentences: printf("%s", units_joules(j).text). */
+#ifndef SCOAST_UNITS_H
+#define SCOAST_UNITS_H
+
+struct units_text {
+    char text[48];
+};
+
+struct units_text units_joules(double joules);   /* 950 J, 12.4 kJ, 3.20 kWh, 1.50 MWh */
+struct units_text units_watts(double watts);     /* 189 W, 45.2 kW */
+struct units_text units_khz(double khz);         /* 2.40 GHz */
+struct units_text units_seconds(double seconds); /* 1-02:03:04 */
+struct units_text units_time(double unix_time);  /* 2026-01-31T08:00:00, local */
+
+/* For programs: the fewest digits that read back as exactly this number. */
+struct units_text units_exact(double number);
+
+#endif
