@@ -1,4 +1,10 @@
-/* What one type of node draws and delivers at each frequency. */
+/* What one type of node draws and delivers at each frequency. The planner, the simulator and the
+ * reports all take their physics from here.
+ *
+ * A level is an index into khz and watts; the last is full speed. A job's work is counted in
+ * seconds at full speed on the slowest type of the cluster (coast_power_reference), so that no
+ * node needs longer than that at full speed.
+ */
 #ifndef COAST_POWER_H
 #define COAST_POWER_H
 
@@ -22,5 +28,41 @@ struct coast_power {
     double boot_seconds, boot_joules;
     double shutdown_seconds, shutdown_joules;
 };
+
+static inline int coast_power_top(const struct coast_power *power)
+{
+    return power->levels - 1;
+}
+
+/* The level that a request for khz gives: rounded up, as Slurm does. 0 is full speed. */
+int coast_power_level(const struct coast_power *power, uint32_t khz);
+
+/* The kHz that a level really runs at. A top entry 1 MHz above the next is how Linux lists turbo;
+ * without turbo_khz its clock is estimated from its watts. */
+double coast_power_clock(const struct coast_power *power, int level);
+
+/* Run time over that at full speed on the same node: 1 - b + b f_top / f for sensitivity b. */
+double coast_power_slowdown(const struct coast_power *power, int level, double sensitivity);
+
+/* What time limits are stretched by: sensitivity 1, and a margin where turbo is only estimated. */
+double coast_power_worst_slowdown(const struct coast_power *power, int level);
+
+/* The least Speed times top clock among the models; 1 if there are none. */
+double coast_power_reference(const struct coast_power *models, int count);
+
+/* Seconds that one second of work takes at this level. Divide an observed run time by it to get
+ * the work. A job on several nodes goes at the pace of the slowest. */
+double coast_power_pace(const struct coast_power *power, double reference, int level,
+                        double sensitivity);
+
+/* What a job adds to its node's idle_watts, where share is its part of the node's CPUs (1 if it
+ * takes the node whole). A node draws idle_watts plus this for each of its jobs. */
+double coast_power_added_watts(const struct coast_power *power, int level, double share);
+
+/* The level with the least energy per unit of work above base_watts, the faster of equals. Pass
+ * idle_watts where the node stays on anyway, off_watts where it would sleep, 0 for the job alone.
+ */
+int coast_power_efficient_level(const struct coast_power *power, double sensitivity,
+                                double base_watts);
 
 #endif

@@ -77,7 +77,7 @@ struct coast_job {
     uint64_t memory_per_cpu_mb;      /* if not 0, memory grows with the CPUs it takes */
     bool exclusive;                  /* takes its nodes whole */
 
-    /* Lengths are at full speed, on any eligible node for limit and at Speed=1 for expected. */
+    /* Lengths are at full speed: limit on any eligible node, expected as work (see power.h). */
     int64_t limit;     /* the submitted time limit */
     double expected;   /* the likely run time, at most limit */
     int64_t max_limit; /* the longest limit its partition, QOS and association allow */
