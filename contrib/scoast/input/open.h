@@ -1,0 +1,33 @@
+/* Opens the files that scoast reads, and keeps count of the rows it leaves out of them. */
+#ifndef SCOAST_OPEN_H
+#define SCOAST_OPEN_H
+
+#include "solver/config/text.h"
+
+#include <stdio.h>
+
+/* Opens a file, a pipe, or standard input for "-", and undoes gzip. Returns NULL on failure. */
+struct coast_text *scoast_open(const char *path, struct coast_error *error);
+
+enum {
+    SCOAST_SKIP_REASONS = 32
+};
+
+/* All zeros is an empty tally. */
+struct scoast_skips {
+    long total;
+    int count;
+    struct scoast_skip {
+        const char *reason;
+        long rows;
+        long first_line;
+    } reasons[SCOAST_SKIP_REASONS];
+};
+
+/* Counts one row. reason is not copied, and completes "skipped 3 rows: ...". */
+void scoast_skip(struct scoast_skips *skips, long line, const char *reason);
+
+/* Prints "scoast: FILE: skipped 3 rows: REASON (first at line 7)" for each reason. */
+void scoast_skips_print(const struct scoast_skips *skips, const char *file, FILE *out);
+
+#endif

@@ -1,0 +1,65 @@
+/* Reads the output of sacct -P or -p a row at a time, with its columns in any order.
+ *
+ * sacct does not quote, so a row whose text holds pipes or newlines is put together again from
+ * what its other columns must look like. A row that cannot be is skipped and counted.
+ */
+#ifndef SCOAST_SACCT_H
+#define SCOAST_SACCT_H
+
+#include "contrib/scoast/input/open.h"
+#include "contrib/scoast/input/timestamp.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct scoast_sacct;
+
+/* Reads the header. Takes over text, and closes it on failure too, when it returns NULL. */
+struct scoast_sacct *scoast_sacct_open(struct coast_text *text, struct coast_error *error);
+
+/* Accepts NULL. */
+void scoast_sacct_close(struct scoast_sacct *sacct);
+
+/* The column of this name in any case, or -1. */
+int scoast_sacct_column(const struct scoast_sacct *sacct, const char *name);
+
+/* Moves to the next row. Returns 1, 0 at the end, or -1. */
+int scoast_sacct_next(struct scoast_sacct *sacct, struct coast_error *error);
+
+/* The row's text in this column, trimmed, until the next row; "" for column -1. */
+const char *scoast_sacct_field(const struct scoast_sacct *sacct, int column);
+
+/* Where the row starts. */
+long scoast_sacct_line(const struct scoast_sacct *sacct);
+
+/* The rows skipped so far. The caller may add its own. */
+struct scoast_skips *scoast_sacct_skips(struct scoast_sacct *sacct);
+
+/* A row's common columns, each from whichever column the dump has for it. Strings last until the
+ * next row and are "" if unknown; numbers are -1 if unknown; times are Unix seconds. */
+struct scoast_sacct_row {
+    const char *job;     /* JobID (else JobIDRaw) without its step: "12", "12_3", "12+0" */
+    const char *step;    /* "batch", "extern", "0"; "" on the job's own row */
+    int64_t job_number;  /* 12 in each of those */
+    int64_t array_task;  /* 3 in "12_3" */
+    int64_t array_count; /* tasks that the row stands for: 1, but 5 in a pending "12_[1-5]" */
+    const char *name, *user, *account, *partition, *state, *node_list, *constraints;
+    const char *admin_comment;
+    int64_t submit, eligible, start, end;
+    int64_t elapsed; /* ElapsedRaw, Elapsed, or End less Start */
+    int64_t limit;   /* seconds; COAST_NEVER for UNLIMITED and Partition_Limit */
+    int64_t nodes;   /* allocated, else requested */
+    int64_t cpus;    /* allocated, else requested */
+    int64_t requested_cpus;
+    int64_t memory_per_node_mb, memory_per_cpu_mb; /* requested; at most one is known */
+    const char *tres;                              /* AllocTRES, else ReqTRES */
+    double joules; /* ConsumedEnergyRaw, else ConsumedEnergy; -1 for Slurm's "no value" too */
+};
+
+/* The current row. A row with a value that is not of its column's kind has been skipped. */
+const struct scoast_sacct_row *scoast_sacct_row(const struct scoast_sacct *sacct);
+
+/* The amount of name ("cpu", "energy", "gres/gpu", "mem" in megabytes) in a TRES list, or -1. */
+double scoast_tres_amount(const char *list, const char *name);
+
+#endif

@@ -1,0 +1,70 @@
+/* What slurm.conf says about a cluster, read without Slurm. Unknown keys are kept, not refused. */
+#ifndef SCOAST_SLURMCONF_H
+#define SCOAST_SLURMCONF_H
+
+#include "solver/common/nodeset.h"
+#include "solver/config/names.h"
+#include "solver/config/text.h"
+
+struct scoast_node {
+    const char *name;
+    uint32_t cpus, threads_per_core;
+    uint64_t memory_mb; /* RealMemory less MemSpecLimit */
+    uint32_t weight;
+    const char *features, *gres; /* as written, or "" */
+    bool unavailable;            /* State is DOWN, DRAIN, FAIL or FUTURE */
+    int64_t sleep_after;         /* seconds idle before power saving takes it down; 0: never */
+};
+
+struct scoast_partition {
+    const char *name;
+    uint64_t *nodes;                /* a set; see nodeset.h */
+    int64_t max_time, default_time; /* seconds, or COAST_NEVER */
+    uint32_t priority_tier;
+    uint64_t default_memory_per_cpu_mb, default_memory_per_node_mb; /* its own or the cluster's */
+    bool exclusive; /* jobs get whole nodes: OverSubscribe=EXCLUSIVE or select/linear */
+};
+
+/* A line outside node and partition definitions. */
+struct scoast_setting {
+    const char *key, *value, *file;
+    long line;
+};
+
+struct scoast_slurmconf {
+    const char *path;
+    struct scoast_node *nodes; /* in the file's order */
+    struct scoast_partition *partitions;
+    struct scoast_setting *settings;
+    int node_count, partition_count, setting_count;
+    int default_partition;         /* or -1 */
+    bool schedules_memory;         /* CR_*_Memory */
+    bool schedules_cores;          /* a job gets whole cores, not single threads */
+    struct coast_names node_names; /* numbered as nodes */
+    struct coast_names features;
+    uint64_t **feature_nodes; /* the set that has each feature */
+    struct coast_names strings;
+};
+
+/* $SLURM_CONF, else the first of Slurm's usual places that exists, else /etc/slurm/slurm.conf. */
+const char *scoast_slurmconf_path(void);
+
+/* Each returns NULL on failure. scoast_slurmconf_read leaves text open. */
+struct scoast_slurmconf *scoast_slurmconf_load(const char *path, struct coast_error *error);
+struct scoast_slurmconf *scoast_slurmconf_read(struct coast_text *text, struct coast_error *error);
+
+/* Accepts NULL. */
+void scoast_slurmconf_destroy(struct scoast_slurmconf *conf);
+
+/* The last setting of this key, in any case, or its value; NULL if there is none. */
+const struct scoast_setting *scoast_slurmconf_setting(const struct scoast_slurmconf *conf,
+                                                      const char *key);
+const char *scoast_slurmconf_get(const struct scoast_slurmconf *conf, const char *key);
+
+/* The partition's index, or -1. */
+int scoast_slurmconf_partition(const struct scoast_slurmconf *conf, const char *name);
+
+/* How many of "gpu" or "gpu:v100" a node's Gres= value gives it. */
+uint64_t scoast_gres_count(const char *gres, const char *name);
+
+#endif

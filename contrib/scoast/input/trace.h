@@ -1,0 +1,54 @@
+/* A workload's jobs, from a sacct dump or a trace in the Standard Workload Format. */
+#ifndef SCOAST_TRACE_H
+#define SCOAST_TRACE_H
+
+#include "contrib/scoast/input/open.h"
+#include "solver/config/names.h"
+
+#include <stdint.h>
+
+enum {
+    SCOAST_MAX_TRACE_JOBS = 20 * 1000 * 1000
+};
+
+/* Strings belong to the trace and are "" if unknown. Times are Unix seconds. */
+struct scoast_trace_job {
+    const char *id, *name, *user, *account;
+    const char *partition; /* may be a list; always "" from SWF */
+    const char *constraints;
+    const char *gres; /* over all its nodes, as a TRES list: "gres/gpu=4" */
+    long line;
+    int64_t submit;
+    int64_t eligible; /* Eligible, else submit */
+    int64_t start;    /* as logged, or -1 */
+    int64_t run;      /* seconds it really ran; -1 if unknown */
+    int64_t limit;    /* seconds; -1 if unknown, COAST_NEVER for the partition's longest */
+    uint32_t nodes;   /* 0: as many as its CPUs need */
+    uint32_t cpus;    /* over all its nodes; 0: not stated, so it takes its nodes whole */
+    uint64_t memory_per_node_mb, memory_per_cpu_mb; /* 0 if unknown; always 0 from SWF */
+};
+
+enum scoast_trace_use {
+    SCOAST_TRACE_REPLAY, /* skip jobs with no submit time, and those that never ran */
+    SCOAST_TRACE_QUEUE,  /* keep them; an unknown submit time is -1 */
+};
+
+struct scoast_trace {
+    struct scoast_trace_job *jobs; /* by submit time, then in the file's order; no steps */
+    int count;
+    bool swf;
+    int64_t max_nodes, max_procs; /* from an SWF header, or 0 */
+    struct scoast_skips skips;
+    struct coast_names strings;
+};
+
+/* Tells the format from the content. Returns 0, or -1 with trace empty. A file with no usable job
+ * is a failure for a replay. scoast_trace_read takes over text. */
+int scoast_trace_load(const char *path, enum scoast_trace_use use, struct scoast_trace *trace,
+                      struct coast_error *error);
+int scoast_trace_read(struct coast_text *text, enum scoast_trace_use use,
+                      struct scoast_trace *trace, struct coast_error *error);
+
+void scoast_trace_clear(struct scoast_trace *trace);
+
+#endif
