@@ -11,6 +11,7 @@ enum escape_mode {
     ESCAPE_CSV,        /* a whole field: quoted if need be, and ' put before a formula */
     ESCAPE_HTML,       /* for element content and quoted attributes */
     ESCAPE_SCRIPT,     /* the inside of a JSON string that is safe within a script element */
+    ESCAPE_JSON,       /* finished JSON: what a terminal would obey becomes \u009b */
     ESCAPE_PROMETHEUS, /* the inside of a label's value */
 };
 

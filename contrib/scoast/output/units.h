@@ -6,7 +6,7 @@ struct units_text {
     char text[48];
 };
 
-struct units_text units_joules(double joules);   /* 950 J, 12.4 kJ, 3.20 kWh, 1.50 MWh */
+struct units_text units_joules(double joules);   /* 950 J, 12.4 kJ, 3.20 kWh, 15.0 MWh */
 struct units_text units_watts(double watts);     /* 189 W, 45.2 kW */
 struct units_text units_khz(double khz);         /* 2.40 GHz */
 struct units_text units_seconds(double seconds); /* 1-02:03:04 */
