@@ -2,7 +2,9 @@
 ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir) $(JSON_C_CFLAGS)
-AM_CFLAGS = -std=c11 -Wall -Wextra
+AM_CPPFLAGS += -DCOAST_PLUGIN_DIR='"$(slurmplugindir)"'
+# CI sets COAST_WERROR=-Werror. Elsewhere a newer compiler's warning must not stop a build.
+AM_CFLAGS = -std=c11 -Wall -Wextra $(COAST_WERROR)
 
 bin_PROGRAMS =
 check_PROGRAMS =
@@ -25,6 +27,7 @@ AM_CPPFLAGS += $(ZLIB_CFLAGS) $(LIBSLURM_CFLAGS) $(CMOCKA_CFLAGS)
 LDADD = libscoast.la libcore.la $(CMOCKA_LIBS) $(GLPK_LIBS) $(JSON_C_LIBS) -lm
 TESTS = $(check_PROGRAMS)
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/auxdir/tap-driver.sh
+LOG_COMPILER = $(top_srcdir)/tests/cmocka-tap
 AM_TESTS_ENVIRONMENT = export CMOCKA_MESSAGE_OUTPUT=TAP COAST_SRCDIR='$(abs_top_srcdir)';
 
 include solver/common/local.mk

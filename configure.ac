@@ -1,3 +1,4 @@
+AC_PREREQ([2.69])
 AC_INIT([slurm-coast], [0.1.0])
 AC_CONFIG_AUX_DIR([auxdir])
 AC_CONFIG_MACRO_DIR([m4])
@@ -20,9 +21,9 @@ AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 AC_CHECK_LIB([glpk], [glp_simplex], [AC_SUBST([GLPK_LIBS], [-lglpk])],
     [AC_MSG_ERROR([GLPK was not found; install libglpk-dev or glpk-devel])])
 
-COAST_LIBSLURM
-COAST_SLURM_SOURCE
+COAST_SLURM
 COAST_SLURM_API
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
+COAST_SLURM_SUMMARY
