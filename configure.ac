@@ -18,6 +18,8 @@ PKG_CHECK_MODULES([JSON_C], [json-c])
 PKG_CHECK_MODULES([ZLIB], [zlib])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
+PKG_CHECK_MODULES([FUSE], [fuse3], [have_fuse=yes], [have_fuse=no])
+AM_CONDITIONAL([HAVE_FUSE], [test "$have_fuse" = yes])
 AC_CHECK_LIB([glpk], [glp_simplex], [AC_SUBST([GLPK_LIBS], [-lglpk])],
     [AC_MSG_ERROR([GLPK was not found; install libglpk-dev or glpk-devel])])
 
