@@ -1,4 +1,6 @@
 libcore_la_SOURCES += \
 	solver/common/error.c solver/common/error.h \
 	solver/common/nodeset.c solver/common/nodeset.h \
-	solver/common/record.c solver/common/record.h
+	solver/common/record.c solver/common/record.h \
+	solver/common/table.c solver/common/table.h \
+	solver/plan/rivals.c solver/plan/rivals.h
