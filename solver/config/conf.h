@@ -7,6 +7,11 @@
 #include "solver/plan/deadline.h"
 #include "solver/plan/power.h"
 
+enum {
+    COAST_MAX_MODELS = 1 << 16,
+    COAST_MAX_PARTITIONS = 1 << 12,
+};
+
 enum coast_mode {
     COAST_MODE_ON,
     COAST_MODE_OBSERVE,
@@ -35,7 +40,8 @@ struct coast_conf {
 };
 
 /* Each returns NULL on failure, with file, line and cause in error. coast_conf_load reads regular
- * files only. coast_conf_read leaves text open. cluster is for %c in an Include, and may be NULL. */
+ * files only. coast_conf_read leaves text open. cluster is for %c in an Include, and may be NULL.
+ */
 struct coast_conf *coast_conf_load(const char *path, const char *cluster,
                                    struct coast_error *error);
 struct coast_conf *coast_conf_read(struct coast_text *text, const char *cluster,
@@ -44,7 +50,8 @@ struct coast_conf *coast_conf_read(struct coast_text *text, const char *cluster,
 /* Accepts NULL. */
 void coast_conf_destroy(struct coast_conf *conf);
 
-/* The path of the coast.conf beside this slurm.conf, for the caller to free; NULL without memory. */
+/* The path of the coast.conf beside this slurm.conf, for the caller to free; NULL without memory.
+ */
 char *coast_conf_path(const char *slurm_conf);
 
 /* NULL if the partition is not managed. */

@@ -1,0 +1,17 @@
+libcore_la_SOURCES += \
+	solver/config/conf.c \
+	solver/config/conf.h \
+	solver/config/hostlist.c \
+	solver/config/hostlist.h \
+	solver/config/keys.c \
+	solver/config/keys.h \
+	solver/config/model.c \
+	solver/config/names.c \
+	solver/config/names.h \
+	solver/config/source.c \
+	solver/config/syntax.c \
+	solver/config/syntax.h \
+	solver/config/text.c \
+	solver/config/text.h \
+	solver/config/value.c \
+	solver/config/value.h

@@ -18,6 +18,9 @@ int coast_names_find(const struct coast_names *table, const char *name);
 /* Returns the name's number, adding a copy if it is new; -1 if memory ran out. */
 int coast_names_add(struct coast_names *table, const char *name);
 
+/* The same, but returns the table's copy, or NULL. */
+const char *coast_names_keep(struct coast_names *table, const char *name);
+
 void coast_names_clear(struct coast_names *table);
 
 /* Makes room for one more element after the count that an array holds. array is the address of its

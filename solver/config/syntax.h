@@ -35,6 +35,15 @@ typedef int coast_statement_visitor(const struct coast_statement *statement, voi
 int coast_syntax_read(struct coast_text *text, const char *cluster, coast_statement_visitor *visit,
                       void *context, struct coast_error *error);
 
+/* The same for files that may have been copied off their cluster: an Include that is not where it
+ * says is looked for by the end of its path, beside text. */
+int coast_syntax_read_copy(struct coast_text *text, coast_statement_visitor *visit, void *context,
+                           struct coast_error *error);
+
+/* Fails with the pair's file and line, and "KEY=VALUE: ", before the cause. Returns -1. */
+int coast_pair_fail(const char *file, const struct coast_pair *pair, struct coast_error *error,
+                    const char *format, ...) __attribute__((format(printf, 4, 5)));
+
 /* Compares without regard to ASCII case, in any locale. */
 bool coast_same_word(const char *a, const char *b);
 

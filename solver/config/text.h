@@ -57,7 +57,10 @@ const char *coast_text_name(const struct coast_text *text);
 /* Of the last line returned, from 1. */
 long coast_text_line_number(const struct coast_text *text);
 
-/* Cuts blanks, no-break spaces included, from both ends, in place. Returns the new start. */
+/* The bytes in the blank that starts text, or 0. A no-break space is a blank. */
+size_t coast_blank_length(const char *text);
+
+/* Cuts blanks from both ends, in place. Returns the new start. */
 char *coast_trim(char *text);
 
 /* Input made fit for a message: cut short, with control characters replaced. */

@@ -9,6 +9,20 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* isdigit and tolower, for ASCII alone. */
+static inline bool coast_is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+static inline char coast_lower(char c)
+{
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
+/* Unlike the rest, reads only a leading run of 1 to 18 digits, and moves the cursor past it. */
+bool coast_scan_digits(const char **cursor, int64_t *value);
+
 /* Decimal, with an optional sign. */
 bool coast_parse_integer(const char *text, int64_t *value);
 

@@ -1,0 +1,61 @@
+/* coast.conf's keys, and the values that one line gives them. Private to this directory. */
+#ifndef COAST_KEYS_H
+#define COAST_KEYS_H
+
+#include "solver/config/syntax.h"
+#include "solver/plan/power.h"
+
+enum coast_scope {
+    COAST_SCOPE_GLOBAL,
+    COAST_SCOPE_PARTITION,
+    COAST_SCOPE_NODE,
+};
+
+enum coast_key {
+    COAST_KEY_MODE,
+    COAST_KEY_BESIDE,
+    COAST_KEY_WINDOW,
+    COAST_KEY_SLACK,
+    COAST_KEY_FINISH_BY,
+    COAST_KEY_MAX_SLOWDOWN,
+    COAST_KEY_SENSITIVITY,
+    COAST_KEY_FREQUENCIES,
+    COAST_KEY_WATTS,
+    COAST_KEY_ALPHA,
+    COAST_KEY_STATIC_WATTS,
+    COAST_KEY_MAX_WATTS,
+    COAST_KEY_IDLE_WATTS,
+    COAST_KEY_SPEED,
+    COAST_KEY_TURBO_FREQUENCY,
+    COAST_KEY_CLOCK_DOMAIN,
+    COAST_KEY_OFF_WATTS,
+    COAST_KEY_BOOT_SECONDS,
+    COAST_KEY_BOOT_JOULES,
+    COAST_KEY_SHUTDOWN_SECONDS,
+    COAST_KEY_SHUTDOWN_JOULES,
+    COAST_KEY_COUNT,
+};
+
+/* Every value is a number: seconds or COAST_UNSET, kHz, a word's index, or a list's length. */
+struct coast_values {
+    bool given[COAST_KEY_COUNT];
+    double of[COAST_KEY_COUNT];
+    double khz[COAST_MAX_LEVELS], watts[COAST_MAX_LEVELS];
+};
+
+static inline double coast_value_or(const struct coast_values *values, enum coast_key key,
+                                    double otherwise)
+{
+    return values->given[key] ? values->of[key] : otherwise;
+}
+
+/* Lays a statement's pairs, all but a leading name, over the defaults in values. Returns 0 or -1.
+ */
+int coast_values_read(struct coast_values *values, const struct coast_statement *statement,
+                      enum coast_scope scope, struct coast_error *error);
+
+/* Makes a node line's values into a model. Returns 0, or -1 with the cause alone. */
+int coast_values_model(const struct coast_values *values, struct coast_power *model,
+                       struct coast_error *error);
+
+#endif
