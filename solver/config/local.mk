@@ -15,3 +15,8 @@ libcore_la_SOURCES += \
 	solver/config/text.h \
 	solver/config/value.c \
 	solver/config/value.h
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/config_conf
+check_PROGRAMS += tests/unit/config_text
+endif
