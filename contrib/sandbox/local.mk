@@ -1,0 +1,27 @@
+# The sandbox is installed whole, so that a package can be tried without a checkout.
+if HAVE_FUSE
+sandboxdir = $(pkglibexecdir)/sandbox
+sandboxetcdir = $(sandboxdir)/etc
+
+dist_sandbox_SCRIPTS = contrib/sandbox/sandbox contrib/sandbox/sandboxctl
+dist_sandbox_DATA = contrib/sandbox/common.bash
+dist_sandboxetc_DATA = \
+	contrib/sandbox/etc/coast.conf \
+	contrib/sandbox/etc/gres.conf \
+	contrib/sandbox/etc/hardware.conf \
+	contrib/sandbox/etc/mariadb.cnf \
+	contrib/sandbox/etc/slurm.conf \
+	contrib/sandbox/etc/slurmdbd.conf
+sandbox_PROGRAMS = contrib/sandbox/coast-emulator contrib/sandbox/coast-work
+
+contrib_sandbox_coast_emulator_SOURCES = \
+	contrib/sandbox/emulator/cpufreq.c contrib/sandbox/emulator/cpufreq.h \
+	contrib/sandbox/emulator/load.c contrib/sandbox/emulator/load.h \
+	contrib/sandbox/emulator/node.c contrib/sandbox/emulator/node.h \
+	contrib/sandbox/emulator/main.c
+contrib_sandbox_coast_emulator_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
+contrib_sandbox_coast_emulator_LDADD = $(FUSE_LIBS) -lpthread -lm
+
+contrib_sandbox_coast_work_SOURCES = contrib/sandbox/work.c
+contrib_sandbox_coast_work_LDADD = -lm
+endif

@@ -1,0 +1,222 @@
+/* emulator HARDWARE.CONF DIRECTORY: serves DIRECTORY/NODE/FILE (meter and power switch) and
+ * DIRECTORY/NODE/cpuN/FILE (cpufreq). It is a file system so that, as in sysfs, a write takes
+ * effect or is refused before it returns. */
+#define FUSE_USE_VERSION 31
+
+#include "contrib/sandbox/emulator/load.h"
+#include "contrib/sandbox/emulator/node.h"
+
+#include <errno.h>
+#include <fuse.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    SCAN_MICROSECONDS = 100000,
+    FILE_BYTES = 256,
+};
+
+struct machine_room {
+    pthread_mutex_t lock;
+    struct node nodes[MAX_NODES];
+    size_t count;
+};
+
+/* What a path names. No node is the root; an empty file is a directory. */
+struct place {
+    struct machine_room *room;
+    struct node *node;
+    struct cpufreq *policy;
+    const char *file;
+};
+
+/* If *path starts with the component name, steps past it. */
+static bool enter(const char **path, const char *name)
+{
+    size_t length = strlen(name);
+
+    if (strncmp(*path, name, length) != 0 || ((*path)[length] && (*path)[length] != '/'))
+        return false;
+    *path += length + ((*path)[length] == '/');
+    return true;
+}
+
+static const char *cpu_name(int cpu)
+{
+    static const char *const names[NODE_CPUS] = {"cpu0", "cpu1"};
+
+    return names[cpu];
+}
+
+static struct place locate(const char *path)
+{
+    struct place place = {.room = fuse_get_context()->private_data, .file = path + 1};
+
+    for (size_t i = 0; i < place.room->count && !place.node; i++)
+        if (enter(&place.file, place.room->nodes[i].name))
+            place.node = &place.room->nodes[i];
+    for (int cpu = 0; place.node && cpu < NODE_CPUS && !place.policy; cpu++)
+        if (place.node->cpus[cpu].driver != CPUFREQ_NONE && enter(&place.file, cpu_name(cpu)))
+            place.policy = &place.node->cpus[cpu];
+    return place;
+}
+
+static bool show(const struct place *place, char text[FILE_BYTES])
+{
+    if (!place->node)
+        return false;
+    pthread_mutex_lock(&place->room->lock);
+    node_meter(place->node);
+    bool exists = place->policy ? cpufreq_show(place->policy, place->file, text, FILE_BYTES)
+                                : node_show(place->node, place->file, text, FILE_BYTES);
+    pthread_mutex_unlock(&place->room->lock);
+    return exists;
+}
+
+static bool is_writable(const struct place *place)
+{
+    return place->policy ? cpufreq_is_writable(place->file) : node_is_writable(place->file);
+}
+
+static int on_getattr(const char *path, struct stat *status, struct fuse_file_info *info)
+{
+    struct place place = locate(path);
+    char text[FILE_BYTES];
+
+    (void)info;
+    if (!*place.file)
+        *status = (struct stat){.st_mode = S_IFDIR | 0755, .st_nlink = 2};
+    else if (show(&place, text))
+        *status = (struct stat){.st_mode = S_IFREG | (is_writable(&place) ? 0644 : 0444),
+                                .st_nlink = 1,
+                                .st_size = 4096};
+    else
+        return -ENOENT;
+    return 0;
+}
+
+static int on_readdir(const char *path, void *list, fuse_fill_dir_t add, off_t offset,
+                      struct fuse_file_info *info, enum fuse_readdir_flags flags)
+{
+    struct place place = locate(path);
+    const char *(*file_name)(size_t) = place.policy ? cpufreq_file_name : node_file_name;
+    char text[FILE_BYTES];
+
+    (void)offset, (void)info, (void)flags;
+    for (size_t i = 0; !place.node && i < place.room->count; i++)
+        add(list, place.room->nodes[i].name, NULL, 0, 0);
+    for (int cpu = 0; place.node && !place.policy && cpu < NODE_CPUS; cpu++)
+        if (place.node->cpus[cpu].driver != CPUFREQ_NONE)
+            add(list, cpu_name(cpu), NULL, 0, 0);
+    for (size_t i = 0; (place.file = file_name(i)); i++)
+        if (show(&place, text))
+            add(list, place.file, NULL, 0, 0);
+    return 0;
+}
+
+static int on_open(const char *path, struct fuse_file_info *info)
+{
+    struct place place = locate(path);
+
+    info->direct_io = 1;
+    return (info->flags & O_ACCMODE) == O_RDONLY || is_writable(&place) ? 0 : -EACCES;
+}
+
+/* A file is read whole or not at all, so that a reader never joins parts of two values. */
+static int on_read(const char *path, char *buffer, size_t size, off_t offset,
+                   struct fuse_file_info *info)
+{
+    struct place place = locate(path);
+    char text[FILE_BYTES];
+
+    (void)info;
+    if (offset > 0 || !show(&place, text))
+        return 0;
+    size = strnlen(text, size);
+    memcpy(buffer, text, size);
+    return (int)size;
+}
+
+static int on_write(const char *path, const char *buffer, size_t size, off_t offset,
+                    struct fuse_file_info *info)
+{
+    struct place place = locate(path);
+    char value[FILE_BYTES];
+
+    (void)offset, (void)info;
+    if (!place.node || size >= sizeof(value))
+        return -EINVAL;
+    memcpy(value, buffer, size);
+    value[size] = '\0';
+    value[strcspn(value, "\n")] = '\0';
+
+    pthread_mutex_lock(&place.room->lock);
+    node_meter(place.node);
+    bool taken = place.policy ? place.node->locked || cpufreq_store(place.policy, place.file, value)
+                              : node_store(place.node, place.file, value);
+    pthread_mutex_unlock(&place.room->lock);
+    return taken ? (int)size : -EINVAL;
+}
+
+static void *follow_load(void *argument)
+{
+    struct machine_room *room = argument;
+    unsigned busy[MAX_NODES];
+
+    for (;; usleep(SCAN_MICROSECONDS)) {
+        load_scan(room->nodes, room->count, busy);
+        pthread_mutex_lock(&room->lock);
+        for (size_t i = 0; i < room->count; i++) {
+            node_meter(&room->nodes[i]);
+            room->nodes[i].busy_cpus = busy[i];
+        }
+        pthread_mutex_unlock(&room->lock);
+    }
+    return NULL;
+}
+
+static bool read_hardware(struct machine_room *room, const char *path)
+{
+    FILE *file = fopen(path, "r");
+    const char *wrong = NULL;
+    char line[512];
+
+    if (!file) {
+        perror(path);
+        return false;
+    }
+    for (int number = 1; !wrong && fgets(line, sizeof(line), file); number++) {
+        if (line[0] == '#' || line[0] == '\n')
+            continue;
+        wrong = room->count < MAX_NODES ? node_parse(&room->nodes[room->count++], line)
+                                        : "one node too many";
+        if (wrong)
+            fprintf(stderr, "%s:%d: cannot take %s\n", path, number, wrong);
+    }
+    fclose(file);
+    return !wrong;
+}
+
+int main(int argc, char **argv)
+{
+    static const struct fuse_operations operations = {.getattr = on_getattr,
+                                                      .readdir = on_readdir,
+                                                      .open = on_open,
+                                                      .read = on_read,
+                                                      .write = on_write};
+    static struct machine_room room = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    pthread_t thread;
+
+    if (argc != 3) {
+        fputs("usage: emulator HARDWARE.CONF DIRECTORY\n", stderr);
+        return 2;
+    }
+    if (!read_hardware(&room, argv[1]) || pthread_create(&thread, NULL, follow_load, &room) != 0)
+        return 1;
+
+    char *options[] = {argv[0], "-f", "-s", "-oallow_other,default_permissions", argv[2], NULL};
+
+    return fuse_main(5, options, &operations, &room);
+}

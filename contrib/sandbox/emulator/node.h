@@ -1,0 +1,41 @@
+/* An emulated node: its CPUs, its power curve and its meter. */
+#ifndef SANDBOX_NODE_H
+#define SANDBOX_NODE_H
+
+#include "contrib/sandbox/emulator/cpufreq.h"
+
+enum {
+    NODE_CPUS = 2,
+    MAX_NODES = 64,
+};
+
+enum node_state {
+    NODE_ON,
+    NODE_OFF,
+    NODE_BOOTING,
+};
+
+struct node {
+    char name[32];
+    double idle_watts, static_watts, max_watts, alpha, off_watts, boot_watts, speed;
+    struct cpufreq cpus[NODE_CPUS];
+    unsigned busy_cpus; /* a bit for each */
+    enum node_state state;
+    bool locked; /* cpufreq ignores writes, as when the firmware owns the clock */
+    double joules;
+    double metered_until;
+};
+
+/* Reads a line of hardware.conf, which it cuts up. Returns NULL, or the word that is wrong. */
+const char *node_parse(struct node *node, char *line);
+
+/* Brings the meter up to the present. Call it before changing anything that draws power. */
+void node_meter(struct node *node);
+
+/* Like their cpufreq_ namesakes, for the files in the node's own directory. */
+const char *node_file_name(size_t index);
+bool node_is_writable(const char *file);
+bool node_show(const struct node *node, const char *file, char *text, size_t size);
+bool node_store(struct node *node, const char *file, const char *value);
+
+#endif
