@@ -37,6 +37,7 @@ include solver/config/local.mk
 include plugin/local.mk
 include plugin/spank/local.mk
 include contrib/local.mk
+include contrib/packaging/local.mk
 include contrib/scoast/local.mk
 include contrib/scoast/input/local.mk
 include contrib/scoast/output/local.mk

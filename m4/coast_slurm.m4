@@ -48,6 +48,8 @@ or name the directory where it was configured with --with-slurm-build=DIR.])])
 Run Slurm's configure again, or correct --with-slurm-build.])])
     with_slurm_source=`cd "$with_slurm_source" && pwd`
     with_slurm_build=`cd "$with_slurm_build" && pwd`
+    AC_SUBST([SLURM_SOURCE], [$with_slurm_source])
+    AC_SUBST([SLURM_BUILD], [$with_slurm_build])
     SLURM_CPPFLAGS="-isystem $with_slurm_build -isystem $with_slurm_source"
 ])
 
