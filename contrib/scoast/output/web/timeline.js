@@ -1,0 +1,247 @@
+// A row per node and a box per job, coloured by frequency.
+
+// Dark blue to amber. Lightness rises throughout, so the order shows without colour vision.
+const RAMP = [
+  [38, 62, 140],
+  [31, 120, 180],
+  [42, 165, 160],
+  [140, 198, 100],
+  [250, 190, 60],
+];
+const COLOURS = { unset: "#c2b49e", idle: "#f3f5f7", asleep: "#d3d7de", late: "#d61f3c" };
+
+/**
+ * @param {number} position  from 0 to 1
+ * @returns {string}
+ */
+function rampColour(position) {
+  const at = position * (RAMP.length - 1);
+  const low = Math.min(Math.floor(at), RAMP.length - 2);
+  const mix = RAMP[low].map((part, i) => Math.round(part + (RAMP[low + 1][i] - part) * (at - low)));
+  return `rgb(${mix.join(",")})`;
+}
+
+/**
+ * @param {Timeline} timeline
+ * @returns {Map<number, number>} node-seconds at each frequency
+ */
+function timeByFrequency(timeline) {
+  /** @type {Map<number, number>} */
+  const seconds = new Map();
+  for (const row of timeline.rows)
+    for (const {
+      place: { job },
+      top,
+      bottom,
+    } of row.boxes)
+      seconds.set(job.khz, (seconds.get(job.khz) ?? 0) + (job.end - job.start) * (bottom - top));
+  return seconds;
+}
+
+class TimelineChart extends Chart {
+  /**
+   * @param {View} view
+   * @param {Timeline[]} timelines
+   * @param {string[]} names  of the nodes
+   */
+  constructor(view, timelines, names) {
+    super(find("#timeline"), view);
+    this.names = names;
+    this.timeline = timelines[0];
+    this.query = "";
+    const used = new Set(timelines.flatMap((timeline) => [...timeByFrequency(timeline).keys()]));
+    const clocks = [...used].filter((khz) => khz > 0).sort((a, b) => a - b);
+    this.colours = new Map(
+      clocks.map((khz, i) => [khz, rampColour(clocks.length > 1 ? i / (clocks.length - 1) : 0.25)]),
+    ).set(0, COLOURS.unset);
+    if (timelines.length > 1) this.addChooser(timelines);
+    addSearch(this.bar, "Find jobs", (query) => {
+      this.query = query;
+      this.paint();
+    });
+    this.fillLegend();
+  }
+
+  /** @param {Timeline[]} timelines */
+  addChooser(timelines) {
+    const select = Object.assign(add(this.bar, "select"), { title: "Schedule on show" });
+    for (const { name } of timelines) add(select, "option", name);
+    select.onchange = () => {
+      this.timeline = timelines[select.selectedIndex];
+      this.fillLegend();
+      this.paint();
+    };
+  }
+
+  fillLegend() {
+    /** @type {(colour: string, label: string, note?: string) => void} */
+    const entry = (colour, label, note) => {
+      const item = add(this.legend, "span");
+      add(item, "i").style.background = colour;
+      item.append(label);
+      if (note) Object.assign(add(item, "small", note), { title: "of busy node time" });
+    };
+    const { rows } = this.timeline;
+    const seconds = timeByFrequency(this.timeline);
+    const total = [...seconds.values()].reduce((sum, part) => sum + part, 0) || 1;
+    this.legend.replaceChildren();
+    for (const [khz, colour] of this.colours) {
+      const percent = (100 * (seconds.get(khz) ?? NaN)) / total;
+      if (percent >= 0)
+        entry(colour, showKhz(khz), percent < 1 ? "<1%" : `${Math.round(percent)}%`);
+    }
+    entry(COLOURS.idle, "idle");
+    if (rows.some((row) => row.sleeps.length)) entry(COLOURS.asleep, "powered down");
+    if (rows.some((row) => row.places.some(({ job }) => job.late)))
+      entry(COLOURS.late, "ended late");
+  }
+
+  rowHeight() {
+    return this.height / (this.view.endRow - this.view.firstRow);
+  }
+
+  paint() {
+    const { firstRow, endRow } = this.view;
+    const count = endRow - firstRow;
+    // Whole pixels per row where they fit. The height stays as it is when nodes are selected.
+    const all = this.names.length;
+    const height = all > 800 ? 800 : all * clamp(Math.round(560 / all), 1, 36);
+    this.clear(height);
+    this.pen.fillStyle = COLOURS.idle;
+    this.pen.fillRect(0, 0, this.width, height);
+    this.paintTimeAxis();
+    const size = this.rowHeight();
+    for (let i = 0; i < count; i++) {
+      this.paintRow(this.timeline.rows[firstRow + i], i * size, size >= 6 ? size - 1 : size);
+      if (i % Math.ceil(14 / size) === 0)
+        this.labelLeft(this.names[firstRow + i], (i + 0.5) * size);
+    }
+    this.hint.textContent =
+      `${count} of ${all} nodes, ${this.view.caption()}. ` +
+      "Point at a job for details, drag to zoom, double-click to show all.";
+  }
+
+  /**
+   * @param {number} start
+   * @param {number} end
+   * @returns {[number, number]} left edge and width, cut to the plot; the width is 0 outside it
+   */
+  extent(start, end) {
+    if (end < this.view.start || start > this.view.end) return [0, 0];
+    const left = Math.max(0, this.x(start));
+    return [left, Math.max(0.5, Math.min(this.width, this.x(end)) - left)];
+  }
+
+  /**
+   * @param {Row} row
+   * @param {number} y
+   * @param {number} height
+   */
+  paintRow(row, y, height) {
+    this.pen.fillStyle = COLOURS.asleep;
+    for (const sleep of row.sleeps) {
+      const [left, width] = this.extent(...sleep);
+      this.pen.fillRect(left, y, width, height);
+    }
+    for (const { place, top, bottom } of row.boxes)
+      this.paintJob(place.job, y + top * height, (bottom - top) * height);
+    this.pen.globalAlpha = 1;
+  }
+
+  /**
+   * @param {Job} job
+   * @param {number} y
+   * @param {number} height
+   */
+  paintJob(job, y, height) {
+    const { pen } = this;
+    const [left, width] = this.extent(job.start, job.end);
+    if (!width) return;
+    const found = this.query && `${job.label}\n${job.details}`.toLowerCase().includes(this.query);
+    pen.globalAlpha = found || !this.query ? 1 : 0.12;
+    pen.fillStyle = this.colours.get(job.khz) ?? COLOURS.unset;
+    const shown = found ? Math.max(width, 2) : width > 5 ? width - 0.7 : width;
+    pen.fillRect(left, y, shown, height > 5 ? height - 0.5 : height);
+    if (job.late && job.end <= this.view.end) {
+      pen.fillStyle = COLOURS.late;
+      pen.fillRect(Math.max(0, left + width - 3), y, 3, Math.max(height, 2));
+    }
+    if (height >= 13 && width >= 30) this.paintLabel(job, left, y + height / 2, width);
+  }
+
+  /**
+   * @param {Job} job
+   * @param {number} left
+   * @param {number} y
+   * @param {number} width
+   */
+  paintLabel(job, left, y, width) {
+    const { pen } = this;
+    const text = [job.label, job.label.split(" ")[0]].find(
+      (choice) => pen.measureText(choice).width < width - 8,
+    );
+    const dark =
+      job.khz && [...this.colours.keys()].indexOf(job.khz) < (this.colours.size - 1) * 0.4;
+    Object.assign(pen, { fillStyle: dark ? "#fff" : "#1c2733", textAlign: "left" });
+    if (text) pen.fillText(text, left + 4, y);
+  }
+
+  /**
+   * @param {number} top
+   * @param {number} bottom
+   */
+  selectHeights(top, bottom) {
+    const { firstRow, endRow } = this.view;
+    const size = this.rowHeight();
+    this.view.firstRow = clamp(firstRow + Math.floor(top / size), firstRow, endRow - 1);
+    this.view.endRow = clamp(firstRow + Math.ceil(bottom / size), this.view.firstRow + 1, endRow);
+  }
+
+  /**
+   * The job nearest to a point of a row, within two pixels: most are too thin to hit exactly.
+   * @param {Row} row
+   * @param {number} time
+   * @param {number} depth  in parts of the row's height
+   * @returns {Place | undefined}
+   */
+  placeAt(row, time, depth) {
+    const secondsPerPixel = this.time(1) - this.time(0);
+    let nearest;
+    let least = 2;
+    for (const { place, top, bottom } of row.boxes) {
+      const across = Math.max(0, place.job.start - time, time - place.job.end) / secondsPerPixel;
+      const distance = across + Math.max(0, top - depth, depth - bottom) * this.rowHeight();
+      if (distance < least) [nearest, least] = [place, distance];
+    }
+    return nearest;
+  }
+
+  /**
+   * @param {number} time
+   * @param {number} y
+   * @returns {string[]}
+   */
+  describe(time, y) {
+    const at = y / this.rowHeight();
+    const index = Math.min(this.view.firstRow + Math.floor(at), this.view.endRow - 1);
+    const row = this.timeline.rows[index];
+    const place = this.placeAt(row, time, at % 1);
+    if (!place) {
+      const asleep = row.sleeps.some(([start, end]) => start <= time && time < end);
+      return [
+        this.names[index],
+        `${asleep ? "Powered down" : "Idle"} at ${this.view.moment(time)}`,
+      ];
+    }
+    const { job, cpus } = place;
+    const others = job.nodes > 1 ? `, and ${job.nodes - 1} more` : "";
+    return [
+      job.label + (job.late ? " (late)" : ""),
+      `Node: ${this.names[index]}${cpus ? ` (${cpus} CPUs)` : ""}${others}`,
+      `Frequency: ${showKhz(job.khz)}`,
+      `Start: ${this.view.moment(job.start)}`,
+      `Run time: ${showDuration(job.end - job.start)}`,
+      job.details.trim(),
+    ];
+  }
+}
