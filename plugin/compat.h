@@ -1,0 +1,72 @@
+/* The controller's private headers, and all that differs in them between Slurm releases. */
+#ifndef COAST_COMPAT_H
+#define COAST_COMPAT_H
+
+#include "coast_config.h"
+
+/* Slurm's config.h defines these too. */
+#undef PACKAGE
+#undef PACKAGE_BUGREPORT
+#undef PACKAGE_NAME
+#undef PACKAGE_STRING
+#undef PACKAGE_TARNAME
+#undef PACKAGE_URL
+#undef PACKAGE_VERSION
+#undef VERSION
+#include <config.h>
+
+#include <src/slurmctld/slurmctld.h>
+
+#include <src/common/assoc_mgr.h>
+#include <src/common/plugin.h>
+#include <src/common/xmalloc.h>
+#include <src/common/xstring.h>
+#include <src/slurmctld/acct_policy.h>
+#include <src/slurmctld/job_scheduler.h>
+#include <src/slurmctld/licenses.h>
+#include <src/slurmctld/locks.h>
+#include <src/slurmctld/node_scheduler.h>
+#include <src/slurmctld/reservation.h>
+#include <src/slurmctld/state_save.h>
+
+#ifdef HAVE_SLURM_INTERFACES
+#include <src/interfaces/gres.h>
+#include <src/interfaces/preempt.h>
+#else
+#include <src/common/gres.h>
+#include <src/slurmctld/preempt.h>
+#endif
+
+#ifndef HAVE_SLURM_JOB_DETAILS_T
+typedef struct job_details job_details_t;
+#endif
+
+#ifndef FEATURE_OP_MOR
+#define FEATURE_OP_MOR FEATURE_OP_XOR
+#endif
+
+#ifdef HAVE_SLURM_MODIFY_MESSAGE
+#define COMPAT_MODIFY_PARAMETERS                                                                   \
+    job_desc_msg_t *request, job_record_t *job, uint32_t uid __attribute__((unused)),              \
+        char **message __attribute__((unused))
+#else
+#define COMPAT_MODIFY_PARAMETERS                                                                   \
+    job_desc_msg_t *request, job_record_t *job, uint32_t uid __attribute__((unused))
+#endif
+
+/* Allocates nodes to the job as Slurm's own schedulers do. Returns a Slurm error code. */
+int compat_select_nodes(job_record_t *job);
+
+/* Whether the node, if it were empty, has the generic resources that the job asks for. */
+bool compat_gres_fits(const job_record_t *job, const node_record_t *node);
+
+/* The nodes of a hostlist, for the caller to free; NULL if it does not parse. */
+bitstr_t *compat_named_nodes(char *hostlist);
+
+/* Whether the select plugin counts memory. */
+bool compat_schedules_memory(void);
+
+/* Whether the job uses an option of a newer release that the planner does not model. */
+bool compat_job_is_exotic(const job_record_t *job);
+
+#endif

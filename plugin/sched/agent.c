@@ -1,0 +1,287 @@
+/* Slurm tells a scheduler plugin nothing, so the agent polls the controller's time stamps. A change
+ * leads to a scan, and a scan to a plan only if its fingerprint is new or the last plan asked for
+ * one. Both are paced by what they cost, so that a large queue cannot crowd out RPCs. */
+#include "plugin/sched/agent.h"
+
+#include "plugin/sched/clock.h"
+#include "plugin/sched/settings.h"
+#include "plugin/sched/solver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define POLL (100 * MILLISECOND)
+#define STANDBY_POLL (20 * MILLISECOND) /* leases must be renewed before Slurm's first pass */
+#define BURST_QUIET SECOND              /* a burst of arrivals ends after this long without one */
+#define BURST_LONGEST (3 * SECOND)
+#define LONGEST_REST (2500 * MILLISECOND)
+#define FAILURE_REST (30 * SECOND)
+#define HISTORY_PERIOD (300 * SECOND)
+
+struct agent {
+    pthread_t thread;
+    atomic_bool quit;
+    atomic_int owners; /* the thread, and whoever started it */
+    bool beside, warned_beside;
+    struct settings settings;
+    struct cycle cycle;
+    struct solver *solver;
+    bool in_charge;
+
+    unsigned reconfigures;
+    time_t conf_update; /* slurm.conf's, when coast.conf was read */
+    time_t conf_read;
+    time_t scanned; /* the second in which the last whole scan began */
+    int64_t rest_until;
+    int64_t failed_until;
+    int64_t history_saved;
+    bool plan_wanted;     /* the last scan found a cause, but a burst was under way */
+    uint64_t fingerprint; /* of the last scene that was planned */
+    int64_t replan_at;
+    bool deferring; /* that plan put off a start for one of stock Slurm's jobs */
+};
+
+/* What a poll found. */
+struct signs {
+    bool changed;
+    bool conf_changed, conf_unsure;
+};
+
+static void release(struct agent *agent)
+{
+    if (atomic_fetch_sub(&agent->owners, 1) == 1)
+        free(agent);
+}
+
+static void clear(struct agent *agent)
+{
+    struct cycle *cycle = &agent->cycle;
+    settings_clear(&agent->settings, cycle->intake);
+    solver_destroy(agent->solver);
+    scene_destroy(cycle->scene);
+    ledger_clear(&cycle->ledger);
+    shapes_clear(&cycle->shapes);
+    coast_history_destroy(cycle->history);
+}
+
+/* Decides whether jobs are managed at all just now. */
+static void choose_conf(struct agent *agent)
+{
+    struct cycle *cycle = &agent->cycle;
+    const struct coast_conf *conf = agent->settings.conf;
+    const char *before = cycle->stand_down;
+    cycle->stand_down = NULL;
+    if (!conf || conf->mode == COAST_MODE_OFF) {
+        cycle->stand_down = "disabled";
+    } else if (agent->beside && conf->beside != COAST_BESIDE_BACKFILL) {
+        cycle->stand_down = "disabled";
+        if (!agent->warned_beside)
+            error("coast: set SchedulerType=sched/coast in slurm.conf, or Beside=Backfill in "
+                  "coast.conf; Slurm schedules as stock");
+        agent->warned_beside = true;
+    } else if (clock_now() < agent->failed_until || solver_busy(agent->solver)) {
+        cycle->stand_down = "planner_failed";
+    }
+    cycle->conf = cycle->stand_down ? NULL : conf;
+    if (cycle->stand_down != before)
+        agent->scanned = 0;
+    if (cycle->conf && conf->mode == COAST_MODE_ON)
+        intake_open(cycle->intake, conf);
+    else
+        intake_replace(cycle->intake, conf, NULL);
+}
+
+static bool forecasts_wiped(const struct cycle *cycle)
+{
+    const job_record_t *job = cycle->sentinel ? find_job_record(cycle->sentinel) : NULL;
+    return job && IS_JOB_PENDING(job) && !job->state_desc;
+}
+
+/* Slurm's stamps are whole seconds, so a change in the second of the last look may be unseen. */
+static bool poll_controller(struct agent *agent, struct signs *signs)
+{
+    if (!locks_take(&agent->cycle.locks, LOCK_TO_LOOK))
+        return false;
+    time_t since = agent->scanned;
+    signs->changed = last_job_update >= since || last_node_update >= since ||
+                     last_part_update >= since || last_resv_update >= since ||
+                     forecasts_wiped(&agent->cycle);
+    signs->conf_changed = slurm_conf.last_update != agent->conf_update;
+    signs->conf_unsure =
+        slurm_conf.last_update >= agent->conf_read && time(NULL) > agent->conf_read;
+    agent->conf_update = slurm_conf.last_update;
+    if (signs->conf_changed)
+        settings_locate(&agent->settings);
+    locks_release(&agent->cycle.locks);
+    return true;
+}
+
+static void read_conf(struct agent *agent, bool again)
+{
+    agent->conf_read = time(NULL);
+    settings_load(&agent->settings, agent->cycle.intake, again);
+    agent->scanned = 0;
+    agent->fingerprint = 0;
+}
+
+static void save_history(struct agent *agent)
+{
+    if (agent->cycle.history_changed)
+        settings_save_history(&agent->settings, agent->cycle.history);
+    agent->cycle.history_changed = false;
+    agent->history_saved = clock_now();
+}
+
+static void set_in_charge(struct agent *agent, bool in_charge)
+{
+    if (in_charge && !agent->in_charge) {
+        settings_load_history(&agent->settings, agent->cycle.history);
+        agent->scanned = 0;
+    } else if (!in_charge && agent->in_charge) {
+        save_history(agent);
+        ledger_clear(&agent->cycle.ledger);
+        agent->cycle.rescued = false;
+    }
+    agent->in_charge = in_charge;
+}
+
+static void plan(struct agent *agent, int64_t begun)
+{
+    struct cycle *cycle = &agent->cycle;
+    int jobs = cycle->scene->snapshot.job_count;
+    int64_t solve_start = clock_now();
+    struct coast_error reason;
+    if (solver_run(agent->solver, &cycle->scene, &agent->quit, &reason) < 0) {
+        if (!atomic_load(&agent->quit))
+            error("coast: planning failed: %s; waiting jobs go back to stock Slurm", reason.text);
+        agent->failed_until = clock_now() + FAILURE_REST;
+        return;
+    }
+    int64_t solve_time = clock_now() - solve_start;
+    cycle_apply(cycle);
+    agent->fingerprint = cycle->scene->fingerprint;
+    agent->replan_at = cycle->unfinished ? time(NULL) + 2 : cycle->scene->plan.replan_at;
+    agent->deferring = cycle->scene->deferred > 0;
+    debug("coast: cycle jobs=%d started=%d lock_max_us=%" PRId64 " solve_us=%" PRId64
+          " total_us=%" PRId64,
+          jobs, cycle->started, cycle->locks.longest, solve_time, clock_now() - begun);
+    cycle->locks.longest = 0;
+}
+
+static void run_cycle(struct agent *agent, bool in_burst)
+{
+    struct cycle *cycle = &agent->cycle;
+    int64_t begun = clock_now();
+    time_t second = time(NULL);
+    if (!in_burst)
+        intake_end_burst(cycle->intake);
+    if (!cycle_scan(cycle))
+        return;
+    agent->scanned = second;
+    struct scene *scene = cycle->scene;
+    agent->plan_wanted = scene->to_decide > 0 && in_burst;
+    if (scene->to_decide == 0) {
+        agent->replan_at = COAST_NEVER;
+        agent->deferring = false;
+    } else if (!in_burst) {
+        scene_finish(scene);
+        if (scene->fingerprint != agent->fingerprint || second >= agent->replan_at || scene->failed)
+            plan(agent, begun);
+    }
+    if (agent->deferring)
+        cycle_rescan_by(cycle, second + 1); /* backfill's plans come with no time stamp */
+    scene_destroy(cycle->scene);
+    cycle->scene = NULL;
+    int64_t rest = (clock_now() - begun) * (in_burst ? 20 : 5);
+    agent->rest_until = clock_now() + (rest < LONGEST_REST ? rest : LONGEST_REST);
+}
+
+static bool burst_under_way(const struct agent *agent, const struct intake_news *news)
+{
+    int64_t now = clock_now();
+    return news->burst_first && now < news->burst_last + BURST_QUIET &&
+           now < news->burst_first + BURST_LONGEST && !cycle_observes(&agent->cycle);
+}
+
+static void tick(struct agent *agent, const struct intake_news *news)
+{
+    struct cycle *cycle = &agent->cycle;
+    struct signs signs = {0};
+    set_in_charge(agent, poll_controller(agent, &signs));
+    bool asked = signs.conf_changed || news->reconfigures != agent->reconfigures;
+    if (agent->in_charge && (asked || signs.conf_unsure)) {
+        read_conf(agent, !asked);
+        agent->reconfigures = news->reconfigures;
+    }
+    choose_conf(agent);
+    if (!agent->in_charge)
+        return;
+    time_t now = time(NULL);
+    bool in_burst = burst_under_way(agent, news);
+    bool due = (cycle->rescan_at && now >= cycle->rescan_at) || now >= agent->replan_at;
+    bool burst_over = !in_burst && (agent->plan_wanted || news->burst_first);
+    bool resting = clock_now() < agent->rest_until && !(burst_over && agent->plan_wanted);
+    if ((signs.changed || due || burst_over || !agent->scanned) && !resting)
+        run_cycle(agent, in_burst);
+    if (cycle->ledger.needs_save)
+        schedule_job_save();
+    cycle->ledger.needs_save = false;
+    if (clock_now() > agent->history_saved + HISTORY_PERIOD)
+        save_history(agent);
+}
+
+static void *run(void *context)
+{
+    struct agent *agent = context;
+    while (!atomic_load(&agent->quit)) {
+        struct intake_news news =
+            intake_wait(agent->cycle.intake, agent->in_charge ? POLL : STANDBY_POLL);
+        if (!atomic_load(&agent->quit))
+            tick(agent, &news);
+    }
+    set_in_charge(agent, false);
+    clear(agent);
+    release(agent);
+    return NULL;
+}
+
+struct agent *agent_start(struct intake *intake, bool beside)
+{
+    struct agent *agent = calloc(1, sizeof *agent);
+    if (!agent)
+        return NULL;
+    agent->beside = beside;
+    agent->owners = 2;
+    agent->replan_at = COAST_NEVER;
+    agent->history_saved = clock_now();
+    agent->conf_update = slurm_conf.last_update;
+    agent->cycle.intake = intake;
+    agent->cycle.history = coast_history_create();
+    agent->solver = solver_create();
+    settings_locate(&agent->settings);
+    int status = ENOMEM;
+    if (agent->cycle.history && agent->solver) {
+        read_conf(agent, false);
+        choose_conf(agent);
+        status = start_thread(&agent->thread, "coast_agent", run, agent);
+    }
+    if (status == 0)
+        return agent;
+    error("coast: cannot start: %s; Slurm schedules as stock", strerror(status));
+    clear(agent);
+    free(agent);
+    return NULL;
+}
+
+void agent_stop(struct agent *agent)
+{
+    if (!agent)
+        return;
+    atomic_store(&agent->quit, true);
+    intake_wake(agent->cycle.intake);
+    /* Outside a shutdown the caller holds the locks that the agent may be waiting for. */
+    struct timespec until = clock_timeout(slurmctld_config.shutdown_time ? 5 * SECOND : POLL);
+    if (pthread_timedjoin_np(agent->thread, NULL, &until) != 0)
+        pthread_detach(agent->thread);
+    release(agent);
+}

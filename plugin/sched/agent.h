@@ -1,0 +1,16 @@
+/* The thread that decides when to scan and when to plan. */
+#ifndef COAST_SCHED_AGENT_H
+#define COAST_SCHED_AGENT_H
+
+#include "plugin/sched/intake.h"
+
+struct agent;
+
+/* beside: Slurm did not load sched/coast, so the agent works only if coast.conf says so. Logs and
+ * returns NULL on failure, which leaves Slurm scheduling as stock. */
+struct agent *agent_start(struct intake *intake, bool beside);
+
+/* Accepts NULL. Never waits long: an agent that does not end in time frees itself when it does. */
+void agent_stop(struct agent *agent);
+
+#endif

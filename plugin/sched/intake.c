@@ -1,0 +1,173 @@
+#include "plugin/sched/intake.h"
+
+#include "plugin/sched/clock.h"
+#include "plugin/sched/lease.h"
+#include "plugin/sched/options.h"
+#include "solver/config/syntax.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define OPEN_FOR (15 * SECOND)
+
+enum {
+    SHORTEST_LEASE = 5
+}; /* seconds; the agent may not get to the job in less */
+
+static struct intake_mark *mark(struct intake *intake, time_t second)
+{
+    struct intake_mark *slot = &intake->marks[(uint64_t)second % INTAKE_MARKS];
+    if (slot->second != second)
+        *slot = (struct intake_mark){.second = second};
+    return slot;
+}
+
+static void note_arrival(struct intake *intake)
+{
+    intake->news.burst_last = clock_now();
+    if (!intake->news.burst_first)
+        intake->news.burst_first = intake->news.burst_last;
+}
+
+static bool lists_partition(const struct coast_conf *conf, const char *partitions)
+{
+    for (int i = 0; partitions && i < conf->partition_count; i++)
+        if (coast_list_has(partitions, conf->partitions[i].name))
+            return true;
+    return false;
+}
+
+/* A first guess. The agent lifts the lease from a job that turns out not to be ours. */
+static bool looks_managed(const struct coast_conf *conf, const job_desc_msg_t *request)
+{
+    return request->script && request->het_job_offset == NO_VAL && !request->crontab_entry &&
+           lists_partition(conf, request->partition ? request->partition : default_part_name) &&
+           !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
+}
+
+static void lease(struct intake *intake, job_desc_msg_t *request, time_t now)
+{
+    time_t end = now + LEASE_SECONDS;
+    if (request->deadline && request->deadline != NO_VAL) {
+        if (request->time_limit == NO_VAL || request->time_limit == INFINITE)
+            return;
+        end = lease_end(now, request->deadline - (time_t)request->time_limit * 60);
+    }
+    while (end >= now + SHORTEST_LEASE && mark(intake, end)->user)
+        end--;
+    if (end < now + SHORTEST_LEASE)
+        return;
+    mark(intake, end)->lease = true;
+    request->begin_time = end;
+}
+
+void intake_submitted(struct intake *intake, job_desc_msg_t *request)
+{
+    time_t now = time(NULL);
+    pthread_mutex_lock(&intake->mutex);
+    if (request->begin_time > now) {
+        if (request->begin_time < now + INTAKE_MARKS)
+            mark(intake, request->begin_time)->user = true;
+    } else if (intake->conf && clock_now() < intake->open_until &&
+               looks_managed(intake->conf, request)) {
+        lease(intake, request, now);
+        note_arrival(intake);
+    }
+    pthread_mutex_unlock(&intake->mutex);
+}
+
+/* A site's tool that replaces AdminComment knows nothing of the record in it. */
+static void carry_record(job_desc_msg_t *request, const struct coast_record *record)
+{
+    struct coast_record given;
+    if (!request->admin_comment || coast_record_read(request->admin_comment, &given) != 0)
+        return;
+    char *merged = coast_record_write(request->admin_comment, record);
+    if (merged) {
+        xfree(request->admin_comment);
+        request->admin_comment = xstrdup(merged);
+    }
+    free(merged);
+}
+
+void intake_modified(struct intake *intake, job_desc_msg_t *request, job_record_t *job)
+{
+    struct coast_record record;
+    if (coast_record_read(job->admin_comment, &record) == 1) {
+        carry_record(request, &record);
+        /* The agent knows the user's new begin time by its differing from the lease. */
+        if (record.state == COAST_RECORD_WAITING && job->details && request->begin_time &&
+            request->begin_time == job->details->begin_time && request->begin_time != record.begin)
+            request->begin_time++;
+    }
+    if (!IS_JOB_PENDING(job))
+        return;
+    pthread_mutex_lock(&intake->mutex);
+    if (request->begin_time > time(NULL) && request->begin_time < time(NULL) + INTAKE_MARKS)
+        mark(intake, request->begin_time)->user = true;
+    note_arrival(intake);
+    pthread_cond_broadcast(&intake->wake);
+    pthread_mutex_unlock(&intake->mutex);
+}
+
+void intake_reconfigured(struct intake *intake)
+{
+    pthread_mutex_lock(&intake->mutex);
+    intake->news.reconfigures++;
+    pthread_cond_broadcast(&intake->wake);
+    pthread_mutex_unlock(&intake->mutex);
+}
+
+void intake_wake(struct intake *intake)
+{
+    pthread_mutex_lock(&intake->mutex);
+    pthread_cond_broadcast(&intake->wake);
+    pthread_mutex_unlock(&intake->mutex);
+}
+
+void intake_open(struct intake *intake, const struct coast_conf *conf)
+{
+    pthread_mutex_lock(&intake->mutex);
+    intake->conf = conf;
+    intake->open_until = clock_now() + OPEN_FOR;
+    pthread_mutex_unlock(&intake->mutex);
+}
+
+void intake_replace(struct intake *intake, const struct coast_conf *old,
+                    const struct coast_conf *conf)
+{
+    pthread_mutex_lock(&intake->mutex);
+    if (old && intake->conf == old)
+        intake->conf = conf;
+    pthread_mutex_unlock(&intake->mutex);
+}
+
+struct intake_news intake_wait(struct intake *intake, int64_t wait)
+{
+    struct timespec until = clock_timeout(wait);
+    pthread_mutex_lock(&intake->mutex);
+    /* NOLINTNEXTLINE(bugprone-spuriously-wake-up-functions,cert-con36-c,cert-con54-cpp): a poll */
+    pthread_cond_timedwait(&intake->wake, &intake->mutex, &until);
+    struct intake_news news = intake->news;
+    pthread_mutex_unlock(&intake->mutex);
+    return news;
+}
+
+void intake_end_burst(struct intake *intake)
+{
+    pthread_mutex_lock(&intake->mutex);
+    intake->news.burst_first = intake->news.burst_last = 0;
+    pthread_mutex_unlock(&intake->mutex);
+}
+
+bool intake_leased(struct intake *intake, const job_record_t *job)
+{
+    time_t begin = job->details->begin_time;
+    if (begin == 0 || begin > job->details->submit_time + LEASE_SECONDS)
+        return false;
+    pthread_mutex_lock(&intake->mutex);
+    const struct intake_mark *slot = &intake->marks[(uint64_t)begin % INTAKE_MARKS];
+    bool leased = slot->second == begin && slot->lease && !slot->user;
+    pthread_mutex_unlock(&intake->mutex);
+    return leased;
+}

@@ -1,0 +1,63 @@
+/* Where submissions, on Slurm's RPC threads, meet the agent. A new job gets its first lease here,
+ * before the main scheduler can start it. */
+#ifndef COAST_SCHED_INTAKE_H
+#define COAST_SCHED_INTAKE_H
+
+#include "plugin/compat.h"
+#include "solver/config/conf.h"
+
+#include <pthread.h>
+
+enum {
+    INTAKE_MARKS = 64
+};
+
+/* Who has used one second as a begin time. */
+struct intake_mark {
+    time_t second;
+    bool lease, user;
+};
+
+struct intake_news {
+    unsigned reconfigures;
+    int64_t burst_first, burst_last; /* arrivals since intake_end_burst, by clock_now; 0: none */
+};
+
+struct intake {
+    pthread_mutex_t mutex;
+    pthread_cond_t wake;
+    const struct coast_conf *conf;
+    int64_t open_until;
+    struct intake_news news;
+    struct intake_mark marks[INTAKE_MARKS];
+};
+
+#define INTAKE_INITIALIZER                                                                         \
+    {                                                                                              \
+        .mutex = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER                       \
+    }
+
+/* For Slurm's threads. */
+void intake_submitted(struct intake *intake, job_desc_msg_t *request);
+void intake_modified(struct intake *intake, job_desc_msg_t *request, job_record_t *job);
+void intake_reconfigured(struct intake *intake);
+void intake_wake(struct intake *intake);
+
+/* Leases the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
+ * collecting jobs. conf must live until it is replaced. */
+void intake_open(struct intake *intake, const struct coast_conf *conf);
+
+/* If it was opened with old, goes on with conf, or stops leasing if that is NULL. */
+void intake_replace(struct intake *intake, const struct coast_conf *old,
+                    const struct coast_conf *conf);
+
+/* Sleeps until woken, or for this many microseconds. */
+struct intake_news intake_wait(struct intake *intake, int64_t wait);
+
+void intake_end_burst(struct intake *intake);
+
+/* Whether a job not seen before has its begin time from intake_submitted. In doubt it is the
+ * user's, which costs the job one lease of waiting. */
+bool intake_leased(struct intake *intake, const job_record_t *job);
+
+#endif

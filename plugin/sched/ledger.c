@@ -1,0 +1,56 @@
+#include "plugin/sched/ledger.h"
+
+#include <stdlib.h>
+
+struct entry *ledger_visit(struct ledger *ledger, const job_record_t *job)
+{
+    struct entry *entry = coast_table_find(&ledger->entries, job->job_id);
+    if (!entry)
+        entry = coast_table_add(&ledger->entries, job->job_id, sizeof *entry);
+    if (!entry)
+        return NULL;
+    entry->scan = ledger->scan;
+    uint64_t hash = coast_mix_text(0, job->admin_comment);
+    if (hash != entry->comment_hash) {
+        int found = coast_record_read(job->admin_comment, &entry->record);
+        entry->has_record = found == 1;
+        entry->foreign_record = found < 0;
+        entry->comment_hash = hash;
+    }
+    return entry;
+}
+
+bool ledger_store(struct entry *entry, job_record_t *job)
+{
+    char *comment = coast_record_write(job->admin_comment, &entry->record);
+    if (!comment)
+        return false;
+    xfree(job->admin_comment);
+    job->admin_comment = xstrdup(comment);
+    entry->comment_hash = coast_mix_text(0, comment);
+    entry->has_record = true;
+    free(comment);
+    last_job_update = time(NULL);
+    return true;
+}
+
+static bool is_gone(void *record, void *context)
+{
+    struct entry *entry = record;
+    if (entry->scan == ((const struct ledger *)context)->scan)
+        return false;
+    xfree(entry->forecast_nodes);
+    return true;
+}
+
+void ledger_sweep(struct ledger *ledger)
+{
+    coast_table_sweep(&ledger->entries, is_gone, ledger);
+    ledger->scan++;
+}
+
+void ledger_clear(struct ledger *ledger)
+{
+    ledger->scan++;
+    ledger_sweep(ledger);
+}

@@ -1,0 +1,73 @@
+#include "plugin/sched/locks.h"
+
+#include "plugin/sched/clock.h"
+
+#include <unistd.h>
+
+#define SLICE (4 * MILLISECOND)
+#define PAUSE (MILLISECOND / 2)
+
+static bool acquire(struct locks *locks)
+{
+    lock_slurmctld(locks->held);
+    locks->since = clock_now();
+    /* The state-saving thread exists from when state is loaded until control is given up. */
+    if (slurmctld_config.thread_id_save && !slurmctld_config.shutdown_time &&
+        !slurmctld_config.scheduling_disabled && job_list)
+        return true;
+    locks_release(locks);
+    return false;
+}
+
+static bool reacquire(struct locks *locks)
+{
+    if (!acquire(locks))
+        return false;
+    if (locks->conf_update == slurm_conf.last_update && locks->node_count == node_record_count)
+        return true;
+    locks_release(locks);
+    return false;
+}
+
+static slurmctld_lock_t levels(enum lock_need need)
+{
+    lock_level_t level = need == LOCK_TO_LOOK ? READ_LOCK : WRITE_LOCK;
+    return (slurmctld_lock_t){.conf = READ_LOCK,
+                              .job = level,
+                              .node = level,
+                              .part = need == LOCK_TO_START ? WRITE_LOCK : READ_LOCK,
+                              .fed = READ_LOCK};
+}
+
+bool locks_take(struct locks *locks, enum lock_need need)
+{
+    locks->held = levels(need);
+    if (!acquire(locks))
+        return false;
+    locks->conf_update = slurm_conf.last_update;
+    locks->node_count = node_record_count;
+    return true;
+}
+
+bool locks_resume(struct locks *locks, enum lock_need need)
+{
+    locks->held = levels(need);
+    return reacquire(locks);
+}
+
+void locks_release(struct locks *locks)
+{
+    int64_t held = clock_now() - locks->since;
+    unlock_slurmctld(locks->held);
+    if (held > locks->longest)
+        locks->longest = held;
+}
+
+bool locks_breathe(struct locks *locks)
+{
+    if (clock_now() - locks->since < SLICE)
+        return true;
+    locks_release(locks);
+    usleep(PAUSE);
+    return reacquire(locks);
+}

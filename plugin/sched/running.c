@@ -1,0 +1,149 @@
+#include "plugin/sched/running.h"
+
+#include "plugin/sched/admit.h"
+#include "plugin/sched/nodes.h"
+#include "plugin/sched/request.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* Seconds since its start in which a job that stock Slurm started still gets a record. */
+enum {
+    RECENT = 120
+};
+
+/* Summed or taken over a job's modelled nodes. */
+struct draw {
+    uint32_t top_khz;
+    double pace;
+    double watts;
+};
+
+static struct draw job_draw(struct cycle *cycle, const job_record_t *job, uint32_t khz,
+                            double sensitivity)
+{
+    const struct coast_snapshot *snapshot = &cycle->scene->snapshot;
+    const uint64_t *set = scene_bits(cycle->scene, job->node_bitmap);
+    struct draw draw = {0};
+    double cpus = 0;
+    for (int i = 0; (i = coast_set_next(set, snapshot->sets.words, i)) >= 0; i++) {
+        cpus += snapshot->nodes[i].capacity.cpus;
+        if (snapshot->nodes[i].model < 0)
+            continue;
+        const struct coast_power *model = &snapshot->models[snapshot->nodes[i].model];
+        int level = coast_power_level(model, khz);
+        if (model->khz[coast_power_top(model)] > draw.top_khz)
+            draw.top_khz = model->khz[coast_power_top(model)];
+        draw.pace = fmax(draw.pace, coast_power_pace(model, cycle->reference, level, sensitivity));
+        draw.watts += model->watts[level];
+    }
+    if (cpus > job->total_cpus)
+        draw.watts *= job->total_cpus / cpus;
+    return draw;
+}
+
+static uint32_t slowed_khz(const struct entry *entry)
+{
+    bool slowed =
+        entry_is(entry, COAST_RECORD_STARTED) && (entry->record.clock == COAST_CLOCK_REQUESTED ||
+                                                  entry->record.clock == COAST_CLOCK_APPLIED);
+    return slowed ? entry->record.khz : 0;
+}
+
+void running_note_pace(struct cycle *cycle, struct entry *entry, const job_record_t *job,
+                       double sensitivity)
+{
+    entry->kind = job_kind(job, entry->record.submitted_limit_minutes);
+    entry->pace = job_draw(cycle, job, slowed_khz(entry), sensitivity).pace;
+}
+
+/* Gives a job that stock Slurm started a record that says so. */
+static void record_as_stock(struct cycle *cycle, struct entry *entry, job_record_t *job,
+                            const struct coast_policy *policy)
+{
+    struct coast_record *record = &entry->record;
+    if (!entry->has_record || record->restarts != job->restart_cnt) {
+        time_t eligible = job->details->begin_time;
+        int64_t deadline = policy ? request_deadline(job, policy, eligible) : COAST_NEVER;
+        *record = (struct coast_record){.eligible = eligible,
+                                        .deadline = deadline == COAST_NEVER ? 0 : deadline,
+                                        .submitted_limit_minutes = job_minutes(job),
+                                        .restarts = job->restart_cnt};
+    }
+    if (!entry_is(entry, COAST_RECORD_STOCK))
+        snprintf(record->reason, sizeof record->reason, "started_by_slurm");
+    struct draw draw = job_draw(cycle, job, 0, 1);
+    uint32_t minutes = record->submitted_limit_minutes;
+    double work =
+        coast_history_predict(cycle->history, job_kind(job, minutes), (int64_t)minutes * 60);
+    record->state = COAST_RECORD_STOCK;
+    record->khz = record->top_khz = draw.top_khz;
+    record->planned_seconds = record->expected_seconds = work * draw.pace;
+    record->planned_joules = record->baseline_joules = draw.watts * record->planned_seconds;
+    ledger_store(entry, job);
+}
+
+/* Shows the planner the job as it was just before stock Slurm started it, on the nodes it got. */
+static void replay_start(struct cycle *cycle, job_record_t *job, const struct coast_policy *policy)
+{
+    struct scene *scene = cycle->scene;
+    struct coast_job replay = {.id = scene_job_id(job->job_id, 0),
+                               .set = scene_add_set(scene, scene_bits(scene, job->node_bitmap)),
+                               .eligible = job->details->begin_time};
+    request_describe(cycle, job, policy, &replay);
+    replay.min_nodes = replay.max_nodes = (int)job->node_cnt;
+    replay.deadline = request_deadline(job, policy, replay.eligible);
+    scene_add_job(scene, &replay, (struct standing){UINT64_MAX, job->job_id});
+    scene->to_decide++;
+}
+
+static void add_usage(struct cycle *cycle, const struct entry *entry, const job_record_t *job)
+{
+    time_t now = cycle->scene->snapshot.now;
+    struct coast_usage usage = {.khz = slowed_khz(entry), .limit_end = job->end_time};
+    if (IS_JOB_SUSPENDED(job))
+        usage.limit_end = job->end_time + (now - job->suspend_time) / 60 * 60 + 60;
+    double seconds = (double)(usage.limit_end - job->start_time);
+    if (entry_is(entry, COAST_RECORD_STARTED) || entry_is(entry, COAST_RECORD_STOCK))
+        seconds = entry->record.planned_seconds > 0 ? entry->record.planned_seconds : seconds;
+    usage.expected_end = coast_history_expected_end(now, job->start_time, seconds, usage.limit_end);
+    nodes_add_running(cycle->scene, job, usage);
+}
+
+void running_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
+{
+    bool current = entry->has_record && entry->record.restarts == job->restart_cnt;
+    bool unrecorded = !entry->foreign_record && !current &&
+                      !entry_is(entry, COAST_RECORD_STARTED) &&
+                      job->start_time >= cycle->scene->snapshot.now - RECENT;
+    bool slipped = entry_is(entry, COAST_RECORD_WAITING) ||
+                   (entry_is(entry, COAST_RECORD_STOCK) && !(entry->record.planned_seconds > 0));
+    if (unrecorded || slipped || (current && !entry->kind)) {
+        struct coast_policy policy = coast_policy_default();
+        bool managed = !admit(cycle->conf, job, &policy);
+        if (managed && cycle_observes(cycle) && (unrecorded || slipped)) {
+            replay_start(cycle, job, &policy);
+            return;
+        }
+        if ((slipped && !entry->kind) || (managed && unrecorded))
+            record_as_stock(cycle, entry, job, managed ? &policy : NULL);
+        if (entry->has_record)
+            running_note_pace(cycle, entry, job, policy.sensitivity);
+    }
+    add_usage(cycle, entry, job);
+}
+
+void finished_visit(struct cycle *cycle, struct entry *entry, const job_record_t *job)
+{
+    bool ran_its_course = IS_JOB_COMPLETE(job) || IS_JOB_FAILED(job) || IS_JOB_TIMEOUT(job);
+    bool clock_known =
+        entry->record.clock != COAST_CLOCK_FAILED && entry->record.clock != COAST_CLOCK_OVERRIDDEN;
+    if (entry->kind && entry->pace > 0 && ran_its_course && clock_known) {
+        double seconds = (double)(job->end_time - job->start_time - job->tot_sus_time);
+        coast_history_observe(cycle->history, entry->kind,
+                              (int64_t)entry->record.submitted_limit_minutes * 60,
+                              fmax(seconds, 1) / entry->pace);
+        cycle->history_changed = true;
+    }
+    entry->kind = 0;
+}

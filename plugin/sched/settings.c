@@ -1,0 +1,60 @@
+#include "plugin/sched/settings.h"
+
+#include <string.h>
+
+static void forget_paths(struct settings *settings)
+{
+    xfree(settings->conf_path);
+    xfree(settings->history_path);
+    xfree(settings->cluster);
+}
+
+void settings_locate(struct settings *settings)
+{
+    forget_paths(settings);
+    char name[] = "coast.conf";
+    settings->conf_path = get_extra_conf_path(name);
+    settings->history_path = xstrdup_printf("%s/coast_history", slurm_conf.state_save_location);
+    settings->cluster = xstrdup(slurm_conf.cluster_name);
+}
+
+void settings_load(struct settings *settings, struct intake *intake, bool again)
+{
+    static const char *const modes[] = {"On", "Observe", "Off"};
+    struct coast_error reason = {""};
+    struct coast_conf *conf = coast_conf_load(settings->conf_path, settings->cluster, &reason);
+    if (!conf && (!again || strcmp(reason.text, settings->complaint.text) != 0))
+        error("coast: %s; %s", reason.text,
+              settings->conf ? "the last good settings stay" : "Slurm schedules as stock");
+    settings->complaint = reason;
+    if (!conf)
+        return;
+    if (!again)
+        info("coast: read %s: Mode=%s, %d partitions, %d node types", settings->conf_path,
+             modes[conf->mode], conf->partition_count, conf->model_count);
+    intake_replace(intake, settings->conf, conf->mode == COAST_MODE_ON ? conf : NULL);
+    coast_conf_destroy(settings->conf);
+    settings->conf = conf;
+}
+
+void settings_load_history(const struct settings *settings, struct coast_history *history)
+{
+    struct coast_error reason;
+    if (coast_history_load(history, settings->history_path, &reason) < 0)
+        error("coast: %s; run times are learned anew", reason.text);
+}
+
+void settings_save_history(const struct settings *settings, const struct coast_history *history)
+{
+    struct coast_error reason;
+    if (coast_history_save(history, settings->history_path, &reason) < 0)
+        error("coast: %s", reason.text);
+}
+
+void settings_clear(struct settings *settings, struct intake *intake)
+{
+    intake_replace(intake, settings->conf, NULL);
+    coast_conf_destroy(settings->conf);
+    settings->conf = NULL;
+    forget_paths(settings);
+}

@@ -1,0 +1,116 @@
+#include "plugin/sched/solver.h"
+
+#include "plugin/sched/clock.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    PATIENCE_SECONDS = 10
+};
+
+#define STACK_BYTES ((size_t)8 << 20)
+
+struct solver {
+    struct coast_planner *planner;
+    struct scene *scene; /* while thread runs */
+    pthread_t thread;
+    atomic_bool stop;
+};
+
+int start_thread(pthread_t *thread, const char *name, void *(*run)(void *), void *context)
+{
+    pthread_attr_t attributes;
+    int status = pthread_attr_init(&attributes);
+    if (status != 0)
+        return status;
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    status = pthread_create(thread, &attributes, run, context);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
+    if (status == 0)
+        pthread_setname_np(*thread, name);
+    return status;
+}
+
+static bool should_stop(void *context)
+{
+    return atomic_load(&((struct solver *)context)->stop);
+}
+
+struct solver *solver_create(void)
+{
+    struct solver *solver = calloc(1, sizeof *solver);
+    if (solver)
+        solver->planner = coast_planner_create();
+    if (!solver || !solver->planner) {
+        free(solver);
+        return NULL;
+    }
+    coast_planner_set_stop(solver->planner, should_stop, solver);
+    return solver;
+}
+
+static void *solve(void *context)
+{
+    struct solver *solver = context;
+    scene_solve(solver->scene, solver->planner);
+    return NULL;
+}
+
+static bool join(struct solver *solver, int64_t wait)
+{
+    struct timespec until = clock_timeout(wait);
+    return pthread_timedjoin_np(solver->thread, NULL, &until) == 0;
+}
+
+static bool reap(struct solver *solver, int64_t wait)
+{
+    if (solver->scene && join(solver, wait)) {
+        scene_destroy(solver->scene);
+        solver->scene = NULL;
+    }
+    return !solver->scene;
+}
+
+bool solver_busy(struct solver *solver)
+{
+    return !reap(solver, 0);
+}
+
+void solver_destroy(struct solver *solver)
+{
+    if (solver && !reap(solver, SECOND)) {
+        pthread_detach(solver->thread);
+    } else if (solver) {
+        coast_planner_destroy(solver->planner);
+        free(solver);
+    }
+}
+
+int solver_run(struct solver *solver, struct scene **scene, const atomic_bool *quit,
+               struct coast_error *error)
+{
+    if (solver_busy(solver))
+        return coast_fail(error, "an earlier solve has not ended");
+    atomic_store(&solver->stop, false);
+    solver->scene = *scene;
+    int status = start_thread(&solver->thread, "coast_solve", solve, solver);
+    if (status != 0) {
+        solver->scene = NULL;
+        return coast_fail(error, "no thread: %s", strerror(status));
+    }
+    int64_t end = clock_now() + PATIENCE_SECONDS * SECOND;
+    while (!join(solver, 100 * MILLISECOND))
+        if (clock_now() > end || atomic_load(quit)) {
+            atomic_store(&solver->stop, true);
+            *scene = NULL;
+            return coast_fail(error, "no plan after %d s", PATIENCE_SECONDS);
+        }
+    solver->scene = NULL;
+    return (*scene)->status == 0 ? 0 : coast_fail(error, "%s", (*scene)->error.text);
+}

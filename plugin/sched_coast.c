@@ -1,0 +1,71 @@
+/* sched/coast: identity, start, stop and reconfigure. Stock backfill runs beside the agent. */
+#include "plugin/bridge.h"
+#include "plugin/sched/agent.h"
+#include "plugin/sched/intake.h"
+
+const char plugin_name[] = "slurm-coast energy-aware scheduler plugin";
+const char plugin_type[] = "sched/coast";
+const uint32_t plugin_version = SLURM_VERSION_NUMBER;
+
+/* Slurm's entry points carry no context, so the plugin's state hangs from these. */
+static struct intake intake = INTAKE_INITIALIZER;
+static struct agent *agent;
+static plugin_context_t *backfill;
+static int (*backfill_reconfig)(void);
+
+static void stop(void)
+{
+    agent_stop(agent);
+    agent = NULL;
+}
+
+static void start_beside(void)
+{
+    if (!agent)
+        agent = agent_start(&intake, true);
+}
+
+static void submitted(job_desc_msg_t *request)
+{
+    intake_submitted(&intake, request);
+}
+
+static void modified(job_desc_msg_t *request, job_record_t *job)
+{
+    intake_modified(&intake, request, job);
+}
+
+const struct coast_bridge coast_bridge = {
+    .version = COAST_BRIDGE_VERSION,
+    .slurm_version = SLURM_VERSION_NUMBER,
+    .start_beside = start_beside,
+    .stop_beside = stop,
+    .submitted = submitted,
+    .modified = modified,
+};
+
+int init(void)
+{
+    const char *symbols[] = {"sched_p_reconfig"};
+    backfill = plugin_context_create("sched", "sched/backfill", (void **)&backfill_reconfig,
+                                     symbols, sizeof symbols);
+    if (!backfill)
+        error("coast: cannot load sched/backfill; jobs that coast leaves are not backfilled");
+    if (!agent && !slurmctld_config.scheduling_disabled)
+        agent = agent_start(&intake, false);
+    return SLURM_SUCCESS;
+}
+
+void fini(void)
+{
+    stop();
+    if (backfill)
+        plugin_context_destroy(backfill);
+    backfill = NULL;
+}
+
+int sched_p_reconfig(void)
+{
+    intake_reconfigured(&intake);
+    return backfill ? backfill_reconfig() : SLURM_SUCCESS;
+}
