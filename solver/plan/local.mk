@@ -1,6 +1,23 @@
 libcore_la_SOURCES += \
+	solver/plan/arena.c solver/plan/arena.h \
+	solver/plan/check.c \
+	solver/plan/cost.c solver/plan/cost.h \
 	solver/plan/deadline.c solver/plan/deadline.h \
+	solver/plan/decide.c solver/plan/decide.h \
+	solver/plan/defer.c solver/plan/defer.h \
 	solver/plan/history.c solver/plan/history.h \
-	solver/plan/planner.h \
+	solver/plan/ladder.c solver/plan/ladder.h \
+	solver/plan/outlook.c solver/plan/outlook.h \
+	solver/plan/pace.c solver/plan/pace.h \
+	solver/plan/pick.c solver/plan/pick.h \
+	solver/plan/planner.c solver/plan/planner.h \
 	solver/plan/power.c solver/plan/power.h \
-	solver/plan/snapshot.h
+	solver/plan/reason.c \
+	solver/plan/recall.c solver/plan/recall.h \
+	solver/plan/rivals.c solver/plan/rivals.h \
+	solver/plan/round.c solver/plan/round.h \
+	solver/plan/schedule.c solver/plan/schedule.h \
+	solver/plan/search.c solver/plan/search.h \
+	solver/plan/snapshot.h \
+	solver/plan/timeline.c solver/plan/timeline.h \
+	solver/plan/validate.c solver/plan/validate.h

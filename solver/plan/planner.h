@@ -33,10 +33,10 @@ struct coast_decision {
     int first_placement, placement_count; /* into coast_plan.placements; 0 with no forecast */
     uint32_t khz;                         /* one frequency across the job */
     bool slowed;                          /* false: leave the nodes' clocks as they are */
-    int64_t start;                        /* expected; 0 with no forecast */
-    int64_t limit;                        /* stretched for the worst case */
-    double planned_seconds;               /* expected run time at khz */
-    double planned_joules;                /* its share of its nodes over that time, idle included */
+    int64_t start;          /* if the jobs before it use their whole limits; 0 with no forecast */
+    int64_t limit;          /* stretched for the worst case */
+    double planned_seconds; /* expected run time at khz */
+    double planned_joules;  /* its share of its nodes over that time, idle included */
     double baseline_joules; /* the same work at top frequency, plus idle power to the same end */
 };
 

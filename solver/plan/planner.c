@@ -1,0 +1,141 @@
+/* A run books the jobs in the way that saves most, falls back on other ways if that breaks a
+ * promise, and then slows the jobs into the time that is left. doc/planner.md has the whole story.
+ */
+#include "solver/plan/planner.h"
+
+#include "solver/plan/decide.h"
+#include "solver/plan/outlook.h"
+#include "solver/plan/recall.h"
+#include "solver/plan/validate.h"
+
+#include <stdlib.h>
+
+enum {
+    RESCUE_EFFORT = 12000000 /* past this, no further order is tried */
+};
+
+struct coast_planner {
+    struct coast_load load;
+    struct coast_recall recall;
+    bool (*stop)(void *);
+    void *stop_context;
+};
+
+struct coast_planner *coast_planner_create(void)
+{
+    return calloc(1, sizeof(struct coast_planner));
+}
+
+void coast_planner_destroy(struct coast_planner *planner)
+{
+    if (!planner)
+        return;
+    coast_load_clear(&planner->load);
+    coast_recall_clear(&planner->recall);
+    free(planner);
+}
+
+void coast_planner_set_stop(struct coast_planner *planner, bool (*stop)(void *), void *context)
+{
+    planner->stop = stop;
+    planner->stop_context = context;
+}
+
+void coast_plan_clear(struct coast_plan *plan)
+{
+    free(plan->decisions);
+    free(plan->placements);
+    *plan = (struct coast_plan){.replan_at = COAST_NEVER};
+}
+
+static void recall_forecasts(const struct coast_planner *planner, struct coast_round *round)
+{
+    for (int i = 0; i < round->task_count; i++) {
+        struct coast_task *task = &round->tasks[i];
+        task->forecast = coast_recall_find(&planner->recall, task->job->id);
+        task->forecast_start = task->forecast ? task->forecast->start : 0;
+    }
+}
+
+static bool keeps_word(const struct coast_schedule *schedule, int index)
+{
+    const struct coast_booking *booking = &schedule->bookings[index];
+    return booking->count && (!coast_schedule_is_late(schedule, index) ||
+                              booking->start <= schedule->round->tasks[index].forecast_start);
+}
+
+/* Whether other keeps a word that best breaks, at no cost to any job of higher priority. */
+static bool improves(const struct coast_schedule *other, const struct coast_schedule *best)
+{
+    for (int i = 0; i < best->round->task_count; i++) {
+        bool kept = keeps_word(other, i);
+        if (kept != keeps_word(best, i))
+            return kept;
+        if (!kept && other->bookings[i].start > best->bookings[i].start)
+            return false;
+    }
+    return false;
+}
+
+/* Takes both, either of which may be NULL, and returns the one to go on with. */
+static struct coast_schedule *better(struct coast_schedule *best, struct coast_schedule *other)
+{
+    bool swap = !other || (best && improves(other, best));
+    coast_schedule_destroy(swap ? best : other);
+    return swap ? other : best;
+}
+
+static bool is_settled(const struct coast_schedule *schedule)
+{
+    return !schedule || !schedule->missed || schedule->flooded ||
+           schedule->round->effort > RESCUE_EFFORT;
+}
+
+static struct coast_schedule *find_schedule(struct coast_round *round)
+{
+    static const enum coast_order RESCUES[] = {COAST_BY_FORECAST, COAST_BY_URGENCY,
+                                               COAST_BY_CHOICE};
+    struct coast_strategy thrifty = {COAST_BY_PRIORITY, .guided = true, .patient = true};
+    struct coast_schedule *best = coast_schedule_build(round, thrifty);
+    if (best && best->late && best->thrifty) {
+        struct coast_strategy plain = {.order = COAST_BY_PRIORITY};
+        best = better(coast_schedule_build(round, plain), best);
+    }
+    for (size_t i = 0; i < sizeof RESCUES / sizeof *RESCUES && round->task_count > 1; i++) {
+        struct coast_strategy rescue = {.order = RESCUES[i]};
+        if (!is_settled(best))
+            best = better(best, coast_schedule_build(round, rescue));
+    }
+    return best;
+}
+
+static bool plan_round(struct coast_planner *planner, struct coast_round *round,
+                       struct coast_plan *plan)
+{
+    if (!coast_round_prepare(round) || !coast_outlook_prepare(round, &planner->load))
+        return false;
+    recall_forecasts(planner, round);
+    struct coast_schedule *schedule = find_schedule(round);
+    bool done = schedule && coast_decide(schedule, plan);
+    coast_schedule_destroy(schedule);
+    return done && coast_recall_store(&planner->recall, round->snapshot, plan);
+}
+
+int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,
+                      struct coast_plan *plan, struct coast_error *error)
+{
+    *plan = (struct coast_plan){.replan_at = COAST_NEVER};
+    if (coast_snapshot_validate(snapshot, error) < 0)
+        return -1;
+    struct coast_round round = {
+        .snapshot = snapshot,
+        .stop = planner->stop,
+        .stop_context = planner->stop_context,
+    };
+    bool done = plan_round(planner, &round, plan);
+    coast_arena_clear(&round.arena);
+    if (done)
+        return 0;
+    coast_plan_clear(plan);
+    return coast_fail(error, round.stopped ? "planning was stopped" : "out of memory");
+}

@@ -1,0 +1,45 @@
+/* Finds the earliest time at which a job fits on a timeline, and the cheapest nodes then. */
+#ifndef COAST_SEARCH_H
+#define COAST_SEARCH_H
+
+#include "solver/plan/cost.h"
+#include "solver/plan/pick.h"
+
+struct coast_query {
+    const struct coast_task *task;
+    int64_t from, latest;   /* bounds on the start */
+    int64_t length;         /* for how long it takes the nodes, booting aside */
+    const uint64_t *within; /* only these of its eligible nodes; NULL: all */
+    bool sample; /* look at a few more nodes than it needs: quicker, but maybe later or dearer */
+};
+
+struct coast_slot {
+    int64_t start;
+    int64_t boot; /* seconds to allow for before it runs */
+    double joules;
+    double seconds;                   /* expected, at the frequency that costs least */
+    const struct coast_offer *offers; /* until the searcher is used again */
+    int count;
+};
+
+/* Scratch space, and where the next sample of each set begins. */
+struct coast_searcher {
+    struct coast_candidate *candidates;
+    struct coast_offer *offers;
+    int64_t *times;
+    struct coast_rate *rates;
+    int *cursors;
+};
+
+bool coast_searcher_init(struct coast_searcher *searcher, const struct coast_round *round,
+                         struct coast_arena *arena);
+
+/* Returns false if there is no such time. */
+bool coast_search(struct coast_searcher *searcher, struct coast_timeline *timeline,
+                  const struct coast_query *query, struct coast_slot *slot);
+
+/* The same for a job that takes this one node whole. */
+bool coast_search_node(struct coast_searcher *searcher, struct coast_timeline *timeline,
+                       const struct coast_query *query, int node, struct coast_slot *slot);
+
+#endif
