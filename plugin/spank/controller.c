@@ -1,0 +1,145 @@
+/* Slurm's calls retry for minutes when the controller is away, so each runs in a thread that is
+ * abandoned if it takes too long. */
+#include "plugin/spank/release.h"
+
+#include "plugin/spank/controller.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum {
+    PATIENCE_SECONDS = 5
+};
+
+struct call {
+    atomic_int owners; /* the caller and the thread; the last one frees it */
+    uint32_t job_id;
+    struct coast_clock_plan plan;
+    enum coast_record_clock news; /* UNSTATED only asks */
+    bool done;
+};
+
+bool coast_clock_is_news(enum coast_record_clock known, enum coast_record_clock clock)
+{
+    return clock > known && known <= COAST_CLOCK_APPLIED;
+}
+
+static bool is_slowed(const slurm_job_info_t *job, struct coast_record *record)
+{
+    return coast_record_read(job->admin_comment, record) == 1 &&
+           record->state == COAST_RECORD_STARTED && record->clock != COAST_CLOCK_UNSTATED &&
+           record->restarts == job->restart_cnt && record->khz == job->cpu_freq_max &&
+           job->cpu_freq_min <= job->cpu_freq_max && !(job->cpu_freq_max & CPU_FREQ_RANGE_FLAG) &&
+           job->cpu_freq_gov == CPU_FREQ_PERFORMANCE;
+}
+
+static bool update_record(const slurm_job_info_t *job, const struct coast_record *record)
+{
+    job_desc_msg_t update;
+
+    slurm_init_job_desc_msg(&update);
+    COAST_JOB_ID_OF(&update) = COAST_JOB_ID_OF(job);
+    update.admin_comment = coast_record_write(job->admin_comment, record);
+    bool done = update.admin_comment && slurm_update_job(&update) == SLURM_SUCCESS;
+    free(update.admin_comment);
+    return done;
+}
+
+static bool act_on(struct call *call, const slurm_job_info_t *job)
+{
+    struct coast_record record;
+
+    if (!is_slowed(job, &record))
+        return true;
+    if (call->news == COAST_CLOCK_UNSTATED) {
+        call->plan = (struct coast_clock_plan){.min_khz = job->cpu_freq_min,
+                                               .max_khz = job->cpu_freq_max,
+                                               .restarts = record.restarts,
+                                               .clock = record.clock};
+        return true;
+    }
+    if ((!call->plan.unknown && record.restarts != call->plan.restarts) ||
+        !coast_clock_is_news(record.clock, call->news))
+        return true;
+    record.clock = call->news;
+    return update_record(job, &record);
+}
+
+static void let_go(struct call *call)
+{
+    if (atomic_fetch_sub(&call->owners, 1) == 1)
+        free(call);
+}
+
+static void *make_call(void *argument)
+{
+    struct call *call = argument;
+    job_info_msg_t *jobs = NULL;
+
+    /* The id of an array or a heterogeneous job brings its other parts too. */
+    if (slurm_load_job(&jobs, call->job_id, SHOW_ALL | SHOW_LOCAL) == SLURM_SUCCESS) {
+        for (uint32_t i = 0; i < jobs->record_count; i++)
+            if (COAST_JOB_ID_OF(&jobs->job_array[i]) == call->job_id)
+                call->done = act_on(call, &jobs->job_array[i]);
+        slurm_free_job_info_msg(jobs);
+    }
+    let_go(call);
+    return NULL;
+}
+
+/* The thread takes none of slurmstepd's signals. */
+static bool start_thread(pthread_t *thread, struct call *call)
+{
+    sigset_t all;
+    sigset_t before;
+
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    bool started = pthread_create(thread, NULL, make_call, call) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started;
+}
+
+static bool call_controller(uint32_t job_id, struct coast_clock_plan *plan,
+                            enum coast_record_clock news)
+{
+    struct call *call = malloc(sizeof *call);
+    struct timespec limit;
+    pthread_t thread;
+
+    if (!call)
+        return false;
+    *call = (struct call){.owners = 2, .job_id = job_id, .plan = *plan, .news = news};
+    if (!start_thread(&thread, call)) {
+        free(call);
+        return false;
+    }
+    clock_gettime(CLOCK_REALTIME, &limit);
+    limit.tv_sec += PATIENCE_SECONDS;
+    bool ended = pthread_timedjoin_np(thread, NULL, &limit) == 0;
+    bool done = ended && call->done;
+
+    if (!ended)
+        pthread_detach(thread);
+    if (done)
+        *plan = call->plan;
+    let_go(call);
+    return done;
+}
+
+void coast_controller_ask(uint32_t job_id, struct coast_clock_plan *plan)
+{
+    *plan = (struct coast_clock_plan){0};
+    plan->unknown = !call_controller(job_id, plan, COAST_CLOCK_UNSTATED);
+}
+
+bool coast_controller_tell(uint32_t job_id, const struct coast_clock_plan *plan,
+                           enum coast_record_clock clock)
+{
+    struct coast_clock_plan copy = *plan;
+
+    return call_controller(job_id, &copy, clock);
+}

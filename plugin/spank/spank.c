@@ -1,0 +1,80 @@
+/* spank_coast.so: sbatch's options for coast, and the planned clock on the node. Every hook
+ * succeeds, so that the plugin can never fail a job, even where it is listed as required. */
+#include "plugin/spank/step.h"
+
+#include <slurm/slurm.h>
+#include <slurm/spank.h>
+#include <stdlib.h>
+#include <string.h>
+
+SPANK_PLUGIN(coast, 1)
+
+/* A slurmstepd runs one step, and SPANK's hooks carry no context. */
+static struct coast_step *current_step;
+
+static int check_switch(int value, const char *argument, int remote)
+{
+    (void)value, (void)remote;
+    if (argument && (strcmp(argument, "on") == 0 || strcmp(argument, "off") == 0))
+        return ESPANK_SUCCESS;
+    slurm_error("--coast takes on or off");
+    return ESPANK_BAD_ARG;
+}
+
+static int check_sensitivity(int value, const char *argument, int remote)
+{
+    char *end;
+
+    (void)value, (void)remote;
+    if (argument && *argument && !argument[strspn(argument, "0123456789.")] &&
+        strtod(argument, &end) <= 1 && !*end)
+        return ESPANK_SUCCESS;
+    slurm_error("--coast-sensitivity takes a number from 0 to 1, such as 0.4");
+    return ESPANK_BAD_ARG;
+}
+
+/* Slurm passes the options to the controller. They are not registered on the node, where Slurm would
+ * put them in the job's environment, for any sbatch inside it to inherit. */
+static void register_options(spank_t spank)
+{
+    static struct spank_option options[] = {
+        {"coast", "on|off", "off: start the job as stock Slurm would, at full speed", 1, 0,
+         check_switch},
+        {"coast-sensitivity", "0..1",
+         "share of the run time that stretches with a slower clock: 1 for compute-bound work, "
+         "less for memory-bound work",
+         1, 0, check_sensitivity},
+    };
+
+    for (size_t i = 0; i < sizeof options / sizeof *options; i++)
+        spank_option_register(spank, &options[i]);
+}
+
+int slurm_spank_init(spank_t spank, int argc, char **argv)
+{
+    (void)argc, (void)argv;
+    if (spank_context() == S_CTX_ALLOCATOR)
+        register_options(spank);
+    else if (spank_context() == S_CTX_REMOTE)
+        current_step = coast_step_begin(spank);
+    return ESPANK_SUCCESS;
+}
+
+int slurm_spank_exit(spank_t spank, int argc, char **argv)
+{
+    (void)spank, (void)argc, (void)argv;
+    coast_step_end(current_step);
+    current_step = NULL;
+    return ESPANK_SUCCESS;
+}
+
+int slurm_spank_job_epilog(spank_t spank, int argc, char **argv)
+{
+    const char *node = getenv("SLURMD_NODENAME"); /* from slurmd, not from the job */
+    uint32_t job_id;
+
+    (void)argc, (void)argv;
+    if (node && !strchr(node, '/') && spank_get_item(spank, S_JOB_ID, &job_id) == ESPANK_SUCCESS)
+        coast_step_sweep(node, job_id);
+    return ESPANK_SUCCESS;
+}
