@@ -80,7 +80,7 @@ static void *make_call(void *argument)
     job_info_msg_t *jobs = NULL;
 
     /* The id of an array or a heterogeneous job brings its other parts too. */
-    if (slurm_load_job(&jobs, call->job_id, SHOW_ALL | SHOW_LOCAL) == SLURM_SUCCESS) {
+    if (coast_load_job(&jobs, call->job_id) == SLURM_SUCCESS) {
         for (uint32_t i = 0; i < jobs->record_count; i++)
             if (COAST_JOB_ID_OF(&jobs->job_array[i]) == call->job_id)
                 call->done = act_on(call, &jobs->job_array[i]);

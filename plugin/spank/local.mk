@@ -1,3 +1,5 @@
+dist_doc_DATA += doc/node.md
+
 # The part that knows nothing of Slurm, for the unit tests too.
 spank_clock_sources = \
 	plugin/spank/ledger.c plugin/spank/ledger.h \

@@ -37,7 +37,8 @@ static uint32_t read_khz(const char *root, int cpu, const char *name)
     return read_line(root, cpu, name, line, sizeof line) ? (uint32_t)strtoul(line, NULL, 10) : 0;
 }
 
-/* A refusal shows when the policy is read back, which is the only check that every driver allows. */
+/* A refusal shows when the policy is read back, which is the only check that every driver allows.
+ */
 static void write_line(const char *root, int cpu, const char *name, const char *line)
 {
     int fd = open_file(root, cpu, name, O_WRONLY | O_TRUNC);

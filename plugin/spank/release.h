@@ -33,6 +33,18 @@
 #define COAST_JOB_ID_OF(message) ((message)->job_id)
 #endif
 
+static inline int coast_load_job(job_info_msg_t **jobs, uint32_t job_id)
+{
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(26, 5, 0)
+    slurm_step_id_t id = SLURM_STEP_ID_INITIALIZER;
+
+    id.job_id = job_id;
+#else
+    uint32_t id = job_id;
+#endif
+    return slurm_load_job(jobs, id, SHOW_ALL | SHOW_LOCAL);
+}
+
 /* Two layouts that no header declares, the same from 22.05 to 26.05. stepd.c checks both before it
  * trusts them. First, how a spank_t begins. */
 enum {

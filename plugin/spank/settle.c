@@ -127,7 +127,8 @@ static cpu_set_t choose(struct coast_ledger *ledger, const char *root, const str
 }
 
 /* Puts back every saved CPU that is neither chosen nor left to Slurm. One that a step's own request
- * touched may be off its saved policy without being capped, so all are checked when the job goes. */
+ * touched may be off its saved policy without being capped, so all are checked when the job goes.
+ */
 static void release(struct coast_ledger *ledger, const char *root, const struct uses *uses,
                     const cpu_set_t *chosen)
 {

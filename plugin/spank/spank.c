@@ -33,8 +33,7 @@ static int check_sensitivity(int value, const char *argument, int remote)
     return ESPANK_BAD_ARG;
 }
 
-/* Slurm passes the options to the controller. They are not registered on the node, where Slurm would
- * put them in the job's environment, for any sbatch inside it to inherit. */
+/* Slurm passes the options to the controller. The node has no use for them. */
 static void register_options(spank_t spank)
 {
     static struct spank_option options[] = {
@@ -50,13 +49,22 @@ static void register_options(spank_t spank)
         spank_option_register(spank, &options[i]);
 }
 
+/* sbatch also leaves them in the job's environment, where an sbatch inside would take them up. */
+static void hide_options(spank_t spank)
+{
+    spank_unsetenv(spank, "SLURM_SPANK__SLURM_SPANK_OPTION_coast_coast");
+    spank_unsetenv(spank, "SLURM_SPANK__SLURM_SPANK_OPTION_coast_coast_sensitivity");
+}
+
 int slurm_spank_init(spank_t spank, int argc, char **argv)
 {
     (void)argc, (void)argv;
-    if (spank_context() == S_CTX_ALLOCATOR)
+    if (spank_context() == S_CTX_ALLOCATOR) {
         register_options(spank);
-    else if (spank_context() == S_CTX_REMOTE)
+    } else if (spank_context() == S_CTX_REMOTE) {
+        hide_options(spank);
         current_step = coast_step_begin(spank);
+    }
     return ESPANK_SUCCESS;
 }
 

@@ -103,7 +103,8 @@ static void learn_plan(struct coast_step *step)
         return;
     coast_controller_ask(job_id, &step->plan);
     if (step->plan.unknown)
-        slurm_error("coast: no answer from the controller; job %u keeps the clock it finds", job_id);
+        slurm_error("coast: no answer from the controller; job %u keeps the clock it finds",
+                    job_id);
 }
 
 /* Only the batch step says "applied", and does so before any srun can say otherwise. */

@@ -52,9 +52,9 @@ bool coast_stepd_open(struct coast_stepd *stepd, spank_t spank)
     stepd->node = conf->node_name;
     stepd->is_batch = step->step_id.step_id == SLURM_BATCH_SCRIPT;
     stepd->is_extern = step->step_id.step_id == SLURM_EXTERN_CONT;
-    stepd->has_request = !stepd->is_extern && (is_set(step->cpu_freq_min) ||
-                                               is_set(step->cpu_freq_max) ||
-                                               is_set(step->cpu_freq_gov));
+    stepd->has_request =
+        !stepd->is_extern &&
+        (is_set(step->cpu_freq_min) || is_set(step->cpu_freq_max) || is_set(step->cpu_freq_gov));
     stepd->may_be_slowed = !(COAST_BATCH_KNOWS_REQUEST && stepd->is_batch) || stepd->has_request;
     stepd->table = memfd_create("coast", MFD_CLOEXEC);
     if (stepd->table >= 0)
@@ -152,7 +152,8 @@ void coast_stepd_mend_table(const struct coast_stepd *stepd, const struct coast_
 }
 
 /* Slurm skips a batch step, so the request is made for a stand-in that looks like srun's first. */
-void coast_stepd_cap(const struct coast_stepd *stepd, const struct coast_claim *claim, const cpu_set_t *cpus)
+void coast_stepd_cap(const struct coast_stepd *stepd, const struct coast_claim *claim,
+                     const cpu_set_t *cpus)
 {
     char list[5 * CPU_SETSIZE + 1] = "";
     size_t length = 0;

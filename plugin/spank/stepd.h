@@ -41,6 +41,7 @@ void coast_stepd_mend_table(const struct coast_stepd *stepd, const struct coast_
                             const char *root, const cpu_set_t *cpus);
 
 /* Has Slurm apply the claim's plan to cpus, and leaves it nothing to undo. */
-void coast_stepd_cap(const struct coast_stepd *stepd, const struct coast_claim *claim, const cpu_set_t *cpus);
+void coast_stepd_cap(const struct coast_stepd *stepd, const struct coast_claim *claim,
+                     const cpu_set_t *cpus);
 
 #endif

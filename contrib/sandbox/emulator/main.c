@@ -7,7 +7,7 @@
 #include "contrib/sandbox/emulator/node.h"
 
 #include <errno.h>
-#include <fuse.h>
+#include <fuse3/fuse.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
