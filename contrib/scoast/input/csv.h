@@ -10,7 +10,7 @@
 
 enum {
     SCOAST_MAX_CSV_BYTES = 64 << 20,
-    SCOAST_MAX_COLUMNS = 1024,
+    SCOAST_MAX_CSV_CELLS = 8 << 20,
 };
 
 struct scoast_csv {
@@ -21,6 +21,7 @@ struct scoast_csv {
     long *lines;               /* where each row starts in the file */
     struct scoast_skips skips; /* the caller may add to it */
     char decimal_mark;         /* '.' or ',' if the file's numbers settle it, else 0 */
+    char separator;
     char *storage;
 };
 

@@ -1,8 +1,33 @@
 libscoast_la_SOURCES += \
+	contrib/scoast/input/align.c \
+	contrib/scoast/input/align.h \
+	contrib/scoast/input/cluster.c \
 	contrib/scoast/input/cluster.h \
+	contrib/scoast/input/columns.c \
+	contrib/scoast/input/columns.h \
+	contrib/scoast/input/constraint.c \
+	contrib/scoast/input/constraint.h \
+	contrib/scoast/input/csv.c \
 	contrib/scoast/input/csv.h \
+	contrib/scoast/input/csv_number.c \
+	contrib/scoast/input/csv_number.h \
+	contrib/scoast/input/fit.c \
+	contrib/scoast/input/fit.h \
+	contrib/scoast/input/open.c \
 	contrib/scoast/input/open.h \
+	contrib/scoast/input/pieces.c \
+	contrib/scoast/input/pieces.h \
+	contrib/scoast/input/sacct.c \
 	contrib/scoast/input/sacct.h \
+	contrib/scoast/input/slurmconf.c \
 	contrib/scoast/input/slurmconf.h \
+	contrib/scoast/input/slurmconf_load.h \
+	contrib/scoast/input/slurmconf_node.c \
+	contrib/scoast/input/slurmconf_sets.c \
+	contrib/scoast/input/timestamp.c \
 	contrib/scoast/input/timestamp.h \
-	contrib/scoast/input/trace.h
+	contrib/scoast/input/trace.c \
+	contrib/scoast/input/trace.h \
+	contrib/scoast/input/trace_format.h \
+	contrib/scoast/input/trace_sacct.c \
+	contrib/scoast/input/trace_swf.c

@@ -10,7 +10,9 @@
 struct coast_text *scoast_open(const char *path, struct coast_error *error);
 
 enum {
-    SCOAST_SKIP_REASONS = 32
+    SCOAST_SKIP_REASONS = 32,
+    SCOAST_MAX_COLUMNS = 1024,
+    SCOAST_MAX_TITLE_LINES = 100, /* before a header */
 };
 
 /* All zeros is an empty tally. */

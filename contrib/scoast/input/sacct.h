@@ -17,6 +17,9 @@ struct scoast_sacct;
 /* Reads the header. Takes over text, and closes it on failure too, when it returns NULL. */
 struct scoast_sacct *scoast_sacct_open(struct coast_text *text, struct coast_error *error);
 
+/* Whether a line names sacct's columns. */
+bool scoast_sacct_is_header(const char *line);
+
 /* Accepts NULL. */
 void scoast_sacct_close(struct scoast_sacct *sacct);
 
@@ -58,6 +61,13 @@ struct scoast_sacct_row {
 
 /* The current row. A row with a value that is not of its column's kind has been skipped. */
 const struct scoast_sacct_row *scoast_sacct_row(const struct scoast_sacct *sacct);
+
+struct scoast_array_range {
+    int64_t first, last, step;
+};
+
+/* Reads the next range of an array's "[1-5,7-11:2%4]", from its '['. False at the end. */
+bool scoast_array_range(const char **cursor, struct scoast_array_range *range);
 
 /* The amount of name ("cpu", "energy", "gres/gpu", "mem" in megabytes) in a TRES list, or -1. */
 double scoast_tres_amount(const char *list, const char *name);

@@ -41,6 +41,7 @@ struct scoast_slurmconf {
     bool schedules_memory;         /* CR_*_Memory */
     bool schedules_cores;          /* a job gets whole cores, not single threads */
     struct coast_names node_names; /* numbered as nodes */
+    struct coast_names partition_names;
     struct coast_names features;
     uint64_t **feature_nodes; /* the set that has each feature */
     struct coast_names strings;
@@ -63,6 +64,16 @@ const char *scoast_slurmconf_get(const struct scoast_slurmconf *conf, const char
 
 /* The partition's index, or -1. */
 int scoast_slurmconf_partition(const struct scoast_slurmconf *conf, const char *name);
+
+struct scoast_gres {
+    char name[128];    /* "gpu" or "gpu:v100" */
+    size_t plain_size; /* of the name without its type */
+    uint64_t count;
+    bool consumed; /* false for no_consume */
+};
+
+/* Reads the next item of a node's Gres= value. Returns false at the end. */
+bool scoast_gres_next(const char **cursor, struct scoast_gres *gres);
 
 /* How many of "gpu" or "gpu:v100" a node's Gres= value gives it. */
 uint64_t scoast_gres_count(const char *gres, const char *name);

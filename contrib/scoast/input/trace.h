@@ -8,7 +8,8 @@
 #include <stdint.h>
 
 enum {
-    SCOAST_MAX_TRACE_JOBS = 20 * 1000 * 1000
+    SCOAST_MAX_TRACE_JOBS = 20 * 1000 * 1000,
+    SCOAST_MAX_PENDING_TASKS = 1000 * 1000, /* of all arrays in a queue */
 };
 
 /* Strings belong to the trace and are "" if unknown. Times are Unix seconds. */
@@ -16,12 +17,13 @@ struct scoast_trace_job {
     const char *id, *name, *user, *account;
     const char *partition; /* may be a list; always "" from SWF */
     const char *constraints;
-    const char *gres; /* over all its nodes, as a TRES list: "gres/gpu=4" */
+    const char *gres;       /* over all its nodes, as a TRES list: "gres/gpu=4" */
+    const char *running_on; /* in a queue, the hostlist of a job that is running */
     long line;
     int64_t submit;
     int64_t eligible; /* Eligible, else submit */
     int64_t start;    /* as logged, or -1 */
-    int64_t run;      /* seconds it really ran; -1 if unknown */
+    int64_t run;      /* seconds it really ran, at least 1; -1 if unknown */
     int64_t limit;    /* seconds; -1 if unknown, COAST_NEVER for the partition's longest */
     uint32_t nodes;   /* 0: as many as its CPUs need */
     uint32_t cpus;    /* over all its nodes; 0: not stated, so it takes its nodes whole */

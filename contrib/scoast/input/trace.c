@@ -1,0 +1,153 @@
+#include "contrib/scoast/input/sacct.h"
+#include "contrib/scoast/input/trace_format.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool keep_strings(struct scoast_trace *trace, struct scoast_trace_job *job)
+{
+    const char **strings[] = {&job->name,        &job->user, &job->account,   &job->partition,
+                              &job->constraints, &job->gres, &job->running_on};
+    for (size_t i = 0; i < sizeof strings / sizeof *strings; i++) {
+        const char *text = *strings[i];
+        *strings[i] = text && *text ? coast_names_keep(&trace->strings, text) : "";
+        if (!*strings[i])
+            return false;
+    }
+    return true;
+}
+
+/* Returns where the last job with this id is noted, or NULL without memory. */
+static int *keep_id(struct trace_reading *reading, struct scoast_trace_job *job)
+{
+    int number = coast_names_add(&reading->trace->strings, job->id);
+    if (number < 0)
+        return NULL;
+    job->id = reading->trace->strings.names[number];
+    while (reading->ids <= number) {
+        if (!coast_grow(&reading->last_with_id, reading->ids, sizeof *reading->last_with_id))
+            return NULL;
+        reading->last_with_id[reading->ids++] = -1;
+    }
+    return &reading->last_with_id[number];
+}
+
+int trace_add(struct trace_reading *reading, struct scoast_trace_job job)
+{
+    struct scoast_trace *trace = reading->trace;
+    if (reading->use == SCOAST_TRACE_REPLAY && (job.submit < 0 || job.run < 0)) {
+        scoast_skip(&trace->skips, job.line,
+                    job.submit < 0 ? "the job has no submit time" : "the job has no run time");
+        return 0;
+    }
+    if (trace->count == SCOAST_MAX_TRACE_JOBS)
+        return coast_fail(reading->error, "%s:%ld: past the limit of %d jobs", reading->file,
+                          job.line, SCOAST_MAX_TRACE_JOBS);
+    int *last = keep_id(reading, &job);
+    if (!last || !keep_strings(trace, &job) || !coast_grow(&trace->jobs, trace->count, sizeof job))
+        return coast_fail(reading->error, "%s: out of memory", reading->file);
+
+    /* Dumps of adjoining periods both list the jobs that span them; a requeued job differs. */
+    const struct scoast_trace_job *twin = *last < 0 ? NULL : &trace->jobs[*last];
+    if (twin && !trace->swf && twin->submit == job.submit && twin->start == job.start) {
+        scoast_skip(&trace->skips, job.line, "it repeats an earlier job");
+        return 0;
+    }
+    job.run += job.run == 0;
+    job.limit = job.limit ? job.limit : -1;
+    job.eligible = job.eligible > job.submit ? job.eligible : job.submit;
+    *last = trace->count;
+    trace->jobs[trace->count++] = job;
+    return 0;
+}
+
+/* Finds the first line that tells the format, and leaves it unread. Returns 0 or -1. */
+static int find_format(struct trace_reading *reading, struct coast_text *text)
+{
+    struct scoast_skips *skips = &reading->trace->skips;
+    char *line;
+    int status = 0;
+    while (skips->total < SCOAST_MAX_TITLE_LINES &&
+           (status = coast_text_line(text, &line, reading->error)) > 0) {
+        reading->trace->swf = trace_is_swf(line);
+        if (reading->trace->swf || (*line != '#' && scoast_sacct_is_header(line))) {
+            coast_text_unread(text);
+            return 0;
+        }
+        line = coast_trim(line);
+        if (*line && *line != '#')
+            scoast_skip(skips, coast_text_line_number(text), "it is above the header");
+    }
+    if (status < 0)
+        return -1;
+    if (!skips->total)
+        return coast_fail(reading->error, "%s: the file is empty", reading->file);
+    return coast_fail(reading->error,
+                      "%s:%ld: expected SWF, or a header such as JobID|Submit|Elapsed; run sacct "
+                      "with -P and without --noheader",
+                      reading->file, skips->reasons[0].first_line);
+}
+
+static int by_submit(const void *left, const void *right)
+{
+    const struct scoast_trace_job *a = left;
+    const struct scoast_trace_job *b = right;
+    if (a->submit != b->submit)
+        return a->submit < b->submit ? -1 : 1;
+    if (a->line != b->line)
+        return a->line < b->line ? -1 : 1;
+    return strverscmp(a->id, b->id);
+}
+
+/* An empty queue is no fault, unless its rows could not be read. */
+static int check_not_empty(const struct trace_reading *reading)
+{
+    const struct scoast_skips *skips = &reading->trace->skips;
+    if (reading->trace->count || (!skips->total && reading->use == SCOAST_TRACE_QUEUE))
+        return 0;
+    if (!skips->total)
+        return coast_fail(reading->error, "%s: holds no jobs", reading->file);
+    const struct scoast_skip *most = skips->reasons;
+    for (int i = 1; i < skips->count; i++)
+        if (skips->reasons[i].rows >= most->rows)
+            most = &skips->reasons[i];
+    return coast_fail(reading->error, "%s:%ld: %s; no usable job in %ld row%s", reading->file,
+                      most->first_line, most->reason, skips->total, skips->total == 1 ? "" : "s");
+}
+
+int scoast_trace_read(struct coast_text *text, enum scoast_trace_use use,
+                      struct scoast_trace *trace, struct coast_error *error)
+{
+    *trace = (struct scoast_trace){0};
+    if (!text)
+        return -1;
+    char *file = strdup(coast_text_name(text));
+    struct trace_reading reading = {.trace = trace, .use = use, .file = file, .error = error};
+    int status = file ? find_format(&reading, text) : coast_fail(error, "out of memory");
+    if (status < 0)
+        coast_text_close(text);
+    else
+        status = trace->swf ? trace_read_swf(&reading, text) : trace_read_sacct(&reading, text);
+    if (status == 0)
+        status = check_not_empty(&reading);
+    free(reading.last_with_id);
+    free(file);
+    if (status < 0)
+        scoast_trace_clear(trace);
+    else if (trace->count)
+        qsort(trace->jobs, trace->count, sizeof *trace->jobs, by_submit);
+    return status;
+}
+
+int scoast_trace_load(const char *path, enum scoast_trace_use use, struct scoast_trace *trace,
+                      struct coast_error *error)
+{
+    return scoast_trace_read(scoast_open(path, error), use, trace, error);
+}
+
+void scoast_trace_clear(struct scoast_trace *trace)
+{
+    free(trace->jobs);
+    coast_names_clear(&trace->strings);
+    *trace = (struct scoast_trace){0};
+}

@@ -1,0 +1,25 @@
+/* What the two formats of a trace share. Private to the trace reader. */
+#ifndef SCOAST_TRACE_FORMAT_H
+#define SCOAST_TRACE_FORMAT_H
+
+#include "contrib/scoast/input/trace.h"
+
+struct trace_reading {
+    struct scoast_trace *trace;
+    enum scoast_trace_use use;
+    const char *file;
+    struct coast_error *error;
+    int *last_with_id; /* per string, the last job that has it as its id, or -1 */
+    int ids;           /* the length of that */
+};
+
+/* Adds a copy of job, or counts it as skipped. Its strings may be NULL. Returns 0 or -1. */
+int trace_add(struct trace_reading *reading, struct scoast_trace_job job);
+
+bool trace_is_swf(const char *line);
+
+/* Each takes over text, and returns 0 or -1. */
+int trace_read_swf(struct trace_reading *reading, struct coast_text *text);
+int trace_read_sacct(struct trace_reading *reading, struct coast_text *text);
+
+#endif

@@ -1,0 +1,184 @@
+/* A trace's jobs from the rows of a sacct dump. */
+#include "contrib/scoast/input/sacct.h"
+#include "contrib/scoast/input/trace_format.h"
+
+#include "solver/config/value.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+struct dump {
+    struct trace_reading *reading;
+    struct scoast_sacct *sacct;
+    int start_column, gres_column;
+    int64_t tasks; /* made so far from pending arrays */
+};
+
+enum {
+    GRES_BYTES = 1024
+};
+
+static bool has_column(const struct scoast_sacct *sacct, const char *name)
+{
+    return scoast_sacct_column(sacct, name) >= 0;
+}
+
+static int check_columns(const struct dump *dump)
+{
+    const struct scoast_sacct *sacct = dump->sacct;
+    const char *missing = NULL;
+    if (!has_column(sacct, "Elapsed") && !has_column(sacct, "ElapsedRaw") &&
+        !(has_column(sacct, "Start") && has_column(sacct, "End")))
+        missing = "Elapsed";
+    if (!has_column(sacct, "Submit") && !has_column(sacct, "Eligible") &&
+        !has_column(sacct, "Start"))
+        missing = "Submit";
+    if (!missing || dump->reading->use == SCOAST_TRACE_QUEUE)
+        return 0;
+    return coast_fail(dump->reading->error,
+                      "%s: a replay needs the column %s; use sacct -aXP -o JobID,JobName,User,"
+                      "Partition,Submit,Start,Elapsed,Timelimit,AllocTRES,ReqMem,Constraints",
+                      dump->reading->file, missing);
+}
+
+/* Appends "gres/NAME=COUNT" if it fits. */
+static void add_gres(char gres[GRES_BYTES], const char *name, size_t size, double count)
+{
+    size_t used = strlen(gres);
+    if (count >= 1 && used + size + 64 < GRES_BYTES)
+        snprintf(gres + used, GRES_BYTES - used, "%sgres/%.*s=%.0f", used ? "," : "", (int)size,
+                 name, count);
+}
+
+/* Reads one item of a TRES list, or of the "gpu:2" a node that releases before 20.11 listed. */
+static void read_gres_item(char *item, int64_t nodes, char gres[GRES_BYTES])
+{
+    double count = 1;
+    char *end = strrchr(item, nodes ? ':' : '=');
+    if (!end || !coast_parse_scaled(end + 1, &count))
+        end = strchr(item, '\0');
+    if (nodes && *item && !coast_is_digit(*item))
+        add_gres(gres, item, end - item, count * (double)nodes);
+    else if (!nodes && strncmp(item, "gres/", 5) == 0 && *end)
+        add_gres(gres, item + 5, end - item - 5, count);
+}
+
+static void read_gres_list(const char *list, int64_t nodes, char gres[GRES_BYTES])
+{
+    while (*list) {
+        char item[256];
+        size_t size = strcspn(list, ",");
+        snprintf(item, sizeof item, "%.*s", (int)size, list);
+        read_gres_item(item, nodes, gres);
+        list += size + (list[size] == ',');
+    }
+}
+
+static bool has_state(const struct scoast_sacct_row *row, const char *state)
+{
+    return strncmp(row->state, state, strlen(state)) == 0;
+}
+
+static bool never_ran(const struct dump *dump, const struct scoast_sacct_row *row)
+{
+    if (row->elapsed > 0)
+        return false;
+    return (dump->start_column >= 0 && row->start < 0) || has_state(row, "PENDING") ||
+           has_state(row, "CANCELLED") || strcmp(row->node_list, "None assigned") == 0;
+}
+
+static uint64_t or_zero(int64_t amount)
+{
+    return amount > 0 ? amount : 0;
+}
+
+static struct scoast_trace_job make_job(const struct dump *dump, const struct scoast_sacct_row *row)
+{
+    int64_t submit = row->submit >= 0 ? row->submit : row->eligible;
+    bool running = dump->reading->use == SCOAST_TRACE_QUEUE && has_state(row, "RUNNING");
+    bool idle = never_ran(dump, row);
+    return (struct scoast_trace_job){
+        .id = row->job,
+        .name = row->name,
+        .user = row->user,
+        .account = row->account,
+        .partition = row->partition,
+        .constraints = row->constraints,
+        .running_on = running ? row->node_list : "",
+        .line = scoast_sacct_line(dump->sacct),
+        .submit = submit >= 0 ? submit : row->start,
+        .eligible = row->eligible,
+        .start = idle ? -1 : row->start,
+        .run = idle ? -1 : row->elapsed,
+        .limit = row->limit,
+        .nodes = row->nodes <= 0 && row->cpus <= 0 ? 1 : or_zero(row->nodes),
+        .cpus = or_zero(row->cpus),
+        .memory_per_node_mb = or_zero(row->memory_per_node_mb),
+        .memory_per_cpu_mb = or_zero(row->memory_per_cpu_mb),
+    };
+}
+
+static int add_tasks(struct dump *dump, const struct scoast_sacct_row *row,
+                     struct scoast_trace_job job)
+{
+    dump->tasks += row->array_count;
+    if (dump->tasks > SCOAST_MAX_PENDING_TASKS)
+        return coast_fail(dump->reading->error, "%s:%ld: past the limit of %d pending array tasks",
+                          dump->reading->file, job.line, SCOAST_MAX_PENDING_TASKS);
+    char id[48];
+    job.id = id;
+    const char *ranges = strchr(row->job, '[');
+    for (struct scoast_array_range range; scoast_array_range(&ranges, &range);) {
+        for (int64_t task = range.first; task <= range.last; task += range.step) {
+            snprintf(id, sizeof id, "%" PRId64 "_%" PRId64, row->job_number, task);
+            if (trace_add(dump->reading, job) < 0)
+                return -1;
+        }
+    }
+    return 0;
+}
+
+static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
+{
+    struct scoast_trace_job job = make_job(dump, row);
+    if (dump->reading->use == SCOAST_TRACE_REPLAY && never_ran(dump, row)) {
+        scoast_skip(&dump->reading->trace->skips, job.line, "the job never ran");
+        return 0;
+    }
+    char gres[GRES_BYTES] = "";
+    if (strstr(row->tres, "gres/"))
+        read_gres_list(row->tres, 0, gres);
+    else
+        read_gres_list(scoast_sacct_field(dump->sacct, dump->gres_column),
+                       job.nodes ? job.nodes : 1, gres);
+    job.gres = gres;
+    if (row->array_count > 1 && dump->reading->use == SCOAST_TRACE_QUEUE)
+        return add_tasks(dump, row, job);
+    char line[24];
+    if (!*job.id) {
+        snprintf(line, sizeof line, "%ld", job.line);
+        job.id = line;
+    }
+    return trace_add(dump->reading, job);
+}
+
+int trace_read_sacct(struct trace_reading *reading, struct coast_text *text)
+{
+    struct scoast_sacct *sacct = scoast_sacct_open(text, reading->error);
+    if (!sacct)
+        return -1;
+    struct dump dump = {reading, sacct, scoast_sacct_column(sacct, "Start"),
+                        scoast_sacct_column(sacct, "ReqGRES"), 0};
+    int status = check_columns(&dump);
+    while (status == 0 && (status = scoast_sacct_next(sacct, reading->error)) > 0) {
+        const struct scoast_sacct_row *row = scoast_sacct_row(sacct);
+        status = *row->step ? 0 : add_row(&dump, row);
+    }
+    const struct scoast_skips *skips = scoast_sacct_skips(sacct);
+    for (int i = 0; i < skips->count; i++)
+        for (long row = 0; row < skips->reasons[i].rows; row++)
+            scoast_skip(&reading->trace->skips, skips->reasons[i].first_line,
+                        skips->reasons[i].reason);
+    scoast_sacct_close(sacct);
+    return status;
+}
