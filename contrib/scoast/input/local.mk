@@ -31,3 +31,10 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/trace_format.h \
 	contrib/scoast/input/trace_sacct.c \
 	contrib/scoast/input/trace_swf.c
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/input_cluster
+check_PROGRAMS += tests/unit/input_csv
+check_PROGRAMS += tests/unit/input_sacct
+check_PROGRAMS += tests/unit/input_trace
+endif
