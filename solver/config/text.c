@@ -284,6 +284,15 @@ char *coast_text_rest(struct coast_text *text, size_t max_bytes, size_t *size,
     return all.bytes;
 }
 
+ssize_t coast_text_chunk(struct coast_text *text, const char **bytes, struct coast_error *error)
+{
+    if (refill(text, error) < 0)
+        return -1;
+    *bytes = (const char *)text->chunk;
+    text->chunk_at = text->chunk_size;
+    return (ssize_t)text->chunk_size;
+}
+
 struct coast_text *coast_text_create(struct coast_text_source source, const char *name,
                                      struct coast_error *error)
 {

@@ -52,6 +52,10 @@ void coast_text_unread(struct coast_text *text);
 char *coast_text_rest(struct coast_text *text, size_t max_bytes, size_t *size,
                       struct coast_error *error);
 
+/* For a caller that parses a stream itself, in place of lines: points bytes at the next piece, in
+ * UTF-8 if the file was wide and otherwise as it is. Returns its size, 0 at the end, or -1. */
+ssize_t coast_text_chunk(struct coast_text *text, const char **bytes, struct coast_error *error);
+
 const char *coast_text_name(const struct coast_text *text);
 
 /* Of the last line returned, from 1. */
