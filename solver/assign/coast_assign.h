@@ -5,7 +5,7 @@
  * A processor's load is its starting load plus the work of its jobs divided by its speed.
  * Its energy is a convex function of that load.
  *
- * No function prints, aborts or keeps global state. Link with -lcoast_assign.
+ * No function prints, aborts or keeps global state.
  */
 #ifndef COAST_ASSIGN_H
 #define COAST_ASSIGN_H
@@ -100,6 +100,7 @@ struct coast_assign_result {
     double proven_bound; /* no plan costs less; between lower_bound and energy */
     bool optimal;        /* proven */
     bool stopped;        /* the search was cut short */
+    bool repaired;       /* fdr and lp: rounding broke a capacity, and search mended it */
 
     /* When infeasible or not found: jobs (indexes into the problem's), and the processors that
      * they overload. With every capacity multiplied by less than least_stretch, no plan exists;

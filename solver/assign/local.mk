@@ -1,2 +1,49 @@
-libcore_la_SOURCES += solver/assign/coast_assign.h \
-	solver/assign/glpk_guard.c solver/assign/glpk_guard.h
+assign_sources = \
+	solver/assign/anneal.c \
+	solver/assign/baselines.c \
+	solver/assign/bound.c \
+	solver/assign/branch.c \
+	solver/assign/check.c \
+	solver/assign/check.h \
+	solver/assign/coast_assign.h \
+	solver/assign/columns.c \
+	solver/assign/cover.c \
+	solver/assign/curve.c \
+	solver/assign/curve.h \
+	solver/assign/deal.c \
+	solver/assign/dependent.c \
+	solver/assign/descend.c \
+	solver/assign/diagnose.c \
+	solver/assign/flow.h \
+	solver/assign/glpk_guard.c \
+	solver/assign/glpk_guard.h \
+	solver/assign/heap.h \
+	solver/assign/level.c \
+	solver/assign/lp.c \
+	solver/assign/merge.c \
+	solver/assign/model.c \
+	solver/assign/model.h \
+	solver/assign/network.c \
+	solver/assign/patterns.c \
+	solver/assign/patterns.h \
+	solver/assign/pipeline.c \
+	solver/assign/relax.c \
+	solver/assign/run.c \
+	solver/assign/run.h \
+	solver/assign/safe_speed.c \
+	solver/assign/search.c \
+	solver/assign/search.h \
+	solver/assign/solver.c \
+	solver/assign/sort.c \
+	solver/assign/task.c \
+	solver/assign/task.h \
+	solver/assign/validate.c
+libcore_la_SOURCES += $(assign_sources)
+
+solver_instance_sources = tests/bench/solver_instance.c tests/bench/solver_instance.h
+assign_test_sources = $(solver_instance_sources) tests/unit/assign_oracle.c tests/unit/assign_oracle.h
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/assign_properties
+tests_unit_assign_properties_SOURCES = tests/unit/assign_properties.c $(assign_test_sources)
+endif
