@@ -30,6 +30,7 @@
 #include <src/slurmctld/state_save.h>
 
 #ifdef HAVE_SLURM_INTERFACES
+#include <src/common/job_features.h>
 #include <src/interfaces/gres.h>
 #include <src/interfaces/preempt.h>
 #else

@@ -11,8 +11,9 @@
 #include <string.h>
 
 #define POLL (100 * MILLISECOND)
-#define STANDBY_POLL (20 * MILLISECOND) /* leases must be renewed before Slurm's first pass */
-#define BURST_QUIET SECOND              /* a burst of arrivals ends after this long without one */
+/* To renew leases before Slurm's first pass, and to put back the forecasts that each pass wipes. */
+#define QUICK_POLL (20 * MILLISECOND)
+#define BURST_QUIET SECOND /* a burst of arrivals ends after this long without one */
 #define BURST_LONGEST (3 * SECOND)
 #define LONGEST_REST (2500 * MILLISECOND)
 #define FAILURE_REST (30 * SECOND)
@@ -234,8 +235,8 @@ static void *run(void *context)
 {
     struct agent *agent = context;
     while (!atomic_load(&agent->quit)) {
-        struct intake_news news =
-            intake_wait(agent->cycle.intake, agent->in_charge ? POLL : STANDBY_POLL);
+        bool quick = !agent->in_charge || agent->cycle.sentinel;
+        struct intake_news news = intake_wait(agent->cycle.intake, quick ? QUICK_POLL : POLL);
         if (!atomic_load(&agent->quit))
             tick(agent, &news);
     }

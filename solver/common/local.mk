@@ -4,3 +4,7 @@ libcore_la_SOURCES += \
 	solver/common/record.c solver/common/record.h \
 	solver/common/table.c solver/common/table.h \
 	solver/plan/rivals.c solver/plan/rivals.h
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/common
+endif

@@ -1,0 +1,175 @@
+/* The job record, node sets, the keyed table, and yielding to stock Slurm's jobs. */
+#include "solver/common/record.h"
+#include "solver/common/table.h"
+#include "solver/plan/rivals.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+static const struct coast_record sample = {.version = COAST_RECORD_VERSION,
+                                           .state = COAST_RECORD_WAITING,
+                                           .clock = COAST_CLOCK_APPLIED,
+                                           .khz = 1600000,
+                                           .top_khz = 3000000,
+                                           .eligible = 1790000000,
+                                           .deadline = 5000000000,
+                                           .begin = 1790000001,
+                                           .submitted_limit_minutes = 60,
+                                           .limit_minutes = 113,
+                                           .restarts = 2,
+                                           .planned_joules = 1234.5,
+                                           .baseline_joules = 2000,
+                                           .planned_seconds = 7.5,
+                                           .expected_seconds = 4,
+                                           .reason = "deadline"};
+
+/* Format version 1, as released. Later releases must read it whole. */
+static const char version_1[] =
+    "{\"coast\":{\"version\":1,\"state\":\"waiting\",\"khz\":1600000,\"deadline\":5000000000,"
+    "\"planned_joules\":1234.5,\"baseline_joules\":2000,\"submitted_limit_minutes\":60,"
+    "\"limit_minutes\":113,\"top_khz\":3000000,\"eligible\":1790000000,\"begin\":1790000001,"
+    "\"restarts\":2,\"planned_seconds\":7.5,\"expected_seconds\":4,\"clock\":\"applied\","
+    "\"reason\":\"deadline\"}}";
+
+static void assert_written(const char *comment, const struct coast_record *record,
+                           const char *start)
+{
+    char *text = coast_record_write(comment, record);
+    assert_non_null(text);
+    assert_memory_equal(text, start, strlen(start));
+    free(text);
+}
+
+static void record_round_trips(void **state)
+{
+    (void)state;
+    struct coast_record record;
+    assert_written(NULL, &sample, version_1);
+    assert_int_equal(coast_record_read(version_1, &record), 1);
+    assert_written(version_1, &record, version_1);
+}
+
+static void record_preserves_the_sites_comment(void **state)
+{
+    (void)state;
+    assert_written(" {\"a\": [1.50, \"x/y\"]} ", &sample, "{\"a\":[1.50,\"x/y\"],\"coast\":{");
+    assert_written("say \"hi\"\n", &sample, "{\"site\":\"say \\\"hi\\\"\\n\",\"coast\":{");
+    assert_written("{\"a\":1} and more", &sample, "{\"site\":\"{\\\"a\\\":1} and more\",");
+    assert_written("[1]", &sample, "{\"site\":\"[1]\",");
+}
+
+static void record_tells_absent_from_damaged(void **state)
+{
+    (void)state;
+    const char *absent[] = {NULL, "", "\"coast\"", "{\"site\":\"coast\"}", "{\"coast\":"};
+    const char *damaged[] = {"{\"coast\":null}",
+                             "{\"coast\":{}}",
+                             "{\"coast\":{\"version\":2}}",
+                             "{\"coast\":{\"version\":1,\"khz\":-1}}",
+                             "{\"coast\":{\"version\":1,\"khz\":1e10}}",
+                             "{\"coast\":{\"version\":1,\"deadline\":\"soon\"}}",
+                             "{\"coast\":{\"version\":1,\"state\":\"new\"}}"};
+    struct coast_record record;
+    for (size_t i = 0; i < sizeof absent / sizeof *absent; i++)
+        assert_int_equal(coast_record_read(absent[i], &record), 0);
+    for (size_t i = 0; i < sizeof damaged / sizeof *damaged; i++)
+        assert_int_equal(coast_record_read(damaged[i], &record), -1);
+}
+
+static void equal_sets_are_kept_once(void **state)
+{
+    (void)state;
+    struct coast_sets sets;
+    coast_sets_init(&sets, 128);
+    for (int round = 0; round < 2; round++)
+        for (int node = 1; node < 128; node++) {
+            uint64_t set[3] = {1};
+            coast_set_add(set, node);
+            assert_int_equal(coast_sets_intern(&sets, set), node - 1);
+            const uint64_t *kept = coast_sets_get(&sets, node - 1);
+            assert_int_equal(coast_set_size(kept, sets.words), 2);
+            assert_int_equal(coast_set_next(kept, sets.words, 1), node);
+            assert_int_equal(coast_set_next(kept, sets.words, node + 1), -1);
+        }
+    coast_sets_clear(&sets);
+}
+
+static bool is_multiple(void *record, void *divisor)
+{
+    return ((struct coast_row *)record)->key % *(uint64_t *)divisor == 0;
+}
+
+static void table_records_stay_put_until_swept(void **state)
+{
+    (void)state;
+    struct coast_table table = {0};
+    void *first = coast_table_add(&table, 1, sizeof(struct coast_row));
+    for (uint64_t key = 2; key <= 1000; key++)
+        assert_non_null(coast_table_add(&table, key, sizeof(struct coast_row)));
+    assert_ptr_equal(coast_table_find(&table, 1), first);
+    coast_table_sweep(&table, is_multiple, &(uint64_t){3});
+    for (uint64_t key = 1; key <= 1000; key++)
+        assert_int_equal(coast_table_find(&table, key) != NULL, key % 3 != 0);
+    coast_table_sweep(&table, is_multiple, &(uint64_t){1});
+    assert_null(table.buckets);
+}
+
+/* What becomes of a job of priority 5 and limit 100, planned on node 0 at time 0. Set 0 is that
+ * node and set 1 another. */
+static enum coast_action yielded(enum coast_action action, int64_t deadline,
+                                 struct coast_rival rival)
+{
+    struct coast_job job = {.priority = 5, .limit = 100, .deadline = deadline};
+    struct coast_snapshot snapshot = {.node_count = 2, .jobs = &job, .job_count = 1};
+    coast_sets_init(&snapshot.sets, 2);
+    coast_sets_intern(&snapshot.sets, &(uint64_t){1});
+    coast_sets_intern(&snapshot.sets, &(uint64_t){2});
+    struct coast_decision decision = {.action = action, .placement_count = 1};
+    struct coast_plan plan = {
+        .decisions = &decision, .placements = &(struct coast_placement){0, 1}, .decision_count = 1};
+    assert_true(coast_plan_yield(&snapshot, &rival, 1, &plan) >= 0);
+    coast_sets_clear(&snapshot.sets);
+    return decision.action;
+}
+
+static void a_start_yields_to_an_unplanned_higher_job(void **state)
+{
+    (void)state;
+    assert_int_equal(yielded(COAST_START, 999, (struct coast_rival){0, 6, 50, true, true}),
+                     COAST_WAIT);
+    assert_int_equal(yielded(COAST_START, 999, (struct coast_rival){0, 4, 50, true, true}),
+                     COAST_START);
+    assert_int_equal(yielded(COAST_START, 999, (struct coast_rival){0, 6, 50, true, false}),
+                     COAST_START);
+    assert_int_equal(yielded(COAST_START, 999, (struct coast_rival){1, 6, 50, true, true}),
+                     COAST_START);
+}
+
+static void a_job_that_cannot_be_overtaken_is_handed_back(void **state)
+{
+    (void)state;
+    struct coast_rival lower = {0, 4, 50, true, false};
+    assert_int_equal(yielded(COAST_WAIT, 150, lower), COAST_WAIT);
+    assert_int_equal(yielded(COAST_WAIT, 149, lower), COAST_HAND_BACK);
+    assert_int_equal(yielded(COAST_WAIT, COAST_NEVER, lower), COAST_HAND_BACK);
+    assert_int_equal(yielded(COAST_WAIT, 149, (struct coast_rival){0, 6, 50, true, false}),
+                     COAST_WAIT);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(record_round_trips),
+        cmocka_unit_test(record_preserves_the_sites_comment),
+        cmocka_unit_test(record_tells_absent_from_damaged),
+        cmocka_unit_test(equal_sets_are_kept_once),
+        cmocka_unit_test(table_records_stay_put_until_swept),
+        cmocka_unit_test(a_start_yields_to_an_unplanned_higher_job),
+        cmocka_unit_test(a_job_that_cannot_be_overtaken_is_handed_back),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
