@@ -2,15 +2,12 @@
  * one key finds both the entry for like jobs and the entry for all of that user's jobs. */
 #include "solver/plan/history.h"
 
+#include "solver/plan/store.h"
+
 #include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
-#include <stdbool.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 enum {
     BUCKETS = 4096,
@@ -20,8 +17,6 @@ enum {
     USER_MEMORY = 8,
     PARTS = 1000000000, /* a fraction is saved as so many parts, whatever the locale */
 };
-
-static const char HEADER[] = "coast-history 1\n";
 
 struct entry {
     uint64_t key; /* 0: free */
@@ -127,51 +122,22 @@ int64_t coast_history_expected_end(int64_t now, int64_t start, double seconds, i
     return end > now ? end : now + 1;
 }
 
-static bool write_entries(const struct coast_history *history, FILE *file)
+static void write_entries(FILE *file, const void *source)
 {
-    fputs(HEADER, file);
+    const struct coast_history *history = source;
     for (size_t i = 0; i < (size_t)BUCKETS * WAYS; i++) {
         const struct entry *entry = &history->entries[i];
         if (entry->key)
             fprintf(file, "%" PRIu64 " %" PRIu64 " %" PRIu32 " %ld\n", entry->key, entry->seen,
                     entry->runs, lround((double)entry->fraction * PARTS));
     }
-    return fflush(file) == 0 && !ferror(file) && fsync(fileno(file)) == 0;
 }
 
-int coast_history_save(const struct coast_history *history, const char *path,
-                       struct coast_error *error)
+static bool read_entry(void *target, const uint64_t *fields, size_t count)
 {
-    char *fresh;
-    if (asprintf(&fresh, "%s.new", path) < 0)
-        return coast_fail(error, "out of memory");
-    FILE *file = fopen(fresh, "we");
-    bool done = file && write_entries(history, file);
-    if (file && fclose(file) != 0)
-        done = false;
-    int result = 0;
-    if (!done || rename(fresh, path) != 0) {
-        result = coast_fail(error, "%s: %s", path, strerror(errno));
-        unlink(fresh);
-    }
-    free(fresh);
-    return result;
-}
-
-static bool read_entry(struct coast_history *history, const char *line)
-{
-    uint64_t fields[4];
-    for (size_t i = 0; i < 4; i++) {
-        char *end;
-        if (!isdigit((unsigned char)*line))
-            return false;
-        fields[i] = strtoull(line, &end, 10);
-        if (*end != (i < 3 ? ' ' : '\n'))
-            return false;
-        line = end + 1;
-    }
-    if (!fields[0] || fields[1] > INT64_MAX || !fields[2] || fields[2] > USER_MEMORY ||
-        fields[3] > PARTS)
+    struct coast_history *history = target;
+    if (count != 4 || !fields[0] || fields[1] > INT64_MAX || !fields[2] ||
+        fields[2] > USER_MEMORY || fields[3] > PARTS)
         return false;
     history->entries[locate(history, fields[0])] = (struct entry){
         .key = fields[0],
@@ -184,30 +150,22 @@ static bool read_entry(struct coast_history *history, const char *line)
     return true;
 }
 
-static int read_entries(struct coast_history *history, FILE *file, const char *path,
-                        struct coast_error *error)
+static const struct coast_store_format FORMAT = {"coast-history 1", write_entries, read_entry};
+
+int coast_history_save(const struct coast_history *history, const char *path,
+                       struct coast_error *error)
 {
-    char line[96];
-    if (!fgets(line, sizeof line, file) || strcmp(line, HEADER) != 0)
-        return coast_fail(error, "%s:1: not a run-time history of version 1", path);
-    for (int number = 2; fgets(line, sizeof line, file); number++)
-        if (number > BUCKETS * WAYS + 1 || !read_entry(history, line))
-            return coast_fail(error, "%s:%d: damaged entry", path, number);
-    return ferror(file) ? coast_fail(error, "%s: %s", path, strerror(errno)) : 0;
+    return coast_store_save(&FORMAT, history, path, error);
 }
 
 int coast_history_load(struct coast_history *history, const char *path, struct coast_error *error)
 {
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return errno == ENOENT ? 0 : coast_fail(error, "%s: %s", path, strerror(errno));
     struct coast_history *loaded = coast_history_create();
-    int result = -1;
     if (!loaded)
-        coast_fail(error, "out of memory");
-    else if ((result = read_entries(loaded, file, path, error)) == 0)
+        return coast_fail(error, "out of memory");
+    int result = coast_store_load(&FORMAT, loaded, path, error);
+    if (result > 0)
         *history = *loaded;
     coast_history_destroy(loaded);
-    fclose(file);
-    return result;
+    return result < 0 ? -1 : 0;
 }

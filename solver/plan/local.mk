@@ -1,12 +1,15 @@
 libcore_la_SOURCES += \
 	solver/plan/arena.c solver/plan/arena.h \
+	solver/plan/burst.c solver/plan/burst.h \
 	solver/plan/check.c \
+	solver/plan/classes.c solver/plan/classes.h \
 	solver/plan/cost.c solver/plan/cost.h \
 	solver/plan/deadline.c solver/plan/deadline.h \
 	solver/plan/decide.c solver/plan/decide.h \
 	solver/plan/defer.c solver/plan/defer.h \
 	solver/plan/history.c solver/plan/history.h \
 	solver/plan/ladder.c solver/plan/ladder.h \
+	solver/plan/memory.c solver/plan/memory.h \
 	solver/plan/outlook.c solver/plan/outlook.h \
 	solver/plan/pace.c solver/plan/pace.h \
 	solver/plan/pick.c solver/plan/pick.h \
@@ -19,5 +22,17 @@ libcore_la_SOURCES += \
 	solver/plan/schedule.c solver/plan/schedule.h \
 	solver/plan/search.c solver/plan/search.h \
 	solver/plan/snapshot.h \
+	solver/plan/spread.c solver/plan/spread.h \
+	solver/plan/store.c solver/plan/store.h \
 	solver/plan/timeline.c solver/plan/timeline.h \
 	solver/plan/validate.c solver/plan/validate.h
+
+EXTRA_PROGRAMS += tests/bench/planner_scale
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/plan_check
+check_PROGRAMS += tests/unit/plan_energy
+check_PROGRAMS += tests/unit/plan_models
+check_PROGRAMS += tests/unit/plan_properties
+check_PROGRAMS += tests/unit/plan_rules
+endif

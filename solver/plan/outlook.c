@@ -30,11 +30,6 @@ enum {
     PRICE_STEPS = 14,
 };
 
-struct coast_node_load {
-    double work; /* seconds of it, fading */
-    double rate; /* when last seen */
-};
-
 struct coast_outlook {
     const struct coast_load *load;
     double sensitivity; /* of the waiting work */

@@ -4,6 +4,11 @@
 
 #include "solver/plan/round.h"
 
+struct coast_node_load {
+    double work; /* seconds of it, fading */
+    double rate; /* when last seen */
+};
+
 /* The recent load, kept between runs. All zeros is a cluster that has been idle. */
 struct coast_load {
     struct coast_node_load *nodes;

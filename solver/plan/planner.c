@@ -4,8 +4,8 @@
 #include "solver/plan/planner.h"
 
 #include "solver/plan/decide.h"
-#include "solver/plan/outlook.h"
-#include "solver/plan/recall.h"
+#include "solver/plan/memory.h"
+#include "solver/plan/spread.h"
 #include "solver/plan/validate.h"
 
 #include <stdlib.h>
@@ -15,23 +15,27 @@ enum {
 };
 
 struct coast_planner {
-    struct coast_load load;
-    struct coast_recall recall;
+    struct coast_memory memory;
+    struct coast_assign *solver;
     bool (*stop)(void *);
     void *stop_context;
 };
 
 struct coast_planner *coast_planner_create(void)
 {
-    return calloc(1, sizeof(struct coast_planner));
+    struct coast_planner *planner = calloc(1, sizeof *planner);
+    if (planner && (planner->solver = coast_assign_create()))
+        return planner;
+    free(planner);
+    return NULL;
 }
 
 void coast_planner_destroy(struct coast_planner *planner)
 {
     if (!planner)
         return;
-    coast_load_clear(&planner->load);
-    coast_recall_clear(&planner->recall);
+    coast_memory_clear(&planner->memory);
+    coast_assign_destroy(planner->solver);
     free(planner);
 }
 
@@ -39,6 +43,17 @@ void coast_planner_set_stop(struct coast_planner *planner, bool (*stop)(void *),
 {
     planner->stop = stop;
     planner->stop_context = context;
+}
+
+int coast_planner_save(const struct coast_planner *planner, const char *path,
+                       struct coast_error *error)
+{
+    return coast_memory_save(&planner->memory, path, error);
+}
+
+int coast_planner_load(struct coast_planner *planner, const char *path, struct coast_error *error)
+{
+    return coast_memory_load(&planner->memory, path, error);
 }
 
 void coast_plan_clear(struct coast_plan *plan)
@@ -52,7 +67,7 @@ static void recall_forecasts(const struct coast_planner *planner, struct coast_r
 {
     for (int i = 0; i < round->task_count; i++) {
         struct coast_task *task = &round->tasks[i];
-        task->forecast = coast_recall_find(&planner->recall, task->job->id);
+        task->forecast = coast_recall_find(&planner->memory.recall, task->job->id);
         task->forecast_start = task->forecast ? task->forecast->start : 0;
     }
 }
@@ -91,11 +106,13 @@ static bool is_settled(const struct coast_schedule *schedule)
            schedule->round->effort > RESCUE_EFFORT;
 }
 
-static struct coast_schedule *find_schedule(struct coast_round *round)
+static struct coast_schedule *find_schedule(struct coast_planner *planner,
+                                            struct coast_round *round)
 {
     static const enum coast_order RESCUES[] = {COAST_BY_FORECAST, COAST_BY_URGENCY,
                                                COAST_BY_CHOICE};
-    struct coast_strategy thrifty = {COAST_BY_PRIORITY, .guided = true, .patient = true};
+    bool guided = coast_spread(round, planner->solver, false);
+    struct coast_strategy thrifty = {COAST_BY_PRIORITY, guided, .patient = true};
     struct coast_schedule *best = coast_schedule_build(round, thrifty);
     if (best && best->late && best->thrifty) {
         struct coast_strategy plain = {.order = COAST_BY_PRIORITY};
@@ -106,19 +123,23 @@ static struct coast_schedule *find_schedule(struct coast_round *round)
         if (!is_settled(best))
             best = better(best, coast_schedule_build(round, rescue));
     }
+    if (!is_settled(best) && coast_spread(round, planner->solver, true)) {
+        struct coast_strategy spread = {COAST_BY_PRIORITY, .guided = true};
+        best = better(best, coast_schedule_build(round, spread));
+    }
     return best;
 }
 
 static bool plan_round(struct coast_planner *planner, struct coast_round *round,
                        struct coast_plan *plan)
 {
-    if (!coast_round_prepare(round) || !coast_outlook_prepare(round, &planner->load))
+    if (!coast_round_prepare(round) || !coast_outlook_prepare(round, &planner->memory.load))
         return false;
     recall_forecasts(planner, round);
-    struct coast_schedule *schedule = find_schedule(round);
+    struct coast_schedule *schedule = find_schedule(planner, round);
     bool done = schedule && coast_decide(schedule, plan);
     coast_schedule_destroy(schedule);
-    return done && coast_recall_store(&planner->recall, round->snapshot, plan);
+    return done && coast_recall_store(&planner->memory.recall, round->snapshot, plan);
 }
 
 int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,

@@ -47,8 +47,9 @@ struct coast_plan {
     int64_t replan_at; /* plan again by then even if nothing happens; COAST_NEVER: no need */
 };
 
-/* Remembers what it needs between snapshots, such as the recent load. A new planner must keep the
- * promises of an old one from the snapshot alone. Used by one thread at a time. */
+/* Remembers the recent load, and its last plan, which proves that its promises can be kept. Without
+ * that plan it searches for another proof, and nearly always finds one. Used by one thread at a
+ * time. */
 struct coast_planner;
 
 /* Returns NULL if memory ran out. */
@@ -59,6 +60,12 @@ void coast_planner_destroy(struct coast_planner *planner);
 
 /* stop is polled while planning; once it returns true, coast_planner_run fails soon after. */
 void coast_planner_set_stop(struct coast_planner *planner, bool (*stop)(void *), void *context);
+
+/* Keep what it remembers across a restart. Saving replaces the file in one step, through path.new.
+ * Both return 0, loading also if there is no such file; or -1, and nothing has changed. */
+int coast_planner_save(const struct coast_planner *planner, const char *path,
+                       struct coast_error *error);
+int coast_planner_load(struct coast_planner *planner, const char *path, struct coast_error *error);
 
 /* Fills plan, which the caller frees with coast_plan_clear. Returns 0, or -1 with an empty plan. */
 int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,

@@ -8,17 +8,23 @@
 struct coast_forecast {
     uint64_t id;
     int64_t start;
-    const int *nodes; /* numbered as they were then, so no more than a hint */
-    int node_count;   /* 0: a free entry */
+    int *nodes;     /* numbered as they were then, so no more than a hint */
+    int node_count; /* 0: a free entry */
 };
 
 struct coast_recall {
     struct coast_arena arena;
     struct coast_forecast *table;
     size_t size; /* a power of two */
+    size_t count;
 };
 
-/* Replaces the record with this plan's. Returns false, with an empty record, without memory. */
+/* Adds a forecast with room for at least one node, for the caller to fill. NULL without memory. */
+struct coast_forecast *coast_recall_add(struct coast_recall *recall, uint64_t id, int64_t start,
+                                        int node_count);
+
+/* Replaces the record with this plan's. Returns false, with the record as it was, without memory.
+ */
 bool coast_recall_store(struct coast_recall *recall, const struct coast_snapshot *snapshot,
                         const struct coast_plan *plan);
 

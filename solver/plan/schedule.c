@@ -49,7 +49,7 @@ static bool find_earliest(struct coast_schedule *schedule, const struct coast_ta
 /* The assignment does not know of other kinds of job, so the guide may turn out to be taken. Then
  * a node that it left unused, and that costs no more, is better. */
 static bool find_guided(struct coast_schedule *schedule, const struct coast_task *task,
-                        struct coast_slot *slot)
+                        bool patient, struct coast_slot *slot)
 {
     const struct coast_round *round = schedule->round;
     struct coast_query query = coast_schedule_query(schedule, task);
@@ -59,7 +59,7 @@ static bool find_guided(struct coast_schedule *schedule, const struct coast_task
     bool has_other = coast_search(&schedule->searcher, &schedule->timeline, &query, &other);
     int other_node = has_other ? other.offers[0].node : -1;
 
-    query.latest = coast_max(task->patience, round->now);
+    query.latest = coast_max(patient ? task->patience : coast_task_latest(task), round->now);
     if (!coast_search_node(&schedule->searcher, &schedule->timeline, &query, task->guide, slot))
         return false;
     if (slot->start > round->now && has_other &&
@@ -91,7 +91,8 @@ static bool find_slot(struct coast_schedule *schedule, struct coast_strategy str
     if (strategy.order == COAST_BY_FORECAST && task->forecast &&
         find_as_forecast(schedule, task, slot))
         return true;
-    if (strategy.guided && task->guide >= 0 && find_guided(schedule, task, slot)) {
+    if (strategy.guided && task->guide >= 0 &&
+        find_guided(schedule, task, strategy.patient, slot)) {
         schedule->thrifty = true;
         return true;
     }
