@@ -51,7 +51,7 @@ static double energy_of(const struct coast_assign_problem *problem, int p, doubl
          a++)
         most = fmax(most, a->energy +
                               (a[1].energy - a->energy) * (load - a->load) / (a[1].load - a->load));
-    return most;
+    return most < 1e-12 ? 0 : most; /* on a flat start, other segments leave rounding errors */
 }
 
 static int descending(const void *a, const void *b)

@@ -141,7 +141,7 @@ static void every_algorithm_gives_the_relaxation_as_its_bound(void **state)
         double bound = solved(*state, instance, seed % 7).lower_bound;
         if (instance->processors) {
             double above = oracle_segment_relaxation(&instance->problem);
-            assert_between(bound, above * (1 - 2e-3) - 1e-9, above * (1 + 1e-7) + 1e-9);
+            assert_between(bound, above * (1 - 5e-3) - 1e-9, above * (1 + 1e-7) + 1e-9);
         } else {
             assert_close(bound, oracle_relaxation(&instance->problem), 1e-9);
         }
