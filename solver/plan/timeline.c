@@ -4,9 +4,12 @@
 
 #include <string.h>
 
+/* Few jobs use GRES, so steps share their counts of it until one does. */
 struct step {
     int64_t time;
-    struct coast_resources free;
+    uint64_t memory_mb;
+    const uint32_t *gres;
+    uint32_t cpus;
 };
 
 struct coast_lane {
@@ -15,13 +18,40 @@ struct coast_lane {
     int count, capacity;
 };
 
+static uint64_t less(uint64_t amount, uint64_t used)
+{
+    return used < amount ? amount - used : 0;
+}
+
+static void subtract_gres(uint32_t *result, const uint32_t *from, const uint32_t *used)
+{
+    for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+        result[kind] = used[kind] < from[kind] ? from[kind] - used[kind] : 0;
+}
+
 static void subtract(struct coast_resources *from, const struct coast_resources *used)
 {
-    from->cpus -= used->cpus < from->cpus ? used->cpus : from->cpus;
-    from->memory_mb -= used->memory_mb < from->memory_mb ? used->memory_mb : from->memory_mb;
+    from->cpus = (uint32_t)less(from->cpus, used->cpus);
+    from->memory_mb = less(from->memory_mb, used->memory_mb);
+    subtract_gres(from->gres, from->gres, used->gres);
+}
+
+static bool has_gres(const struct coast_resources *resources)
+{
+    uint32_t any = 0;
     for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
-        from->gres[kind] -=
-            used->gres[kind] < from->gres[kind] ? used->gres[kind] : from->gres[kind];
+        any |= resources->gres[kind];
+    return any;
+}
+
+static bool holds(const struct step *step, const struct coast_resources *need, bool with_gres)
+{
+    if (need->cpus > step->cpus || need->memory_mb > step->memory_mb)
+        return false;
+    for (int kind = 0; with_gres && kind < COAST_GRES_KINDS; kind++)
+        if (need->gres[kind] > step->gres[kind])
+            return false;
+    return true;
 }
 
 static const struct coast_resources *usage_takes(const struct coast_snapshot *snapshot,
@@ -109,26 +139,34 @@ static int split(struct coast_lane *lane, int64_t time)
     return at + 1;
 }
 
+/* With no CPU free, nothing else matters. */
 static void merge_with_previous(struct coast_lane *lane, int at)
 {
     if (at == 0)
         return;
-    const struct coast_resources *before = &lane->steps[at - 1].free,
-                                 *after = &lane->steps[at].free;
-    if (!coast_resources_fit(before, after) || !coast_resources_fit(after, before))
+    const struct step *before = &lane->steps[at - 1], *after = &lane->steps[at];
+    if (before->cpus != after->cpus || (after->cpus && (before->memory_mb != after->memory_mb || before->gres != after->gres)))
         return;
     lane->count--;
     memmove(&lane->steps[at], &lane->steps[at + 1],
             (size_t)(lane->count - at) * sizeof(struct step));
 }
 
-static void occupy(struct coast_lane *lane, const struct coast_resources *used, int64_t start,
+static void occupy(struct coast_timeline *timeline, struct coast_lane *lane, const struct coast_resources *used, int64_t start,
                    int64_t end)
 {
     int first = split(lane, start);
     int last = split(lane, end);
-    for (int at = first; at < last; at++)
-        subtract(&lane->steps[at].free, used);
+    bool with_gres = has_gres(used);
+    for (struct step *step = lane->steps + first; step < lane->steps + last; step++) {
+        step->cpus = (uint32_t)less(step->cpus, used->cpus);
+        step->memory_mb = less(step->memory_mb, used->memory_mb);
+        uint32_t *gres = with_gres && step->cpus ? coast_arena_get(timeline->arena, COAST_GRES_KINDS, sizeof *gres) : NULL;
+        if (gres) {
+            subtract_gres(gres, step->gres, used->gres);
+            step->gres = gres;
+        }
+    }
     merge_with_previous(lane, last);
     merge_with_previous(lane, first);
 }
@@ -155,10 +193,11 @@ static struct coast_lane *detailed(struct coast_timeline *timeline, int node)
     int first = round->usages.starts[node], last = round->usages.starts[node + 1];
     if (!resize(timeline, lane, last - first + 3))
         return NULL;
-    lane->steps[lane->count++] = (struct step){round->now, round->snapshot->nodes[node].capacity};
+    const struct coast_resources *all = &round->snapshot->nodes[node].capacity;
+    lane->steps[lane->count++] = (struct step){round->now, all->memory_mb, all->gres, all->cpus};
     for (int i = first; i < last; i++) {
         const struct coast_usage *usage = &round->snapshot->usages[round->usages.entries[i]];
-        occupy(lane, usage_takes(round->snapshot, usage), round->now,
+        occupy(timeline, lane, usage_takes(round->snapshot, usage), round->now,
                usage_end(round, usage, timeline->by_limit));
     }
     return lane;
@@ -171,14 +210,15 @@ static int64_t fit_resources(struct coast_timeline *timeline, int node,
     const struct coast_lane *lane = &timeline->lanes[node];
     if (!lane->steps && coast_resources_fit(need, &lane->free_now))
         return from;
-    if (!lane->steps && latest <= timeline->round->now)
+    if (latest <= timeline->round->now && !coast_resources_fit(need, &lane->free_now))
         return COAST_NEVER;
     lane = detailed(timeline, node);
     if (!lane)
         return COAST_NEVER;
     int first = step_at(lane, from), at = first;
+ bool with_gres = has_gres(need);
     for (; at + 1 < lane->count && lane->steps[at].time < from + length && from <= latest; at++)
-        if (!coast_resources_fit(need, &lane->steps[at].free))
+        if (!holds(&lane->steps[at], need, with_gres))
             from = lane->steps[at + 1].time;
     timeline->round->effort += at - first;
     return from;
@@ -230,11 +270,12 @@ struct coast_room coast_timeline_room(struct coast_timeline *timeline, int node,
     if ((!lane->steps && start == timeline->round->now) || !(lane = detailed(timeline, node)))
         return room;
     int first = step_at(lane, start), at = first;
-    while (at > 0 && coast_resources_fit(need, &lane->steps[at - 1].free))
+ bool with_gres = has_gres(need);
+    while (at > 0 && holds(&lane->steps[at - 1], need, with_gres))
         at--;
     room = (struct coast_room){lane->steps[at].time, COAST_NEVER, UINT32_MAX, UINT64_MAX};
-    for (at = first; at < lane->count && coast_resources_fit(need, &lane->steps[at].free); at++) {
-        const struct coast_resources *free = &lane->steps[at].free;
+    for (at = first; at < lane->count && holds(&lane->steps[at], need, with_gres); at++) {
+        const struct step *free = &lane->steps[at];
         if (lane->steps[at].time < end) {
             room.cpus = free->cpus < room.cpus ? free->cpus : room.cpus;
             room.memory_mb = free->memory_mb < room.memory_mb ? free->memory_mb : room.memory_mb;
@@ -281,8 +322,9 @@ void coast_timeline_take(struct coast_timeline *timeline, int node,
     struct coast_lane *lane = detailed(timeline, node);
     if (!lane || (lane->count + 2 > lane->capacity && !resize(timeline, lane, lane->capacity * 2)))
         return;
-    occupy(lane, used, start, end);
-    lane->free_now = lane->steps[0].free;
+    occupy(timeline, lane, used, start, end);
+    if (start == timeline->round->now)
+ subtract(&lane->free_now, used);
     if (!lane->free_now.cpus)
         coast_set_remove(timeline->open, node);
 }
