@@ -1,0 +1,21 @@
+libscoast_la_SOURCES += \
+	contrib/scoast/simulate/backfill.c contrib/scoast/simulate/backfill.h \
+	contrib/scoast/simulate/bound.c contrib/scoast/simulate/bound.h \
+	contrib/scoast/simulate/clock.c contrib/scoast/simulate/clock.h \
+	contrib/scoast/simulate/compare.c contrib/scoast/simulate/compare.h \
+	contrib/scoast/simulate/controller.c contrib/scoast/simulate/controller.h \
+	contrib/scoast/simulate/haggle.c contrib/scoast/simulate/haggle.h \
+	contrib/scoast/simulate/heap.c contrib/scoast/simulate/heap.h \
+	contrib/scoast/simulate/html.c contrib/scoast/simulate/html.h \
+	contrib/scoast/simulate/machine.c contrib/scoast/simulate/machine.h \
+	contrib/scoast/simulate/meter.c contrib/scoast/simulate/meter.h \
+	contrib/scoast/simulate/print.c contrib/scoast/simulate/print.h \
+	contrib/scoast/simulate/relaxation.c contrib/scoast/simulate/relaxation.h \
+	contrib/scoast/simulate/replay.c contrib/scoast/simulate/replay.h \
+	contrib/scoast/simulate/select.c contrib/scoast/simulate/select.h \
+	contrib/scoast/simulate/simulate.c \
+	contrib/scoast/simulate/site.c contrib/scoast/simulate/site.h \
+	contrib/scoast/simulate/stock.c contrib/scoast/simulate/stock.h \
+	contrib/scoast/simulate/tables.c contrib/scoast/simulate/tables.h \
+	contrib/scoast/simulate/view.c contrib/scoast/simulate/view.h \
+	contrib/scoast/simulate/workload.c contrib/scoast/simulate/workload.h

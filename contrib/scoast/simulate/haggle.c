@@ -1,0 +1,178 @@
+/* Offer the job a reward per unit of work. In each slot it then runs in whichever group and at
+ * whichever level profits most, or pauses, and
+ *
+ *     reward x work - profits
+ *
+ * is at most its least cost, whatever the reward. That is concave in the reward, with the work left
+ * undone as its slope, so intersecting tangents soon finds the top.
+ */
+#include "contrib/scoast/simulate/haggle.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    MAX_PRICES = 1 << 18,
+    MAX_DOUBLINGS = 24,
+    MAX_CUTS = 16,
+};
+
+static const double TOLERANCE = 1e-5;
+
+/* A group's physics by level, and what they mean for the task in hand. */
+struct sim_tariff {
+    int top;
+    double pace; /* at full speed */
+    double clock_ratio[COAST_MAX_LEVELS], worst_slowdown[COAST_MAX_LEVELS];
+    double watts[COAST_MAX_LEVELS]; /* a whole node, above resting */
+
+    double footprint;
+    int lowest;
+    double rate[COAST_MAX_LEVELS]; /* work per second */
+    int level;                     /* the best for the reward in hand */
+    double profit;                 /* per second there, before the price */
+};
+
+struct tangent {
+    double reward, value, slope;
+};
+
+static void fill_tariff(struct sim_tariff *tariff, const struct sim_node *node, double reference)
+{
+    const struct coast_power *power = node->power;
+    tariff->top = coast_power_top(power);
+    tariff->pace = coast_power_pace(power, reference, tariff->top, 1);
+    for (int level = 0; level <= tariff->top; level++) {
+        tariff->clock_ratio[level] = coast_power_slowdown(power, level, 1);
+        tariff->worst_slowdown[level] = coast_power_worst_slowdown(power, level);
+        tariff->watts[level] =
+            coast_power_added_watts(power, level, 1) + power->idle_watts - node->resting_watts;
+    }
+}
+
+int sim_market_init(struct sim_market *market, const struct sim_workload *workload, double seconds,
+                    double slot_seconds)
+{
+    *market = (struct sim_market){.workload = workload};
+    if (sim_relaxation_init(&market->relaxation, workload) < 0)
+        return -1;
+    size_t groups = (size_t)market->relaxation.group_count;
+    market->slots = (int)ceil(fmin(seconds / slot_seconds, (double)MAX_PRICES / (double)groups));
+    market->slot_seconds = seconds / market->slots;
+    market->prices = calloc((size_t)market->slots * groups, sizeof *market->prices);
+    market->demand = calloc((size_t)market->slots * groups, sizeof *market->demand);
+    market->tariffs = calloc(groups, sizeof *market->tariffs);
+    if (!market->prices || !market->demand || !market->tariffs)
+        return -1;
+    for (size_t group = 0; group < groups; group++)
+        fill_tariff(&market->tariffs[group],
+                    &workload->nodes[market->relaxation.groups[group].node], workload->reference);
+    return 0;
+}
+
+void sim_market_clear(struct sim_market *market)
+{
+    sim_relaxation_clear(&market->relaxation);
+    free(market->prices);
+    free(market->demand);
+    free(market->tariffs);
+    *market = (struct sim_market){0};
+}
+
+/* Returns a reward that pays for full speed in any group, prices aside. */
+static double take_up(struct sim_market *market, const struct sim_task *task)
+{
+    int groups = market->relaxation.group_count;
+    const float *footprints = market->relaxation.footprints + (size_t)task->job->shape * groups;
+    double reward = 0;
+    for (int group = 0; group < groups; group++) {
+        struct sim_tariff *tariff = &market->tariffs[group];
+        tariff->footprint = footprints[group];
+        if (tariff->footprint == 0)
+            continue;
+        for (int level = tariff->top; level >= 0; level--) {
+            double slowdown = 1 + task->sensitivity * (tariff->clock_ratio[level] - 1);
+            if (level < tariff->top && (slowdown > task->max_slowdown + 1e-9 ||
+                                        tariff->worst_slowdown[level] > task->max_worst_slowdown))
+                break;
+            tariff->rate[level] = 1 / (tariff->pace * slowdown);
+            tariff->lowest = level;
+        }
+        reward = fmax(reward, tariff->footprint * (tariff->watts[tariff->top] + 1) * tariff->pace);
+    }
+    return reward;
+}
+
+static void choose_level(struct sim_tariff *tariff, double reward)
+{
+    tariff->profit = -INFINITY;
+    for (int level = tariff->lowest; level <= tariff->top; level++) {
+        double profit = reward * tariff->rate[level] - tariff->footprint * tariff->watts[level];
+        if (profit > tariff->profit) {
+            tariff->profit = profit;
+            tariff->level = level;
+        }
+    }
+}
+
+/* Runs the task as the reward makes best, and adds this part of its node time to demand. */
+static struct tangent try_reward(struct sim_market *market, const struct sim_task *task,
+                                 double reward, double part)
+{
+    int groups = market->relaxation.group_count;
+    for (int group = 0; group < groups; group++)
+        if (market->tariffs[group].footprint > 0)
+            choose_level(&market->tariffs[group], reward);
+    struct tangent tangent = {reward, reward * task->job->work, task->job->work};
+    for (int slot = (int)task->from; slot < task->to && slot < market->slots; slot++) {
+        const double *prices = market->prices + (size_t)slot * groups;
+        int best = -1;
+        double most = 0;
+        for (int group = 0; group < groups; group++) {
+            const struct sim_tariff *tariff = &market->tariffs[group];
+            double profit = tariff->profit - tariff->footprint * prices[group];
+            if (tariff->footprint > 0 && profit > most) {
+                most = profit;
+                best = group;
+            }
+        }
+        if (best < 0)
+            continue;
+        const struct sim_tariff *tariff = &market->tariffs[best];
+        double seconds = ((task->to < slot + 1 ? task->to : slot + 1) -
+                          (task->from > slot ? task->from : slot)) *
+                         market->slot_seconds;
+        tangent.value -= most * seconds;
+        tangent.slope -= tariff->rate[tariff->level] * seconds;
+        market->demand[(size_t)slot * groups + best] += part * tariff->footprint * seconds;
+    }
+    return tangent;
+}
+
+double sim_haggle(struct sim_market *market, struct sim_task *task)
+{
+    double ample = take_up(market, task);
+    struct tangent low = {0, 0, task->job->work};
+    struct tangent high = try_reward(market, task, fmax(task->reward * 1.1, ample), 0);
+    for (int i = 0; high.slope > 0 && i < MAX_DOUBLINGS; i++) {
+        low = high;
+        high = try_reward(market, task, 2 * low.reward, 0);
+    }
+    if (high.slope > 0)
+        return 0;
+    for (int i = 0; i < MAX_CUTS; i++) {
+        double reward = (high.value - low.value + low.slope * low.reward - high.slope * high.reward) /
+                        (low.slope - high.slope);
+        double peak = low.value + low.slope * (reward - low.reward);
+        if (peak - fmax(low.value, high.value) <= TOLERANCE * peak)
+            break;
+        struct tangent middle = try_reward(market, task, reward, 0);
+        *(middle.slope > 0 ? &low : &high) = middle;
+    }
+    /* The mix of the two that does exactly the job's work. */
+    double part = low.slope / (low.slope - high.slope);
+    try_reward(market, task, low.reward, 1 - part);
+    try_reward(market, task, high.reward, part);
+    task->reward = low.reward;
+    return fmax(low.value, high.value);
+}

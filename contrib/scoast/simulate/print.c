@@ -1,0 +1,116 @@
+#include "contrib/scoast/simulate/print.h"
+
+#include "contrib/scoast/output/document.h"
+#include "contrib/scoast/output/message.h"
+#include "contrib/scoast/simulate/tables.h"
+
+static int sleepers_without_off_watts(const struct sim_workload *workload)
+{
+    int count = 0;
+    for (int node = 0; node < workload->node_count; node++) {
+        const struct coast_power *power = workload->nodes[node].power;
+        count += sim_spec(workload, node)->sleep_after && power->idle_watts > 0 &&
+                 power->off_watts == 0 && power->boot_seconds == 0;
+    }
+    return count;
+}
+
+void sim_print_caveats(const struct sim_workload *workload, const char *trace)
+{
+    scoast_skips_print(&workload->refused, trace, stderr);
+    if (workload->clipped_jobs)
+        message_info("%d jobs are logged as running past their time limit, and stop at it here",
+                     workload->clipped_jobs);
+    if (workload->managed_jobs == 0)
+        message_warning("no job is in a partition that coast.conf lists, so coast changes nothing");
+    if (workload->cluster->conf->mode != COAST_MODE_ON)
+        message_info("simulating Mode=On, though coast.conf says otherwise");
+    if (workload->stand_in_nodes)
+        message_warning("%d nodes have no power model; they are counted as the commonest type at "
+                        "full speed, and coast does not use them",
+                        workload->stand_in_nodes);
+    if (workload->unmetered_nodes)
+        message_warning("%d nodes have no power model and share no job with one that has; their "
+                        "energy is not counted",
+                        workload->unmetered_nodes);
+    int sleepers = sleepers_without_off_watts(workload);
+    if (sleepers)
+        message_warning("%d nodes power down when idle but have no OffWatts or BootSeconds; both "
+                        "are taken as 0",
+                        sleepers);
+}
+
+static void add_table(struct document *document, const char *key, struct table *table)
+{
+    document_add(document, document->root, key, table_json(table));
+    table_destroy(table);
+}
+
+static int print_json(const struct sim_comparison *comparison,
+                      const struct sim_print_options *options, long skipped_rows,
+                      struct coast_error *error)
+{
+    const struct sim_workload *workload = comparison->workload;
+    const struct {
+        const char *key;
+        double value;
+    } figures[] = {
+        {"jobs", workload->job_count},
+        {"managed_jobs", workload->managed_jobs},
+        {"clipped_jobs", workload->clipped_jobs},
+        {"unrunnable_jobs", (double)workload->refused.total},
+        {"skipped_rows", (double)skipped_rows},
+        {"nodes", workload->node_count},
+        {"stand_in_nodes", workload->stand_in_nodes},
+        {"unmetered_nodes", workload->unmetered_nodes},
+        {"load", workload->load},
+        {"logged_load", workload->logged_load},
+        {"begin", (double)sim_begin(workload)},
+        {"span_seconds", (double)(comparison->end - sim_begin(workload))},
+        {"resting_watts", workload->resting_watts},
+    };
+    struct document document;
+    json_object *root = document_begin(&document);
+    document_text(&document, root, "basis", "simulated");
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+        document_number(&document, root, figures[i].key, figures[i].value);
+    add_table(&document, "policies", sim_policy_table(comparison));
+    if (comparison->frequency_count) {
+        if (comparison->fixed_khz)
+            document_number(&document, root, "fixed_khz", comparison->fixed_khz);
+        else
+            document_text(&document, root, "fixed_khz", NULL);
+        add_table(&document, "fixed_frequencies", sim_frequency_table(comparison));
+    }
+    if (options->explain)
+        add_table(&document, "bound_saving", sim_gap_table(comparison));
+    if (options->per_job)
+        add_table(&document, "schedule", sim_job_table(comparison));
+    return document_print(&document, stdout, error);
+}
+
+static int print_table(struct table *table, const struct table_style *style,
+                       struct coast_error *error)
+{
+    int result = table_print(table, style, stdout, error);
+    table_destroy(table);
+    return result;
+}
+
+/* CSV and --parsable2 hold one table: the one that an option asked for, else the policies. */
+int sim_print(const struct sim_comparison *comparison, const struct sim_print_options *options,
+              long skipped_rows, struct coast_error *error)
+{
+    const struct table_style *style = &options->style;
+    if (style->json)
+        return print_json(comparison, options, skipped_rows, error);
+    if (!options->per_job && !options->explain)
+        return print_table(sim_policy_table(comparison), style, error);
+    if (table_for_people(style)) {
+        if (print_table(sim_policy_table(comparison), style, error) < 0)
+            return -1;
+        putchar('\n');
+    }
+    return print_table(options->per_job ? sim_job_table(comparison) : sim_gap_table(comparison),
+                       style, error);
+}

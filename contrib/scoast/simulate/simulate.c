@@ -1,0 +1,174 @@
+/* scoast simulate: replays a trace with and without coast. */
+#include "contrib/scoast/output/message.h"
+#include "contrib/scoast/output/options.h"
+#include "contrib/scoast/simulate/html.h"
+#include "contrib/scoast/simulate/print.h"
+#include "contrib/scoast/simulate/site.h"
+#include "contrib/scoast/verbs.h"
+#include "solver/config/syntax.h"
+#include "solver/config/value.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_SENSITIVITIES = 1024
+};
+
+struct settings {
+    struct sim_site_options site;
+    struct sim_workload_options workload;
+    struct sim_print_options print;
+    const char *html;
+    bool chosen[SIM_POLICIES];
+    double sensitivities[MAX_SENSITIVITIES];
+};
+
+static int take_policy(struct settings *settings, const char *word, struct coast_error *error)
+{
+    for (int policy = 0; policy < SIM_POLICIES; policy++)
+        if (coast_same_word(word, sim_policy_name(policy)) ||
+            (word[0] == '1' + policy && !word[1])) {
+            settings->chosen[policy] = true;
+            return 0;
+        }
+    return coast_fail(error,
+                      "--policies: '%s' is not stock, weights, fixed, per-job, coast or bound",
+                      coast_excerpt(word).text);
+}
+
+static int take_sensitivity(struct settings *settings, const char *word, struct coast_error *error)
+{
+    double value;
+    if (!coast_parse_number(word, &value) || value < 0 || value > 1)
+        return coast_fail(error, "--sensitivity: '%s' is not a number from 0 to 1",
+                          coast_excerpt(word).text);
+    if (settings->workload.sensitivity_count == MAX_SENSITIVITIES)
+        return coast_fail(error, "--sensitivity: more than %d values", MAX_SENSITIVITIES);
+    settings->sensitivities[settings->workload.sensitivity_count++] = value;
+    settings->workload.sensitivities = settings->sensitivities;
+    return 0;
+}
+
+static int take_list(struct settings *settings, const char *list,
+                     int (*take)(struct settings *, const char *, struct coast_error *),
+                     struct coast_error *error)
+{
+    char *copy = strdup(list), *rest = copy;
+    int result = copy ? 0 : coast_fail(error, "out of memory");
+    while (rest && result == 0)
+        result = take(settings, coast_trim(strsep(&rest, ",")), error);
+    free(copy);
+    return result;
+}
+
+static const char summary[] =
+    "Replays a trace (SWF or sacct -P; - is standard input) on a cluster, and compares:\n"
+    "  stock    stock backfill at top frequency, with the site's node weights\n"
+    "  weights  the same with weights set by efficiency\n"
+    "  fixed    the cheapest single frequency that makes no more jobs late\n"
+    "  per-job  each job's least energy within a 5% slowdown, knowing its sensitivity\n"
+    "  coast    the plugin's planner\n"
+    "  bound    a lower bound from a relaxation that knows the future";
+
+static const char examples[] =
+    "sacct -aXP -S now-30days -o ALL >month.psv\n"
+    "scoast simulate --slurm-conf slurm.conf --conf coast.conf month.psv\n"
+    "scoast simulate --conf coast.conf --load 0.6 --html kth.html KTH-SP2.swf.gz\n"
+    "scoast simulate --policies coast --suspend-time 600 --sensitivity 0.2,0.6,1 month.psv\n";
+
+/* Returns -1 to go on, or the exit status. */
+static int parse(struct settings *settings, int argc, char **argv)
+{
+    const char *policies = "1,2,3,4,5,6", *sensitivities = NULL;
+    long seed = 1;
+    struct sim_site_options *site = &settings->site;
+    /* clang-format off */
+    const struct option_spec options[] = {
+        {.name = "slurm-conf", .argument = "FILE", .text = &site->slurm_conf,
+         .help = "the cluster (default: a uniform one for SWF, else this machine's)"},
+        {.name = "conf", .argument = "FILE", .text = &site->conf,
+         .help = "coast.conf (default: beside slurm.conf)"},
+        {.name = "nodes", .argument = "N", .integer = &site->nodes, .min = 1, .max = 100000,
+         .help = "make up a uniform cluster of N nodes, with the first node model and the first "
+                 "partition of coast.conf (default: by the SWF header)"},
+        {.name = "cpus-per-node", .argument = "N", .integer = &site->cpus, .min = 1, .max = 4096,
+         .help = "CPUs of each made-up node (default: by the SWF header)"},
+        {.name = "suspend-time", .argument = "SECONDS", .integer = &site->suspend_time, .max = 1e9,
+         .help = "power down every node that is idle this long, or none if 0 (default: as in "
+                 "slurm.conf)"},
+        {.name = "load", .argument = "X", .real = &settings->workload.load, .min = 0.01, .max = 100,
+         .help = "move arrivals together or apart to offer this part of the cluster's capacity "
+                 "(default: as logged)"},
+        {.name = "sensitivity", .argument = "B,...", .text = &sensitivities,
+         .help = "draw each job's true sensitivity from these; coast is not told (default: its "
+                 "partition's Sensitivity is true)"},
+        {.name = "seed", .argument = "N", .integer = &seed, .help = "for those draws"},
+        {.name = "policies", .argument = "NAME,...", .text = &policies,
+         .help = "run only these, and stock (default: all)"},
+        {.name = "explain", .flag = &settings->print.explain, .group = 1,
+         .help = "also show what keeps coast from the bound"},
+        {.name = "schedule", .flag = &settings->print.per_job, .group = 1,
+         .help = "also list each job's start, nodes and frequency under each policy"},
+        OPTIONS_TABLE(&settings->print.style),
+        OPTIONS_HTML(&settings->html),
+        {0}};
+    /* clang-format on */
+    const struct command command = {"TRACE", 1, 1, summary, options, examples};
+    int status, first = options_parse(&command, argc, argv, &status);
+    if (first < 0)
+        return status;
+    site->trace = argv[first];
+    settings->workload.seed = (uint64_t)seed;
+    if (site->slurm_conf && (site->nodes || site->cpus))
+        return message_error("--nodes and --cpus-per-node make up a cluster; drop --slurm-conf");
+    struct coast_error error;
+    if (take_list(settings, policies, take_policy, &error) < 0 ||
+        (sensitivities && take_list(settings, sensitivities, take_sensitivity, &error) < 0))
+        return message_error("%s", error.text);
+    return -1;
+}
+
+static int compare(const struct settings *settings, const struct sim_site *site,
+                   const struct sim_workload *workload, struct coast_error *error)
+{
+    struct sim_comparison comparison;
+    bool explain = settings->print.explain;
+    int result = sim_compare(&comparison, workload, settings->chosen, explain, error);
+    const struct sim_tally *tally = &comparison.results[SIM_COAST].run.tally;
+    if (tally->faults)
+        message_warning("%ld of coast's %ld plans failed, and stock Slurm got their jobs: %s",
+                        tally->faults, tally->plans, tally->first_fault.text);
+    if (result == 0)
+        result = sim_print(&comparison, &settings->print, site->trace.skips.total, error);
+    if (result == 0 && settings->html)
+        result = sim_write_html(&comparison, settings->site.trace, explain, settings->html, error);
+    sim_comparison_clear(&comparison);
+    return result;
+}
+
+int scoast_simulate(int argc, char **argv)
+{
+    struct settings settings = {.site.suspend_time = -1};
+    int status = parse(&settings, argc, argv);
+    if (status >= 0)
+        return status;
+    struct coast_error error;
+    struct sim_site site;
+    struct sim_workload workload = {0};
+    int result = sim_site_load(&site, &settings.site, &error);
+    if (result == 0) {
+        scoast_skips_print(&site.trace.skips, settings.site.trace, stderr);
+        if (site.made_up)
+            message_info("made up a cluster of %d nodes with %u CPUs each", site.slurm->node_count,
+                         site.slurm->nodes[0].cpus);
+        result = sim_workload_init(&workload, &site.cluster, &site.trace, &settings.workload, &error);
+    }
+    if (result == 0) {
+        sim_print_caveats(&workload, settings.site.trace);
+        result = compare(&settings, &site, &workload, &error);
+    }
+    sim_workload_clear(&workload);
+    sim_site_clear(&site);
+    return result == 0 ? SCOAST_DONE : message_error("%s", error.text);
+}

@@ -1,0 +1,115 @@
+#include "contrib/scoast/simulate/site.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_MADE_UP_NODES = 100000,
+    MAX_MADE_UP_CPUS = 4096,
+};
+
+static int load_conf(struct sim_site *site, const struct sim_site_options *options,
+                     struct coast_error *error)
+{
+    const char *cluster = site->slurm ? scoast_slurmconf_get(site->slurm, "ClusterName") : NULL;
+    char *beside = coast_conf_path(site->slurm ? site->slurm->path : scoast_slurmconf_path());
+    if (!beside)
+        return coast_fail(error, "out of memory");
+    struct coast_text *text = scoast_open(options->conf ? options->conf : beside, error);
+    free(beside);
+    if (!text && !options->conf) {
+        struct coast_error cause = *error;
+        return coast_fail(error, "%s; name a coast.conf with --conf", cause.text);
+    }
+    site->conf = text ? coast_conf_read(text, cluster, error) : NULL;
+    coast_text_close(text);
+    return site->conf ? 0 : -1;
+}
+
+static int made_up_size(const struct scoast_trace *trace, int64_t *nodes, int64_t *cpus,
+                        struct coast_error *error)
+{
+    int64_t processors = trace->max_procs ? trace->max_procs : trace->max_nodes;
+    for (int i = 0; !trace->max_procs && !trace->max_nodes && i < trace->count; i++)
+        if (trace->jobs[i].cpus > processors)
+            processors = trace->jobs[i].cpus;
+    if (!*cpus)
+        *cpus = trace->max_nodes && processors > trace->max_nodes
+                    ? (processors - 1) / trace->max_nodes + 1
+                    : 1;
+    if (!*nodes)
+        *nodes = processors ? (processors - 1) / *cpus + 1 : 1;
+    if (*nodes > MAX_MADE_UP_NODES || *cpus > MAX_MADE_UP_CPUS)
+        return coast_fail(error,
+                          "the trace asks for %" PRId64 " nodes of %" PRId64 " CPUs, and the most "
+                          "is %d of %d; give --nodes and --cpus-per-node",
+                          *nodes, *cpus, MAX_MADE_UP_NODES, MAX_MADE_UP_CPUS);
+    return 0;
+}
+
+/* The cluster has one partition, named as the first in coast.conf, and all jobs go there. */
+static int make_up(struct sim_site *site, const struct sim_site_options *options,
+                   struct coast_error *error)
+{
+    int64_t nodes = options->nodes, cpus = options->cpus;
+    if (made_up_size(&site->trace, &nodes, &cpus, error) < 0)
+        return -1;
+    char *lines;
+    int length = asprintf(&lines,
+                          "SelectType=select/cons_tres\nSelectTypeParameters=CR_Core\n"
+                          "NodeName=n[1-%" PRId64 "] CPUs=%" PRId64 "\n"
+                          "PartitionName=\"%s\" Nodes=ALL Default=YES\n",
+                          nodes, cpus,
+                          site->conf->partition_count ? site->conf->partitions[0].name : "all");
+    if (length < 0)
+        return coast_fail(error, "out of memory");
+    struct coast_text *text =
+        coast_text_from_memory(lines, (size_t)length, "the made-up cluster", error);
+    site->slurm = text ? scoast_slurmconf_read(text, error) : NULL;
+    coast_text_close(text);
+    free(lines);
+    for (int i = 0; i < site->trace.count; i++) {
+        struct scoast_trace_job *job = &site->trace.jobs[i];
+        job->partition = job->constraints = job->gres = "";
+    }
+    return site->slurm ? 0 : -1;
+}
+
+static int load_cluster(struct sim_site *site, const struct sim_site_options *options,
+                        struct coast_error *error)
+{
+    site->made_up = !options->slurm_conf && (site->trace.swf || options->nodes || options->cpus);
+    if (site->made_up)
+        return load_conf(site, options, error) < 0 ? -1 : make_up(site, options, error);
+    site->slurm = scoast_slurmconf_load(
+        options->slurm_conf ? options->slurm_conf : scoast_slurmconf_path(), error);
+    return site->slurm ? load_conf(site, options, error) : -1;
+}
+
+int sim_site_load(struct sim_site *site, const struct sim_site_options *options,
+                  struct coast_error *error)
+{
+    *site = (struct sim_site){0};
+    if (scoast_trace_load(options->trace, SCOAST_TRACE_REPLAY, &site->trace, error) < 0 ||
+        load_cluster(site, options, error) < 0 ||
+        scoast_cluster_init(&site->cluster, site->slurm, site->conf, error) < 0)
+        return -1;
+    struct coast_snapshot *snapshot = &site->cluster.snapshot;
+    for (int i = 0; i < snapshot->node_count; i++) {
+        if (site->made_up && snapshot->model_count)
+            snapshot->nodes[i].model = site->conf->node_models[0];
+        if (options->suspend_time >= 0)
+            snapshot->nodes[i].sleep_after = options->suspend_time;
+    }
+    return 0;
+}
+
+void sim_site_clear(struct sim_site *site)
+{
+    scoast_cluster_clear(&site->cluster);
+    coast_conf_destroy(site->conf);
+    scoast_slurmconf_destroy(site->slurm);
+    scoast_trace_clear(&site->trace);
+    *site = (struct sim_site){0};
+}

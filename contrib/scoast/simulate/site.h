@@ -1,0 +1,28 @@
+/* Reads the files of a simulation, or makes up a uniform cluster in place of slurm.conf. */
+#ifndef SCOAST_SIM_SITE_H
+#define SCOAST_SIM_SITE_H
+
+#include "contrib/scoast/input/cluster.h"
+
+struct sim_site_options {
+    const char *trace;
+    const char *slurm_conf; /* NULL: made up for SWF or if nodes is given, else Slurm's own */
+    const char *conf;       /* NULL: beside slurm.conf */
+    long nodes, cpus;       /* of a made-up cluster, the CPUs per node; 0: by the SWF header */
+    long suspend_time;      /* replaces SuspendTime on every node; 0: no node sleeps; -1: keep */
+};
+
+struct sim_site {
+    struct scoast_trace trace;
+    struct scoast_slurmconf *slurm;
+    struct coast_conf *conf;
+    struct scoast_cluster cluster;
+    bool made_up;
+};
+
+/* Returns 0 or -1; sim_site_clear is due either way. The site must not be moved. */
+int sim_site_load(struct sim_site *site, const struct sim_site_options *options,
+                  struct coast_error *error);
+void sim_site_clear(struct sim_site *site);
+
+#endif

@@ -1,0 +1,212 @@
+#include "contrib/scoast/simulate/tables.h"
+
+#include "contrib/scoast/output/units.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double JOULES_PER_KWH = 3.6e6;
+
+static const struct table_column policy_columns[] = {
+    {.key = "policy", .title = "POLICY", .type = COLUMN_TEXT},
+    {.key = "description", .type = COLUMN_TEXT},
+    {.key = "kwh", .title = "KWH", .type = COLUMN_REAL},
+    {.key = "saving_percent", .title = "SAVING", .type = COLUMN_PERCENT},
+    {.key = "joules", .type = COLUMN_JOULES},
+    {.key = "cpu_seconds", .type = COLUMN_REAL},
+    {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
+    {.key = "wait_mean_seconds", .title = "WAIT", .type = COLUMN_SECONDS},
+    {.key = "wait_p95_seconds", .title = "WAIT_P95", .type = COLUMN_SECONDS},
+    {.key = "slowdown_mean", .title = "SLOWDOWN", .type = COLUMN_REAL, .digits = 2},
+    {.key = "slowdown_p95", .title = "SLOW_P95", .type = COLUMN_REAL, .digits = 2},
+    {.key = "jobs_per_hour", .title = "JOBS/H", .type = COLUMN_REAL, .digits = 2},
+    {.key = "busy_joules", .type = COLUMN_JOULES},
+    {.key = "idle_joules", .type = COLUMN_JOULES},
+    {.key = "off_joules", .type = COLUMN_JOULES},
+    {.key = "boot_joules", .type = COLUMN_JOULES},
+    {.key = "boots", .type = COLUMN_COUNT},
+    {.key = "slowed_jobs", .type = COLUMN_COUNT},
+    {.key = "killed_jobs", .type = COLUMN_COUNT},
+    {.key = "handed_back_jobs", .type = COLUMN_COUNT},
+    {.key = "plans", .type = COLUMN_COUNT},
+    {.key = "failed_plans", .type = COLUMN_COUNT},
+    {0}};
+
+static void add_policy(struct table *table, const struct sim_comparison *comparison,
+                       enum sim_policy policy)
+{
+    const struct sim_result *result = &comparison->results[policy];
+    const struct sim_energy *energy = &result->energy;
+    const struct sim_tally *tally = &result->run.tally;
+    table_text(table, sim_policy_name(policy));
+    table_text(table, sim_policy_text(policy));
+    table_number(table, energy->total / JOULES_PER_KWH);
+    table_number(table, sim_saving(comparison, energy->total));
+    table_number(table, energy->total);
+    table_number(table, result->cpu_seconds);
+    /* clang-format off */
+    const double figures[] = {
+        result->late, result->wait.mean, result->wait.p95,
+        result->slowdown.mean, result->slowdown.p95, result->jobs_per_hour,
+        energy->busy, energy->idle, energy->off, energy->boot, result->run.machine.nap_count,
+        result->slowed, result->killed,
+        (double)tally->handed_back, (double)tally->plans, (double)tally->faults,
+    };
+    /* clang-format on */
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+        table_number(table, policy == SIM_BOUND ? NAN : figures[i]);
+}
+
+static void note_fixed(struct table *table, const struct sim_comparison *comparison)
+{
+    const struct sim_frequency *cheapest = comparison->frequencies;
+    for (int i = 1; i < comparison->frequency_count; i++)
+        if (comparison->frequencies[i].joules < cheapest->joules)
+            cheapest = &comparison->frequencies[i];
+    table_note(table, "fixed: %s, the cheapest frequency with no more late jobs than stock.",
+               comparison->fixed_khz ? units_khz(comparison->fixed_khz).text : "full speed");
+    if (cheapest->khz != comparison->fixed_khz)
+        table_note(table, "  %s would save %.1f%%, with %d late.", units_khz(cheapest->khz).text,
+                   sim_saving(comparison, cheapest->joules), cheapest->late);
+}
+
+static void add_notes(struct table *table, const struct sim_comparison *comparison)
+{
+    const struct sim_workload *workload = comparison->workload;
+    char load[48] = "";
+    if (isfinite(workload->load))
+        snprintf(load, sizeof load, " at an offered load of %.2f", workload->load);
+    table_note(table, "Simulated: %d jobs (%d managed) on %d nodes%s.", workload->job_count,
+               workload->managed_jobs, workload->node_count, load);
+    table_note(table, "Energy is the whole cluster's over %s, idle and boots included.",
+               units_seconds((double)(comparison->end - sim_begin(workload))).text);
+    for (int policy = 0; policy < SIM_POLICIES; policy++) {
+        if (!comparison->results[policy].chosen)
+            continue;
+        if (policy == SIM_FIXED)
+            note_fixed(table, comparison);
+        else if (policy == SIM_COAST)
+            table_note(table, "coast: slowed %d jobs, and handed %ld back to stock Slurm.",
+                       comparison->results[policy].slowed,
+                       comparison->results[policy].run.tally.handed_back);
+        else
+            table_note(table, "%s: %s.", sim_policy_name(policy), sim_policy_text(policy));
+    }
+}
+
+struct table *sim_policy_table(const struct sim_comparison *comparison)
+{
+    struct table *table = table_create("Policies", policy_columns);
+    for (int policy = 0; policy < SIM_POLICIES; policy++)
+        if (comparison->results[policy].chosen)
+            add_policy(table, comparison, policy);
+    add_notes(table, comparison);
+    return table;
+}
+
+struct table *sim_frequency_table(const struct sim_comparison *comparison)
+{
+    static const struct table_column columns[] = {
+        {.key = "khz", .title = "FREQUENCY", .type = COLUMN_KHZ, .missing = "full speed"},
+        {.key = "joules", .title = "ENERGY", .type = COLUMN_JOULES},
+        {.key = "saving_percent", .title = "SAVING", .type = COLUMN_PERCENT},
+        {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
+        {0}};
+    struct table *table = table_create("Fixed frequencies", columns);
+    for (int i = 0; i < comparison->frequency_count; i++) {
+        const struct sim_frequency *frequency = &comparison->frequencies[i];
+        table_number(table, frequency->khz ? (double)frequency->khz : NAN);
+        table_number(table, frequency->joules);
+        table_number(table, sim_saving(comparison, frequency->joules));
+        table_number(table, frequency->late);
+    }
+    return table;
+}
+
+struct table *sim_gap_table(const struct sim_comparison *comparison)
+{
+    static const struct table_column columns[] = {
+        {.key = "part", .title = "PART", .type = COLUMN_TEXT},
+        {.key = "joules", .title = "ENERGY", .type = COLUMN_JOULES},
+        {.key = "percent", .title = "OF_BOUND", .type = COLUMN_PERCENT},
+        {.key = "description", .title = "CAUSE", .type = COLUMN_TEXT},
+        {0}};
+    const double *floor = comparison->handicapped;
+    const struct sim_energy *coast = &comparison->results[SIM_COAST].energy;
+    double stock = comparison->results[SIM_STOCK].energy.total;
+    const struct {
+        const char *name, *text;
+        double joules;
+    } parts[] = {
+        {"saved", "what coast saves", stock - coast->total},
+        {"promise", "deadlines are kept on the time limit, stretched for the worst case",
+         floor[SIM_PROMISE_ON_LIMIT] - floor[SIM_NO_HANDICAP]},
+        {"max-time", "a limit cannot be stretched past the partition's MaxTime",
+         floor[SIM_LONGEST_LIMIT] - floor[SIM_PROMISE_ON_LIMIT]},
+        {"sensitivity", "each job's sensitivity is not known",
+         floor[SIM_UNKNOWN_SENSITIVITY] - floor[SIM_LONGEST_LIMIT]},
+        {"lingering", "empty nodes wait out SuspendTime, shut down and boot", coast->lingering},
+        {"unfilled", "nodes are awake for jobs that fill only a part", coast->unfilled},
+        {"scheduling", "jobs cannot be split or moved, and the future is not known",
+         coast->total - coast->lingering - coast->unfilled - floor[SIM_UNKNOWN_SENSITIVITY]},
+    };
+    struct table *table = table_create("Where the bound's saving goes", columns);
+    double possible = stock - floor[SIM_NO_HANDICAP];
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
+        table_text(table, parts[i].name);
+        table_number(table, round(parts[i].joules) + 0.0);
+        table_number(table, possible > 1 ? 100 * (round(parts[i].joules) + 0.0) / possible : NAN);
+        table_text(table, parts[i].text);
+    }
+    return table;
+}
+
+static void add_node_list(struct table *table, const struct sim_machine *machine,
+                          const struct sim_outcome *outcome)
+{
+    char *list = NULL;
+    size_t size;
+    FILE *out = open_memstream(&list, &size);
+    for (int i = 0; out && i < outcome->share_count; i++) {
+        int node = machine->shares[outcome->first_share + i].node;
+        fprintf(out, "%s%s", i ? "," : "", machine->workload->cluster->slurm->nodes[node].name);
+    }
+    table_text(table, out && fclose(out) == 0 ? list : NULL);
+    free(list);
+}
+
+static void add_jobs(struct table *table, const struct sim_machine *machine, const char *policy)
+{
+    for (int i = 0; i < machine->workload->job_count; i++) {
+        const struct sim_job *job = &machine->workload->jobs[i];
+        const struct sim_outcome *outcome = &machine->outcomes[i];
+        table_text(table, policy);
+        table_text(table, job->source->id);
+        table_number(table, (double)job->request.eligible);
+        table_number(table, (double)outcome->start);
+        table_number(table, (double)outcome->end);
+        table_number(table,
+                     job->request.deadline < COAST_NEVER ? (double)job->request.deadline : NAN);
+        table_number(table, outcome->khz ? (double)outcome->khz : NAN);
+        add_node_list(table, machine, outcome);
+    }
+}
+
+struct table *sim_job_table(const struct sim_comparison *comparison)
+{
+    static const struct table_column columns[] = {
+        {.key = "policy", .title = "POLICY", .type = COLUMN_TEXT},
+        {.key = "job", .title = "JOBID", .type = COLUMN_TEXT},
+        {.key = "arrival", .title = "ARRIVAL", .type = COLUMN_TIME},
+        {.key = "start", .title = "START", .type = COLUMN_TIME},
+        {.key = "end", .title = "END", .type = COLUMN_TIME},
+        {.key = "deadline", .title = "DEADLINE", .type = COLUMN_TIME},
+        {.key = "khz", .title = "FREQUENCY", .type = COLUMN_KHZ, .missing = "full speed"},
+        {.key = "nodes", .title = "NODES", .type = COLUMN_TEXT},
+        {0}};
+    struct table *table = table_create("Jobs", columns);
+    for (int policy = 0; policy < SIM_BOUND; policy++)
+        if (comparison->results[policy].chosen)
+            add_jobs(table, &comparison->results[policy].run.machine, sim_policy_name(policy));
+    return table;
+}

@@ -1,0 +1,345 @@
+#include "contrib/scoast/simulate/workload.h"
+
+#include "contrib/scoast/simulate/select.h"
+#include "solver/plan/history.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Scaled arrivals stay within what localtime and int64_t arithmetic can take. */
+static const double MAX_SPAN_SECONDS = 1000 * 365.25 * 86400;
+
+static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluster,
+                    const struct scoast_trace *trace, struct coast_error *error)
+{
+    for (int i = 0; i < trace->count; i++) {
+        const struct scoast_trace_job *source = &trace->jobs[i];
+        struct scoast_cluster_job added;
+        int result = scoast_cluster_add(cluster, source, &added, error);
+        if (result < 0)
+            return -1;
+        if (result == 0) {
+            scoast_skip(&workload->refused, source->line, added.refusal);
+            continue;
+        }
+        added.job.eligible = source->eligible;
+        workload->jobs[workload->job_count++] = (struct sim_job){
+            .request = added.job,
+            .source = source,
+            .partition = added.partition,
+            .managed = added.policy != NULL,
+            .work = fmax(fmin((double)source->run, (double)added.job.limit), 1),
+        };
+    }
+    return 0;
+}
+
+static int number_shapes_and_users(struct sim_workload *workload)
+{
+    struct coast_names shapes = {0}, users = {0};
+    int result = 0;
+    for (int i = 0; i < workload->job_count && result == 0; i++) {
+        struct sim_job *job = &workload->jobs[i];
+        const struct coast_job *request = &job->request;
+        char key[384];
+        int length =
+            snprintf(key, sizeof key, "%d %d %d %d %d %d %d %u %u %" PRIu64 " %" PRIu64 " %d",
+                     request->set, request->first_quota, request->quota_count,
+                     request->first_choice, request->choice_count, request->min_nodes,
+                     request->max_nodes, request->total_cpus, request->per_node.cpus,
+                     request->per_node.memory_mb, request->memory_per_cpu_mb, request->exclusive);
+        for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+            length += snprintf(key + length, sizeof key - (size_t)length, " %u",
+                               request->per_node.gres[kind]);
+        job->shape = coast_names_add(&shapes, key);
+        job->user = coast_names_add(&users, job->source->user);
+        if (job->shape < 0 || job->user < 0)
+            result = -1;
+    }
+    workload->shape_count = shapes.count;
+    workload->user_count = users.count;
+    coast_names_clear(&shapes);
+    coast_names_clear(&users);
+    return result;
+}
+
+/* The CPUs that the job holds on the empty cluster; 0 if it does not fit there. */
+static double held_cpus(struct sim_selector *selector, const struct coast_job *request)
+{
+    const struct sim_workload *workload = selector->workload;
+    int offers = 0;
+    for (int node = 0; node < workload->node_count; node++) {
+        const struct coast_node *spec = sim_spec(workload, node);
+        if (!workload->nodes[node].usable || !coast_set_has(sim_set(workload, request->set), node))
+            continue;
+        uint32_t room = sim_room(request, spec, &spec->capacity);
+        if (room)
+            selector->offers[offers++] = (struct coast_placement){node, room};
+    }
+    double cpus = 0;
+    for (int count = sim_select(selector, request, offers); count > 0; count--)
+        cpus += selector->picks[count - 1].cpus;
+    return cpus;
+}
+
+/* Drops the jobs that could never start, and sums the CPU seconds of the others. */
+static int keep_runnable(struct sim_workload *workload, double *cpu_seconds)
+{
+    struct sim_selector selector;
+    double *held = calloc((size_t)workload->shape_count + 1, sizeof *held);
+    if (!held || sim_selector_init(&selector, workload) < 0) {
+        free(held);
+        return -1;
+    }
+    int kept = 0;
+    for (int i = 0; i < workload->job_count; i++) {
+        const struct sim_job *job = &workload->jobs[i];
+        if (held[job->shape] == 0)
+            held[job->shape] = held_cpus(&selector, &job->request);
+        if (held[job->shape] == 0) {
+            scoast_skip(&workload->refused, job->source->line,
+                        "too few of the nodes that are up can hold the job");
+            continue;
+        }
+        *cpu_seconds += held[job->shape] * job->work;
+        workload->managed_jobs += job->managed;
+        workload->clipped_jobs += job->source->run > job->request.limit;
+        workload->jobs[kept++] = *job;
+    }
+    workload->job_count = kept;
+    sim_selector_clear(&selector);
+    free(held);
+    return 0;
+}
+
+static int by_arrival(const void *left, const void *right)
+{
+    const struct sim_job *a = left, *b = right;
+    if (a->request.eligible != b->request.eligible)
+        return a->request.eligible < b->request.eligible ? -1 : 1;
+    return (a->source > b->source) - (a->source < b->source);
+}
+
+/* Offered load is the CPU seconds asked for, over those the cluster has while jobs arrive. */
+static int scale_load(struct sim_workload *workload, double cpu_seconds, double load,
+                      struct coast_error *error)
+{
+    double cpus = 0;
+    for (int node = 0; node < workload->node_count; node++)
+        if (workload->nodes[node].usable)
+            cpus += sim_spec(workload, node)->capacity.cpus;
+    int64_t begin = sim_begin(workload);
+    double span = (double)(workload->jobs[workload->job_count - 1].request.eligible - begin);
+    workload->load = workload->logged_load = span > 0 ? cpu_seconds / (cpus * span) : NAN;
+    if (load == 0)
+        return 0;
+    if (span == 0)
+        return coast_fail(error, "all jobs arrive at once, so the load cannot be scaled");
+    double factor = workload->logged_load / load;
+    if (span * factor > MAX_SPAN_SECONDS)
+        return coast_fail(error, "a load of %g would spread the jobs over 1000 years", load);
+    for (int i = 0; i < workload->job_count; i++) {
+        int64_t *arrival = &workload->jobs[i].request.eligible;
+        *arrival = begin + llround((double)(*arrival - begin) * factor);
+    }
+    workload->load = load;
+    return 0;
+}
+
+/* SplitMix64: a job's draw depends on the seed and its place in the order alone. */
+static uint64_t draw(uint64_t seed, int index)
+{
+    uint64_t bits = seed + ((uint64_t)index + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+    bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
+    return bits ^ (bits >> 31);
+}
+
+static bool meets_managed_partition(const struct sim_workload *workload, const uint64_t *set)
+{
+    const struct scoast_cluster *cluster = workload->cluster;
+    for (int i = 0; i < cluster->conf->partition_count; i++) {
+        int index = scoast_slurmconf_partition(cluster->slurm, cluster->conf->partitions[i].name);
+        for (size_t word = 0; index >= 0 && word < cluster->snapshot.sets.words; word++)
+            if (set[word] & cluster->slurm->partitions[index].nodes[word])
+                return true;
+    }
+    return false;
+}
+
+static void complete_jobs(struct sim_workload *workload, const struct sim_workload_options *options)
+{
+    const struct scoast_cluster *cluster = workload->cluster;
+    for (int i = 0; i < workload->job_count; i++) {
+        struct sim_job *job = &workload->jobs[i];
+        struct coast_job *request = &job->request;
+        const struct scoast_partition *partition = &cluster->slurm->partitions[job->partition];
+        request->id = (uint64_t)i + 1;
+        request->priority = (uint64_t)partition->priority_tier << 32 | (UINT32_MAX - (uint32_t)i);
+        request->kind = coast_history_kind(job->source->user, job->source->name, request->limit,
+                                           request->total_cpus);
+        job->competes =
+            job->managed || meets_managed_partition(workload, sim_set(workload, request->set));
+        request->deadline = COAST_NEVER;
+        if (job->managed)
+            request->deadline =
+                coast_deadline(&coast_conf_partition(cluster->conf, partition->name)->policy,
+                               request->eligible, request->limit, 0);
+        job->sensitivity = request->sensitivity;
+        if (options->sensitivity_count)
+            job->sensitivity = options->sensitivities[draw(options->seed, i) %
+                                                      (uint64_t)options->sensitivity_count];
+    }
+}
+
+static void mark_usable(struct sim_workload *workload)
+{
+    const struct scoast_slurmconf *slurm = workload->cluster->slurm;
+    for (int node = 0; node < workload->node_count; node++) {
+        if (sim_spec(workload, node)->state == COAST_NODE_UNAVAILABLE)
+            continue;
+        for (int i = 0; i < slurm->partition_count; i++)
+            workload->nodes[node].usable |= coast_set_has(slurm->partitions[i].nodes, node);
+    }
+}
+
+/* The commonest model of the usable nodes, -1 if they have none, or -2 without memory. */
+static int commonest_model(const struct sim_workload *workload)
+{
+    int *counts = calloc((size_t)workload->cluster->snapshot.model_count + 1, sizeof *counts);
+    if (!counts)
+        return -2;
+    int best = -1;
+    for (int node = 0; node < workload->node_count; node++) {
+        int model = sim_spec(workload, node)->model;
+        if (model < 0 || !workload->nodes[node].usable)
+            continue;
+        counts[model]++;
+        if (best < 0 || counts[model] > counts[best])
+            best = model;
+    }
+    free(counts);
+    return best;
+}
+
+static void make_substitutes(struct sim_workload *workload, const struct coast_power *model)
+{
+    int top = coast_power_top(model);
+    *workload->stand_in = *model;
+    workload->stand_in->levels = 1;
+    workload->stand_in->khz[0] = model->khz[top];
+    workload->stand_in->turbo_khz = (uint32_t)ceil(coast_power_clock(model, top));
+    workload->stand_in->watts[0] = model->watts[top];
+    *workload->unmetered = (struct coast_power){
+        .levels = 1,
+        .khz = {model->khz[top]},
+        .turbo_khz = workload->stand_in->turbo_khz,
+        .speed = model->speed,
+    };
+}
+
+static void spread_stand_in(struct sim_workload *workload, const uint64_t *set)
+{
+    size_t words = workload->cluster->snapshot.sets.words;
+    int node = coast_set_next(set, words, 0);
+    while (node >= 0 && sim_spec(workload, node)->model < 0)
+        node = coast_set_next(set, words, node + 1);
+    if (node < 0)
+        return;
+    for (node = coast_set_next(set, words, 0); node >= 0;
+         node = coast_set_next(set, words, node + 1))
+        workload->nodes[node].power = workload->stand_in;
+}
+
+static int assign_meters(struct sim_workload *workload, struct coast_error *error)
+{
+    const struct coast_snapshot *snapshot = &workload->cluster->snapshot;
+    int commonest = commonest_model(workload);
+    if (commonest == -2)
+        return coast_fail(error, "out of memory");
+    if (commonest < 0)
+        return coast_fail(error, "coast.conf has no power model for any node of this cluster; "
+                                 "'scoast calibrate' makes one");
+    make_substitutes(workload, &snapshot->models[commonest]);
+    for (int set = 0; set < snapshot->sets.count; set++)
+        spread_stand_in(workload, sim_set(workload, set));
+    for (int i = 0; i < workload->node_count; i++) {
+        struct sim_node *node = &workload->nodes[i];
+        const struct coast_node *spec = sim_spec(workload, i);
+        if (spec->model >= 0)
+            node->power = &snapshot->models[spec->model];
+        if (!node->power || !node->usable)
+            node->power = workload->unmetered;
+        workload->stand_in_nodes += node->power == workload->stand_in;
+        workload->unmetered_nodes += node->usable && node->power == workload->unmetered;
+        node->resting_watts = node->power->idle_watts;
+        if (spec->sleep_after)
+            node->resting_watts = fmin(node->power->off_watts, node->power->idle_watts);
+        workload->resting_watts += node->resting_watts;
+    }
+    workload->reference = coast_power_reference(snapshot->models, snapshot->model_count);
+    return 0;
+}
+
+static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
+                 const struct scoast_trace *trace, const struct sim_workload_options *options,
+                 struct coast_error *error)
+{
+    if (!workload->nodes || !workload->jobs || !workload->stand_in || !workload->unmetered)
+        return coast_fail(error, "out of memory");
+    mark_usable(workload);
+    if (add_jobs(workload, cluster, trace, error) < 0 || assign_meters(workload, error) < 0)
+        return -1;
+    double cpu_seconds = 0;
+    if (number_shapes_and_users(workload) < 0 || keep_runnable(workload, &cpu_seconds) < 0)
+        return coast_fail(error, "out of memory");
+    if (workload->job_count == 0)
+        return coast_fail(error, "none of the %d jobs can run on this cluster; line %ld: %s",
+                          trace->count, workload->refused.reasons[0].first_line,
+                          workload->refused.count ? workload->refused.reasons[0].reason : "none");
+    qsort(workload->jobs, (size_t)workload->job_count, sizeof *workload->jobs, by_arrival);
+    if (scale_load(workload, cpu_seconds, options->load, error) < 0)
+        return -1;
+    complete_jobs(workload, options);
+    return 0;
+}
+
+int sim_workload_init(struct sim_workload *workload, struct scoast_cluster *cluster,
+                      const struct scoast_trace *trace, const struct sim_workload_options *options,
+                      struct coast_error *error)
+{
+    *workload = (struct sim_workload){
+        .cluster = cluster,
+        .node_count = cluster->snapshot.node_count,
+        .nodes = calloc((size_t)cluster->snapshot.node_count + 1, sizeof *workload->nodes),
+        .jobs = calloc((size_t)trace->count + 1, sizeof *workload->jobs),
+        .stand_in = calloc(1, sizeof *workload->stand_in),
+        .unmetered = calloc(1, sizeof *workload->unmetered),
+    };
+    if (build(workload, cluster, trace, options, error) == 0)
+        return 0;
+    sim_workload_clear(workload);
+    return -1;
+}
+
+void sim_workload_clear(struct sim_workload *workload)
+{
+    free(workload->nodes);
+    free(workload->jobs);
+    free(workload->stand_in);
+    free(workload->unmetered);
+    *workload = (struct sim_workload){0};
+}
+
+int sim_queue_insert(const struct sim_workload *workload, int *queue, int count, int job)
+{
+    int place = count;
+    while (place > 0 &&
+           workload->jobs[queue[place - 1]].request.priority < workload->jobs[job].request.priority)
+        place--;
+    memmove(queue + place + 1, queue + place, (size_t)(count - place) * sizeof *queue);
+    queue[place] = job;
+    return count + 1;
+}
