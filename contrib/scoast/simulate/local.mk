@@ -19,3 +19,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/tables.c contrib/scoast/simulate/tables.h \
 	contrib/scoast/simulate/view.c contrib/scoast/simulate/view.h \
 	contrib/scoast/simulate/workload.c contrib/scoast/simulate/workload.h
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/simulate_cases tests/unit/simulate_properties
+endif

@@ -18,7 +18,7 @@ def cell($name):
     | (.[0].fixed_frequencies | min_by(.joules)) as $any
     | ($by + {any: $any} | map_values(. + {saving: (100 * (1 - .joules / $stock))})) as $by
     | ($name | split("-")) as [$trace, $load, $nodes, $idle]
-    | {$name, $trace, $nodes, $idle, load: .[0].load, label: $load, $by,
+    | {$name, $trace, $nodes, $idle, load: .[0].load, offered: $load, $by,
        share: (100 * $by.coast.saving / $by.bound.saving),
        parts: (.[1].bound_saving | if . then map({(.part): .percent}) | add else null end)};
 
@@ -45,7 +45,7 @@ def targets:
         | {text: "At loads up to 0.6, 70% of the bound's saving", met: ($short == []),
            outcome: "reached in \(length - ($short | length)) of \(length) cells; mean \(map(.share) | mean | whole)%"})];
 
-def load_text: if .label == "logged" then "\(.load * 100 | round / 100) (logged)" else .label end;
+def load_text: if .offered == "logged" then "\(.load * 100 | round / 100) (logged)" else .offered end;
 def head: [.trace, load_text, .nodes, .idle];
 
 def cell_row: head + [(.by.stock.joules / 3.6e6 | whole),
