@@ -1,0 +1,65 @@
+# shellcheck shell=bash
+# Runs one workload in the sandbox and through scoast simulate, and compares the two.
+# The simulator is given when each job was submitted and its nominal work, and nothing measured.
+
+# Seconds after the first submission, nodes, CPUs, constraint, limit in minutes, seconds of work.
+# Jobs share a node, span two, queue and backfill. Events that decide an order are seconds apart.
+WORKLOAD=(
+    "0 1 2 bigmem 1 38"
+    "0 1 2 amd 1 50"
+    "0 1 1 nvme 3 45"
+    "0 1 1 nvme 1 25"
+    "4 2 4 intel 1 30"
+    "8 1 2 intel 1 20"
+    "12 1 2 bigmem 1 35"
+    "16 1 2 rack1 1 30"
+    "20 1 1 bigmem 1 15"
+)
+
+# Leaves the trace, the real starts, and the emulated joules and their span in $SANDBOX/jobs.
+run_workload() {
+    local began=$SECONDS line at nodes cpus constraint limit work job joules from ids=()
+    echo 'JobID|Submit|NNodes|ReqCPUS|Constraints|Timelimit|ElapsedRaw' >"$SANDBOX/jobs/trace"
+    joules=$(sandboxctl energy) from=$EPOCHREALTIME
+    for line in "${WORKLOAD[@]}"; do
+        read -r at nodes cpus constraint limit work <<<"$line"
+        sleep $((began + at > SECONDS ? began + at - SECONDS : 0))
+        job=$(submit -N "$nodes" -n "$nodes" -c $((cpus / nodes)) -C "$constraint" -t "$limit" \
+            --wrap "srun -c $((cpus / nodes)) work $work")
+        ids+=("$job")
+        echo "$job|$(unix_time "$job" SubmitTime)|$nodes|$cpus|$constraint|$limit:00|$work" \
+            >>"$SANDBOX/jobs/trace"
+    done
+    sleep 45
+    wait_until 400 queue_is_empty
+    echo "$(($(sandboxctl energy) - joules)) $from $EPOCHREALTIME" >"$SANDBOX/jobs/energy"
+    for job in "${ids[@]}"; do
+        job_is "$job" COMPLETED
+        unix_time "$job" StartTime
+    done >"$SANDBOX/jobs/starts"
+}
+
+unix_time() {
+    in_sandbox env SLURM_TIME_FORMAT=%s squeue --noheader --states=all --jobs="$1" --Format="$2:0"
+}
+
+# compare POLICY: prints the differences as percentages, and the figures they come from.
+compare() {
+    scoast simulate --json --schedule --policies "$1" --slurm-conf "$SANDBOX/etc/slurm.conf" trace |
+        jq --arg policy "$1" --slurpfile starts "$SANDBOX/jobs/starts" \
+            --slurpfile meter "$SANDBOX/jobs/energy" '
+        ($meter[2] - $meter[1]) as $span
+        | (.policies[] | select(.policy == $policy)) as $run
+        | ($run.joules + .resting_watts * ($span - .span_seconds)) as $joules
+        | [.schedule[] | select(.policy == $policy)] as $jobs
+        | [[$starts, ($jobs | map(.start))] | transpose[] | .[0] - .[1]] as $lags
+        | {$span, $lags, slowed: $run.slowed_jobs, emulated: $meter[0], simulated: $joules,
+           energy_percent: (100 * ($joules / $meter[0] - 1) | fabs),
+           start_percent: (100 * ($lags | map(fabs) | max) / $span)}'
+}
+
+# agrees FIELD: within 5%.
+agrees() {
+    jq -c . "$SANDBOX/jobs/comparison"
+    jq -e ".$1 < 5" "$SANDBOX/jobs/comparison"
+}
