@@ -55,8 +55,8 @@ holds() {
 }
 
 @test "--load moves arrivals, and --suspend-time adds off and boot energy" {
-    run -0 --separate-stderr simulate --json --schedule --load 0.1 --suspend-time 60 day.swf
-    holds '.load == 0.1 and .schedule[3].arrival - .begin == 16313'
+    run -0 --separate-stderr simulate --json --schedule --load 0.05 --suspend-time 60 day.swf
+    holds '.load == 0.05 and .schedule[3].arrival - .begin == 32625'
     holds 'policy("stock") | .off_joules > 0 and .boot_joules == 12000 * .boots and .boots > 0'
 }
 

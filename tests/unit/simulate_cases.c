@@ -143,7 +143,8 @@ static void per_job_slows_only_within_five_percent(void **state)
     (void)state;
     const double sensitivities[] = {0.04, 0.06};
     for (int i = 0; i < 2; i++) {
-        struct fixture f = {.options = {.sensitivities = sensitivities + i, .sensitivity_count = 1}};
+        struct fixture f = {
+            .options = {.sensitivities = sensitivities + i, .sensitivity_count = 1}};
         simulate(&f, NODES("n1"), ECO "NodeName=n1" MODEL, "1|0|1|4|20:00|1200|||\n");
         assert_int_equal(machine_of(&f, SIM_PER_JOB)->outcomes[0].end, i == 0 ? 1248 : 1200);
         assert_int_equal(f.comparison.results[SIM_PER_JOB].killed, 0);

@@ -43,8 +43,8 @@ static void make_inputs(struct inputs *inputs, unsigned seed, int longer)
         unsigned cpus = nodes * (1 + below(&seed, 4)), run = 1 + below(&seed, minutes * 60);
         const char *partition = below(&seed, 8) ? "eco" : "plain";
         const char *constraint = partition[0] == 'e' ? constraints[below(&seed, 6)] : "";
-        at += sprintf(at, "%d|%u|%u|%u|%u:00|%u|%s|%s|%uMn\n", job + 1, submit, nodes, cpus, minutes,
-                      job == longer ? minutes * 60 : run, partition, constraint,
+        at += sprintf(at, "%d|%u|%u|%u|%u:00|%u|%s|%s|%uMn\n", job + 1, submit, nodes, cpus,
+                      minutes, job == longer ? minutes * 60 : run, partition, constraint,
                       100 + below(&seed, 600));
     }
 }

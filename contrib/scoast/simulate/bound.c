@@ -179,7 +179,8 @@ static double solve_dual(struct sim_market *market, struct sim_task *tasks, int 
             best = value;
             memcpy(best_prices, market->prices, bytes);
         }
-        if (!adjust_prices(market, FIRST_STEP * pow(LAST_STEP / FIRST_STEP, round / (ROUNDS - 1.0))))
+        if (!adjust_prices(market,
+                           FIRST_STEP * pow(LAST_STEP / FIRST_STEP, round / (ROUNDS - 1.0))))
             break;
         progress_update(&progress, round);
     }

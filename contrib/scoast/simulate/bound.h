@@ -13,8 +13,8 @@ struct sim_leeway {
 /* Each adds a handicap of coast's to the one before. Only the first gives a true bound. */
 enum sim_handicap {
     SIM_NO_HANDICAP,
-    SIM_PROMISE_ON_LIMIT,    /* slow a job only if its limit, stretched in full, meets its deadline */
-    SIM_LONGEST_LIMIT,       /* and only if the partition allows a limit that long */
+    SIM_PROMISE_ON_LIMIT, /* slow a job only if its limit, stretched in full, meets its deadline */
+    SIM_LONGEST_LIMIT,    /* and only if the partition allows a limit that long */
     SIM_UNKNOWN_SENSITIVITY, /* every job has the mean sensitivity */
     SIM_HANDICAPS,
 };

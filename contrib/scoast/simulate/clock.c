@@ -40,8 +40,8 @@ int64_t sim_clock_limit(const struct sim_clock *clock, const struct sim_workload
     for (int i = 0; job->managed && i < snapshot->model_count; i++) {
         const struct coast_power *power = &snapshot->models[i];
         if (clock->khz)
-            stretch = fmax(stretch,
-                           coast_power_slowdown(power, coast_power_level(power, clock->khz), 1));
+            stretch =
+                fmax(stretch, coast_power_slowdown(power, coast_power_level(power, clock->khz), 1));
         for (int level = coast_power_top(power) - 1; clock->max_slowdown > 0 && level >= 0;
              level--) {
             double slowdown = coast_power_slowdown(power, level, job->sensitivity);

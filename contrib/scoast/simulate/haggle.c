@@ -161,8 +161,9 @@ double sim_haggle(struct sim_market *market, struct sim_task *task)
     if (high.slope > 0)
         return 0;
     for (int i = 0; i < MAX_CUTS; i++) {
-        double reward = (high.value - low.value + low.slope * low.reward - high.slope * high.reward) /
-                        (low.slope - high.slope);
+        double reward =
+            (high.value - low.value + low.slope * low.reward - high.slope * high.reward) /
+            (low.slope - high.slope);
         double peak = low.value + low.slope * (reward - low.reward);
         if (peak - fmax(low.value, high.value) <= TOLERANCE * peak)
             break;

@@ -162,7 +162,8 @@ int scoast_simulate(int argc, char **argv)
         if (site.made_up)
             message_info("made up a cluster of %d nodes with %u CPUs each", site.slurm->node_count,
                          site.slurm->nodes[0].cpus);
-        result = sim_workload_init(&workload, &site.cluster, &site.trace, &settings.workload, &error);
+        result =
+            sim_workload_init(&workload, &site.cluster, &site.trace, &settings.workload, &error);
     }
     if (result == 0) {
         sim_print_caveats(&workload, settings.site.trace);

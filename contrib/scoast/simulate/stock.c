@@ -238,7 +238,8 @@ int sim_stock_schedule(struct sim_stock *stock, bool changed)
         return started;
     }
     if (changed && interval > 0 && stock->backfill_at == COAST_NEVER)
-        stock->backfill_at = now + interval - (now - sim_begin(stock->machine->workload)) % interval;
+        stock->backfill_at =
+            now + interval - (now - sim_begin(stock->machine->workload)) % interval;
     if (stock->backfill_at > now)
         return started;
     stock->backfill_at = COAST_NEVER;

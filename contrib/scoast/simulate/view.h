@@ -1,4 +1,5 @@
-/* What the plugin would see of the simulated machine: a snapshot, and stock Slurm's waiting jobs. */
+/* What the plugin would see of the simulated machine: a snapshot, and stock Slurm's waiting jobs.
+ */
 #ifndef SCOAST_SIM_VIEW_H
 #define SCOAST_SIM_VIEW_H
 

@@ -189,8 +189,9 @@ static void complete_jobs(struct sim_workload *workload, const struct sim_worklo
                                request->eligible, request->limit, 0);
         job->sensitivity = request->sensitivity;
         if (options->sensitivity_count)
-            job->sensitivity = options->sensitivities[draw(options->seed, i) %
-                                                      (uint64_t)options->sensitivity_count];
+            job->sensitivity =
+                options
+                    ->sensitivities[draw(options->seed, i) % (uint64_t)options->sensitivity_count];
     }
 }
 

@@ -74,7 +74,7 @@ slurm_conf() {
 
 # Reads a slurm.conf whose node names are all of the form PREFIX[FIRST-LAST].
 node_names() {
-    awk -F'[][= -]' '/^NodeName=[a-z]*\[/ {
+    tr '[]=-' ' ' | awk '$1 == "NodeName" && $2 != "DEFAULT" {
         for (i = $3 + 0; i <= $4 + 0; i++) printf "%s%0" length($3) "d\n", $2, i }'
 }
 
