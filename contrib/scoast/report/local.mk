@@ -1,0 +1,24 @@
+libscoast_la_SOURCES += \
+	contrib/scoast/report/groups.c \
+	contrib/scoast/report/groups.h \
+	contrib/scoast/report/ledger.c \
+	contrib/scoast/report/ledger.h \
+	contrib/scoast/report/meter.c \
+	contrib/scoast/report/meter.h \
+	contrib/scoast/report/render.h \
+	contrib/scoast/report/render_html.c \
+	contrib/scoast/report/render_notes.c \
+	contrib/scoast/report/render_prometheus.c \
+	contrib/scoast/report/render_table.c \
+	contrib/scoast/report/report.c \
+	contrib/scoast/report/saving.c \
+	contrib/scoast/report/saving.h \
+	contrib/scoast/report/select.c \
+	contrib/scoast/report/select.h \
+	contrib/scoast/report/share.c \
+	contrib/scoast/report/share.h \
+	contrib/scoast/report/site.c \
+	contrib/scoast/report/site.h \
+	contrib/scoast/report/source.h \
+	contrib/scoast/report/source_sacct.c \
+	contrib/scoast/report/source_slurmdbd.c

@@ -1,0 +1,136 @@
+#include "contrib/scoast/report/groups.h"
+
+#include "contrib/scoast/report/meter.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static struct sums empty_sums(const char *key)
+{
+    return (struct sums){.key = key,
+                         .measured = NAN,
+                         .managed_measured = NAN,
+                         .planned = NAN,
+                         .baseline = NAN,
+                         .saving = NAN,
+                         .saving_baseline = NAN,
+                         .potential = NAN,
+                         .potential_baseline = NAN};
+}
+
+static void add_known(double *sum, double value)
+{
+    if (!isnan(value))
+        *sum = isnan(*sum) ? value : *sum + value;
+}
+
+/* Adds this part of a run's modelled energy, and these measured joules. */
+static void add_part(struct sums *sums, const struct run *run, double part, double joules)
+{
+    if (sums->run != run) {
+        sums->run = run;
+        sums->jobs++;
+        sums->managed += run->managed;
+        sums->metered += run_is_measured(run);
+        sums->promised += run->has_promise;
+        sums->late += run->late;
+    }
+    part *= run->weight;
+    if (run_is_measured(run))
+        add_known(&sums->measured, run->weight * joules);
+    if (run_is_measured(run) && !isnan(run->planned))
+        add_known(&sums->managed_measured, run->weight * joules);
+    add_known(&sums->planned, part * run->planned);
+    add_known(&sums->baseline, part * run->baseline);
+    add_known(&sums->saving, part * run->saving);
+    add_known(&sums->potential, part * run->potential);
+    add_known(run->outcome == OUTCOME_OBSERVED ? &sums->potential_baseline : &sums->saving_baseline,
+              part * run->baseline);
+}
+
+struct summing {
+    struct groups *groups;
+    const struct ledger *ledger;
+    const struct site *site;
+    struct coast_names keys; /* numbered as rows; unused for BY_JOB */
+};
+
+static const char *key_of(const struct summing *summing, const struct run *run, int node)
+{
+    switch (summing->groups->by) {
+    case BY_USER:
+        return run->user;
+    case BY_ACCOUNT:
+        return run->account;
+    case BY_PARTITION:
+        return run->partition;
+    case BY_NODE_TYPE:
+        return site_node_type(summing->site, node);
+    case BY_NODE:
+        return node >= 0 ? summing->ledger->nodes[node].name : "";
+    default:
+        return run->id;
+    }
+}
+
+/* Returns NULL if memory ran out. */
+static struct sums *find_row(struct summing *summing, const struct run *run, int node)
+{
+    struct groups *groups = summing->groups;
+    const char *key = key_of(summing, run, node);
+    int row = groups->by == BY_JOB ? groups->count : coast_names_add(&summing->keys, key);
+    if (row < 0 || !coast_grow(&groups->rows, (size_t)groups->count, sizeof *groups->rows))
+        return NULL;
+    if (row == groups->count)
+        groups->rows[groups->count++] = empty_sums(key);
+    return &groups->rows[row];
+}
+
+static bool add_run(struct summing *summing, const struct run *run)
+{
+    const struct place *places = &summing->ledger->places[run->first_place];
+    enum grouping by = summing->groups->by;
+    bool by_place = (by == BY_NODE_TYPE || by == BY_NODE) && run->nodes > 0;
+    double joules = meter_joules(summing->ledger, run);
+    add_part(&summing->groups->total, run, 1, joules);
+    int parts = by_place ? run->nodes : 1;
+    for (int k = 0; k < parts; k++) {
+        struct sums *row = find_row(summing, run, by_place ? places[k].node : -1);
+        if (!row)
+            return false;
+        add_part(row, run, 1.0 / parts, by_place ? places[k].joules : joules);
+    }
+    return true;
+}
+
+static int by_key(const void *left, const void *right)
+{
+    const struct sums *a = left, *b = right;
+    int order = strverscmp(a->key, b->key);
+    return order ? order : (a->run > b->run) - (a->run < b->run);
+}
+
+int groups_sum(struct groups *groups, enum grouping by, const struct ledger *ledger,
+               const struct site *site, struct coast_error *error)
+{
+    *groups = (struct groups){.by = by, .total = empty_sums("TOTAL")};
+    struct summing summing = {.groups = groups, .ledger = ledger, .site = site};
+    bool ok = true;
+    for (int i = 0; ok && i < ledger->run_count; i++)
+        ok = ledger->runs[i].weight <= 0 || add_run(&summing, &ledger->runs[i]);
+    coast_names_clear(&summing.keys);
+    if (!ok) {
+        groups_clear(groups);
+        return coast_fail(error, "out of memory");
+    }
+    if (groups->count)
+        qsort(groups->rows, (size_t)groups->count, sizeof *groups->rows, by_key);
+    return 0;
+}
+
+void groups_clear(struct groups *groups)
+{
+    free(groups->rows);
+    *groups = (struct groups){0};
+}

@@ -1,0 +1,334 @@
+#include "contrib/scoast/report/ledger.h"
+
+#include "solver/config/hostlist.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int out_of_memory(struct coast_error *error)
+{
+    return coast_fail(error, "out of memory");
+}
+
+/* Replaces *text with a copy that lasts as long as the ledger. */
+static bool keep(struct ledger *ledger, const char **text)
+{
+    int index = coast_names_add(&ledger->strings, *text);
+    if (index >= 0)
+        *text = ledger->strings.names[index];
+    return index >= 0;
+}
+
+/* Numbers a name within its cluster. Returns -1 if memory ran out. */
+static int add_key(struct coast_names *keys, const char *cluster, const char *name)
+{
+    char *key;
+    if (asprintf(&key, "%s\n%s", cluster, name) < 0)
+        return -1;
+    int index = coast_names_add(keys, key);
+    free(key);
+    return index;
+}
+
+struct expansion {
+    struct ledger *ledger;
+    const char *cluster;
+};
+
+static int add_list_node(const char *name, void *context, struct coast_error *error)
+{
+    const struct expansion *expansion = context;
+    struct ledger *ledger = expansion->ledger;
+    int node = add_key(&ledger->node_keys, expansion->cluster, name);
+    if (node >= LEDGER_MAX_NODES)
+        return coast_fail(error, "more than %d different nodes", LEDGER_MAX_NODES);
+    if (node < 0 || !coast_grow(&ledger->list_nodes, (size_t)ledger->list_node_count, sizeof(int)))
+        return out_of_memory(error);
+    ledger->list_nodes[ledger->list_node_count++] = node;
+    if (node < ledger->node_count)
+        return 0;
+    struct ledger_node entry = {name, expansion->cluster};
+    if (!keep(ledger, &entry.name) || !keep(ledger, &entry.cluster) ||
+        !coast_grow(&ledger->nodes, (size_t)node, sizeof entry))
+        return out_of_memory(error);
+    ledger->nodes[ledger->node_count++] = entry;
+    return 0;
+}
+
+static bool is_unassigned(const char *node_list)
+{
+    return strcmp(node_list, "None assigned") == 0;
+}
+
+/* Each distinct list is expanded once. Returns 1, 0 if the list is malformed, or -1. */
+static int read_list(struct ledger *ledger, const struct ledger_row *row, struct node_list *list,
+                     struct coast_error *error)
+{
+    const char *text = row->common->node_list;
+    *list = (struct node_list){ledger->list_node_count, 0};
+    if (!*text || is_unassigned(text))
+        return 1;
+    list->count = coast_hostlist_count(text, NULL);
+    if (list->count < 0)
+        return 0;
+    int known = ledger->list_keys.count;
+    int index = add_key(&ledger->list_keys, row->cluster, text);
+    if (index < 0 || (index == known && !coast_grow(&ledger->lists, (size_t)known, sizeof *list)))
+        return out_of_memory(error);
+    if (index < known) {
+        *list = ledger->lists[index];
+        return 1;
+    }
+    ledger->lists[index] = *list;
+    struct expansion expansion = {ledger, row->cluster};
+    return coast_hostlist_each(text, add_list_node, &expansion, error) < 0 ? -1 : 1;
+}
+
+/* A row once its nodes and job are looked up. */
+struct entry {
+    const struct ledger_row *row;
+    struct node_list list;
+    int job, nodes;
+};
+
+static int add_step(struct ledger *ledger, const struct entry *entry, struct coast_error *error)
+{
+    const struct scoast_sacct_row *common = entry->row->common;
+    if (!coast_grow(&ledger->steps, ledger->step_count, sizeof *ledger->steps))
+        return out_of_memory(error);
+    bool batch = strcmp(common->step, "batch") == 0 || strcmp(common->step, "interactive") == 0;
+    ledger->steps[ledger->step_count++] = (struct step){
+        .run = ledger->last_runs[entry->job],
+        .job = entry->job,
+        .batch = batch,
+        .whole = batch || strcmp(common->step, "extern") == 0,
+        .start = common->start,
+        .end = common->end,
+        .elapsed = common->elapsed,
+        .list = entry->list,
+        .nodes = entry->nodes,
+        .joules = common->joules,
+        .clock = entry->row->clock,
+        .line = entry->row->line,
+    };
+    return 0;
+}
+
+static bool never_started(const struct ledger_row *row)
+{
+    const struct scoast_sacct_row *common = row->common;
+    return common->elapsed <= 0 && common->joules <= 0 &&
+           (row->unstarted || is_unassigned(common->node_list) ||
+            strcmp(common->state, "PENDING") == 0);
+}
+
+static struct run make_run(const struct entry *entry)
+{
+    const struct scoast_sacct_row *common = entry->row->common;
+    struct run run = {
+        .id = common->job,
+        .raw_id = entry->row->raw_id,
+        .name = common->name,
+        .user = common->user,
+        .account = common->account,
+        .partition = common->partition,
+        .cluster = entry->row->cluster,
+        .state = common->state,
+        .node_list = common->node_list,
+        .job_number = common->job_number,
+        .submit = common->submit,
+        .start = common->start,
+        .end = common->end,
+        .elapsed = common->elapsed,
+        .cpus = common->cpus,
+        .nodes = entry->nodes > 0 ? entry->nodes : 1,
+        .list = entry->list,
+        .running = strcmp(common->state, "RUNNING") == 0 || strcmp(common->state, "SUSPENDED") == 0,
+        .row_joules = common->joules,
+        .clock = entry->row->clock,
+    };
+    if (never_started(entry->row))
+        run.nodes = 0;
+    else if (run.elapsed >= 0 && run.start >= 0 && run.end < run.start)
+        run.end = run.start + run.elapsed;
+    else if (run.elapsed >= 0 && run.start < 0 && run.end >= run.elapsed)
+        run.start = run.end - run.elapsed;
+    return run;
+}
+
+static bool keep_strings(struct ledger *ledger, struct run *run)
+{
+    const char **strings[] = {&run->id,      &run->raw_id,  &run->name,
+                              &run->user,    &run->account, &run->partition,
+                              &run->cluster, &run->state,   &run->node_list};
+    for (size_t i = 0; i < sizeof strings / sizeof *strings; i++)
+        if (!keep(ledger, strings[i]))
+            return false;
+    return true;
+}
+
+/* Dumps of overlapping times repeat a run. Returns the index of the one that this repeats, or -1.
+ * Only the last few are tried, since a file may hold one job id any number of times. */
+static int find_repeated(const struct ledger *ledger, const struct run *run)
+{
+    int index = run->earlier;
+    for (int tries = 0; index >= 0 && tries < 100; tries++) {
+        const struct run *other = &ledger->runs[index];
+        if (other->start == run->start && other->submit == run->submit &&
+            (run->start >= 0 || other->elapsed == run->elapsed))
+            return index;
+        index = other->earlier;
+    }
+    return -1;
+}
+
+static int store_run(struct ledger *ledger, struct run *run, const struct entry *entry,
+                     struct coast_error *error)
+{
+    if (!keep_strings(ledger, run) ||
+        !coast_grow(&ledger->runs, (size_t)ledger->run_count, sizeof *run))
+        return out_of_memory(error);
+    run->earlier = ledger->last_runs[entry->job];
+    int repeated = find_repeated(ledger, run);
+    if (repeated < 0) {
+        run->attempt = run->earlier < 0 ? 0 : ledger->runs[run->earlier].attempt + 1;
+        ledger->last_runs[entry->job] = ledger->run_count;
+        ledger->runs[ledger->run_count++] = *run;
+        return 0;
+    }
+    scoast_skip(&ledger->skips, entry->row->line, "the same run of a job again");
+    run->earlier = ledger->runs[repeated].earlier;
+    run->attempt = ledger->runs[repeated].attempt;
+    if (run->elapsed >= ledger->runs[repeated].elapsed)
+        ledger->runs[repeated] = *run;
+    return 0;
+}
+
+static int add_run(struct ledger *ledger, const struct entry *entry, struct coast_error *error)
+{
+    struct run run = make_run(entry);
+    const char *comment = entry->row->common->admin_comment;
+    int found = coast_record_read(comment, &run.record);
+    run.managed = found > 0;
+    ledger->damaged_records += found < 0 || (found == 0 && strstr(comment, "\"coast\":"));
+    /* A managed job that Slurm gave up on used nothing, but it is a broken promise. */
+    if (run.nodes == 0 && !(run.managed && strcmp(run.state, "DEADLINE") == 0)) {
+        scoast_skip(&ledger->skips, entry->row->line, "the job has not started");
+        return 0;
+    }
+    return store_run(ledger, &run, entry, error);
+}
+
+static int find_job(struct ledger *ledger, const struct ledger_row *row)
+{
+    int known = ledger->job_keys.count;
+    int job = add_key(&ledger->job_keys, row->cluster, row->common->job);
+    if (job != known)
+        return job;
+    if (!coast_grow(&ledger->last_runs, (size_t)known, sizeof(int)))
+        return -1;
+    ledger->last_runs[job] = -1;
+    return job;
+}
+
+int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast_error *error)
+{
+    struct entry entry = {.row = row};
+    int sound = read_list(ledger, row, &entry.list, error);
+    if (sound < 0)
+        return -1;
+    if (!sound || row->common->nodes > LEDGER_MAX_NODES) {
+        scoast_skip(&ledger->skips, row->line, "NodeList is no hostlist, or has too many nodes");
+        return 0;
+    }
+    entry.nodes = entry.list.count ? entry.list.count : (int)row->common->nodes;
+    entry.nodes = entry.nodes > 0 ? entry.nodes : 0;
+    ledger->node_mentions += (size_t)entry.nodes;
+    if (ledger->node_mentions > LEDGER_MAX_PLACES)
+        return coast_fail(error, "jobs and steps have more than %d nodes in all; take less time",
+                          LEDGER_MAX_PLACES);
+    entry.job = find_job(ledger, row);
+    if (entry.job < 0)
+        return out_of_memory(error);
+    return *row->common->step ? add_step(ledger, &entry, error) : add_run(ledger, &entry, error);
+}
+
+static bool holds(const struct run *run, const struct step *step)
+{
+    return run->start <= step->start && step->start <= run->end;
+}
+
+/* A step belongs to the row before it, unless its time says otherwise: dumps get sorted. */
+static int find_run(const struct ledger *ledger, const struct step *step)
+{
+    int last = ledger->last_runs[step->job];
+    if (step->run >= 0 && (step->start < 0 || holds(&ledger->runs[step->run], step)))
+        return step->run;
+    int index = last;
+    for (int tries = 0; index >= 0 && tries < 100; tries++) {
+        if (holds(&ledger->runs[index], step))
+            return index;
+        index = ledger->runs[index].earlier;
+    }
+    return step->run >= 0 ? step->run : last;
+}
+
+static int by_run(const void *left, const void *right)
+{
+    const struct step *a = left, *b = right;
+    if (a->run != b->run)
+        return a->run < b->run ? -1 : 1;
+    return (a->line > b->line) - (a->line < b->line);
+}
+
+static void join_steps(struct ledger *ledger)
+{
+    for (size_t i = 0; i < ledger->step_count; i++) {
+        struct step *step = &ledger->steps[i];
+        step->run = find_run(ledger, step);
+        if (step->run < 0)
+            scoast_skip(&ledger->skips, step->line, "a step whose job has no row");
+    }
+    if (ledger->step_count)
+        qsort(ledger->steps, ledger->step_count, sizeof *ledger->steps, by_run);
+    for (size_t i = 0; i < ledger->step_count; i++) {
+        if (ledger->steps[i].run < 0)
+            continue;
+        struct run *run = &ledger->runs[ledger->steps[i].run];
+        if (run->step_count++ == 0)
+            run->first_step = i;
+    }
+}
+
+int ledger_finish(struct ledger *ledger, struct coast_error *error)
+{
+    join_steps(ledger);
+    ledger->places =
+        calloc(ledger->node_mentions + (size_t)ledger->run_count + 1, sizeof *ledger->places);
+    if (!ledger->places)
+        return out_of_memory(error);
+    for (int i = 0; i < ledger->run_count; i++) {
+        struct run *run = &ledger->runs[i];
+        run->first_place = ledger->place_count;
+        for (int k = 0; k < run->nodes; k++)
+            ledger->places[ledger->place_count++] = (struct place){
+                .run = i, .node = run->list.count ? ledger->list_nodes[run->list.first + k] : -1};
+    }
+    return 0;
+}
+
+void ledger_clear(struct ledger *ledger)
+{
+    free(ledger->runs);
+    free(ledger->steps);
+    free(ledger->places);
+    free(ledger->nodes);
+    free(ledger->list_nodes);
+    free(ledger->last_runs);
+    free(ledger->lists);
+    coast_names_clear(&ledger->strings);
+    coast_names_clear(&ledger->node_keys);
+    coast_names_clear(&ledger->job_keys);
+    coast_names_clear(&ledger->list_keys);
+    *ledger = (struct ledger){0};
+}

@@ -1,0 +1,159 @@
+/* The jobs that a report is about, as accounting gave them, and what is worked out from that.
+ *
+ *     source.h -> ledger -> meter.h, share.h, saving.h -> select.h -> groups.h -> render.h
+ */
+#ifndef SCOAST_LEDGER_H
+#define SCOAST_LEDGER_H
+
+#include "contrib/scoast/input/sacct.h"
+#include "solver/common/record.h"
+#include "solver/config/names.h"
+
+enum {
+    LEDGER_MAX_NODES = 1 << 20,
+    LEDGER_MAX_PLACES = 1 << 25, /* the nodes of all jobs and steps, summed */
+};
+
+/* What a row's frequency columns say. */
+struct clock_columns {
+    bool present;         /* the source tells what was requested */
+    bool unplanned;       /* a request that coast never makes: "High", or a governor alone */
+    uint32_t request_khz; /* 0: none */
+    uint32_t average_khz; /* 0: unknown */
+};
+
+/* Where a run's measured energy comes from. */
+enum meter_state {
+    METER_NONE,
+    METER_IMPOSSIBLE, /* every reading was one that no node can draw */
+    METER_STEPS,
+    METER_PARTIAL, /* steps that miss some of its nodes or time: too low */
+    METER_JOB_ROW, /* no step has a reading, so sacct's own total stands unchecked */
+};
+
+/* What became of coast's plan for a run. */
+enum outcome {
+    OUTCOME_UNMANAGED,
+    OUTCOME_STOCK,
+    OUTCOME_OBSERVED,
+    OUTCOME_FULL_SPEED,
+    OUTCOME_APPLIED,
+    OUTCOME_ASSUMED,     /* the record has no word on the clock, and no step contradicts it */
+    OUTCOME_UNCONFIRMED, /* requested, but the node never answered */
+    OUTCOME_NOT_APPLIED,
+    OUTCOME_OVERRIDDEN,
+    OUTCOME_COUNT
+};
+
+/* A range of ledger.list_nodes. */
+struct node_list {
+    int first, count;
+};
+
+struct step {
+    int run;                     /* -1 until its job's row is found */
+    int job;                     /* in job_keys */
+    bool batch;                  /* on the job's first node */
+    bool whole;                  /* batch, extern or interactive: lasts as long as the job */
+    int64_t start, end, elapsed; /* -1: unknown */
+    struct node_list list;       /* may be empty */
+    int nodes;                   /* 0: unknown */
+    double joules;               /* -1: no value */
+    struct clock_columns clock;
+    long line;
+};
+
+/* One run's stay on one node. */
+struct place {
+    int run, node;  /* node is -1 if the source does not name it */
+    double joules;  /* measured; 0 with no meter */
+    double covered; /* the part of the run's time that the reading spans */
+};
+
+/* One row of a job. A job that was requeued has several. Strings are "" if unknown. */
+struct run {
+    const char *id, *raw_id, *name, *user, *account, *partition, *cluster, *state, *node_list;
+    int64_t job_number;
+    int64_t submit, start, end, elapsed; /* -1: unknown. A running job ends now */
+    int64_t cpus;                        /* -1: unknown */
+    int nodes;                           /* 0 only if it never started */
+    struct node_list list;
+    bool running;
+    double row_joules; /* -1: no value */
+    struct clock_columns clock;
+    bool managed; /* it has a record */
+    struct coast_record record;
+    int attempt; /* from 0, among the job's runs that were read */
+    int earlier; /* the same job's run before this one, or -1 */
+
+    /* From ledger_finish. */
+    size_t first_step, step_count, first_place;
+
+    /* From meter.h and share.h. */
+    enum meter_state meter;
+    bool shared, had_impossible;
+
+    /* From saving.h. Joules are modelled, and NAN where they do not apply. */
+    enum outcome outcome;
+    double planned, baseline, saving, potential;
+    bool scaled; /* to the real run time */
+    bool has_promise, late;
+
+    /* From select.h: the part of the run that the report counts; 0 leaves it out. */
+    double weight;
+};
+
+struct ledger_node {
+    const char *name, *cluster;
+};
+
+/* All zeros is an empty ledger. */
+struct ledger {
+    struct run *runs;
+    struct step *steps;
+    struct place *places;
+    struct ledger_node *nodes;
+    size_t step_count, place_count;
+    int run_count, node_count;
+    int *list_nodes;
+    int list_node_count;
+
+    struct scoast_skips skips;
+    long damaged_records;
+
+    struct coast_names strings, node_keys, job_keys, list_keys; /* keys begin with the cluster */
+    int *last_runs;          /* for each of job_keys; -1: only steps so far */
+    struct node_list *lists; /* for each of list_keys */
+    size_t node_mentions;
+};
+
+/* A job's or step's row, from either source. */
+struct ledger_row {
+    const struct scoast_sacct_row *common;
+    const char *cluster, *raw_id;
+    bool unstarted; /* the source has start times, and none for this row */
+    struct clock_columns clock;
+    long line;
+};
+
+/* Rows may come in any order. One that is of no use is counted in skips. Returns 0, or -1 if
+ * memory ran out or a limit was passed. */
+int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast_error *error);
+
+/* Joins steps to their runs and makes the places. Call it once, after the last row. */
+int ledger_finish(struct ledger *ledger, struct coast_error *error);
+
+void ledger_clear(struct ledger *ledger);
+
+static inline bool run_is_measured(const struct run *run)
+{
+    return run->meter != METER_NONE && run->meter != METER_IMPOSSIBLE;
+}
+
+/* Whether it is known when the run began and ended. */
+static inline bool run_is_timed(const struct run *run)
+{
+    return run->start >= 0 && run->end >= run->start;
+}
+
+#endif

@@ -1,0 +1,23 @@
+/* Turns the readings of a run's steps into what each of its nodes drew.
+ *
+ * Each step reads the meters of whole nodes for as long as it lasts, so steps that overlap count
+ * the same joules. The job's own row is Slurm's sum of whichever steps had ended, which may be
+ * too high or too low. Here each node's time is counted once.
+ */
+#ifndef SCOAST_METER_H
+#define SCOAST_METER_H
+
+#include "contrib/scoast/report/ledger.h"
+
+enum {
+    METER_MAX_NODE_WATTS = 20000 /* more is a counter that wrapped, or a "no value" */
+};
+
+/* Sets each run's meter and had_impossible, and each place's joules and covered. Returns 0, or -1
+ * if memory ran out. */
+int meter_read(struct ledger *ledger, struct coast_error *error);
+
+/* The run's measured joules, or NAN. */
+double meter_joules(const struct ledger *ledger, const struct run *run);
+
+#endif

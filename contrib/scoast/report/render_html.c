@@ -1,0 +1,187 @@
+/* The report as a page: headline figures, the timeline, power over time and every table. */
+#include "contrib/scoast/output/page.h"
+#include "contrib/scoast/output/units.h"
+#include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/render.h"
+#include "contrib/scoast/report/saving.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void add_saving(struct page *page, const char *label, double joules, double baseline)
+{
+    if (!(baseline > 0))
+        return;
+    char value[96], note[128];
+    snprintf(value, sizeof value, "%s (%.1f%%)", units_joules(joules).text,
+             100 * joules / baseline);
+    snprintf(note, sizeof note, "modelled, against %s at top frequency",
+             units_joules(baseline).text);
+    page_figure(page, label, value, note);
+}
+
+static void add_figures(struct page *page, const struct report *report, const struct sums *total)
+{
+    char value[32], note[128];
+    snprintf(value, sizeof value, "%ld", total->jobs);
+    snprintf(note, sizeof note, "%ld with a coast record", total->managed);
+    page_figure(page, "Jobs", value, note);
+    snprintf(note, sizeof note, "%s, for %ld of %ld jobs",
+             report->emulated ? "by emulated meters" : "measured", total->metered, total->jobs);
+    if (total->metered)
+        page_figure(page, "Energy", units_joules(total->measured).text, note);
+    else
+        page_figure(page, "Energy", "not measured", "accounting has no meter readings");
+    add_saving(page, "Estimated saving", total->saving, total->saving_baseline);
+    add_saving(page, "Would have saved", total->potential, total->potential_baseline);
+    snprintf(value, sizeof value, "%ld", total->late);
+    snprintf(note, sizeof note, "of %ld with a deadline", total->promised);
+    if (total->promised)
+        page_figure(page, "Late jobs", value, note);
+}
+
+static bool is_drawn(const struct run *run)
+{
+    return run->weight > 0 && run->nodes > 0 && run_is_timed(run);
+}
+
+static int by_name(const void *left, const void *right, void *nodes)
+{
+    const struct ledger_node *a = (const struct ledger_node *)nodes + *(const int *)left;
+    const struct ledger_node *b = (const struct ledger_node *)nodes + *(const int *)right;
+    int order = strcmp(a->cluster, b->cluster);
+    return order ? order : strverscmp(a->name, b->name);
+}
+
+/* Gives a row to each node that is in use, in order of name. Returns each node's row, or NULL. */
+static int *add_nodes(struct page *page, const struct report *report)
+{
+    const struct ledger *ledger = &report->ledger;
+    int *rows = calloc(2 * (size_t)ledger->node_count + 1, sizeof *rows);
+    if (!rows)
+        return NULL;
+    int *used = rows + ledger->node_count;
+    size_t count = 0;
+    for (size_t i = 0; i < ledger->place_count; i++) {
+        const struct place *place = &ledger->places[i];
+        if (place->node >= 0 && is_drawn(&ledger->runs[place->run]) && rows[place->node]++ == 0)
+            used[count++] = place->node;
+    }
+    qsort_r(used, count, sizeof *used, by_name, ledger->nodes);
+    for (size_t i = 0; i < count; i++) {
+        const char *name = ledger->nodes[used[i]].name;
+        rows[used[i]] = page_node(page, name, site_node_cpus(&report->site, name));
+    }
+    return rows;
+}
+
+static void describe(char *text, size_t size, const struct ledger *ledger, const struct run *run)
+{
+    int used = snprintf(
+        text, size, "User: %.64s\nPartition: %.64s\nMeasured: %s\n", run->user, run->partition,
+        run_is_measured(run) ? units_joules(meter_joules(ledger, run)).text : "not measured");
+    if (run->managed)
+        used += snprintf(text + used, size - (size_t)used, "Clock: %s\n",
+                         saving_outcome_name(run->outcome));
+    if (!isnan(run->planned))
+        snprintf(text + used, size - (size_t)used, "Planned: %s at %s\nBaseline: %s\n",
+                 units_joules(run->planned).text, units_khz(run->record.khz).text,
+                 units_joules(run->baseline).text);
+}
+
+static void add_job(struct page *page, const struct report *report, const struct run *run,
+                    const int *rows)
+{
+    char label[160], details[512];
+    snprintf(label, sizeof label, "%.32s %.120s", run->id, run->name);
+    describe(details, sizeof details, &report->ledger, run);
+    struct page_job job = {
+        .label = label, .details = details, .khz = saving_real_khz(run), .late = run->late};
+    select_span(&report->selection, run, &job.start, &job.end);
+    page_job(page, &job);
+    double cpus = fmin(ceil((double)run->cpus / run->nodes), UINT16_MAX);
+    for (int k = 0; k < run->list.count; k++)
+        page_place(page, rows[report->ledger.places[run->first_place + (size_t)k].node],
+                   cpus > 0 ? (uint32_t)cpus : 0);
+}
+
+/* Accounting has one figure per job, so its power is drawn flat. */
+static void add_flat(struct page *page, int series, const struct report *report,
+                     const struct run *run, double joules)
+{
+    double start, end;
+    select_span(&report->selection, run, &start, &end);
+    if (run->end > run->start)
+        page_power(page, series, start, end, joules / (double)(run->end - run->start));
+}
+
+/* The gap between the two modelled lines is the saving, claimed or observed. */
+static void add_power(struct page *page, const struct report *report, const struct sums *total)
+{
+    const struct ledger *ledger = &report->ledger;
+    int with = page_series(page,
+                           isnan(total->potential) ? "planned jobs, with coast (modelled)"
+                                                   : "planned jobs, had coast run (modelled)",
+                           false);
+    int without = page_series(page, "the same at top frequency (modelled)", true);
+    int measured = page_series(
+        page, report->emulated ? "all jobs (emulated meters)" : "all jobs (measured)", false);
+    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+        if (!is_drawn(run))
+            continue;
+        double gain = run->outcome == OUTCOME_OBSERVED ? run->potential : run->saving;
+        add_flat(page, with, report, run, run->baseline - gain);
+        add_flat(page, without, report, run, run->baseline);
+        add_flat(page, measured, report, run, meter_joules(ledger, run));
+    }
+}
+
+static int add_timeline(struct page *page, const struct report *report, struct coast_error *error)
+{
+    const struct ledger *ledger = &report->ledger;
+    int *rows = add_nodes(page, report);
+    if (!rows)
+        return coast_fail(error, "out of memory");
+    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++)
+        if (is_drawn(run) && run->list.count > 0)
+            add_job(page, report, run, rows);
+    free(rows);
+    return 0;
+}
+
+/* The first table also brings what rests on the total. */
+static int add_table(struct page *page, const struct report *report, enum grouping by, bool first,
+                     struct coast_error *error)
+{
+    struct groups groups;
+    if (groups_sum(&groups, by, &report->ledger, &report->site, error) < 0)
+        return -1;
+    struct table *table = report_table(report, &groups);
+    if (first) {
+        add_figures(page, report, &groups.total);
+        add_power(page, report, &groups.total);
+        report_add_notes(report, &groups.total, table);
+    }
+    if (first || groups.count > 1 || (groups.count == 1 && *groups.rows[0].key))
+        page_table(page, table);
+    table_destroy(table);
+    groups_clear(&groups);
+    return 0;
+}
+
+int report_write_html(const struct report *report, const char *path, struct coast_error *error)
+{
+    static const enum grouping order[] = {BY_PARTITION, BY_NODE_TYPE, BY_ACCOUNT, BY_USER, BY_JOB};
+    char subtitle[512];
+    snprintf(subtitle, sizeof subtitle, "Energy of the jobs in %.300s. %s", report->source,
+             "The timeline and the power chart show the jobs whose times are known.");
+    struct page *page = page_create("scoast report", subtitle);
+    int result = add_timeline(page, report, error);
+    for (size_t i = 0; result == 0 && i < sizeof order / sizeof *order; i++)
+        result = add_table(page, report, order[i], i == 0, error);
+    if (result == 0)
+        result = page_write(page, path, error);
+    page_destroy(page);
+    return result;
+}

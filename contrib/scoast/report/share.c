@@ -1,0 +1,219 @@
+#include "contrib/scoast/report/share.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    MAX_SWEEPS = 200,
+    EFFORT_PER_STAY = 4000 /* slices scaled, which keeps the time linear however jobs overlap */
+};
+#define SETTLED 1e-7
+
+struct stay {
+    struct place *place;
+    struct run *run;
+    double cpus;
+    size_t from, to; /* slices */
+};
+
+/* From one cut to the next. */
+struct slice {
+    int64_t start;
+    double cpus, meters, watts; /* at first, their changes at start */
+    double joules;
+    double joules_per_cpu_before, seconds_per_cpu_before;
+};
+
+/* Whether the stay's reading tells what the node drew over all of it. */
+static bool is_metered(const struct stay *stay)
+{
+    return stay->place->joules > 0 && stay->place->covered >= 1;
+}
+
+static double stay_seconds(const struct stay *stay)
+{
+    return (double)(stay->run->end - stay->run->start);
+}
+
+static int order(int64_t a, int64_t b)
+{
+    return (a > b) - (a < b);
+}
+
+static int by_node_and_start(const void *left, const void *right)
+{
+    const struct stay *a = left, *b = right;
+    int result = order(a->place->node, b->place->node);
+    return result ? result : order(a->run->start, b->run->start);
+}
+
+/* Long readings are the most exact, so they are fitted last. */
+static int by_length(const void *left, const void *right)
+{
+    const struct stay *a = left, *b = right;
+    int result = order(a->run->end - a->run->start, b->run->end - b->run->start);
+    result = result ? result : order(a->run->start, b->run->start);
+    return result ? result
+                  : (a->place->joules > b->place->joules) - (a->place->joules < b->place->joules);
+}
+
+static int by_start(const void *left, const void *right)
+{
+    return order(((const struct slice *)left)->start, ((const struct slice *)right)->start);
+}
+
+static size_t find_slice(const struct slice *slices, size_t count, int64_t start)
+{
+    const struct slice key = {.start = start};
+    return (size_t)((const struct slice *)bsearch(&key, slices, count, sizeof key, by_start) -
+                    slices);
+}
+
+/* Returns the number of slices, of which the last only marks the end. */
+static size_t cut(struct stay *stays, size_t count, struct slice *slices)
+{
+    for (size_t i = 0; i < count; i++) {
+        slices[2 * i] = (struct slice){.start = stays[i].run->start};
+        slices[2 * i + 1] = (struct slice){.start = stays[i].run->end};
+    }
+    qsort(slices, 2 * count, sizeof *slices, by_start);
+    size_t distinct = 1;
+    for (size_t i = 1; i < 2 * count; i++)
+        if (slices[i].start != slices[distinct - 1].start)
+            slices[distinct++] = slices[i];
+    for (size_t i = 0; i < count; i++) {
+        stays[i].from = find_slice(slices, distinct, stays[i].run->start);
+        stays[i].to = find_slice(slices, distinct, stays[i].run->end);
+    }
+    return distinct;
+}
+
+static void add_to_slice(struct slice *slice, const struct stay *stay, double sign)
+{
+    slice->cpus += sign * stay->cpus;
+    if (is_metered(stay)) {
+        slice->meters += sign;
+        slice->watts += sign * stay->place->joules / stay_seconds(stay);
+    }
+}
+
+/* Sums each slice's CPUs, and guesses its power as the mean of the readings that span it. */
+static void guess(const struct stay *stays, size_t count, struct slice *slices, size_t slice_count)
+{
+    for (size_t i = 0; i < count; i++) {
+        add_to_slice(&slices[stays[i].from], &stays[i], 1);
+        add_to_slice(&slices[stays[i].to], &stays[i], -1);
+    }
+    for (struct slice *slice = slices; slice + 1 < slices + slice_count; slice++) {
+        slice[1].cpus += slice->cpus;
+        slice[1].meters += slice->meters;
+        slice[1].watts += slice->watts;
+        if (slice->meters > 0)
+            slice->joules =
+                fmax(slice->watts, 1e-9) / slice->meters * (double)(slice[1].start - slice->start);
+    }
+}
+
+/* Returns by what part the stay's slices were off. */
+static double fit_stay(const struct stay *stay, struct slice *slices)
+{
+    double sum = 0;
+    for (size_t i = stay->from; i < stay->to; i++)
+        sum += slices[i].joules;
+    double factor = stay->place->joules / sum;
+    /* Readings that contradict each other would push a slice down for ever. */
+    for (size_t i = stay->from; i < stay->to; i++)
+        slices[i].joules = fmax(slices[i].joules * factor, 1e-9);
+    return fabs(factor - 1);
+}
+
+static void fit(struct stay *stays, size_t count, struct slice *slices)
+{
+    size_t effort = 1;
+    for (size_t i = 0; i < count; i++)
+        effort += stays[i].to - stays[i].from;
+    size_t sweeps = EFFORT_PER_STAY * count / effort;
+    qsort(stays, count, sizeof *stays, by_length);
+    double worst = 1;
+    for (size_t sweep = 0; sweep < sweeps && sweep < MAX_SWEEPS && worst > SETTLED; sweep++) {
+        worst = 0;
+        for (size_t i = 0; i < count; i++)
+            if (is_metered(&stays[i]))
+                worst = fmax(worst, fit_stay(&stays[i], slices));
+    }
+}
+
+/* A reading of unknown span keeps its mean share of the CPUs. No job gets more than it read. */
+static void divide(const struct stay *stays, size_t count, struct slice *slices, size_t slice_count)
+{
+    for (struct slice *slice = slices; slice + 1 < slices + slice_count; slice++) {
+        double seconds = (double)(slice[1].start - slice->start);
+        slice[1].joules_per_cpu_before = slice->joules_per_cpu_before + slice->joules / slice->cpus;
+        slice[1].seconds_per_cpu_before = slice->seconds_per_cpu_before + seconds / slice->cpus;
+    }
+    for (const struct stay *stay = stays; stay < stays + count; stay++) {
+        const struct slice *from = &slices[stay->from], *to = &slices[stay->to];
+        double part = stay->cpus * (to->seconds_per_cpu_before - from->seconds_per_cpu_before) /
+                      stay_seconds(stay);
+        double fitted = stay->cpus * (to->joules_per_cpu_before - from->joules_per_cpu_before);
+        stay->place->joules =
+            is_metered(stay) ? fmin(fitted, stay->place->joules) : part * stay->place->joules;
+        stay->run->shared = true;
+    }
+}
+
+/* The stays overlap in one chain, so every slice has a job in it. */
+static bool share_chain(struct stay *stays, size_t count)
+{
+    struct slice *slices = calloc(2 * count, sizeof *slices);
+    if (!slices)
+        return false;
+    size_t slice_count = cut(stays, count, slices);
+    guess(stays, count, slices, slice_count);
+    fit(stays, count, slices);
+    divide(stays, count, slices, slice_count);
+    free(slices);
+    return true;
+}
+
+static size_t chain_length(const struct stay *stays, size_t count)
+{
+    int64_t until = stays[0].run->end;
+    size_t length = 1;
+    for (; length < count && stays[length].place->node == stays[0].place->node &&
+           stays[length].run->start < until;
+         length++)
+        until = stays[length].run->end > until ? stays[length].run->end : until;
+    return length;
+}
+
+/* Accounting keeps only a job's total of CPUs, so each of its nodes gets an equal part. */
+static size_t list_stays(struct ledger *ledger, struct stay *stays)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < ledger->place_count; i++) {
+        struct place *place = &ledger->places[i];
+        struct run *run = &ledger->runs[place->run];
+        double cpus = fmin(fmax(1, (double)run->cpus / run->nodes), UINT16_MAX);
+        if (place->node >= 0 && run_is_timed(run) && run->end > run->start)
+            stays[count++] = (struct stay){.place = place, .run = run, .cpus = cpus};
+    }
+    return count;
+}
+
+int share_nodes(struct ledger *ledger, struct coast_error *error)
+{
+    struct stay *stays = calloc(ledger->place_count + 1, sizeof *stays);
+    if (!stays)
+        return coast_fail(error, "out of memory");
+    size_t count = list_stays(ledger, stays);
+    qsort(stays, count, sizeof *stays, by_node_and_start);
+    bool ok = true;
+    for (size_t i = 0; ok && i < count;) {
+        size_t length = chain_length(stays + i, count - i);
+        ok = length == 1 || share_chain(stays + i, length);
+        i += length;
+    }
+    free(stays);
+    return ok ? 0 : coast_fail(error, "out of memory");
+}

@@ -1,0 +1,18 @@
+/* The two places that accounting rows come from. Each adds rows to a ledger, and returns 0 or -1.
+ */
+#ifndef SCOAST_SOURCE_H
+#define SCOAST_SOURCE_H
+
+#include "contrib/scoast/report/select.h"
+
+/* Reads a dump of sacct -P, and closes text. Prints the rows that its reader skipped. Fails if the
+ * selection needs a column that the dump lacks. */
+int source_sacct(struct ledger *ledger, struct coast_text *text, const struct selection *selection,
+                 struct coast_error *error);
+
+/* Asks slurmdbd, with the caller's own rights, for the selected jobs and all that ran beside them.
+ * selection->clusters must be set. */
+int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
+                    const struct selection *selection, struct coast_error *error);
+
+#endif

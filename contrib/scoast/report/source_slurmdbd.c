@@ -1,0 +1,278 @@
+/* Lists are held as void pointers, since their type's name differs between Slurm releases. */
+#include "coast_config.h"
+#include "contrib/scoast/report/source.h"
+
+#ifndef HAVE_LIBSLURM
+
+int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
+                    const struct selection *selection, struct coast_error *error)
+{
+    (void)ledger;
+    (void)slurm_conf_path;
+    (void)selection;
+    return coast_fail(error, "this scoast was built without libslurm; give --input");
+}
+
+#else
+
+#include <ctype.h>
+#include <errno.h>
+#include <pwd.h>
+#include <slurm/slurm.h>
+#include <slurm/slurmdb.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+/* The numbers that slurmdbd gives the built-in TRES, in "1=4,3=9000". */
+#define TRES_CPUS "1"
+#define TRES_JOULES "3"
+
+static const char *or_empty(const char *text)
+{
+    return text ? text : "";
+}
+
+static int64_t known_time(time_t moment)
+{
+    return moment > 0 && moment < NO_VAL ? moment : -1;
+}
+
+static double known_joules(double joules)
+{
+    return joules < (double)NO_VAL64 ? joules : -1;
+}
+
+static const char *state_name(uint32_t state)
+{
+    static const char *const names[] = {
+        [JOB_PENDING] = "PENDING",     [JOB_RUNNING] = "RUNNING",     [JOB_SUSPENDED] = "SUSPENDED",
+        [JOB_COMPLETE] = "COMPLETED",  [JOB_CANCELLED] = "CANCELLED", [JOB_FAILED] = "FAILED",
+        [JOB_TIMEOUT] = "TIMEOUT",     [JOB_NODE_FAIL] = "NODE_FAIL", [JOB_PREEMPTED] = "PREEMPTED",
+        [JOB_BOOT_FAIL] = "BOOT_FAIL", [JOB_DEADLINE] = "DEADLINE",   [JOB_OOM] = "OUT_OF_MEMORY"};
+    if (state & (JOB_REQUEUE | JOB_RESIZING))
+        return state & JOB_REQUEUE ? "REQUEUED" : "RESIZING";
+    state &= JOB_STATE_BASE;
+    return state < sizeof names / sizeof *names ? names[state] : "";
+}
+
+/* Named levels and governors have CPU_FREQ_RANGE_FLAG set, and so has NO_VAL. */
+static struct clock_columns step_clock(const slurmdb_step_rec_t *step)
+{
+    uint32_t most = step->req_cpufreq_max == NO_VAL ? 0 : step->req_cpufreq_max;
+    uint32_t governor = step->req_cpufreq_gov == NO_VAL ? 0 : step->req_cpufreq_gov;
+    uint32_t khz = most & CPU_FREQ_RANGE_FLAG ? 0 : most;
+    return (struct clock_columns){
+        .present = true,
+        .request_khz = khz,
+        .unplanned = khz ? governor == CPU_FREQ_POWERSAVE : most || governor,
+    };
+}
+
+static const char *step_name(uint32_t id)
+{
+    if (id == SLURM_BATCH_SCRIPT || id == SLURM_INTERACTIVE_STEP)
+        return "batch";
+    return id == SLURM_EXTERN_CONT ? "extern" : "srun";
+}
+
+static int add_step(struct ledger *ledger, const struct ledger_row *job,
+                    const slurmdb_step_rec_t *step, struct coast_error *error)
+{
+    const struct scoast_sacct_row common = {
+        .job = job->common->job,
+        .step = step_name(step->step_id.step_id),
+        .node_list = or_empty(step->nodes),
+        .start = known_time(step->start),
+        .end = known_time(step->end),
+        .elapsed = step->elapsed,
+        .nodes = step->nnodes,
+        .joules = known_joules((double)step->stats.consumed_energy),
+    };
+    const struct ledger_row row = {
+        .common = &common, .cluster = job->cluster, .clock = step_clock(step)};
+    return ledger_add(ledger, &row, error);
+}
+
+/* Writes the id as sacct shows it, and returns the number that it starts with. */
+static uint32_t format_id(const slurmdb_job_rec_t *job, char *id, size_t size)
+{
+    if (job->array_job_id && job->array_task_id != NO_VAL) {
+        snprintf(id, size, "%u_%u", job->array_job_id, job->array_task_id);
+        return job->array_job_id;
+    }
+    if (job->het_job_id && job->het_job_id != NO_VAL) {
+        snprintf(id, size, "%u+%u", job->het_job_id, job->het_job_offset);
+        return job->het_job_id;
+    }
+    snprintf(id, size, "%u", job->jobid);
+    return job->jobid;
+}
+
+static const char *user_name(const slurmdb_job_rec_t *job)
+{
+    if (job->user && *job->user)
+        return job->user;
+    const struct passwd *entry = getpwuid(job->uid);
+    return entry ? entry->pw_name : "";
+}
+
+static int add_job(struct ledger *ledger, const slurmdb_job_rec_t *job, struct coast_error *error)
+{
+    char id[32], raw_id[16];
+    snprintf(raw_id, sizeof raw_id, "%u", job->jobid);
+    const struct scoast_sacct_row common = {
+        .job = id,
+        .job_number = format_id(job, id, sizeof id),
+        .step = "",
+        .name = or_empty(job->jobname),
+        .user = user_name(job),
+        .account = or_empty(job->account),
+        .partition = or_empty(job->partition),
+        .state = state_name(job->state),
+        .node_list = or_empty(job->nodes),
+        .admin_comment = or_empty(job->admin_comment),
+        .submit = known_time(job->submit),
+        .start = known_time(job->start),
+        .end = known_time(job->end),
+        .elapsed = known_time(job->start) < 0 ? 0 : job->elapsed,
+        .nodes = job->alloc_nodes,
+        .cpus = (int64_t)scoast_tres_amount(or_empty(job->tres_alloc_str), TRES_CPUS),
+        .joules = known_joules(scoast_tres_amount(or_empty(job->tres_alloc_str), TRES_JOULES)),
+    };
+    const struct ledger_row row = {.common = &common,
+                                   .cluster = or_empty(job->cluster),
+                                   .raw_id = raw_id,
+                                   .unstarted = common.start < 0};
+    int result = ledger_add(ledger, &row, error);
+    void *steps = job->steps ? slurm_list_iterator_create(job->steps) : NULL;
+    for (void *step; steps && result == 0 && (step = slurm_list_next(steps));)
+        result = add_step(ledger, &row, step, error);
+    if (steps)
+        slurm_list_iterator_destroy(steps);
+    return result;
+}
+
+/* Returns 0; 1 if slurmdbd refused, with nothing added; or -1. */
+static int fetch(struct ledger *ledger, void *connection, slurmdb_job_cond_t *query,
+                 struct coast_error *error)
+{
+    void *jobs = slurmdb_jobs_get(connection, query);
+    if (!jobs) {
+        coast_fail(error, "slurmdbd gave no jobs: %s", slurm_strerror(errno));
+        return 1;
+    }
+    int result = 0;
+    for (void *job; result == 0 && (job = slurm_list_pop(jobs)); slurmdb_destroy_job_rec(job))
+        result = add_job(ledger, job, error);
+    slurm_list_destroy(jobs);
+    return result;
+}
+
+/* A task or component is asked for by its whole job; select.h picks it out later. */
+static void *make_job(const char *id, size_t length)
+{
+    (void)length;
+    slurm_selected_step_t *job = calloc(1, sizeof *job);
+    if (!job)
+        return NULL;
+    job->array_task_id = job->het_job_offset = NO_VAL;
+    job->step_id.step_id = job->step_id.step_het_comp = NO_VAL;
+    job->step_id.job_id = (uint32_t)strtoul(id, NULL, 10);
+    return job;
+}
+
+/* Slurm keeps clusters' names in lower case. */
+static void *make_cluster(const char *word, size_t length)
+{
+    char *name = strndup(word, length);
+    for (char *at = name; at && *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    return name;
+}
+
+/* A list of what make gives for each word between commas; NULL if memory ran out. */
+static void *make_list(const char *words, void *(*make)(const char *word, size_t length))
+{
+    void *list = slurm_list_create(free);
+    while (words && *words) {
+        size_t length = strcspn(words, ",");
+        void *item = make(words, length);
+        if (!item) {
+            slurm_list_destroy(list);
+            return NULL;
+        }
+        slurm_list_append(list, item);
+        words += length + (words[length] == ',');
+    }
+    return list;
+}
+
+/* Narrows or widens the query to every job that ran while a selected one did. */
+static void cover_selected(slurmdb_job_cond_t *query, const struct ledger *ledger)
+{
+    query->step_list = NULL;
+    query->usage_start = time(NULL);
+    query->usage_end = 0;
+    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+        if (run->weight <= 0)
+            continue;
+        time_t start = run->start >= 0 ? run->start : run->submit;
+        time_t end = (run->end >= 0 ? run->end : start) + 1;
+        query->usage_start = start < query->usage_start ? start : query->usage_start;
+        query->usage_end = end > query->usage_end ? end : query->usage_end;
+    }
+}
+
+/* A first, light query finds when the selected jobs ran. The second also gets their neighbours.
+ * Where the site's MaxQueryTimeRange refuses that, the first is asked again with its steps. */
+static int fetch_with_neighbours(struct ledger *ledger, void *connection, slurmdb_job_cond_t *query,
+                                 const struct selection *selection, struct coast_error *error)
+{
+    slurmdb_job_cond_t light = *query, wide = *query;
+    light.flags |= JOBCOND_FLAG_NO_STEP;
+    int result = fetch(ledger, connection, &light, error);
+    if (result != 0 || select_runs(ledger, selection) == 0)
+        return result;
+    cover_selected(&wide, ledger);
+    ledger_clear(ledger);
+    result = fetch(ledger, connection, &wide, error);
+    return result > 0 ? fetch(ledger, connection, query, error) : result;
+}
+
+static int ask(struct ledger *ledger, void *connection, const struct selection *selection,
+               struct coast_error *error)
+{
+    slurmdb_job_cond_t query = {
+        .cluster_list = make_list(selection->clusters, make_cluster),
+        .step_list = make_list(selection->jobs, make_job),
+        .db_flags = SLURMDB_JOB_FLAG_NOTSET,
+        .flags = JOBCOND_FLAG_DUP | JOBCOND_FLAG_NO_TRUNC | JOBCOND_FLAG_NO_DEFAULT_USAGE,
+        .usage_start = selection->start >= 0 ? selection->start : 0,
+        .usage_end = selection->end >= 0 ? selection->end : time(NULL) + 1,
+    };
+    int result = query.cluster_list && query.step_list
+                     ? fetch_with_neighbours(ledger, connection, &query, selection, error)
+                     : coast_fail(error, "out of memory");
+    if (query.cluster_list)
+        slurm_list_destroy(query.cluster_list);
+    if (query.step_list)
+        slurm_list_destroy(query.step_list);
+    return result == 0 ? 0 : -1;
+}
+
+int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
+                    const struct selection *selection, struct coast_error *error)
+{
+    slurm_init(slurm_conf_path);
+    errno = 0;
+    void *connection = slurmdb_connection_get(NULL);
+    int result = connection && errno == 0
+                     ? ask(ledger, connection, selection, error)
+                     : coast_fail(error, "cannot reach slurmdbd: %s", slurm_strerror(errno));
+    if (connection)
+        slurmdb_connection_close(&connection);
+    return result;
+}
+
+#endif
