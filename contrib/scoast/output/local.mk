@@ -42,3 +42,7 @@ page_assets.c: $(page_style_files) $(page_script_files)
 	    echo "$$bytes" | sed 's/[0-9][0-9]*/&,/g' && echo '0};'; }; \
 	{ embed page_style $(page_style_files) && embed page_script $(page_script_files); } >$@.tmp
 	$(AM_V_at)mv $@.tmp $@
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/output_formats
+endif

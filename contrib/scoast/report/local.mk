@@ -22,3 +22,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/report/source.h \
 	contrib/scoast/report/source_sacct.c \
 	contrib/scoast/report/source_slurmdbd.c
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/report_energy
+endif
