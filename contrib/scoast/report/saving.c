@@ -80,6 +80,8 @@ static void scale_to_run_time(struct run *run)
     double scale = run->scaled ? (double)run->elapsed / assumed : 1;
     run->planned = scale * record->planned_joules;
     run->baseline = scale * record->baseline_joules;
+    if (run->outcome == OUTCOME_STOCK)
+        run->planned = run->baseline;
 }
 
 static void judge_energy(struct run *run, const struct evidence *evidence)
@@ -88,7 +90,7 @@ static void judge_energy(struct run *run, const struct evidence *evidence)
     if (run->outcome == OUTCOME_UNMANAGED)
         return;
     const struct coast_record *record = &run->record;
-    bool modelled = run->outcome != OUTCOME_STOCK && run->nodes > 0 && record->planned_joules > 0 &&
+    bool modelled = record->state != COAST_RECORD_WAITING && run->nodes > 0 && record->planned_joules > 0 &&
                     record->baseline_joules > 0;
     if (modelled)
         scale_to_run_time(run);
