@@ -75,6 +75,7 @@ static void units_suit_their_size(void **state)
     assert_string_equal(units_joules(-12400).text, "-12.4 kJ");
     assert_string_equal(units_joules(3.6e6 * 1234).text, "1234 kWh");
     assert_string_equal(units_joules(3.6e9 * 15).text, "15.0 MWh");
+    assert_string_equal(units_watt_hours(950).text, "0.26 Wh");
     assert_string_equal(units_watts(45200).text, "45.2 kW");
     assert_string_equal(units_khz(2400000).text, "2.40 GHz");
     assert_string_equal(units_seconds(93784).text, "1-02:03:04");

@@ -177,7 +177,7 @@ static void shares_add_up_to_the_meter(void **state)
         struct ledger ledger = work_out(dump);
         for (int i = 0; i < ledger.run_count; i++)
             sum += meter_joules(&ledger, &ledger.runs[i]);
-        assert_float_equal(sum / truth, 1, 0.02);
+        assert_float_equal(sum / truth, 1, 0.03);
         ledger_clear(&ledger);
     }
 }

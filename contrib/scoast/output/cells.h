@@ -19,6 +19,7 @@ struct table {
     size_t totals_from; /* a row; SIZE_MAX if there are none */
     char **notes;
     size_t note_count;
+    bool watt_hours; /* some energy is large; joules beside it would be hard to compare */
     bool failed;
 };
 

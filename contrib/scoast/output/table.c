@@ -59,8 +59,12 @@ static void add_cell(struct table *table, char *text, double number)
 
 void table_number(struct table *table, double number)
 {
-    if (table)
-        add_cell(table, NULL, isfinite(number) ? number : NAN);
+    if (!table || table->column_count == 0)
+        return;
+    number = isfinite(number) ? number : NAN;
+    if (table->columns[table->cell_count % table->column_count].type == COLUMN_JOULES)
+        table->watt_hours |= fabs(number) >= UNITS_LARGE_JOULES;
+    add_cell(table, NULL, number);
 }
 
 void table_text(struct table *table, const char *text)
@@ -147,14 +151,14 @@ static struct units_text fixed_point(double number, int digits, const char *suff
     return result;
 }
 
-static struct units_text show_number(const struct table_column *column, double number)
+static struct units_text show_number(const struct table *table, const struct table_column *column, double number)
 {
     struct units_text result;
     switch (column->type) {
     case COLUMN_PERCENT:
         return fixed_point(number, column->digits ? column->digits : 1, "%");
     case COLUMN_JOULES:
-        return units_joules(number);
+        return table->watt_hours ? units_watt_hours(number) : units_joules(number);
     case COLUMN_WATTS:
         return units_watts(number);
     case COLUMN_KHZ:
@@ -183,6 +187,6 @@ const char *cells_shown(const struct table *table, size_t row, size_t column,
         return cell->text;
     if (isnan(cell->number))
         return table->columns[column].missing ? table->columns[column].missing : "-";
-    *buffer = show_number(&table->columns[column], cell->number);
+    *buffer = show_number(table, &table->columns[column], cell->number);
     return buffer->text;
 }

@@ -29,7 +29,7 @@ enum table_type {
     COLUMN_COUNT,   /* 15000 */
     COLUMN_REAL,    /* with the column's digits; 6 significant ones if those are 0 */
     COLUMN_PERCENT, /* 12.5%, given as 12.5; with the column's digits, or 1 */
-    COLUMN_JOULES,  /* 950 J, 12.4 kJ, 3.20 kWh, 15.0 MWh */
+    COLUMN_JOULES,  /* 950 J, 12.4 kJ; or throughout the table 0.26 Wh, 3.20 kWh, 15.0 MWh */
     COLUMN_WATTS,   /* 189 W, 45.2 kW */
     COLUMN_KHZ,     /* 2.40 GHz */
     COLUMN_SECONDS, /* 1-02:03:04 */

@@ -25,14 +25,22 @@ static struct units_text whole(double number, const char *unit)
     return result;
 }
 
+struct units_text units_watt_hours(double joules)
+{
+    double size = fabs(joules) / 3600;
+    if (size < 0.005)
+        return whole(0, "Wh");
+    if (size < 999.5)
+        return with_unit(joules / 3600, "Wh");
+    return size < 1e7 ? with_unit(joules / 3.6e6, "kWh") : with_unit(joules / 3.6e9, "MWh");
+}
+
 struct units_text units_joules(double joules)
 {
     double size = fabs(joules);
     if (size < 999.5)
         return whole(joules, "J");
-    if (size < 999.5e3)
-        return with_unit(joules / 1e3, "kJ");
-    return size < 3.6e10 ? with_unit(joules / 3.6e6, "kWh") : with_unit(joules / 3.6e9, "MWh");
+    return size < UNITS_LARGE_JOULES ? with_unit(joules / 1e3, "kJ") : units_watt_hours(joules);
 }
 
 struct units_text units_watts(double watts)

@@ -12,6 +12,10 @@ struct units_text units_khz(double khz);         /* 2.40 GHz */
 struct units_text units_seconds(double seconds); /* 1-02:03:04 */
 struct units_text units_time(double unix_time);  /* 2026-01-31T08:00:00, local */
 
+/* From here up, units_joules counts in watt-hours, as this always does: 0.26 Wh, 3.20 kWh. */
+#define UNITS_LARGE_JOULES 999.5e3
+struct units_text units_watt_hours(double joules);
+
 /* For programs: the fewest digits that read back as exactly this number. */
 struct units_text units_exact(double number);
 
