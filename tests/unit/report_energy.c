@@ -252,11 +252,10 @@ static void late_means_after_the_deadline_or_never(void **state)
 {
     (void)state;
 #define PROMISE "|{\"coast\":{\"version\":1,\"deadline\":1700000100}}\n"
-    struct ledger ledger = work_out("JobID|State|Start|End|AdminComment\n"
-                                    "1|COMPLETED|1700000000|1700000100" PROMISE
-                                    "2|COMPLETED|1700000000|1700000101" PROMISE
-                                    "3|DEADLINE|None|1700000050" PROMISE
-                                    "4|CANCELLED|None|1700000050" PROMISE);
+    struct ledger ledger = work_out(
+        "JobID|State|Start|End|AdminComment\n"
+        "1|COMPLETED|1700000000|1700000100" PROMISE "2|COMPLETED|1700000000|1700000101" PROMISE
+        "3|DEADLINE|None|1700000050" PROMISE "4|CANCELLED|None|1700000050" PROMISE);
     assert_int_equal(ledger.run_count, 3);
     assert_false(ledger.runs[0].late);
     assert_true(ledger.runs[1].late);

@@ -36,7 +36,7 @@ struct option_spec {
     int *choice;                /* an index into choices */
     const char *const *choices; /* ends with NULL; matched in any letter case */
     double min, max;            /* of a number, inclusive; both 0: any finite one from 0 up */
-    int group;                  /* options of one group other than 0 exclude each other */
+    long group;                 /* options of one group other than 0 exclude each other */
 };
 
 enum {

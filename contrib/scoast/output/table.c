@@ -151,7 +151,8 @@ static struct units_text fixed_point(double number, int digits, const char *suff
     return result;
 }
 
-static struct units_text show_number(const struct table *table, const struct table_column *column, double number)
+static struct units_text show_number(const struct table *table, const struct table_column *column,
+                                     double number)
 {
     struct units_text result;
     switch (column->type) {

@@ -90,8 +90,8 @@ static void judge_energy(struct run *run, const struct evidence *evidence)
     if (run->outcome == OUTCOME_UNMANAGED)
         return;
     const struct coast_record *record = &run->record;
-    bool modelled = record->state != COAST_RECORD_WAITING && run->nodes > 0 && record->planned_joules > 0 &&
-                    record->baseline_joules > 0;
+    bool modelled = record->state != COAST_RECORD_WAITING && run->nodes > 0 &&
+                    record->planned_joules > 0 && record->baseline_joules > 0;
     if (modelled)
         scale_to_run_time(run);
     double gain = modelled ? run->baseline - run->planned : 0;
