@@ -17,6 +17,7 @@ struct draw {
     uint32_t top_khz;
     double pace;
     double watts;
+    double boot_seconds;
 };
 
 static struct draw job_draw(struct cycle *cycle, const job_record_t *job, uint32_t khz,
@@ -36,6 +37,7 @@ static struct draw job_draw(struct cycle *cycle, const job_record_t *job, uint32
             draw.top_khz = model->khz[coast_power_top(model)];
         draw.pace = fmax(draw.pace, coast_power_pace(model, cycle->reference, level, sensitivity));
         draw.watts += model->watts[level];
+        draw.boot_seconds = fmax(draw.boot_seconds, model->boot_seconds);
     }
     if (cpus > job->total_cpus)
         draw.watts *= job->total_cpus / cpus;
@@ -103,6 +105,9 @@ static void add_usage(struct cycle *cycle, const struct entry *entry, const job_
     struct coast_usage usage = {.khz = slowed_khz(entry), .limit_end = job->end_time};
     if (IS_JOB_SUSPENDED(job))
         usage.limit_end = job->end_time + (now - job->suspend_time) / 60 * 60 + 60;
+    /* Slurm restarts the job's time once its nodes have booted. */
+    else if (IS_JOB_CONFIGURING(job))
+        usage.limit_end += (int64_t)ceil(job_draw(cycle, job, 0, 1).boot_seconds);
     double seconds = (double)(usage.limit_end - job->start_time);
     if (entry_is(entry, COAST_RECORD_STARTED) || entry_is(entry, COAST_RECORD_STOCK))
         seconds = entry->record.planned_seconds > 0 ? entry->record.planned_seconds : seconds;

@@ -2,8 +2,7 @@ libcore_la_SOURCES += \
 	solver/common/error.c solver/common/error.h \
 	solver/common/nodeset.c solver/common/nodeset.h \
 	solver/common/record.c solver/common/record.h \
-	solver/common/table.c solver/common/table.h \
-	solver/plan/rivals.c solver/plan/rivals.h
+	solver/common/table.c solver/common/table.h
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/common
