@@ -4,8 +4,8 @@
 
 #include "contrib/scoast/simulate/stock.h"
 
-/* Returns NULL if memory ran out. */
-struct sim_backfill *sim_backfill_create(const struct sim_workload *workload);
+/* order is the nodes, best first. Returns NULL if memory ran out. */
+struct sim_backfill *sim_backfill_create(const struct sim_machine *machine, const int *order);
 
 /* Accepts NULL. */
 void sim_backfill_destroy(struct sim_backfill *backfill);

@@ -77,9 +77,9 @@ int sim_stock_init(struct sim_stock *stock, struct sim_machine *machine, struct 
         .queue = calloc(jobs, sizeof *stock->queue),
         .queued_in = calloc(jobs, sizeof *stock->queued_in),
         .limits = calloc(jobs, sizeof *stock->limits),
-        .backfill = sim_backfill_create(workload),
         .backfill_at = COAST_NEVER,
     };
+    stock->backfill = sim_backfill_create(machine, stock->order);
     if (!stock->order || !stock->open || !stock->levels || !stock->queue || !stock->limits ||
         !stock->queued_in || !stock->backfill || sim_selector_init(&stock->selector, workload) < 0)
         return -1;
