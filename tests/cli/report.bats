@@ -162,6 +162,7 @@ refused() {
 
 @test "public sites' dumps are read" {
     [[ -d $data/sacct ]] || skip "no public data"
-    dump=$data/sacct/aalto-slurm2sql.psv expect '[.rows[].measured_joules]' '[54156,999]'
+    # The second job ran beside the first, whose 54156 J hold its 999 J already.
+    dump=$data/sacct/aalto-slurm2sql.psv expect '[.rows[].measured_joules]' '[53823,333]'
     dump=$data/sacct/ubhpc-2021-10.psv expect '.total | [.jobs > 0, .meter]' '[true,"not measured"]'
 }
