@@ -91,6 +91,7 @@ static void missing_columns_still_count_once(void **state)
                METER_STEPS, 1550);
     expect_job("JobID|ElapsedRaw|ConsumedEnergy\n1|100|1K\n1.0|50|1.5K\n1.1|50|2K\n",
                METER_STEPS, 3500);
+    expect_job("JobID|ConsumedEnergyRaw\n1|\n1.0|700\n1.1|800\n1.0|700\n", METER_STEPS, 1500);
     expect_job("JobID|NNodes|ElapsedRaw|ConsumedEnergyRaw\n"
                "1|2|100|3000\n1.batch|1|100|1000\n1.0|2|100|2000\n", METER_STEPS, 2000);
     expect_job(TIMED ROW("1", "a", 2, "000", "100", "900"), METER_JOB_ROW, 900);

@@ -117,6 +117,8 @@ static size_t cover_place(struct place *place, const struct reading *readings, s
     size_t used = 0;
     for (; used < count && readings[used].place == readings[0].place; used++) {
         const struct reading *reading = &readings[used];
+        if (used > 0 && by_place_and_time(reading, reading - 1) == 0)
+            continue;
         double fresh = fmax(0, reading->end - fmax(reading->start, until));
         if (reading->end > reading->start) {
             place->joules += reading->joules * fresh / (reading->end - reading->start);

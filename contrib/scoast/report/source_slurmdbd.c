@@ -225,7 +225,8 @@ static void cover_selected(slurmdb_job_cond_t *query, const struct ledger *ledge
 }
 
 /* A first, light query finds when the selected jobs ran. The second also gets their neighbours.
- * Where the site's MaxQueryTimeRange refuses that, the first is asked again with its steps. */
+ * Where the site's MaxQueryTimeRange refuses that, the first is asked again with its steps. So it
+ * is for named jobs, which slurmdbd can find by id some seconds before it finds them by time. */
 static int fetch_with_neighbours(struct ledger *ledger, void *connection, slurmdb_job_cond_t *query,
                                  const struct selection *selection, struct coast_error *error)
 {
@@ -237,7 +238,8 @@ static int fetch_with_neighbours(struct ledger *ledger, void *connection, slurmd
     cover_selected(&wide, ledger);
     ledger_clear(ledger);
     result = fetch(ledger, connection, &wide, error);
-    return result > 0 ? fetch(ledger, connection, query, error) : result;
+    bool again = result > 0 || (result == 0 && selection->jobs);
+    return again ? fetch(ledger, connection, query, error) : result;
 }
 
 static int ask(struct ledger *ledger, void *connection, const struct selection *selection,
