@@ -24,7 +24,7 @@ sched_coast_la_SOURCES = \
 	plugin/sched/shapes.c plugin/sched/shapes.h plugin/sched/solver.c \
 	plugin/sched/solver.h plugin/sched/start.c plugin/sched/start.h \
 	plugin/sched/stock.c plugin/sched/stock.h
-sched_coast_la_CPPFLAGS = $(AM_CPPFLAGS) $(SLURM_CPPFLAGS)
+sched_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 sched_coast_la_LDFLAGS = $(controller_ldflags) -Wl,--version-script=$(srcdir)/plugin/sched_coast.map
 sched_coast_la_LIBADD = libcore.la
 

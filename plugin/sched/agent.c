@@ -17,7 +17,7 @@
 #define BURST_LONGEST (3 * SECOND)
 #define LONGEST_REST (2500 * MILLISECOND)
 #define FAILURE_REST (30 * SECOND)
-#define HISTORY_PERIOD (300 * SECOND)
+#define REMEMBER_PERIOD (60 * SECOND)
 
 struct agent {
     pthread_t thread;
@@ -35,7 +35,8 @@ struct agent {
     time_t scanned; /* the second in which the last whole scan began */
     int64_t rest_until;
     int64_t failed_until;
-    int64_t history_saved;
+    int64_t remembered;   /* when what was learned was last saved */
+    bool planned;         /* since then */
     bool plan_wanted;     /* the last scan found a cause, but a burst was under way */
     uint64_t fingerprint; /* of the last scene that was planned */
     int64_t replan_at;
@@ -125,21 +126,21 @@ static void read_conf(struct agent *agent, bool again)
     agent->fingerprint = 0;
 }
 
-static void save_history(struct agent *agent)
+static void remember(struct agent *agent)
 {
-    if (agent->cycle.history_changed)
-        settings_save_history(&agent->settings, agent->cycle.history);
-    agent->cycle.history_changed = false;
-    agent->history_saved = clock_now();
+    settings_remember(&agent->settings, agent->cycle.history_changed ? agent->cycle.history : NULL,
+                      agent->planned ? solver_planner(agent->solver) : NULL);
+    agent->cycle.history_changed = agent->planned = false;
+    agent->remembered = clock_now();
 }
 
 static void set_in_charge(struct agent *agent, bool in_charge)
 {
     if (in_charge && !agent->in_charge) {
-        settings_load_history(&agent->settings, agent->cycle.history);
+        settings_recall(&agent->settings, agent->cycle.history, solver_planner(agent->solver));
         agent->scanned = 0;
     } else if (!in_charge && agent->in_charge) {
-        save_history(agent);
+        remember(agent);
         ledger_clear(&agent->cycle.ledger);
         agent->cycle.rescued = false;
     }
@@ -160,6 +161,7 @@ static void plan(struct agent *agent, int64_t begun)
     }
     int64_t solve_time = clock_now() - solve_start;
     cycle_apply(cycle);
+    agent->planned = true;
     agent->fingerprint = cycle->scene->fingerprint;
     agent->replan_at = cycle->unfinished ? time(NULL) + 2 : cycle->scene->plan.replan_at;
     agent->deferring = cycle->scene->deferred > 0;
@@ -227,13 +229,14 @@ static void tick(struct agent *agent, const struct intake_news *news)
     if (cycle->ledger.needs_save)
         schedule_job_save();
     cycle->ledger.needs_save = false;
-    if (clock_now() > agent->history_saved + HISTORY_PERIOD)
-        save_history(agent);
+    if (clock_now() > agent->remembered + REMEMBER_PERIOD)
+        remember(agent);
 }
 
 static void *run(void *context)
 {
     struct agent *agent = context;
+    pthread_setname_np(pthread_self(), "coast_agent");
     while (!atomic_load(&agent->quit)) {
         bool quick = !agent->in_charge || agent->cycle.sentinel;
         struct intake_news news = intake_wait(agent->cycle.intake, quick ? QUICK_POLL : POLL);
@@ -254,7 +257,7 @@ struct agent *agent_start(struct intake *intake, bool beside)
     agent->beside = beside;
     agent->owners = 2;
     agent->replan_at = COAST_NEVER;
-    agent->history_saved = clock_now();
+    agent->remembered = clock_now();
     agent->conf_update = slurm_conf.last_update;
     agent->cycle.intake = intake;
     agent->cycle.history = coast_history_create();
@@ -264,7 +267,7 @@ struct agent *agent_start(struct intake *intake, bool beside)
     if (agent->cycle.history && agent->solver) {
         read_conf(agent, false);
         choose_conf(agent);
-        status = start_thread(&agent->thread, "coast_agent", run, agent);
+        status = start_thread(&agent->thread, run, agent);
     }
     if (status == 0)
         return agent;

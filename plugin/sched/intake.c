@@ -61,19 +61,34 @@ static void lease(struct intake *intake, job_desc_msg_t *request, time_t now)
     request->begin_time = end;
 }
 
+static void note_own_clock(job_desc_msg_t *request)
+{
+    static const char name[] = "SLURM_CPU_FREQ_REQ=";
+    bool exported = false;
+    for (uint32_t i = 0; request->environment && i < request->env_size && !exported; i++)
+        exported = xstrncmp(request->environment[i], name, sizeof name - 1) == 0;
+    if (!exported)
+        return;
+    xrecalloc(request->spank_job_env, request->spank_job_env_size + 2, sizeof(char *));
+    request->spank_job_env[request->spank_job_env_size++] = xstrdup(OWN_CLOCK_ENTRY);
+}
+
 void intake_submitted(struct intake *intake, job_desc_msg_t *request)
 {
     time_t now = time(NULL);
     pthread_mutex_lock(&intake->mutex);
+    bool managed =
+        intake->conf && clock_now() < intake->open_until && looks_managed(intake->conf, request);
     if (request->begin_time > now) {
         if (request->begin_time < now + INTAKE_MARKS)
             mark(intake, request->begin_time)->user = true;
-    } else if (intake->conf && clock_now() < intake->open_until &&
-               looks_managed(intake->conf, request)) {
+    } else if (managed) {
         lease(intake, request, now);
         note_arrival(intake);
     }
     pthread_mutex_unlock(&intake->mutex);
+    if (managed)
+        note_own_clock(request);
 }
 
 /* A site's tool that replaces AdminComment knows nothing of the record in it. */

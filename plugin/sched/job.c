@@ -1,5 +1,6 @@
 #include "plugin/sched/job.h"
 
+#include "plugin/sched/options.h"
 #include "solver/plan/history.h"
 
 #include <stdio.h>
@@ -71,7 +72,8 @@ uint32_t job_most_nodes(const job_record_t *job)
 bool job_has_own_clock(const job_record_t *job)
 {
     const job_details_t *details = job->details;
-    return (details->cpu_freq_max && details->cpu_freq_max != NO_VAL) ||
+    return job_options_read(job->spank_job_env, job->spank_job_env_size).own_clock ||
+           (details->cpu_freq_max && details->cpu_freq_max != NO_VAL) ||
            (details->cpu_freq_gov && details->cpu_freq_gov != NO_VAL);
 }
 

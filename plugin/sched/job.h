@@ -28,7 +28,7 @@ bool job_is_exclusive(const job_record_t *job, const part_record_t *partition);
 /* The most nodes that the job's tasks could be spread over. */
 uint32_t job_most_nodes(const job_record_t *job);
 
-/* Whether the user gave --cpu-freq. */
+/* Whether the user gave --cpu-freq, or exported SLURM_CPU_FREQ_REQ. */
 bool job_has_own_clock(const job_record_t *job);
 
 struct standing job_standing(const job_record_t *job);

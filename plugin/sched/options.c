@@ -18,6 +18,7 @@ struct job_options job_options_read(char *const *env, uint32_t count)
 {
     struct job_options options = {.sensitivity = -1};
     for (uint32_t i = 0; env && i < count; i++) {
+        options.own_clock |= env[i] && strcmp(env[i], OWN_CLOCK_ENTRY) == 0;
         const char *value = option_value(env[i], "_coast");
         if (value)
             options.off = strcasecmp(value, "off") == 0;

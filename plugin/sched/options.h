@@ -5,8 +5,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* The intake adds this entry, as the controller does not keep a job's environment in memory. */
+#define OWN_CLOCK_ENTRY "SPANK_COAST_OWN_CLOCK=1"
+
 struct job_options {
     bool off;           /* --coast=off */
+    bool own_clock;     /* the job's environment had SLURM_CPU_FREQ_REQ */
     double sensitivity; /* --coast-sensitivity; negative if missing or not from 0 to 1 */
 };
 

@@ -6,6 +6,7 @@ static void forget_paths(struct settings *settings)
 {
     xfree(settings->conf_path);
     xfree(settings->history_path);
+    xfree(settings->planner_path);
     xfree(settings->cluster);
 }
 
@@ -15,6 +16,7 @@ void settings_locate(struct settings *settings)
     char name[] = "coast.conf";
     settings->conf_path = get_extra_conf_path(name);
     settings->history_path = xstrdup_printf("%s/coast_history", slurm_conf.state_save_location);
+    settings->planner_path = xstrdup_printf("%s/coast_planner", slurm_conf.state_save_location);
     settings->cluster = xstrdup(slurm_conf.cluster_name);
 }
 
@@ -37,17 +39,23 @@ void settings_load(struct settings *settings, struct intake *intake, bool again)
     settings->conf = conf;
 }
 
-void settings_load_history(const struct settings *settings, struct coast_history *history)
+void settings_recall(const struct settings *settings, struct coast_history *history,
+                     struct coast_planner *planner)
 {
     struct coast_error reason;
-    if (coast_history_load(history, settings->history_path, &reason) < 0)
+    if (history && coast_history_load(history, settings->history_path, &reason) < 0)
         error("coast: %s; run times are learned anew", reason.text);
+    if (planner && coast_planner_load(planner, settings->planner_path, &reason) < 0)
+        error("coast: %s; the load is measured anew", reason.text);
 }
 
-void settings_save_history(const struct settings *settings, const struct coast_history *history)
+void settings_remember(const struct settings *settings, const struct coast_history *history,
+                       const struct coast_planner *planner)
 {
     struct coast_error reason;
-    if (coast_history_save(history, settings->history_path, &reason) < 0)
+    if (history && coast_history_save(history, settings->history_path, &reason) < 0)
+        error("coast: %s", reason.text);
+    if (planner && coast_planner_save(planner, settings->planner_path, &reason) < 0)
         error("coast: %s", reason.text);
 }
 

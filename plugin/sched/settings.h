@@ -1,4 +1,4 @@
-/* The agent's files: coast.conf, and the history of run times in StateSaveLocation. */
+/* The agent's files: coast.conf, and what it has learned, in StateSaveLocation. */
 #ifndef COAST_SCHED_SETTINGS_H
 #define COAST_SCHED_SETTINGS_H
 
@@ -6,7 +6,7 @@
 
 struct settings {
     struct coast_conf *conf; /* the last good one, or NULL */
-    char *conf_path, *history_path, *cluster;
+    char *conf_path, *history_path, *planner_path, *cluster;
     struct coast_error complaint; /* the last one logged */
 };
 
@@ -17,8 +17,11 @@ void settings_locate(struct settings *settings);
  * asked for this reading, so a complaint already logged is not repeated. */
 void settings_load(struct settings *settings, struct intake *intake, bool again);
 
-void settings_load_history(const struct settings *settings, struct coast_history *history);
-void settings_save_history(const struct settings *settings, const struct coast_history *history);
+/* Either may be NULL. A failure is logged, and costs only what had been learned. */
+void settings_recall(const struct settings *settings, struct coast_history *history,
+                     struct coast_planner *planner);
+void settings_remember(const struct settings *settings, const struct coast_history *history,
+                       const struct coast_planner *planner);
 
 void settings_clear(struct settings *settings, struct intake *intake);
 

@@ -19,7 +19,7 @@ struct solver {
     atomic_bool stop;
 };
 
-int start_thread(pthread_t *thread, const char *name, void *(*run)(void *), void *context)
+int start_thread(pthread_t *thread, void *(*run)(void *), void *context)
 {
     pthread_attr_t attributes;
     int status = pthread_attr_init(&attributes);
@@ -32,8 +32,6 @@ int start_thread(pthread_t *thread, const char *name, void *(*run)(void *), void
     status = pthread_create(thread, &attributes, run, context);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
-    if (status == 0)
-        pthread_setname_np(*thread, name);
     return status;
 }
 
@@ -58,6 +56,7 @@ struct solver *solver_create(void)
 static void *solve(void *context)
 {
     struct solver *solver = context;
+    pthread_setname_np(pthread_self(), "coast_solve");
     scene_solve(solver->scene, solver->planner);
     return NULL;
 }
@@ -82,6 +81,11 @@ bool solver_busy(struct solver *solver)
     return !reap(solver, 0);
 }
 
+struct coast_planner *solver_planner(struct solver *solver)
+{
+    return solver_busy(solver) ? NULL : solver->planner;
+}
+
 void solver_destroy(struct solver *solver)
 {
     if (solver && !reap(solver, SECOND)) {
@@ -99,7 +103,7 @@ int solver_run(struct solver *solver, struct scene **scene, const atomic_bool *q
         return coast_fail(error, "an earlier solve has not ended");
     atomic_store(&solver->stop, false);
     solver->scene = *scene;
-    int status = start_thread(&solver->thread, "coast_solve", solve, solver);
+    int status = start_thread(&solver->thread, solve, solver);
     if (status != 0) {
         solver->scene = NULL;
         return coast_fail(error, "no thread: %s", strerror(status));

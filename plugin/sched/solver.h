@@ -21,7 +21,10 @@ int solver_run(struct solver *solver, struct scene **scene, const atomic_bool *q
 
 bool solver_busy(struct solver *solver);
 
-/* Starts a named thread that takes no signals. Returns 0 or an errno value. */
-int start_thread(pthread_t *thread, const char *name, void *(*run)(void *), void *context);
+/* NULL while it is busy. */
+struct coast_planner *solver_planner(struct solver *solver);
+
+/* Starts a thread that takes no signals. Returns 0 or an errno value. */
+int start_thread(pthread_t *thread, void *(*run)(void *), void *context);
 
 #endif

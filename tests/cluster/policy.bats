@@ -1,0 +1,124 @@
+#!/usr/bin/env bats
+# A site's own policy still holds: limits, priority, billing, preemption and job_submit.lua. The
+# planner runs beside sched/backfill here, so that heterogeneous jobs are covered too.
+
+load helpers
+
+setup_file() {
+    cat >"$BATS_FILE_TMPDIR/job_submit.lua" <<'LUA'
+function slurm_job_submit(job, partitions, uid)
+    if job.name == "reroute" then job.partition = "plain" end
+    if job.name == "tagged" then job.admin_comment = "site's note" end
+    return slurm.SUCCESS
+end
+function slurm_job_modify() return slurm.SUCCESS end
+LUA
+    sandbox_start --beside --file "$BATS_FILE_TMPDIR/job_submit.lua" \
+        --slurm-conf JobSubmitPlugins=coast,lua --slurm-conf PriorityType=priority/multifactor \
+        --slurm-conf PriorityWeightAge=100000 --slurm-conf PreemptType=preempt/partition_prio \
+        --slurm-conf PreemptMode=CANCEL \
+        --slurm-conf 'PartitionName=eco Nodes=ALL Default=YES MaxTime=1-0 TRESBillingWeights=CPU=600' \
+        --slurm-conf 'PartitionName=urgent Nodes=ALL MaxTime=1-0 PriorityTier=9' \
+        --coast-conf 'PartitionName=urgent Window=10'
+    sacctmgr -i add qos brief set MaxWall=3
+    sacctmgr -i add qos single set MaxJobsPerUser=1
+    sacctmgr -i add qos rationed set GrpTRESMins=cpu=1000
+    sacctmgr -i modify user alice set QOS=normal,brief,single,rationed DefaultQOS=normal
+    sacctmgr -i modify user bob set MaxWall=3
+    sandboxctl set slurm.conf AccountingStorageEnforce=limits,qos
+    sandboxctl restart slurmctld
+}
+teardown_file() { sandbox_stop; }
+teardown() { clear_queue; }
+
+seconds() {
+    date +%s -d "$(job_field "$1" "$2")"
+}
+
+record_is() {
+    [[ $(job_record "$1" "$2") == "$3" ]]
+}
+
+@test "a heterogeneous job runs, and an ordinary one beside it is slowed" {
+    local mixed plain
+    mixed=$(submit --time=1 --constraint=amd : --time=1 --constraint=intel \
+        --wrap 'srun --het-group=0,1 work 1')
+    plain=$(submit --time=1 --wrap 'work 1')
+    wait_for_state "$mixed,$plain" COMPLETED
+    assert_equal "$(job_clocks "$mixed")" '3000000 3000000'
+    assert_equal "$(job_clocks "$plain")" "$(job_record "$plain" khz)"
+    (($(job_clocks "$plain") < 3000000))
+}
+
+@test "the stretch stays within the QOS's and the association's MaxWall" {
+    local by_qos by_association
+    by_qos=$(submit --qos=brief --time=2 --wrap 'work 1')
+    by_association=$(SUBMIT_AS=bob submit --time=2 --wrap 'work 1')
+    wait_for_state "$by_qos,$by_association" COMPLETED
+    assert_equal "$(job_field "$by_qos" TimeLimit) $(job_clocks "$by_qos")" '3:00 2000000'
+    assert_equal "$(job_field "$by_association" TimeLimit) $(job_clocks "$by_association")" '3:00 2000000'
+}
+
+@test "a limit on running jobs holds, and every job still runs" {
+    local job
+    job=$(submit --qos=single --array=1-3 --time=1 --wrap 'echo in >>single; work 1; echo out >>single')
+    wait_for_state "$job" COMPLETED
+    assert_equal "$(xargs <"$SANDBOX/jobs/single")" 'in out in out in out'
+}
+
+@test "a job that draws on a budget of CPU minutes is not slowed" {
+    local job
+    job=$(submit --qos=rationed --time=1 --wrap 'work 1')
+    wait_for_state "$job" COMPLETED
+    assert_equal "$(job_record "$job" state) $(job_clocks "$job")" 'started 3000000'
+}
+
+@test "billing falls as much as the clock" {
+    local slow full
+    slow=$(submit --exclusive --time=1 --wrap 'work 1')
+    full=$(submit --exclusive --time=1 --coast=off --wrap 'work 1')
+    [[ $(sacct_field "$full" AllocTRES) == billing=1200,* ]]
+    [[ $(sacct_field "$slow" AllocTRES) =~ billing=([0-9]+) ]]
+    local billed=${BASH_REMATCH[1]} fair=$((1200 * $(job_clocks "$slow") / 3000000))
+    ((fair < 1200 && billed <= fair && billed >= fair - 1))
+}
+
+accrues_from_submission() {
+    [[ $(job_field "$1" AccrueTime) == "$(job_field "$1" SubmitTime)" ]]
+}
+
+@test "a job that waits for coast ages from its submission, and a held one does not age" {
+    local blocker waiting held
+    blocker=$(submit --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    held=$(submit --hold --time=1 --wrap true)
+    waiting=$(submit --exclusive --nodelist=n2 --time=1 --wrap true)
+    wait_until 30 record_is "$waiting" state waiting
+    wait_until 30 accrues_from_submission "$waiting"
+    scontrol reconfigure
+    wait_until 30 accrues_from_submission "$waiting"
+    assert_equal "$(job_record "$waiting" state)" waiting
+    [[ $(job_field "$held" AccrueTime) =~ ^(N/A|Unknown)$ ]]
+}
+
+@test "a managed job that may preempt does, and a slowed one can be preempted" {
+    local victim urgent
+    victim=$(submit --exclusive --nodelist=n1 --time=1 --wrap 'sleep 100')
+    wait_for_state "$victim" RUNNING
+    urgent=$(submit --partition=urgent --exclusive --nodelist=n1 --time=1 --wrap 'work 1')
+    wait_for_state "$urgent" COMPLETED
+    assert_equal "$(job_field "$victim" State) $(job_record "$victim" state)" 'PREEMPTED started'
+    assert_equal "$(job_clocks "$urgent")" "$(job_record "$urgent" khz)"
+}
+
+@test "job_submit.lua may reroute a job or write AdminComment after coast has seen it" {
+    local rerouted tagged
+    rerouted=$(submit --job-name=reroute --time=1 --wrap 'work 1')
+    tagged=$(submit --job-name=tagged --time=1 --wrap 'work 1')
+    wait_for_state "$rerouted,$tagged" COMPLETED
+    assert_equal "$(sacct_field "$rerouted" Partition,AdminComment)" 'plain|'
+    # It did not sit out the lease that it was given for the other partition.
+    (($(seconds "$rerouted" StartTime) < $(seconds "$rerouted" SubmitTime) + 20))
+    assert_equal "$(sacct_field "$tagged" AdminComment | jq -r .site)" "site's note"
+    (($(job_clocks "$tagged") < 3000000))
+}

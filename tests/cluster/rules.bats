@@ -1,0 +1,184 @@
+#!/usr/bin/env bats
+# Slurm's rules on when a job may start still hold for managed jobs.
+
+load helpers
+
+setup_file() {
+    sandbox_start --no-accounting --slurm-conf Licenses=tool:1 \
+        --slurm-conf AuthInfo=cred_expire=5 \
+        --slurm-conf 'PartitionName=small Nodes=n4 DefaultTime=10 MaxTime=60' \
+        --slurm-conf 'PartitionName=tiny Nodes=n3 DefaultTime=10 MaxTime=60' \
+        --coast-conf 'PartitionName=small Window=10' --coast-conf 'PartitionName=tiny Window=10'
+}
+teardown_file() { sandbox_stop; }
+teardown() { clear_queue; }
+
+short() {
+    submit --exclusive --time=1 --wrap 'work 1' "$@"
+}
+
+seconds() {
+    date +%s -d "$(job_field "$1" "$2")"
+}
+
+slowed() {
+    wait_for_state "$1" COMPLETED
+    assert_equal "$(job_record "$1" state)" started
+    (($(job_clocks "$1") < 3000000))
+}
+
+record_is() {
+    [[ $(job_record "$1" "$2") == "$3" ]]
+}
+
+@test "--begin is kept, also when it is changed later, and the window counts from it" {
+    local begin=$(($(date +%s) + 8)) early moved
+    early=$(short --begin="$(date -d "@$begin" +%FT%T)")
+    moved=$(short --begin=now+1hour)
+    wait_until 30 record_is "$moved" state waiting
+    scontrol update JobId="$moved" StartTime="$(date -d "@$begin" +%FT%T)"
+    for job in "$early" "$moved"; do
+        slowed "$job"
+        (($(seconds "$job" StartTime) >= begin))
+        (($(job_record "$job" deadline) >= begin + 600))
+    done
+}
+
+@test "a dependent job waits, is then planned, and does not run if its parent fails" {
+    local parent child failing orphan
+    parent=$(submit --time=1 --wrap 'sleep 3')
+    child=$(short --dependency="afterok:$parent")
+    failing=$(submit --time=1 --wrap false)
+    orphan=$(short --dependency="afterok:$failing" --kill-on-invalid-dep=yes)
+    assert_equal "$(job_field "$child" Reason)" Dependency
+    slowed "$child"
+    (($(seconds "$child" StartTime) >= $(seconds "$parent" EndTime)))
+    wait_for_state "$orphan" CANCELLED
+}
+
+@test "a held job stays held, and is planned on release" {
+    local held witness
+    held=$(short --hold)
+    witness=$(short)
+    slowed "$witness"
+    assert_equal "$(job_field "$held" Reason)" JobHeldUser
+    as_user alice scontrol release "$held"
+    slowed "$held"
+}
+
+@test "scontrol update changes a waiting job's constraint and limit, or takes it away" {
+    local blocker changed moved
+    blocker=$(submit --exclusive --time=1 --nodelist=n2 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    changed=$(short --constraint=bigmem)
+    moved=$(short --constraint=bigmem)
+    wait_until 30 record_is "$moved" state waiting
+    scontrol update JobId="$changed" Features=nvme TimeLimit=2
+    scontrol update JobId="$moved" Partition=plain Features=ib
+    slowed "$changed"
+    assert_equal "$(job_field "$changed" NodeList) $(job_record "$changed" submitted_limit_minutes)" 'n4 2'
+    wait_for_state "$moved" COMPLETED
+    assert_equal "$(job_clocks "$moved") $(job_field "$moved" TimeLimit)" '3000000 1:00'
+}
+
+@test "a job with several partitions runs in the one that has room" {
+    local blocker ours mixed
+    blocker=$(submit --partition=plain --exclusive --nodelist=n4 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    ours=$(short --partition=small,tiny)
+    slowed "$ours"
+    assert_equal "$(job_field "$ours" Partition) $(job_field "$ours" NodeList)" 'tiny n3'
+    mixed=$(short --partition=small,plain)
+    wait_for_state "$mixed" COMPLETED 15
+    assert_equal "$(job_field "$mixed" Partition) $(job_clocks "$mixed")" 'plain 3000000'
+}
+
+@test "--prefer is honoured while it costs no wait" {
+    local first second
+    first=$(submit --exclusive --time=1 --prefer=nvme --wrap 'sleep 100')
+    wait_for_state "$first" RUNNING
+    assert_equal "$(job_field "$first" NodeList) $(job_record "$first" state)" 'n4 started'
+    second=$(short --prefer=nvme)
+    slowed "$second"
+    [[ $(job_field "$second" NodeList) != n4 ]]
+}
+
+# never_overlap FILE: jobs appended "in" and "out" to it.
+never_overlap() {
+    [[ $(xargs <"$SANDBOX/jobs/$1") =~ ^(in\ out\ ?){$2}$ ]]
+}
+
+@test "an array's throttle and a licence each let one job run at a time" {
+    local array licensed
+    array=$(submit --array=1-3%1 --time=1 --wrap 'echo in >>throttle; work 1; echo out >>throttle')
+    licensed=$(submit --array=1-3 --licenses=tool --time=1 \
+        --wrap 'echo in >>licence; work 1; echo out >>licence')
+    wait_for_state "$array,$licensed" COMPLETED
+    never_overlap throttle 3
+    never_overlap licence 3
+    (($(job_clocks "${array}_3") < 3000000))
+}
+
+@test "--time-min lets a job fit before its deadline" {
+    local job
+    job=$(submit --time=60 --time-min=1 --deadline=now+150 --wrap 'work 1')
+    wait_for_state "$job" COMPLETED
+    assert_equal "$(job_clocks "$job")" 3000000
+}
+
+@test "a requeued job is stretched once, and keeps nothing if it then leaves coast" {
+    local job limit
+    job=$(submit --exclusive --time=1 --open-mode=append --wrap 'work 0; sleep 100')
+    wait_for_state "$job" RUNNING
+    limit=$(job_field "$job" TimeLimit)
+    [[ $limit != 1:00 ]]
+    scontrol requeue "$job"
+    wait_until 60 record_is "$job" restarts 1
+    wait_for_state "$job" RUNNING
+    assert_equal "$(job_field "$job" TimeLimit) $(job_record "$job" state)" "$limit started"
+    scontrol requeuehold "$job"
+    wait_until 60 record_is "$job" restarts 2
+    scontrol update JobId="$job" Partition=plain
+    scontrol release "$job"
+    wait_for_state "$job" RUNNING
+    assert_equal "$(job_field "$job" TimeLimit)" 1:00
+    wait_until 30 grep -q khz=3000000 "$SANDBOX/jobs/slurm-$job.out"
+}
+
+@test "a clock exported in the environment is the user's own" {
+    local job
+    job=$(submit --time=1 --export=ALL,SLURM_CPU_FREQ_REQ=2400000 --nodelist=n1 --wrap 'srun work 1')
+    wait_for_state "$job" COMPLETED
+    assert_equal "$(job_record "$job" reason) $(job_field "$job" TimeLimit)" 'own_clock 1:00'
+}
+
+@test "a suspended job resumes and ends" {
+    local job
+    job=$(submit --exclusive --time=1 --wrap 'work 3')
+    wait_for_state "$job" RUNNING
+    scontrol suspend "$job"
+    wait_for_state "$job" SUSPENDED
+    scontrol resume "$job"
+    wait_for_state "$job" COMPLETED
+}
+
+@test "salloc and srun are stock Slurm's" {
+    [[ $(as_user alice srun --immediate=10 --time=1 work 0) == *khz=3000000* ]]
+    [[ $(as_user alice salloc --immediate=10 --time=1 srun work 0) == *khz=3000000* ]]
+}
+
+@test "a managed job does not delay a higher-priority job's planned start" {
+    local blocker wide late
+    blocker=$(submit --partition=plain --exclusive --nodelist=n1 --time=2 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    wide=$(submit --partition=plain --exclusive --nodes=4 --time=1 --wrap true)
+    late=$(submit --exclusive --time=3 --wrap 'work 1')
+    # This one fits before the wide job only if it is not stretched past a minute.
+    local filler
+    filler=$(submit --exclusive --time=1 --wrap 'work 1')
+    wait_for_state "$filler" COMPLETED
+    assert_equal "$(job_field "$filler" TimeLimit) $(job_field "$late" State)" '1:00 PENDING'
+    scancel "$blocker"
+    wait_for_state "$wide,$late" COMPLETED
+    (($(seconds "$late" StartTime) >= $(seconds "$wide" StartTime)))
+}
