@@ -1,0 +1,23 @@
+libscoast_la_SOURCES += \
+	contrib/scoast/calibrate/calibrate.c \
+	contrib/scoast/calibrate/columns.c \
+	contrib/scoast/calibrate/columns.h \
+	contrib/scoast/calibrate/curve.c \
+	contrib/scoast/calibrate/curve.h \
+	contrib/scoast/calibrate/meter.c \
+	contrib/scoast/calibrate/meter.h \
+	contrib/scoast/calibrate/model.c \
+	contrib/scoast/calibrate/model.h \
+	contrib/scoast/calibrate/print.c \
+	contrib/scoast/calibrate/print.h \
+	contrib/scoast/calibrate/read.c \
+	contrib/scoast/calibrate/samples.c \
+	contrib/scoast/calibrate/samples.h \
+	contrib/scoast/calibrate/series.c \
+	contrib/scoast/calibrate/series.h \
+	contrib/scoast/calibrate/sweep.c \
+	contrib/scoast/calibrate/sweep.h
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/calibrate_fit
+endif

@@ -1,0 +1,180 @@
+/* scoast calibrate: measurements in, coast.conf lines out. */
+#include "contrib/scoast/calibrate/print.h"
+#include "contrib/scoast/calibrate/sweep.h"
+#include "contrib/scoast/output/message.h"
+#include "contrib/scoast/output/options.h"
+#include "contrib/scoast/verbs.h"
+#include "solver/config/hostlist.h"
+#include "solver/config/value.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct settings {
+    const char *input, *columns, *frequencies, *save;
+    struct model_settings model;
+    struct sweep_settings sweep;
+    struct table_style style;
+};
+
+static int parse_frequencies(const char *list, struct model_settings *model,
+                             struct coast_error *error)
+{
+    for (bool more = true; more; list++) {
+        char word[32];
+        size_t length = strcspn(list, ",");
+        snprintf(word, sizeof word, "%.*s", (int)length, list);
+        if (model->levels == COAST_MAX_LEVELS)
+            return coast_fail(error, "--frequencies: more than %d", COAST_MAX_LEVELS);
+        if (length >= sizeof word || !coast_parse_khz(word, &model->khz[model->levels++]))
+            return coast_fail(error, "--frequencies: '%s' is not like 2400000 or 2.4GHz", word);
+        list += length;
+        more = *list;
+    }
+    qsort(model->khz, (size_t)model->levels, sizeof *model->khz, cpufreq_compare_khz);
+    for (int level = 1; level < model->levels; level++)
+        if (model->khz[level] == model->khz[level - 1])
+            return coast_fail(error, "--frequencies: %u is there twice", model->khz[level]);
+    return 0;
+}
+
+/* Returns how many types of node went unmeasured, or -1. */
+static int gather(struct samples *samples, struct settings *settings, struct coast_error *error)
+{
+    struct sweep_settings *sweep = &settings->sweep;
+    if (settings->input && (sweep->partitions || sweep->command || settings->save))
+        return coast_fail(error, "--partition, --command and --save are for a sweep, not a file");
+    if (!settings->input && settings->columns)
+        return coast_fail(error, "--columns needs a file");
+    if ((sweep->nodes && coast_hostlist_count(sweep->nodes, error) < 0) ||
+        (settings->frequencies &&
+         parse_frequencies(settings->frequencies, &settings->model, error) < 0))
+        return -1;
+    if (settings->input) {
+        if (samples_read(samples, settings->input, settings->columns, error) < 0)
+            return -1;
+        if (sweep->nodes && samples->types.count > 1)
+            return coast_fail(error,
+                              "--nodelist names one type of node, but the file has %d; "
+                              "--columns node= takes them as one",
+                              samples->types.count);
+        return 0;
+    }
+    if (settings->model.levels == 1)
+        return coast_fail(error, "--frequencies: a sweep needs two or more");
+    if (settings->save && samples_write(samples, settings->save, error) < 0)
+        return -1; /* before the nodes' time is spent */
+    sweep->khz = settings->model.khz;
+    sweep->levels = settings->model.levels;
+    settings->model.levels = 0;
+    int failures = sweep_cluster(samples, sweep, error);
+    if (failures >= 0 && settings->save && samples_write(samples, settings->save, error) < 0)
+        message_warning("%s", error->text);
+    return failures;
+}
+
+/* Returns how many types of node got no model, or -1. */
+static int fit_and_print(struct samples *samples, const struct settings *settings,
+                         struct coast_error *error)
+{
+    int count = samples->types.count;
+    struct model *models = models_fit(samples, &settings->model, error);
+    if (!models)
+        return -1;
+    int failures = models_print(models, count, settings->input ? settings->sweep.nodes : NULL,
+                                &settings->style, error);
+    for (int i = 0; i < count && failures >= 0; i++)
+        failures += !models[i].usable;
+    models_destroy(models, count);
+    return failures;
+}
+
+static int calibrate(struct settings *settings)
+{
+    struct samples samples = {0};
+    struct coast_error error;
+    int unmeasured = gather(&samples, settings, &error);
+    int unfit = unmeasured >= 0 && samples.count ? fit_and_print(&samples, settings, &error) : 0;
+    samples_clear(&samples);
+    if (unmeasured < 0 || unfit < 0)
+        return message_error("%s", error.text);
+    return unmeasured + unfit > 0 ? SCOAST_PROBLEMS : SCOAST_DONE;
+}
+
+int scoast_calibrate(int argc, char **argv)
+{
+    struct settings settings = {.model.idle_watts = -1, .sweep = {.seconds = 10, .wait = 300}};
+    const struct option_spec options[] = {
+        {.name = "nodelist",
+         .letter = 'w',
+         .argument = "NODES",
+         .text = &settings.sweep.nodes,
+         .help = "the nodes that the file describes, or the only ones to sweep"},
+        {.name = "idle-watts",
+         .argument = "W",
+         .real = &settings.model.idle_watts,
+         .max = 1e6,
+         .help = "a node's power when on and empty, in place of a measurement or an estimate"},
+        {.name = "frequencies",
+         .argument = "LIST",
+         .text = &settings.frequencies,
+         .help = "the frequencies to sweep, or to predict from the file"},
+        {.name = "input",
+         .argument = "FILE",
+         .text = &settings.input,
+         .help = "the same as FILE; '-' is standard input"},
+        {.name = "columns",
+         .argument = "ROLE=HEADING,...",
+         .text = &settings.columns,
+         .help = "name columns that are not recognised, or with no heading ignore one; roles: "
+                 "frequency, power, energy, time, throughput, program, input, cores, node, idle, "
+                 "reached"},
+        {.name = "partition",
+         .letter = 'p',
+         .argument = "LIST",
+         .text = &settings.sweep.partitions,
+         .help = "sweep only nodes of these partitions"},
+        {.name = "command",
+         .argument = "COMMAND",
+         .text = &settings.sweep.command,
+         .help =
+             "time this shell command in place of the built-in load, which also gives Speed and "
+             "Sensitivity; it should do a fixed amount of work on all cores"},
+        {.name = "seconds",
+         .argument = "N",
+         .integer = &settings.sweep.seconds,
+         .min = 2,
+         .max = 3600,
+         .help = "how long to measure idle power, and the built-in load at each frequency"},
+        {.name = "wait",
+         .argument = "SECONDS",
+         .integer = &settings.sweep.wait,
+         .min = 2,
+         .max = 60000,
+         .help = "how long to wait for a node to be free"},
+        {.name = "save",
+         .argument = "FILE",
+         .text = &settings.save,
+         .help = "keep the sweep's measurements as CSV"},
+        OPTIONS_TABLE(&settings.style),
+        {0}};
+    const struct command command = {
+        .operands = "[FILE]",
+        .max_operands = 1,
+        .summary =
+            "Prints coast.conf lines for nodes, from a CSV FILE of frequency, watts and time.\n"
+            "With no FILE it takes one node of each type through Slurm for a few minutes, and\n"
+            "measures it; that needs root or SlurmUser.",
+        .options = options,
+        .examples = "scoast calibrate -p eco >>/etc/slurm/coast.conf\n"
+                    "scoast calibrate -w n1 --command ./benchmark --save n1.csv\n"
+                    "scoast calibrate -w 'n[1-64]' --idle-watts 95 measurements.csv\n"};
+    int status, first = options_parse(&command, argc, argv, &status);
+    if (first < 0)
+        return status;
+    if (first < argc && settings.input)
+        return message_error("give FILE or --input, not both");
+    if (first < argc)
+        settings.input = argv[first];
+    return calibrate(&settings);
+}

@@ -1,0 +1,322 @@
+#include "contrib/scoast/calibrate/print.h"
+
+#include "contrib/scoast/output/document.h"
+#include "contrib/scoast/output/escape.h"
+#include "contrib/scoast/output/message.h"
+#include "contrib/scoast/output/units.h"
+#include "solver/config/hostlist.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct table_column level_columns[] = {
+    {.key = "nodes"},
+    {.key = "khz", .title = "FREQUENCY", .type = COLUMN_KHZ},
+    {.key = "watts", .title = "WATTS", .type = COLUMN_REAL, .digits = 1},
+    {.key = "curve_watts", .title = "CURVE", .type = COLUMN_REAL, .digits = 1},
+    {.key = "slowdown", .title = "SLOWDOWN", .type = COLUMN_REAL, .digits = 2},
+    {.key = "energy_percent", .title = "ENERGY", .type = COLUMN_PERCENT},
+    {.key = "energy_above_idle_percent", .title = "ABOVE_IDLE", .type = COLUMN_PERCENT},
+    {.key = "source", .title = "SOURCE"},
+    {0}};
+
+static const struct table_column program_columns[] = {
+    {.key = "program", .title = "PROGRAM"},
+    {.key = "cores", .type = COLUMN_REAL},
+    {.key = "runs", .title = "RUNS", .type = COLUMN_COUNT},
+    {.key = "sensitivity", .title = "SENSITIVITY", .type = COLUMN_REAL, .digits = 2},
+    {.key = "power_scatter_percent", .title = "POWER_SCATTER", .type = COLUMN_PERCENT},
+    {.key = "time_scatter_percent", .title = "TIME_SCATTER", .type = COLUMN_PERCENT},
+    {.key = "used", .title = "USED", .type = COLUMN_FLAG},
+    {.key = "flaw", .title = "FLAW"},
+    {0}};
+
+static const struct {
+    const char *name, *story;
+} idle_sources[] = {
+    [IDLE_GIVEN] = {"given", "as given"},
+    [IDLE_MEASURED] = {"measured", "as measured"},
+    [IDLE_FROM_CORES] = {"extrapolated",
+                         "an estimate, from runs on few cores; the data has no idle "
+                         "power. Measure it and give --idle-watts"},
+    [IDLE_FROM_CURVE] = {"guessed", "a guess, from the curve's static part; the data has no idle "
+                                    "power. Measure it and give --idle-watts"},
+};
+
+/* A type's name serves as NodeName only if it is a hostlist that needs no quoting. */
+static const char *node_name(const struct model *model, const char *nodes)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                "0123456789-_.,[]";
+    const char *name = nodes ? nodes : model->type;
+    return !name[strspn(name, plain)] && coast_hostlist_count(name, NULL) > 0 ? name : "DEFAULT";
+}
+
+/* Returns the coast.conf line, for the caller to free; NULL without memory. */
+static char *conf_line(const struct model *model, const char *nodes)
+{
+    const struct coast_power *power = &model->power;
+    char *line = NULL;
+    size_t size;
+    FILE *out = open_memstream(&line, &size);
+    if (!out)
+        return NULL;
+    fprintf(out, "NodeName=%s", node_name(model, nodes));
+    for (int level = 0; level < power->levels; level++)
+        fprintf(out, "%s%u", level ? "," : " Frequencies=", power->khz[level]);
+    for (int level = 0; level < power->levels; level++)
+        fprintf(out, "%s%.8g", level ? "," : " Watts=", power->watts[level]);
+    fprintf(out, " IdleWatts=%.8g", power->idle_watts);
+    if (power->turbo_khz)
+        fprintf(out, " TurboFrequency=%u", power->turbo_khz);
+    if (model->speed_known)
+        fprintf(out, " Speed=%g", power->speed);
+    fclose(out);
+    return line;
+}
+
+static void add_levels(struct table *table, const struct model *model, const char *nodes)
+{
+    const struct coast_power *power = &model->power;
+    int top = coast_power_top(power);
+    for (int level = 0; level < power->levels; level++) {
+        bool turbo = model->turbo && level == top;
+        double slowdown = coast_power_slowdown(power, level, model_sensitivity(model));
+        table_text(table, node_name(model, nodes));
+        table_number(table, power->khz[level]);
+        table_number(table, power->watts[level]);
+        table_number(table, turbo ? NAN : curve_at(&model->curve, power->khz[level]));
+        table_number(table, slowdown);
+        table_number(table, 100 * slowdown * power->watts[level] / power->watts[top]);
+        table_number(table, 100 * slowdown * (power->watts[level] - power->idle_watts) /
+                                (power->watts[top] - power->idle_watts));
+        table_text(table, turbo ? "turbo" : model->predicted[level] ? "predicted" : "measured");
+    }
+}
+
+static struct table *level_table(const struct model *models, int count, const char *nodes)
+{
+    struct table *table = table_create("Frequencies", level_columns);
+    for (int i = 0; i < count; i++)
+        add_levels(table, &models[i], nodes);
+    return table;
+}
+
+static struct table *program_table(const struct survey *survey)
+{
+    struct table *table = table_create("Programs", program_columns);
+    for (int i = 0; i < survey->count; i++) {
+        const struct series *series = &survey->series[i];
+        table_text(table, *series->program ? series->program : NULL);
+        table_number(table, series->cores);
+        table_number(table, series->runs);
+        table_number(table, series->sensitivity);
+        table_number(table, 100 * series->power_scatter);
+        table_number(table, 100 * series->time_scatter);
+        table_number(table, series->used);
+        table_text(table, *series->flaw ? series->flaw : NULL);
+    }
+    return table;
+}
+
+static uint32_t efficient_khz(const struct model *model, double base_watts)
+{
+    const struct coast_power *power = &model->power;
+    return power->khz[coast_power_efficient_level(power, model_sensitivity(model), base_watts)];
+}
+
+static void describe_fit(const struct model *model, FILE *out)
+{
+    const struct curve *curve = &model->curve;
+    fprintf(out, "Curve: Alpha=%.3f StaticWatts=%.2f MaxWatts=%.2f, up to %s\n", curve->exponent,
+            curve->base, curve->base + curve->scale, units_khz(curve->top_khz).text);
+    if (isnan(curve->scatter))
+        fputs("Fit error: unknown, as it takes four frequencies to tell\n", out);
+    else
+        fprintf(out,
+                "Fit error: %.2f%% typical, %.2f%% at worst; %.2f%% at worst for a row left out\n",
+                100 * curve->scatter, 100 * model->worst_error, 100 * model->left_out_error);
+    if (model->stray_khz > 0)
+        fprintf(out, "The watts at %s stray from the rest and were replaced\n",
+                units_khz(model->stray_khz).text);
+    if (model->capped)
+        fprintf(out, "Left out: %d high frequencies that a busy node does not reach\n",
+                model->capped);
+    uint32_t label = model->power.khz[coast_power_top(&model->power)];
+    if (model->power.turbo_khz)
+        fprintf(out, "Turbo: %u kHz really runs at about %s\n", label,
+                units_khz(model->power.turbo_khz).text);
+    else if (model->turbo)
+        fprintf(out, "Turbo: %u kHz runs at a clock that the data does not tell\n", label);
+}
+
+static void describe_use(const struct model *model, bool among_others, FILE *out)
+{
+    if (isnan(model->sensitivity))
+        fputs("Sensitivity: not measured, so 1 is assumed\n", out);
+    else
+        fprintf(out, "Sensitivity=%.2f suits a partition of such jobs\n", model->sensitivity);
+    if (among_others && !model->speed_known)
+        fputs("Speed: not measured; time one program on each type of node\n", out);
+    fprintf(out, "Idle power: %g W, %s\n", model->power.idle_watts,
+            idle_sources[model->idle_source].story);
+    fprintf(out, "Most efficient frequency: %s where idle nodes stay on, %s where they sleep\n",
+            units_khz(efficient_khz(model, model->power.idle_watts)).text,
+            units_khz(efficient_khz(model, 0)).text);
+}
+
+/* Prints and destroys the table. */
+static int describe_table(struct table *table, FILE *out, struct coast_error *error)
+{
+    int status = table_print(table, &(struct table_style){0}, out, error);
+    table_destroy(table);
+    fputc('\n', out);
+    return status;
+}
+
+static int describe(const struct model *model, bool among_others, const char *nodes, FILE *out,
+                    struct coast_error *error)
+{
+    if (*model->type) {
+        fputs("Nodes: ", out);
+        escape_write(out, ESCAPE_TERMINAL, model->type);
+        fputs(".\n\n", out);
+    }
+    if (describe_table(program_table(&model->survey), out, error) < 0)
+        return -1;
+    if (!model->usable) {
+        fputs("No model: the data is too noisy, or too scant, to use\n", out);
+        return 0;
+    }
+    if (describe_table(level_table(model, 1, nodes), out, error) < 0)
+        return -1;
+    describe_fit(model, out);
+    describe_use(model, among_others, out);
+    if (strcmp(node_name(model, nodes), "DEFAULT") == 0)
+        fputs("Put the nodes' names in place of DEFAULT, or give --nodelist\n", out);
+    return 0;
+}
+
+static int print_commented(const struct model *model, bool among_others, const char *nodes,
+                           struct coast_error *error)
+{
+    char *text = NULL;
+    size_t size;
+    FILE *out = open_memstream(&text, &size);
+    if (!out)
+        return coast_fail(error, "out of memory");
+    int status = describe(model, among_others, nodes, out, error);
+    if (fclose(out) != 0)
+        status = coast_fail(error, "out of memory");
+    for (char *rest = text; status == 0 && rest && *rest;) {
+        const char *line = strsep(&rest, "\n");
+        printf("#%s%s\n", *line ? " " : "", line);
+    }
+    free(text);
+    return status;
+}
+
+static int print_conf(const struct model *models, int count, const char *nodes, bool comments,
+                      struct coast_error *error)
+{
+    for (const struct model *model = models; model < models + count; model++) {
+        if (comments && model > models)
+            putchar('\n');
+        if (comments && print_commented(model, count > 1, nodes, error) < 0)
+            return -1;
+        if (!model->usable)
+            continue;
+        char *line = conf_line(model, nodes);
+        if (!line)
+            return coast_fail(error, "out of memory");
+        puts(line);
+        free(line);
+    }
+    return 0;
+}
+
+static void add_table(struct document *document, json_object *parent, const char *key,
+                      struct table *table)
+{
+    document_add(document, parent, key, table_json(table));
+    table_destroy(table);
+}
+
+static void add_fit(struct document *document, json_object *object, const struct model *model,
+                    const char *nodes)
+{
+    const struct coast_power *power = &model->power;
+    char *line = conf_line(model, nodes);
+    document->failed |= !line;
+    document_text(document, object, "line", line);
+    free(line);
+    document_number(document, object, "idle_watts", power->idle_watts);
+    document_text(document, object, "idle_source", idle_sources[model->idle_source].name);
+    document_number(document, object, "turbo_khz", power->turbo_khz ? power->turbo_khz : NAN);
+    document_number(document, object, "speed", model->speed_known ? power->speed : NAN);
+    document_number(document, object, "sensitivity", model->sensitivity);
+    document_number(document, object, "efficient_khz", efficient_khz(model, power->idle_watts));
+    document_number(document, object, "efficient_khz_sleeping", efficient_khz(model, 0));
+    document_number(document, object, "alpha", model->curve.exponent);
+    document_number(document, object, "static_watts", model->curve.base);
+    document_number(document, object, "max_watts", model->curve.base + model->curve.scale);
+    document_number(document, object, "max_khz", model->curve.top_khz);
+    document_number(document, object, "fit_error_percent", 100 * model->curve.scatter);
+    document_number(document, object, "left_out_error_percent", 100 * model->left_out_error);
+    add_table(document, object, "frequencies", level_table(model, 1, nodes));
+}
+
+static int print_json(const struct model *models, int count, const char *nodes,
+                      struct coast_error *error)
+{
+    struct document document;
+    json_object *root = document_begin(&document);
+    json_object *list = document_add(&document, root, "models", json_object_new_array());
+    for (const struct model *model = models; model < models + count; model++) {
+        json_object *object = document_add(&document, list, NULL, json_object_new_object());
+        document_text(&document, object, "nodes",
+                      nodes          ? nodes
+                      : *model->type ? model->type
+                                     : NULL);
+        document_add(&document, object, "usable", json_object_new_boolean(model->usable));
+        if (model->usable)
+            add_fit(&document, object, model, nodes);
+        add_table(&document, object, "programs", program_table(&model->survey));
+    }
+    return document_print(&document, stdout, error);
+}
+
+static void warn(const struct model *model)
+{
+    const char *type = model->type, *colon = *type ? ": " : "";
+    for (int i = 0; i < model->survey.count; i++) {
+        const struct series *series = &model->survey.series[i];
+        if (*series->flaw)
+            message_warning("%s%sleft out %s%s: %s", type, colon,
+                            series->used ? "the times of " : "",
+                            *series->program ? series->program : "the program", series->flaw);
+    }
+    if (!model->usable)
+        message_warning("%s%sno model: the data is too noisy, or too scant, to use. Take longer "
+                        "runs on an otherwise empty node, at several frequencies",
+                        type, colon);
+    else if (model->idle_source >= IDLE_FROM_CORES)
+        message_warning("%s%sIdleWatts=%g is %s", type, colon, model->power.idle_watts,
+                        idle_sources[model->idle_source].story);
+}
+
+int models_print(const struct model *models, int count, const char *nodes,
+                 const struct table_style *style, struct coast_error *error)
+{
+    for (int i = 0; i < count; i++)
+        warn(&models[i]);
+    if (style->json)
+        return print_json(models, count, nodes, error);
+    if (table_for_people(style))
+        return print_conf(models, count, nodes, !style->noheader, error);
+    struct table *table = level_table(models, count, nodes);
+    int status = table_print(table, style, stdout, error);
+    table_destroy(table);
+    return status;
+}

@@ -1,0 +1,221 @@
+/* Turns the rows of a CSV file into samples. */
+#include "contrib/scoast/calibrate/columns.h"
+#include "contrib/scoast/calibrate/samples.h"
+#include "contrib/scoast/input/csv.h"
+#include "contrib/scoast/output/message.h"
+#include "solver/config/syntax.h"
+#include "solver/config/value.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double LEAST_KHZ = 1e5, MOST_KHZ = 2e7, MOST_WATTS = 1e6;
+
+struct reader {
+    struct scoast_csv csv;
+    struct columns columns;
+    int row;
+};
+
+static const char *text_of(const struct reader *reader, enum role role)
+{
+    int column = reader->columns.index[role];
+    return column < 0 ? "" : scoast_csv_cell(&reader->csv, reader->row, column);
+}
+
+static int bad_cell(const struct reader *reader, enum role role, const char *cause,
+                    struct coast_error *error)
+{
+    return coast_fail(error, "%s:%ld: '%s' under '%s' %s", reader->csv.name,
+                      reader->csv.lines[reader->row], coast_excerpt(text_of(reader, role)).text,
+                      coast_excerpt(reader->csv.header[reader->columns.index[role]]).text, cause);
+}
+
+/* Reads a cell that carries its own unit: "2,4 GHz", "150W", "00:03:20". */
+static bool read_with_unit(enum role role, const char *text, double *value, double *scale)
+{
+    int64_t seconds;
+    if (role == ROLE_TIME && strchr(text, ':') && coast_parse_duration(text, &seconds)) {
+        *value = (double)seconds;
+        *scale = 1;
+        return true;
+    }
+    char number[32];
+    size_t length = strspn(text, "0123456789.,");
+    if (length >= sizeof number || strpbrk(text + length, "0123456789"))
+        return false;
+    snprintf(number, sizeof number, "%.*s", (int)length, text);
+    char *comma = strchr(number, ',');
+    if (comma && strlen(comma) != 4) /* three digits after it could be thousands */
+        *comma = '.';
+    *scale = columns_unit(role, text + length);
+    return *scale > 0 && coast_parse_number(number, value);
+}
+
+/* No processor's clock in one of Hz, kHz, MHz and GHz is plausible in another. */
+static double clock_scale(double value)
+{
+    return value < 50 ? 1e6 : value < 5e4 ? 1e3 : value < 5e7 ? 1 : 1e-3;
+}
+
+/* Sets *value, in the role's own unit, or to NAN if the cell has no number. Returns 0 or -1. */
+static int read_value(const struct reader *reader, enum role role, double *value,
+                      struct coast_error *error)
+{
+    const char *text = text_of(reader, role);
+    double scale = reader->columns.scale[role];
+    *value = NAN;
+    if (!strpbrk(text, "0123456789"))
+        return 0;
+    if (scoast_csv_number(&reader->csv, reader->row, reader->columns.index[role], value, error) <
+            0 &&
+        !read_with_unit(role, text, value, &scale))
+        return -1;
+    bool is_clock = role == ROLE_FREQUENCY || role == ROLE_REACHED;
+    *value *= scale > 0 ? scale : is_clock ? clock_scale(*value) : 1;
+    if (is_clock && *value > 0 && (*value < LEAST_KHZ || *value > MOST_KHZ))
+        return bad_cell(reader, role, "is not a clock between 0.1 and 20 GHz; check the unit",
+                        error);
+    return 0;
+}
+
+static double positive(double value)
+{
+    return value > 0 && isfinite(value) ? value : NAN;
+}
+
+static bool names_idle(const char *text)
+{
+    return coast_list_has("idle,sleep", text);
+}
+
+static struct sample make_sample(const struct reader *reader, const double *values)
+{
+    struct sample row = {.cores = isnan(values[ROLE_CORES]) ? 1 : values[ROLE_CORES],
+                         .khz = round(values[ROLE_FREQUENCY]),
+                         .watts = positive(values[ROLE_POWER]),
+                         .seconds = positive(values[ROLE_TIME]),
+                         .reached_khz = positive(values[ROLE_REACHED])};
+    if (reader->columns.index[ROLE_POWER] < 0)
+        row.watts = positive(values[ROLE_ENERGY] / row.seconds);
+    /* A rate goes before a time, as all runs may have been given the same time. */
+    if (reader->columns.index[ROLE_THROUGHPUT] >= 0)
+        row.seconds = positive(1 / values[ROLE_THROUGHPUT]);
+    else if (reader->columns.index[ROLE_TIME] < 0)
+        row.seconds = positive(values[ROLE_ENERGY] / row.watts);
+    if (row.cores == 0 || names_idle(text_of(reader, ROLE_PROGRAM)) ||
+        names_idle(text_of(reader, ROLE_FREQUENCY)))
+        row.khz = 0;
+    return row;
+}
+
+static int read_row(struct reader *reader, struct samples *samples, struct coast_error *error)
+{
+    double values[ROLE_COUNT];
+    for (enum role role = 0; role <= ROLE_CORES; role++)
+        if (read_value(reader, role, &values[role], error) < 0)
+            return -1;
+    struct sample row = make_sample(reader, values);
+    const char *flaw = !(row.khz >= 0)          ? "no frequency"
+                       : isnan(row.watts)       ? "no power above zero"
+                       : row.watts > MOST_WATTS ? "more than a megawatt"
+                       : row.cores < 0          ? "fewer than no cores"
+                                                : NULL;
+    if (flaw) {
+        scoast_skip(&reader->csv.skips, reader->csv.lines[reader->row], flaw);
+        return 0;
+    }
+    const char *type = text_of(reader, ROLE_NODE), *input = text_of(reader, ROLE_INPUT);
+    char program[256];
+    snprintf(program, sizeof program, "%s%s%s", text_of(reader, ROLE_PROGRAM), *input ? " " : "",
+             input);
+    if (samples_add(samples, type, coast_trim(program), row, error) < 0)
+        return -1;
+    row.khz = 0;
+    row.watts = positive(values[ROLE_IDLE]);
+    return isnan(row.watts) ? 0 : samples_add(samples, type, "idle", row, error);
+}
+
+/* Whether the column has the same text in every row. */
+static bool is_constant(const struct scoast_csv *csv, int column)
+{
+    for (int row = 1; row < csv->rows; row++)
+        if (strcmp(scoast_csv_cell(csv, row, column), scoast_csv_cell(csv, 0, column)) != 0)
+            return false;
+    return true;
+}
+
+/* A column called "time" may say when a run took place, not how long it took. */
+static bool holds_dates(const struct scoast_csv *csv, int column, double scale)
+{
+    const char *text = scoast_csv_cell(csv, 0, column);
+    double value;
+    if (scoast_csv_number(csv, 0, column, &value, NULL) > 0)
+        return value * (scale > 0 ? scale : 1) > 1e8;
+    return strchr(text, '/') || strchr(text, '-') != strrchr(text, '-');
+}
+
+/* Drops the columns that say nothing. */
+static void prune_columns(struct reader *reader)
+{
+    int *index = reader->columns.index;
+    const struct scoast_csv *csv = &reader->csv;
+    if (index[ROLE_INPUT] >= 0 && is_constant(csv, index[ROLE_INPUT]))
+        index[ROLE_INPUT] = -1;
+    if (index[ROLE_TIME] >= 0 &&
+        holds_dates(csv, index[ROLE_TIME], reader->columns.scale[ROLE_TIME]))
+        index[ROLE_TIME] = -1;
+    if (index[ROLE_THROUGHPUT] >= 0 && is_constant(csv, index[ROLE_THROUGHPUT]))
+        index[ROLE_THROUGHPUT] = -1;
+}
+
+static void explain_columns(const struct reader *reader)
+{
+    char list[1024] = "";
+    char *const *header = reader->csv.header;
+    for (enum role role = 0; role < ROLE_COUNT; role++) {
+        int column = reader->columns.index[role], rival = reader->columns.rival[role];
+        if (column < 0)
+            continue;
+        size_t used = strlen(list);
+        snprintf(list + used, sizeof list - used, "%s%s=%s", used ? "," : "",
+                 columns_role_name(role), coast_excerpt(header[column]).text);
+        if (rival >= 0)
+            message_warning("%s: took '%s' for the %s, not '%s'; --columns changes that",
+                            reader->csv.name, header[column], columns_role_name(role),
+                            header[rival]);
+    }
+    message_info("%s: reading columns %s", reader->csv.name, list);
+}
+
+static int read_rows(struct reader *reader, struct samples *samples, const char *columns,
+                     struct coast_error *error)
+{
+    struct scoast_csv *csv = &reader->csv;
+    struct coast_error cause;
+    if (columns_find(&reader->columns, csv->header, csv->columns, columns, &cause) < 0)
+        return coast_fail(error, "%s: %s", csv->name, cause.text);
+    if (csv->rows == 0)
+        return coast_fail(error, "%s: no rows under the header", csv->name);
+    prune_columns(reader);
+    explain_columns(reader);
+    samples->timed = reader->columns.index[ROLE_THROUGHPUT] < 0;
+    for (reader->row = 0; reader->row < csv->rows; reader->row++)
+        if (read_row(reader, samples, error) < 0)
+            return -1;
+    scoast_skips_print(&csv->skips, csv->name, stderr);
+    return samples->count > 0 ? 0 : coast_fail(error, "%s: no row is usable", csv->name);
+}
+
+int samples_read(struct samples *samples, const char *path, const char *columns,
+                 struct coast_error *error)
+{
+    struct reader reader = {0};
+    struct coast_text *text = scoast_open(path, error);
+    int status = text ? scoast_csv_read(text, &reader.csv, error) : -1;
+    coast_text_close(text);
+    if (status == 0)
+        status = read_rows(&reader, samples, columns, error);
+    scoast_csv_clear(&reader.csv);
+    return status;
+}

@@ -1,0 +1,48 @@
+/* Power measurements, one per run, whether they came from a file or from a sweep. */
+#ifndef SCOAST_SAMPLES_H
+#define SCOAST_SAMPLES_H
+
+#include "solver/common/error.h"
+#include "solver/config/names.h"
+
+enum {
+    SAMPLES_MAX_TYPES = 1024,
+    SAMPLES_MAX_PROGRAMS = 1024,
+};
+
+/* What was not measured is NAN. */
+struct sample {
+    int type, program; /* numbers in the tables of struct samples */
+    double cores;      /* how much of the node was busy; 1 if that is not known */
+    double khz;        /* the clock asked for; 0: the node was idle */
+    double watts;
+    double seconds;     /* for a fixed amount of work, in any unit */
+    double reached_khz; /* the clock that the cores really ran at */
+};
+
+/* All zeros is an empty one. */
+struct samples {
+    struct sample *rows;
+    int count;
+    struct coast_names types, programs; /* "" where the source names none */
+    bool timed;                         /* seconds are real ones, not the inverse of a rate */
+};
+
+/* Adds row under these names. Returns 0, or -1 past a limit or without memory. */
+int samples_add(struct samples *samples, const char *type, const char *program, struct sample row,
+                struct coast_error *error);
+
+/* By type, then program, cores and frequency. */
+void samples_sort(struct samples *samples);
+
+/* Reads a CSV file, or standard input for "-", and says on stderr which rows it skipped. columns
+ * is NULL or the value of --columns. Returns 0, or -1. Either way the caller clears samples. */
+int samples_read(struct samples *samples, const char *path, const char *columns,
+                 struct coast_error *error);
+
+/* Writes a CSV file that samples_read takes. Returns 0 or -1. */
+int samples_write(const struct samples *samples, const char *path, struct coast_error *error);
+
+void samples_clear(struct samples *samples);
+
+#endif

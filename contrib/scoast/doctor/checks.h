@@ -1,0 +1,63 @@
+/* The doctor's checks. Each adds one finding or more, and changes nothing on the site. */
+#ifndef SCOAST_CHECKS_H
+#define SCOAST_CHECKS_H
+
+#include "contrib/scoast/doctor/cpufreq.h"
+#include "contrib/scoast/doctor/findings.h"
+#include "contrib/scoast/doctor/plugstack.h"
+#include "contrib/scoast/input/slurmconf.h"
+#include "solver/config/conf.h"
+
+struct site {
+    const struct scoast_slurmconf *slurm; /* live if there is one, else file */
+    const struct scoast_slurmconf *live;  /* NULL: no controller was asked, or none answered */
+    const struct scoast_slurmconf *file;
+    const struct coast_conf *coast; /* NULL: missing or bad */
+    const char *coast_path;
+    uint32_t release; /* that the plugins must match; 0: unknown */
+
+    /* Set by check_plugins. */
+    bool has_spank;
+    struct plugstack_entry spank; /* with the plugin's full path */
+};
+
+/* A setting in force, or "". */
+const char *site_get(const struct site *site, const char *key);
+
+/* The file that a setting is in, or else slurm.conf. */
+const char *site_file(const struct site *site, const char *key);
+
+/* Whether a setting lists the plugin, with or without its kind: "task/affinity" or "affinity". */
+bool site_lists(const struct site *site, const char *key, const char *plugin);
+
+/* Puts the path of a file beside slurm.conf in path, which holds PATH_MAX bytes. */
+void site_beside(const struct site *site, const char *name, char *path);
+
+/* NULL if the node has none. */
+const struct coast_power *site_model(const struct site *site, const char *node);
+
+/* The versions of Slurm and of the three plugins, and plugstack.conf. Sets release if it is 0. */
+void check_plugins(struct site *site, struct findings *findings);
+
+/* slurm.conf and cgroup.conf. */
+void check_settings(const struct site *site, struct findings *findings);
+
+/* coast.conf against the cluster's partitions and nodes. */
+void check_models(const struct site *site, struct findings *findings);
+
+struct driver_case {
+    const struct cpufreq *cpufreq;
+    const char *name;                /* for messages; the NodeName in a cure if there is a model */
+    const struct coast_power *model; /* or NULL */
+    const char *coast_path;
+};
+
+/* Returns whether the driver can slow a job at all. */
+bool check_driver(const struct driver_case *node, struct findings *findings);
+
+/* Runs short jobs on one node of each type. partitions and nodes narrow the choice, and may be
+ * NULL. Returns 0, or -1 if they are bad. */
+int check_by_probe(const struct site *site, const char *partitions, const char *nodes, long wait,
+                   struct findings *findings, struct coast_error *error);
+
+#endif

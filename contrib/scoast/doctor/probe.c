@@ -1,0 +1,320 @@
+/* Believes only what jobs see on the node. First a step asks Slurm for the lowest clock; then, if
+ * coast is on, a batch script that never calls srun goes the whole way through it. */
+#include "contrib/scoast/doctor/checks.h"
+
+#include "contrib/scoast/doctor/allocation.h"
+#include "contrib/scoast/doctor/live.h"
+#include "contrib/scoast/output/message.h"
+#include "contrib/scoast/output/units.h"
+#include "solver/common/record.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    JOB_MINUTES = 5,
+    ANSWER_SECONDS = 30,
+    NOT_SLOWED = 3, /* the batch script's exit status */
+};
+
+/* Prints the highest cap and, under load if $1 is set, one CPU's clock; then all CPUs' state. */
+static const char state_script[] = ALLOCATION_PRELUDE
+    "if [ -n \"$1\" ]; then for cpu in $cpus; do burn & burners=\"$burners $!\"; done; sleep 1; "
+    "fi\n"
+    "echo $(show scaling_max_freq | sort -n | tail -n 1) $(show scaling_cur_freq | sort -n | head "
+    "-n 1)\n"
+    "echo $(show scaling_governor | sort -u) $(show scaling_min_freq | sort -u) to"
+    " $(show scaling_max_freq | sort -u)\n"
+    "[ -z \"$1\" ] || kill $burners\n";
+
+struct clock_state {
+    uint32_t cap_khz, now_khz;
+    char policy[128];
+};
+
+struct probe {
+    const struct site *site;
+    const struct node_type *type;
+    const char *name;
+    long wait;
+    struct findings *findings;
+    struct allocation allocation;
+    struct clock_state before;
+    struct coast_error error;
+};
+
+static int read_state(struct probe *probe, uint32_t cap_khz, struct clock_state *state)
+{
+    struct step step = {state_script, {cap_khz ? "load" : NULL}, cap_khz, cap_khz};
+    char *output = allocation_run(&probe->allocation, &step, &probe->error), *rest = output;
+    if (!output)
+        return -1;
+    const char *first = strsep(&rest, "\n"), *second = strchr(first, ' ');
+    state->cap_khz = cpufreq_number(first);
+    state->now_khz = second ? cpufreq_number(second) : 0;
+    snprintf(state->policy, sizeof state->policy, "%s", rest ? strsep(&rest, "\n") : "");
+    free(output);
+    return 0;
+}
+
+/* Returns whether the node is as it was before; -1 if that cannot be read. */
+static int came_back(struct probe *probe)
+{
+    struct clock_state after;
+    if (read_state(probe, 0, &after) < 0)
+        return -1;
+    if (strcmp(after.policy, probe->before.policy) == 0)
+        return 1;
+    findings_add(probe->findings, "probe", STATUS_PROBLEM,
+                 "%s: the clock did not come back: it was '%s' and is '%s'", probe->name,
+                 probe->before.policy, after.policy);
+    findings_mend(probe->findings, NULL,
+                  "reset it with cpupower frequency-set, and stop whatever else "
+                  "writes cpufreq there, such as tuned, a prolog or an epilog");
+    return 0;
+}
+
+/* Returns 1 if the clock moved and came back, 0 if not, -1 if a step failed. */
+static int try_step(struct probe *probe, uint32_t khz)
+{
+    struct clock_state during;
+    if (read_state(probe, 0, &probe->before) < 0 || read_state(probe, khz, &during) < 0)
+        return -1;
+    bool capped = during.cap_khz < probe->before.cap_khz && during.cap_khz <= khz * 1.1;
+    bool obeyed = during.now_khz <= during.cap_khz * 1.25;
+    if (!capped) {
+        findings_add(probe->findings, "probe", STATUS_PROBLEM,
+                     "%s: the clock did not move: a step asked for %s, and its cap was %s",
+                     probe->name, units_khz(khz).text, units_khz(during.cap_khz).text);
+        findings_mend(probe->findings, NULL,
+                      "mend 'task' if it is at fault; else restart slurmd with "
+                      "DebugFlags=CpuFrequency, and its log names the refused write");
+    } else if (!obeyed) {
+        findings_add(probe->findings, "probe", STATUS_PROBLEM, "%s: capped at %s, but it ran at %s",
+                     probe->name, units_khz(during.cap_khz).text, units_khz(during.now_khz).text);
+        findings_mend(probe->findings, NULL, "in the BIOS, give the OS control of P-states");
+    }
+    int restored = came_back(probe);
+    if (capped && obeyed && restored > 0)
+        findings_add(probe->findings, "probe", STATUS_OK,
+                     "%s: a step moved the clock from %s to %s, and it came back", probe->name,
+                     units_khz(probe->before.cap_khz).text, units_khz(during.cap_khz).text);
+    return restored < 0 ? -1 : capped && obeyed && restored;
+}
+
+static void try_meter(struct probe *probe)
+{
+    struct child meter;
+    struct meter_reading reading;
+    const char *type = site_get(probe->site, "AcctGatherEnergyType");
+    if (!*type || strstr(type, "none") || live_meter(&meter, probe->name, NULL) < 0)
+        return;
+    bool works = child_read(&meter, &reading, sizeof reading, child_now() + ANSWER_SECONDS) > 0;
+    child_stop(&meter, 0);
+    if (works) {
+        findings_add(probe->findings, "probe", STATUS_OK, "%s: its energy meter answers",
+                     probe->name);
+    } else if (geteuid() != 0) {
+        findings_add(probe->findings, "probe", STATUS_SKIPPED,
+                     "%s: only root and SlurmUser may read its meter", probe->name);
+    } else {
+        findings_add(probe->findings, "probe", STATUS_PROBLEM, "%s: %s gives no reading",
+                     probe->name, type);
+        findings_mend(probe->findings, NULL,
+                      "load the meter's driver there (msr, ipmi_devintf), check "
+                      "acct_gather.conf, and restart slurmd");
+    }
+}
+
+/* Returns whether the clock can be set, or -1. */
+static int try_slurm(struct probe *probe)
+{
+    struct cpufreq cpufreq;
+    if (allocation_cpufreq(&probe->allocation, &cpufreq, &probe->error) < 0)
+        return -1;
+    struct driver_case node = {&cpufreq, probe->name, site_model(probe->site, probe->name),
+                               probe->site->coast_path};
+    int status =
+        check_driver(&node, probe->findings) ? try_step(probe, cpufreq_lowest(&cpufreq)) : 0;
+    try_meter(probe);
+    return status;
+}
+
+/* Runs the trial while the node is held. Returns its result, or -1 with a finding. */
+static int with_node(struct probe *probe, int (*trial)(struct probe *))
+{
+    if (allocation_begin(&probe->allocation, probe->type, JOB_MINUTES, probe->wait, &probe->error) <
+        0) {
+        findings_add(probe->findings, "probe", STATUS_PROBLEM, "%s", probe->error.text);
+        findings_mend(
+            probe->findings, NULL,
+            "pick a free node with -w; set SALLOC_ACCOUNT or SALLOC_QOS if jobs need them");
+        return -1;
+    }
+    int status = trial(probe);
+    allocation_end(&probe->allocation);
+    if (status < 0) {
+        findings_add(probe->findings, "probe", STATUS_PROBLEM, "%s: %s", probe->name,
+                     probe->error.text);
+        findings_mend(probe->findings, NULL, "see srun's message, and 'governors' above");
+    }
+    return status;
+}
+
+static char *run_command(const char *const *argv)
+{
+    struct child child;
+    return child_execute(&child, argv, NULL) == 0 ? child_collect(&child, ANSWER_SECONDS) : NULL;
+}
+
+/* Submits a job that does not mind being slowed, and waits for it. Returns its exit status, or -1
+ * if it did not end in time; job is "" if it was refused. */
+static int run_batch_job(const struct probe *probe, const char *partition, char *job, size_t size)
+{
+    char script[sizeof ALLOCATION_PRELUDE + 128];
+    snprintf(script, sizeof script,
+             "%s[ \"$(show scaling_max_freq | sort -n | tail -n 1)\" -lt %u ] || exit %d",
+             ALLOCATION_PRELUDE, probe->before.cap_khz, NOT_SLOWED);
+    const char *argv[] = {"sbatch",
+                          "--parsable",
+                          "--job-name=scoast",
+                          "--exclusive",
+                          "--time=1",
+                          "--no-requeue",
+                          "--chdir=/",
+                          "--output=/dev/null",
+                          "--coast-sensitivity=0",
+                          "--partition",
+                          partition,
+                          "--nodelist",
+                          probe->name,
+                          "--wrap",
+                          script,
+                          NULL};
+    char *output = run_command(argv);
+    snprintf(job, size, "%.*s", output ? (int)strspn(output, "0123456789") : 0,
+             output ? output : "");
+    free(output);
+    for (double end = child_now() + (double)probe->wait; *job && child_now() < end;
+         usleep(500000)) {
+        output = run_command((const char *[]){"squeue", "--noheader", "--states=all", "--jobs", job,
+                                              "--format=%T", NULL});
+        int status = !output                              ? -1
+                     : strcmp(output, "COMPLETED\n") == 0 ? 0
+                     : strcmp(output, "FAILED\n") == 0    ? NOT_SLOWED
+                                                          : -1;
+        free(output);
+        if (status >= 0)
+            return status;
+    }
+    if (*job)
+        free(run_command((const char *[]){"scancel", job, NULL}));
+    return -1;
+}
+
+static bool read_record(const char *job, struct coast_record *record)
+{
+    char *comment = run_command((const char *[]){"squeue", "--noheader", "--states=all", "--jobs",
+                                                 job, "--Format=AdminComment:0", NULL});
+    bool found = comment && coast_record_read(coast_trim(comment), record) > 0;
+    free(comment);
+    return found;
+}
+
+static void try_coast(struct probe *probe, const char *partition)
+{
+    struct findings *findings = probe->findings;
+    struct coast_record record;
+    char job[16];
+    int status = run_batch_job(probe, partition, job, sizeof job);
+    if (status < 0) {
+        findings_add(findings, "probe", STATUS_WARNING, "%s: a batch job in %s %s", probe->name,
+                     partition, *job ? "did not end in time, and was cancelled" : "was refused");
+        findings_mend(findings, NULL,
+                      "raise --wait; set SBATCH_ACCOUNT or SBATCH_QOS if jobs need them");
+    } else if (!read_record(job, &record)) {
+        findings_add(findings, "probe", STATUS_PROBLEM, "%s: coast did not manage job %s in %s",
+                     probe->name, job, partition);
+        findings_mend(findings, NULL,
+                      "scontrol reconfigure, then look for 'coast' in slurmctld's log");
+    } else if (record.state != COAST_RECORD_STARTED || record.khz >= record.top_khz) {
+        findings_add(findings, "probe", STATUS_SKIPPED,
+                     "%s: coast left job %s at full speed (%s), so batch scripts are untried",
+                     probe->name, job, record.reason);
+    } else if (status != 0) {
+        findings_add(findings, "probe", STATUS_PROBLEM,
+                     "%s: coast planned %s for job %s, but its script ran at full speed",
+                     probe->name, units_khz(record.khz).text, job);
+        findings_mend(findings, NULL,
+                      "install %s and plugstack.conf on that node, and restart slurmd",
+                      probe->site->spank.plugin);
+    } else if (with_node(probe, came_back) > 0) {
+        findings_add(findings, "probe", STATUS_OK,
+                     "%s: coast slowed the script of job %s to %s, and the clock came back",
+                     probe->name, job, units_khz(record.khz).text);
+    }
+}
+
+/* A managed partition that holds the node, if coast is running and could slow it; else NULL. */
+static const char *managed_partition(const struct site *site, const struct scoast_node *node)
+{
+    if (!site->has_spank || !site_model(site, node->name) || site->coast->mode != COAST_MODE_ON ||
+        !site_lists(site, "JobSubmitPlugins", "job_submit/coast"))
+        return NULL;
+    for (int i = 0; i < site->slurm->partition_count; i++) {
+        const struct scoast_partition *partition = &site->slurm->partitions[i];
+        if (coast_set_has(partition->nodes, (int)(node - site->slurm->nodes)) &&
+            coast_conf_partition(site->coast, partition->name))
+            return partition->name;
+    }
+    return NULL;
+}
+
+static void probe_type(struct probe *probe)
+{
+    const struct node_type *type = probe->type;
+    if (!type->node) {
+        findings_add(probe->findings, "probe", STATUS_WARNING, "%s: down or drained, so not tried",
+                     type->hostlist);
+        findings_mend(probe->findings, NULL, "scontrol update NodeName='%s' State=RESUME",
+                      type->hostlist);
+        return;
+    }
+    probe->name = type->node->name;
+    message_info("probing %s for %s", probe->name, type->hostlist);
+    const char *partition = managed_partition(probe->site, type->node);
+    if (with_node(probe, try_slurm) > 0 && partition)
+        try_coast(probe, partition);
+}
+
+/* The names of the managed partitions with commas, for the caller to free; NULL if there are none.
+ */
+static char *managed_partitions(const struct site *site)
+{
+    char *list = NULL;
+    for (int i = 0; site->coast && i < site->coast->partition_count; i++) {
+        const char *name = site->coast->partitions[i].name;
+        char *longer;
+        if (scoast_slurmconf_partition(site->slurm, name) >= 0 &&
+            asprintf(&longer, "%s%s%s", list ? list : "", list ? "," : "", name) >= 0) {
+            free(list);
+            list = longer;
+        }
+    }
+    return list;
+}
+
+int check_by_probe(const struct site *site, const char *partitions, const char *nodes, long wait,
+                   struct findings *findings, struct coast_error *error)
+{
+    struct node_types types;
+    char *managed = partitions || nodes ? NULL : managed_partitions(site);
+    int status = node_types_find(&types, site->slurm, managed ? managed : partitions, nodes, error);
+    for (int i = 0; i < types.count; i++)
+        probe_type(&(struct probe){
+            .site = site, .type = &types.list[i], .wait = wait, .findings = findings});
+    node_types_clear(&types);
+    free(managed);
+    return status;
+}

@@ -1,0 +1,205 @@
+#!/usr/bin/env bats
+bats_require_minimum_version 1.5.0
+
+# plugin FILE RELEASE: a library that says it is for that Slurm, and leaves a mark if it is loaded.
+plugin() {
+    cc -shared -fPIC -x c -o "$1" - <<END
+#include <stdio.h>
+const unsigned plugin_version = $2;
+__attribute__((constructor)) static void mark(void) { fopen("loaded", "w"); }
+END
+}
+
+setup_file() {
+    cd "$BATS_FILE_TMPDIR" || return
+    plugin 24.11.5 0x180b05
+    plugin 24.11.4 0x180b04
+    plugin 22.05.8 0x160508
+}
+
+# A site with nothing wrong, and a node with acpi-cpufreq.
+setup() {
+    SCOAST=${SCOAST:-$BATS_TEST_DIRNAME/../../build/scoast}
+    DATA=${COAST_DATA:-$BATS_TEST_DIRNAME/../../../shared/data}
+    cd "$BATS_TEST_TMPDIR" || return
+    mkdir lib
+    for name in sched_backfill sched_coast job_submit_coast spank_coast; do
+        cp "$BATS_FILE_TMPDIR/24.11.5" "lib/$name.so"
+    done
+    printf '%s\n' "PluginDir=/nowhere:$PWD/lib" SchedulerType=sched/coast JobSubmitPlugins=lua,coast \
+        TaskPlugin=affinity AcctGatherEnergyType=acct_gather_energy/ipmi \
+        JobAcctGatherType=jobacct_gather/linux AccountingStorageType=accounting_storage/slurmdbd \
+        'NodeName=n[1-4]' 'PartitionName=eco Nodes=n[1-3] Default=YES' >slurm.conf
+    printf '%s\n' 'PartitionName=eco Window=60' \
+        'NodeName=n[1-3] Frequencies=1GHz,2GHz Watts=150,250 IdleWatts=100' >coast.conf
+    echo "optional $PWD/lib/spank_coast.so" >plugstack.conf
+    printf '/sys/devices/system/cpu/cpufreq/policy0/%s\n' scaling_driver:acpi-cpufreq \
+        scaling_governor:ondemand 'scaling_available_governors:ondemand userspace performance ' \
+        'scaling_available_frequencies:2000000 1500000 1000000 ' related_cpus:0 \
+        {cpuinfo,scaling}_{min_freq:1000000,max_freq:2000000} >sysfs
+}
+
+# sysfs FILE:VALUE...: replaces or adds files of the node.
+sysfs() {
+    for pair; do
+        sed -i "/\/${pair%%:*}:/d" sysfs
+        echo "/sys/devices/system/cpu/cpufreq/policy0/$pair" >>sysfs
+    done
+}
+
+pstate() {
+    sysfs scaling_driver:intel_pstate scaling_governor:powersave scaling_available_frequencies: \
+        'scaling_available_governors:performance powersave'
+}
+
+# finds STATUS PATTERN [OPTION]...: the doctor exits so, and all that is not ok, as
+# "check|status|detail|file|mend" lines, matches the glob.
+finds() {
+    run "-$1" "$SCOAST" doctor --slurm-conf slurm.conf --sysfs sysfs -w n1 -Pn "${@:3}"
+    output=$(grep -v '^[^|]*|ok|' <<<"$output" || true)
+    # shellcheck disable=SC2053 # a glob is meant
+    [[ $output == $2 ]] || {
+        echo "$output"
+        return 1
+    }
+}
+
+# Adds the line that the doctor gave to the file that it named.
+is_mended_by_its_line() {
+    local file line
+    while IFS='|' read -r _ _ _ file line; do
+        [[ -z $file ]] || echo "$line" >>"$file"
+    done <<<"$output"
+    finds 0 '' "$@"
+}
+
+@test "a sound site passes, and no plugin is loaded to learn its release" {
+    finds 0 ''
+    [[ ! -e loaded ]]
+    "$SCOAST" doctor --slurm-conf slurm.conf --sysfs sysfs --json |
+        jq -e '.problems == 0 and any(.checks[]; .check == "slurm" and (.detail | test("24.11.5")))'
+}
+
+@test "each bad setting is found, and the given line mends it" {
+    local case
+    for case in SchedulerType=sched/backfill:scheduler JobSubmitPlugins=lua:submit \
+        CpuFreqGovernors=OnDemand,UserSpace:governors TaskPlugin=task/none:task \
+        TaskPlugin=task/cgroup:task AcctGatherEnergyType=acct_gather_energy/none:energy \
+        JobAcctGatherType=jobacct_gather/none:energy \
+        AccountingStorageType=accounting_storage/none:accounting; do
+        echo "${case%:*}" >>slurm.conf
+        finds 1 "${case#*:}|problem|*"
+        is_mended_by_its_line
+    done
+    grep -qx JobSubmitPlugins=lua,coast <(tail -n +10 slurm.conf)
+}
+
+@test "stock backfill is right with Beside=Backfill" {
+    echo SchedulerType=sched/backfill >>slurm.conf
+    echo Beside=Backfill >>coast.conf
+    finds 0 ''
+}
+
+@test "controller plugins must match all of the release, and SPANK its series" {
+    cp "$BATS_FILE_TMPDIR/24.11.4" lib/spank_coast.so
+    finds 0 ''
+    cp "$BATS_FILE_TMPDIR/24.11.4" lib/sched_coast.so
+    finds 1 'plugins|problem|*sched_coast.so is built for Slurm 24.11.4*--with-slurm-source=*24.11.5*'
+    finds 1 '*sched_coast*job_submit_coast*spank_coast*25.05.3 will refuse*' --slurm-version 25.05.3
+}
+
+@test "missing and damaged plugins" {
+    rm lib/sched_coast.so
+    head -c 2000 "$BATS_FILE_TMPDIR/24.11.5" >lib/job_submit_coast.so
+    echo text >lib/spank_coast.so
+    finds 1 '*sched_coast.so is not in*job_submit_coast.so is damaged*not a shared library*'
+}
+
+@test "plugstack.conf is read as Slurm reads it" {
+    mkdir d
+    printf '%s\n' 'include plugstack.conf' 'include d/*.conf' >plugstack.conf
+    echo '# optional spank_coast.so' >d/a.conf
+    finds 1 'plugstack|problem|*batch|problem|*'
+    is_mended_by_its_line
+    sed -i /optional/d plugstack.conf
+    echo 'required spank_coast.so' >d/b.conf
+    finds 0 'plugstack|warning|*|d/b.conf|optional /*'
+    echo 'optional /gone/spank_coast.so' >d/b.conf
+    finds 1 '*/gone/spank_coast.so, which does not exist*'
+}
+
+@test "batch_step_set_cpu_freq counts only where it works" {
+    rm plugstack.conf
+    echo LaunchParameters=batch_step_set_cpu_freq >>slurm.conf
+    finds 1 'plugstack|problem|*spank_coast.so'
+    cp "$BATS_FILE_TMPDIR/22.05.8" lib/sched_backfill.so
+    finds 1 '*batch|problem|*works only from Slurm 24.05.5*'
+}
+
+@test "coast.conf is held against the cluster" {
+    sed -i 's/n\[1-3\]/n1,m9/' coast.conf
+    echo 'PartitionName=gone Window=1' >>coast.conf
+    finds 1 "*lists gone*models|problem|no power model for n\[2-3\]*calibrate*models|warning|*m9*"
+    echo Mode=Of >>coast.conf
+    run -1 "$SCOAST" doctor --slurm-conf slurm.conf
+    [[ $output == *coast.conf:4:* ]]
+    rm coast.conf
+    run -1 "$SCOAST" doctor --slurm-conf slurm.conf
+    [[ $output == *'PROBLEM  coast.conf'* ]]
+}
+
+@test "drivers that cannot slow a job" {
+    sysfs 'scaling_available_governors:ondemand userspace'
+    finds 1 '*lacks the performance governor*modprobe*'
+    pstate
+    finds 0 ''
+    sysfs min_perf_pct:100
+    finds 1 '*is held at 2.00 GHz*'
+    mkdir empty
+    run -1 "$SCOAST" doctor --sysfs empty
+    [[ $output == *'no cpufreq driver'* ]]
+}
+
+@test "limits and governors that were left behind" {
+    sysfs scaling_max_freq:1500000 scaling_governor:powersave
+    finds 0 '*capped at 1.50 GHz*--max 2000000*rests in the powersave*'
+}
+
+@test "the model must fit the driver" {
+    sysfs 'scaling_available_frequencies:2000000 1500000'
+    finds 1 '*does not offer 1000000 *'
+    pstate
+    sysfs {cpuinfo,scaling}_max_freq:3500000 'related_cpus:0 1 2 3 4 5 6 7'
+    finds 1 '*ClockDomain=Node*TurboFrequency=3500000*'
+    sed -i '$s/$/ ClockDomain=Node TurboFrequency=3500000/' coast.conf
+    finds 0 ''
+}
+
+@test "a copy of /sys reads like its listing" {
+    local path value
+    while IFS=: read -r path value; do
+        mkdir -p "root${path%/*}" && echo "$value" >"root$path"
+    done <sysfs
+    [[ $("$SCOAST" doctor --sysfs root) == "$("$SCOAST" doctor --sysfs - <sysfs)" ]]
+    [[ $("$SCOAST" doctor --sysfs root/sys) == *'acpi-cpufreq takes a cap from 1.00 GHz to 2.00 GHz'* ]]
+}
+
+@test "bad usage and input" {
+    run -2 "$SCOAST" doctor --slurm-conf missing
+    run -2 "$SCOAST" doctor --sysfs coast.conf
+    run -2 "$SCOAST" doctor --probe --slurm-conf slurm.conf
+    run -2 "$SCOAST" doctor --slurm-conf slurm.conf --slurm-version new
+}
+
+@test "five real servers can all be slowed, each in its way" {
+    [[ -d $DATA/cpufreq ]] || skip "no shared data"
+    local case
+    for case in 'acpi-cpufreq-icxd0|14 frequencies; 2001000 is turbo' \
+        'acpi-cpufreq-rome0|3 frequencies; the top one boosts to as much as 3.41 GHz' \
+        'amd-pstate-epp-turin0|no frequency list; no userspace governor' \
+        'intel_pstate-active-spr1|(active mode) takes a cap from' \
+        'intel_pstate-passive-bdwep0|passive mode) takes a cap from 1.20 GHz to 3.60 GHz'; do
+        run -0 "$SCOAST" doctor --sysfs "$DATA/cpufreq/${case%|*}.txt"
+        [[ $output == *"${case#*|}"* && $output == *'0 problems, 0 warnings'* ]]
+    done
+}

@@ -1,0 +1,57 @@
+#!/usr/bin/env bats
+# shellcheck disable=SC2154 # bats sets stderr
+bats_require_minimum_version 1.5.0
+load helpers
+
+setup_file() {
+    sandbox_start --hardware 'NodeName=n2 Driver=none'
+}
+
+teardown_file() {
+    sandbox_stop
+}
+
+# doctor STATUS [OPTION]...: leaves "check|status|detail|file|mend" lines in $output.
+doctor() {
+    run "-$1" --separate-stderr scoast doctor -Pn "${@:2}"
+    echo "$output"
+}
+
+@test "a sound cluster passes, for root and for a user" {
+    doctor 0
+    [[ $output == *'controller|ok|'* && $output != *'|warning|'* ]]
+    as_user alice scoast doctor
+}
+
+@test "the probe sees the clock move and come back, on both drivers" {
+    doctor 0 --probe -w n1,n3
+    [[ $output == *'n1: acpi-cpufreq'*'n3: intel_pstate'* ]]
+    for node in n1 n3; do
+        [[ $output == *"ok|$node: a step moved the clock from 3.00 GHz to 1.20 GHz, and it came back"* ]]
+        [[ $output == *"ok|$node: coast slowed the script"* ]]
+        [[ $output == *"ok|$node: its energy meter answers"* ]]
+        node_is_restored "$node"
+    done
+    wait_until 60 queue_is_empty
+}
+
+@test "the probe finds a node with no driver, and one that ignores writes" {
+    sandboxctl lock n4
+    doctor 1 --probe -w n2,n4
+    sandboxctl unlock n4
+    [[ $output == *'problem|n2 has no cpufreq driver'*'problem|n4: the clock did not move'* ]]
+}
+
+@test "it judges what the controller runs with, not what the file says" {
+    sandboxctl set slurm.conf CpuFreqGovernors=OnDemand
+    doctor 0
+    sandboxctl restart slurmctld
+    doctor 1
+    [[ $output == *'governors|problem|'*'|CpuFreqGovernors=OnDemand,Performance'* ]]
+}
+
+@test "with no controller it checks the files" {
+    sandboxctl stop slurmctld
+    doctor 1
+    [[ $output == *'controller|problem|'*'models|ok|'*'governors|problem|'* ]]
+}
