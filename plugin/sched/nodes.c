@@ -95,12 +95,19 @@ void nodes_gres_request(const struct scene *scene, const job_record_t *job, stru
         list_for_each(job->gres_list_req, count_requested_gres, &walk);
 }
 
+/* After a restart, a node that Slurm has not heard from yet and has no cause to doubt. */
+static bool is_registering(const node_record_t *node)
+{
+    return IS_NODE_UNKNOWN(node) && !IS_NODE_NO_RESPOND(node) &&
+           !bit_test(avail_node_bitmap, node->index);
+}
+
 static enum coast_node_state node_state(const node_record_t *node)
 {
     bool broken = IS_NODE_DOWN(node) || IS_NODE_DRAIN(node) || IS_NODE_FAIL(node);
     if (IS_NODE_POWERING_DOWN(node) && !broken)
         return COAST_NODE_ASLEEP;
-    if (!bit_test(avail_node_bitmap, node->index))
+    if (broken || (!bit_test(avail_node_bitmap, node->index) && !is_registering(node)))
         return COAST_NODE_UNAVAILABLE;
     return IS_NODE_POWERED_DOWN(node) ? COAST_NODE_ASLEEP : COAST_NODE_ON;
 }
@@ -125,6 +132,8 @@ static void copy_node(struct scene *scene, const node_record_t *node, struct coa
     copy->cpus_per_core = node->tpc;
     copy->sleep_after = sleep_after(node);
     copy->idle_since = node->last_busy;
+    if (is_registering(node))
+        copy->ready_at = scene->snapshot.now + 2;
     if (IS_NODE_POWERING_DOWN(node)) {
         int64_t timeout =
             node->suspend_timeout == NO_VAL16 ? slurm_conf.suspend_timeout : node->suspend_timeout;
