@@ -39,7 +39,7 @@ static void add_part(struct sums *sums, const struct run *run, double part, doub
     part *= run->weight;
     if (run_is_measured(run))
         add_known(&sums->measured, run->weight * joules);
-    if (run_is_measured(run) && !isnan(run->planned))
+    if (run_is_measured(run) && run->managed)
         add_known(&sums->managed_measured, run->weight * joules);
     add_known(&sums->planned, part * run->planned);
     add_known(&sums->baseline, part * run->baseline);

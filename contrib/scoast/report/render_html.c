@@ -121,8 +121,8 @@ static void add_power(struct page *page, const struct report *report, const stru
 {
     const struct ledger *ledger = &report->ledger;
     int with = page_series(page,
-                           isnan(total->potential) ? "planned jobs, with coast (modelled)"
-                                                   : "planned jobs, had coast run (modelled)",
+                           isnan(total->potential) ? "managed jobs, with coast (modelled)"
+                                                   : "managed jobs, had coast run (modelled)",
                            false);
     int without = page_series(page, "the same at top frequency (modelled)", true);
     int measured = page_series(

@@ -49,7 +49,7 @@ static const struct table_column group_columns[] = {
 
 static const struct table_column energy_columns[] = {
     {"measured_joules", "MEASURED", COLUMN_JOULES, 0, NOT_MEASURED},
-    {"measured_planned_jobs_joules", "OF_PLANNED", COLUMN_JOULES, 0, NULL},
+    {"measured_managed_joules", "MEASURED_MANAGED", COLUMN_JOULES, 0, NULL},
     {"planned_joules", "PLANNED", COLUMN_JOULES, 0, NULL},
     {"baseline_joules", "BASELINE", COLUMN_JOULES, 0, NULL},
     {"saving_joules", "SAVING", COLUMN_JOULES, 0, NULL},
@@ -202,7 +202,7 @@ static void hide_unused(struct table *table, const struct report *report,
         if (!isfinite(energies.values[i]))
             table_hide(table, energy_columns[i].key);
     if (groups->by == BY_JOB || total->managed_measured == total->measured)
-        table_hide(table, "measured_planned_jobs_joules");
+        table_hide(table, "measured_managed_joules");
     if (total->managed == 0) {
         table_hide(table, "khz");
         table_hide(table, "clock");

@@ -107,7 +107,9 @@ static int read_rows(struct ledger *ledger, struct scoast_sacct *sacct, const ch
             more = coast_fail(error, "%s:%ld: %s", file, row.line, error->text);
             break;
         }
-        progress_update(&progress, (double)rows);
+        /* Reports run from cron, which mails every line. */
+        if (progress.terminal)
+            progress_update(&progress, (double)rows);
     }
     progress_end(&progress);
     return more;

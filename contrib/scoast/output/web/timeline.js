@@ -105,7 +105,7 @@ class TimelineChart extends Chart {
     const count = endRow - firstRow;
     // Whole pixels per row where they fit. The height stays as it is when nodes are selected.
     const all = this.names.length;
-    const height = all > 800 ? 800 : all * clamp(Math.round(560 / all), 1, 36);
+    const height = all > 800 ? 800 : all * clamp(Math.round(460 / all), all > 270 ? 1 : 3, 36);
     this.clear(height);
     this.pen.fillStyle = COLOURS.idle;
     this.pen.fillRect(0, 0, this.width, height);
