@@ -26,3 +26,5 @@ libscoast_la_SOURCES += \
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/report_energy
 endif
+
+dist_doc_DATA += doc/report.md doc/users.md doc/simulate.png
