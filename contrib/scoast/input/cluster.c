@@ -130,9 +130,11 @@ static const struct scoast_cluster_job *find_shape(struct scoast_cluster *cluste
 {
     struct scoast_cluster_cache *cache = cluster->cache;
     char *key;
-    if (asprintf(&key, "%u %u %" PRIu64 " %" PRIu64 " %s\n%s\n%s", source->nodes, source->cpus,
-                 source->memory_per_node_mb, source->memory_per_cpu_mb, source->partition,
-                 source->gres, source->constraints) < 0)
+    if (asprintf(&key, "%d %u %u %" PRIu64 " %" PRIu64 " %s\n%s\n%s\n%s\n%s", source->exclusive,
+                 source->nodes, source->cpus, source->memory_per_node_mb, source->memory_per_cpu_mb,
+                 source->partition, source->gres, source->constraints,
+                 source->allowed ? source->allowed : "[any]",
+                 source->excluded ? source->excluded : "") < 0)
         return NULL;
     int shape = coast_names_find(&cache->shapes, key);
     int count = cache->shapes.count;

@@ -3,6 +3,7 @@
 #include "contrib/scoast/input/fit.h"
 
 #include "contrib/scoast/input/constraint.h"
+#include "solver/config/hostlist.h"
 #include "solver/config/value.h"
 
 #include <string.h>
@@ -92,16 +93,12 @@ static void require_gres(struct fitting *f, char *name, uint64_t count)
 static void require_all_gres(struct fitting *f)
 {
     uint64_t nodes = f->nodes ? f->nodes : 1;
-    for (const char *at = f->source->gres; (at = strstr(at, "gres/")); at++) {
-        char name[128];
-        int64_t total;
-        size_t size = strcspn(at + 5, "=,");
-        const char *amount = at + 5 + size;
-        if (size >= sizeof name || *amount++ != '=' || !coast_scan_digits(&amount, &total))
-            continue;
-        for (size_t i = 0; i < size; i++)
-            name[i] = coast_lower(at[5 + i]);
-        name[size] = '\0';
+    const char *list = f->source->gres;
+    for (struct scoast_gres item; scoast_gres_next(&list, &item);) {
+        for (char *letter = item.name; *letter; letter++)
+            *letter = coast_lower(*letter);
+        char *name = item.name + (strncmp(item.name, "gres/", 5) == 0 ? 5 : 0);
+        uint64_t total = item.count;
         /* These two measure use; no job asks for them. */
         if (strcmp(name, "gpumem") != 0 && strcmp(name, "gpuutil") != 0)
             require_gres(f, name, f->lenient ? total / nodes : divide_up(total, nodes));
@@ -149,6 +146,27 @@ static bool parts_hold(struct fitting *f)
     return has_choices || f->constraint.counted || !f->constraint.part_count;
 }
 
+static int mark_node(const char *name, void *context, struct coast_error *error)
+{
+    (void)error;
+    const struct scoast_cluster *cluster = context;
+    int node = coast_names_find(&cluster->slurm->node_names, name);
+    if (node >= 0)
+        coast_set_add(cluster->cache->other_set, node);
+    return 0;
+}
+
+/* Keeps in set only the listed nodes, or only the others. A list that is NULL or bad keeps all. */
+static void apply_hostlist(struct fitting *f, const char *list, bool keep_listed)
+{
+    uint64_t *listed = f->cluster->cache->other_set;
+    memset(listed, 0, f->words * sizeof *listed);
+    if (!list || coast_hostlist_each(list, mark_node, f->cluster, NULL) < 0)
+        return;
+    for (size_t i = 0; i < f->words; i++)
+        f->set[i] &= keep_listed ? listed[i] : ~listed[i];
+}
+
 /* Narrows set to the job's eligible nodes. Returns why there are too few, or NULL. */
 static const char *narrow(struct fitting *f)
 {
@@ -157,7 +175,7 @@ static const char *narrow(struct fitting *f)
     *job =
         (struct coast_job){.total_cpus = f->source->cpus > f->nodes ? f->source->cpus : f->nodes};
     job->total_cpus += !job->total_cpus;
-    job->exclusive = f->partition->exclusive || !f->source->cpus;
+    job->exclusive = f->partition->exclusive || f->source->exclusive || !f->source->cpus;
     job->per_node.cpus =
         f->nodes == 1 || (f->nodes && !f->lenient) ? job->total_cpus / f->nodes : 1;
     set_memory(f);
@@ -166,6 +184,10 @@ static const char *narrow(struct fitting *f)
     if (is_empty(f, f->set))
         return *f->source->constraints ? "no node of its partition meets its constraint"
                                        : "its partition has no nodes";
+    apply_hostlist(f, f->source->allowed, true);
+    apply_hostlist(f, f->source->excluded, false);
+    if (is_empty(f, f->set))
+        return "all the nodes it may use are excluded or reserved";
     for (int node = -1; (node = coast_set_next(f->set, f->words, node + 1)) >= 0;)
         if (slurm->nodes[node].unavailable)
             coast_set_remove(f->set, node);

@@ -13,6 +13,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/csv_number.h \
 	contrib/scoast/input/fit.c \
 	contrib/scoast/input/fit.h \
+	contrib/scoast/input/gres.c \
+	contrib/scoast/input/gres.h \
 	contrib/scoast/input/open.c \
 	contrib/scoast/input/open.h \
 	contrib/scoast/input/pieces.c \

@@ -2,6 +2,7 @@
 #ifndef SCOAST_SLURMCONF_H
 #define SCOAST_SLURMCONF_H
 
+#include "contrib/scoast/input/gres.h"
 #include "solver/common/nodeset.h"
 #include "solver/config/names.h"
 #include "solver/config/text.h"
@@ -64,18 +65,5 @@ const char *scoast_slurmconf_get(const struct scoast_slurmconf *conf, const char
 
 /* The partition's index, or -1. */
 int scoast_slurmconf_partition(const struct scoast_slurmconf *conf, const char *name);
-
-struct scoast_gres {
-    char name[128];    /* "gpu" or "gpu:v100" */
-    size_t plain_size; /* of the name without its type */
-    uint64_t count;
-    bool consumed; /* false for no_consume */
-};
-
-/* Reads the next item of a node's Gres= value. Returns false at the end. */
-bool scoast_gres_next(const char **cursor, struct scoast_gres *gres);
-
-/* How many of "gpu" or "gpu:v100" a node's Gres= value gives it. */
-uint64_t scoast_gres_count(const char *gres, const char *name);
 
 #endif

@@ -5,9 +5,6 @@
 #include "solver/config/value.h"
 #include "solver/plan/snapshot.h"
 
-#include <stdio.h>
-#include <string.h>
-
 enum {
     MAX_CPUS = 65535
 };
@@ -114,40 +111,4 @@ int slurmconf_add_nodes(struct slurmconf_load *load, const struct line *line)
     else if (count > 0 && coast_hostlist_each(name->value, add_node, &addition, &cause) == 0)
         return 0;
     return setting_fail(name, cause.text, load->error);
-}
-
-/* An item is name[:type][:no_consume][:count], and scontrol adds "(S:0,1)" for its sockets. */
-bool scoast_gres_next(const char **cursor, struct scoast_gres *gres)
-{
-    const char *item = *cursor + strspn(*cursor, ",");
-    size_t size = strcspn(item, ",(");
-    *cursor = item + size;
-    if (**cursor == '(')
-        *cursor += strcspn(*cursor, ")");
-    *cursor += strcspn(*cursor, ",");
-    snprintf(gres->name, sizeof gres->name, "%.*s", (int)size, item);
-
-    double count = 1;
-    char *last = strrchr(gres->name, ':');
-    if (last && coast_parse_scaled(last + 1, &count))
-        *last = '\0';
-    gres->count = count < 0x1p50 ? (uint64_t)count : UINT64_C(1) << 50;
-    last = strrchr(gres->name, ':');
-    gres->consumed = !last || !coast_same_word(last + 1, "no_consume");
-    if (!gres->consumed)
-        *last = '\0';
-    gres->plain_size = strcspn(gres->name, ":");
-    return *item != '\0';
-}
-
-uint64_t scoast_gres_count(const char *gres, const char *name)
-{
-    uint64_t count = 0;
-    for (struct scoast_gres item; scoast_gres_next(&gres, &item);) {
-        if (!strchr(name, ':'))
-            item.name[item.plain_size] = '\0';
-        if (coast_same_word(item.name, name))
-            count += item.count;
-    }
-    return count;
 }

@@ -19,6 +19,9 @@ struct scoast_trace_job {
     const char *constraints;
     const char *gres;       /* over all its nodes, as a TRES list: "gres/gpu=4" */
     const char *running_on; /* in a queue, the hostlist of a job that is running */
+    /* Only a live queue knows these three. */
+    const char *allowed, *excluded; /* hostlists, or NULL */
+    bool exclusive;
     long line;
     int64_t submit;
     int64_t eligible; /* Eligible, else submit */

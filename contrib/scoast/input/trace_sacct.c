@@ -2,7 +2,7 @@
 #include "contrib/scoast/input/sacct.h"
 #include "contrib/scoast/input/trace_format.h"
 
-#include "solver/config/value.h"
+#include "contrib/scoast/input/gres.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -12,10 +12,6 @@ struct dump {
     struct scoast_sacct *sacct;
     int start_column, gres_column;
     int64_t tasks; /* made so far from pending arrays */
-};
-
-enum {
-    GRES_BYTES = 1024
 };
 
 static bool has_column(const struct scoast_sacct *sacct, const char *name)
@@ -39,39 +35,6 @@ static int check_columns(const struct dump *dump)
                       "%s: a replay needs the column %s; use sacct -aXP -o JobID,JobName,User,"
                       "Partition,Submit,Start,Elapsed,Timelimit,AllocTRES,ReqMem,Constraints",
                       dump->reading->file, missing);
-}
-
-/* Appends "gres/NAME=COUNT" if it fits. */
-static void add_gres(char gres[GRES_BYTES], const char *name, size_t size, double count)
-{
-    size_t used = strlen(gres);
-    if (count >= 1 && used + size + 64 < GRES_BYTES)
-        snprintf(gres + used, GRES_BYTES - used, "%sgres/%.*s=%.0f", used ? "," : "", (int)size,
-                 name, count);
-}
-
-/* Reads one item of a TRES list, or of the "gpu:2" a node that releases before 20.11 listed. */
-static void read_gres_item(char *item, int64_t nodes, char gres[GRES_BYTES])
-{
-    double count = 1;
-    char *end = strrchr(item, nodes ? ':' : '=');
-    if (!end || !coast_parse_scaled(end + 1, &count))
-        end = strchr(item, '\0');
-    if (nodes && *item && !coast_is_digit(*item))
-        add_gres(gres, item, end - item, count * (double)nodes);
-    else if (!nodes && strncmp(item, "gres/", 5) == 0 && *end)
-        add_gres(gres, item + 5, end - item - 5, count);
-}
-
-static void read_gres_list(const char *list, int64_t nodes, char gres[GRES_BYTES])
-{
-    while (*list) {
-        char item[256];
-        size_t size = strcspn(list, ",");
-        snprintf(item, sizeof item, "%.*s", (int)size, list);
-        read_gres_item(item, nodes, gres);
-        list += size + (list[size] == ',');
-    }
 }
 
 static bool has_state(const struct scoast_sacct_row *row, const char *state)
@@ -145,12 +108,11 @@ static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
         scoast_skip(&dump->reading->trace->skips, job.line, "the job never ran");
         return 0;
     }
-    char gres[GRES_BYTES] = "";
-    if (strstr(row->tres, "gres/"))
-        read_gres_list(row->tres, 0, gres);
-    else
-        read_gres_list(scoast_sacct_field(dump->sacct, dump->gres_column),
-                       job.nodes ? job.nodes : 1, gres);
+    char gres[SCOAST_GRES_BYTES] = "";
+    scoast_gres_add_tres(gres, row->tres);
+    if (!*gres)
+        scoast_gres_add_request(gres, scoast_sacct_field(dump->sacct, dump->gres_column),
+                                job.nodes ? job.nodes : 1);
     job.gres = gres;
     if (row->array_count > 1 && dump->reading->use == SCOAST_TRACE_QUEUE)
         return add_tasks(dump, row, job);

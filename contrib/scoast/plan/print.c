@@ -1,0 +1,227 @@
+/* The plan as a table, as JSON, or job by job. */
+#include "contrib/scoast/plan/queue.h"
+
+#include "contrib/scoast/output/document.h"
+#include "contrib/scoast/output/escape.h"
+#include "contrib/scoast/output/units.h"
+#include "solver/config/hostlist.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    BRIEF_HOSTLIST = 24
+};
+
+static const struct table_column columns[] = {
+    {.key = "job", .title = "JOBID", .type = COLUMN_TEXT},
+    {.key = "name", .title = "NAME", .type = COLUMN_TEXT},
+    {.key = "user", .title = "USER", .type = COLUMN_TEXT},
+    {.key = "partition", .title = "PARTITION", .type = COLUMN_TEXT},
+    {.key = "state", .title = "STATE", .type = COLUMN_TEXT},
+    {.key = "eligible_nodes", .title = "ELIGIBLE", .type = COLUMN_TEXT},
+    {.key = "eligible_count", .type = COLUMN_COUNT},
+    {.key = "nodes", .title = "NODES", .type = COLUMN_TEXT},
+    {.key = "start", .title = "START", .type = COLUMN_TIME},
+    {.key = "khz", .title = "FREQUENCY", .type = COLUMN_KHZ},
+    {.key = "deadline", .title = "DEADLINE", .type = COLUMN_TIME},
+    {.key = "submitted_limit_seconds", .type = COLUMN_SECONDS},
+    {.key = "limit_seconds", .type = COLUMN_SECONDS},
+    {.key = "planned_seconds", .type = COLUMN_SECONDS},
+    {.key = "planned_joules", .title = "ENERGY", .type = COLUMN_JOULES},
+    {.key = "baseline_joules", .type = COLUMN_JOULES},
+    {.key = "reason", .type = COLUMN_TEXT},
+    {.key = "why", .title = "WHY", .type = COLUMN_TEXT},
+    {0},
+};
+
+static double known(double value)
+{
+    return value > 0 ? value : NAN;
+}
+
+static const char *given(const char *text)
+{
+    return text && *text ? text : NULL;
+}
+
+static const uint64_t *eligible_set(const struct queue *queue, const struct queue_job *job)
+{
+    return job->fit.refusal ? NULL
+                            : coast_sets_get(&queue->cluster.snapshot.sets, job->fit.job.set);
+}
+
+/* A job with no partition of its own is in the default one. */
+static const char *partition_of(const struct queue *queue, const struct queue_job *job)
+{
+    return *job->request.partition ? job->request.partition
+                                   : queue->slurm->partitions[job->fit.partition].name;
+}
+
+static void add_hostlist(struct table *table, const char *list, bool brief)
+{
+    int count = brief && strlen(list) > BRIEF_HOSTLIST ? coast_hostlist_count(list, NULL) : 0;
+    if (count > 1)
+        table_textf(table, "%d nodes", count);
+    else
+        table_text(table, given(list));
+}
+
+static void add_row(struct table *table, const struct queue *queue, const struct queue_job *job,
+                    const char *eligible, bool brief)
+{
+    const struct coast_record *record = &job->record;
+    const uint64_t *set = eligible_set(queue, job);
+    table_text(table, job->request.id);
+    table_text(table, given(job->request.name));
+    table_text(table, given(job->request.user));
+    table_text(table, partition_of(queue, job));
+    table_text(table, queue_state_name(job->state));
+    add_hostlist(table, eligible, brief);
+    table_number(table, set ? coast_set_size(set, queue->cluster.snapshot.sets.words) : 0);
+    add_hostlist(table, job->nodes, brief);
+    table_number(table, known((double)job->start));
+    table_number(table, known(record->khz));
+    table_number(table, known((double)record->deadline));
+    table_number(table, known(60.0 * record->submitted_limit_minutes));
+    table_number(table, known(60.0 * record->limit_minutes));
+    table_number(table, known(record->planned_seconds));
+    table_number(table, known(record->planned_joules));
+    table_number(table, known(record->baseline_joules));
+    table_text(table, given(record->reason));
+    table_text(table, queue_why(queue, job).text);
+}
+
+static void add_notes(struct table *table, const struct queue *queue)
+{
+    struct queue_totals totals = queue_totals(queue);
+    int modelled = 0;
+    for (int i = 0; i < queue->slurm->node_count; i++)
+        modelled += queue->cluster.snapshot.nodes[i].model >= 0;
+    table_note(table, "%s at %s: %d job%s, %d planned, %d slowed.", queue_origin(queue),
+               units_time((double)queue->now).text, totals.jobs, totals.jobs == 1 ? "" : "s",
+               totals.planned, totals.slowed);
+    if (queue->preview)
+        table_note(table, "coast.conf has a power model for %d of %d nodes.", modelled,
+                   queue->slurm->node_count);
+    if (totals.planned)
+        table_note(table,
+                   "Energy is modelled%s: %s, against %s for the same work at top frequency.",
+                   queue->preview ? ", for jobs that use their whole time limit" : "",
+                   units_joules(totals.joules).text, units_joules(totals.baseline_joules).text);
+}
+
+struct table *queue_table(struct queue *queue, bool brief)
+{
+    struct table *table = table_create("Jobs", columns);
+    const char **lists = calloc(queue->cluster.snapshot.sets.count + 1, sizeof *lists);
+    bool failed = !lists;
+    for (const struct queue_job *job = queue->jobs; !failed && job < queue->jobs + queue->count;
+         job++) {
+        if (!job->shown)
+            continue;
+        const uint64_t *set = eligible_set(queue, job);
+        const char **list = &lists[job->fit.job.set];
+        if (set && !*list)
+            failed = !(*list = queue_name_nodes(queue, set));
+        if (!failed)
+            add_row(table, queue, job, set ? *list : "", brief);
+    }
+    free(lists);
+    add_notes(table, queue);
+    if (!failed)
+        return table;
+    table_destroy(table);
+    return NULL;
+}
+
+static int print_json(const struct queue *queue, const struct table *table,
+                      struct coast_error *error)
+{
+    struct queue_totals totals = queue_totals(queue);
+    struct document document;
+    json_object *root = document_begin(&document);
+    document_text(&document, root, "source",
+                  !queue->live     ? "files"
+                  : queue->preview ? "preview"
+                                   : "controller");
+    document_number(&document, root, "now", (double)queue->now);
+    document_text(&document, root, "energy_basis", "modelled");
+    document_number(&document, root, "planned_joules", totals.joules);
+    document_number(&document, root, "baseline_joules", totals.baseline_joules);
+    document_number(&document, root, "node_count", queue->slurm->node_count);
+    document_number(&document, root, "skipped_rows", (double)queue->trace.skips.total);
+    document_add(&document, root, "jobs", table_json(table));
+    return document_print(&document, stdout, error);
+}
+
+static void print_line(const char *label, const char *text)
+{
+    if (!given(text))
+        return;
+    printf("  %-15s", label);
+    escape_write(stdout, ESCAPE_TERMINAL, text);
+    putchar('\n');
+}
+
+static void print_figures(const struct coast_record *record)
+{
+    if (record->khz && record->khz < record->top_khz)
+        printf("  %-15s%s, of at most %s\n", "Frequency", units_khz(record->khz).text,
+               units_khz(record->top_khz).text);
+    else if (record->khz)
+        printf("  %-15s%s, full speed\n", "Frequency", units_khz(record->khz).text);
+    if (record->limit_minutes > record->submitted_limit_minutes)
+        printf("  %-15s%s, stretched from %s\n", "Time limit",
+               units_seconds(60.0 * record->limit_minutes).text,
+               units_seconds(60.0 * record->submitted_limit_minutes).text);
+    if (record->deadline)
+        print_line("Deadline", units_time((double)record->deadline).text);
+    if (record->planned_joules > 0)
+        printf("  %-15s%s over %s, modelled; %s at top frequency\n", "Energy",
+               units_joules(record->planned_joules).text,
+               units_seconds(record->planned_seconds).text,
+               units_joules(record->baseline_joules).text);
+}
+
+static int print_details(struct queue *queue, struct coast_error *error)
+{
+    for (const struct queue_job *job = queue->jobs; job < queue->jobs + queue->count; job++) {
+        if (!job->shown)
+            continue;
+        const uint64_t *set = eligible_set(queue, job);
+        const char *eligible = set ? queue_name_nodes(queue, set) : "none";
+        if (!eligible)
+            return coast_fail(error, "out of memory");
+        fputs("Job ", stdout);
+        escape_write(stdout, ESCAPE_TERMINAL, job->request.id);
+        putchar('\n');
+        print_line("Name", job->request.name);
+        print_line("User", job->request.user);
+        print_line("Partition", partition_of(queue, job));
+        print_line("State", queue_state_name(job->state));
+        print_line("Constraint", job->request.constraints);
+        print_line("Eligible nodes", eligible);
+        print_line("Nodes", job->nodes);
+        print_line("Start", job->start ? units_time((double)job->start).text : NULL);
+        print_figures(&job->record);
+        print_line("Why", queue_why(queue, job).text);
+        putchar('\n');
+    }
+    printf("%s at %s.\n", queue_origin(queue), units_time((double)queue->now).text);
+    return 0;
+}
+
+int queue_print(struct queue *queue, const struct table_style *style, bool detailed,
+                struct coast_error *error)
+{
+    bool for_people = table_for_people(style);
+    if (for_people && detailed && !style->noheader)
+        return print_details(queue, error);
+    struct table *table = queue_table(queue, for_people);
+    int status =
+        style->json ? print_json(queue, table, error) : table_print(table, style, stdout, error);
+    table_destroy(table);
+    return status;
+}

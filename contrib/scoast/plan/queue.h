@@ -1,0 +1,104 @@
+/* The jobs that scoast plan explains: read from files or the controller, decided, then shown. */
+#ifndef SCOAST_PLAN_QUEUE_H
+#define SCOAST_PLAN_QUEUE_H
+
+#include "contrib/scoast/input/cluster.h"
+#include "contrib/scoast/output/table.h"
+#include "solver/common/record.h"
+
+enum queue_state {
+    QUEUE_STARTS,   /* now, by the plan */
+    QUEUE_WAITS,    /* coast will start it */
+    QUEUE_RUNS,     /* coast has started it */
+    QUEUE_ENDED,    /* the same, and it is over */
+    QUEUE_OBSERVED, /* started as stock; the record is what coast would have done */
+    QUEUE_STOCK,    /* left to stock Slurm */
+    QUEUE_REFUSED,  /* Slurm could never run it */
+};
+
+/* Strings belong to the queue. */
+struct queue_job {
+    struct scoast_trace_job request;
+    uint32_t number, priority; /* Slurm's own, if live */
+    int64_t own_deadline;      /* or 0 */
+    bool own_clock, ended;
+    const char *obstacle;  /* why Slurm does not start it, or NULL */
+    bool blocked;          /* by more than other jobs */
+    const char *unmanaged; /* a reason word, if it is of a kind that coast leaves alone */
+    bool published;        /* record came from the controller */
+
+    struct scoast_cluster_job fit;
+
+    enum queue_state state;
+    struct coast_record record; /* clock, deadline, energy and reason, however they were found */
+    const char *nodes;          /* chosen, or "" */
+    int64_t start;              /* or 0 */
+    bool shown;
+};
+
+/* All zeros is empty. */
+struct queue {
+    bool live;
+    bool preview; /* the plan is made here, not by the controller */
+    bool enabled; /* the controller has coast loaded */
+    bool conf_known;
+    int64_t now;
+    struct scoast_slurmconf *slurm;
+    struct coast_conf *conf;
+    struct scoast_cluster cluster;
+    struct scoast_trace trace; /* also holds the strings */
+    struct queue_job *jobs;
+    int count;
+};
+
+/* Each function that takes an error returns 0 or -1. */
+
+/* Adds a job that asks for nothing. Returns NULL if memory ran out. */
+struct queue_job *queue_add(struct queue *queue);
+
+/* Returns a hostlist of these nodes, kept in the queue; NULL if memory ran out. */
+const char *queue_name_nodes(struct queue *queue, const uint64_t *set);
+
+void queue_clear(struct queue *queue);
+
+/* conf and jobs may be NULL: the coast.conf beside slurm.conf, and no jobs. now may be 0. */
+int queue_read_files(struct queue *queue, const char *slurm_conf, const char *conf,
+                     const char *jobs, int64_t now, struct coast_error *error);
+
+/* Reads coast.conf, once slurm is set. A NULL path is the one beside the file named slurm_conf. */
+int queue_read_conf(struct queue *queue, const char *path, const char *slurm_conf,
+                    struct coast_error *error);
+
+/* A conf that is not NULL asks for a preview with it. */
+int queue_read_live(struct queue *queue, const char *conf, struct coast_error *error);
+
+/* Finds each job's eligible nodes, state and reason, through the planner for a preview. */
+int queue_decide(struct queue *queue, struct coast_error *error);
+
+struct queue_sentence {
+    char text[320];
+};
+
+const char *queue_state_name(enum queue_state state);
+struct queue_sentence queue_why(const struct queue *queue, const struct queue_job *job);
+
+/* Prints the jobs marked as shown: in full if detailed, else a row each. */
+int queue_print(struct queue *queue, const struct table_style *style, bool detailed,
+                struct coast_error *error);
+
+/* The same jobs as a table, with long hostlists as counts if brief. NULL if memory ran out. */
+struct table *queue_table(struct queue *queue, bool brief);
+
+struct queue_totals {
+    int jobs, planned, slowed;
+    double joules, baseline_joules;
+};
+
+struct queue_totals queue_totals(const struct queue *queue);
+
+/* Says where the plan is from. */
+const char *queue_origin(const struct queue *queue);
+
+int queue_write_page(struct queue *queue, const char *path, struct coast_error *error);
+
+#endif
