@@ -20,3 +20,6 @@ if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/config_conf
 check_PROGRAMS += tests/unit/config_text
 endif
+
+dist_man_MANS += doc/coast.conf.5
+dist_doc_DATA += doc/coast.conf.example

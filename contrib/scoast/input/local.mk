@@ -37,6 +37,9 @@ libscoast_la_SOURCES += \
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/input_cluster
 check_PROGRAMS += tests/unit/input_csv
+check_PROGRAMS += tests/unit/input_fuzz
 check_PROGRAMS += tests/unit/input_sacct
 check_PROGRAMS += tests/unit/input_trace
 endif
+
+dist_doc_DATA += doc/formats.md

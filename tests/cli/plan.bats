@@ -1,0 +1,117 @@
+#!/usr/bin/env bats
+# scoast plan, from files.
+
+bats_require_minimum_version 1.5.0
+
+setup() {
+    export TZ=UTC
+    SCOAST=$(realpath "${SCOAST:-$BATS_TEST_DIRNAME/../../build/scoast}")
+    cp "$BATS_TEST_DIRNAME"/../fixtures/input/site/* "$BATS_TEST_TMPDIR"
+    cd "$BATS_TEST_TMPDIR" || return
+    NOW=$(date -d 2026-03-02T08:00:00 +%s)
+}
+
+plan() {
+    "$SCOAST" plan --slurm-conf slurm.conf "$@"
+}
+
+# holds JOB FILTER: jq's filter is true of the job in $output.
+holds() {
+    jq -e --arg id "$1" --argjson now "$NOW" ".jobs[] | select(.job == \$id) | $2" <<<"$output"
+}
+
+@test "a job with time to spare is slowed on its only eligible node" {
+    run -0 --separate-stderr plan --jobs queue.psv --json
+    holds 11 '.eligible_nodes == "n4" and .nodes == "n4" and .state == "starts"'
+    holds 11 ".start == \$now and .deadline == \$now + 8 * 3600"
+    holds 11 '.khz == 1200000 and .limit_seconds >= 9000 and .submitted_limit_seconds == 3600'
+    holds 11 '.planned_joules == 119 * 9000 and .baseline_joules == 400 * 3600 + 100 * 5400'
+    [[ -z $stderr ]]
+}
+
+@test "a job with no time to spare runs at full speed" {
+    run -0 plan --jobs queue.psv --json
+    holds 12 '.name == "a|b" and .eligible_nodes == "n3" and .khz == 3000000'
+}
+
+@test "a running job keeps its node, and an array is planned task by task" {
+    run -0 plan --jobs queue.psv --json
+    holds 10 '.state == "stock" and .nodes == "n1"'
+    jq -e --argjson now "$NOW" '[.jobs[] | select(.name == "sweep")] |
+        length == 2 and all(.eligible_nodes == "n[1-2]") and
+        all(.nodes != "n1" or .start >= $now + 1800)' <<<"$output"
+}
+
+@test "an unmanaged job says why" {
+    run -0 plan --jobs queue.psv --json
+    holds 14 '.state == "stock" and .reason == "unlisted_partition" and .khz == null'
+}
+
+@test "a job that can run nowhere gives status 1 and the cause" {
+    printf 'JobID|Constraints\n1|arm\n2|amd\n' >odd.psv
+    run -1 --separate-stderr plan --jobs odd.psv --json
+    holds 1 '.state == "refused" and (.why | contains("feature that no node has"))'
+    holds 2 '.eligible_count == 2'
+}
+
+@test "Slurm's options select jobs" {
+    ids() { plan --jobs queue.psv -nP "$@" | cut -d'|' -f1 | xargs; }
+    [[ $(ids -u ann) == '11 12' ]]
+    [[ $(ids -p debug) == 14 ]]
+    [[ $(ids -j 13,10) == '10 13_1 13_2' ]]
+    [[ $(ids 13_2 11 -u bob) == 13_2 ]]
+    run -2 plan --jobs queue.psv 1
+    [[ $output == *"no job '1'"* ]]
+}
+
+@test "one job is shown in full" {
+    run -0 plan --jobs queue.psv 11
+    [[ $output == *'Frequency      1.20 GHz, of at most 3.00 GHz'* ]]
+    [[ $output == *'stretched from 01:00:00'* ]]
+}
+
+@test "SWF is read from a gzip pipe" {
+    run -0 plan --jobs - --json < <(gzip <trace.swf)
+    holds 2 '.eligible_count == 4 and (.nodes | test("[-,]"))'
+}
+
+@test "files saved in other ways give the same plan" {
+    plan --jobs queue.psv --json >clean.json
+    for encoding in UTF-16 UTF-16BE LATIN1; do
+        mkdir "$encoding"
+        for file in slurm.conf coast.conf queue.psv; do
+            sed 's/$/\r/' "$file" | iconv -f UTF-8 -t "$encoding" >"$encoding/$file"
+        done
+        (cd "$encoding" && plan --jobs queue.psv --json) | cmp - clean.json
+    done
+}
+
+@test "skipped rows are counted and explained" {
+    printf '15|cut short\n' >>queue.psv
+    run -0 --separate-stderr plan --jobs queue.psv --json
+    [[ $stderr == *'queue.psv: skipped 1 row: it has fewer fields than the header (at line 8)' ]]
+    jq -e '.skipped_rows == 1' <<<"$output"
+}
+
+@test "a job's name stays text" {
+    run -0 plan --jobs queue.psv --csv --html plan.html
+    [[ $output == *"'=1+2 <b>"* ]]
+    grep -q '=1+2 &lt;b' plan.html || grep -q '=1+2 \\u003cb' plan.html
+    run -1 grep -F '=1+2 <b>' plan.html
+}
+
+@test "bad files and usage give status 2, and name the cause" {
+    echo 'PartitionName=debug Slak=5' >>coast.conf
+    run -2 --separate-stderr plan --jobs queue.psv
+    [[ -z $output && $stderr == *'coast.conf:4: Slak=5: unknown key; did you mean Slack?' ]]
+    run -2 plan --conf missing.conf
+    [[ $output == *'missing.conf: cannot open'* ]]
+    run -2 plan --jobs 11
+    [[ $output == *'--jobs takes a file'* ]]
+    run -2 env SLURM_CONF=missing/slurm.conf "$SCOAST" plan
+}
+
+@test "the example coast.conf is valid" {
+    run -0 plan --conf "$BATS_TEST_DIRNAME/../../doc/coast.conf.example"
+    [[ $output == *'a power model for 4 of 4 nodes'* ]]
+}

@@ -1,0 +1,77 @@
+#!/usr/bin/env bats
+# scoast plan on a live cluster.
+
+load helpers
+
+setup_file() {
+    sandbox_start --no-accounting --slurm-conf PrivateData=jobs \
+        --coast-conf 'PartitionName=eco Window=02:00:00 MaxSlowdown=3'
+}
+
+teardown_file() {
+    sandbox_stop
+}
+
+teardown() {
+    clear_queue
+}
+
+# shows JOB FILTER [OPTION]...: jq's filter is true of the job, as alice sees it.
+shows() {
+    as_user alice scoast plan --json "${@:3}" "$1" | jq -e ".jobs[0] | $2" >/dev/null
+}
+
+@test "the controller's plan is shown, even where the jobs ahead are hidden" {
+    local first second
+    first=$(SUBMIT_AS=bob submit -C 'amd&ib' --exclusive -t 5 --wrap 'sleep 600')
+    wait_for_state "$first" RUNNING
+    second=$(submit -C 'amd&ib' --exclusive -t 5 --wrap true)
+    wait_until 60 shows "$second" '.state == "waits" and .nodes == "n1" and .khz != null'
+
+    assert_equal "$(as_user alice scoast plan -nP | cut -d'|' -f1)" "$second"
+    shows "$second" ".start == $(date -d "$(job_field "$second" StartTime)" +%s)"
+    shows "$second" ".deadline == $(job_record "$second" deadline) and .planned_joules > 0"
+    shows "$second" '.eligible_nodes == "n1" and (.why | contains("taken until then"))'
+    scoast plan --json "$first" | jq -e ".jobs[0] | .state == \"runs\" and .nodes == \"n1\" and
+        .khz == $(job_record "$first" khz) and .khz < 3000000 and .limit_seconds > 300"
+    as_user alice scoast plan --html "$SANDBOX/jobs/plan.html" "$second" | grep -q 'Why  .*'
+    grep -q 'scoast plan' "$SANDBOX/jobs/plan.html"
+}
+
+@test "eligible nodes follow GRES, memory, lists, reservations and node state" {
+    eligible() { shows "$(submit --hold -t 1 "${@:2}" --wrap true)" ".eligible_nodes == \"$1\""; }
+    eligible n4 --gres=fpga:2
+    eligible n2 --mem=6000
+    eligible n3 -w n3
+    eligible 'n[1,4]' -x 'n[2-3]'
+    scontrol update NodeName=n3 State=drain Reason=test
+    eligible n4 -C intel
+    scontrol update NodeName=n3 State=resume
+    scontrol create reservation ReservationName=lab Nodes=n2 Users=alice StartTime=now Duration=10
+    eligible n1 -C amd
+    eligible n2 --reservation=lab
+    clear_queue
+    scontrol delete ReservationName=lab
+}
+
+@test "jobs that coast does not start say why" {
+    local job
+    job=$(submit -p plain -t 5 --wrap 'sleep 600')
+    shows "$job" '.state == "stock" and .reason == "unlisted_partition"'
+    job=$(submit --coast=off -t 5 --wrap 'sleep 600')
+    shows "$job" '.state == "stock" and (.why | test("opted out|coast=off"))'
+    job=$(submit --hold --array=1-9 -t 5 --wrap true)
+    shows "${job}_4" ".job == \"${job}_[1-9]\" and .khz == null and (.why | contains(\"holds it\"))"
+    run as_user alice scoast plan 999999
+    assert_equal "$status" 2
+}
+
+@test "--conf previews another policy on the live queue, and changes nothing" {
+    local blocker job
+    blocker=$(submit -p plain -w n4 --exclusive -t 5 --wrap 'sleep 600')
+    wait_for_state "$blocker" RUNNING
+    job=$(submit -p plain -C nvme --exclusive -t 5 --array=1-2 --wrap true)
+    sed 's/^PartitionName=eco/PartitionName=plain/' "$SANDBOX/etc/coast.conf" >"$SANDBOX/jobs/trial.conf"
+    shows "${job}_2" '.state == "waits" and .nodes == "n4" and .khz < 3000000' --conf trial.conf
+    shows "$job" '.state == "stock" and .khz == null'
+}
