@@ -57,6 +57,18 @@ static void swf_with_gaps(void **state)
     scoast_trace_clear(&trace);
 }
 
+static void swf_as_other_tools_write_it(void **state)
+{
+    (void)state;
+    const char *files[] = {"id\tsubmit\twait\trun\tcpus\tuser\n1\t20\t0\t300\t4\t-1\n",
+                           "1;20;-1;300;4;-1;-1;-1;420;-1;-1;ann;lab;-1;normal;normal;;-1;\n"};
+    for (size_t i = 0; i < LENGTH(files); i++) {
+        struct scoast_trace trace = must_read(files[i], SCOAST_TRACE_REPLAY);
+        assert_true(trace.count == 1 && trace.jobs->run == 300 && trace.jobs->cpus == 4);
+        scoast_trace_clear(&trace);
+    }
+}
+
 static const char dump[] = "JobID|State|Submit|Elapsed|Timelimit|NNodes|ReqTRES|ReqGRES|NodeList\n"
                            "1|COMPLETED|200|01:00|UNLIMITED|2|cpu=4,gres/gpu:a40=2||n[1-2]\n"
                            "1.batch|COMPLETED|200|01:00||1|||n1\n"
@@ -163,6 +175,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(swf_with_gaps),
+        cmocka_unit_test(swf_as_other_tools_write_it),
         cmocka_unit_test(sacct_for_a_replay),
         cmocka_unit_test(sacct_as_a_queue),
         cmocka_unit_test(useless_traces_say_why),

@@ -47,18 +47,20 @@ static struct dialect find_dialect(const char *line)
     return dialect;
 }
 
-/* Known names, two or that of the job's number, and no value. */
+/* No value, and either the job's number or mostly names that are known. */
 static bool names_columns(const struct pieces *pieces)
 {
     int known = 0;
+    bool has_id = false;
     for (int i = 0; i < pieces->count; i++) {
         int id;
         if (coast_is_digit(*pieces_get(pieces, i)))
             return false;
         const struct column *column = column_find(pieces_get(pieces, i), &id);
-        known += column->kind == KIND_JOB_ID ? 2 : *column->name != '\0';
+        has_id |= column->kind == KIND_JOB_ID;
+        known += *column->name != '\0';
     }
-    return known >= 2;
+    return has_id || (known >= 2 && 2 * known >= pieces->count);
 }
 
 bool scoast_sacct_is_header(const char *line)

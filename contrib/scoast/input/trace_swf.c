@@ -46,7 +46,7 @@ bool trace_is_swf(const char *line)
         return line[strspn(line, ";")] != '\0';
     for (int i = 0; i < LEAST_FIELDS; i++) {
         size_t number = strspn(line, "0123456789.+-eE");
-        size_t gap = strspn(line + number, " \t");
+        size_t gap = strspn(line + number, " \t;");
         if (!number || (!gap && line[number]) || number == strspn(line, "-"))
             return false;
         line += number + gap;
@@ -73,15 +73,18 @@ static void read_comment(struct swf *swf, char *comment)
         swf->reading->trace->max_procs = value;
 }
 
-/* Missing fields read as unknown, and extra ones are left out. Returns how many there were. */
+/* Missing fields read as unknown, and extra ones are left out. Some simulators put semicolons
+ * between fields, which may then be empty. Returns how many there were. */
 static int split(char *line, const char *text[FIELD_COUNT])
 {
+    bool semicolons = line[strcspn(line, " \t;")] == ';';
     int count = 0;
-    char *rest;
     for (int i = 0; i < FIELD_COUNT; i++) {
-        const char *word = count == i ? strtok_r(i ? NULL : line, " \t", &rest) : NULL;
+        if (line)
+            line += strspn(line, " \t");
+        const char *word = strsep(&line, semicolons ? ";" : " \t");
         count += word != NULL;
-        text[i] = word ? word : "-1";
+        text[i] = word && *word ? word : "-1";
     }
     return count;
 }
