@@ -77,7 +77,7 @@ setup_file() {
         done
         options+=(--slurm-conf "NodeName=f$node Port=$((21000 + node)) NodeAddr=127.0.0.1 Features=$list")
     done
-    sandbox_start --stock --no-accounting --nodes 1 "${options[@]}" \
+    sandbox_start --stock --no-accounting "${options[@]}" \
         --slurm-conf "PartitionName=features Nodes=f[1-$NODES]" --slurm-conf SlurmdTimeout=0
 }
 
