@@ -174,12 +174,9 @@ static void public_traces(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(swf_with_gaps),
-        cmocka_unit_test(swf_as_other_tools_write_it),
-        cmocka_unit_test(sacct_for_a_replay),
-        cmocka_unit_test(sacct_as_a_queue),
-        cmocka_unit_test(useless_traces_say_why),
-        cmocka_unit_test(gzip_whole_cut_and_inflated),
+        cmocka_unit_test(swf_with_gaps),          cmocka_unit_test(swf_as_other_tools_write_it),
+        cmocka_unit_test(sacct_for_a_replay),     cmocka_unit_test(sacct_as_a_queue),
+        cmocka_unit_test(useless_traces_say_why), cmocka_unit_test(gzip_whole_cut_and_inflated),
         cmocka_unit_test(public_traces),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
