@@ -76,9 +76,10 @@ bool coast_parse_number(const char *text, double *value)
 static int scan_clock(const char **cursor, int64_t parts[3])
 {
     for (int count = 0;; ++*cursor) {
-        if (count == 3 || !coast_scan_digits(cursor, &parts[count]) || parts[count] > UINT32_MAX)
+        int64_t number;
+        if (count == 3 || !coast_scan_digits(cursor, &number) || number > UINT32_MAX)
             return 0;
-        count++;
+        parts[count++] = number;
         if (**cursor != ':')
             return count;
     }
