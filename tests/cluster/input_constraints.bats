@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
-# scoast's evaluation of --constraint against slurmctld's own, on nodes that exist only in
-# slurm.conf.
+# scoast's evaluation of --constraint against slurmctld's own.
 
 load helpers
 
@@ -65,9 +64,12 @@ generated() {
     done
 }
 
+# Gives each node about half of all features, in the controller and in a slurm.conf for scoast.
 setup_file() {
-    local features node name list options=()
-    mapfile -t features < <(written | tr -s '&|,*()[]' '\n' | grep -Ev '=|^[0-9]+$|^A?$' | sort -u)
+    local features node name list
+    sandbox_start --stock --no-accounting --nodes "$NODES" --slurm-conf EnforcePartLimits=ALL
+    mapfile -t features < <(written | tr -s '&|,*()[]' '\n' | grep -Ev '=|^[0-9]+$|^A?$' |
+        LC_ALL=C sort -u)
     SEED=7
     for ((node = 1; node <= NODES; node++)); do
         list=all
@@ -75,10 +77,11 @@ setup_file() {
             roll 2
             ((ROLL == 0)) || list+=,$name
         done
-        options+=(--slurm-conf "NodeName=f$node Port=$((21000 + node)) NodeAddr=127.0.0.1 Features=$list")
+        scontrol update NodeName="n$node" AvailableFeatures="$list" ActiveFeatures="$list"
+        echo "NodeName=n$node Features=$list" >>"$SANDBOX/jobs/slurm.conf"
     done
-    sandbox_start --stock --no-accounting "${options[@]}" \
-        --slurm-conf "PartitionName=features Nodes=f[1-$NODES]" --slurm-conf SlurmdTimeout=0
+    echo 'PartitionName=plain Nodes=ALL' >>"$SANDBOX/jobs/slurm.conf"
+    touch "$SANDBOX/jobs/coast.conf"
 }
 
 teardown_file() {
@@ -88,8 +91,10 @@ teardown_file() {
 # Runs in the sandbox. Reads "EXPRESSION NODE_COUNT NODE..." lines, where the nodes are those that
 # scoast found eligible, and prints each way in which the controller differs.
 ask_controller() {
+    set -f
     local expression count nodes node
-    accepts() { sbatch --test-only -p features -C "$expression" "$@" --wrap true 2>/dev/null; }
+    # A real submission, as --test-only passes over brackets.
+    accepts() { sbatch --begin=now+1day -p plain -C "$expression" "$@" --wrap true &>/dev/null; }
     while read -r expression count nodes; do
         if [[ -z $nodes ]]; then
             ! accepts -N "$count" || echo "$expression: only Slurm finds $count nodes"
@@ -97,8 +102,10 @@ ask_controller() {
             accepts -N "$count" || echo "$expression: only scoast finds $count nodes"
         else
             ! accepts -N 1 -x "$nodes" || echo "$expression: Slurm finds more than $nodes"
-            for node in $(scontrol show hostnames "$nodes"); do
-                accepts -N 1 -w "$node" || echo "$expression: Slurm refuses $node"
+            # Only brackets keep eligible nodes from being used together.
+            [[ $expression != *'['* ]] || nodes=$(scontrol show hostnames "$nodes")
+            for node in $nodes; do
+                accepts -w "$node" || echo "$expression: Slurm refuses $node"
             done
         fi
     done
@@ -112,13 +119,13 @@ agree() {
     while read -r expression; do
         sum=$(($(grep -o '\*[0-9]*' <<<"$expression" | tr '*\n' '+ ') + 0))
         for count in $((sum ? sum : 1)) $([[ $sum != 0 || $expression != *'['* ]] || echo 3 5); do
-            echo "$((++job))|features|${expression//|/;} $count|$count|$expression" >>"$dump"
+            echo "$((++job))|plain|${expression//|/;} $count|$count|$expression" >>"$dump"
         done
     done
-    answers=$(scoast plan --slurm-conf "$SANDBOX/etc/slurm.conf" --jobs "$dump" --json |
+    answers=$(scoast plan --slurm-conf slurm.conf --jobs "$dump" --json |
         jq -r '.jobs[] | "\(.name | gsub(";"; "|")) \(.eligible_nodes // "")"')
     assert_equal "$(wc -l <<<"$answers")" "$job"
-    grep -q ' f' <<<"$answers"
+    grep -q ' n' <<<"$answers"
     grep -q ' $' <<<"$answers"
     assert_equal "$(in_sandbox bash -c "$(declare -f ask_controller); ask_controller" <<<"$answers")" ''
 }
