@@ -63,7 +63,7 @@ static bool classify(const struct queue *queue, struct queue_job *job)
     job->published = false;
     const char *reason = why_unplanned(queue, job);
     if (!queue->live && job->fit.refusal && !*job->request.running_on)
-        set_reason(job, QUEUE_REFUSED, "refused");
+        set_reason(job, QUEUE_REFUSED, "impossible");
     else if (reason)
         set_reason(job, QUEUE_STOCK, reason);
     else
