@@ -23,6 +23,16 @@ libscoast_la_SOURCES =
 libscoast_la_LIBADD = libcore.la $(ZLIB_LIBS) $(LIBSLURM_LIBS)
 AM_CPPFLAGS += $(ZLIB_CFLAGS) $(LIBSLURM_CFLAGS) $(CMOCKA_CFLAGS)
 
+# The solver as a library for other programs.
+lib_LTLIBRARIES = libcoast.la
+libcoast_la_SOURCES = $(assign_sources) solver/common/error.c
+libcoast_la_LIBADD = $(GLPK_LIBS) -lm
+libcoast_la_LDFLAGS = -version-info 0:0:0 -export-symbols-regex '^coast_assign_' -no-undefined
+coastincludedir = $(includedir)/coast
+coastinclude_HEADERS = solver/assign/coast_assign.h
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = coast.pc
+
 # Unit tests speak TAP. A test tests/unit/NAME.c needs only a line in check_PROGRAMS.
 LDADD = libscoast.la libcore.la $(CMOCKA_LIBS) $(GLPK_LIBS) $(JSON_C_LIBS) -lm
 TESTS = $(check_PROGRAMS)

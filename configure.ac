@@ -26,6 +26,7 @@ AC_CHECK_LIB([glpk], [glp_simplex], [AC_SUBST([GLPK_LIBS], [-lglpk])],
 COAST_SLURM
 COAST_SLURM_API
 
-AC_CONFIG_FILES([Makefile slurm-coast.spec:contrib/packaging/slurm-coast.spec.in])
+AC_CONFIG_FILES([Makefile coast.pc:contrib/packaging/coast.pc.in
+    slurm-coast.spec:contrib/packaging/slurm-coast.spec.in])
 AC_OUTPUT
 COAST_SLURM_SUMMARY
