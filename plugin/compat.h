@@ -46,6 +46,13 @@ typedef struct job_details job_details_t;
 #define FEATURE_OP_MOR FEATURE_OP_XOR
 #endif
 
+/* Job flags under which Slurm gives the fewest nodes of a range, not the most. */
+#ifdef JOB_IMPLICIT_MAX_NODES
+#define COMPAT_FEWEST_NODES (USE_MIN_NODES | JOB_IMPLICIT_MAX_NODES)
+#else
+#define COMPAT_FEWEST_NODES USE_MIN_NODES
+#endif
+
 #ifdef HAVE_SLURM_MODIFY_MESSAGE
 #define COMPAT_MODIFY_PARAMETERS                                                                   \
     job_desc_msg_t *request, job_record_t *job, uint32_t uid __attribute__((unused)),              \

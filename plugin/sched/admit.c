@@ -15,7 +15,8 @@ static bool may_share_cores(const job_record_t *job, const part_record_t *partit
 static bool needs_stock_selection(const job_record_t *job)
 {
     const job_details_t *details = job->details;
-    bool node_range = details->max_nodes > details->min_nodes && !(job->bit_flags & USE_MIN_NODES);
+    bool node_range =
+        details->max_nodes > details->min_nodes && !(job->bit_flags & COMPAT_FEWEST_NODES);
     return node_range || details->min_nodes == 0 || details->contiguous || job->req_switch ||
            details->whole_node > WHOLE_NODE_REQUIRED || details->expanding_jobid || job->reboot ||
            (details->task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY ||
