@@ -1,3 +1,5 @@
+dist_doc_DATA += doc/scheduling.md
+dist_man_MANS += doc/sched_coast.8
 EXTRA_DIST += plugin/job_submit_coast.map plugin/sched_coast.map
 
 if HAVE_SLURM_SOURCE
