@@ -45,13 +45,23 @@ static bool looks_managed(const struct coast_conf *conf, const job_desc_msg_t *r
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
 
+static uint32_t requested_minutes(const job_desc_msg_t *request)
+{
+    if (request->time_limit != NO_VAL)
+        return request->time_limit;
+    const part_record_t *partition =
+        request->partition ? find_part_record(request->partition) : default_part_loc;
+    return partition ? partition->default_time : NO_VAL;
+}
+
 static void lease(struct intake *intake, job_desc_msg_t *request, time_t now)
 {
     time_t end = now + LEASE_SECONDS;
     if (request->deadline && request->deadline != NO_VAL) {
-        if (request->time_limit == NO_VAL || request->time_limit == INFINITE)
+        uint32_t minutes = requested_minutes(request);
+        if (minutes == NO_VAL || minutes == INFINITE)
             return;
-        end = lease_end(now, request->deadline - (time_t)request->time_limit * 60);
+        end = lease_end(now, request->deadline - (time_t)minutes * 60);
     }
     while (end >= now + SHORTEST_LEASE && mark(intake, end)->user)
         end--;

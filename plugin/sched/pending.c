@@ -230,6 +230,7 @@ void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
 {
     struct visit visit = {.cycle = cycle, .entry = entry, .job = job, .now = time(NULL)};
     bool requeued = was_requeued(entry, job);
+    entry->kind = 0;
     if (requeued) {
         undo_start(entry, job);
         entry->has_record = false;

@@ -109,6 +109,9 @@ coast_ran() {
     job=$(whole --deadline=now+170)
     coast_ran "$job" 'n[1-4]'
     assert_equal "$(sacct_field "$job" TimelimitRaw)" 2
+    scontrol update PartitionName=eco DefaultTime=1
+    job=$(submit --exclusive --deadline=now+1hour --wrap 'work 1')
+    coast_ran "$job" 'n[1-4]'
     scontrol update PartitionName=eco MaxTime=3
     job=$(submit --exclusive --time=2 --wrap 'work 1')
     coast_ran "$job" 'n[1-4]'

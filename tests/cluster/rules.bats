@@ -147,7 +147,7 @@ never_overlap() {
 
 @test "a clock exported in the environment is the user's own" {
     local job
-    job=$(submit --time=1 --export=ALL,SLURM_CPU_FREQ_REQ=2400000 --nodelist=n1 --wrap 'srun work 1')
+    job=$(as_user alice env SLURM_CPU_FREQ_REQ=2400000 sbatch --parsable --time=1 --wrap 'srun work 1')
     wait_for_state "$job" COMPLETED
     assert_equal "$(job_record "$job" reason) $(job_field "$job" TimeLimit)" 'own_clock 1:00'
 }
