@@ -143,6 +143,12 @@ needs_data() {
     holds '(.frequencies[0].watts | near(175.92; 0.001)) and (.frequencies[-1].watts | near(555; 0.001))' a.csv
 }
 
+@test "names of single runs, a fixed duration and a row of totals mislead nobody" {
+    table name,host,ghz,joules,seconds '"run%d,n%d,%.1f,%f,60", i, i, f, 60 * w' >a.csv
+    echo Total,,126,9999,60 >>a.csv
+    holds '.sensitivity == null and (.frequencies | length) == 10 and (.alpha | near(3; 0.01))' a.csv
+}
+
 @test "each type of node gets a line, with its speed" {
     table node,ghz,watts,seconds '"old,%.1f,%f,%f\nnew,%.1f,%f,%f", f, w, t, f, w / 2, t / 1.4' >a.csv
     run -0 --separate-stderr "$SCOAST" calibrate -n a.csv
@@ -168,7 +174,8 @@ needs_data() {
     run -2 "$SCOAST" calibrate missing.csv
     run -2 "$SCOAST" calibrate --frequencies fast a.csv
     run -2 "$SCOAST" calibrate --command true a.csv
-    SLURM_CONF=missing run -2 "$SCOAST" calibrate
+    SLURM_CONF=missing run -2 "$SCOAST" calibrate --save a.csv
+    [[ -s a.csv ]]
 }
 
 @test "predicts each left-out row of the Taurus table within 3%" {

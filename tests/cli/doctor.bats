@@ -70,7 +70,7 @@ is_mended_by_its_line() {
     while IFS='|' read -r _ _ _ file line; do
         [[ -z $file ]] || echo "$line" >>"$file"
     done <<<"$output"
-    finds 0 '' "$@"
+    finds 0 ''
 }
 
 @test "a sound site passes, and no plugin is loaded to learn its release" {
@@ -92,6 +92,11 @@ is_mended_by_its_line() {
         is_mended_by_its_line
     done
     grep -qx JobSubmitPlugins=lua,coast <(tail -n +10 slurm.conf)
+}
+
+@test "coast should be the last job-submit plugin" {
+    echo JobSubmitPlugins=coast,lua >>slurm.conf
+    finds 0 'submit|warning|coast is not last*'
 }
 
 @test "stock backfill is right with Beside=Backfill" {
@@ -146,6 +151,14 @@ is_mended_by_its_line() {
     rm coast.conf
     run -1 "$SCOAST" doctor --slurm-conf slurm.conf
     [[ $output == *'PROBLEM  coast.conf'* ]]
+}
+
+@test "the controller's user must be able to read coast.conf" {
+    echo SlurmUser=daemon >>slurm.conf
+    chmod 644 coast.conf
+    finds 0 ''
+    chmod 600 coast.conf
+    finds 1 'coast.conf|problem|SlurmUser daemon may not read*chmod*'
 }
 
 @test "drivers that cannot slow a job" {

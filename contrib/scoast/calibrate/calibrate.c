@@ -7,6 +7,7 @@
 #include "solver/config/hostlist.h"
 #include "solver/config/value.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,6 +39,28 @@ static int parse_frequencies(const char *list, struct model_settings *model,
     return 0;
 }
 
+static int sweep_and_save(struct samples *samples, struct settings *settings,
+                          struct coast_error *error)
+{
+    if (settings->model.levels == 1)
+        return coast_fail(error, "--frequencies: a sweep needs two or more");
+    if (settings->save) { /* fail before the nodes' time is spent, and keep what the file holds */
+        FILE *trial = fopen(settings->save, "ae");
+        if (!trial)
+            return coast_fail(error, "%s: %s", settings->save, strerror(errno));
+        fclose(trial);
+    }
+    settings->sweep.khz = settings->model.khz;
+    settings->sweep.levels = settings->model.levels;
+    settings->model.levels = 0;
+    int failures = sweep_cluster(samples, &settings->sweep, error);
+    if (samples->count && settings->save && samples_write(samples, settings->save, error) < 0) {
+        message_warning("%s", error->text);
+        failures++;
+    }
+    return failures;
+}
+
 /* Returns how many types of node went unmeasured, or -1. */
 static int gather(struct samples *samples, struct settings *settings, struct coast_error *error)
 {
@@ -60,17 +83,7 @@ static int gather(struct samples *samples, struct settings *settings, struct coa
                               samples->types.count);
         return 0;
     }
-    if (settings->model.levels == 1)
-        return coast_fail(error, "--frequencies: a sweep needs two or more");
-    if (settings->save && samples_write(samples, settings->save, error) < 0)
-        return -1; /* before the nodes' time is spent */
-    sweep->khz = settings->model.khz;
-    sweep->levels = settings->model.levels;
-    settings->model.levels = 0;
-    int failures = sweep_cluster(samples, sweep, error);
-    if (failures >= 0 && settings->save && samples_write(samples, settings->save, error) < 0)
-        message_warning("%s", error->text);
-    return failures;
+    return sweep_and_save(samples, settings, error);
 }
 
 /* Returns how many types of node got no model, or -1. */

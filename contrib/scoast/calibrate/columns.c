@@ -63,7 +63,7 @@ static const struct rule {
         {{0}}},
     [ROLE_NODE] = {"node", "node,nodename,nodetype,nodelist,host,hostname,machine,server,system",
         NULL, "count,num,per,temp,temperature", "type,nodetype", NULL, {{0}}},
-    [ROLE_INPUT] = {"input", "input,class,size,dataset,problem,nodes,nnodes", NULL, NULL, NULL,
+    [ROLE_INPUT] = {"input", "input,class,size,dataset,problem,case,config,nodes,nnodes,sockets,smt,ht", NULL, NULL, NULL,
         NULL, {{0}}},
     [ROLE_PROGRAM] = {"program", "app,application,program,programme,benchmark,bench,workload,"
         "kernel,code,test,name,jobname,state", NULL, "id,exit,version,p,c", NULL,

@@ -14,6 +14,7 @@ static const double LEAST_KHZ = 1e5, MOST_KHZ = 2e7, MOST_WATTS = 1e6;
 struct reader {
     struct scoast_csv csv;
     struct columns columns;
+    bool uninformative[ROLE_COUNT]; /* the column tells no programs, nodes or run times apart */
     int row;
 };
 
@@ -103,15 +104,41 @@ static struct sample make_sample(const struct reader *reader, const double *valu
         row.seconds = positive(1 / values[ROLE_THROUGHPUT]);
     else if (reader->columns.index[ROLE_TIME] < 0)
         row.seconds = positive(values[ROLE_ENERGY] / row.watts);
+    else if (reader->uninformative[ROLE_TIME])
+        row.seconds = NAN;
     if (row.cores == 0 || names_idle(text_of(reader, ROLE_PROGRAM)) ||
         names_idle(text_of(reader, ROLE_FREQUENCY)))
         row.khz = 0;
     return row;
 }
 
+static const char *label_of(const struct reader *reader, enum role role)
+{
+    return reader->uninformative[role] ? "" : text_of(reader, role);
+}
+
+/* Joins program and input, in the letter case that they were first seen in. */
+static const char *program_of(const struct reader *reader, const struct samples *samples,
+                              char *buffer, size_t size)
+{
+    snprintf(buffer, size, "%s %s", label_of(reader, ROLE_PROGRAM), label_of(reader, ROLE_INPUT));
+    const char *name = coast_trim(buffer);
+    if (coast_names_find(&samples->programs, name) >= 0)
+        return name;
+    for (int i = 0; i < samples->programs.count; i++)
+        if (coast_same_word(samples->programs.names[i], name))
+            return samples->programs.names[i];
+    return name;
+}
+
 static int read_row(struct reader *reader, struct samples *samples, struct coast_error *error)
 {
     double values[ROLE_COUNT];
+    if (coast_list_has("total,total:,totals,sum,mean,average",
+                       scoast_csv_cell(&reader->csv, reader->row, 0))) {
+        scoast_skip(&reader->csv.skips, reader->csv.lines[reader->row], "a summary of other rows");
+        return 0;
+    }
     for (enum role role = 0; role <= ROLE_CORES; role++)
         if (read_value(reader, role, &values[role], error) < 0)
             return -1;
@@ -125,11 +152,10 @@ static int read_row(struct reader *reader, struct samples *samples, struct coast
         scoast_skip(&reader->csv.skips, reader->csv.lines[reader->row], flaw);
         return 0;
     }
-    const char *type = text_of(reader, ROLE_NODE), *input = text_of(reader, ROLE_INPUT);
+    const char *type = label_of(reader, ROLE_NODE);
     char program[256];
-    snprintf(program, sizeof program, "%s%s%s", text_of(reader, ROLE_PROGRAM), *input ? " " : "",
-             input);
-    if (samples_add(samples, type, coast_trim(program), row, error) < 0)
+    if (samples_add(samples, type, program_of(reader, samples, program, sizeof program), row,
+                    error) < 0)
         return -1;
     row.khz = 0;
     row.watts = positive(values[ROLE_IDLE]);
@@ -155,7 +181,27 @@ static bool holds_dates(const struct scoast_csv *csv, int column, double scale)
     return strchr(text, '/') || strchr(text, '-') != strrchr(text, '-');
 }
 
-/* Drops the columns that say nothing. */
+/* Whether the column's values each go with one frequency, as the names of single runs do. */
+static bool follows_frequency(const struct reader *reader, int column)
+{
+    const struct scoast_csv *csv = &reader->csv;
+    struct coast_names values = {0}, pairs = {0};
+    for (int row = 0; row < csv->rows && values.count == pairs.count; row++) {
+        const char *value = scoast_csv_cell(csv, row, column);
+        char pair[512];
+        snprintf(pair, sizeof pair, "%s\n%s",
+                 scoast_csv_cell(csv, row, reader->columns.index[ROLE_FREQUENCY]), value);
+        coast_names_add(&values, value);
+        coast_names_add(&pairs, pair);
+    }
+    bool follows = values.count == pairs.count;
+    coast_names_clear(&values);
+    coast_names_clear(&pairs);
+    return follows;
+}
+
+/* Sets aside the columns that say nothing. Equal run times mean that each run was cut off by the
+ * clock, not that frequency makes no difference. */
 static void prune_columns(struct reader *reader)
 {
     int *index = reader->columns.index;
@@ -167,6 +213,9 @@ static void prune_columns(struct reader *reader)
         index[ROLE_TIME] = -1;
     if (index[ROLE_THROUGHPUT] >= 0 && is_constant(csv, index[ROLE_THROUGHPUT]))
         index[ROLE_THROUGHPUT] = -1;
+    reader->uninformative[ROLE_TIME] = index[ROLE_TIME] >= 0 && is_constant(csv, index[ROLE_TIME]);
+    for (enum role role = ROLE_NODE; role <= ROLE_PROGRAM; role++)
+        reader->uninformative[role] = index[role] >= 0 && follows_frequency(reader, index[role]);
 }
 
 static void explain_columns(const struct reader *reader)

@@ -22,7 +22,7 @@ enum {
  * CAP MEAN", with the highest cap and the mean clock of the CPUs; and "ended" if all went well. */
 static const char load_script[] = ALLOCATION_PRELUDE
     "clock() { echo clock $(show scaling_max_freq | sort -n | tail -n 1)"
-    " $(show scaling_cur_freq | awk '{ sum += $1 } END { printf \"%d\", sum / NR }'); }\n"
+    " $(show scaling_cur_freq | awk '{ sum += $1 } END { if (NR) printf \"%d\", sum / NR }'); }\n"
     "if [ -n \"$2\" ]; then\n"
     "  echo begun; { sleep 1; clock; } &\n"
     "  /bin/sh -c \"$2\" >/dev/null && echo ended; wait\n"
@@ -147,7 +147,7 @@ static int measure_level(struct worker *worker, uint32_t low_khz, uint32_t khz,
     if (run.ended == 0)
         return coast_fail(error, "%s failed", run.begun > 0 ? "the command" : "srun --cpu-freq");
     /* Slurm rounds a request up to a 63rd of the range where the driver has no list. */
-    if (fabs(run.cap_khz - khz) > 0.6 * STEP_KHZ)
+    if (fabs(run.cap_khz - khz) > STEP_KHZ)
         return coast_fail(error,
                           "asked for %u kHz, but the node is capped at %.0f; see 'scoast "
                           "doctor --probe'",
@@ -220,7 +220,7 @@ static bool start_worker(struct child *child, const struct sweep_settings *setti
 {
     struct coast_error error = {"all of them are down or drained"};
     if (type->node) {
-        message_info("sweeping %s for %s", type->node->name, type->hostlist);
+        message_info("sweeping %s, for type %s", type->node->name, type->hostlist);
         if (child_start(child, work, &(struct worker){.settings = settings, .type = type},
                         &error) == 0)
             return true;

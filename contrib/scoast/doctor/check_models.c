@@ -2,7 +2,41 @@
 
 #include "solver/config/hostlist.h"
 
+#include <grp.h>
+#include <pwd.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static bool is_in_group(const struct passwd *user, gid_t id)
+{
+    const struct group *group = getgrgid(id);
+    for (char **member = group ? group->gr_mem : NULL; member && *member; member++)
+        if (strcmp(*member, user->pw_name) == 0)
+            return true;
+    return user->pw_gid == id;
+}
+
+/* The doctor often runs as root, and the controller seldom does. Live, the user is "slurm(64030)".
+ */
+static void check_readable(const struct site *site, struct findings *findings)
+{
+    const char *setting = site_get(site, "SlurmUser");
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(setting, "("), setting);
+    const struct passwd *user = getpwnam(name);
+    struct stat about;
+    if (!user || user->pw_uid == 0 || stat(site->coast_path, &about) != 0)
+        return;
+    mode_t needed = about.st_uid == user->pw_uid      ? S_IRUSR
+                    : is_in_group(user, about.st_gid) ? S_IRGRP
+                                                      : S_IROTH;
+    if (about.st_mode & needed)
+        return;
+    findings_add(findings, "coast.conf", STATUS_PROBLEM, "SlurmUser %s may not read %s", name,
+                 site->coast_path);
+    findings_mend(findings, NULL, "chmod a+r %s && scontrol reconfigure", site->coast_path);
+}
 
 static void check_mode(const struct site *site, struct findings *findings)
 {
@@ -38,14 +72,16 @@ static void check_partitions(const struct site *site, struct findings *findings)
         if (scoast_slurmconf_partition(site->slurm, partition->name) < 0) {
             findings_add(findings, "partitions", STATUS_PROBLEM,
                          "coast.conf lists %s, but Slurm has no such partition", partition->name);
-            mend_partition(site, findings);
+            findings_mend(findings, NULL,
+                          "correct or remove that line of %s; 'sinfo -s' lists the names",
+                          site->coast_path);
         } else if (policy->window == COAST_UNSET && policy->slack == COAST_UNSET &&
                    policy->finish_by == COAST_UNSET) {
-            findings_add(findings, "partitions", STATUS_WARNING,
-                         "%s has no Window, Slack or FinishBy, so only jobs with --deadline have "
-                         "time to spare",
-                         partition->name);
-            findings_mend(findings, site->coast_path, "PartitionName=%s Slack=12:00:00",
+            findings_add(
+                findings, "partitions", STATUS_WARNING,
+                "%s has no Window, Slack or FinishBy, so its jobs are promised no deadline",
+                partition->name);
+            findings_mend(findings, site->coast_path, "Slack=12:00:00  # on the line for %s",
                           partition->name);
         } else {
             findings_add(findings, "partitions", STATUS_OK, "%s is managed", partition->name);
@@ -107,6 +143,7 @@ static void check_unknown(const struct site *site, const char **names, struct fi
 void check_models(const struct site *site, struct findings *findings)
 {
     check_mode(site, findings);
+    check_readable(site, findings);
     check_partitions(site, findings);
     size_t most = (size_t)site->slurm->node_count + (size_t)site->coast->node_names.count;
     const char **names = calloc(most + 1, sizeof *names);

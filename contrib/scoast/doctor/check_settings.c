@@ -55,14 +55,27 @@ static void check_scheduler(const struct site *site, struct findings *findings)
         if (!site->live || !mend_by_restart(site, "SchedulerType", "sched/coast", findings))
             mend_value(site, "SchedulerType", beside ? "sched/backfill" : "sched/coast", findings);
     }
-    if (site_lists(site, "JobSubmitPlugins", "job_submit/coast")) {
-        findings_add(findings, "submit", STATUS_OK, "JobSubmitPlugins=%s",
-                     site_get(site, "JobSubmitPlugins"));
-    } else {
+}
+
+/* A plugin that runs after ours may move a job into a managed partition too late for it. */
+static void check_job_submit(const struct site *site, struct findings *findings)
+{
+    static const char key[] = "JobSubmitPlugins", ours[] = "coast,job_submit/coast";
+    const char *list = site_get(site, key), *last = strrchr(list, ',');
+    if (!site_lists(site, key, "job_submit/coast")) {
         findings_add(findings, "submit", STATUS_PROBLEM,
                      "JobSubmitPlugins lacks coast, so jobs start before they are planned");
-        if (!mend_by_restart(site, "JobSubmitPlugins", "job_submit/coast", findings))
-            mend_list(site, "JobSubmitPlugins", "coast", findings);
+        if (!mend_by_restart(site, key, "job_submit/coast", findings))
+            mend_list(site, key, "coast", findings);
+    } else if (last && last[1] && !coast_list_has(ours, last + 1)) {
+        findings_add(
+            findings, "submit", STATUS_WARNING,
+            "coast is not last in %s=%s, so it sees jobs before the others have changed them", key,
+            list);
+        findings_mend(findings, NULL, "move coast to the end of that list in %s",
+                      site_file(site, key));
+    } else {
+        findings_add(findings, "submit", STATUS_OK, "%s=%s", key, list);
     }
 }
 
@@ -202,6 +215,7 @@ static void check_energy(const struct site *site, struct findings *findings)
 void check_settings(const struct site *site, struct findings *findings)
 {
     check_scheduler(site, findings);
+    check_job_submit(site, findings);
     check_governors(site, findings);
     check_task_plugin(site, findings);
     check_batch_step(site, findings);

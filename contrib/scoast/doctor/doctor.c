@@ -31,7 +31,8 @@ static struct coast_conf *load_coast_conf(const char *path, const char *cluster,
                       "correct it as coast.conf(5) says, then: scontrol reconfigure");
     else
         findings_mend(findings, NULL,
-                      "{ echo PartitionName=NAME Slack=12:00:00; scoast calibrate -p NAME; } >%s",
+                      "if the controller has none either: { echo PartitionName=NAME "
+                      "Slack=12:00:00; scoast calibrate -p NAME; } >%s",
                       path);
     return NULL;
 }

@@ -21,7 +21,7 @@ enum {
 void slurm_xfree_ptr(void *pointer);
 
 static const char wanted_keys[] =
-    "SLURM_VERSION,ClusterName,SelectType,SelectTypeParameters,"
+    "SLURM_VERSION,ClusterName,SlurmUser,SelectType,SelectTypeParameters,"
     "SchedulerType,JobSubmitPlugins,PluginDir,PlugStackConfig,"
     "TaskPlugin,TaskPluginParam,CpuFreqGovernors,CpuFreqDef,LaunchParameters,"
     "AcctGatherEnergyType,JobAcctGatherType,JobAcctGatherFrequency,AccountingStorageType";

@@ -88,7 +88,7 @@ static int try_step(struct probe *probe, uint32_t khz)
                      "%s: the clock did not move: a step asked for %s, and its cap was %s",
                      probe->name, units_khz(khz).text, units_khz(during.cap_khz).text);
         findings_mend(probe->findings, NULL,
-                      "mend 'task' if it is at fault; else restart slurmd with "
+                      "see 'task' above if it is at fault; else restart slurmd with "
                       "DebugFlags=CpuFrequency, and its log names the refused write");
     } else if (!obeyed) {
         findings_add(probe->findings, "probe", STATUS_PROBLEM, "%s: capped at %s, but it ran at %s",
@@ -216,7 +216,7 @@ static int run_batch_job(const struct probe *probe, const char *partition, char 
 static bool read_record(const char *job, struct coast_record *record)
 {
     char *comment = run_command((const char *[]){"squeue", "--noheader", "--states=all", "--jobs",
-                                                 job, "--Format=AdminComment:0", NULL});
+                                                 job, "--Format=admin_comment:0", NULL});
     bool found = comment && coast_record_read(coast_trim(comment), record) > 0;
     free(comment);
     return found;
@@ -282,7 +282,7 @@ static void probe_type(struct probe *probe)
         return;
     }
     probe->name = type->node->name;
-    message_info("probing %s for %s", probe->name, type->hostlist);
+    message_info("probing %s, for type %s", probe->name, type->hostlist);
     const char *partition = managed_partition(probe->site, type->node);
     if (with_node(probe, try_slurm) > 0 && partition)
         try_coast(probe, partition);
