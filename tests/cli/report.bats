@@ -152,6 +152,8 @@ refused() {
     refused '--jobs takes ids' --input "$dump" -j 12,
     refused 'no Cluster column' --input "$dump" -M other
     refused 'cannot write' --input "$dump" --html no/such/page.html
+    { echo 'JobID|NodeList' && seq -f '%g|n[1-1000000]' 40; } >wide.psv
+    refused 'wide.psv:35: jobs and steps have more than' --input wide.psv
     cp "$dump" copy.psv
     refused 'would overwrite' --input copy.psv --html ./copy.psv
     cmp "$dump" copy.psv

@@ -19,8 +19,7 @@ static bool keep(struct ledger *ledger, const char **text)
     return index >= 0;
 }
 
-/* Numbers a name within its cluster. Returns -1 if memory ran out. */
-static int add_key(struct coast_names *keys, const char *cluster, const char *name)
+int ledger_key(struct coast_names *keys, const char *cluster, const char *name)
 {
     char *key;
     if (asprintf(&key, "%s\n%s", cluster, name) < 0)
@@ -30,39 +29,14 @@ static int add_key(struct coast_names *keys, const char *cluster, const char *na
     return index;
 }
 
-struct expansion {
-    struct ledger *ledger;
-    const char *cluster;
-};
-
-static int add_list_node(const char *name, void *context, struct coast_error *error)
-{
-    const struct expansion *expansion = context;
-    struct ledger *ledger = expansion->ledger;
-    int node = add_key(&ledger->node_keys, expansion->cluster, name);
-    if (node >= LEDGER_MAX_NODES)
-        return coast_fail(error, "more than %d different nodes", LEDGER_MAX_NODES);
-    if (node < 0 || !coast_grow(&ledger->list_nodes, (size_t)ledger->list_node_count, sizeof(int)))
-        return out_of_memory(error);
-    ledger->list_nodes[ledger->list_node_count++] = node;
-    if (node < ledger->node_count)
-        return 0;
-    struct ledger_node entry = {name, expansion->cluster};
-    if (!keep(ledger, &entry.name) || !keep(ledger, &entry.cluster) ||
-        !coast_grow(&ledger->nodes, (size_t)node, sizeof entry))
-        return out_of_memory(error);
-    ledger->nodes[ledger->node_count++] = entry;
-    return 0;
-}
-
 static bool is_unassigned(const char *node_list)
 {
     return strcmp(node_list, "None assigned") == 0;
 }
 
-/* Each distinct list is expanded once. Returns 1, 0 if the list is malformed, or -1. */
-static int read_list(struct ledger *ledger, const struct ledger_row *row, struct node_list *list,
-                     struct coast_error *error)
+/* Only counts the nodes and sets room aside, so that a file past the limit is refused quickly.
+ * Returns 1, 0 if the list is malformed, or -1 if memory ran out. */
+static int read_list(struct ledger *ledger, const struct ledger_row *row, struct node_list *list)
 {
     const char *text = row->common->node_list;
     *list = (struct node_list){ledger->list_node_count, 0};
@@ -72,16 +46,18 @@ static int read_list(struct ledger *ledger, const struct ledger_row *row, struct
     if (list->count < 0)
         return 0;
     int known = ledger->list_keys.count;
-    int index = add_key(&ledger->list_keys, row->cluster, text);
-    if (index < 0 || (index == known && !coast_grow(&ledger->lists, (size_t)known, sizeof *list)))
-        return out_of_memory(error);
-    if (index < known) {
-        *list = ledger->lists[index];
+    int index = ledger_key(&ledger->list_keys, row->cluster, text);
+    if (index >= 0 && index < known) {
+        *list = ledger->lists[index].range;
         return 1;
     }
-    ledger->lists[index] = *list;
-    struct expansion expansion = {ledger, row->cluster};
-    return coast_hostlist_each(text, add_list_node, &expansion, error) < 0 ? -1 : 1;
+    struct ledger_list entry = {row->cluster, text, *list};
+    if (index < 0 || !keep(ledger, &entry.cluster) || !keep(ledger, &entry.text) ||
+        !coast_grow(&ledger->lists, (size_t)known, sizeof entry))
+        return -1;
+    ledger->lists[index] = entry;
+    ledger->list_node_count += list->count;
+    return 1;
 }
 
 /* A row once its nodes and job are looked up. */
@@ -168,11 +144,11 @@ static bool keep_strings(struct ledger *ledger, struct run *run)
 }
 
 /* Dumps of overlapping times repeat a run. Returns the index of the one that this repeats, or -1.
- * Only the last few are tried, since a file may hold one job id any number of times. */
+ */
 static int find_repeated(const struct ledger *ledger, const struct run *run)
 {
     int index = run->earlier;
-    for (int tries = 0; index >= 0 && tries < 100; tries++) {
+    for (int tries = 0; index >= 0 && tries < LEDGER_RUNS_TRIED; tries++) {
         const struct run *other = &ledger->runs[index];
         if (other->start == run->start && other->submit == run->submit &&
             (run->start >= 0 || other->elapsed == run->elapsed))
@@ -222,7 +198,7 @@ static int add_run(struct ledger *ledger, const struct entry *entry, struct coas
 static int find_job(struct ledger *ledger, const struct ledger_row *row)
 {
     int known = ledger->job_keys.count;
-    int job = add_key(&ledger->job_keys, row->cluster, row->common->job);
+    int job = ledger_key(&ledger->job_keys, row->cluster, row->common->job);
     if (job != known)
         return job;
     if (!coast_grow(&ledger->last_runs, (size_t)known, sizeof(int)))
@@ -234,9 +210,9 @@ static int find_job(struct ledger *ledger, const struct ledger_row *row)
 int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast_error *error)
 {
     struct entry entry = {.row = row};
-    int sound = read_list(ledger, row, &entry.list, error);
+    int sound = read_list(ledger, row, &entry.list);
     if (sound < 0)
-        return -1;
+        return out_of_memory(error);
     if (!sound || row->common->nodes > LEDGER_MAX_NODES) {
         scoast_skip(&ledger->skips, row->line, "NodeList is no hostlist, or has too many nodes");
         return 0;
@@ -245,76 +221,13 @@ int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast
     entry.nodes = entry.nodes > 0 ? entry.nodes : 0;
     ledger->node_mentions += (size_t)entry.nodes;
     if (ledger->node_mentions > LEDGER_MAX_PLACES)
-        return coast_fail(error, "jobs and steps have more than %d nodes in all; take less time",
+        return coast_fail(error,
+                          "jobs and steps have more than %d nodes in all; use a shorter period",
                           LEDGER_MAX_PLACES);
     entry.job = find_job(ledger, row);
     if (entry.job < 0)
         return out_of_memory(error);
     return *row->common->step ? add_step(ledger, &entry, error) : add_run(ledger, &entry, error);
-}
-
-static bool holds(const struct run *run, const struct step *step)
-{
-    return run->start <= step->start && step->start <= run->end;
-}
-
-/* A step belongs to the row before it, unless its time says otherwise: dumps get sorted. */
-static int find_run(const struct ledger *ledger, const struct step *step)
-{
-    int last = ledger->last_runs[step->job];
-    if (step->run >= 0 && (step->start < 0 || holds(&ledger->runs[step->run], step)))
-        return step->run;
-    int index = last;
-    for (int tries = 0; index >= 0 && tries < 100; tries++) {
-        if (holds(&ledger->runs[index], step))
-            return index;
-        index = ledger->runs[index].earlier;
-    }
-    return step->run >= 0 ? step->run : last;
-}
-
-static int by_run(const void *left, const void *right)
-{
-    const struct step *a = left, *b = right;
-    if (a->run != b->run)
-        return a->run < b->run ? -1 : 1;
-    return (a->line > b->line) - (a->line < b->line);
-}
-
-static void join_steps(struct ledger *ledger)
-{
-    for (size_t i = 0; i < ledger->step_count; i++) {
-        struct step *step = &ledger->steps[i];
-        step->run = find_run(ledger, step);
-        if (step->run < 0)
-            scoast_skip(&ledger->skips, step->line, "a step whose job has no row");
-    }
-    if (ledger->step_count)
-        qsort(ledger->steps, ledger->step_count, sizeof *ledger->steps, by_run);
-    for (size_t i = 0; i < ledger->step_count; i++) {
-        if (ledger->steps[i].run < 0)
-            continue;
-        struct run *run = &ledger->runs[ledger->steps[i].run];
-        if (run->step_count++ == 0)
-            run->first_step = i;
-    }
-}
-
-int ledger_finish(struct ledger *ledger, struct coast_error *error)
-{
-    join_steps(ledger);
-    ledger->places =
-        calloc(ledger->node_mentions + (size_t)ledger->run_count + 1, sizeof *ledger->places);
-    if (!ledger->places)
-        return out_of_memory(error);
-    for (int i = 0; i < ledger->run_count; i++) {
-        struct run *run = &ledger->runs[i];
-        run->first_place = ledger->place_count;
-        for (int k = 0; k < run->nodes; k++)
-            ledger->places[ledger->place_count++] = (struct place){
-                .run = i, .node = run->list.count ? ledger->list_nodes[run->list.first + k] : -1};
-    }
-    return 0;
 }
 
 void ledger_clear(struct ledger *ledger)

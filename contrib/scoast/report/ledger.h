@@ -12,6 +12,7 @@
 enum {
     LEDGER_MAX_NODES = 1 << 20,
     LEDGER_MAX_PLACES = 1 << 25, /* the nodes of all jobs and steps, summed */
+    LEDGER_RUNS_TRIED = 100,     /* of one job, newest first, when a row is matched to its run */
 };
 
 /* What a row's frequency columns say. */
@@ -107,6 +108,12 @@ struct ledger_node {
     const char *name, *cluster;
 };
 
+/* A distinct NodeList. */
+struct ledger_list {
+    const char *cluster, *text;
+    struct node_list range;
+};
+
 /* All zeros is an empty ledger. */
 struct ledger {
     struct run *runs;
@@ -122,8 +129,8 @@ struct ledger {
     long damaged_records;
 
     struct coast_names strings, node_keys, job_keys, list_keys; /* keys begin with the cluster */
-    int *last_runs;          /* for each of job_keys; -1: only steps so far */
-    struct node_list *lists; /* for each of list_keys */
+    int *last_runs;            /* for each of job_keys; -1: only steps so far */
+    struct ledger_list *lists; /* for each of list_keys */
     size_t node_mentions;
 };
 
@@ -144,6 +151,9 @@ int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast
 int ledger_finish(struct ledger *ledger, struct coast_error *error);
 
 void ledger_clear(struct ledger *ledger);
+
+/* Numbers a name within its cluster, as "CLUSTER\nNAME". Returns -1 if memory ran out. */
+int ledger_key(struct coast_names *keys, const char *cluster, const char *name);
 
 static inline bool run_is_measured(const struct run *run)
 {

@@ -3,6 +3,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/report/groups.h \
 	contrib/scoast/report/ledger.c \
 	contrib/scoast/report/ledger.h \
+	contrib/scoast/report/ledger_finish.c \
 	contrib/scoast/report/meter.c \
 	contrib/scoast/report/meter.h \
 	contrib/scoast/report/render.h \
