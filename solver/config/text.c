@@ -93,9 +93,8 @@ static void detect_encoding(struct coast_text *text)
     text->unit = 1;
     if (size >= 4 && (!memcmp(b, "\xFF\xFE\0\0", 4) || !memcmp(b, "\0\0\xFE\xFF", 4)))
         text->unit = 4;
-    else if (size >= 2 && (!memcmp(b, "\xFF\xFE", 2) || !memcmp(b, "\xFE\xFF", 2)))
-        text->unit = 2;
-    else if (size >= 4 && !b[0] != !b[1] && !b[0] == !b[2] && !b[1] == !b[3])
+    else if ((size >= 2 && (!memcmp(b, "\xFF\xFE", 2) || !memcmp(b, "\xFE\xFF", 2))) ||
+             (size >= 4 && !b[0] != !b[1] && !b[0] == !b[2] && !b[1] == !b[3]))
         text->unit = 2;
     text->big_endian = text->unit > 1 && (b[0] == 0 || b[0] == 0xFE);
 }

@@ -25,8 +25,8 @@ static inline struct coast_text *text_of(const char *content)
 
 static inline void assert_holds(const char *text, const char *part)
 {
-    if (!strstr(text, part))
-        fail_msg("'%s' lacks '%s'", text, part);
+    if (!text || !strstr(text, part))
+        fail_msg("'%s' lacks '%s'", text ? text : "", part);
 }
 
 /* A path in the source tree, until the next call. */

@@ -116,6 +116,7 @@ static void bad_files_name_line_and_cause(void **state)
         {"NodeName=a\nPartitionName=p Nodes=a,b", "file:2: Nodes=a,b: no NodeName line defines b"},
         {"PartitionName=p\nPartitionName=p", "file:2: PartitionName=p: defined twice"},
         {"PartitionName=p MaxTime=1h", "expected a time"},
+        {"NodeName= CPUs=4", "needs a name"},
         {"{{ nodes }}", "file:1: {{: expected Key=Value"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {

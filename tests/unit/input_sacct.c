@@ -72,6 +72,7 @@ static void other_ways_of_saving_a_dump(void **state)
     (void)state;
     const char *dumps[] = {
         "# monthly\n\njobid|REQTRES|\n\n1|cpu=2,node=1|\n||\nJobID|ReqTRES|\n",
+        "Job ID;Req_TRES\n1;cpu=2,node=1\n",
         "JobID;|;ReqTRES\n1;|;cpu=2,node=1\n",
         "JobID\tReqTRES\r\n1\tcpu=2,node=1\r\n",
         "JobID,ReqTRES\n1,cpu=2,node=1\n",

@@ -94,7 +94,7 @@ const struct column *column_find(const char *name, int *id)
     static const struct column other = {"", KIND_OTHER, NULL};
     for (int i = 0; i < (int)(sizeof known / sizeof *known); i++) {
         *id = i < COLUMN_ID_COUNT ? i : -1;
-        if (coast_same_word(name, known[i].name))
+        if (scoast_same_heading(name, known[i].name))
             return &known[i];
     }
     return &other;

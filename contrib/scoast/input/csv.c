@@ -246,23 +246,11 @@ void scoast_csv_clear(struct scoast_csv *csv)
     *csv = (struct scoast_csv){0};
 }
 
-static const char *next_letter(const char *at)
-{
-    while (*at && !coast_is_digit(*at) && (coast_lower(*at) < 'a' || coast_lower(*at) > 'z'))
-        at++;
-    return at;
-}
-
 int scoast_csv_column(const struct scoast_csv *csv, const char *name)
 {
-    for (int i = 0; i < csv->columns; i++) {
-        const char *a = next_letter(name);
-        const char *b = next_letter(csv->header[i]);
-        for (; *a && coast_lower(*a) == coast_lower(*b); b = next_letter(b + 1))
-            a = next_letter(a + 1);
-        if (!*a && !*b)
+    for (int i = 0; i < csv->columns; i++)
+        if (scoast_same_heading(csv->header[i], name))
             return i;
-    }
     return -1;
 }
 

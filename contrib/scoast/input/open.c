@@ -1,7 +1,8 @@
 #include "contrib/scoast/input/open.h"
 
+#include "solver/config/value.h"
+
 #include <fcntl.h>
-#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -106,5 +107,24 @@ void scoast_skips_print(const struct scoast_skips *skips, const char *file, FILE
         fprintf(out, "scoast: %s: skipped %ld row%s: %s (%sat line %ld)\n", file, skip->rows,
                 skip->rows == 1 ? "" : "s", skip->reason, skip->rows == 1 ? "" : "first ",
                 skip->first_line);
+    }
+}
+
+static const char *next_letter(const char *at)
+{
+    while (*at && !coast_is_digit(*at) && (coast_lower(*at) < 'a' || coast_lower(*at) > 'z'))
+        at++;
+    return at;
+}
+
+bool scoast_same_heading(const char *a, const char *b)
+{
+    if (!*a || !*b)
+        return *a == *b;
+    for (;; a++, b++) {
+        a = next_letter(a);
+        b = next_letter(b);
+        if (!*a || coast_lower(*a) != coast_lower(*b))
+            return *a == *b;
     }
 }

@@ -4,10 +4,14 @@
 
 #include "solver/config/text.h"
 
+#include <stdbool.h>
 #include <stdio.h>
 
 /* Opens a file, a pipe, or standard input for "-", and undoes gzip. Returns NULL on failure. */
 struct coast_text *scoast_open(const char *path, struct coast_error *error);
+
+/* Compares two columns' names by their letters and digits alone, in any case. */
+bool scoast_same_heading(const char *a, const char *b);
 
 enum {
     SCOAST_SKIP_REASONS = 32,

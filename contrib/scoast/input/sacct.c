@@ -36,7 +36,8 @@ static struct dialect find_dialect(const char *line)
 {
     struct dialect dialect = {"|", false};
     const char *at = line + strcspn(line, name_letters);
-    at += strspn(at, name_letters);
+    while (strspn(at + (*at == ' '), name_letters))
+        at++;
     const char *end = at + strcspn(at, name_letters);
     at += strspn(at, " \"");
     while (end > at && (end[-1] == ' ' || end[-1] == '"'))
@@ -333,7 +334,7 @@ int scoast_sacct_next(struct scoast_sacct *sacct, struct coast_error *error)
 int scoast_sacct_column(const struct scoast_sacct *sacct, const char *name)
 {
     for (int i = 0; i < sacct->header.count; i++)
-        if (coast_same_word(pieces_get(&sacct->header, i), name))
+        if (scoast_same_heading(pieces_get(&sacct->header, i), name))
             return i;
     return -1;
 }

@@ -5,6 +5,8 @@
 #include "solver/config/value.h"
 #include "solver/plan/snapshot.h"
 
+#include <string.h>
+
 enum {
     MAX_CPUS = 65535
 };
@@ -104,7 +106,7 @@ int slurmconf_add_nodes(struct slurmconf_load *load, const struct line *line)
         return -1;
     load->memory_stated |= line->of[KEY_REAL_MEMORY].value != NULL;
     int count = coast_hostlist_count(name->value, &cause);
-    if (count == 0)
+    if (count == 0 || strchr(name->value, '='))
         coast_fail(&cause, "needs a name");
     else if (count > COAST_MAX_HOSTS - load->conf->node_count)
         coast_fail(&cause, "past the limit of %d nodes", COAST_MAX_HOSTS);

@@ -48,8 +48,8 @@ int trace_add(struct trace_reading *reading, struct scoast_trace_job job)
         return coast_fail(reading->error, "%s: out of memory", reading->file);
 
     /* Dumps of adjoining periods both list the jobs that span them; a requeued job differs. */
-    const struct scoast_trace_job *twin = *last < 0 ? NULL : &trace->jobs[*last];
-    if (twin && !trace->swf && twin->submit == job.submit && twin->start == job.start) {
+    if (*last >= 0 && !trace->swf && trace->jobs[*last].submit == job.submit &&
+        trace->jobs[*last].start == job.start) {
         scoast_skip(&trace->skips, job.line, "it repeats an earlier job");
         return 0;
     }

@@ -131,11 +131,18 @@ int trace_read_sacct(struct trace_reading *reading, struct coast_text *text)
         return -1;
     struct dump dump = {reading, sacct, scoast_sacct_column(sacct, "Start"),
                         scoast_sacct_column(sacct, "ReqGRES"), 0};
+    bool has_steps = false;
+    bool has_jobs = false;
     int status = check_columns(&dump);
     while (status == 0 && (status = scoast_sacct_next(sacct, reading->error)) > 0) {
         const struct scoast_sacct_row *row = scoast_sacct_row(sacct);
         status = *row->step ? 0 : add_row(&dump, row);
+        has_steps |= *row->step != '\0';
+        has_jobs |= *row->step == '\0';
     }
+    if (status == 0 && has_steps && !has_jobs)
+        status = coast_fail(reading->error, "%s: holds only job steps, such as 12.0, and no job",
+                            reading->file);
     const struct scoast_skips *skips = scoast_sacct_skips(sacct);
     for (int i = 0; i < skips->count; i++)
         for (long row = 0; row < skips->reasons[i].rows; row++)
