@@ -10,7 +10,7 @@ PUBLIC=${COAST_DATA:-$BATS_TEST_DIRNAME/../../../shared/data}/constraints.txt
 written() {
     printf '%s\n' 'a,b' 'a|b&c' 'a&b|c' '(a|b)&(c|d)' 'a&[b|c]' '[a|b]&c' '[a]' 'a*2' '[a*1&b*2]' \
         '[(a&b)|c]' 'd&[c|(a&b)]' '[(a|b)*1&c*1]' 'A' 'a&&b' '(a' '((a))' '[a&b]' '[a*1|b]' \
-        '[a|b]&[c|d]' 'a*0' 'a,ntasks=16'
+        '[a|b]&[c|d]' 'a*0' 'a*1&b' '(a|b)*2' 'a,ntasks=16'
     [[ ! -r $PUBLIC ]] || tr -d "\"'" <"$PUBLIC"
 }
 
@@ -80,7 +80,8 @@ setup_file() {
         scontrol update NodeName="n$node" AvailableFeatures="$list" ActiveFeatures="$list"
         echo "NodeName=n$node Features=$list" >>"$SANDBOX/jobs/slurm.conf"
     done
-    echo 'PartitionName=plain Nodes=ALL' >>"$SANDBOX/jobs/slurm.conf"
+    printf '%s\n' 'PartitionName=plain Nodes=ALL' "SLURM_VERSION=$(sinfo --version | cut -d' ' -f2)" \
+        >>"$SANDBOX/jobs/slurm.conf"
     touch "$SANDBOX/jobs/coast.conf"
 }
 

@@ -162,6 +162,23 @@ static void constraints(void **state)
     scoast_slurmconf_destroy(conf);
 }
 
+static void constraints_follow_the_release(void **state)
+{
+    (void)state;
+    struct scoast_slurmconf *conf = parse(site, NULL);
+    struct scoast_constraint constraint;
+    for (conf->release_year = 22; conf->release_year <= 24; conf->release_year += 2) {
+        bool old = conf->release_year == 22;
+        assert_true(scoast_constraint_evaluate(conf, "[(amd&ib)|old]", &constraint));
+        assert_int_equal(*constraint.nodes, old ? A1 : A1 | I3);
+        scoast_constraint_clear(&constraint);
+        assert_true(scoast_constraint_evaluate(conf, "amd*1&ib", &constraint));
+        assert_int_equal(!constraint.refusal, old);
+        scoast_constraint_clear(&constraint);
+    }
+    scoast_slurmconf_destroy(conf);
+}
+
 static int build_cluster(void **state)
 {
     struct coast_text *text = text_of("PartitionName=eco Slack=60 MaxSlowdown=3\n"
@@ -278,6 +295,7 @@ int main(void)
         cmocka_unit_test(a_copy_finds_its_includes),
         cmocka_unit_test(bad_files_name_line_and_cause),
         cmocka_unit_test(constraints),
+        cmocka_unit_test(constraints_follow_the_release),
         cmocka_unit_test(jobs_get_their_eligible_nodes),
         cmocka_unit_test(jobs_get_limits_and_deadlines),
         cmocka_unit_test(impossible_jobs_say_why),

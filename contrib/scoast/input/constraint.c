@@ -2,9 +2,8 @@
  * An operand is a feature or one level of parentheses, with an optional *COUNT. One run of operands
  * may stand in brackets, and becomes the parts.
  *
- * Where slurmctld departs from its manual, so does this, since the controller decides:
- * - With any count, only the counts and brackets bind.
- * - Parentheses inside brackets also act on the expression around them; see apply_operand.
+ * Where slurmctld departs from its manual, so does this, since the controller decides: with any
+ * count only the counts and brackets bind, and see apply_operand.
  */
 #include "contrib/scoast/input/constraint.h"
 
@@ -21,6 +20,8 @@ struct evaluation {
     size_t words;
     const char *at;
     bool in_brackets, had_brackets;
+    bool loose_count; /* outside brackets */
+    int all_features;
     uint64_t *operand;
     uint64_t *but_last; /* the operand without its last feature */
     uint64_t *bracketed;
@@ -69,6 +70,7 @@ static bool read_feature(struct evaluation *e, char join)
     memcpy(e->but_last, e->operand, e->words * sizeof *e->operand);
     combine(e, e->operand, join, e->conf->feature_nodes[feature]);
     e->features++;
+    e->all_features++;
     return true;
 }
 
@@ -80,6 +82,7 @@ static bool read_count(struct evaluation *e)
     if (!coast_scan_digits(&e->at, &count) || count < 1 || count > UINT16_MAX)
         return refuse(e, malformed);
     e->count = (int)count;
+    e->loose_count |= !e->in_brackets;
     return true;
 }
 
@@ -128,7 +131,12 @@ static bool add_part(struct evaluation *e)
     return true;
 }
 
-/* A lone feature in brackets leaves the surrounding expression alone. Parentheses there do not:
+static bool is_before_23(const struct evaluation *e)
+{
+    return e->conf->release_year < 23;
+}
+
+/* Brackets leave the surrounding expression alone. Before Slurm 23.02, parentheses in them did not:
  * the first are joined by the operator before the brackets and later ones by |, each without its
  * last feature unless it ends the brackets. */
 static void apply_operand(struct evaluation *e)
@@ -136,7 +144,7 @@ static void apply_operand(struct evaluation *e)
     bool bracketed = e->bracket_before || e->bracket_after;
     if (bracketed)
         combine(e, e->bracketed, '|', e->operand);
-    if (!bracketed || e->features > 1)
+    if (!bracketed || (e->features > 1 && is_before_23(e)))
         combine(e, e->result->nodes, e->bracket_before ? '|' : e->before,
                 e->bracket_after ? e->but_last : e->operand);
 }
@@ -167,6 +175,8 @@ static bool evaluate(struct evaluation *e)
     }
     if (e->in_brackets && !result->refusal)
         refuse(e, malformed);
+    if (e->loose_count && e->all_features > 1 && !is_before_23(e))
+        refuse(e, "its constraint needs brackets around a count among several features");
     if (result->counted)
         fill(e, result->nodes);
     if (has_brackets)

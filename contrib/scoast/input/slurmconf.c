@@ -2,6 +2,7 @@
 #include "contrib/scoast/input/open.h"
 #include "contrib/scoast/input/slurmconf_load.h"
 
+#include "coast_config.h"
 #include "solver/config/value.h"
 #include "solver/plan/snapshot.h"
 
@@ -143,6 +144,16 @@ static int read_statement(const struct coast_statement *statement, void *context
     return 0;
 }
 
+static int release_year(const struct scoast_slurmconf *conf)
+{
+    const char *version = scoast_slurmconf_get(conf, "SLURM_VERSION");
+#ifdef COAST_SLURM_VERSION
+    version = version ? version : COAST_SLURM_VERSION;
+#endif
+    int64_t year;
+    return version && coast_scan_digits(&version, &year) && year < 99 ? (int)year : 99;
+}
+
 static void clear_load(struct slurmconf_load *load)
 {
     for (int kind = 0; kind < LINE_KIND_COUNT; kind++) {
@@ -163,8 +174,10 @@ struct scoast_slurmconf *scoast_slurmconf_read(struct coast_text *text, struct c
     else if (coast_syntax_read_copy(text, read_statement, &load, error) == 0)
         status = slurmconf_resolve(&load);
     clear_load(&load);
-    if (status == 0)
+    if (status == 0) {
+        conf->release_year = release_year(conf);
         return conf;
+    }
     scoast_slurmconf_destroy(conf);
     return NULL;
 }

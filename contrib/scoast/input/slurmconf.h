@@ -38,9 +38,10 @@ struct scoast_slurmconf {
     struct scoast_partition *partitions;
     struct scoast_setting *settings;
     int node_count, partition_count, setting_count;
-    int default_partition;         /* or -1 */
-    bool schedules_memory;         /* CR_*_Memory */
-    bool schedules_cores;          /* a job gets whole cores, not single threads */
+    int default_partition; /* or -1 */
+    int release_year;      /* 22 for 22.05: a live controller's, else that of the Slurm built for */
+    bool schedules_memory; /* CR_*_Memory */
+    bool schedules_cores;  /* a job gets whole cores, not single threads */
     struct coast_names node_names; /* numbered as nodes */
     struct coast_names partition_names;
     struct coast_names features;
