@@ -122,10 +122,11 @@ static int describe_holds(struct sim_view *view, const struct sim_stock *stock)
             continue;
         if (!coast_grow(&snapshot->holds, (size_t)snapshot->hold_count, sizeof *snapshot->holds))
             return -1;
+        int64_t overdue = machine->now > reservation->start ? machine->now - reservation->start : 0;
         snapshot->holds[snapshot->hold_count++] = (struct coast_hold){
             .set = machine->workload->cluster->snapshot.sets.count + i,
             .start = reservation->start,
-            .end = reservation->end,
+            .end = reservation->end + overdue,
             .priority = machine->workload->jobs[reservation->job].request.priority,
         };
     }
@@ -137,10 +138,12 @@ static void list_rivals(struct sim_view *view, const struct sim_stock *stock)
 {
     view->rival_count = 0;
     for (int place = stock->head; place < stock->tail; place++) {
-        if (view->rival_count == MAX_RIVALS / 2 && place < stock->tail - MAX_RIVALS / 2)
+        if (place == stock->head + MAX_RIVALS / 2 && place < stock->tail - MAX_RIVALS / 2)
             place = stock->tail - MAX_RIVALS / 2;
         int job = stock->queue[place];
         const struct coast_job *request = &stock->machine->workload->jobs[job].request;
+        if (!stock->machine->workload->jobs[job].competes)
+ continue;
         view->rivals[view->rival_count++] = (struct coast_rival){
             .set = request->set,
             .priority = request->priority,

@@ -157,16 +157,13 @@ static uint64_t draw(uint64_t seed, int index)
     return bits ^ (bits >> 31);
 }
 
-static bool meets_managed_partition(const struct sim_workload *workload, const uint64_t *set)
+static bool has_modelled_node(const struct sim_workload *workload, const uint64_t *set)
 {
-    const struct scoast_cluster *cluster = workload->cluster;
-    for (int i = 0; i < cluster->conf->partition_count; i++) {
-        int index = scoast_slurmconf_partition(cluster->slurm, cluster->conf->partitions[i].name);
-        for (size_t word = 0; index >= 0 && word < cluster->snapshot.sets.words; word++)
-            if (set[word] & cluster->slurm->partitions[index].nodes[word])
-                return true;
-    }
-    return false;
+    size_t words = workload->cluster->snapshot.sets.words;
+    int node = coast_set_next(set, words, 0);
+    while (node >= 0 && sim_spec(workload, node)->model < 0)
+        node = coast_set_next(set, words, node + 1);
+    return node >= 0;
 }
 
 static void complete_jobs(struct sim_workload *workload, const struct sim_workload_options *options)
@@ -180,8 +177,7 @@ static void complete_jobs(struct sim_workload *workload, const struct sim_worklo
         request->priority = (uint64_t)partition->priority_tier << 32 | (UINT32_MAX - (uint32_t)i);
         request->kind = coast_history_kind(job->source->user, job->source->name, request->limit,
                                            request->total_cpus);
-        job->competes =
-            job->managed || meets_managed_partition(workload, sim_set(workload, request->set));
+        job->competes = has_modelled_node(workload, sim_set(workload, request->set));
         request->deadline = COAST_NEVER;
         if (job->managed)
             request->deadline =
@@ -244,13 +240,9 @@ static void make_substitutes(struct sim_workload *workload, const struct coast_p
 static void spread_stand_in(struct sim_workload *workload, const uint64_t *set)
 {
     size_t words = workload->cluster->snapshot.sets.words;
-    int node = coast_set_next(set, words, 0);
-    while (node >= 0 && sim_spec(workload, node)->model < 0)
-        node = coast_set_next(set, words, node + 1);
-    if (node < 0)
+    if (!has_modelled_node(workload, set))
         return;
-    for (node = coast_set_next(set, words, 0); node >= 0;
-         node = coast_set_next(set, words, node + 1))
+    for (int node = 0; (node = coast_set_next(set, words, node)) >= 0; node++)
         workload->nodes[node].power = workload->stand_in;
 }
 

@@ -12,7 +12,7 @@ struct sim_job {
     int user;  /* numbered from 0 */
     int shape; /* equal for jobs that ask for the same resources, whatever their limits */
     bool managed;
-    bool competes; /* it may run on a node of a managed partition */
+    bool competes; /* it may run on a node that has a model */
 
     /* The truth, which only the machine, the per-job policy and the bound may read. */
     double work; /* see power.h */
