@@ -60,6 +60,15 @@ holds() {
     holds 'policy("stock") | .off_joules > 0 and .boot_joules == 12000 * .boots and .boots > 0'
 }
 
+@test "--to-partition replays a trace from a cluster with other partitions" {
+    sed -E 's/\|(eco|debug)\|/|batch|/' day.psv >other.psv
+    run -2 simulate other.psv
+    [[ $output == *--to-partition* ]]
+    run -0 --separate-stderr simulate --json --to-partition eco other.psv
+    holds '.managed_jobs == 6'
+    run -2 simulate --to-partition batch other.psv
+}
+
 @test "--policies runs only those named, with stock as the baseline" {
     run -0 --separate-stderr simulate --csv --policies COAST,6 day.psv
     [[ $(cut -d, -f1 <<<"$output" | xargs) == 'policy stock coast bound' ]]
@@ -98,7 +107,7 @@ holds() {
     [[ $output == *missing.psv* ]]
     sed -n '1p;7p' day.psv >huge.psv
     run -2 simulate huge.psv
-    [[ $output == *'none of the 1 jobs can run'* ]]
+    [[ $output == *'no job of the trace can run'* ]]
     head -n 2 day.psv >one.psv
     run -2 simulate --load 0.5 one.psv
     [[ $output == *'cannot be scaled'* ]]

@@ -179,6 +179,21 @@ static void the_bound_counts_capacity(void **state)
     release(&f);
 }
 
+/* However long it may take, a job on both nodes cannot keep to the cheaper one. */
+static void the_bound_keeps_a_job_as_wide_as_it_is(void **state)
+{
+    (void)state;
+    struct fixture f = {0};
+    simulate(&f, NODES("n[1-2]"),
+             ECO "NodeName=DEFAULT Frequencies=2GHz IdleWatts=100\n"
+                 "NodeName=n1 Watts=150\nNodeName=n2 Watts=300\n",
+             "1|0|2|8|20:00|1000|||\n");
+    struct sim_leeway *leeway = sim_leeway_create(&f.workload);
+    assert_near(sim_bound(&f.workload, leeway, 9000, SIM_NO_HANDICAP), 200 * 9000 + 250 * 1000, 5);
+    free(leeway);
+    release(&f);
+}
+
 static void load_is_scaled_by_moving_arrivals(void **state)
 {
     (void)state;
@@ -216,6 +231,7 @@ int main(void)
         cmocka_unit_test(per_job_slows_only_within_five_percent),
         cmocka_unit_test(the_fixed_frequency_makes_no_more_jobs_late),
         cmocka_unit_test(the_bound_counts_capacity),
+        cmocka_unit_test(the_bound_keeps_a_job_as_wide_as_it_is),
         cmocka_unit_test(load_is_scaled_by_moving_arrivals),
         cmocka_unit_test(work_on_a_node_with_no_model_is_not_free),
     };

@@ -1,5 +1,5 @@
 /* The relaxation lets a job be split, paused, moved and reclocked at will between its arrival and
- * its end, but never be wider than it asked. Nodes sleep and wake at no cost. What remains is a
+ * its end, but always at the width it asked. Nodes sleep and wake at no cost. What remains is a
  * linear program: time is cut into slots, and in each a group has only so many node seconds.
  *
  * It is solved through its Lagrangian dual. Each group has a price per node second in each slot,
@@ -38,7 +38,7 @@ struct sim_leeway *sim_leeway_create(const struct sim_workload *workload)
     struct sim_leeway *leeway = calloc((size_t)workload->job_count, sizeof *leeway);
     for (int i = 0; leeway && i < workload->job_count; i++) {
         const struct coast_job *request = &workload->jobs[i].request;
-        leeway[i] = (struct sim_leeway){request->deadline, request->max_slowdown};
+        leeway[i] = (struct sim_leeway){request->deadline, request->max_slowdown, NULL};
     }
     return leeway;
 }
@@ -91,6 +91,13 @@ static double stretch_allowed(const struct sim_job *job, enum sim_handicap handi
     return fmin(request->max_slowdown, seconds / (double)request->limit);
 }
 
+static uint32_t lowest_khz(const struct sim_outcome *coast, enum sim_handicap handicap)
+{
+    if (handicap < SIM_HANDED_BACK || (handicap < SIM_HEADROOM && coast->planned))
+        return 0;
+    return coast->khz ? coast->khz : UINT32_MAX;
+}
+
 /* Fills the tasks, with windows still in seconds, and returns the mean length of those. */
 static double make_tasks(struct sim_task *tasks, const struct sim_workload *workload,
                          const struct sim_leeway *leeway, int64_t end, enum sim_handicap handicap)
@@ -106,6 +113,7 @@ static double make_tasks(struct sim_task *tasks, const struct sim_workload *work
             .sensitivity = handicap >= SIM_UNKNOWN_SENSITIVITY ? mean : job->sensitivity,
             .max_slowdown = leeway[i].slowdown,
             .max_worst_slowdown = stretch_allowed(job, handicap),
+            .lowest_khz = lowest_khz(leeway[i].coast, handicap),
         };
         windows += tasks[i].to - tasks[i].from;
     }

@@ -8,6 +8,7 @@
 struct sim_leeway {
     int64_t end;
     double slowdown;
+    const struct sim_outcome *coast; /* what coast did with it; the last handicaps need this */
 };
 
 /* Each adds a handicap of coast's to the one before. Only the first gives a true bound. */
@@ -16,6 +17,8 @@ enum sim_handicap {
     SIM_PROMISE_ON_LIMIT, /* slow a job only if its limit, stretched in full, meets its deadline */
     SIM_LONGEST_LIMIT,    /* and only if the partition allows a limit that long */
     SIM_UNKNOWN_SENSITIVITY, /* every job has the mean sensitivity */
+    SIM_HANDED_BACK,         /* the jobs that coast handed back run at full speed */
+    SIM_HEADROOM,            /* no job runs at a lower frequency than coast gave it */
     SIM_HANDICAPS,
 };
 

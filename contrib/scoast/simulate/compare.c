@@ -178,6 +178,8 @@ static int find_bounds(struct sim_comparison *comparison, int handicaps)
     for (int policy = 0; policy < SIM_BOUND; policy++)
         if (comparison->results[policy].chosen)
             sim_leeway_widen(leeway, &comparison->results[policy].run.machine);
+    for (int i = 0; handicaps > 1 && i < comparison->workload->job_count; i++)
+        leeway[i].coast = &comparison->results[SIM_COAST].run.machine.outcomes[i];
     int result = 0;
     for (int handicap = 0; handicap < handicaps && result == 0; handicap++) {
         double began = cpu_seconds();

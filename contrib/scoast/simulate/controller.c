@@ -57,8 +57,9 @@ void sim_controller_learn(struct sim_controller *controller, int job)
     const struct coast_job *request = &machine->workload->jobs[job].request;
     const struct sim_outcome *outcome = &machine->outcomes[job];
     if (machine->workload->jobs[job].managed)
-    coast_history_observe(controller->history, request->kind, request->limit,
-                          (double)(outcome->end - outcome->start) / believed_pace(machine, job));
+        coast_history_observe(controller->history, request->kind, request->limit,
+                              (double)(outcome->end - outcome->start) /
+                                  believed_pace(machine, job));
 }
 
 /* Gives a forecast to each job that started since the last cycle. The plugin learns nothing of
@@ -71,9 +72,9 @@ static void forecast_new_jobs(struct sim_controller *controller)
         const struct coast_job *request = &machine->workload->jobs[job].request;
         controller->forecasts[job] = (double)request->limit;
         if (machine->workload->jobs[job].managed)
-        controller->forecasts[job] =
-            coast_history_predict(controller->history, request->kind, request->limit) *
-            believed_pace(machine, job);
+            controller->forecasts[job] =
+                coast_history_predict(controller->history, request->kind, request->limit) *
+                believed_pace(machine, job);
         controller->forecast_shares += machine->outcomes[job].share_count;
     }
 }

@@ -1,5 +1,5 @@
-/* Offer the job a reward per unit of work. In each slot it then runs in whichever group and at
- * whichever level profits most, or pauses, and
+/* Offer the job a reward per unit of work. In each slot it then runs in whichever groups and at
+ * whichever levels profit most, or pauses, and
  *
  *     reward x work - profits
  *
@@ -21,16 +21,19 @@ static const double TOLERANCE = 1e-5;
 
 /* A group's physics by level, and what they mean for the task in hand. */
 struct sim_tariff {
+    const struct coast_power *power;
     int top;
     double pace; /* at full speed */
     double clock_ratio[COAST_MAX_LEVELS], worst_slowdown[COAST_MAX_LEVELS];
     double watts[COAST_MAX_LEVELS]; /* a whole node, above resting */
 
     double footprint;
+    double most; /* the part of the task that the group can hold at once */
     int lowest;
     double rate[COAST_MAX_LEVELS]; /* work per second */
     int level;                     /* the best for the reward in hand */
     double profit;                 /* per second there, before the price */
+    double part;                   /* of the task that it holds in the slot in hand */
 };
 
 struct tangent {
@@ -40,6 +43,7 @@ struct tangent {
 static void fill_tariff(struct sim_tariff *tariff, const struct sim_node *node, double reference)
 {
     const struct coast_power *power = node->power;
+    tariff->power = power;
     tariff->top = coast_power_top(power);
     tariff->pace = coast_power_pace(power, reference, tariff->top, 1);
     for (int level = 0; level <= tariff->top; level++) {
@@ -90,7 +94,9 @@ static double take_up(struct sim_market *market, const struct sim_task *task)
         tariff->footprint = footprints[group];
         if (tariff->footprint == 0)
             continue;
-        for (int level = tariff->top; level >= 0; level--) {
+        tariff->most = market->relaxation.groups[group].count / tariff->footprint;
+        int least = task->lowest_khz ? coast_power_level(tariff->power, task->lowest_khz) : 0;
+        for (int level = tariff->top; level >= least; level--) {
             double slowdown = 1 + task->sensitivity * (tariff->clock_ratio[level] - 1);
             if (level < tariff->top && (slowdown > task->max_slowdown + 1e-9 ||
                                         tariff->worst_slowdown[level] > task->max_worst_slowdown))
@@ -115,6 +121,34 @@ static void choose_level(struct sim_tariff *tariff, double reward)
     }
 }
 
+/* Spreads the whole task over the groups that profit most at these prices, and returns its profit
+ * per second. Parts of it may go at a loss, as a job cannot run on only some of its nodes. */
+static double spread(struct sim_market *market, const double *prices)
+{
+    int groups = market->relaxation.group_count;
+    for (int group = 0; group < groups; group++)
+        market->tariffs[group].part = 0;
+    double sum = 0;
+    for (double rest = 1; rest > 1e-9;) {
+        struct sim_tariff *best = NULL;
+        double most = -INFINITY;
+        for (int group = 0; group < groups; group++) {
+            struct sim_tariff *tariff = &market->tariffs[group];
+            double profit = tariff->profit - tariff->footprint * prices[group];
+            if (tariff->footprint > 0 && tariff->part == 0 && profit > most) {
+                most = profit;
+                best = tariff;
+            }
+        }
+        if (!best || (most <= 0 && sum <= 0))
+            break;
+        best->part = best->most < rest ? best->most : rest;
+        sum += best->part * most;
+        rest -= best->part;
+    }
+    return sum;
+}
+
 /* Runs the task as the reward makes best, and adds this part of its node time to demand. */
 static struct tangent try_reward(struct sim_market *market, const struct sim_task *task,
                                  double reward, double part)
@@ -125,26 +159,19 @@ static struct tangent try_reward(struct sim_market *market, const struct sim_tas
             choose_level(&market->tariffs[group], reward);
     struct tangent tangent = {reward, reward * task->job->work, task->job->work};
     for (int slot = (int)task->from; slot < task->to && slot < market->slots; slot++) {
-        const double *prices = market->prices + (size_t)slot * groups;
-        int best = -1;
-        double most = 0;
-        for (int group = 0; group < groups; group++) {
-            const struct sim_tariff *tariff = &market->tariffs[group];
-            double profit = tariff->profit - tariff->footprint * prices[group];
-            if (tariff->footprint > 0 && profit > most) {
-                most = profit;
-                best = group;
-            }
-        }
-        if (best < 0)
+        double profit = spread(market, market->prices + (size_t)slot * groups);
+        if (profit <= 0)
             continue;
-        const struct sim_tariff *tariff = &market->tariffs[best];
         double seconds = ((task->to < slot + 1 ? task->to : slot + 1) -
                           (task->from > slot ? task->from : slot)) *
                          market->slot_seconds;
-        tangent.value -= most * seconds;
-        tangent.slope -= tariff->rate[tariff->level] * seconds;
-        market->demand[(size_t)slot * groups + best] += part * tariff->footprint * seconds;
+        tangent.value -= profit * seconds;
+        double *demand = market->demand + (size_t)slot * groups;
+        for (int group = 0; group < groups; group++) {
+            const struct sim_tariff *tariff = &market->tariffs[group];
+            tangent.slope -= tariff->part * tariff->rate[tariff->level] * seconds;
+            demand[group] += part * tariff->part * tariff->footprint * seconds;
+        }
     }
     return tangent;
 }

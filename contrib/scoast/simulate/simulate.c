@@ -94,6 +94,8 @@ static int parse(struct settings *settings, int argc, char **argv)
                  "partition of coast.conf (default: by the SWF header)"},
         {.name = "cpus-per-node", .argument = "N", .integer = &site->cpus, .min = 1, .max = 4096,
          .help = "CPUs of each made-up node (default: by the SWF header)"},
+        {.name = "to-partition", .argument = "NAME", .text = &site->partition,
+         .help = "submit every job there (default: as logged, or to the default partition)"},
         {.name = "suspend-time", .argument = "SECONDS", .integer = &site->suspend_time, .max = 1e9,
          .help = "power down every node that is idle this long, or none if 0 (default: as in "
                  "slurm.conf)"},

@@ -87,12 +87,23 @@ static int load_cluster(struct sim_site *site, const struct sim_site_options *op
     return site->slurm ? load_conf(site, options, error) : -1;
 }
 
+static int move_jobs(struct sim_site *site, const char *partition, struct coast_error *error)
+{
+    if (scoast_slurmconf_partition(site->slurm, partition) < 0)
+        return coast_fail(error, "--to-partition: the cluster has no partition '%s'",
+                          coast_excerpt(partition).text);
+    for (int i = 0; i < site->trace.count; i++)
+        site->trace.jobs[i].partition = partition;
+    return 0;
+}
+
 int sim_site_load(struct sim_site *site, const struct sim_site_options *options,
                   struct coast_error *error)
 {
     *site = (struct sim_site){0};
     if (scoast_trace_load(options->trace, SCOAST_TRACE_REPLAY, &site->trace, error) < 0 ||
         load_cluster(site, options, error) < 0 ||
+        (options->partition && move_jobs(site, options->partition, error) < 0) ||
         scoast_cluster_init(&site->cluster, site->slurm, site->conf, error) < 0)
         return -1;
     struct coast_snapshot *snapshot = &site->cluster.snapshot;

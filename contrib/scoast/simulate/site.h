@@ -8,6 +8,7 @@ struct sim_site_options {
     const char *trace;
     const char *slurm_conf; /* NULL: made up for SWF or if nodes is given, else Slurm's own */
     const char *conf;       /* NULL: beside slurm.conf */
+    const char *partition;  /* all jobs go there; NULL: each to its own */
     long nodes, cpus;       /* of a made-up cluster, the CPUs per node; 0: by the SWF header */
     long suspend_time;      /* replaces SuspendTime on every node; 0: no node sleeps; -1: keep */
 };

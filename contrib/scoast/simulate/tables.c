@@ -131,7 +131,7 @@ struct table *sim_gap_table(const struct sim_comparison *comparison)
         {.key = "percent", .title = "OF_BOUND", .type = COLUMN_PERCENT},
         {.key = "description", .title = "CAUSE", .type = COLUMN_TEXT},
         {0}};
-    const double *floor = comparison->handicapped;
+    const double *bounds = comparison->handicapped;
     const struct sim_energy *coast = &comparison->results[SIM_COAST].energy;
     double stock = comparison->results[SIM_STOCK].energy.total;
     const struct {
@@ -140,18 +140,22 @@ struct table *sim_gap_table(const struct sim_comparison *comparison)
     } parts[] = {
         {"saved", "what coast saves", stock - coast->total},
         {"promise", "deadlines are kept on the time limit, stretched for the worst case",
-         floor[SIM_PROMISE_ON_LIMIT] - floor[SIM_NO_HANDICAP]},
+         bounds[SIM_PROMISE_ON_LIMIT] - bounds[SIM_NO_HANDICAP]},
         {"max-time", "a limit cannot be stretched past the partition's MaxTime",
-         floor[SIM_LONGEST_LIMIT] - floor[SIM_PROMISE_ON_LIMIT]},
+         bounds[SIM_LONGEST_LIMIT] - bounds[SIM_PROMISE_ON_LIMIT]},
         {"sensitivity", "each job's sensitivity is not known",
-         floor[SIM_UNKNOWN_SENSITIVITY] - floor[SIM_LONGEST_LIMIT]},
+         bounds[SIM_UNKNOWN_SENSITIVITY] - bounds[SIM_LONGEST_LIMIT]},
+        {"overload", "jobs that coast handed back to stock Slurm ran at full speed",
+         bounds[SIM_HANDED_BACK] - bounds[SIM_UNKNOWN_SENSITIVITY]},
+        {"headroom", "jobs ran faster than hindsight needed, to leave room for others",
+         bounds[SIM_HEADROOM] - bounds[SIM_HANDED_BACK]},
         {"lingering", "empty nodes wait out SuspendTime, shut down and boot", coast->lingering},
         {"unfilled", "nodes are awake for jobs that fill only a part", coast->unfilled},
-        {"scheduling", "jobs cannot be split or moved, and the future is not known",
-         coast->total - coast->lingering - coast->unfilled - floor[SIM_UNKNOWN_SENSITIVITY]},
+        {"placement", "the rest: jobs cannot be split, paused or moved to cheaper nodes",
+         coast->total - coast->lingering - coast->unfilled - bounds[SIM_HEADROOM]},
     };
     struct table *table = table_create("Where the bound's saving goes", columns);
-    double possible = stock - floor[SIM_NO_HANDICAP];
+    double possible = stock - bounds[SIM_NO_HANDICAP];
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
         table_text(table, parts[i].name);
         table_number(table, round(parts[i].joules) + 0.0);

@@ -143,7 +143,7 @@ static void list_rivals(struct sim_view *view, const struct sim_stock *stock)
         int job = stock->queue[place];
         const struct coast_job *request = &stock->machine->workload->jobs[job].request;
         if (!stock->machine->workload->jobs[job].competes)
- continue;
+            continue;
         view->rivals[view->rival_count++] = (struct coast_rival){
             .set = request->set,
             .priority = request->priority,

@@ -276,6 +276,20 @@ static int assign_meters(struct sim_workload *workload, struct coast_error *erro
     return 0;
 }
 
+static int explain_no_jobs(const struct sim_workload *workload, const struct scoast_trace *trace,
+                           struct coast_error *error)
+{
+    if (trace->count == 0)
+        return coast_fail(error, "the trace has no jobs");
+    const struct scoast_skip *first = &workload->refused.reasons[0];
+    const char *partition = trace->jobs[0].partition;
+    bool foreign =
+        *partition && scoast_slurmconf_partition(workload->cluster->slurm, partition) < 0;
+    return coast_fail(error, "no job of the trace can run on this cluster; line %ld: %s%s",
+                      first->first_line, first->reason,
+                      foreign ? "; --to-partition sends all jobs to another" : "");
+}
+
 static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
                  const struct scoast_trace *trace, const struct sim_workload_options *options,
                  struct coast_error *error)
@@ -289,9 +303,7 @@ static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
     if (number_shapes_and_users(workload) < 0 || keep_runnable(workload, &cpu_seconds) < 0)
         return coast_fail(error, "out of memory");
     if (workload->job_count == 0)
-        return coast_fail(error, "none of the %d jobs can run on this cluster; line %ld: %s",
-                          trace->count, workload->refused.reasons[0].first_line,
-                          workload->refused.count ? workload->refused.reasons[0].reason : "none");
+        return explain_no_jobs(workload, trace, error);
     qsort(workload->jobs, (size_t)workload->job_count, sizeof *workload->jobs, by_arrival);
     if (scale_load(workload, cpu_seconds, options->load, error) < 0)
         return -1;

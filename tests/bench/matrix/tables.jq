@@ -10,7 +10,9 @@ def table($titles; rows): ($titles | row), ($titles | map("---") | row), (rows |
 # Takes a cell's two runs. The one with the shorter span is extended to the other's at the power of
 # the empty cluster, so that all policies have one span.
 def cell($name):
-    (map(.span_seconds) | max) as $span
+    if map(.policies[0] | [.busy_joules, .wait_mean_seconds]) | .[0] != .[1]
+    then error("\($name): the kept baselines are out of date") else . end
+    | (map(.span_seconds) | max) as $span
     | map((.resting_watts * ($span - .span_seconds)) as $more
         | (.policies[], .fixed_frequencies[]?).joules += $more)
     | (map(.policies[] | {(.policy): .}) | add) as $by
@@ -54,7 +56,8 @@ def cell_row: head + [(.by.stock.joules / 3.6e6 | whole),
     ([.by["stock", "any", "coast"].late_jobs] | map(tostring) | join(" / ")),
     ([.by["stock", "coast"].wait_mean_seconds / 3600 | fixed1] | join(" / "))];
 
-def parts: ["saved", "promise", "max-time", "sensitivity", "lingering", "unfilled", "scheduling"];
+def parts: ["saved", "promise", "max-time", "sensitivity", "overload", "headroom", "lingering",
+    "unfilled", "placement"];
 
 def report:
     "## Targets", "",
