@@ -22,10 +22,12 @@
 enum {
     ROUNDS = 100,
     SLOTS_PER_WINDOW = 8,
+    FIRST_REACH = 16,
+    MAX_EXCESS = 30,
 };
 
 /* The step falls from the first of these to the last, as parts of a node's power. */
-static const double FIRST_STEP = 0.25, LAST_STEP = 0.004;
+static const double FIRST_STEP = 0.2, LAST_STEP = 0.002;
 
 /* Prices are sought on the largest jobs, leaving out this part of all work. */
 static const double SMALL_JOBS = 0.005;
@@ -154,21 +156,37 @@ static double dual_value(struct sim_market *market, struct sim_task *tasks, int 
     return value;
 }
 
-/* Returns whether any price moved. */
-static bool adjust_prices(struct sim_market *market, double step)
+/* Demand over supply, less 1, averaged over the group's slots within reach, the nearer the more. */
+static double excess_near(const struct sim_market *market, size_t price, int reach)
 {
+    long groups = market->relaxation.group_count;
+    double sum = 0, weights = 0;
+    for (int offset = -reach; offset <= reach; offset++) {
+        long at = (long)price + offset * groups;
+        if (at < 0 || at >= (long)price_count(market))
+            continue;
+        sum += (reach + 1 - abs(offset)) * market->demand[at];
+        weights += reach + 1 - abs(offset);
+    }
+    return sum / weights / (group_at(market, price)->count * market->slot_seconds) - 1;
+}
+
+/* Jobs flock to whichever slot is a little cheaper, so the early rounds move neighbouring prices
+ * together. progress goes from 0 to 1. Returns false once there is nothing left to move. */
+static bool adjust_prices(struct sim_market *market, double progress)
+{
+    double step = FIRST_STEP * pow(LAST_STEP / FIRST_STEP, progress);
+    int reach = (int)(FIRST_REACH * pow(LAST_STEP / FIRST_STEP, progress));
     bool moved = false;
     for (size_t i = 0; i < price_count(market); i++) {
-        const struct sim_group *group = group_at(market, i);
-        const struct sim_node *node = &market->workload->nodes[group->node];
+        const struct sim_node *node = &market->workload->nodes[group_at(market, i)->node];
         double watts = node->power->watts[coast_power_top(node->power)] - node->resting_watts;
-        double excess = market->demand[i] / (group->count * market->slot_seconds) - 1;
-        double price =
-            fmax(market->prices[i] + step * (watts + market->prices[i]) * fmin(excess, 1), 0);
+        double excess = fmin(excess_near(market, i, reach), MAX_EXCESS);
+        double price = fmax(market->prices[i] + step * (watts + market->prices[i]) * excess, 0);
         moved |= price != market->prices[i];
         market->prices[i] = price;
     }
-    return moved;
+    return moved || reach > 0;
 }
 
 static double solve_dual(struct sim_market *market, struct sim_task *tasks, int count)
@@ -187,8 +205,7 @@ static double solve_dual(struct sim_market *market, struct sim_task *tasks, int 
             best = value;
             memcpy(best_prices, market->prices, bytes);
         }
-        if (!adjust_prices(market,
-                           FIRST_STEP * pow(LAST_STEP / FIRST_STEP, round / (ROUNDS - 1.0))))
+        if (!adjust_prices(market, round / (ROUNDS - 1.0)))
             break;
         progress_update(&progress, round);
     }
