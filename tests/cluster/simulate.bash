@@ -3,17 +3,17 @@
 # The simulator is given when each job was submitted and its nominal work, and nothing measured.
 
 # Seconds after the first submission, nodes, CPUs, constraint, limit in minutes, seconds of work.
-# Jobs share a node, span two, queue and backfill. Events that decide an order are seconds apart.
+# Jobs share a node, span two, queue and backfill. Events that decide an order are seconds apart, and
+# so are arrivals, which the plugin would otherwise plan together or not by chance.
 WORKLOAD=(
-    "0 1 2 bigmem 1 38"
-    "0 1 2 amd 1 50"
-    "0 1 1 nvme 3 45"
-    "0 1 1 nvme 1 25"
-    "4 2 4 intel 1 30"
-    "8 1 2 intel 1 20"
-    "12 1 2 bigmem 1 35"
-    "16 1 2 rack1 1 30"
-    "20 1 1 bigmem 1 15"
+    "0 1 2 bigmem 2 45"
+    "5 1 1 nvme 5 60"
+    "10 1 1 nvme 2 25"
+    "15 2 4 intel 2 30"
+    "20 1 2 intel 2 20"
+    "25 1 2 rack1 2 70"
+    "30 1 2 bigmem 2 30"
+    "35 1 1 bigmem 2 20"
 )
 
 # Leaves the trace, the real starts, and the emulated joules and their span in $SANDBOX/jobs.
