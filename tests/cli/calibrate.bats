@@ -171,6 +171,11 @@ needs_data() {
     table mhz,watts '"%d,%f", i * 1e5, w' >c.csv
     run -2 "$SCOAST" calibrate c.csv
     [[ $output == *'c.csv:2:'*'check the unit'* ]]
+    table ghz,power '"%.1f,%f", f, w / 1e4' >d.csv
+    run -2 "$SCOAST" calibrate d.csv
+    [[ $output == *'no node draws 0.01 W'* ]]
+    run -2 "$SCOAST" calibrate --frequencies 2GHz,9GHz a.csv
+    [[ $output == *'9000000 kHz is too far above'* ]]
     run -2 "$SCOAST" calibrate missing.csv
     run -2 "$SCOAST" calibrate --frequencies fast a.csv
     run -2 "$SCOAST" calibrate --command true a.csv

@@ -162,6 +162,26 @@ static void fill_table(struct model *model, const struct profile *profile,
     }
 }
 
+/* Refuses what coast.conf would, and predictions that the data cannot carry. */
+static int check_table(const struct model *model, struct coast_error *error)
+{
+    const struct coast_power *power = &model->power;
+    double reach = power->turbo_khz ? power->turbo_khz : INFINITY;
+    for (int level = 0; level < power->levels; level++) {
+        uint32_t khz = power->khz[level];
+        bool is_top = level == coast_power_top(power);
+        if (model->predicted[level] &&
+            (khz > 1.5 * model->curve.top_khz || (!is_top && khz > reach)))
+            return coast_fail(error, "--frequencies: %u kHz is too far above what was measured",
+                              khz);
+        if (!(power->watts[level] >= 0.1 && power->watts[level] <= 1e6))
+            return coast_fail(
+                error, "no node draws %g W when busy; put the unit in the heading, as in power_kW",
+                power->watts[level]);
+    }
+    return 0;
+}
+
 static int choose_idle(struct model *model, double given, struct coast_error *error)
 {
     const struct survey *survey = &model->survey;
@@ -206,6 +226,8 @@ static int fit_model(struct model *model, const struct model_settings *settings,
     model->curve = curve_fit_power(&model->fitted);
     measure_errors(model);
     fill_table(model, &profile, settings);
+    if (check_table(model, error) < 0)
+        return -1;
     return choose_idle(model, settings->idle_watts, error);
 }
 

@@ -150,7 +150,8 @@ static void check_task_plugin(const struct site *site, struct findings *findings
         findings_add(findings, "task", STATUS_OK, "task/affinity sets the clock of steps");
     } else if (cgroup) {
         findings_add(findings, "task", STATUS_PROBLEM,
-                     "TaskPlugin has task/cgroup, but without ConstrainCores it sets no clock");
+                     "TaskPlugin has task/cgroup, which sets no clock without ConstrainCores in "
+                     "cgroup.conf");
         findings_mend(findings, cgroup_conf, "ConstrainCores=yes");
     } else {
         findings_add(
