@@ -10,6 +10,7 @@ enum {
 
 #define CAPACITY_TOLERANCE 4e-12
 #define TOLERANCE 1e-9
+#define TABLE_ROUNDING 1e-13 /* of a table's ends, as an energy near 0 has no scale of its own */
 
 const char assign_check_no_memory[] = "out of memory";
 
@@ -18,10 +19,8 @@ struct audit {
     const struct coast_assign_result *result;
     long double *work; /* per processor */
     int *marks;        /* per processor: one more than a set that holds it */
-    int *heads;        /* per large set: one more than a job of it */
-    struct link {
-        int next, slot;
-    } * links; /* per job of a large set */
+    int *ends;         /* per large set: where its part of gathered ends, so far */
+    int *gathered;     /* the processors of the jobs of large sets, set by set */
 };
 
 static const char *const not_eligible = "a job is on a processor outside its set";
@@ -34,43 +33,60 @@ static bool listed(const struct coast_assign_problem *problem, int set, int proc
     return found;
 }
 
-/* Adds up the work, and checks jobs of small sets. Those of large sets are chained by set. */
+static bool is_large(const struct coast_assign_problem *problem, int set)
+{
+    return problem->set_starts[set + 1] - problem->set_starts[set] > SCANNED_SET;
+}
+
+/* Counts the jobs, and sets aside a part of gathered for each large set. */
+static const char *count_jobs(struct audit *audit)
+{
+    const struct coast_assign_problem *problem = audit->problem;
+    int count = 0, large = 0;
+    for (int j = 0; j < problem->job_count; j++) {
+        const struct coast_assign_job *job = &problem->jobs[j];
+        count += job->count;
+        if (is_large(problem, job->set)) {
+            audit->ends[job->set] += job->count;
+            large += job->count;
+        }
+    }
+    for (int s = problem->set_count - 1; large > 0; s--)
+        audit->ends[s] = large -= audit->ends[s];
+    return count == audit->result->assignment_count ? NULL : "there is not one entry for each job";
+}
+
+/* Adds up the work, checks the jobs of small sets, and gathers the others. */
 static const char *check_jobs(struct audit *audit)
 {
     const struct coast_assign_problem *problem = audit->problem;
-    int slot = 0;
-    for (int j = 0; j < problem->job_count; j++) {
+    for (int j = 0, slot = 0; j < problem->job_count; j++) {
         const struct coast_assign_job *job = &problem->jobs[j];
-        if (job->count > audit->result->assignment_count - slot)
-            return "a job has no processor";
-        bool large =
-            problem->set_starts[job->set + 1] - problem->set_starts[job->set] > SCANNED_SET;
-        if (large) {
-            audit->links[j] = (struct link){audit->heads[job->set], slot};
-            audit->heads[job->set] = j + 1;
-        }
         for (int end = slot + job->count; slot < end; slot++) {
             int p = audit->result->assignment[slot];
-            if (p < 0 || p >= problem->processor_count || (!large && !listed(problem, job->set, p)))
+            if (p < 0 || p >= problem->processor_count)
+                return not_eligible;
+            if (is_large(problem, job->set))
+                audit->gathered[audit->ends[job->set]++] = p;
+            else if (!listed(problem, job->set, p))
                 return not_eligible;
             audit->work[p] += job->work;
         }
     }
-    return slot == audit->result->assignment_count ? NULL : "there are more entries than jobs";
+    return NULL;
 }
 
 static const char *check_large_sets(struct audit *audit)
 {
     const struct coast_assign_problem *problem = audit->problem;
-    for (int s = 0; s < problem->set_count; s++) {
-        if (problem->set_starts[s + 1] - problem->set_starts[s] <= SCANNED_SET)
+    for (int s = 0, at = 0; s < problem->set_count; s++) {
+        if (!is_large(problem, s))
             continue;
         for (int i = problem->set_starts[s]; i < problem->set_starts[s + 1]; i++)
             audit->marks[problem->members[i]] = s + 1;
-        for (int j = audit->heads[s] - 1; j >= 0; j = audit->links[j].next - 1)
-            for (int copy = 0; copy < problem->jobs[j].count; copy++)
-                if (audit->marks[audit->result->assignment[audit->links[j].slot + copy]] != s + 1)
-                    return not_eligible;
+        for (; at < audit->ends[s]; at++)
+            if (audit->marks[audit->gathered[at]] != s + 1)
+                return not_eligible;
     }
     return NULL;
 }
@@ -131,7 +147,9 @@ static const char *check_processors(const struct audit *audit)
             return "a load is not the sum of its jobs";
         double own = energy_of(problem, cost, load);
         energy += own;
-        slack += TOLERANCE * (fabs(own) + (cost->point_count ? fabs(cost->points[0].energy) : 0));
+        slack += TOLERANCE * fabs(own);
+        for (int i = 0; i < cost->point_count; i += cost->point_count - 1)
+ slack += TABLE_ROUNDING * fabs(cost->points[i].energy);
     }
     if (!(fabs(result->energy - energy) <= slack))
         return "the energy is not that of the loads";
@@ -146,24 +164,25 @@ static const char *check_processors(const struct audit *audit)
 const char *coast_assign_check(const struct coast_assign_problem *problem,
                                const struct coast_assign_result *result)
 {
-    if (!result->assignment || !result->loads)
+    if (!result->assignment || !result->loads || result->assignment_count < 0)
         return "there is no plan";
     struct audit audit = {
         .problem = problem,
         .result = result,
         .work = calloc(problem->processor_count, sizeof *audit.work),
         .marks = calloc(problem->processor_count, sizeof *audit.marks),
-        .heads = calloc((size_t)problem->set_count + 1, sizeof *audit.heads),
-        .links = calloc((size_t)problem->job_count + 1, sizeof *audit.links),
+        .ends = calloc((size_t)problem->set_count + 1, sizeof *audit.ends),
+        .gathered = calloc((size_t)result->assignment_count + 1, sizeof *audit.gathered),
     };
     const char *fault = assign_check_no_memory;
-    if (audit.work && audit.marks && audit.heads && audit.links)
-        fault = check_jobs(&audit);
+    if (audit.work && audit.marks && audit.ends && audit.gathered)
+        fault = count_jobs(&audit);
+    fault = fault ? fault : check_jobs(&audit);
     fault = fault ? fault : check_large_sets(&audit);
     fault = fault ? fault : check_processors(&audit);
     free(audit.work);
     free(audit.marks);
-    free(audit.heads);
-    free(audit.links);
+    free(audit.ends);
+    free(audit.gathered);
     return fault;
 }

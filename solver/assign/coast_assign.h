@@ -21,7 +21,7 @@ enum {
     COAST_ASSIGN_MAX_JOBS = 20000000, /* counts included */
     COAST_ASSIGN_MAX_PROCESSORS = 1000000,
     COAST_ASSIGN_MAX_MEMBERS = 100000000, /* of all sets together */
-    COAST_ASSIGN_DEFAULT_EFFORT = 2000000,
+    COAST_ASSIGN_DEFAULT_EFFORT = 2500000,
 };
 
 struct coast_assign_job {

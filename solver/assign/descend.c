@@ -58,7 +58,7 @@ static bool improve(struct assign_search *search, int processor)
         return false;
     struct assign_exchange exchange;
     assign_propose(search, job, partner, false, &exchange);
-    if (!(exchange.change < -1e-14 * (fabs(exchange.from_cost) + fabs(exchange.to_cost))))
+    if (!(exchange.change < -assign_noise(&exchange)))
         return false;
     assign_apply(search, &exchange);
     return true;

@@ -11,7 +11,7 @@ struct assign_share {
 
 /* What the network keeps per class, and per set, between its searches. */
 struct assign_sink {
-    int first_share, share_count; /* sets of one class are left out, as they cannot move */
+    int first_share, share_count; /* sets that cannot move are left out */
     int cursor;
 };
 

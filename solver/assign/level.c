@@ -5,6 +5,11 @@
 #include <math.h>
 #include <string.h>
 
+/* So few quanta may be only rounding error, which on a very dear processor would spoil the bound. */
+enum {
+    DUST = 1 << 13
+};
+
 /* A block's classes. Amounts are counted in steps until the targets are written. */
 struct basin {
     struct assign_flow *flow;
@@ -201,6 +206,8 @@ double assign_flow_energy(const struct assign_flow *flow, int64_t step)
         int size = assign_length(&model->classes, c);
         int64_t steps = flow->targets[c] / step, fuller = steps % size, each = steps / size * step;
         const struct assign_curve *curve = &model->curves[c];
+        if (flow->targets[c] < DUST)
+            fuller = each = 0;
         energy += (double)(size - fuller) * assign_energy(curve, assign_to_work(model, each));
         if (fuller)
             energy += (double)fuller * assign_energy(curve, assign_to_work(model, each + step));

@@ -1,8 +1,11 @@
 assign_sources = \
 	solver/assign/anneal.c \
 	solver/assign/baselines.c \
+	solver/assign/blend.c \
 	solver/assign/bound.c \
 	solver/assign/branch.c \
+	solver/assign/chain.c \
+	solver/assign/chain.h \
 	solver/assign/check.c \
 	solver/assign/check.h \
 	solver/assign/coast_assign.h \
@@ -44,6 +47,9 @@ solver_instance_sources = tests/bench/solver_instance.c tests/bench/solver_insta
 assign_test_sources = $(solver_instance_sources) tests/unit/assign_oracle.c tests/unit/assign_oracle.h
 
 if HAVE_CMOCKA
-check_PROGRAMS += tests/unit/assign_properties
+check_PROGRAMS += tests/unit/assign_cases tests/unit/assign_faults tests/unit/assign_properties
+tests_unit_assign_cases_SOURCES = tests/unit/assign_cases.c $(assign_test_sources)
+tests_unit_assign_faults_SOURCES = tests/unit/assign_faults.c $(assign_test_sources)
+tests_unit_assign_faults_LDFLAGS = -Wl,--wrap=calloc
 tests_unit_assign_properties_SOURCES = tests/unit/assign_properties.c $(assign_test_sources)
 endif

@@ -12,6 +12,7 @@
 enum {
     OUTSIDE = -2, /* the depth of a class in another block */
     UNSEEN = -1,
+    LOOKAHEAD = 2,
     PATIENCE = 64, /* edges that a search may always scan in vain */
 };
 
@@ -109,38 +110,34 @@ int assign_flow_start(struct assign_run *run, const struct assign_model *model,
     return 0;
 }
 
-/* Rounds the running sum of a set's amounts to multiples of step, a power of two. Work stays on
- * edges that already had some. */
+/* Rounds the running sum of a set's amounts to multiples of step, a power of two, and lists its
+ * shares anew. Work stays on edges that already had some. */
 static void round_set(struct assign_flow *flow, int set, int64_t step)
 {
     const struct assign_lists *edges = &flow->model->edges;
-    int64_t carried = step / 2;
-    for (int e = edges->starts[set]; e < edges->starts[set + 1]; e++) {
-        int64_t rest = flow->amounts[e] & (step - 1), change = -rest;
-        carried += rest;
-        if (carried >= step) {
-            carried -= step;
-            change += step;
-        }
-        flow->amounts[e] += change;
-        flow->loads[edges->items[e]] += change;
+    int64_t carried = step / 2, left = flow->model->supply[set];
+    for (int e = edges->starts[set]; left > 0; e++) {
+        int64_t amount = flow->amounts[e];
+        if (amount == 0)
+            continue;
+        int64_t rounded = (carried + amount) & -step;
+        carried += amount - rounded;
+        left -= amount;
+        flow->loads[edges->items[e]] += rounded - amount;
+        flow->amounts[e] = 0;
+        if (rounded > 0)
+            add_to_edge(flow, set, e, rounded);
     }
 }
 
 void assign_flow_round(struct assign_flow *flow, int64_t step)
 {
-    for (int c = 0; c < flow->model->class_count; c++) {
-        struct assign_sink *sink = &flow->sinks[c];
-        struct assign_share *shares = flow->shares + sink->first_share;
-        int kept = 0;
-        for (int i = 0; i < sink->share_count; i++) {
-            if (flow->amounts[shares[i].edge] & (step - 1))
-                round_set(flow, shares[i].set, step);
-            shares[kept] = shares[i];
-            kept += flow->amounts[shares[i].edge] > 0;
-        }
-        sink->share_count = kept;
-    }
+    const struct assign_model *model = flow->model;
+    for (int c = 0; c < model->class_count; c++)
+        flow->sinks[c].share_count = 0;
+    for (int s = 0; s < model->set_count; s++)
+        if (model->supply[s] && assign_length(&model->edges, s) > 1)
+            round_set(flow, s, step);
 }
 
 struct labelling {
@@ -150,32 +147,47 @@ struct labelling {
     int64_t scanned, scanned_at_last_find;
 };
 
+/* Labels the classes of a set, and returns how many of them are in this block. */
+static int label_set(struct assign_flow *flow, int set, int depth, struct labelling *state)
+{
+    const struct assign_lists edges = flow->model->edges;
+    int *depths = flow->depths, begin = edges.starts[set], end = edges.starts[set + 1], inside = 0;
+    flow->sources[set] = (struct assign_source){flow->first_label + depth, begin};
+    state->scanned += end - begin;
+    for (int e = begin; e < end; e++) {
+        int next = edges.items[e];
+        inside += depths[next] != OUTSIDE;
+        if (depths[next] == UNSEEN) {
+            depths[next] = depth + 1;
+            flow->queue[state->queued++] = next;
+            state->reached_deficit |= flow->loads[next] < flow->targets[next];
+            state->scanned_at_last_find = state->scanned;
+        }
+    }
+    return inside;
+}
+
+/* A set with no other class in the block can never move again, so its share is dropped. As blocks
+ * shrink, that becomes nearly every set. */
 static void label_neighbours(struct assign_flow *flow, int class, struct labelling *state)
 {
     const struct assign_lists edges = flow->model->edges;
-    const struct assign_share *shares = flow->shares + flow->sinks[class].first_share;
-    int *depths = flow->depths, *queue = flow->queue;
-    int depth = depths[class], first_label = flow->first_label, queued = state->queued;
-    int64_t scanned = flow->sinks[class].share_count;
-    for (int i = 0, count = flow->sinks[class].share_count; i < count; i++) {
-        int set = shares[i].set, begin = edges.starts[set], end = edges.starts[set + 1];
-        if (flow->sources[set].label >= first_label)
-            continue;
-        flow->sources[set] = (struct assign_source){first_label + depth, begin};
-        scanned += end - begin;
-        for (int e = begin; e < end; e++) {
-            int next = edges.items[e];
-            if (depths[next] == UNSEEN) {
-                depths[next] = depth + 1;
-                queue[queued++] = next;
-                state->reached_deficit |= flow->loads[next] < flow->targets[next];
-            }
+    struct assign_share *shares = flow->shares + flow->sinks[class].first_share;
+    int depth = flow->depths[class], count = flow->sinks[class].share_count, kept = 0;
+    for (int i = 0; i < count; i++) {
+        if (i + 2 * LOOKAHEAD < count) {
+            __builtin_prefetch(&flow->sources[shares[i + 2 * LOOKAHEAD].set]);
+            __builtin_prefetch(&edges.starts[shares[i + 2 * LOOKAHEAD].set]);
         }
+        if (i + LOOKAHEAD < count)
+            __builtin_prefetch(&edges.items[shares[i + LOOKAHEAD].edge]);
+        int set = shares[i].set;
+        shares[kept] = shares[i];
+        kept +=
+            flow->sources[set].label >= flow->first_label || label_set(flow, set, depth, state) > 1;
     }
-    state->scanned += scanned;
-    if (queued > state->queued)
-        state->scanned_at_last_find = state->scanned;
-    state->queued = queued;
+    flow->sinks[class].share_count = kept;
+    state->scanned += count;
 }
 
 /* Breadth-first search. Once there is somewhere to send work, it ends when new classes have become

@@ -4,8 +4,9 @@
 #include <math.h>
 
 enum {
-    DESCENT_STEPS_PER_JOB = 100, /* granted whatever the effort */
-    BRANCHED_JOBS = 24,          /* so few that a short tree search may well end */
+    DESCENT_STEPS_PER_JOB = 40, /* granted whatever the effort */
+    POLISH_STEPS_PER_JOB = 2,
+    BRANCHED_JOBS = 24, /* so few that a short tree search may well end */
     SMALL_JOBS = 1000,
     FIRST_PROOF_STEPS = 1000000,
 };
@@ -13,7 +14,8 @@ enum {
 /* Searching ends this close to the bound, as a share of the energy that the jobs add. */
 #define SMALL_GOAL 1e-8
 #define LARGE_GOAL 2e-5
-/* A large search also goes on until only this share of the gap that rounding left remains. */
+/* Descent also goes on until only this share of rounding's gap is left, which keeps a plan well
+ * ahead of the rivals when it is too large to try them. */
 #define GAP_REMAINING 0.1
 
 static double idle_energy(const struct assign_model *model)
@@ -75,16 +77,24 @@ static int search(struct assign_task *task, double goal)
     return finished(task, goal) ? 0 : assign_descend(task, effort / 8, goal);
 }
 
+/* A plan that rounding has already brought within the goal gets only a brief polish. */
+static int descend_first(struct assign_task *task, double goal)
+{
+    double gap = gap_of(task), polished = fmax(GAP_REMAINING * gap, SMALL_GOAL);
+    int64_t steps_per_job = gap <= goal ? POLISH_STEPS_PER_JOB : DESCENT_STEPS_PER_JOB;
+    if (finished(task, SMALL_GOAL))
+        return 0;
+    return assign_descend(task, task->effort / 4 + steps_per_job * task->model->job_count,
+                          fmin(goal, polished));
+}
+
 static int solve_mixed(struct assign_task *task)
 {
     const struct assign_model *model = task->model;
-    if (assign_deal(task) < 0 || assign_bound_by_large_jobs(task) < 0)
-        return -1;
     bool small = model->job_count <= SMALL_JOBS;
-    double goal = small ? SMALL_GOAL : fmin(LARGE_GOAL, GAP_REMAINING * gap_of(task));
-    int64_t steps = task->effort / 4 + (int64_t)DESCENT_STEPS_PER_JOB * model->job_count;
-    goal = fmax(goal, SMALL_GOAL);
-    if (!finished(task, goal) && assign_descend(task, steps, goal) < 0)
+    double goal = small ? SMALL_GOAL : LARGE_GOAL;
+    if (assign_deal(task) < 0 || assign_bound_by_large_jobs(task) < 0 ||
+        descend_first(task, goal) < 0)
         return -1;
     if (task->effort == 0 || finished(task, small ? 0 : goal))
         return 0;
@@ -93,7 +103,7 @@ static int solve_mixed(struct assign_task *task)
         return -1;
     if (size <= task->effort / 16 && model->grain > 1 && bound_by_grains(task) < 0)
         return -1;
-    return finished(task, goal) ? 0 : search(task, goal);
+    return model->job_count > task->effort / 8 || finished(task, goal) ? 0 : search(task, goal);
 }
 
 /* Rounding may break a capacity that the relaxation kept. Searches only until the plan fits. */

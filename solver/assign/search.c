@@ -1,6 +1,7 @@
 #include "solver/assign/search.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     MOST_ELIGIBLE_WORDS = 1 << 22,
@@ -41,6 +42,24 @@ static void mark_eligible(struct assign_search *search)
     }
 }
 
+static void list_items(struct assign_search *search)
+{
+    const struct assign_model *model = search->task->model;
+    for (int j = 0; j < model->job_count; j++) {
+        const struct assign_job *job = &model->jobs[j];
+        int host = search->task->best.where[job->slot],
+            size = assign_length(&model->sets, job->set);
+        search->hosts[host].anchored |= size == 1;
+        if (size == 1)
+            continue;
+        search->items[search->item_count] =
+            (struct assign_item){.work = job->work, .set = job->set, .slot = job->slot};
+        attach(search, search->item_count++, host);
+        search->choices += size;
+    }
+    search->choices /= search->item_count ? search->item_count : 1;
+}
+
 int assign_search_start(struct assign_task *task, struct assign_search *search)
 {
     const struct assign_model *model = task->model;
@@ -55,11 +74,7 @@ int assign_search_start(struct assign_task *task, struct assign_search *search)
         return -1;
     if (search->eligible)
         mark_eligible(search);
-    for (int j = 0; j < model->job_count; j++) {
-        const struct assign_job *job = &model->sorted[j];
-        search->items[j] = (struct assign_item){.work = job->work, .set = job->set};
-        attach(search, j, task->best.where[job->slot]);
-    }
+    list_items(search);
     for (int p = 0; p < model->processor_count; p++) {
         const struct assign_curve *curve = assign_curve_of(model, p);
         search->hosts[p].work = task->best.work[p];
@@ -100,11 +115,9 @@ void assign_search_penalise(struct assign_search *search, double times)
     }
 }
 
-static bool may_run(struct assign_search *search, int set, int class)
+static bool is_listed(struct assign_search *search, int set, int class)
 {
     const struct assign_lists *edges = &search->task->model->edges;
-    if (search->eligible)
-        return search->eligible[set * search->row_words + (unsigned)class / 64] >> (class & 63) & 1;
     bool found = false;
     for (int e = edges->starts[set]; e < edges->starts[set + 1]; e++)
         found |= edges->items[e] == class;
@@ -117,14 +130,19 @@ static bool may_run(struct assign_search *search, int set, int class)
 static int gather(struct assign_search *search, int from, int to, struct assign_exchange *exchange,
                   int count, int most)
 {
+    const struct assign_item *items = search->items;
     struct assign_host *host = &search->hosts[from];
-    int class = search->task->model->class_of[to], job = host->first;
-    int looks = host->count < MOST_LOOKS ? host->count : MOST_LOOKS;
-    for (; looks > 0 && count < most; looks--, job = search->items[job].next) {
+    int class = search->task->model->class_of[to], job = host->first, lead = exchange->jobs[0];
+    const uint64_t *column = search->eligible ? search->eligible + class / 64 : NULL;
+    int looks = 0, most_looks = host->count < MOST_LOOKS ? host->count : MOST_LOOKS;
+    for (; looks < most_looks && count < most; looks++, job = items[job].next) {
+        int set = items[job].set;
+        bool eligible = column ? column[set * search->row_words] >> (class & 63) & 1
+                               : is_listed(search, set, class);
         exchange->jobs[count] = job;
-        count += (job != exchange->jobs[0]) & may_run(search, search->items[job].set, class);
-        search->steps++;
+        count += eligible & (job != lead) & !items[job].pinned;
     }
+    search->steps += looks;
     host->first = job;
     return count;
 }
@@ -165,9 +183,10 @@ static unsigned cheapest(struct assign_search *search, const struct assign_excha
     return best;
 }
 
-/* Tries every subset of the exchange's jobs; if forced, those with the first. */
-static void choose(struct assign_search *search, struct assign_exchange *exchange, int count,
-                   bool forced)
+/* Tries every subset of the exchange's jobs; if forced, those with the first. Returns the net
+ * work that the best one sends. */
+static double choose(struct assign_search *search, struct assign_exchange *exchange, int count,
+                     bool forced)
 {
     double sums[1 << ASSIGN_MOST_TRADED];
     unsigned subsets = 1;
@@ -182,8 +201,8 @@ static void choose(struct assign_search *search, struct assign_exchange *exchang
     unsigned best = search->task->model->alike ? most_even(sums, subsets, ideal)
                                                : cheapest(search, exchange, sums, subsets);
     exchange->chosen = forced ? 2 * best + 1 : best;
-    exchange->work = sums[best];
     search->steps += 4 + subsets / 4;
+    return sums[best];
 }
 
 void assign_propose(struct assign_search *search, int job, int to, bool forced,
@@ -198,26 +217,32 @@ void assign_propose(struct assign_search *search, int job, int to, bool forced,
     count = gather(search, from, to, exchange, count, ASSIGN_MOST_TRADED);
 
     /* Trading everything would change nothing between equal processors, and always look best. */
-    if (search->task->model->alike && count > 1 && count == source->count + target->count) {
+    if (search->task->model->alike && count > 1 && count == source->count + target->count &&
+        !source->anchored && !target->anchored) {
         int kept = 1 + assign_draw(search->task, count - 1);
         exchange->jobs[kept] = exchange->jobs[--count];
     }
-    choose(search, exchange, count, forced);
-    exchange->from_cost = assign_search_cost(search, from, source->work - exchange->work);
-    exchange->to_cost = assign_search_cost(search, to, target->work + exchange->work);
-    exchange->change = (exchange->from_cost - source->cost) + (exchange->to_cost - target->cost);
+    double sent = choose(search, exchange, count, forced);
+    struct assign_load *after = exchange->after;
+    exchange->before[0] = (struct assign_load){source->work, source->cost};
+    exchange->before[1] = (struct assign_load){target->work, target->cost};
+    after[0].cost = assign_search_cost(search, from, after[0].work = source->work - sent);
+    after[1].cost = assign_search_cost(search, to, after[1].work = target->work + sent);
+    exchange->change = (after[0].cost - source->cost) + (after[1].cost - target->cost);
 }
 
-static void reload(struct assign_search *search, int processor, double added, double cost)
+static void reload(struct assign_search *search, int processor, struct assign_load load)
 {
     struct assign_host *host = &search->hosts[processor];
     search->overloaded -= is_overloaded(search, processor);
-    host->work = host->count ? host->work + added : 0;
-    host->cost = cost;
+    search->cost += load.cost - host->cost;
+    host->work = host->count || host->anchored ? load.work : 0;
+    host->cost = load.cost;
     search->overloaded += is_overloaded(search, processor);
 }
 
-void assign_apply(struct assign_search *search, const struct assign_exchange *exchange)
+static void trade(struct assign_search *search, const struct assign_exchange *exchange,
+                  const struct assign_load loads[2])
 {
     for (unsigned rest = exchange->chosen; rest; rest &= rest - 1) {
         int job = exchange->jobs[__builtin_ctz(rest)];
@@ -227,9 +252,8 @@ void assign_apply(struct assign_search *search, const struct assign_exchange *ex
         search->steps += 2;
     }
     int overloaded = search->overloaded;
-    reload(search, exchange->from, -exchange->work, exchange->from_cost);
-    reload(search, exchange->to, exchange->work, exchange->to_cost);
-    search->cost += exchange->change;
+    reload(search, exchange->from, loads[0]);
+    reload(search, exchange->to, loads[1]);
     if (overloaded == 0 || search->overloaded > 0)
         return;
 
@@ -240,11 +264,24 @@ void assign_apply(struct assign_search *search, const struct assign_exchange *ex
     search->steps += search->task->model->processor_count / 8;
 }
 
+void assign_apply(struct assign_search *search, const struct assign_exchange *exchange)
+{
+    trade(search, exchange, exchange->after);
+}
+
+void assign_undo(struct assign_search *search, const struct assign_exchange *exchange)
+{
+    trade(search, exchange, exchange->before);
+}
+
 void assign_search_save(struct assign_search *search)
 {
     const struct assign_model *model = search->task->model;
-    for (int j = 0; j < model->job_count; j++)
-        search->task->draft.where[model->sorted[j].slot] = search->items[j].host;
+    int *where = search->task->draft.where;
+    if (search->item_count < model->job_count)
+        memcpy(where, search->task->best.where, model->slot_count * sizeof *where);
+    for (int i = 0; i < search->item_count; i++)
+        where[search->items[i].slot] = search->items[i].host;
     search->steps += model->job_count / 8;
 }
 

@@ -6,25 +6,31 @@
 
 #include "solver/assign/task.h"
 
+#include <math.h>
+
 enum {
     ASSIGN_MOST_TRADED = 7 /* jobs in one exchange */
 };
 
-/* A job, in the order of model->sorted. Those of one processor form a ring. */
+/* A job that has a choice of processors. Those on one processor form a ring. */
 struct assign_item {
     double work;
-    int set, host, next, previous;
+    int set, slot, host, next, previous;
+    bool pinned; /* may not be traded */
 };
 
 struct assign_host {
     double work;
-    double cost; /* energy, and the penalty for overload */
-    int first, count;
+    double cost;      /* energy, and the penalty for overload */
+    int first, count; /* of its items */
+    bool anchored;    /* it has other jobs, which cannot move */
 };
 
 struct assign_search {
     struct assign_task *task;
     struct assign_item *items;
+    int item_count;
+    double choices; /* the mean size of the items' sets */
     struct assign_host *hosts;
     uint64_t *eligible; /* a row of bits per set; NULL if that would be too large */
     size_t row_words;
@@ -41,9 +47,10 @@ struct assign_exchange {
     int from, to;
     int jobs[ASSIGN_MOST_TRADED];
     unsigned chosen; /* bit i: jobs[i] changes sides */
-    double work;     /* net, that leaves from */
-    double from_cost, to_cost;
-    double change; /* in the search's cost */
+    struct assign_load {
+        double work, cost;
+    } before[2], after[2]; /* of from, and of to */
+    double change;         /* in the search's cost */
 };
 
 /* Starts from the best plan. Takes memory from the run, which the caller releases. */
@@ -62,6 +69,9 @@ void assign_propose(struct assign_search *search, int job, int to, bool forced,
 
 void assign_apply(struct assign_search *search, const struct assign_exchange *exchange);
 
+/* Takes back the last exchange that was applied, or the last before those taken back. */
+void assign_undo(struct assign_search *search, const struct assign_exchange *exchange);
+
 /* Copies the plan as it stands into the task's draft. */
 void assign_search_save(struct assign_search *search);
 
@@ -70,6 +80,12 @@ bool assign_search_content(const struct assign_search *search, double goal);
 
 /* True once this many steps are spent, or the run is interrupted. */
 bool assign_search_spent(struct assign_search *search, int64_t steps);
+
+/* A change no larger than this may be rounding error. */
+static inline double assign_noise(const struct assign_exchange *exchange)
+{
+    return 1e-14 * (fabs(exchange->after[0].cost) + fabs(exchange->after[1].cost));
+}
 
 /* A random number below range. */
 static inline int assign_draw(struct assign_task *task, int range)

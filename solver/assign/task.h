@@ -55,6 +55,9 @@ bool assign_settled(const struct assign_task *task);
 /* Records that a complete search found no plan that costs less than energy. */
 void assign_raise_bound(struct assign_task *task, double energy);
 
+/* blend.c: offers the draft, mixed with those parts of the best plan that are better. */
+int assign_blend(struct assign_task *task);
+
 /* baselines.c */
 int assign_least_flexible_job(struct assign_task *task);
 int assign_least_flexible_processor(struct assign_task *task);

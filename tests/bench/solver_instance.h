@@ -45,6 +45,17 @@ void instance_vary(struct instance *instance, uint64_t *seed);
 
 void instance_destroy(struct instance *instance);
 
+const char *instance_set_name(enum instance_sets kind);
+
+struct instance_run {
+    double energy, lower_bound, top_load;
+    double seconds; /* of CPU time, in coast_assign_solve */
+    bool optimal;
+};
+
+/* Solves with a new solver. Aborts if that gives no plan. */
+struct instance_run instance_solve(const struct instance *instance, int algorithm, double time_limit);
+
 /* calloc that aborts. */
 void *instance_allocate(long count, unsigned long size);
 

@@ -187,3 +187,9 @@ double oracle_segment_relaxation(const struct coast_assign_problem *problem)
     glp_free_env();
     return energy;
 }
+
+uint64_t oracle_cases(int count)
+{
+    const char *rounds = getenv("COAST_TEST_ROUNDS");
+    return count * (rounds ? strtoull(rounds, NULL, 10) : 1);
+}

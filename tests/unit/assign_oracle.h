@@ -37,6 +37,9 @@ double oracle_relaxation(const struct coast_assign_problem *problem);
  * It is exact for tables, and slightly high for power laws. */
 double oracle_segment_relaxation(const struct coast_assign_problem *problem);
 
+/* count, times COAST_TEST_ROUNDS if that is set for a longer run. */
+uint64_t oracle_cases(int count);
+
 /* As a group's setup and teardown: the state is a solver. */
 int oracle_setup(void **state);
 int oracle_teardown(void **state);

@@ -2,15 +2,7 @@
 #include "solver/assign/task.h"
 #include "tests/unit/assign_oracle.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-/* COAST_TEST_ROUNDS multiplies the number of cases, for a longer run by hand. */
-static uint64_t cases(int count)
-{
-    const char *rounds = getenv("COAST_TEST_ROUNDS");
-    return count * (rounds ? strtoull(rounds, NULL, 10) : 1);
-}
 
 /* Up to 4 processors and 8 jobs, with every feature now and then. */
 static struct instance *tiny(uint64_t seed, bool uniform, bool limited)
@@ -70,7 +62,7 @@ static struct coast_assign_result solved(struct coast_assign *solver,
 static void exact_and_auto_match_brute_force(void **state)
 {
     coast_assign_set_effort(*state, COAST_ASSIGN_DEFAULT_EFFORT);
-    for (uint64_t seed = 0; seed < cases(1200); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(1200); seed++) {
         struct instance *instance = tiny(seed, seed % 4 == 0, seed % 3 == 0);
         struct oracle oracle = oracle_search(&instance->problem);
         if (isfinite(oracle.energy)) {
@@ -106,7 +98,7 @@ static void search_alone(struct instance *instance, int (*search)(struct assign_
 static void each_exact_search_matches_brute_force(void **state)
 {
     (void)state;
-    for (uint64_t seed = 0; seed < cases(600); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(600); seed++) {
         struct instance *instance = tiny(seed, false, seed % 2);
         search_alone(instance, assign_branch);
         if (seed % 3 == 0)
@@ -117,7 +109,7 @@ static void each_exact_search_matches_brute_force(void **state)
 
 static void flow_is_strongly_optimal(void **state)
 {
-    for (uint64_t seed = 0; seed < cases(800); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(800); seed++) {
         struct instance *instance = tiny(seed, true, false);
         struct oracle oracle = oracle_search(&instance->problem);
         struct coast_assign_result result = solved(*state, instance, COAST_ASSIGN_FLOW);
@@ -136,7 +128,7 @@ static void flow_is_strongly_optimal(void **state)
 
 static void every_algorithm_gives_the_relaxation_as_its_bound(void **state)
 {
-    for (uint64_t seed = 0; seed < cases(400); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(400); seed++) {
         struct instance *instance = tiny(seed, seed % 7 == COAST_ASSIGN_FLOW, false);
         double bound = solved(*state, instance, seed % 7).lower_bound;
         if (instance->processors) {
@@ -151,7 +143,7 @@ static void every_algorithm_gives_the_relaxation_as_its_bound(void **state)
 
 static void cuts_and_glpk_agree_on_the_bound(void **state)
 {
-    for (uint64_t seed = 0; seed < cases(120); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(120); seed++) {
         struct instance *instance = medium(seed, 40);
         uint64_t variety = seed;
         if (seed % 2)
@@ -183,7 +175,7 @@ static void assert_nothing_fits(const struct coast_assign_result *result, struct
 static void infeasible_problems_are_explained(void **state)
 {
     int infeasible = 0;
-    for (uint64_t seed = 0; seed < cases(900); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(900); seed++) {
         struct instance *instance = tiny(seed, seed % 3 == 0, true);
         struct oracle oracle = oracle_search(&instance->problem);
         static const int others[] = {COAST_ASSIGN_FDR, COAST_ASSIGN_LP, COAST_ASSIGN_LFJ,
@@ -207,7 +199,7 @@ static void infeasible_problems_are_explained(void **state)
 
 static void rounding_keeps_the_ratio_of_theorem_2(void **state)
 {
-    for (uint64_t seed = 0; seed < cases(800); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(800); seed++) {
         struct instance *instance = tiny(seed, false, false);
         struct coast_assign_problem *problem = &instance->problem;
         problem->processors = NULL;
@@ -245,7 +237,7 @@ static void assert_one_split_job_each(const struct assign_task *task, const bool
 static void rounding_keeps_the_loads_of_theorem_2(void **state)
 {
     (void)state;
-    for (uint64_t seed = 0; seed < cases(300); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(300); seed++) {
         struct instance *instance = medium(seed, 40);
         struct assign_run run = {.give_up_at = INFINITY};
         struct assign_model model;
@@ -264,7 +256,7 @@ static void rounding_keeps_the_loads_of_theorem_2(void **state)
 
 static void the_safe_speed_never_needs_repair(void **state)
 {
-    for (uint64_t seed = 0; seed < cases(300); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(300); seed++) {
         struct instance *instance = medium(seed, 20);
         instance->problem.s_max = coast_assign_safe_speed(&instance->problem);
         assert_false(solved(*state, instance, COAST_ASSIGN_FDR).repaired);
@@ -275,7 +267,7 @@ static void the_safe_speed_never_needs_repair(void **state)
 static void auto_is_repeatable_and_never_worse_than_the_paper(void **state)
 {
     coast_assign_set_effort(*state, 30000);
-    for (uint64_t seed = 0; seed < cases(100); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(100); seed++) {
         struct instance *instance = medium(seed, 25);
         uint64_t variety = seed;
         int first[6 * 25];
@@ -295,7 +287,7 @@ static void auto_is_repeatable_and_never_worse_than_the_paper(void **state)
 static void epsilon_is_certified(void **state)
 {
     coast_assign_set_effort(*state, 0);
-    for (uint64_t seed = 0; seed < cases(150); seed++) {
+    for (uint64_t seed = 0; seed < oracle_cases(150); seed++) {
         uint64_t draw = seed;
         struct instance_shape shape = {3,   4 + (int)(seed % 5), SETS_ALL, 1,
                                        100, 2 + (int)(seed % 2)};
