@@ -149,7 +149,7 @@ static const char *check_processors(const struct audit *audit)
         energy += own;
         slack += TOLERANCE * fabs(own);
         for (int i = 0; i < cost->point_count; i += cost->point_count - 1)
- slack += TABLE_ROUNDING * fabs(cost->points[i].energy);
+            slack += TABLE_ROUNDING * fabs(cost->points[i].energy);
     }
     if (!(fabs(result->energy - energy) <= slack))
         return "the energy is not that of the loads";

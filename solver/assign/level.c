@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-/* So few quanta may be only rounding error, which on a very dear processor would spoil the bound. */
+/* So few quanta may be only rounding error, which on a very dear processor would spoil the bound.
+ */
 enum {
     DUST = 1 << 13
 };

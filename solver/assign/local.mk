@@ -53,3 +53,34 @@ tests_unit_assign_faults_SOURCES = tests/unit/assign_faults.c $(assign_test_sour
 tests_unit_assign_faults_LDFLAGS = -Wl,--wrap=calloc
 tests_unit_assign_properties_SOURCES = tests/unit/assign_properties.c $(assign_test_sources)
 endif
+
+dist_doc_DATA += doc/solver.md
+
+# `make bench` runs every benchmark; other directories add theirs as prerequisites.
+.PHONY: bench bench-solver paper
+bench: bench-solver
+
+# BENCH_CASES picks some of: uniform relaxation million growth quality.
+bench-solver: tests/bench/solver_bench$(EXEEXT) scoast$(EXEEXT)
+	tests/bench/solver_bench$(EXEEXT) ./scoast$(EXEEXT) $(BENCH_CASES)
+
+paper: tests/bench/solver_paper$(EXEEXT)
+	$(AM_V_at)$(MKDIR_P) paper-plots
+	tests/bench/solver_paper$(EXEEXT) paper-plots
+
+EXTRA_PROGRAMS += tests/bench/solver_bench tests/bench/solver_paper
+tests_bench_solver_bench_SOURCES = tests/bench/solver_bench.c $(solver_instance_sources) \
+	tests/bench/solver_peers.c tests/bench/solver_peers.h \
+	tests/bench/solver_process.c tests/bench/solver_process.h
+tests_bench_solver_bench_LDADD = solver_lemon.o libcore.la $(GLPK_LIBS) -llemon -lstdc++ -lm
+tests_bench_solver_paper_SOURCES = tests/bench/solver_paper.c $(solver_instance_sources) \
+	tests/bench/solver_plot.c tests/bench/solver_plot.h
+tests_bench_solver_paper_LDADD = libcore.la -lm
+CLEANFILES += tests/bench/solver_bench$(EXEEXT) tests/bench/solver_paper$(EXEEXT) solver_lemon.o \
+	paper-plots/*.svg
+
+# By hand, so that configure need not look for C++, which nothing else uses.
+solver_lemon.o: tests/bench/solver_lemon.cpp tests/bench/solver_peers.h \
+		tests/bench/solver_instance.h solver/assign/coast_assign.h
+	$(AM_V_GEN)c++ -O2 -DNDEBUG -fPIC -I$(top_srcdir) -c $< -o $@ || \
+		{ echo 'The benchmark needs the packages g++ and liblemon-dev.' >&2; exit 1; }

@@ -86,7 +86,8 @@ static int validate_jobs(const struct coast_assign_problem *problem, struct coas
             return coast_fail(error, "job %d: work must be finite and not negative, not %g", j,
                               job->work);
         if (job->work > 0 && !positive(job->work))
-            return coast_fail(error, "job %d: work of %g underflows; use a smaller unit", j, job->work);
+            return coast_fail(error, "job %d: work of %g underflows; use a smaller unit", j,
+                              job->work);
         if (job->set < 0 || job->set >= problem->set_count)
             return coast_fail(error, "job %d: there is no set %d", j, job->set);
         if (job->count < 0)

@@ -51,8 +51,9 @@ static void uniform(struct bench *bench)
         struct peer_result simplex = peer_network_simplex(&instance->problem, most_load);
         struct peer_result scaling = peer_cost_scaling(&instance->problem, most_load);
         double times = fmin(simplex.seconds, scaling.seconds) / ours.seconds;
-        printf("  %-9s auto %.4f s; LEMON network simplex %.2f s, cost scaling %.2f s: %.0f times\n",
-               instance_set_name(kind), ours.seconds, simplex.seconds, scaling.seconds, times);
+        printf(
+            "  %-9s auto %.4f s; LEMON network simplex %.2f s, cost scaling %.2f s: %.0f times\n",
+            instance_set_name(kind), ours.seconds, simplex.seconds, scaling.seconds, times);
         optimal &= agree(ours.energy, simplex.energy) && agree(ours.energy, scaling.energy);
         fast &= times >= 50;
         instance_destroy(instance);
@@ -66,12 +67,15 @@ static void relaxation(struct bench *bench)
     bool same = true, fast = true;
     puts("Relaxation, 5,000 jobs on 200 processors; ours includes rounding and the check");
     for (int kind = SETS_FEW; kind <= SETS_ZIPF; kind++) {
-        struct instance *instance = seeded((struct instance_shape){200, 5000, kind, 0, 10000, 2}, 1);
+        struct instance *instance =
+            seeded((struct instance_shape){200, 5000, kind, 0, 10000, 2}, 1);
         struct instance_run ours = best_of(5, instance, COAST_ASSIGN_FDR);
         struct peer_result glpk = peer_plain_lp(&instance->problem);
-        printf("  %-9s fdr %.5f s, auto %.5f s, lp %.3f s; GLPK on the plain LP %.2f s: %.0f times\n",
-               instance_set_name(kind), ours.seconds, best_of(5, instance, COAST_ASSIGN_AUTO).seconds,
-               best_of(1, instance, COAST_ASSIGN_LP).seconds, glpk.seconds, glpk.seconds / ours.seconds);
+        printf(
+            "  %-9s fdr %.5f s, auto %.5f s, lp %.3f s; GLPK on the plain LP %.2f s: %.0f times\n",
+            instance_set_name(kind), ours.seconds, best_of(5, instance, COAST_ASSIGN_AUTO).seconds,
+            best_of(1, instance, COAST_ASSIGN_LP).seconds, glpk.seconds,
+            glpk.seconds / ours.seconds);
         same &= agree(ours.lower_bound, glpk.energy);
         fast &= glpk.seconds >= 100 * ours.seconds;
         instance_destroy(instance);
@@ -92,8 +96,9 @@ static void million(struct bench *bench)
         struct instance_run ours = best_of(3, instance, COAST_ASSIGN_AUTO);
         struct instance_run lfj = best_of(1, instance, COAST_ASSIGN_LFJ);
         printf("  %-9s auto %.3f s, %.2g%% above the bound, %.0f MB; lfj %.3f s, %.2g%% above\n",
-               instance_set_name(kinds[i]), ours.seconds, 100 * (ours.energy / ours.lower_bound - 1),
-               megabytes, lfj.seconds, 100 * (lfj.energy / lfj.lower_bound - 1));
+               instance_set_name(kinds[i]), ours.seconds,
+               100 * (ours.energy / ours.lower_bound - 1), megabytes, lfj.seconds,
+               100 * (lfj.energy / lfj.lower_bound - 1));
         close &= ours.energy <= 1.001 * ours.lower_bound;
         fast &= ours.seconds <= fmax(5 * lfj.seconds, 1);
         small &= megabytes < 300;
@@ -155,21 +160,25 @@ static void compare_with_reference(struct instance_shape shape, uint64_t seed, s
 
 static void quality(struct bench *bench)
 {
-    enum { SIZES = 4, CASES = 8 };
+    enum {
+        SIZES = 4,
+        CASES = 8
+    };
     static const int sizes[SIZES][2] = {{10, 27}, {14, 35}, {30, 120}, {50, 300}};
     double mean = 0, slowest = 0;
     int beaten = 0;
     printf("The paper's sizes, %d problems each, half at alpha 2 and half at 3\n", CASES);
     for (int cell = 0; cell < 3 * SIZES; cell++) {
-        struct instance_shape shape = {sizes[cell / 3][0], sizes[cell / 3][1], cell % 3, 0, 10000, 2};
+        struct instance_shape shape = {
+            sizes[cell / 3][0], sizes[cell / 3][1], cell % 3, 0, 10000, 2};
         struct tally tally = {0};
         for (int i = 0; i < CASES; i++) {
             shape.alpha = 2 + i % 2;
             compare_with_reference(shape, 1000 * cell + i, &tally);
         }
         printf("  %2d x %3d %-9s %.4f%% above the reference (%d proven), slowest %.0f ms\n",
-               shape.processors, shape.jobs, instance_set_name(shape.kind), 100 * tally.excess / CASES,
-               tally.proven, 1000 * tally.slowest);
+               shape.processors, shape.jobs, instance_set_name(shape.kind),
+               100 * tally.excess / CASES, tally.proven, 1000 * tally.slowest);
         mean += tally.excess / CASES / (3 * SIZES);
         slowest = fmax(slowest, tally.slowest);
         beaten += tally.beaten;
@@ -185,8 +194,11 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(struct bench *);
-    } cases[] = {{"uniform", uniform}, {"relaxation", relaxation}, {"million", million},
-                 {"growth", growth}, {"quality", quality}};
+    } cases[] = {{"uniform", uniform},
+                 {"relaxation", relaxation},
+                 {"million", million},
+                 {"growth", growth},
+                 {"quality", quality}};
     struct bench bench = {.scoast = argv[1]};
     int ran = 0;
     setvbuf(stdout, NULL, _IOLBF, 0);
@@ -202,6 +214,7 @@ int main(int argc, char **argv)
     }
     if (ran && ran >= argc - 2)
         return bench.missed > 0;
-    fputs("Usage: solver_bench SCOAST [uniform | relaxation | million | growth | quality]...\n", stderr);
+    fputs("Usage: solver_bench SCOAST [uniform | relaxation | million | growth | quality]...\n",
+          stderr);
     return 2;
 }

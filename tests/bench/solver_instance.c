@@ -148,20 +148,25 @@ void instance_destroy(struct instance *instance)
 
 const char *instance_set_name(enum instance_sets kind)
 {
-    static const char *const names[] = {"random", "inclusive", "sparse", "even", "skewed", "zipf", "ranges", "all"};
+    static const char *const names[] = {"random", "inclusive", "sparse", "even",
+                                        "skewed", "zipf",      "ranges", "all"};
     return names[kind];
 }
 
-struct instance_run instance_solve(const struct instance *instance, int algorithm, double time_limit)
+struct instance_run instance_solve(const struct instance *instance, int algorithm,
+                                   double time_limit)
 {
     struct coast_assign *solver = coast_assign_create();
     if (!solver)
         abort();
     coast_assign_set_time_limit(solver, time_limit);
     double began = instance_cpu_seconds();
-    const struct coast_assign_result *result = coast_assign_solve(solver, &instance->problem, algorithm);
-    struct instance_run run = {.energy = result->energy, .lower_bound = result->lower_bound,
-                               .seconds = instance_cpu_seconds() - began, .optimal = result->optimal};
+    const struct coast_assign_result *result =
+        coast_assign_solve(solver, &instance->problem, algorithm);
+    struct instance_run run = {.energy = result->energy,
+                               .lower_bound = result->lower_bound,
+                               .seconds = instance_cpu_seconds() - began,
+                               .optimal = result->optimal};
     if (result->status != COAST_ASSIGN_SOLVED)
         abort();
     for (int p = 0; p < instance->problem.processor_count; p++)

@@ -54,7 +54,8 @@ struct instance_run {
 };
 
 /* Solves with a new solver. Aborts if that gives no plan. */
-struct instance_run instance_solve(const struct instance *instance, int algorithm, double time_limit);
+struct instance_run instance_solve(const struct instance *instance, int algorithm,
+                                   double time_limit);
 
 /* calloc that aborts. */
 void *instance_allocate(long count, unsigned long size);

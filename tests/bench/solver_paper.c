@@ -9,7 +9,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum column { FRACTIONAL, EXACT, AUTO, FDR, LFJ, LFM };
+enum column {
+    FRACTIONAL,
+    EXACT,
+    AUTO,
+    FDR,
+    LFJ,
+    LFM
+};
 static const char *const names[PLOT_SERIES] = {"relaxation", "exact", "auto", "fdr", "lfj", "lfm"};
 
 enum {
@@ -27,10 +34,16 @@ struct row {
 
 static void add_run(struct row *row, const struct instance *instance)
 {
-    static const int algorithms[] = {0, COAST_ASSIGN_EXACT, COAST_ASSIGN_AUTO, COAST_ASSIGN_FDR, COAST_ASSIGN_LFJ, COAST_ASSIGN_LFM};
+    static const int algorithms[] = {0,
+                                     COAST_ASSIGN_EXACT,
+                                     COAST_ASSIGN_AUTO,
+                                     COAST_ASSIGN_FDR,
+                                     COAST_ASSIGN_LFJ,
+                                     COAST_ASSIGN_LFM};
     double energy[PLOT_SERIES];
     for (int c = EXACT; c <= LFM; c++) {
-        struct instance_run run = instance_solve(instance, algorithms[c], c == EXACT ? EXACT_SECONDS : INFINITY);
+        struct instance_run run =
+            instance_solve(instance, algorithms[c], c == EXACT ? EXACT_SECONDS : INFINITY);
         energy[c] = run.energy;
         energy[FRACTIONAL] = run.lower_bound;
         row->proven += c == EXACT && run.optimal;
@@ -48,7 +61,8 @@ static struct row measure(struct plot *plot, int processors, int jobs, int kind,
     struct row row = {0};
     for (uint64_t run = 0; run < RUNS; run++) {
         uint64_t seed = 1000 * jobs + run;
-        struct instance *instance = instance_create((struct instance_shape){processors, jobs, kind, 0, 10000, 2}, &seed);
+        struct instance *instance =
+            instance_create((struct instance_shape){processors, jobs, kind, 0, 10000, 2}, &seed);
         instance->problem.deadline = deadline;
         add_run(&row, instance);
         instance_destroy(instance);
@@ -67,8 +81,10 @@ static struct row measure(struct plot *plot, int processors, int jobs, int kind,
 static struct plot begin(const char *title, const char *x_title)
 {
     printf("\n%s\n\n| %s | exact | proven | relaxation | auto | fdr | lfj | lfm | worst fdr |\n"
-           "|---|--:|--:|--:|--:|--:|--:|--:|--:|\n", title, x_title);
-    return (struct plot){.title = title, .x_title = x_title, .y_title = "energy above exact, %", .names = names};
+           "|---|--:|--:|--:|--:|--:|--:|--:|--:|\n",
+           title, x_title);
+    return (struct plot){
+        .title = title, .x_title = x_title, .y_title = "energy above exact, %", .names = names};
 }
 
 static void save(const struct plot *plot, const char *directory, const char *name)
@@ -83,7 +99,8 @@ static void save(const struct plot *plot, const char *directory, const char *nam
 
 static void vary_deadline(const char *directory)
 {
-    struct plot ratios = begin("10 processors, 27 jobs, random sets", "deadline"), energies = ratios;
+    struct plot ratios = begin("10 processors, 27 jobs, random sets", "deadline"),
+                energies = ratios;
     for (int i = 0; i < 5; i++) {
         int deadline = 10000 * (i + 1);
         snprintf(ratios.labels[i], sizeof ratios.labels[i], "%d", deadline);
@@ -104,7 +121,8 @@ static void vary_jobs_per_processor(const char *directory)
     struct plot plot = begin("Random sets", "jobs per processor");
     for (int i = 0; i < 6; i++) {
         int processors = sizes[i][0], jobs = sizes[i][1];
-        snprintf(plot.labels[i], sizeof plot.labels[i], "%g (%d/%d)", 1.0 * jobs / processors, jobs, processors);
+        snprintf(plot.labels[i], sizeof plot.labels[i], "%g (%d/%d)", 1.0 * jobs / processors, jobs,
+                 processors);
         measure(&plot, processors, jobs, SETS_RANDOM, 10000);
     }
     save(&plot, directory, "jobs-per-processor");
@@ -128,7 +146,8 @@ int main(int argc, char **argv)
         return 2;
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
-    printf("Means of %d problems. exact had %g s for each; percentages are above its energy.\n", RUNS, EXACT_SECONDS);
+    printf("Means of %d problems. exact had %g s for each; percentages are above its energy.\n",
+           RUNS, EXACT_SECONDS);
     vary_deadline(argv[1]);
     vary_jobs_per_processor(argv[1]);
     vary_sets(argv[1]);

@@ -11,7 +11,8 @@ enum {
 };
 
 /* Told apart by the colour-blind too; lines also differ in their dashes. */
-static const char *const colours[PLOT_SERIES] = {"#888888", "#000000", "#009e73", "#0072b2", "#e69f00", "#cc79a7"};
+static const char *const colours[PLOT_SERIES] = {"#888888", "#000000", "#009e73",
+                                                 "#0072b2", "#e69f00", "#cc79a7"};
 static const char *const dashes[PLOT_SERIES] = {"2 3", "none", "6 6", "none", "10 3", "4 2"};
 
 struct axis {
@@ -80,7 +81,8 @@ static void put_line(const struct plot *plot, struct axis axis, int series, FILE
     fprintf(out, "<path fill='none' stroke='%s' stroke-width='2' stroke-dasharray='%s' d='",
             colours[series], dashes[series]);
     for (int i = 0; i < plot->points; i++)
-        fprintf(out, "%c%.1f %.1f", i ? 'L' : 'M', x_of(plot, i), y_of(axis, plot->values[i][series]));
+        fprintf(out, "%c%.1f %.1f", i ? 'L' : 'M', x_of(plot, i),
+                y_of(axis, plot->values[i][series]));
 }
 
 int plot_write(const struct plot *plot, const char *path)
@@ -89,8 +91,10 @@ int plot_write(const struct plot *plot, const char *path)
     if (!out)
         return -1;
     struct axis axis = fit_axis(plot);
-    fputs("<svg xmlns='http://www.w3.org/2000/svg' width='680' height='360' viewBox='0 0 680 360' "
-          "font-family='sans-serif' font-size='13'>\n<rect width='680' height='360' fill='white'/>\n", out);
+    fputs(
+        "<svg xmlns='http://www.w3.org/2000/svg' width='680' height='360' viewBox='0 0 680 360' "
+        "font-family='sans-serif' font-size='13'>\n<rect width='680' height='360' fill='white'/>\n",
+        out);
     put_frame(plot, axis, out);
     for (int s = 0; s < PLOT_SERIES; s++) {
         /* Either leaves a path open, and the legend's stroke ends it. */

@@ -16,8 +16,8 @@ static void write_set(const struct coast_assign_problem *problem, int set, FILE 
 
 static void write_problem(const struct coast_assign_problem *problem, bool list_sets, FILE *out)
 {
-    fprintf(out, "{\"alpha\": %g, \"deadline\": %g, \"processors\": %d, \"sets\": [", problem->alpha,
-            problem->deadline, problem->processor_count);
+    fprintf(out, "{\"alpha\": %g, \"deadline\": %g, \"processors\": %d, \"sets\": [",
+            problem->alpha, problem->deadline, problem->processor_count);
     for (int s = 0; list_sets && s < problem->set_count; s++) {
         fputs(s ? ", " : "", out);
         write_set(problem, s, out);

@@ -315,7 +315,8 @@ static void extreme_numbers_give_a_result_or_a_reason(void **state)
 static void rounding_error_does_not_raise_the_bound(void **state)
 {
     const struct coast_assign_point free[] = {{0, 0}, {1, 0}, {9, 1e9}};
-    const struct coast_assign_cost costs[] = {{.points = free, .point_count = 3}, {1e30, 1.001, NULL, 0}};
+    const struct coast_assign_cost costs[] = {{.points = free, .point_count = 3},
+                                              {1e30, 1.001, NULL, 0}};
     struct coast_assign_processor processors[] = {{1, 0, 9, 0}, {1, 0, 9, 1}, {1, 0, 9, 1}};
     struct coast_assign_job jobs[] = {{0, 2, 1}, {0, 2, 1}};
     struct coast_assign_problem problem = problem_of(jobs, 2);
@@ -326,7 +327,8 @@ static void rounding_error_does_not_raise_the_bound(void **state)
         jobs[0].work = i / 7.0;
         jobs[1].work = 0.1;
         processors[0].speed = jobs[0].work + jobs[1].work;
-        assert_true(expect(state, &problem, COAST_ASSIGN_AUTO, COAST_ASSIGN_SOLVED)->lower_bound == 0);
+        assert_true(expect(state, &problem, COAST_ASSIGN_AUTO, COAST_ASSIGN_SOLVED)->lower_bound ==
+                    0);
     }
 }
 
