@@ -78,6 +78,7 @@ static void units_suit_their_size(void **state)
     assert_string_equal(units_watt_hours(950).text, "0.26 Wh");
     assert_string_equal(units_watts(45200).text, "45.2 kW");
     assert_string_equal(units_khz(2400000).text, "2.40 GHz");
+    assert_string_equal(units_khz(2401000).text, "2.401 GHz");
     assert_string_equal(units_seconds(93784).text, "1-02:03:04");
     assert_string_equal(units_time(1e18).text, "Unknown");
     assert_string_equal(units_exact(0.1).text, "0.1");

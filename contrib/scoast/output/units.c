@@ -50,9 +50,13 @@ struct units_text units_watts(double watts)
     return fabs(watts) < 999.5e3 ? with_unit(watts / 1e3, "kW") : with_unit(watts / 1e6, "MW");
 }
 
+/* Linux lists turbo as 1 MHz above the entry before it, and the two must not look alike. */
 struct units_text units_khz(double khz)
 {
-    return with_unit(khz / 1e6, "GHz");
+    struct units_text result = with_unit(khz / 1e6, "GHz");
+    if (khz < 1e8 && fmod(khz, 10000) == 1000)
+        snprintf(result.text, sizeof result.text, "%.3f GHz", khz / 1e6);
+    return result;
 }
 
 struct units_text units_seconds(double seconds)
