@@ -60,6 +60,8 @@ shows() {
     shows "$job" '.state == "stock" and .reason == "unlisted_partition"'
     job=$(submit --coast=off -t 5 --wrap 'sleep 600')
     shows "$job" '.state == "stock" and (.why | test("opted out|coast=off"))'
+    job=$(submit -d "afterok:$job" -t 5 --wrap true)
+    wait_until 60 shows "$job" '.state == "waits" and .start == null and (.why | test("depends on"))'
     job=$(submit --hold --array=1-9 -t 5 --wrap true)
     shows "${job}_4" ".job == \"${job}_[1-9]\" and .khz == null and (.why | contains(\"holds it\"))"
     run as_user alice scoast plan 999999
@@ -74,4 +76,11 @@ shows() {
     sed 's/^PartitionName=eco/PartitionName=plain/' "$SANDBOX/etc/coast.conf" >"$SANDBOX/jobs/trial.conf"
     shows "${job}_2" '.state == "waits" and .nodes == "n4" and .khz < 3000000' --conf trial.conf
     shows "$job" '.state == "stock" and .khz == null'
+}
+
+@test "nodes that PrivateData hides are taken from slurm.conf" {
+    sandboxctl set slurm.conf PrivateData=jobs,nodes,partitions
+    sandboxctl restart slurmctld
+    wait_until 60 queue_is_empty
+    shows "$(submit --hold -C intel -t 1 --wrap true)" '.eligible_nodes == "n[3-4]"'
 }

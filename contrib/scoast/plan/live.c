@@ -17,6 +17,7 @@
 #include <slurm/slurm.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     PREVIEWED_TASKS = 10000 /* of one array */
@@ -137,12 +138,14 @@ static void read_obstacle(const slurm_job_info_t *info, struct queue_job *job)
             job->obstacle = obstacles[i].text;
         }
     }
-    /* Until the first plan, the begin time is coast's own hold and not the user's. */
-    if (info->state_reason == WAIT_TIME && job->published &&
-        job->record.state == COAST_RECORD_WAITING && job->record.begin <= time(NULL)) {
+    if (!job->published || job->record.state != COAST_RECORD_WAITING)
+        return;
+
+    /* With no forecast, Slurm's begin and start times are only coast's hold on the job. */
+    job->start = job->record.begin > time(NULL) ? job->record.begin : 0;
+    if (info->state_reason == WAIT_TIME && !job->start) {
         job->blocked = false;
         job->obstacle = NULL;
-        job->start = 0;
     }
 }
 
@@ -245,20 +248,15 @@ static int read_jobs(struct queue *queue, struct coast_error *error)
     return reading.failed ? coast_fail(error, "out of memory") : 0;
 }
 
-/* Where PrivateData hides the nodes from this user, slurm.conf still lists them. */
+/* Where PrivateData hides the nodes from users, slurm.conf still lists them. */
 static int read_nodes(struct queue *queue, struct coast_error *error)
 {
-    queue->slurm = live_cluster(error);
-    if (queue->slurm && queue->slurm->node_count && queue->slurm->partition_count)
+    queue->slurm = geteuid() ? scoast_slurmconf_load(scoast_slurmconf_path(), NULL) : NULL;
+    const char *hidden = queue->slurm ? scoast_slurmconf_get(queue->slurm, "PrivateData") : NULL;
+    if (hidden && (strcasestr(hidden, "node") || strcasestr(hidden, "partition")))
         return 0;
-    struct scoast_slurmconf *file = scoast_slurmconf_load(scoast_slurmconf_path(), NULL);
-    const char *hidden = file ? scoast_slurmconf_get(file, "PrivateData") : NULL;
-    if (hidden && (strcasestr(hidden, "node") || strcasestr(hidden, "partition"))) {
-        scoast_slurmconf_destroy(queue->slurm);
-        queue->slurm = file;
-    } else {
-        scoast_slurmconf_destroy(file);
-    }
+    scoast_slurmconf_destroy(queue->slurm);
+    queue->slurm = live_cluster(error);
     return queue->slurm ? 0 : -1;
 }
 

@@ -20,7 +20,6 @@ static const char *reason_text(const char *word)
 {
     static const char *const texts[][2] = {
         {"already_started", "it has already started"},
-        {"blocked", "coast plans it once it could start"},
         {"disabled", "coast is not enabled"},
         {"heterogeneous", "coast does not manage heterogeneous jobs"},
         {"interactive", "coast manages only batch jobs"},
@@ -72,14 +71,16 @@ struct queue_sentence queue_why(const struct queue *queue, const struct queue_jo
     }
     if (job->state == QUEUE_OBSERVED)
         add(&sentence, "Mode=Observe changed nothing, and the figures are what coast would choose");
-    if (job->state == QUEUE_WAITS && job->blocked)
-        add(&sentence, job->obstacle);
-    else if (job->state == QUEUE_WAITS && job->start > queue->now)
+    if (strcmp(job->record.reason, "blocked") == 0 || (job->state == QUEUE_WAITS && job->blocked)) {
+        add(&sentence, job->obstacle ? job->obstacle : job->fit.refusal);
+        add(&sentence, "coast plans it once it could start");
+        return sentence;
+    }
+    if (job->state == QUEUE_WAITS && job->start > queue->now)
         add(&sentence, job->request.eligible > queue->now && queue->preview
                            ? "it may not start yet"
                            : "its nodes are taken until then");
-    if (job->state != QUEUE_WAITS || !job->blocked)
-        add(&sentence, reason_text(job->record.reason));
+    add(&sentence, reason_text(job->record.reason));
     add(&sentence, clock_text(job->record.clock));
     if (job->state == QUEUE_STOCK && pending)
         add(&sentence, job->obstacle ? job->obstacle : job->fit.refusal);
