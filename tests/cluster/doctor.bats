@@ -42,6 +42,17 @@ doctor() {
     [[ $output == *'problem|n2 has no cpufreq driver'*'problem|n4: the clock did not move'* ]]
 }
 
+@test "the probe finds a clock that does not come back" {
+    cat >"$SANDBOX/jobs/freeze" <<END
+#!/bin/sh
+grep -qx 3000000 /sys/devices/system/cpu/cpu0/cpufreq/scaling_max_freq ||
+    echo 1 >/run/hardware/n4/locked
+END
+    chmod +x "$SANDBOX/jobs/freeze"
+    run -1 in_sandbox env SLURM_TASK_EPILOG="$SANDBOX/jobs/freeze" scoast doctor -Pn --probe -w n4
+    [[ $output == *'problem|n4: the clock did not come back'* ]]
+}
+
 @test "it judges what the controller runs with, not what the file says" {
     sandboxctl set slurm.conf CpuFreqGovernors=OnDemand
     doctor 0
