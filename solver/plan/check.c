@@ -9,7 +9,8 @@
 #include <stdlib.h>
 
 enum {
-    DIMENSIONS = COAST_GRES_KINDS + 2
+    DIMENSIONS = COAST_GRES_KINDS + 2,
+    FEW_CHANGES = 128,
 };
 
 /* A job, or a usage if job is negative, arriving on a node or leaving it. */
@@ -167,6 +168,22 @@ static int compare_changes(const void *a, const void *b)
     return (first->job > second->job) - (first->job < second->job);
 }
 
+/* Most nodes have few changes, and nearly in order. */
+static void sort_changes(struct change *changes, size_t count)
+{
+    if (count > FEW_CHANGES) {
+        qsort(changes, count, sizeof *changes, compare_changes);
+        return;
+    }
+    for (size_t i = 1; i < count; i++) {
+        struct change moved = changes[i];
+        size_t at = i;
+        for (; at > 0 && compare_changes(&moved, &changes[at - 1]) < 0; at--)
+            changes[at] = changes[at - 1];
+        changes[at] = moved;
+    }
+}
+
 static void list_amounts(const struct coast_resources *resources, double amounts[DIMENSIONS])
 {
     amounts[0] = resources->cpus;
@@ -188,7 +205,8 @@ static void amounts_of(const struct coast_snapshot *snapshot, const struct chang
     list_amounts(&job->per_node, amounts);
     amounts[0] = change->cpus;
     uint32_t cpus = job->exclusive ? job->per_node.cpus : change->cpus;
-    amounts[1] = fmax(amounts[1], (double)job->memory_per_cpu_mb * cpus);
+    if ((double)job->memory_per_cpu_mb * cpus > amounts[1])
+        amounts[1] = (double)job->memory_per_cpu_mb * cpus;
 }
 
 /* Running jobs may overfill a node by themselves; only what a planned job needs must be there.
@@ -196,7 +214,7 @@ static void amounts_of(const struct coast_snapshot *snapshot, const struct chang
 static int sweep_node(const struct coast_snapshot *snapshot, struct change *changes, size_t count)
 {
     double left[DIMENSIONS], amounts[DIMENSIONS];
-    qsort(changes, count, sizeof *changes, compare_changes);
+    sort_changes(changes, count);
     list_amounts(&snapshot->nodes[changes[0].node].capacity, left);
     for (size_t i = 0; i < count; i++) {
         const struct change *change = &changes[i];
@@ -204,11 +222,12 @@ static int sweep_node(const struct coast_snapshot *snapshot, struct change *chan
         if (planned && i > 0 && compare_changes(change, change - 1) == 0)
             return change->job;
         amounts_of(snapshot, change, amounts);
-        for (int d = 0; d < DIMENSIONS; d++) {
-            left[d] += change->arrives ? -amounts[d] : amounts[d];
-            if (planned && amounts[d] > 0 && left[d] < 0)
+        double sign = change->arrives ? -1 : 1;
+        for (int d = 0; d < DIMENSIONS; d++)
+            left[d] += sign * amounts[d];
+        for (int d = 0; planned && d < DIMENSIONS; d++)
+            if (left[d] < 0 && amounts[d] > 0)
                 return change->job;
-        }
     }
     return -1;
 }
@@ -226,16 +245,16 @@ static void note_stay(struct sweep *sweep, struct change change, int64_t end)
         sweep->firsts[change.node] += 2;
         return;
     }
-    sweep->changes[--sweep->firsts[change.node]] = change;
-    change.time = end;
-    change.arrives = false;
-    sweep->changes[--sweep->firsts[change.node]] = change;
+    struct change *pair = &sweep->changes[sweep->firsts[change.node] -= 2];
+    pair[0] = pair[1] = change;
+    pair[1].time = end;
+    pair[1].arrives = false;
 }
 
 static void note_stays(const struct coast_snapshot *snapshot, const struct coast_plan *plan,
                        struct sweep *sweep, bool *planned)
 {
-    for (int job = 0; job < plan->decision_count; job++) {
+    for (int job = plan->decision_count - 1; job >= 0; job--) {
         const struct coast_decision *decision = &plan->decisions[job];
         for (int i = 0; i < decision->placement_count; i++) {
             const struct coast_placement *at = &plan->placements[decision->first_placement + i];

@@ -50,21 +50,21 @@ static void find_promised(const struct coast_schedule *schedule, uint64_t *promi
     }
 }
 
-/* Stock Slurm cannot see a waiting job, so one without a promise is better off with Slurm. But
- * Slurm would give it the nodes that promised jobs wait for; while there are any, it keeps its
- * place here. In a flood the whole queue for those nodes goes, and Slurm keeps its order. */
+/* Stock Slurm cannot see a waiting job, so one without a promise is safer with Slurm. But Slurm
+ * would give it the nodes that promised jobs wait for, and while none of Slurm's jobs gets in its
+ * way, keeping it makes fewer jobs late. In a flood the whole queue goes, and Slurm keeps its
+ * order. */
 static bool stays(const struct coast_schedule *schedule, int index, const uint64_t *promised)
 {
-    const struct coast_round *round = schedule->round;
-    if (schedule->flooded)
-        return !is_on(schedule, index, schedule->pressed);
+    const struct coast_task *task = &schedule->round->tasks[index];
+    if (schedule->flooded && is_on(schedule, index, schedule->pressed))
+        return false;
     if (!coast_schedule_is_late(schedule, index))
         return true;
-    const uint64_t *set = coast_round_set(round, round->tasks[index].job->set);
-    for (size_t word = 0; word < round->words; word++)
-        if (set[word] & promised[word])
-            return true;
-    return false;
+    if (schedule->bookings[index].overtaken)
+        return false;
+    return !(schedule->round->snapshot->backlog_cpu_seconds > 0) ||
+           coast_task_may_use(schedule->round, task, promised);
 }
 
 static void conclude(const struct coast_schedule *schedule, int index, const uint64_t *promised,

@@ -3,16 +3,17 @@
  * the moment it hopes for, and moves over if a later plan finds that the hope came true. */
 #include "solver/plan/defer.h"
 
-#include <math.h>
+#include "solver/plan/outlook.h"
 #include <string.h>
 
-/* The least part of its energy that a job must save by waiting. */
+/* The least part of its energy that a job must save by waiting, and what full caution adds. */
 static const double LEAST_GAIN = 0.02;
+static const double CAUTIOUS_GAIN = 0.13;
 
 struct coast_hopes {
     struct coast_timeline timeline;
     struct coast_searcher searcher;
-    struct coast_searcher fallback; /* so that the caller's slot stays as it is */
+
     uint64_t *cheap;
     int turn; /* bookings before this are on the timeline */
     bool ready;
@@ -56,14 +57,20 @@ static bool catch_up(struct coast_schedule *schedule)
     if (!hopes->ready)
         hopes->ready =
             coast_timeline_init(&hopes->timeline, schedule->round, &schedule->arena, false) &&
-            coast_searcher_init(&hopes->searcher, schedule->round, &schedule->arena) &&
-            coast_searcher_init(&hopes->fallback, schedule->round, &schedule->arena);
+            coast_searcher_init(&hopes->searcher, schedule->round, &schedule->arena);
     for (; hopes->ready && hopes->turn < schedule->turn; hopes->turn++) {
         int index = schedule->order[hopes->turn];
         if (schedule->bookings[index].count && !schedule->bookings[index].hoped)
             expect_booking(schedule, index);
     }
     return hopes->ready;
+}
+
+static double worth_waiting_for(struct coast_round *round, const struct coast_task *task,
+                                double joules)
+{
+    double caution = coast_outlook_of(round, task->job->set)->caution;
+    return joules * (1 - LEAST_GAIN - caution * CAUTIOUS_GAIN);
 }
 
 static const struct coast_offer *dearest(const struct coast_slot *slot)
@@ -85,7 +92,7 @@ static bool find_cheap(struct coast_schedule *schedule, const struct coast_task 
     const uint64_t *set = coast_round_set(round, task->job->set), *busy = schedule->timeline.busy;
     uint64_t *cheap = schedule->hopes->cheap, any_busy = 0;
     double share = (double)worst->cpus / round->snapshot->nodes[worst->node].capacity.cpus;
-    double ceiling = worst->joules * (1 - LEAST_GAIN);
+    double ceiling = worth_waiting_for(schedule->round, task, worst->joules);
     double stretch = coast_cost_most_stretch(task, round->now);
     memset(cheap, 0, round->words * sizeof *cheap);
     for (const struct coast_type *type = round->types; type < round->types + round->type_count;
@@ -116,7 +123,8 @@ static bool find_hope(struct coast_schedule *schedule, const struct coast_task *
     query.latest = task->patience - schedule->round->boot_seconds;
     query.length = 1 + (int64_t)slot->seconds;
     return catch_up(schedule) && coast_search(&hopes->searcher, &hopes->timeline, &query, hope) &&
-           hope->start > schedule->round->now && hope->joules < slot->joules * (1 - LEAST_GAIN);
+           hope->start > schedule->round->now &&
+           hope->joules < worth_waiting_for(schedule->round, task, slot->joules);
 }
 
 static bool find_fallback(struct coast_schedule *schedule, const struct coast_task *task,
@@ -126,11 +134,11 @@ static bool find_fallback(struct coast_schedule *schedule, const struct coast_ta
     struct coast_query query = coast_schedule_query(schedule, task);
     query.within = hopes->cheap;
     query.latest = task->patience - schedule->round->boot_seconds;
-    if (coast_search(&hopes->fallback, &schedule->timeline, &query, fallback))
+    if (coast_search(&schedule->second_searcher, &schedule->timeline, &query, fallback))
         return true;
     query.within = NULL;
     query.from = hoped_for;
-    return coast_search(&hopes->fallback, &schedule->timeline, &query, fallback);
+    return coast_search(&schedule->second_searcher, &schedule->timeline, &query, fallback);
 }
 
 bool coast_defer(struct coast_schedule *schedule, int index, struct coast_slot *slot)

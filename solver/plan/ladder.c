@@ -106,11 +106,14 @@ void coast_ladder_build(struct coast_ladder *ladder, struct coast_schedule *sche
         add_node(&parts, schedule, &schedule->placements[i], booking->start);
         ladder->backing_up |= coast_set_has(schedule->pressed, schedule->placements[i].node);
     }
-    ladder->allowance = coast_outlook_allowance(task, prospect);
+    double risk = coast_outlook_risk(task, prospect);
     ladder->rent = 0;
     for (int i = 0; i < parts.count; i++)
-        ladder->rent += coast_outlook_rent(round, parts.list[i].type, prospect) *
-                        parts.list[i].share / parts.share;
+        ladder->rent +=
+            fmax(coast_outlook_rent(round, parts.list[i].type, prospect),
+                 coast_power_added_watts(parts.list[i].type->power,
+                                         coast_power_top(parts.list[i].type->power), risk)) *
+            parts.list[i].share / parts.share;
 
     int64_t step = coast_max(round->snapshot->limit_step, 1);
     make_rung(&ladder->rungs[0], &parts, task, 0, step);

@@ -15,9 +15,9 @@ struct coast_rung {
 struct coast_ladder {
     struct coast_rung rungs[COAST_MAX_LEVELS];
     int count;
-    double rent;      /* watts per node that its time is worth to later jobs */
-    double allowance; /* see coast_outlook_allowance */
-    bool backing_up;  /* work is, so it runs at full speed */
+    double rent; /* watts per node that its time is worth to later jobs */
+
+    bool backing_up; /* work is, so it runs at full speed */
 };
 
 void coast_ladder_build(struct coast_ladder *ladder, struct coast_schedule *schedule, int task);

@@ -21,6 +21,7 @@ libcore_la_SOURCES += \
 	solver/plan/round.c solver/plan/round.h \
 	solver/plan/schedule.c solver/plan/schedule.h \
 	solver/plan/search.c solver/plan/search.h \
+	solver/plan/slot.c solver/plan/slot.h \
 	solver/plan/snapshot.h \
 	solver/plan/spread.c solver/plan/spread.h \
 	solver/plan/store.c solver/plan/store.h \
@@ -33,6 +34,9 @@ if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/plan_check
 check_PROGRAMS += tests/unit/plan_energy
 check_PROGRAMS += tests/unit/plan_models
+check_PROGRAMS += tests/unit/plan_no_memory
+tests_unit_plan_no_memory_LDFLAGS = \
+	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray
 check_PROGRAMS += tests/unit/plan_properties
 check_PROGRAMS += tests/unit/plan_rules
 endif

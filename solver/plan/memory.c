@@ -1,6 +1,6 @@
 /* Each line of the file begins with its kind. Real numbers are kept in thousandths.
  *
- *   1 NODES SEEN_AT SPAN BURSTS ARRIVAL_AT    the load
+ *   1 NODES SEEN_AT SPAN BURSTS ARRIVAL_AT WIDEST    the load
  *   2 NODE WORK RATE                          a node's part in it
  *   3 JOB START NODE...                       a forecast
  */
@@ -37,8 +37,9 @@ static void write_lines(FILE *file, const void *source)
 {
     const struct coast_load *load = &((const struct coast_memory *)source)->load;
     const struct coast_recall *recall = &((const struct coast_memory *)source)->recall;
-    fprintf(file, "%d %d %" PRId64 " %lld %lld %" PRId64 "\n", LOAD_LINE, load->node_count,
-            load->seen_at, thousandths(load->span), thousandths(load->bursts), load->arrival_at);
+    fprintf(file, "%d %d %" PRId64 " %lld %lld %" PRId64 " %lld\n", LOAD_LINE, load->node_count,
+            load->seen_at, thousandths(load->span), thousandths(load->bursts), load->arrival_at,
+            thousandths(load->widest));
     for (int node = 0; node < load->node_count; node++)
         fprintf(file, "%d %d %lld %lld\n", NODE_LINE, node, thousandths(load->nodes[node].work),
                 thousandths(load->nodes[node].rate));
@@ -64,17 +65,29 @@ static bool read_load(struct coast_load *load, const uint64_t *fields)
         .span = (double)fields[2] / 1000,
         .bursts = (double)fields[3] / 1000,
         .arrival_at = (int64_t)fields[4],
+        .widest = (double)fields[5] / 1000,
     };
     return load->nodes;
+}
+
+static int compare_nodes(const void *a, const void *b)
+{
+    return *(const int *)a - *(const int *)b;
 }
 
 static bool read_forecast(struct coast_recall *recall, const uint64_t *fields, size_t count)
 {
     struct coast_forecast *forecast =
         coast_recall_add(recall, fields[0], (int64_t)fields[1], (int)count - 2);
-    for (size_t i = 2; forecast && i < count; i++)
+    if (!forecast)
+        return false;
+    for (size_t i = 2; i < count; i++)
         forecast->nodes[i - 2] = fields[i] < MOST_NODES ? (int)fields[i] : MOST_NODES;
-    return forecast;
+    qsort(forecast->nodes, count - 2, sizeof *forecast->nodes, compare_nodes);
+    for (int i = 1; i < forecast->node_count; i++)
+        if (forecast->nodes[i] == forecast->nodes[i - 1])
+            return false;
+    return true;
 }
 
 static bool read_line(void *target, const uint64_t *numbers, size_t count)
@@ -84,7 +97,7 @@ static bool read_line(void *target, const uint64_t *numbers, size_t count)
         if (numbers[i] >= COAST_NEVER)
             return false;
     if (numbers[0] == LOAD_LINE)
-        return count == 6 && read_load(&memory->load, numbers + 1);
+        return count == 7 && read_load(&memory->load, numbers + 1);
     if (numbers[0] == FORECAST_LINE)
         return count > 3 && count < MOST_NODES &&
                read_forecast(&memory->recall, numbers + 1, count - 1);

@@ -1,10 +1,15 @@
 /* The load is measured from the jobs that ran, not from what jobs asked for. Treating it as a
  * fluid, there is a least price of work at which the nodes, each at its most profitable frequency,
  * keep up with it and have headroom. A node's profit at that price is the rent for its time: a job
- * that is slowed pays that for every second it adds. On a quiet cluster the rent is 0. */
+ * that is slowed pays that for every second it adds. On a quiet cluster the rent is 0.
+ *
+ * Jobs are not a fluid, though. Most that are late needed many nodes while long jobs held a few,
+ * and a job whose length is near the slack does that harm with every second it is slowed. That is
+ * the risk, which sets a second price on its time. */
 #include "solver/plan/outlook.h"
 
 #include "solver/plan/cost.h"
+#include "solver/plan/pick.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -18,11 +23,22 @@ static const double BURST_SECONDS = 600;
 static const double STREAM_BURSTS = 4;
 
 /* The part of the nodes' time that slowed jobs may fill. */
-static const double MOST_BUSY = 0.7;
+static const double MOST_BUSY = 0.85;
 
-/* The load at which no slack is left for waiting, and for slowing. */
+/* Caution is full once the load and the largest recent queue take this part of the nodes. */
+static const double CROWDED = 0.7;
+static const double WIDTH_MEMORY = 14 * 86400;
+
+/* The risk of holding a node longer, for each of these as long as the slack: the work that is
+ * unfinished, the job's expected run time, and its limit. Found by replaying public traces, as the
+ * least that makes no more jobs late than stock backfill. */
+static const double RISK_OF_WORK = 0.4;
+static const double RISK_OF_RUN = 0.7;
+static const double RISK_OF_LIMIT = 0.9;
+
+/* The load at which no slack is left for waiting, and the part of the rest that caution takes. */
 static const double WAITING_ENDS = 0.7;
-static const double SLOWING_ENDS = 1;
+static const double CAUTION_TAKES = 0.5;
 
 enum {
     SAMPLE_SECONDS = 30,
@@ -35,6 +51,9 @@ struct coast_outlook {
     double sensitivity; /* of the waiting work */
     double horizon;     /* seconds to its deadlines */
     double backlog;     /* load that the backlog adds over that time */
+    double asked;       /* nodes that the waiting jobs need in all */
+    double queued;      /* seconds that the waiting jobs would keep all nodes busy */
+    double *unfinished; /* per node: the same for its running jobs */
     int64_t effort;
     struct coast_prospect **of_set; /* the last is the whole cluster's */
     double *counts;                 /* scratch: nodes per type */
@@ -78,6 +97,7 @@ static void observe_nodes(const struct coast_round *round, struct coast_load *lo
     }
     load->span = load->span * fade + weight;
     load->bursts *= fade;
+    load->widest *= exp(-seconds / WIDTH_MEMORY);
     load->seen_at = round->now;
 }
 
@@ -93,8 +113,10 @@ static bool observe(const struct coast_round *round, struct coast_load *load)
     }
     if (!load->seen_at || round->now >= load->seen_at + SAMPLE_SECONDS)
         observe_nodes(round, load);
+    load->widest = fmax(load->widest, round->outlook->asked);
     for (int i = 0; i < round->task_count; i++) {
         int64_t eligible = round->tasks[i].job->eligible;
+
         if (eligible <= round->now &&
             (double)eligible >= (double)load->arrival_at + BURST_SECONDS) {
             load->arrival_at = round->now;
@@ -115,7 +137,7 @@ static double slack_of(const struct coast_round *round, const struct coast_task 
 
 static void summarise_tasks(const struct coast_round *round, struct coast_outlook *outlook)
 {
-    double work = 0, cpus = 0;
+    double work = 0;
     for (int i = 0; i < round->task_count; i++) {
         struct coast_task *task = &round->tasks[i];
         task->slack = slack_of(round, task);
@@ -125,11 +147,32 @@ static void summarise_tasks(const struct coast_round *round, struct coast_outloo
     }
     outlook->sensitivity = work > 0 ? outlook->sensitivity / work : 1;
     outlook->horizon = work > 0 ? outlook->horizon / work : 1;
-    if (!(round->snapshot->backlog_cpu_seconds > 0))
-        return;
+}
+
+static void summarise_queues(const struct coast_round *round, struct coast_outlook *outlook)
+{
+    double cpus = 0, nodes = coast_set_size(round->usable, round->words);
     for (int node = 0; node < round->snapshot->node_count; node++)
         cpus += round->type_of[node] >= 0 ? round->snapshot->nodes[node].capacity.cpus : 0;
-    outlook->backlog = round->snapshot->backlog_cpu_seconds / fmax(cpus, 1) / outlook->horizon;
+    for (int i = 0; i < round->task_count && nodes > 0; i++) {
+        const struct coast_job *job = round->tasks[i].job;
+        double part = job->exclusive ? coast_job_min_nodes(job) / nodes : job->total_cpus / cpus;
+        outlook->asked += part * nodes;
+        outlook->queued += part * round->tasks[i].work;
+    }
+    if (nodes > 0 && round->snapshot->backlog_cpu_seconds > 0)
+        outlook->backlog = round->snapshot->backlog_cpu_seconds / cpus / outlook->horizon;
+}
+
+static void summarise_usages(const struct coast_round *round, struct coast_outlook *outlook)
+{
+    for (int i = 0; i < round->snapshot->usage_count; i++) {
+        const struct coast_usage *usage = &round->snapshot->usages[i];
+        double cpus = round->snapshot->nodes[usage->node].capacity.cpus;
+        if (usage->expected_end > round->now && cpus > 0)
+            outlook->unfinished[usage->node] += (double)(usage->expected_end - round->now) *
+                                                (usage->exclusive ? 1 : usage->used.cpus / cpus);
+    }
 }
 
 /* A node's most profitable level at this price of work: returns the profit in watts, and the work
@@ -180,7 +223,7 @@ static struct coast_prospect assess(struct coast_round *round, const uint64_t *s
 {
     struct coast_outlook *outlook = round->outlook;
     const struct coast_load *load = outlook->load;
-    double work = 0, capacity = 0;
+    double work = 0, capacity = 0, nodes = 0, unfinished = 0;
     for (int t = 0; t < round->type_count; t++)
         outlook->counts[t] = 0;
     for (size_t word = 0; word < round->words; word++) {
@@ -188,6 +231,8 @@ static struct coast_prospect assess(struct coast_round *round, const uint64_t *s
             size_t node = word * 64 + (size_t)__builtin_ctzll(bits);
             outlook->counts[round->type_of[node]]++;
             work += load->nodes[node].work;
+            unfinished += outlook->unfinished[node];
+            nodes++;
             outlook->effort++;
         }
     }
@@ -198,9 +243,14 @@ static struct coast_prospect assess(struct coast_round *round, const uint64_t *s
     if (!(demand > 0) || !(capacity > 0))
         return (struct coast_prospect){0};
     outlook->effort += (int64_t)round->type_count * PRICE_STEPS * 16;
-    bool backing_up = demand > capacity * MOST_BUSY;
-    return (struct coast_prospect){demand / capacity,
-                                   backing_up ? INFINITY : clearing_price(round, demand)};
+    double crowding = fmin((demand / capacity + load->widest / nodes) / CROWDED, 1);
+    return (struct coast_prospect){
+        .load = demand / capacity,
+        .price = demand > capacity * MOST_BUSY ? INFINITY : clearing_price(round, demand),
+        .unfinished = unfinished / nodes + outlook->queued,
+        .caution = steady * crowding * crowding,
+        .open_ended = steady > 0,
+    };
 }
 
 const struct coast_prospect *coast_outlook_of(struct coast_round *round, int set)
@@ -228,16 +278,20 @@ double coast_outlook_rent(const struct coast_round *round, const struct coast_ty
     return best_profit(type, round->outlook->sensitivity, prospect->price, &rate);
 }
 
-double coast_outlook_allowance(const struct coast_task *task, const struct coast_prospect *prospect)
+double coast_outlook_risk(const struct coast_task *task, const struct coast_prospect *prospect)
 {
-    if (prospect->load == 0)
-        return INFINITY;
-    return task->slack * fmax(1 - prospect->load / SLOWING_ENDS, 0);
+    double slack = fmax(task->slack, 1);
+    double likely = fmin(task->work / slack, 1), possible = fmin((double)task->length / slack, 1);
+    return prospect->caution *
+           (RISK_OF_WORK * prospect->unfinished / slack + RISK_OF_RUN * likely * likely +
+            RISK_OF_LIMIT * possible * possible);
 }
 
 static void limit_patience(struct coast_round *round, struct coast_task *task)
 {
-    double kept = fmin(coast_outlook_of(round, task->job->set)->load / WAITING_ENDS, 1);
+    const struct coast_prospect *prospect = coast_outlook_of(round, task->job->set);
+    double kept =
+        1 - fmax(1 - prospect->load / WAITING_ENDS, 0) * (1 - CAUTION_TAKES * prospect->caution);
     int64_t latest = coast_task_latest(task);
     if (task->due >= COAST_NEVER)
         latest = coast_min(coast_max(task->job->eligible, 0), task->release) + task->length;
@@ -254,9 +308,13 @@ bool coast_outlook_prepare(struct coast_round *round, struct coast_load *load)
     outlook->of_set =
         coast_arena_get(&round->arena, (size_t)round->snapshot->sets.count + 1, sizeof(void *));
     outlook->counts = coast_arena_get(&round->arena, (size_t)round->type_count, sizeof(double));
-    if (!outlook->of_set || !outlook->counts)
+    outlook->unfinished =
+        coast_arena_get(&round->arena, (size_t)round->snapshot->node_count, sizeof(double));
+    if (!outlook->of_set || !outlook->counts || !outlook->unfinished)
         return false;
+    summarise_usages(round, outlook);
     summarise_tasks(round, outlook);
+    summarise_queues(round, outlook);
     if (!observe(round, load))
         return false;
     for (int i = 0; i < round->task_count; i++)

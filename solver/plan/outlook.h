@@ -15,14 +15,18 @@ struct coast_load {
     int node_count;
     int64_t seen_at;
     double span;        /* the seconds observed, fading like the rest */
+    double widest;      /* the most nodes that jobs have waited for at once */
     double bursts;      /* the separate occasions on which jobs arrived */
     int64_t arrival_at; /* the latest of them */
 };
 
 /* What lies ahead for one set of nodes. */
 struct coast_prospect {
-    double load;  /* expected work over what the nodes can do at full speed */
-    double price; /* joules for one more second of work; INFINITY if work is backing up */
+    double load;       /* expected work over what the nodes can do at full speed */
+    double unfinished; /* seconds that the running and waiting jobs would keep the nodes busy */
+    double caution;    /* from 0 to 1: how likely a new job is to need nodes that others hold */
+    bool open_ended;   /* jobs have kept coming */
+    double price;      /* joules for one more second of work; INFINITY if work is backing up */
 };
 
 void coast_load_clear(struct coast_load *load);
@@ -37,8 +41,8 @@ const struct coast_prospect *coast_outlook_of(struct coast_round *round, int set
 double coast_outlook_rent(const struct coast_round *round, const struct coast_type *type,
                           const struct coast_prospect *prospect);
 
-/* The seconds by which slowing may put off the task's end, leaving the rest for later arrivals. */
-double coast_outlook_allowance(const struct coast_task *task,
-                               const struct coast_prospect *prospect);
+/* What it risks to hold a node one more second for this task, as a part of the node's watts above
+ * idle at full speed. */
+double coast_outlook_risk(const struct coast_task *task, const struct coast_prospect *prospect);
 
 #endif

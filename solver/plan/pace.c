@@ -75,15 +75,12 @@ static int64_t overhead(const struct pacing *pacing, int index)
     return booking->end - booking->start - pacing->round->tasks[index].length;
 }
 
-/* The slowest rung that the task's own caps and the headroom allow, and that ends in this time. */
+/* The slowest rung that the task's own caps allow, and that ends in this time. */
 static int last_rung(const struct pacing *pacing, int index, int64_t seconds)
 {
     const struct coast_ladder *ladder = &pacing->ladder;
-    int last = coast_ladder_reach(
+    return coast_ladder_reach(
         ladder, coast_min(seconds - overhead(pacing, index), pacing->round->tasks[index].longest));
-    while (last > 0 && ladder->rungs[last].seconds - ladder->rungs[0].seconds > ladder->allowance)
-        last--;
-    return last;
 }
 
 /* The part of a rung's longer limit that the job is expected to hold on to. */
@@ -304,6 +301,15 @@ static void go_forward(struct pacing *pacing, struct coast_decision *decisions)
     }
 }
 
+/* Then no job is slowed, and so none is moved. */
+static bool all_pressed(const struct coast_schedule *schedule)
+{
+    for (size_t word = 0; word < schedule->round->words; word++)
+        if (schedule->booked[word] & ~schedule->pressed[word])
+            return false;
+    return true;
+}
+
 static bool prepare(struct pacing *pacing)
 {
     const struct coast_schedule *schedule = pacing->schedule;
@@ -325,7 +331,8 @@ static bool prepare(struct pacing *pacing)
     }
     qsort(pacing->starts, (size_t)pacing->count, sizeof *pacing->starts, compare_events);
     qsort(pacing->ends, (size_t)pacing->count, sizeof *pacing->ends, compare_events);
-    if (!pacing->count || pacing->starts[pacing->count - 1].time < pacing->ends[0].time)
+    if (!pacing->count || pacing->starts[pacing->count - 1].time < pacing->ends[0].time ||
+        all_pressed(schedule))
         return true;
 
     pacing->node_bounds = coast_arena_get(arena, nodes, sizeof *pacing->node_bounds);
@@ -345,7 +352,8 @@ bool coast_pace(struct coast_schedule *schedule, struct coast_decision *decision
     struct pacing pacing = {.schedule = schedule, .round = schedule->round};
     if (!prepare(&pacing))
         return false;
-    go_backward(&pacing);
+    if (!all_pressed(schedule))
+        go_backward(&pacing);
     go_forward(&pacing, decisions);
     return !coast_round_over(schedule->round);
 }

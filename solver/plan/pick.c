@@ -46,8 +46,16 @@ static int order(double a, double b)
     return (a > b) - (a < b);
 }
 
+static int compare_scarcity(const struct coast_resources *one, const struct coast_resources *other)
+{
+    for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+        if (one->gres[kind] != other->gres[kind])
+            return order(one->gres[kind], other->gres[kind]);
+    return order((double)one->memory_mb, (double)other->memory_mb);
+}
+
 /* Among nodes that cost the same, leaves the most room for other jobs: nodes that others do not
- * depend on, then the tightest fit in CPUs and in time, then the least GRES and memory. */
+ * depend on, then the least GRES and memory, then the tightest fit in CPUs and in time. */
 static int compare_offers(const void *a, const void *b, void *context)
 {
     const struct coast_offer *first = a, *second = b;
@@ -56,6 +64,10 @@ static int compare_offers(const void *a, const void *b, void *context)
         return order(first->price, second->price);
     if (round->wanted[first->node] != round->wanted[second->node])
         return order(round->wanted[first->node], round->wanted[second->node]);
+    int scarcity = compare_scarcity(&round->snapshot->nodes[first->node].capacity,
+                                    &round->snapshot->nodes[second->node].capacity);
+    if (scarcity)
+        return scarcity;
     if (first->spare != second->spare)
         return order(first->spare, second->spare);
     if (first->most != second->most)
@@ -64,13 +76,6 @@ static int compare_offers(const void *a, const void *b, void *context)
         return first->until < second->until ? -1 : 1;
     if (first->since != second->since)
         return first->since > second->since ? -1 : 1;
-    const struct coast_resources *one = &round->snapshot->nodes[first->node].capacity;
-    const struct coast_resources *other = &round->snapshot->nodes[second->node].capacity;
-    for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
-        if (one->gres[kind] != other->gres[kind])
-            return order(one->gres[kind], other->gres[kind]);
-    if (one->memory_mb != other->memory_mb)
-        return one->memory_mb < other->memory_mb ? -1 : 1;
     return first->node - second->node;
 }
 
@@ -236,7 +241,8 @@ int coast_pick(struct coast_round *round, const struct coast_job *job, struct co
         return 0;
     }
     round->effort += count * 4;
-    qsort_r(offers, (size_t)count, sizeof *offers, compare_offers, round);
+    if (count > job->min_nodes)
+        qsort_r(offers, (size_t)count, sizeof *offers, compare_offers, round);
     bool found = pick_best_choice(&picking, missing);
     if (!found && picking.cpus >= job->total_cpus) {
         qsort_r(offers, (size_t)count, sizeof *offers, compare_sizes, round);

@@ -11,7 +11,8 @@
 #include <stdlib.h>
 
 enum {
-    RESCUE_EFFORT = 12000000 /* past this, no further order is tried */
+    RESCUE_EFFORT = 3000000, /* past this, no further order is tried */
+    FEW_LATE = 8,            /* with more, urgency is tried for a broken promise only */
 };
 
 struct coast_planner {
@@ -106,27 +107,63 @@ static bool is_settled(const struct coast_schedule *schedule)
            schedule->round->effort > RESCUE_EFFORT;
 }
 
+static struct coast_schedule *attempt(struct coast_schedule *best, struct coast_strategy strategy)
+{
+    return is_settled(best) ? best : better(best, coast_schedule_build(best->round, strategy));
+}
+
+static bool sets_differ(const struct coast_round *round)
+{
+    for (int i = 1; i < round->task_count; i++)
+        if (round->tasks[i].job->set != round->tasks[0].job->set)
+            return true;
+    return false;
+}
+
+/* The idle nodes that the assignment counted on, or NULL if there are none. */
+static uint64_t *find_blocked(const struct coast_schedule *schedule)
+{
+    struct coast_round *round = schedule->round;
+    uint64_t *blocked = coast_round_new_set(round), any = 0;
+    for (size_t word = 0; blocked && word < round->words; word++)
+        any |= blocked[word] =
+            schedule->timeline.open[word] & ~schedule->spare[word] & ~schedule->timeline.busy[word];
+    return any ? blocked : NULL;
+}
+
+/* In priority order, and waiting for energy's sake unless that leaves a job late. */
+static struct coast_schedule *first_schedule(struct coast_planner *planner,
+                                             struct coast_round *round)
+{
+    bool guided = coast_spread(round, planner->solver, false);
+    struct coast_strategy strategy = {COAST_BY_PRIORITY, guided, .patient = true, .relaxed = true};
+    struct coast_schedule *best = coast_schedule_build(round, strategy);
+    if (best && guided && !best->late && round->effort < RESCUE_EFFORT &&
+        (strategy.blocked = find_blocked(best))) {
+        coast_schedule_destroy(best);
+        best = coast_schedule_build(round, strategy);
+    }
+    if (!best || !best->late || !best->thrifty)
+        return best;
+    strategy.guided = strategy.patient = false;
+    return better(coast_schedule_build(round, strategy), best);
+}
+
 static struct coast_schedule *find_schedule(struct coast_planner *planner,
                                             struct coast_round *round)
 {
-    static const enum coast_order RESCUES[] = {COAST_BY_FORECAST, COAST_BY_URGENCY,
-                                               COAST_BY_CHOICE};
-    bool guided = coast_spread(round, planner->solver, false);
-    struct coast_strategy thrifty = {COAST_BY_PRIORITY, guided, .patient = true};
-    struct coast_schedule *best = coast_schedule_build(round, thrifty);
-    if (best && best->late && best->thrifty) {
-        struct coast_strategy plain = {.order = COAST_BY_PRIORITY};
-        best = better(coast_schedule_build(round, plain), best);
-    }
-    for (size_t i = 0; i < sizeof RESCUES / sizeof *RESCUES && round->task_count > 1; i++) {
-        struct coast_strategy rescue = {.order = RESCUES[i]};
-        if (!is_settled(best))
-            best = better(best, coast_schedule_build(round, rescue));
-    }
-    if (!is_settled(best) && coast_spread(round, planner->solver, true)) {
-        struct coast_strategy spread = {COAST_BY_PRIORITY, .guided = true};
-        best = better(best, coast_schedule_build(round, spread));
-    }
+    struct coast_schedule *best = first_schedule(planner, round);
+    if (round->task_count < 2)
+        return best;
+    if (best && best->broken)
+        best = attempt(best, (struct coast_strategy){COAST_BY_FORECAST, .relaxed = true});
+    if (best && (best->broken || best->late <= FEW_LATE))
+        best = attempt(best, (struct coast_strategy){COAST_BY_URGENCY, .relaxed = true});
+    if (!best || !sets_differ(round) || (!best->broken && best->late > FEW_LATE))
+        return best;
+    best = attempt(best, (struct coast_strategy){.order = COAST_BY_CHOICE});
+    if (!is_settled(best) && coast_spread(round, planner->solver, true))
+        best = attempt(best, (struct coast_strategy){COAST_BY_PRIORITY, .guided = true});
     return best;
 }
 

@@ -14,6 +14,16 @@ uint64_t *coast_round_new_set(struct coast_round *round)
     return coast_arena_get(&round->arena, round->words, sizeof(uint64_t));
 }
 
+bool coast_task_may_use(const struct coast_round *round, const struct coast_task *task,
+                        const uint64_t *nodes)
+{
+    const uint64_t *set = coast_round_set(round, task->job->set);
+    for (size_t word = 0; word < round->words; word++)
+        if (set[word] & nodes[word])
+            return true;
+    return false;
+}
+
 bool coast_round_over(struct coast_round *round)
 {
     if (round->stop && !round->stopped && round->effort >= round->poll_at) {

@@ -92,6 +92,10 @@ static inline const uint64_t *coast_round_set(const struct coast_round *round, i
     return coast_sets_get(&round->snapshot->sets, set);
 }
 
+/* Whether any of these nodes is eligible for the task. */
+bool coast_task_may_use(const struct coast_round *round, const struct coast_task *task,
+                        const uint64_t *nodes);
+
 /* Fills in a round whose snapshot, which must be valid, is set. Returns false without memory. The
  * caller clears the arena either way. */
 bool coast_round_prepare(struct coast_round *round);

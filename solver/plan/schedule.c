@@ -2,17 +2,17 @@
  * it, unless the strategy lets it wait for energy's sake. */
 #include "solver/plan/schedule.h"
 
-#include "solver/plan/defer.h"
 #include "solver/plan/recall.h"
+#include "solver/plan/slot.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    FLOOD = 100,      /* late jobs, after which stock Slurm had better have the queue */
+    FLOOD = 300,      /* late jobs, after which stock Slurm had better have the queue */
     FULL_SCANS = 100, /* of all nodes, after which jobs look at a sample */
     LEAST_EFFORT = 10000,
-    RETRY_EFFORT = 4000000, /* after which a job that a sample made late stays so */
+    SLIP_SECONDS = 60, /* a start may move so much by jobs that are slow to leave */
 };
 
 struct coast_query coast_schedule_query(const struct coast_schedule *schedule,
@@ -27,81 +27,6 @@ struct coast_query coast_schedule_query(const struct coast_schedule *schedule,
         .length = task->length + COAST_START_MARGIN,
         .sample = round->effort - schedule->effort > budget,
     };
-}
-
-static bool in_time(const struct coast_task *task, const struct coast_slot *slot)
-{
-    return slot->start + slot->boot <= coast_task_latest(task);
-}
-
-static bool find_earliest(struct coast_schedule *schedule, const struct coast_task *task,
-                          struct coast_slot *slot)
-{
-    struct coast_query query = coast_schedule_query(schedule, task);
-    bool found = coast_search(&schedule->searcher, &schedule->timeline, &query, slot);
-    if (!query.sample || (found && (in_time(task, slot) || slot->start == task->release)) ||
-        schedule->round->effort - schedule->effort > RETRY_EFFORT)
-        return found;
-    query.sample = false;
-    return coast_search(&schedule->searcher, &schedule->timeline, &query, slot);
-}
-
-/* The assignment does not know of other kinds of job, so the guide may turn out to be taken. Then
- * a node that it left unused, and that costs no more, is better. */
-static bool find_guided(struct coast_schedule *schedule, const struct coast_task *task,
-                        bool patient, struct coast_slot *slot)
-{
-    const struct coast_round *round = schedule->round;
-    struct coast_query query = coast_schedule_query(schedule, task);
-    query.within = schedule->spare;
-    query.latest = round->now;
-    struct coast_slot other;
-    bool has_other = coast_search(&schedule->searcher, &schedule->timeline, &query, &other);
-    int other_node = has_other ? other.offers[0].node : -1;
-
-    query.latest = coast_max(patient ? task->patience : coast_task_latest(task), round->now);
-    if (!coast_search_node(&schedule->searcher, &schedule->timeline, &query, task->guide, slot))
-        return false;
-    if (slot->start > round->now && has_other &&
-        round->type_of[other_node] <= round->type_of[task->guide])
-        return coast_search_node(&schedule->searcher, &schedule->timeline, &query, other_node,
-                                 slot);
-    return slot->start == round->now || in_time(task, slot);
-}
-
-static bool find_as_forecast(struct coast_schedule *schedule, const struct coast_task *task,
-                             struct coast_slot *slot)
-{
-    const struct coast_forecast *forecast = task->forecast;
-    for (int i = 0; i < forecast->node_count; i++)
-        if (forecast->nodes[i] < schedule->round->snapshot->node_count)
-            coast_set_add(schedule->scratch, forecast->nodes[i]);
-    struct coast_query query = coast_schedule_query(schedule, task);
-    query.within = schedule->scratch;
-    query.latest = coast_max(coast_task_latest(task), task->forecast_start);
-    bool found = coast_search(&schedule->searcher, &schedule->timeline, &query, slot);
-    memset(schedule->scratch, 0, schedule->round->words * sizeof *schedule->scratch);
-    return found;
-}
-
-static bool find_slot(struct coast_schedule *schedule, struct coast_strategy strategy, int index,
-                      struct coast_slot *slot)
-{
-    const struct coast_task *task = &schedule->round->tasks[index];
-    if (strategy.order == COAST_BY_FORECAST && task->forecast &&
-        find_as_forecast(schedule, task, slot))
-        return true;
-    if (strategy.guided && task->guide >= 0 &&
-        find_guided(schedule, task, strategy.patient, slot)) {
-        schedule->thrifty = true;
-        return true;
-    }
-    if (!find_earliest(schedule, task, slot))
-        return false;
-    if (strategy.patient && !schedule->late && slot->start == schedule->round->now &&
-        coast_defer(schedule, index, slot))
-        schedule->thrifty = true;
-    return true;
 }
 
 static bool make_room(struct coast_schedule *schedule, int count)
@@ -137,6 +62,7 @@ static void book(struct coast_schedule *schedule, int index, const struct coast_
         struct coast_resources takes =
             coast_job_takes(task->job, &round->snapshot->nodes[node], slot->offers[i].cpus);
         coast_timeline_take(&schedule->timeline, node, &takes, booking->start, booking->end);
+        coast_set_add(schedule->booked, node);
         if (slot->start == round->now)
             coast_timeline_keep_busy(&schedule->timeline, node,
                                      round->now + slot->boot + 1 + (int64_t)slot->seconds);
@@ -145,16 +71,18 @@ static void book(struct coast_schedule *schedule, int index, const struct coast_
     }
 }
 
-static bool meets_pressed(const struct coast_schedule *schedule, const struct coast_task *task)
+static void note_late(struct coast_schedule *schedule, const struct coast_task *task)
 {
+    bool was_late = task->forecast_start > coast_task_latest(task);
+    schedule->missed += !was_late;
+    schedule->broken += !was_late && task->forecast;
+    schedule->flooded = ++schedule->late > FLOOD;
     const uint64_t *set = coast_round_set(schedule->round, task->job->set);
     for (size_t word = 0; word < schedule->round->words; word++)
-        if (set[word] & schedule->pressed[word])
-            return true;
-    return false;
+        schedule->pressed[word] |= set[word];
 }
 
-static void take_turn(struct coast_schedule *schedule, struct coast_strategy strategy)
+static void take_turn(struct coast_schedule *schedule)
 {
     struct coast_round *round = schedule->round;
     int index = schedule->order[schedule->turn];
@@ -162,18 +90,15 @@ static void take_turn(struct coast_schedule *schedule, struct coast_strategy str
     struct coast_booking *booking = &schedule->bookings[index];
     *booking = (struct coast_booking){.start = COAST_NEVER, .turn = schedule->turn};
     round->effort++;
-    booking->crowded_out = schedule->flooded && meets_pressed(schedule, task);
+    booking->crowded_out = schedule->flooded && coast_task_may_use(round, task, schedule->pressed);
     struct coast_slot slot;
-    if (booking->crowded_out || !find_slot(schedule, strategy, index, &slot))
+    if (booking->crowded_out || !coast_slot_find(schedule, index, &slot))
         return;
+    booking->overtaken = task->forecast && slot.start > task->forecast_start + SLIP_SECONDS &&
+                         !coast_task_may_use(round, task, schedule->booked);
     book(schedule, index, &slot);
-    if (!coast_schedule_is_late(schedule, index))
-        return;
-    schedule->missed += slot.start > task->forecast_start;
-    schedule->flooded = ++schedule->late > FLOOD;
-    const uint64_t *set = coast_round_set(round, task->job->set);
-    for (size_t word = 0; word < round->words; word++)
-        schedule->pressed[word] |= set[word];
+    if (coast_schedule_is_late(schedule, index))
+        note_late(schedule, task);
 }
 
 static int compare_keys(const void *a, const void *b, void *context)
@@ -219,15 +144,19 @@ static bool prepare(struct coast_schedule *schedule, struct coast_strategy strat
     schedule->bookings = coast_arena_get(arena, tasks, sizeof *schedule->bookings);
     schedule->order = coast_arena_get(arena, tasks, sizeof *schedule->order);
     schedule->pressed = coast_arena_get(arena, round->words, sizeof(uint64_t));
+    schedule->booked = coast_arena_get(arena, round->words, sizeof(uint64_t));
     schedule->scratch = coast_arena_get(arena, round->words, sizeof(uint64_t));
     schedule->spare = coast_arena_get(arena, round->words, sizeof(uint64_t));
     if (arena->failed || !coast_timeline_init(&schedule->timeline, round, arena, true) ||
-        !coast_searcher_init(&schedule->searcher, round, arena))
+        !coast_searcher_init(&schedule->searcher, round, arena) ||
+        !coast_searcher_init(&schedule->second_searcher, round, arena))
         return false;
     memcpy(schedule->spare, round->usable, round->words * sizeof(uint64_t));
     for (size_t i = 0; strategy.guided && i < tasks; i++)
         if (round->tasks[i].guide >= 0)
             coast_set_remove(schedule->spare, round->tasks[i].guide);
+    for (size_t word = 0; strategy.blocked && word < round->words; word++)
+        schedule->spare[word] |= strategy.blocked[word];
     return put_in_order(schedule, strategy.order);
 }
 
@@ -237,13 +166,14 @@ struct coast_schedule *coast_schedule_build(struct coast_round *round,
     struct coast_schedule *schedule = calloc(1, sizeof *schedule);
     if (schedule) {
         schedule->round = round;
+        schedule->strategy = strategy;
         schedule->effort = round->effort;
     }
     if (!schedule || !prepare(schedule, strategy))
         round->arena.failed = true;
     for (; schedule && !coast_round_over(round) && schedule->turn < round->task_count;
          schedule->turn++) {
-        take_turn(schedule, strategy);
+        take_turn(schedule);
         round->arena.failed |= schedule->arena.failed;
     }
     if (!coast_round_over(round))

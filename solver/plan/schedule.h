@@ -15,8 +15,10 @@ enum coast_order {
 
 struct coast_strategy {
     enum coast_order order;
-    bool guided;  /* a burst's jobs go to their guide nodes */
-    bool patient; /* a job may wait for cheaper nodes */
+    bool guided;             /* a burst's jobs go to their guide nodes */
+    bool patient;            /* a job may wait for cheaper nodes */
+    const uint64_t *blocked; /* guides that are free now, but not to their own jobs; or NULL */
+    bool relaxed; /* a job that must wait may be booked late, so that others can go before it */
 };
 
 struct coast_booking {
@@ -25,15 +27,18 @@ struct coast_booking {
     int first, count; /* into placements */
     int turn;         /* its place in the order of booking */
     bool crowded_out; /* not booked, as too many jobs before it are late */
+    bool overtaken;   /* later than forecast, through no job of ours */
     bool hoped;       /* it is on the timeline of expected times */
 };
 
 struct coast_schedule {
     struct coast_round *round;
+    struct coast_strategy strategy;
     struct coast_arena arena;
     struct coast_timeline timeline;
     struct coast_searcher searcher;
-    struct coast_hopes *hopes; /* see defer.h */
+    struct coast_searcher second_searcher; /* for when the first one's slot must last */
+    struct coast_hopes *hopes;             /* see defer.h */
 
     struct coast_booking *bookings; /* per task */
     int *order;                     /* tasks by turn */
@@ -42,10 +47,12 @@ struct coast_schedule {
     int placement_count, placement_capacity;
 
     uint64_t *pressed; /* nodes that a late job waits for */
+    uint64_t *booked;  /* nodes that have a booking */
     uint64_t *scratch; /* an empty set */
     uint64_t *spare;   /* nodes that the guides leave unused */
     int late;          /* jobs that wait past their latest start */
-    int missed;        /* those of them that start after their last forecast too */
+    int missed;        /* those of them that were not late in the last plan */
+    int broken;        /* those of them that had a promise */
     bool flooded;      /* so many are late that the rest were not booked */
     bool thrifty;      /* some job was not given its earliest start */
     int64_t effort;    /* the round's, when this began */

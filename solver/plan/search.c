@@ -29,6 +29,8 @@ struct search {
     int count;                   /* of candidates */
     int64_t cpus;                /* that they have */
     uint32_t largest;
+    const struct coast_node *sized_for;
+    struct coast_resources takes; /* of that node */
 };
 
 bool coast_searcher_init(struct coast_searcher *searcher, const struct coast_round *round,
@@ -65,22 +67,32 @@ static const struct coast_resources *need_on(struct search *search,
     return &search->need;
 }
 
+/* Neighbours are mostly of one size, so the last answer is kept. */
+static const struct coast_resources *takes_on(struct search *search, const struct coast_node *node)
+{
+    if (!search->sized_for || search->sized_for->capacity.cpus != node->capacity.cpus ||
+        search->sized_for->cpus_per_core != node->cpus_per_core) {
+        bool alone = coast_job_max_nodes(search->job) == 1;
+        search->takes = coast_job_takes(search->job, node, alone ? search->job->total_cpus : 0);
+        search->sized_for = node;
+    }
+    return &search->takes;
+}
+
 /* Lists the node if it is large enough and free at some time from from to latest. */
 static void consider(struct search *search, int node, int64_t from, int64_t latest)
 {
     const struct coast_node *source = &search->round->snapshot->nodes[node];
-    bool alone = coast_job_max_nodes(search->job) == 1;
-    struct coast_resources takes =
-        coast_job_takes(search->job, source, alone ? search->job->total_cpus : 0);
+    const struct coast_resources *takes = takes_on(search, source);
     search->round->effort++;
-    if (!coast_resources_fit(&takes, &source->capacity))
+    if (!coast_resources_fit(takes, &source->capacity))
         return;
-    int64_t free_at = coast_timeline_fit(search->timeline, node, search->job, &takes, from,
+    int64_t free_at = coast_timeline_fit(search->timeline, node, search->job, takes, from,
                                          search->length, latest);
     if (free_at > latest)
         return;
     search->searcher->candidates[search->count++] =
-        (struct coast_candidate){node, takes.cpus, takes.memory_mb, free_at};
+        (struct coast_candidate){node, takes->cpus, takes->memory_mb, free_at};
     search->cpus += source->capacity.cpus;
     if (source->capacity.cpus > search->largest)
         search->largest = source->capacity.cpus;
@@ -94,12 +106,22 @@ static bool has_enough(const struct search *search)
            search->cpus >= (int64_t)job->total_cpus * 2;
 }
 
-static uint64_t allowed_word(const struct search *search, size_t word)
+static inline uint64_t allowed_word(const struct search *search, size_t word)
 {
     uint64_t bits = coast_round_set(search->round, search->job->set)[word];
     if (search->query->within)
         bits &= search->query->within[word];
     return bits & search->round->usable[word];
+}
+
+static int count_open(const struct search *search)
+{
+    int count = 0, needed = coast_job_min_nodes(search->job);
+    for (size_t word = 0; word < search->round->words && count < needed; word++)
+        if (search->timeline->open[word])
+            count +=
+                __builtin_popcountll(search->timeline->open[word] & allowed_word(search, word));
+    return count;
 }
 
 static void restart(struct search *search)
@@ -201,7 +223,7 @@ static struct coast_offer make_offer(struct search *search, const struct coast_c
     double share = (double)taken / round->snapshot->nodes[node].capacity.cpus;
     offer.spare = room.cpus - taken;
     offer.joules = coast_cost_on_node(search->timeline, node, *rate, share, start);
-    offer.price = offer.joules / useful;
+    offer.price = search->query->tight ? 0 : offer.joules / useful;
     /* With no time for a boot, any node that is on is better. */
     if (start + round->boot_seconds > coast_task_latest(task) && coast_set_has(round->asleep, node))
         offer.price *= 1e6;
@@ -340,7 +362,8 @@ bool coast_search(struct coast_searcher *searcher, struct coast_timeline *timeli
 {
     struct search search = begin(searcher, timeline, query);
     int64_t now = search.round->now;
-    if (query->from <= now && query->latest >= now) {
+    if (query->from <= now && query->latest >= now &&
+        count_open(&search) >= coast_job_min_nodes(search.job)) {
         list_open(&search);
         if (pick_at(&search, now, slot))
             return true;
@@ -350,6 +373,32 @@ bool coast_search(struct coast_searcher *searcher, struct coast_timeline *timeli
     restart(&search);
     list_all(&search, latest_start(&search));
     return search_ahead(&search, latest_start(&search), slot);
+}
+
+bool coast_search_verify(struct coast_searcher *searcher, struct coast_timeline *timeline,
+                         const struct coast_query *query, const int *nodes, int count,
+                         struct coast_slot *slot)
+{
+    struct search search = begin(searcher, timeline, query);
+    const struct coast_job *job = search.job;
+    if (count != coast_job_min_nodes(job) || count > search.round->snapshot->node_count ||
+        job->quota_count || job->choice_count)
+        return false;
+    int64_t cpus = 0;
+    for (int i = 0; i < count; i++) {
+        int node = nodes[i];
+        if (node >= search.round->snapshot->node_count ||
+            !(allowed_word(&search, (size_t)node / 64) >> node % 64 & 1))
+            return false;
+        consider(&search, node, query->from, query->from);
+        if (search.count == i)
+            return false;
+        searcher->offers[i].node = node;
+        cpus += searcher->offers[i].cpus = searcher->candidates[i].cpus;
+    }
+    *slot = (struct coast_slot){.start = query->from, .offers = searcher->offers, .count = count};
+    slot->boot = boot_time(search.round, slot);
+    return cpus >= job->total_cpus;
 }
 
 bool coast_search_node(struct coast_searcher *searcher, struct coast_timeline *timeline,

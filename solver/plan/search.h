@@ -10,6 +10,7 @@ struct coast_query {
     int64_t from, latest;   /* bounds on the start */
     int64_t length;         /* for how long it takes the nodes, booting aside */
     const uint64_t *within; /* only these of its eligible nodes; NULL: all */
+    bool tight;             /* choose nodes by how well it fits them, whatever they cost */
     bool sample; /* look at a few more nodes than it needs: quicker, but maybe later or dearer */
 };
 
@@ -38,7 +39,13 @@ bool coast_searcher_init(struct coast_searcher *searcher, const struct coast_rou
 bool coast_search(struct coast_searcher *searcher, struct coast_timeline *timeline,
                   const struct coast_query *query, struct coast_slot *slot);
 
-/* The same for a job that takes this one node whole. */
+/* Quickly tells whether a job fits on exactly these distinct nodes at query->from, taking the least
+ * that it can of each. Leaves joules and seconds 0. */
+bool coast_search_verify(struct coast_searcher *searcher, struct coast_timeline *timeline,
+                         const struct coast_query *query, const int *nodes, int count,
+                         struct coast_slot *slot);
+
+/* As coast_search, for a job that takes this one node whole. */
 bool coast_search_node(struct coast_searcher *searcher, struct coast_timeline *timeline,
                        const struct coast_query *query, int node, struct coast_slot *slot);
 

@@ -116,6 +116,8 @@ bool coast_timeline_init(struct coast_timeline *timeline, struct coast_round *ro
 static int step_at(const struct coast_lane *lane, int64_t time)
 {
     int low = 0, high = lane->count - 1;
+    if (lane->steps[high].time <= time)
+        return high;
     while (low < high) {
         int middle = (low + high + 1) / 2;
         if (lane->steps[middle].time <= time)
@@ -145,15 +147,16 @@ static void merge_with_previous(struct coast_lane *lane, int at)
     if (at == 0)
         return;
     const struct step *before = &lane->steps[at - 1], *after = &lane->steps[at];
-    if (before->cpus != after->cpus || (after->cpus && (before->memory_mb != after->memory_mb || before->gres != after->gres)))
+    if (before->cpus != after->cpus ||
+        (after->cpus && (before->memory_mb != after->memory_mb || before->gres != after->gres)))
         return;
     lane->count--;
     memmove(&lane->steps[at], &lane->steps[at + 1],
             (size_t)(lane->count - at) * sizeof(struct step));
 }
 
-static void occupy(struct coast_timeline *timeline, struct coast_lane *lane, const struct coast_resources *used, int64_t start,
-                   int64_t end)
+static void occupy(struct coast_timeline *timeline, struct coast_lane *lane,
+                   const struct coast_resources *used, int64_t start, int64_t end)
 {
     int first = split(lane, start);
     int last = split(lane, end);
@@ -161,7 +164,9 @@ static void occupy(struct coast_timeline *timeline, struct coast_lane *lane, con
     for (struct step *step = lane->steps + first; step < lane->steps + last; step++) {
         step->cpus = (uint32_t)less(step->cpus, used->cpus);
         step->memory_mb = less(step->memory_mb, used->memory_mb);
-        uint32_t *gres = with_gres && step->cpus ? coast_arena_get(timeline->arena, COAST_GRES_KINDS, sizeof *gres) : NULL;
+        uint32_t *gres = with_gres && step->cpus
+                             ? coast_arena_get(timeline->arena, COAST_GRES_KINDS, sizeof *gres)
+                             : NULL;
         if (gres) {
             subtract_gres(gres, step->gres, used->gres);
             step->gres = gres;
@@ -191,7 +196,7 @@ static struct coast_lane *detailed(struct coast_timeline *timeline, int node)
         return lane;
     struct coast_round *round = timeline->round;
     int first = round->usages.starts[node], last = round->usages.starts[node + 1];
-    if (!resize(timeline, lane, last - first + 3))
+    if (!resize(timeline, lane, last - first + 4))
         return NULL;
     const struct coast_resources *all = &round->snapshot->nodes[node].capacity;
     lane->steps[lane->count++] = (struct step){round->now, all->memory_mb, all->gres, all->cpus};
@@ -216,7 +221,7 @@ static int64_t fit_resources(struct coast_timeline *timeline, int node,
     if (!lane)
         return COAST_NEVER;
     int first = step_at(lane, from), at = first;
- bool with_gres = has_gres(need);
+    bool with_gres = has_gres(need);
     for (; at + 1 < lane->count && lane->steps[at].time < from + length && from <= latest; at++)
         if (!holds(&lane->steps[at], need, with_gres))
             from = lane->steps[at + 1].time;
@@ -270,7 +275,7 @@ struct coast_room coast_timeline_room(struct coast_timeline *timeline, int node,
     if ((!lane->steps && start == timeline->round->now) || !(lane = detailed(timeline, node)))
         return room;
     int first = step_at(lane, start), at = first;
- bool with_gres = has_gres(need);
+    bool with_gres = has_gres(need);
     while (at > 0 && holds(&lane->steps[at - 1], need, with_gres))
         at--;
     room = (struct coast_room){lane->steps[at].time, COAST_NEVER, UINT32_MAX, UINT64_MAX};
@@ -324,7 +329,7 @@ void coast_timeline_take(struct coast_timeline *timeline, int node,
         return;
     occupy(timeline, lane, used, start, end);
     if (start == timeline->round->now)
- subtract(&lane->free_now, used);
+        subtract(&lane->free_now, used);
     if (!lane->free_now.cpus)
         coast_set_remove(timeline->open, node);
 }

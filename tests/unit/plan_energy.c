@@ -295,8 +295,8 @@ static void headroom_grows_with_a_steady_load(void **state)
 {
     (void)state;
     assert_int_equal(khz_after_load(1, true), 1000000);
-    assert_in_range(khz_after_load(4, true), 1500000, 2000000);
-    assert_int_equal(khz_after_load(9, true), 3000000);
+    assert_in_range(khz_after_load(5, true), 1500000, 2000000);
+    assert_int_equal(khz_after_load(10, true), 3000000);
     assert_int_equal(khz_after_load(9, false), 1000000);
 }
 

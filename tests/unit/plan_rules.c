@@ -191,6 +191,57 @@ static void a_flood_goes_to_slurm_and_spares_other_nodes(void **state)
     world_destroy(world);
 }
 
+/* Lets the planner see jobs arrive for some hours. */
+static void begin_stream(struct world *world)
+{
+    for (int hour = 0; hour < 8; hour++) {
+        world->snapshot.now = NOW - (8 - hour) * HOUR;
+        add_usage(world, 0, HOUR);
+        add_job(world, ALL, MINUTE, 8 * HOUR);
+        world_plan(world);
+        world->snapshot.job_count = world->snapshot.usage_count = 0;
+    }
+    world->snapshot.now = NOW;
+}
+
+static void in_a_stream_others_use_the_slack_of_a_wide_job(void **state)
+{
+    (void)state;
+    struct world *world = world_create(2);
+    begin_stream(world);
+    add_usage(world, 0, HOUR);
+    add_wide_job(world, 2);
+    add_job(world, ALL, 3 * HOUR, 24 * HOUR);
+    add_job(world, ALL, 9 * HOUR, 24 * HOUR);
+    const struct coast_decision *decisions = world_plan(world);
+    assert_int_equal(decisions[0].action, COAST_WAIT);
+    assert_int_equal(decisions[1].action, COAST_START);
+    assert_true(decisions[2].start > decisions[0].start);
+
+    world->snapshot.usage_count = 0;
+    assert_int_equal(world_plan(world)->action, COAST_START);
+    world_destroy(world);
+}
+
+static void a_job_without_a_promise_is_kept_until_slurm_has_a_rival(void **state)
+{
+    (void)state;
+    for (int overtaken = 0; overtaken < 2; overtaken++) {
+        struct world *world = world_create(2);
+        begin_stream(world);
+        add_usage(world, 0, 24 * HOUR);
+        add_wide_job(world, 2);
+        assert_int_equal(world_plan(world)->action, COAST_WAIT);
+        assert_int_equal(world->plan.decisions->reason, COAST_REASON_OVERLOAD);
+        if (overtaken)
+            add_usage(world, 1, 25 * HOUR);
+        else
+            world->snapshot.backlog_cpu_seconds = HOUR;
+        assert_int_equal(world_plan(world)->action, COAST_HAND_BACK);
+        world_destroy(world);
+    }
+}
+
 static bool stop_after(void *polls)
 {
     return --*(int *)polls < 0;
@@ -254,6 +305,8 @@ int main(void)
         cmocka_unit_test(an_urgent_job_goes_first_only_if_the_others_can_afford_it),
         cmocka_unit_test(overload_runs_at_full_speed_in_priority_order),
         cmocka_unit_test(a_flood_goes_to_slurm_and_spares_other_nodes),
+        cmocka_unit_test(in_a_stream_others_use_the_slack_of_a_wide_job),
+        cmocka_unit_test(a_job_without_a_promise_is_kept_until_slurm_has_a_rival),
         cmocka_unit_test(a_stopped_run_fails_and_the_next_one_works),
         cmocka_unit_test(a_damaged_snapshot_is_refused),
     };
