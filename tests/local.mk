@@ -22,3 +22,7 @@ asan tsan:
 # For scripts: `make -s print-NAME` prints a variable.
 print-%:
 	@printf '%s\n' '$(subst ','\'',$($*))'
+
+.PHONY: bench-controller
+bench-controller: all
+	COAST_BUILD=$(abs_builddir) $(top_srcdir)/tests/bench/controller
