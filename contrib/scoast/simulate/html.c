@@ -74,7 +74,8 @@ static void add_figures(struct page *page, const struct sim_comparison *comparis
     const struct sim_result *coast = &comparison->results[SIM_COAST];
     const struct sim_result *stock = &comparison->results[SIM_STOCK];
     char value[48], note[96];
-    snprintf(value, sizeof value, "%.1f%%", sim_saving(comparison, coast->energy.total));
+    double saving = sim_saving(comparison, coast->energy.total);
+    snprintf(value, sizeof value, "%.1f%%", fabs(saving) < 0.05 ? 0 : saving);
     page_figure(page, "Saving", value, "simulated, against stock backfill");
     snprintf(note, sizeof note, "stock: %s", units_joules(stock->energy.total).text);
     page_figure(page, "Energy", units_joules(coast->energy.total).text, note);

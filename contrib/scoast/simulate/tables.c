@@ -4,8 +4,13 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const double JOULES_PER_KWH = 3.6e6;
+
+enum {
+    KWH_COLUMN = 2
+};
 
 static const struct table_column policy_columns[] = {
     {.key = "policy", .title = "POLICY", .type = COLUMN_TEXT},
@@ -96,7 +101,11 @@ static void add_notes(struct table *table, const struct sim_comparison *comparis
 
 struct table *sim_policy_table(const struct sim_comparison *comparison)
 {
-    struct table *table = table_create("Policies", policy_columns);
+    struct table_column columns[sizeof policy_columns / sizeof *policy_columns];
+    memcpy(columns, policy_columns, sizeof columns);
+    double kwh = comparison->results[SIM_STOCK].energy.total / JOULES_PER_KWH;
+    columns[KWH_COLUMN].digits = kwh >= 100 ? 1 : kwh >= 0.1 ? 4 : 7;
+    struct table *table = table_create("Policies", columns);
     for (int policy = 0; policy < SIM_POLICIES; policy++)
         if (comparison->results[policy].chosen)
             add_policy(table, comparison, policy);
