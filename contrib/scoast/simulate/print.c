@@ -19,25 +19,25 @@ void sim_print_caveats(const struct sim_workload *workload, const char *trace)
 {
     scoast_skips_print(&workload->refused, trace, stderr);
     if (workload->clipped_jobs)
-        message_info("%d jobs are logged as running past their time limit, and stop at it here",
-                     workload->clipped_jobs);
+        message_info("jobs logged as running past their time limit stop at it here: %d of %d",
+                     workload->clipped_jobs, workload->job_count);
     if (workload->managed_jobs == 0)
         message_warning("no job is in a partition that coast.conf lists, so coast changes nothing");
     if (workload->cluster->conf->mode != COAST_MODE_ON)
         message_info("simulating Mode=On, though coast.conf says otherwise");
     if (workload->stand_in_nodes)
-        message_warning("%d nodes have no power model; they are counted as the commonest type at "
-                        "full speed, and coast does not use them",
-                        workload->stand_in_nodes);
+        message_warning("%d of %d nodes: no power model, so counted as the commonest type at full "
+                        "speed, and not used by coast",
+                        workload->stand_in_nodes, workload->node_count);
     if (workload->unmetered_nodes)
-        message_warning("%d nodes have no power model and share no job with one that has; their "
-                        "energy is not counted",
-                        workload->unmetered_nodes);
+        message_warning("%d of %d nodes: no power model and no job in common with a node that has "
+                        "one, so not counted",
+                        workload->unmetered_nodes, workload->node_count);
     int sleepers = sleepers_without_off_watts(workload);
     if (sleepers)
-        message_warning("%d nodes power down when idle but have no OffWatts or BootSeconds; both "
-                        "are taken as 0",
-                        sleepers);
+        message_warning("%d of %d nodes: powered down when idle, with no OffWatts or BootSeconds; "
+                        "both are taken as 0",
+                        sleepers, workload->node_count);
 }
 
 static void add_table(struct document *document, const char *key, struct table *table)
