@@ -36,10 +36,6 @@ static const double RISK_OF_WORK = 0.4;
 static const double RISK_OF_RUN = 0.7;
 static const double RISK_OF_LIMIT = 0.9;
 
-/* The load at which no slack is left for waiting, and the part of the rest that caution takes. */
-static const double WAITING_ENDS = 0.7;
-static const double CAUTION_TAKES = 0.5;
-
 enum {
     SAMPLE_SECONDS = 30,
     SET_EFFORT = 2000000, /* past this, further sets get the whole cluster's prospect */
@@ -287,11 +283,10 @@ double coast_outlook_risk(const struct coast_task *task, const struct coast_pros
             RISK_OF_LIMIT * possible * possible);
 }
 
+/* The busier its nodes, the more of its slack a job keeps back. */
 static void limit_patience(struct coast_round *round, struct coast_task *task)
 {
-    const struct coast_prospect *prospect = coast_outlook_of(round, task->job->set);
-    double kept =
-        1 - fmax(1 - prospect->load / WAITING_ENDS, 0) * (1 - CAUTION_TAKES * prospect->caution);
+    double kept = fmin(coast_outlook_of(round, task->job->set)->load, 1);
     int64_t latest = coast_task_latest(task);
     if (task->due >= COAST_NEVER)
         latest = coast_min(coast_max(task->job->eligible, 0), task->release) + task->length;

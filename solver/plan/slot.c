@@ -115,7 +115,8 @@ static bool find_relaxed(struct coast_schedule *schedule, const struct coast_tas
                          struct coast_slot *slot)
 {
     int64_t latest = coast_task_latest(task) - schedule->round->boot_seconds;
-    bool hopeful = task->forecast_start > latest && latest > task->release;
+    bool hopeful =
+        task->forecast_start > latest && latest > task->release && schedule->late < LONG_QUEUE;
     if (!hopeful && keep_forecast(schedule, task, slot))
         return true;
     struct coast_query query = coast_schedule_query(schedule, task);
