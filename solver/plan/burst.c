@@ -93,6 +93,9 @@ static bool is_simple(const struct coast_round *round, const struct coast_task *
 
 static int pool_of(struct gathering *gathering, const struct coast_job *job)
 {
+    if (!job->exclusive &&
+        coast_max(job->total_cpus, job->per_node.cpus) * 2 < gathering->least.cpus)
+        return NO_POOL;
     struct memo *memo = &gathering->memos[job->set];
     if (memo->job && has_same_pool(gathering, job, memo->job))
         return memo->pool;

@@ -5,6 +5,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum {
+    LONGEST_WAIT = 366 * 86400 /* a later start is behind a job with no limit, and means nothing */
+};
+
 static void account(const struct coast_schedule *schedule, int index,
                     struct coast_decision *decision)
 {
@@ -57,7 +61,8 @@ static void find_promised(const struct coast_schedule *schedule, uint64_t *promi
 static bool stays(const struct coast_schedule *schedule, int index, const uint64_t *promised)
 {
     const struct coast_task *task = &schedule->round->tasks[index];
-    if (schedule->flooded && is_on(schedule, index, schedule->pressed))
+    if (schedule->bookings[index].start - schedule->round->now > LONGEST_WAIT ||
+        (schedule->flooded && is_on(schedule, index, schedule->pressed)))
         return false;
     if (!coast_schedule_is_late(schedule, index))
         return true;

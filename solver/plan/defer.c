@@ -10,6 +10,10 @@
 static const double LEAST_GAIN = 0.02;
 static const double CAUTIOUS_GAIN = 0.13;
 
+enum {
+    LONG_QUEUE = 2000 /* behind so many jobs that had to wait, none waits by choice */
+};
+
 struct coast_hopes {
     struct coast_timeline timeline;
     struct coast_searcher searcher;
@@ -147,6 +151,9 @@ bool coast_defer(struct coast_schedule *schedule, int index, struct coast_slot *
     const struct coast_task *task = &round->tasks[index];
     if (task->patience - round->boot_seconds <= round->now ||
         (round->type_count == 1 && !round->types[0].sleeps))
+        return false;
+    int unseen = schedule->turn - (schedule->hopes ? schedule->hopes->turn : 0);
+    if (coast_min(unseen, schedule->waiting) > LONG_QUEUE)
         return false;
     if (!schedule->hopes) {
         uint64_t *cheap = coast_arena_get(&schedule->arena, round->words, sizeof *cheap);

@@ -143,7 +143,7 @@ static struct coast_schedule *first_schedule(struct coast_planner *planner,
         coast_schedule_destroy(best);
         best = coast_schedule_build(round, strategy);
     }
-    if (!best || !best->late || !best->thrifty)
+    if (!best || !best->late || !best->thrifty || (best->flooded && round->effort > RESCUE_EFFORT))
         return best;
     strategy.guided = strategy.patient = false;
     return better(coast_schedule_build(round, strategy), best);

@@ -12,6 +12,7 @@ enum {
     FLOOD = 300,      /* late jobs, after which stock Slurm had better have the queue */
     FULL_SCANS = 100, /* of all nodes, after which jobs look at a sample */
     LEAST_EFFORT = 10000,
+    DEEP_QUEUE = 2000, /* waiting jobs, after which the sample is smaller */
     SLIP_SECONDS = 60, /* a start may move so much by jobs that are slow to leave */
 };
 
@@ -26,6 +27,7 @@ struct coast_query coast_schedule_query(const struct coast_schedule *schedule,
         .latest = COAST_NEVER,
         .length = task->length + COAST_START_MARGIN,
         .sample = round->effort - schedule->effort > budget,
+        .brief = schedule->waiting > DEEP_QUEUE,
     };
 }
 
@@ -57,6 +59,7 @@ static void book(struct coast_schedule *schedule, int index, const struct coast_
     booking->end = slot->start + slot->boot + COAST_START_MARGIN + task->length;
     booking->first = schedule->placement_count;
     booking->count = slot->count;
+    schedule->waiting += slot->start > round->now;
     for (int i = 0; i < slot->count; i++) {
         int node = slot->offers[i].node;
         struct coast_resources takes =

@@ -50,6 +50,7 @@ struct coast_schedule {
     uint64_t *booked;  /* nodes that have a booking */
     uint64_t *scratch; /* an empty set */
     uint64_t *spare;   /* nodes that the guides leave unused */
+    int waiting;       /* jobs booked for later */
     int late;          /* jobs that wait past their latest start */
     int missed;        /* those of them that were not late in the last plan */
     int broken;        /* those of them that had a promise */

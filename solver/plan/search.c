@@ -6,7 +6,7 @@
 #include <math.h>
 
 enum {
-    SAMPLE_SPARE = 8, /* nodes in a sample beyond those that the job needs */
+    SAMPLE_SPARE = 6, /* nodes in a sample beyond those that the job needs */
     EXACT_TRIES = 4,  /* after so many, the search moves on by at least... */
     STRIDE = 8,       /* ...this part of the wait so far */
 };
@@ -101,9 +101,10 @@ static void consider(struct search *search, int node, int64_t from, int64_t late
 static bool has_enough(const struct search *search)
 {
     const struct coast_job *job = search->job;
+    int64_t nodes = coast_job_min_nodes(job), spare = nodes + SAMPLE_SPARE;
     return search->query->sample && !job->quota_count && !job->choice_count &&
-           search->count >= (int64_t)coast_job_min_nodes(job) * 2 + SAMPLE_SPARE &&
-           search->cpus >= (int64_t)job->total_cpus * 2;
+           search->count >= nodes + (search->query->brief ? spare / 2 : spare) &&
+           search->cpus >= (int64_t)job->total_cpus * 3 / 2;
 }
 
 static inline uint64_t allowed_word(const struct search *search, size_t word)
@@ -138,7 +139,8 @@ static void list_open(struct search *search)
     struct coast_round *round = search->round;
     int64_t looks = INT64_MAX;
     if (search->query->sample)
-        looks = ((int64_t)coast_job_min_nodes(search->job) + SAMPLE_SPARE) * 4;
+        looks = ((int64_t)coast_job_min_nodes(search->job) + SAMPLE_SPARE) *
+                (search->query->brief ? 1 : 4);
     for (int group = 0; group < round->type_count * 2; group++) {
         const struct coast_type *type = &round->types[group / 2];
         if (group % 2 && !type->sleeps)

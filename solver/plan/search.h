@@ -12,6 +12,7 @@ struct coast_query {
     const uint64_t *within; /* only these of its eligible nodes; NULL: all */
     bool tight;             /* choose nodes by how well it fits them, whatever they cost */
     bool sample; /* look at a few more nodes than it needs: quicker, but maybe later or dearer */
+    bool brief;  /* and at fewer still */
 };
 
 struct coast_slot {

@@ -8,7 +8,7 @@
 
 enum {
     LONG_QUEUE = 16,        /* late jobs */
-    RETRY_EFFORT = 4000000, /* after which a job that a sample made late stays so */
+    RETRY_EFFORT = 1500000, /* after which a job that a sample made late stays so */
 };
 
 static bool search(struct coast_schedule *schedule, const struct coast_query *query,

@@ -106,6 +106,16 @@ static void a_job_that_fits_nowhere_is_handed_back(void **state)
     world_destroy(world);
 }
 
+static void nothing_waits_for_a_job_without_a_limit(void **state)
+{
+    (void)state;
+    struct world *world = world_create(1);
+    add_usage(world, 0, HOUR)->limit_end = COAST_NEVER;
+    add_job(world, ALL, HOUR, HOUR)->deadline = COAST_NEVER;
+    assert_int_equal(world_plan(world)->action, COAST_HAND_BACK);
+    world_destroy(world);
+}
+
 static void a_job_is_not_slowed_into_a_hold(void **state)
 {
     (void)state;
@@ -300,6 +310,7 @@ int main(void)
         cmocka_unit_test(quotas_and_choices_are_met),
         cmocka_unit_test(tasks_gather_the_cpus_that_are_free),
         cmocka_unit_test(a_job_that_fits_nowhere_is_handed_back),
+        cmocka_unit_test(nothing_waits_for_a_job_without_a_limit),
         cmocka_unit_test(a_job_is_not_slowed_into_a_hold),
         cmocka_unit_test(a_backfilled_job_does_not_move_one_of_higher_priority),
         cmocka_unit_test(an_urgent_job_goes_first_only_if_the_others_can_afford_it),
