@@ -95,8 +95,15 @@ static void take_turn(struct coast_schedule *schedule)
     round->effort++;
     booking->crowded_out = schedule->flooded && coast_task_may_use(round, task, schedule->pressed);
     struct coast_slot slot;
-    if (booking->crowded_out || !coast_slot_find(schedule, index, &slot))
+    if (booking->crowded_out)
         return;
+    if (!coast_slot_find(schedule, index, &slot)) {
+        booking->crowded_out = coast_slot_only_in_time(schedule, task) &&
+                               coast_task_may_use(round, task, round->usable);
+        if (booking->crowded_out)
+            note_late(schedule, task);
+        return;
+    }
     booking->overtaken = task->forecast && slot.start > task->forecast_start + SLIP_SECONDS &&
                          !coast_task_may_use(round, task, schedule->booked);
     book(schedule, index, &slot);

@@ -26,7 +26,7 @@ struct coast_booking {
     int64_t end;      /* after the margin, the boot and the limit */
     int first, count; /* into placements */
     int turn;         /* its place in the order of booking */
-    bool crowded_out; /* not booked, as too many jobs before it are late */
+    bool crowded_out; /* not booked, as it would be late and go to stock Slurm */
     bool overtaken;   /* later than forecast, through no job of ours */
     bool hoped;       /* it is on the timeline of expected times */
 };

@@ -31,10 +31,21 @@ static bool find_now(struct coast_schedule *schedule, const struct coast_task *t
     return search(schedule, &query, slot);
 }
 
+bool coast_slot_only_in_time(const struct coast_schedule *schedule, const struct coast_task *task)
+{
+    const struct coast_round *round = schedule->round;
+    return round->snapshot->backlog_cpu_seconds > 0 && !schedule->waiting &&
+           task->due < COAST_NEVER &&
+           (schedule->turn == round->task_count - 1 ||
+            !coast_task_may_use(round, task, schedule->timeline.open));
+}
+
 static bool find_later(struct coast_schedule *schedule, const struct coast_task *task,
                        struct coast_slot *slot)
 {
     struct coast_query query = coast_schedule_query(schedule, task);
+    if (coast_slot_only_in_time(schedule, task))
+        query.latest = coast_task_latest(task);
 
     bool found = search(schedule, &query, slot);
     if (!query.sample || (found && (in_time(task, slot) || slot->start <= task->forecast_start)) ||
