@@ -84,6 +84,8 @@ static void init_lane(struct coast_timeline *timeline, int node)
     struct coast_lane *lane = &timeline->lanes[node];
     int64_t busy_until =
         source->idle_since > 0 ? coast_min(source->idle_since, round->now) : round->now;
+    if (source->state == COAST_NODE_ON && source->ready_at > round->now)
+        busy_until = coast_min(source->ready_at, round->now + COAST_AGES);
     lane->free_now = source->capacity;
     for (int i = round->usages.starts[node]; i < round->usages.starts[node + 1]; i++) {
         const struct coast_usage *usage = &round->snapshot->usages[round->usages.entries[i]];

@@ -246,6 +246,17 @@ static void nodes_are_woken_only_when_the_deadlines_need_them(void **state)
     world_destroy(world);
 }
 
+static void a_node_that_is_cleaning_up_is_waited_for(void **state)
+{
+    (void)state;
+    struct world *world = sleepy_world(3);
+    world->nodes[1].ready_at = NOW + 2;
+    add_job(world, ALL, 10 * MINUTE, 4 * HOUR);
+    assert_int_equal(world_plan(world)->start, NOW + 2);
+    assert_int_equal(nodes_of(world, 0), 0x2);
+    world_destroy(world);
+}
+
 static void shared_jobs_are_packed_beside_running_ones(void **state)
 {
     (void)state;
@@ -317,6 +328,7 @@ int main(void)
         cmocka_unit_test(jobs_go_to_the_type_that_suits_their_sensitivity),
         cmocka_unit_test(static_power_counts_where_nodes_sleep),
         cmocka_unit_test(nodes_are_woken_only_when_the_deadlines_need_them),
+        cmocka_unit_test(a_node_that_is_cleaning_up_is_waited_for),
         cmocka_unit_test(shared_jobs_are_packed_beside_running_ones),
         cmocka_unit_test(a_backlog_is_not_slowed),
         cmocka_unit_test(headroom_grows_with_a_steady_load),
