@@ -12,7 +12,7 @@ struct assign_share {
 /* What the network keeps per class, and per set, between its searches. */
 struct assign_sink {
     int first_share, share_count; /* sets that cannot move are left out */
-    int cursor;
+    int cursor, reach; /* the share that is tried next, and how many may be in this phase */
 };
 
 struct assign_source {

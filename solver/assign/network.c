@@ -12,7 +12,8 @@
 enum {
     OUTSIDE = -2, /* the depth of a class in another block */
     UNSEEN = -1,
-    LOOKAHEAD = 2,
+    LOOKAHEAD = 6,    /* shares, for prefetching */
+    FIRST_REACH = 16, /* doubles with each phase */
     PATIENCE = 64, /* edges that a search may always scan in vain */
 };
 
@@ -147,6 +148,14 @@ struct labelling {
     int64_t scanned, scanned_at_last_find;
 };
 
+/* A class's shares lie all over memory, which in a large network is what takes the time. */
+static inline __attribute__((always_inline)) void prefetch(const struct assign_flow *flow, struct assign_share share)
+{
+    __builtin_prefetch(&flow->sources[share.set]);
+    __builtin_prefetch(&flow->model->edges.starts[share.set]);
+    __builtin_prefetch(&flow->model->edges.items[share.edge]);
+}
+
 /* Labels the classes of a set, and returns how many of them are in this block. */
 static int label_set(struct assign_flow *flow, int set, int depth, struct labelling *state)
 {
@@ -171,28 +180,25 @@ static int label_set(struct assign_flow *flow, int set, int depth, struct labell
  * shrink, that becomes nearly every set. */
 static void label_neighbours(struct assign_flow *flow, int class, struct labelling *state)
 {
-    const struct assign_lists edges = flow->model->edges;
     struct assign_share *shares = flow->shares + flow->sinks[class].first_share;
     int depth = flow->depths[class], count = flow->sinks[class].share_count, kept = 0;
     for (int i = 0; i < count; i++) {
-        if (i + 2 * LOOKAHEAD < count) {
-            __builtin_prefetch(&flow->sources[shares[i + 2 * LOOKAHEAD].set]);
-            __builtin_prefetch(&edges.starts[shares[i + 2 * LOOKAHEAD].set]);
-        }
         if (i + LOOKAHEAD < count)
-            __builtin_prefetch(&edges.items[shares[i + LOOKAHEAD].edge]);
+            prefetch(flow, shares[i + LOOKAHEAD]);
         int set = shares[i].set;
         shares[kept] = shares[i];
         kept +=
             flow->sources[set].label >= flow->first_label || label_set(flow, set, depth, state) > 1;
     }
     flow->sinks[class].share_count = kept;
+    flow->sinks[class].reach = INT_MAX;
     state->scanned += count;
 }
 
 /* Breadth-first search. Once there is somewhere to send work, it ends when new classes have become
- * rare; only a search that finds nowhere, and so proves the cut, must scan all that it reaches. */
-static struct labelling label(struct assign_flow *flow, const int *classes, int count)
+ * rare; only a search that finds nowhere, and so proves the cut, must scan all that it reaches.
+ * Classes that it did not scan offer only their first few shares, so dead ends stay cheap. */
+static struct labelling label(struct assign_flow *flow, const int *classes, int count, int reach)
 {
     struct labelling state = {0};
     for (int i = 0; i < count; i++) {
@@ -200,6 +206,7 @@ static struct labelling label(struct assign_flow *flow, const int *classes, int 
         bool above = flow->loads[c] > flow->targets[c];
         flow->depths[c] = above ? 0 : UNSEEN;
         flow->sinks[c].cursor = 0;
+        flow->sinks[c].reach = reach;
         flow->queue[state.queued] = c;
         state.queued += above;
     }
@@ -219,8 +226,13 @@ static int next_edge(struct assign_flow *flow, int class)
     const struct assign_lists edges = flow->model->edges;
     struct assign_sink *sink = &flow->sinks[class];
     int depth = flow->depths[class], own_label = flow->first_label + depth;
-    for (; sink->cursor < sink->share_count; sink->cursor++) {
-        int set = flow->shares[sink->first_share + sink->cursor].set;
+    for (; sink->cursor < sink->share_count && sink->cursor < sink->reach; sink->cursor++) {
+        const struct assign_share *share = &flow->shares[sink->first_share + sink->cursor];
+        if (sink->cursor + LOOKAHEAD < sink->share_count) {
+            prefetch(flow, share[LOOKAHEAD]);
+            __builtin_prefetch(&flow->amounts[share[LOOKAHEAD].edge]);
+        }
+        int set = share->set;
         struct assign_source *source = &flow->sources[set];
         if (source->label < flow->first_label)
             *source = (struct assign_source){own_label, edges.starts[set]};
@@ -290,8 +302,10 @@ static void retire_labels(struct assign_flow *flow, int deepest)
 int assign_route(struct assign_flow *flow, int *classes, int count)
 {
     struct labelling state;
+    int reach = FIRST_REACH;
     do {
-        state = label(flow, classes, count);
+        state = label(flow, classes, count, reach);
+        reach *= reach < INT_MAX / 2 ? 2 : 1;
         int deepest = state.queued ? flow->depths[flow->queue[state.queued - 1]] : 0;
         for (int i = 0; state.reached_deficit && i < state.sources && !flow->run->halted; i++)
             push_from(flow, flow->queue[i], deepest);

@@ -14,6 +14,8 @@ enum {
 /* Searching ends this close to the bound, as a share of the energy that the jobs add. */
 #define SMALL_GOAL 1e-8
 #define LARGE_GOAL 2e-5
+/* Annealing gains little on a large plan, and is tried only if it is further off than this. */
+#define WORTH_A_LARGE_SEARCH 5e-4
 /* Descent also goes on until only this share of rounding's gap is left, which keeps a plan well
  * ahead of the rivals when it is too large to try them. */
 #define GAP_REMAINING 0.1
@@ -103,7 +105,9 @@ static int solve_mixed(struct assign_task *task)
         return -1;
     if (size <= task->effort / 16 && model->grain > 1 && bound_by_grains(task) < 0)
         return -1;
-    return model->job_count > task->effort / 8 || finished(task, goal) ? 0 : search(task, goal);
+    if (model->job_count > task->effort / 8 || finished(task, small ? goal : WORTH_A_LARGE_SEARCH))
+        return 0;
+    return search(task, goal);
 }
 
 /* Rounding may break a capacity that the relaxation kept. Searches only until the plan fits. */

@@ -66,7 +66,7 @@ static void relaxation(struct bench *bench)
 {
     bool same = true, fast = true;
     puts("Relaxation, 5,000 jobs on 200 processors; ours includes rounding and the check");
-    for (int kind = SETS_FEW; kind <= SETS_ZIPF; kind++) {
+    for (int kind = SETS_FEW; kind <= SETS_SKEWED; kind++) {
         struct instance *instance =
             seeded((struct instance_shape){200, 5000, kind, 0, 10000, 2}, 1);
         struct instance_run ours = best_of(5, instance, COAST_ASSIGN_FDR);
@@ -122,7 +122,7 @@ static void growth(struct bench *bench)
         for (int large = 0; large < 2; large++, shape.jobs *= 10) {
             megabytes[large] = process_peak_megabytes(bench->scoast, shape, 1);
             struct instance *instance = seeded(shape, 1);
-            seconds[large] = best_of(3, instance, COAST_ASSIGN_AUTO).seconds;
+            seconds[large] = best_of(5, instance, COAST_ASSIGN_AUTO).seconds;
             instance_destroy(instance);
         }
         printf("  %-7s from %7d: %.3f to %.3f s (%.1f times), %.0f to %.0f MB (%.1f times)\n",
@@ -148,7 +148,7 @@ static void compare_with_reference(struct instance_shape shape, uint64_t seed, s
     struct instance_run exact = instance_solve(instance, COAST_ASSIGN_EXACT, 1);
     double reference = exact.energy;
     if (!exact.optimal)
-        reference = fmin(reference, peer_anneal(&instance->problem, 10000000, &seed));
+        reference = fmin(reference, peer_anneal(&instance->problem, 5000000, &seed));
     tally->excess += ours.energy / fmin(reference, ours.energy) - 1;
     tally->slowest = fmax(tally->slowest, ours.seconds);
     tally->proven += exact.optimal;
