@@ -35,12 +35,13 @@ struct annealer {
     int suspect;             /* where the hunt for an overloaded processor goes on */
 };
 
-/* While there is overload, half the steps start from it. */
+/* While there is overload, half the steps start from it; or most, where chains can carry it off. */
 static int draw_item(struct annealer *annealer)
 {
     struct assign_search *search = &annealer->search;
     const struct assign_model *model = search->task->model;
-    if (!search->overloaded || assign_draw(search->task, 2))
+    if (!search->overloaded ||
+        assign_draw(search->task, annealer->chains_per_thousand ? 8 : 2) == 0)
         return assign_draw(search->task, search->item_count);
     int p = annealer->suspect, looks = 0;
     if (search->overloaded > 1 && assign_draw(search->task, 8) == 0)
@@ -72,7 +73,8 @@ static void step(struct annealer *annealer)
     bool accepted = first->change <= allowed;
     if (accepted)
         assign_apply(search, first);
-    else if (assign_draw(search->task, 1000) < annealer->chains_per_thousand)
+    else if (assign_draw(search->task, search->overloaded ? 1 : 1000) <
+             annealer->chains_per_thousand)
         accepted = assign_chain_follow(&annealer->chain, allowed);
     annealer->temperature *= accepted ? annealer->cooling : annealer->warming;
 }

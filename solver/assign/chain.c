@@ -3,7 +3,8 @@
 #include <math.h>
 
 enum {
-    OPTIONS = 4 /* compared for one link */
+    OPTIONS = 4, /* compared for one link */
+    OVERLOAD_WEIGHT = 100,
 };
 
 static int classes_as_guest(const struct assign_search *search, int item)
@@ -89,7 +90,8 @@ static void pull_to(struct assign_chain *chain, int host, struct assign_exchange
     }
 }
 
-/* Proposes the next link, at the processor whose work the chain has changed most. */
+/* Proposes the next link, at the processor whose work the chain has changed most; a gain that
+ * overloads counts for far more. */
 static bool lengthen(struct assign_chain *chain, int length)
 {
     int host = chain->links->to;
@@ -97,6 +99,9 @@ static bool lengthen(struct assign_chain *chain, int length)
     for (int i = 0; i < 2 * length; i++) {
         int end = i % 2 ? chain->links[i / 2].from : chain->links[i / 2].to;
         double gain = gain_of(chain, end);
+        if (gain > 0 &&
+            chain->search->hosts[end].work > assign_curve_of(chain->search->task->model, end)->room)
+            gain *= OVERLOAD_WEIGHT;
         host = fabs(gain) > fabs(most) ? end : host;
         most = fabs(gain) > fabs(most) ? gain : most;
     }

@@ -14,7 +14,7 @@ enum {
     UNSEEN = -1,
     LOOKAHEAD = 6,    /* shares, for prefetching */
     FIRST_REACH = 16, /* doubles with each phase */
-    PATIENCE = 64, /* edges that a search may always scan in vain */
+    PATIENCE = 64,    /* edges that a search may always scan in vain */
 };
 
 static void add_to_edge(struct assign_flow *flow, int set, int edge, int64_t amount)
@@ -149,7 +149,8 @@ struct labelling {
 };
 
 /* A class's shares lie all over memory, which in a large network is what takes the time. */
-static inline __attribute__((always_inline)) void prefetch(const struct assign_flow *flow, struct assign_share share)
+static inline __attribute__((always_inline)) void prefetch(const struct assign_flow *flow,
+                                                           struct assign_share share)
 {
     __builtin_prefetch(&flow->sources[share.set]);
     __builtin_prefetch(&flow->model->edges.starts[share.set]);

@@ -11,7 +11,7 @@
 enum {
     FORMAT_VERSION = 1,
     MOST_WARNINGS = 10,
-    MOST_POINTS = 1000, /* of one cost, and frequencies */
+    MOST_POINTS = 256, /* of one cost, and frequencies */
     MOST_KEYS = 12,
 };
 
