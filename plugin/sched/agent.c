@@ -88,7 +88,7 @@ static void choose_conf(struct agent *agent)
     if (cycle->stand_down != before)
         agent->scanned = 0;
     if (cycle->conf && conf->mode == COAST_MODE_ON)
-        intake_open(cycle->intake, conf);
+        intake_open(cycle->intake, conf, cycle->sentinel != 0);
     else
         intake_replace(cycle->intake, conf, NULL);
 }
@@ -191,6 +191,7 @@ static void run_cycle(struct agent *agent, bool in_burst)
         if (scene->fingerprint != agent->fingerprint || second >= agent->replan_at || scene->failed)
             plan(agent, begun);
     }
+    cycle->rounds += !agent->plan_wanted;
     if (agent->deferring)
         cycle_rescan_by(cycle, second + 1); /* backfill's plans come with no time stamp */
     scene_destroy(cycle->scene);

@@ -70,6 +70,17 @@ static bool could_preempt(job_record_t *job, struct preemptor *known, size_t cou
     return slot->can;
 }
 
+/* Only stock backfill can keep free nodes for a job against srun and salloc. That matters enough
+ * where losing them would get the job cancelled. */
+static bool risks_cancellation(const struct scene *scene, int index, const job_record_t *job)
+{
+    const struct coast_decision *decision = &scene->plan.decisions[index];
+    for (int i = 0; job_own_deadline(job) && i < decision->placement_count; i++)
+        if (scene_has_room(scene, scene->plan.placements[decision->first_placement + i].node))
+            return true;
+    return false;
+}
+
 static uint64_t forecast_hash(const struct coast_plan *plan, const struct coast_decision *decision)
 {
     uint64_t hash = coast_mix(decision->khz, decision->reason);
@@ -144,6 +155,9 @@ static bool settle_rest(struct cycle *cycle)
                             coast_reason_name(decision->reason));
         else if (could_preempt(target.job, known, sizeof known / sizeof *known))
             lease_hand_back(&cycle->ledger, target.entry, target.job, "preemptor");
+        else if (risks_cancellation(scene, best, target.job))
+            lease_hand_back(&cycle->ledger, target.entry, target.job,
+                            coast_reason_name(COAST_REASON_OVERLOAD));
         else
             forecast(scene, best, &target, &budget);
     }

@@ -64,7 +64,8 @@ static bool governor_allowed(void)
 uint32_t caps_longest_limit(job_record_t *job)
 {
     uint32_t own = job_minutes(job);
-    if (!governor_allowed() || may_be_suspended(job))
+    /* The planner cannot see who else waits for a licence. */
+    if (!governor_allowed() || may_be_suspended(job) || job->license_list)
         return own;
     bool enforced = accounting_enforce & ACCOUNTING_ENFORCE_LIMITS;
     struct partitions partitions = job_partitions(job);

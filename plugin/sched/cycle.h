@@ -18,7 +18,8 @@ struct cycle {
     struct locks locks;
     struct coast_history *history;
     bool history_changed;
-    bool rescued; /* leases were renewed since the controller took charge */
+    unsigned rounds; /* scans that ended in a plan, or needed none */
+    bool rescued;    /* leases were renewed since the controller took charge */
 
     /* Of the last scan. */
     struct scene *scene;

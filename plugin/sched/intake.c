@@ -22,6 +22,12 @@ static struct intake_mark *mark(struct intake *intake, time_t second)
     return slot;
 }
 
+static void note_user_begin(struct intake *intake, time_t begin, time_t now)
+{
+    if (begin > now && begin < now + INTAKE_MARKS)
+        mark(intake, begin)->user = true;
+}
+
 static void note_arrival(struct intake *intake)
 {
     intake->news.burst_last = clock_now();
@@ -37,10 +43,15 @@ static bool lists_partition(const struct coast_conf *conf, const char *partition
     return false;
 }
 
+static bool is_plain_batch(const job_desc_msg_t *request)
+{
+    return request->script && request->het_job_offset == NO_VAL && !request->crontab_entry;
+}
+
 /* A first guess. The agent lifts the lease from a job that turns out not to be ours. */
 static bool looks_managed(const struct coast_conf *conf, const job_desc_msg_t *request)
 {
-    return request->script && request->het_job_offset == NO_VAL && !request->crontab_entry &&
+    return is_plain_batch(request) &&
            lists_partition(conf, request->partition ? request->partition : default_part_name) &&
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
@@ -87,29 +98,40 @@ void intake_submitted(struct intake *intake, job_desc_msg_t *request)
 {
     time_t now = time(NULL);
     pthread_mutex_lock(&intake->mutex);
-    bool managed =
-        intake->conf && clock_now() < intake->open_until && looks_managed(intake->conf, request);
+    bool open = intake->conf && clock_now() < intake->open_until;
+    bool managed = open && looks_managed(intake->conf, request);
     if (request->begin_time > now) {
-        if (request->begin_time < now + INTAKE_MARKS)
-            mark(intake, request->begin_time)->user = true;
+        note_user_begin(intake, request->begin_time, now);
     } else if (managed) {
         lease(intake, request, now);
         note_arrival(intake);
+    } else if (open && (intake->jobs_waiting || intake->news.burst_first) &&
+               is_plain_batch(request) && request->priority && !request->dependency) {
+        lease(intake, request, now);
     }
     pthread_mutex_unlock(&intake->mutex);
     if (managed)
         note_own_clock(request);
 }
 
-/* A site's tool that replaces AdminComment knows nothing of the record in it. */
-static void carry_record(job_desc_msg_t *request, const struct coast_record *record)
+/* A site's tool that replaces AdminComment knows nothing of the record in it. Slurm applies one
+ * request to each task of an array, so the last task's record must come out again. record may be
+ * NULL. */
+static void carry_record(struct intake *intake, job_desc_msg_t *request,
+                         const struct coast_record *record)
 {
+    if (intake->unmerged && coast_mix_text(0, request->admin_comment) == intake->merged_hash) {
+        xfree(request->admin_comment);
+        request->admin_comment = xstrdup(intake->unmerged);
+    }
     struct coast_record given;
-    if (!request->admin_comment || coast_record_read(request->admin_comment, &given) != 0)
+    if (!record || coast_record_read(request->admin_comment, &given) != 0)
         return;
     char *merged = coast_record_write(request->admin_comment, record);
     if (merged) {
-        xfree(request->admin_comment);
+        xfree(intake->unmerged);
+        intake->unmerged = request->admin_comment;
+        intake->merged_hash = coast_mix_text(0, merged);
         request->admin_comment = xstrdup(merged);
     }
     free(merged);
@@ -118,20 +140,20 @@ static void carry_record(job_desc_msg_t *request, const struct coast_record *rec
 void intake_modified(struct intake *intake, job_desc_msg_t *request, job_record_t *job)
 {
     struct coast_record record;
-    if (coast_record_read(job->admin_comment, &record) == 1) {
-        carry_record(request, &record);
+    bool has_record = coast_record_read(job->admin_comment, &record) == 1;
+    time_t now = time(NULL);
+    pthread_mutex_lock(&intake->mutex);
+    if (request->admin_comment)
+        carry_record(intake, request, has_record ? &record : NULL);
+    if (IS_JOB_PENDING(job) && job->details) {
         /* The agent knows the user's new begin time by its differing from the lease. */
-        if (record.state == COAST_RECORD_WAITING && job->details && request->begin_time &&
+        if (has_record && record.state == COAST_RECORD_WAITING && request->begin_time &&
             request->begin_time == job->details->begin_time && request->begin_time != record.begin)
             request->begin_time++;
+        note_user_begin(intake, request->begin_time, now);
+        note_arrival(intake);
+        pthread_cond_broadcast(&intake->wake);
     }
-    if (!IS_JOB_PENDING(job))
-        return;
-    pthread_mutex_lock(&intake->mutex);
-    if (request->begin_time > time(NULL) && request->begin_time < time(NULL) + INTAKE_MARKS)
-        mark(intake, request->begin_time)->user = true;
-    note_arrival(intake);
-    pthread_cond_broadcast(&intake->wake);
     pthread_mutex_unlock(&intake->mutex);
 }
 
@@ -150,10 +172,11 @@ void intake_wake(struct intake *intake)
     pthread_mutex_unlock(&intake->mutex);
 }
 
-void intake_open(struct intake *intake, const struct coast_conf *conf)
+void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting)
 {
     pthread_mutex_lock(&intake->mutex);
     intake->conf = conf;
+    intake->jobs_waiting = jobs_waiting;
     intake->open_until = clock_now() + OPEN_FOR;
     pthread_mutex_unlock(&intake->mutex);
 }
@@ -195,4 +218,13 @@ bool intake_leased(struct intake *intake, const job_record_t *job)
     bool leased = slot->second == begin && slot->lease && !slot->user;
     pthread_mutex_unlock(&intake->mutex);
     return leased;
+}
+
+bool intake_asked(struct intake *intake, time_t begin)
+{
+    pthread_mutex_lock(&intake->mutex);
+    const struct intake_mark *slot = &intake->marks[(uint64_t)begin % INTAKE_MARKS];
+    bool asked = slot->second == begin && slot->user;
+    pthread_mutex_unlock(&intake->mutex);
+    return asked;
 }

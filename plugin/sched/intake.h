@@ -28,6 +28,9 @@ struct intake {
     pthread_cond_t wake;
     const struct coast_conf *conf;
     int64_t open_until;
+    bool jobs_waiting;
+    uint64_t merged_hash; /* of the last AdminComment that a record was carried into */
+    char *unmerged;       /* that comment as it was given */
     struct intake_news news;
     struct intake_mark marks[INTAKE_MARKS];
 };
@@ -44,8 +47,9 @@ void intake_reconfigured(struct intake *intake);
 void intake_wake(struct intake *intake);
 
 /* Leases the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
- * collecting jobs. conf must live until it is replaced. */
-void intake_open(struct intake *intake, const struct coast_conf *conf);
+ * collecting jobs. conf must live until it is replaced. While jobs are waiting, stock Slurm's new
+ * batch jobs get a first lease too, so that the agent sees them before they start. */
+void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting);
 
 /* If it was opened with old, goes on with conf, or stops leasing if that is NULL. */
 void intake_replace(struct intake *intake, const struct coast_conf *old,
@@ -59,5 +63,8 @@ void intake_end_burst(struct intake *intake);
 /* Whether a job not seen before has its begin time from intake_submitted. In doubt it is the
  * user's, which costs the job one lease of waiting. */
 bool intake_leased(struct intake *intake, const job_record_t *job);
+
+/* Whether a user has just asked for this begin time. */
+bool intake_asked(struct intake *intake, time_t begin);
 
 #endif

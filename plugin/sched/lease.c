@@ -86,9 +86,9 @@ static bool ask_to_accrue(struct entry *entry, job_record_t *job, time_t since)
         list_for_each(job_list, hold_sibling, &sibling);
         return false;
     }
-    /* Reconfiguring clears the age of a job that has yet to begin. */
-    if (entry->accrue_time && job->details->accrue_time > entry->accrue_time)
-        job->details->accrue_time = entry->accrue_time;
+    /* Restarting or reconfiguring clears the age of a job that has yet to begin. */
+    if (entry->record.accrue_time && job->details->accrue_time > entry->record.accrue_time)
+        job->details->accrue_time = entry->record.accrue_time;
     return true;
 }
 
@@ -102,11 +102,34 @@ bool lease_set_aging(struct entry *entry, job_record_t *job, bool aging, time_t 
             details->accrue_time = 0;
         else if (!details->accrue_time || details->accrue_time > now)
             details->accrue_time = since;
-    } else if (aging && !details->accrue_time && !ask_to_accrue(entry, job, since)) {
-        return false;
+        return true;
     }
-    entry->accrue_time = aging ? details->accrue_time : 0;
+    if (aging && !details->accrue_time && !ask_to_accrue(entry, job, since))
+        return false;
+    entry->aging_tasks = job->array_recs ? job->array_recs->task_cnt : 0;
+    time_t accrued = aging ? details->accrue_time : 0;
+    if (accrued != entry->record.accrue_time) {
+        entry->record.accrue_time = accrued;
+        ledger_store(entry, job);
+    }
     return true;
+}
+
+void lease_end_cancelled(struct entry *entry, job_record_t *job)
+{
+    if (!entry->lease || job->details->begin_time != entry->lease)
+        return;
+    entry->lease = 0;
+    job->details->begin_time = entry->record.eligible;
+    if (!job->details->accrue_time || !(accounting_enforce & ACCOUNTING_ENFORCE_LIMITS))
+        return;
+    job_array_struct_t *array = job->array_recs;
+    uint32_t tasks = array ? array->task_cnt : 0;
+    if (array && !tasks)
+        array->task_cnt = entry->aging_tasks;
+    acct_policy_handle_accrue_time(job, false);
+    if (array)
+        array->task_cnt = tasks;
 }
 
 void lease_rescue(job_record_t *job, time_t now)

@@ -36,6 +36,10 @@ void lease_hand_back(struct ledger *ledger, struct entry *entry, job_record_t *j
  * off an array for it, after which job and entry no longer belong together. */
 bool lease_set_aging(struct entry *entry, job_record_t *job, bool aging, time_t now);
 
+/* For a job that ended while it waited. Slurm took it for one that had yet to begin, and so did not
+ * free its place among the jobs that may age. */
+void lease_end_cancelled(struct entry *entry, job_record_t *job);
+
 /* Renews a waiting job's lease from its comment alone: the quick first step after a restart. */
 void lease_rescue(job_record_t *job, time_t now);
 

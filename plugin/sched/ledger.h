@@ -15,13 +15,14 @@ struct entry {
     bool foreign_record; /* damaged, or from a later release: the job is left alone */
     uint8_t failures;    /* starts that Slurm refused */
     struct coast_record record;
-    uint64_t comment_hash; /* of the AdminComment that record came from or went into */
-    uint64_t request_key;  /* of what the job asked for at the last scan; 0: cannot start */
-    uint64_t kind;         /* for the history, taken while the job ran */
-    double pace;           /* likewise: seconds per second of work */
-    time_t lease;          /* the begin time that we last saw or wrote */
-    time_t accrue_time;
-    time_t stock_since; /* when it became stock Slurm's to start */
+    uint64_t comment_hash;  /* of the AdminComment that record came from or went into */
+    uint64_t request_key;   /* of what the job asked for at the last scan; 0: cannot start */
+    uint64_t kind;          /* for the history, taken while the job ran */
+    double pace;            /* likewise: seconds per second of work */
+    time_t lease;           /* the begin time that we last saw or wrote */
+    uint32_t aging_tasks;   /* that Slurm counted as aging at the last scan */
+    unsigned screened_from; /* cycle.rounds + 1 when stock's new job was first held; 0: it is not */
+    time_t stock_since;     /* when it became stock Slurm's to start */
     time_t forecast_start;
     uint64_t forecast_hash;
     char *forecast_nodes; /* xmalloc'd */

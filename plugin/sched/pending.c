@@ -19,14 +19,25 @@ struct visit {
     bool just_submitted; /* and leased by the intake */
 };
 
-/* Takes back all that an earlier start changed, so that nothing compounds. */
+void pending_restore_limit(struct entry *entry, job_record_t *job)
+{
+    struct coast_record *record = &entry->record;
+    uint64_t stretched = record->limit_minutes, submitted = record->submitted_limit_minutes;
+    if (!entry_is(entry, COAST_RECORD_STARTED) || stretched <= submitted)
+        return;
+    record->limit_minutes = 0;
+    if (!ledger_store(entry, job))
+        record->limit_minutes = (uint32_t)stretched;
+    else if (job->time_limit != INFINITE && job->time_limit != NO_VAL)
+        job->time_limit = (uint32_t)((job->time_limit * submitted + stretched - 1) / stretched);
+}
+
+/* Takes back the rest of what an earlier start changed. */
 static void undo_start(struct entry *entry, job_record_t *job)
 {
     const struct coast_record *record = &entry->record;
     if (record->state != COAST_RECORD_STARTED)
         return;
-    if (record->limit_minutes && job->time_limit == record->limit_minutes)
-        job->time_limit = record->submitted_limit_minutes;
     if (record->clock != COAST_CLOCK_UNSTATED && job->details->cpu_freq_max == record->khz)
         job->details->cpu_freq_min = job->details->cpu_freq_max = job->details->cpu_freq_gov =
             NO_VAL;
@@ -45,11 +56,14 @@ static void read_begin_time(struct visit *visit)
     struct entry *entry = visit->entry;
     time_t begin = visit->job->details->begin_time;
     bool waiting = entry_is(entry, COAST_RECORD_WAITING);
-    visit->just_submitted =
-        !entry->known && !entry->has_record && intake_leased(visit->cycle->intake, visit->job);
+    struct intake *intake = visit->cycle->intake;
+    visit->just_submitted = entry->known ? entry->screened_from && begin == entry->lease
+                                         : !entry->has_record && intake_leased(intake, visit->job);
+    /* Unknown but waiting: the controller restarted, or Slurm split a task off an array. */
     bool ours =
-        visit->just_submitted ||
-        (waiting && (entry->known ? begin == entry->lease : begin <= visit->now + LEASE_SECONDS));
+        visit->just_submitted || (waiting && (entry->known ? begin == entry->lease
+                                                           : begin <= visit->now + LEASE_SECONDS &&
+                                                                 !intake_asked(intake, begin)));
     entry->known = true;
     if (ours)
         return;
@@ -65,7 +79,28 @@ static void start_record(struct entry *entry, const job_record_t *job)
                                           .submitted_limit_minutes = job_minutes(job)};
     entry->request_key = 0;
     entry->failures = 0;
-    entry->accrue_time = 0;
+}
+
+/* Stock Slurm would give a new job the free nodes that our waiting jobs count on. So such a job
+ * keeps the intake's lease for one round, in which it is a rival that the plan can yield to. */
+static bool screen(struct visit *visit)
+{
+    struct cycle *cycle = visit->cycle;
+    struct entry *entry = visit->entry;
+    job_record_t *job = visit->job;
+    bool ready = job->priority && !job->details->dependency;
+    if (!entry->screened_from)
+        entry->screened_from = cycle->rounds + 1;
+    if (ready && cycle->conf && entry->screened_from > cycle->rounds) {
+        entry->lease = job->details->begin_time;
+        stock_add_newcomer(cycle, job);
+        cycle_rescan_by(cycle, visit->now);
+        return true;
+    }
+    entry->record.eligible = ready ? job->details->submit_time : 0;
+    lease_lift(entry, job, visit->now);
+    queue_job_scheduler();
+    return false;
 }
 
 static void refuse(struct visit *visit, const char *reason, bool requeued)
@@ -73,10 +108,8 @@ static void refuse(struct visit *visit, const char *reason, bool requeued)
     struct entry *entry = visit->entry;
     if (entry_is(entry, COAST_RECORD_WAITING) || requeued)
         lease_hand_back(&visit->cycle->ledger, entry, visit->job, reason);
-    else if (visit->just_submitted) {
-        lease_lift(entry, visit->job, visit->now);
-        queue_job_scheduler();
-    }
+    else if (!visit->just_submitted || !screen(visit))
+        entry->screened_from = 0;
 }
 
 /* Sets the promise when the job becomes ready, and anew only if its request changes. */
@@ -88,6 +121,8 @@ static void promise(struct visit *visit, uint64_t key, enum readiness readiness)
     bool changed = record->submitted_limit_minutes != job_minutes(job) ||
                    (entry->request_key && entry->request_key != key);
     record->submitted_limit_minutes = job_minutes(job);
+    if (changed && !job->details->accrue_time)
+        record->accrue_time = 0;
     if (readiness != JOB_READY) {
         record->eligible = record->deadline = 0;
         return;
@@ -190,6 +225,7 @@ static void manage(struct visit *visit, const struct coast_record *stored)
         entry->record.top_khz = shape->top_khz;
     promise(visit, key, readiness);
     entry->request_key = 0;
+    entry->screened_from = 0;
     if ((shape && !shape->usable) || (!stored && admit_is_attracted(job))) {
         lease_hand_back(&cycle->ledger, entry, job, "unsupported");
         return;

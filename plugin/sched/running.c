@@ -135,6 +135,11 @@ void running_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
         if (entry->has_record)
             running_note_pace(cycle, entry, job, policy.sensitivity);
     }
+    /* The user took the clock back, so fair-share is charged in full from here on. */
+    if (current && entry->record.clock == COAST_CLOCK_OVERRIDDEN) {
+        job->billable_tres = (double)NO_VAL;
+        calc_job_billable_tres(job, job->start_time, false);
+    }
     add_usage(cycle, entry, job);
 }
 

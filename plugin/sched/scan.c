@@ -46,7 +46,11 @@ static void visit(struct cycle *cycle, job_record_t *job)
     }
     if (IS_JOB_COMPLETING(job))
         nodes_add_completing(cycle->scene, job);
-    /* A requeued job is left alone until it has cleaned up: Slurm then sets its begin time. */
+    if (job->details && IS_JOB_FINISHED(job) && entry_is(entry, COAST_RECORD_WAITING))
+        lease_end_cancelled(entry, job);
+    if (IS_JOB_PENDING(job))
+        pending_restore_limit(entry, job);
+    /* A requeued job is not leased until it has cleaned up: Slurm then sets its begin time. */
     if (IS_JOB_FINISHED(job) || IS_JOB_COMPLETING(job) || !job->details)
         finished_visit(cycle, entry, job);
     else if (!IS_JOB_PENDING(job))

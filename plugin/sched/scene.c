@@ -121,8 +121,7 @@ void scene_add_hold(struct scene *scene, struct coast_hold hold, const struct st
 void scene_add_usage(struct scene *scene, const struct coast_usage *usage)
 {
     struct coast_snapshot *snapshot = &scene->snapshot;
-    scene->busy_cpus[usage->node] +=
-        usage->exclusive ? snapshot->nodes[usage->node].capacity.cpus : usage->used.cpus;
+    scene_occupy(scene, usage->node, usage->used.cpus, usage->exclusive);
     if (room(scene, &snapshot->usages, snapshot->usage_count, sizeof *usage))
         snapshot->usages[snapshot->usage_count++] = *usage;
 }

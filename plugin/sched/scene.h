@@ -25,7 +25,7 @@ struct scene {
     int rival_count;
     uint32_t gres_ids[COAST_GRES_KINDS];
     int gres_kinds;
-    uint32_t *busy_cpus; /* per node, by the usages so far */
+    uint32_t *busy_cpus; /* per node, by the usages and starts so far */
     uint64_t *scratch;   /* one set */
     struct claim *claims;
     int claim_count;
@@ -65,6 +65,18 @@ void scene_finish(struct scene *scene);
 
 /* Plans, checks the plan and yields to the rivals. Sets status to 0, or to -1 and error. */
 void scene_solve(struct scene *scene, struct coast_planner *planner);
+
+static inline void scene_occupy(struct scene *scene, int node, uint32_t cpus, bool whole)
+{
+    scene->busy_cpus[node] += whole ? scene->snapshot.nodes[node].capacity.cpus : cpus;
+}
+
+/* Whether another job could start on the node at once. */
+static inline bool scene_has_room(const struct scene *scene, int node)
+{
+    const struct coast_node *copy = &scene->snapshot.nodes[node];
+    return scene->busy_cpus[node] < copy->capacity.cpus && copy->ready_at <= scene->snapshot.now;
+}
 
 /* A snapshot's job id names Slurm's record, and which of an array's tasks it stands for. */
 static inline uint64_t scene_job_id(uint32_t job_id, uint32_t task)

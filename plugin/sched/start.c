@@ -203,6 +203,12 @@ static void launch(struct cycle *cycle, int index, struct coast_record record,
     if (!IS_JOB_CONFIGURING(job))
         launch_job(job);
     cycle->started++;
+    for (int i = 0; i < decision->placement_count; i++) {
+        const struct coast_placement *place =
+            &cycle->scene->plan.placements[decision->first_placement + i];
+        scene_occupy(cycle->scene, place->node, place->cpus,
+                     cycle->scene->snapshot.jobs[index].exclusive);
+    }
 }
 
 /* Slurm's own schedulers know about limits and licences, and keep a place for a job that waits for

@@ -2,6 +2,8 @@
 
 #include "plugin/sched/admit.h"
 
+#include <string.h>
+
 bool stock_could_start(const job_record_t *job, time_t now)
 {
     return job->priority && job->part_ptr && job->details->begin_time <= now &&
@@ -60,5 +62,24 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
                                 .limit = limit_seconds(job),
                                 .queued = job->state_reason != WAIT_NO_REASON,
                                 .unplanned = !planned && awaits_backfill(entry)};
+    scene_add_rival(scene, rival, job_standing(job));
+}
+
+void stock_add_newcomer(struct cycle *cycle, job_record_t *job)
+{
+    struct scene *scene = cycle->scene;
+    const struct shape *shape = shapes_get(&cycle->shapes, scene, job, shapes_key(job));
+    if (!shape)
+        return;
+    const struct coast_sets *sets = &scene->snapshot.sets;
+    uint64_t *open = scene->scratch;
+    memcpy(open, coast_sets_get(sets, shape->place.set), sets->words * sizeof *open);
+    for (int node = 0; (node = coast_set_next(open, sets->words, node)) >= 0; node++)
+        if (!scene_has_room(scene, node))
+            coast_set_remove(open, node);
+    struct coast_rival rival = {.set = scene_add_set(scene, open),
+                                .limit = limit_seconds(job),
+                                .queued = true,
+                                .unplanned = true};
     scene_add_rival(scene, rival, job_standing(job));
 }

@@ -38,6 +38,7 @@ static const struct field {
     FIELD(top_khz, U32, false),
     FIELD(eligible, I64, false),
     FIELD(begin, I64, false),
+    FIELD(accrue_time, I64, false),
     FIELD(restarts, U32, false),
     FIELD(planned_seconds, REAL, false),
     FIELD(expected_seconds, REAL, false),

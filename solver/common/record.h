@@ -35,7 +35,8 @@ struct coast_record {
     uint32_t top_khz;
     int64_t eligible; /* when the job first could have started */
     int64_t deadline;
-    int64_t begin; /* the user's --begin */
+    int64_t begin;       /* the user's --begin */
+    int64_t accrue_time; /* where Slurm rations aging: since when the waiting job has aged */
     uint32_t submitted_limit_minutes;
     uint32_t limit_minutes; /* the stretched limit, once set */
     uint32_t restarts;      /* the job's requeue count when this was written */

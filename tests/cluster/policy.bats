@@ -23,7 +23,8 @@ LUA
     sacctmgr -i add qos brief set MaxWall=3
     sacctmgr -i add qos single set MaxJobsPerUser=1
     sacctmgr -i add qos rationed set GrpTRESMins=cpu=1000
-    sacctmgr -i modify user alice set QOS=normal,brief,single,rationed DefaultQOS=normal
+    sacctmgr -i add qos aging set MaxJobsAccruePerUser=1
+    sacctmgr -i modify user alice set QOS=normal,brief,single,rationed,aging DefaultQOS=normal
     sacctmgr -i modify user bob set MaxWall=3
     sandboxctl set slurm.conf AccountingStorageEnforce=limits,qos
     sandboxctl restart slurmctld
@@ -99,6 +100,31 @@ accrues_from_submission() {
     wait_until 30 accrues_from_submission "$waiting"
     assert_equal "$(job_record "$waiting" state)" waiting
     [[ $(job_field "$held" AccrueTime) =~ ^(N/A|Unknown)$ ]]
+}
+
+is_aging() {
+    [[ $(job_field "$1" AccrueTime) == 2* ]]
+}
+
+ages_since() {
+    [[ $(job_field "$1" AccrueTime) == "$2" ]]
+}
+
+@test "where aging is rationed, a cancelled job frees its place and a restart costs no age" {
+    local blocker first second since
+    blocker=$(submit --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    first=$(submit --qos=aging --exclusive --nodelist=n2 --time=1 --wrap true)
+    second=$(submit --qos=aging --exclusive --nodelist=n2 --time=1 --wrap true)
+    wait_until 30 record_is "$second" state waiting
+    is_aging "$first"
+    [[ $(job_field "$second" AccrueTime) != 2* ]]
+    scancel "$first"
+    wait_until 30 is_aging "$second"
+    since=$(job_field "$second" AccrueTime)
+    sleep 2
+    sandboxctl restart slurmctld
+    wait_until 30 ages_since "$second" "$since"
 }
 
 @test "a managed job that may preempt does, and a slowed one can be preempted" {

@@ -117,6 +117,7 @@ never_overlap() {
     never_overlap throttle 3
     never_overlap licence 3
     (($(job_clocks "${array}_3") < 3000000))
+    assert_equal "$(job_clocks "${licensed}_1")" 3000000
 }
 
 @test "--time-min lets a job fit before its deadline" {
@@ -150,6 +151,43 @@ never_overlap() {
     job=$(as_user alice env SLURM_CPU_FREQ_REQ=2400000 sbatch --parsable --time=1 --wrap 'srun work 1')
     wait_for_state "$job" COMPLETED
     assert_equal "$(job_record "$job" reason) $(job_field "$job" TimeLimit)" 'own_clock 1:00'
+}
+
+@test "a limit raised while the job ran shrinks back in proportion on a requeue" {
+    local job
+    job=$(submit --exclusive --time=1 --wrap 'sleep 100')
+    wait_for_state "$job" RUNNING
+    scontrol update JobId="$job" TimeLimit=$((2 * $(job_record "$job" limit_minutes)))
+    scontrol requeuehold "$job"
+    wait_until 60 record_is "$job" restarts 1
+    assert_equal "$(job_field "$job" TimeLimit)" 2:00
+}
+
+@test "updating an array keeps each task's record, and one task's own start time" {
+    local job
+    job=$(submit --array=1-4 --exclusive --nodelist=n1 --time=1 --wrap 'sleep 100')
+    wait_until 60 record_is "${job}_1" clock applied
+    scontrol update JobId="$job" AdminComment=note
+    assert_equal "$(job_record "${job}_1" state) $(job_record "${job}_4" state)" 'started waiting'
+    local begin=$(($(date +%s) + 12))
+    scontrol update JobId="${job}_2" StartTime="$(date -d "@$begin" +%FT%T)"
+    wait_until 10 record_is "${job}_2" begin "$begin"
+}
+
+@test "a later, lower job does not take the free node that a waiting job counts on" {
+    local deadline blocker wide later
+    for deadline in '' --deadline=now+10minutes; do
+        blocker=$(submit --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+        wait_for_state "$blocker" RUNNING
+        wide=$(submit --exclusive --nodelist=n2,n3 --time=1 ${deadline:+"$deadline"} --wrap true)
+        later=$(submit --partition=plain --exclusive --nodelist=n3 --time=60 --wrap 'sleep 100')
+        wait_until 30 record_is "$wide" state stock
+        scancel "$blocker"
+        wait_for_state "$wide" COMPLETED 30
+        wait_for_state "$later" RUNNING
+        assert_equal "$(job_field "$later" EligibleTime)" "$(job_field "$later" SubmitTime)"
+        clear_queue
+    done
 }
 
 @test "a suspended job resumes and ends" {
