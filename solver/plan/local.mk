@@ -28,7 +28,15 @@ libcore_la_SOURCES += \
 	solver/plan/timeline.c solver/plan/timeline.h \
 	solver/plan/validate.c solver/plan/validate.h
 
+dist_doc_DATA += doc/planner.md
+
 EXTRA_PROGRAMS += tests/bench/planner_scale
+CLEANFILES += tests/bench/planner_scale$(EXEEXT)
+
+.PHONY: bench-planner
+bench: bench-planner
+bench-planner: tests/bench/planner_scale$(EXEEXT)
+	tests/bench/planner_scale$(EXEEXT)
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/plan_check

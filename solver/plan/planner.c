@@ -155,8 +155,10 @@ static struct coast_schedule *find_schedule(struct coast_planner *planner,
     struct coast_schedule *best = first_schedule(planner, round);
     if (round->task_count < 2)
         return best;
-    if (best && best->broken)
-        best = attempt(best, (struct coast_strategy){COAST_BY_FORECAST, .relaxed = true});
+    /* This one is worth any effort: it keeps every promise unless the cluster has changed. */
+    struct coast_strategy as_before = {COAST_BY_FORECAST, .relaxed = true};
+    if (best && best->broken && !best->flooded)
+        best = better(best, coast_schedule_build(round, as_before));
     if (best && (best->broken || best->late <= FEW_LATE))
         best = attempt(best, (struct coast_strategy){COAST_BY_URGENCY, .relaxed = true});
     if (!best || !sets_differ(round) || (!best->broken && best->late > FEW_LATE))

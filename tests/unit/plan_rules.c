@@ -1,6 +1,9 @@
 /* What the planner must respect: shapes of jobs, holds, priority, and its own promises. */
 #include "tests/unit/plan_support.h"
 
+#include <stdio.h>
+#include <unistd.h>
+
 static struct coast_job *add_wide_job(struct world *world, int nodes)
 {
     struct coast_job *job = add_job(world, ALL, HOUR, 8 * HOUR);
@@ -301,6 +304,48 @@ static void a_damaged_snapshot_is_refused(void **state)
     world_destroy(world);
 }
 
+static int load_text(struct world *world, const char *text, struct coast_error *error)
+{
+    char path[] = "/tmp/coast-planner-XXXXXX";
+    int file = mkstemp(path);
+    assert_int_equal(write(file, text, strlen(text)), strlen(text));
+    close(file);
+    int result = coast_planner_load(world->planner, path, error);
+    unlink(path);
+    return result;
+}
+
+static void a_damaged_memory_is_refused_and_a_stale_one_is_harmless(void **state)
+{
+    (void)state;
+    static const char *const DAMAGED[] = {
+        "coast-planner 2\n",
+        "coast-planner 1\n2 0 1 1\n",
+        "coast-planner 1\n1 99999999999 0 0 0 0 0\n",
+        "coast-planner 1\n3 1 1700003600\n",
+        "coast-planner 1\n3 1 1700003600 1 1\n",
+        "coast-planner 1\n3 1 -5 1\n",
+        "coast-planner 1\n3 1 1700003600 1",
+    };
+    struct world *world = world_create(2);
+    struct coast_error error;
+    for (size_t i = 0; i < sizeof DAMAGED / sizeof *DAMAGED; i++) {
+        assert_int_equal(load_text(world, DAMAGED[i], &error), -1);
+        assert_non_null(strstr(error.text, i ? ":2: damaged" : ":1: expected"));
+    }
+    assert_int_equal(
+        load_text(
+            world,
+            "coast-planner 1\n1 2 1700000000 9000 9000 0 0\n2 0 9000 0\n3 1 1700003600 0 77\n",
+            &error),
+        0);
+    add_usage(world, 0, HOUR);
+    add_wide_job(world, 2);
+    assert_int_equal(world_plan(world)->action, COAST_WAIT);
+    assert_int_equal(nodes_of(world, 0), 0x3);
+    world_destroy(world);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -320,6 +365,7 @@ int main(void)
         cmocka_unit_test(a_job_without_a_promise_is_kept_until_slurm_has_a_rival),
         cmocka_unit_test(a_stopped_run_fails_and_the_next_one_works),
         cmocka_unit_test(a_damaged_snapshot_is_refused),
+        cmocka_unit_test(a_damaged_memory_is_refused_and_a_stale_one_is_harmless),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
