@@ -16,6 +16,7 @@
 #define BURST_QUIET SECOND /* a burst of arrivals ends after this long without one */
 #define BURST_LONGEST (3 * SECOND)
 #define LONGEST_REST (2500 * MILLISECOND)
+#define LONGEST_FULL_REST (20 * SECOND)
 #define FAILURE_REST (30 * SECOND)
 #define REMEMBER_PERIOD (60 * SECOND)
 
@@ -34,6 +35,7 @@ struct agent {
     time_t conf_read;
     time_t scanned; /* the second in which the last whole scan began */
     int64_t rest_until;
+    int64_t full_rest_until; /* no plan before this while no job could start */
     int64_t failed_until;
     int64_t remembered;   /* when what was learned was last saved */
     bool planned;         /* since then */
@@ -162,6 +164,8 @@ static void plan(struct agent *agent, int64_t begun)
     int64_t solve_time = clock_now() - solve_start;
     cycle_apply(cycle);
     agent->planned = true;
+    int64_t rest = (clock_now() - begun) * 30;
+    agent->full_rest_until = clock_now() + (rest < LONGEST_FULL_REST ? rest : LONGEST_FULL_REST);
     agent->fingerprint = cycle->scene->fingerprint;
     agent->replan_at = cycle->unfinished ? time(NULL) + 2 : cycle->scene->plan.replan_at;
     agent->deferring = cycle->scene->deferred > 0;
@@ -169,6 +173,19 @@ static void plan(struct agent *agent, int64_t begun)
           " total_us=%" PRId64,
           jobs, cycle->started, cycle->locks.longest, solve_time, clock_now() - begun);
     cycle->locks.longest = 0;
+}
+
+/* With every node full a plan changes only forecasts, so a costly one is made less often. */
+static bool plan_can_wait(const struct agent *agent)
+{
+    const struct scene *scene = agent->cycle.scene;
+    if (clock_now() + SECOND > agent->full_rest_until)
+        return false;
+    for (int node = 0; node < scene->snapshot.node_count; node++)
+        if (scene->snapshot.nodes[node].state != COAST_NODE_UNAVAILABLE &&
+            scene_has_room(scene, node))
+            return false;
+    return true;
 }
 
 static void run_cycle(struct agent *agent, bool in_burst)
@@ -188,7 +205,10 @@ static void run_cycle(struct agent *agent, bool in_burst)
         agent->deferring = false;
     } else if (!in_burst) {
         scene_finish(scene);
-        if (scene->fingerprint != agent->fingerprint || second >= agent->replan_at || scene->failed)
+        bool wanted = scene->fingerprint != agent->fingerprint || second >= agent->replan_at;
+        if (wanted && !scene->failed && plan_can_wait(agent))
+            agent->replan_at = second + 1 + (agent->full_rest_until - clock_now()) / SECOND;
+        else if (wanted || scene->failed)
             plan(agent, begun);
     }
     cycle->rounds += !agent->plan_wanted;
