@@ -133,6 +133,6 @@ node_state_has() {
     assert_unaffected
     fill_cluster
     sandboxctl start slurmctld
-    wait_until 120 log_has backup 'running in background mode.*|relinquish'
+    wait_until 120 log_has backup REQUEST_CONTROL
     assert_unaffected
 }
