@@ -79,12 +79,18 @@ static int search(struct assign_task *task, double goal)
     return finished(task, goal) ? 0 : assign_descend(task, effort / 8, goal);
 }
 
-/* A plan that rounding has already brought within the goal gets only a brief polish. */
+/* Whether just setting up a search would use up the effort. */
+static bool beyond_effort(const struct assign_task *task)
+{
+    return task->model->job_count > task->effort / 8;
+}
+
+/* A plan that rounding has already brought within the goal gets at most a brief polish. */
 static int descend_first(struct assign_task *task, double goal)
 {
     double gap = gap_of(task), polished = fmax(GAP_REMAINING * gap, SMALL_GOAL);
     int64_t steps_per_job = gap <= goal ? POLISH_STEPS_PER_JOB : DESCENT_STEPS_PER_JOB;
-    if (finished(task, SMALL_GOAL))
+    if (finished(task, beyond_effort(task) ? goal : SMALL_GOAL))
         return 0;
     return assign_descend(task, task->effort / 4 + steps_per_job * task->model->job_count,
                           fmin(goal, polished));
@@ -105,7 +111,7 @@ static int solve_mixed(struct assign_task *task)
         return -1;
     if (size <= task->effort / 16 && model->grain > 1 && bound_by_grains(task) < 0)
         return -1;
-    if (model->job_count > task->effort / 8 || finished(task, small ? goal : WORTH_A_LARGE_SEARCH))
+    if (beyond_effort(task) || finished(task, small ? goal : WORTH_A_LARGE_SEARCH))
         return 0;
     return search(task, goal);
 }
