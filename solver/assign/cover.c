@@ -171,13 +171,14 @@ static int widen(struct assign_patterns *patterns)
         return -1;
     double reach =
         fabs(fmin(task->best.energy, patterns->ceiling) - patterns->floor) / (1 << WIDENINGS);
-    for (; !assign_settled(task); reach *= 2) {
+    while (!assign_settled(task)) {
         double whole = fmin(assign_cutoff(task), patterns->ceiling) - patterns->floor;
         reach = cover.reach = reach > 0 ? fmin(reach, whole) : whole;
         if (!search_within_reach(&cover))
             break;
         bool last = reach == whole || cover.reach < reach;
         assign_raise_bound(task, last ? assign_cutoff(task) : patterns->floor + reach);
+        reach *= 2;
     }
     return 0;
 }

@@ -172,6 +172,8 @@ static bool proved(struct assign_task *task)
 /* No one search is best, so they take turns, with three times the steps each round. */
 int assign_prove(struct assign_task *task)
 {
+    if (task->model->uniform)
+        return 0; /* the flow was exact, and dealing has used it up */
     if (!proved(task) && task->model->grain > 1 && bound_by_grains(task) < 0)
         return -1;
     for (int64_t steps = FIRST_PROOF_STEPS; !proved(task);

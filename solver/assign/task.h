@@ -66,7 +66,7 @@ int assign_least_flexible_processor(struct assign_task *task);
  * gets a flag per job of the model: whether it was still split once the cycles were broken. */
 int assign_round_dependently(struct assign_task *task, bool *split);
 
-/* deal.c: deals out uniform jobs as a flow in whole grains says. */
+/* deal.c: deals out uniform jobs as a flow in whole grains says, which empties its amounts. */
 int assign_deal_uniform(struct assign_task *task);
 
 /* Deals out jobs, largest first, to follow task->flow closely. */
