@@ -335,7 +335,7 @@ static int64_t next_change(struct search *search, int64_t after)
 static bool search_ahead(struct search *search, int64_t latest, struct coast_slot *slot)
 {
     const struct coast_job *job = search->job;
-    if (!search->count || search->cpus < job->total_cpus)
+    if (!search->largest || search->cpus < job->total_cpus)
         return false;
     int64_t needed = coast_max(coast_job_min_nodes(job),
                                ((int64_t)job->total_cpus + search->largest - 1) / search->largest);

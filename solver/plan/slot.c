@@ -97,7 +97,7 @@ static bool find_as_forecast(struct coast_schedule *schedule, const struct coast
 static bool keep_forecast(struct coast_schedule *schedule, const struct coast_task *task,
                           struct coast_slot *slot)
 {
-    if (task->forecast_start <= task->release)
+    if (!task->forecast || task->forecast_start <= task->release)
         return false;
     struct coast_query query = coast_schedule_query(schedule, task);
     query.from = task->forecast_start;
