@@ -30,8 +30,8 @@ static const double CROWDED = 0.7;
 static const double WIDTH_MEMORY = 14 * 86400;
 
 /* The risk of holding a node longer, for each of these as long as the slack: the work that is
- * unfinished, the job's expected run time, and its limit. Found by replaying public traces, as the
- * least that makes no more jobs late than stock backfill. */
+ * unfinished, the job's expected run time, and its limit. Chosen by replaying public traces, to
+ * make about as few jobs late as stock backfill does. */
 static const double RISK_OF_WORK = 0.4;
 static const double RISK_OF_RUN = 0.7;
 static const double RISK_OF_LIMIT = 0.9;
