@@ -53,7 +53,7 @@ def head: [.trace, load_text, .nodes, .idle];
 def cell_row: head + [(.by.stock.joules / 3.6e6 | whole),
     (.by["weights", "fixed", "any", "per-job"].saving | fixed1),
     "**\(.by.coast.saving | fixed1)**", (.by.bound.saving | fixed1), (.share | whole),
-    ([.by["stock", "any", "coast"].late_jobs] | map(tostring) | join(" / ")),
+    ([.by["stock", "any", "per-job", "coast"].late_jobs] | map(tostring) | join(" / ")),
     ([.by["stock", "coast"].wait_mean_seconds / 3600 | fixed1] | join(" / "))];
 
 def parts: ["saved", "promise", "max-time", "sensitivity", "overload", "headroom", "lingering",
@@ -65,7 +65,7 @@ def report:
     "Over \(length) cells coast saves \(map(.by.coast.saving) | "\(min | fixed1)% to \(max | fixed1)%") of stock backfill's energy (simulated).",
     "Its slowest replay took \(map(.by.coast.cpu_seconds) | max | fixed1) CPU seconds; \(map(.by.coast.failed_plans) | add) plans failed and \(map(.by[].killed_jobs) | add) jobs were killed.", "",
     "## Cells", "",
-    "Savings are percent of stock's energy. Late jobs are stock / any fixed / coast, and the mean wait is stock / coast.", "",
+    "Savings are percent of stock's energy. Late jobs are stock / any fixed / per-job / coast, and the mean wait is stock / coast.", "",
     table(["Trace", "Load", "Nodes", "Idle", "Stock kWh", "Weights", "Fixed", "Any fixed", "Per-job",
            "Coast", "Bound", "% of bound", "Late jobs", "Wait, h"]; .[] | cell_row),
     (light | map(select(.share < 70 and .parts)) | select(length > 0)
