@@ -94,13 +94,13 @@ struct coast_assign_result {
      * capacity; or NULL, if some job has no processor at all. */
     const int *assignment; /* a processor per job, in order; a job takes count entries */
     const double *loads;   /* per processor */
+    double energy;         /* of all processors, starting loads included */
+    double lower_bound;    /* the optimum when jobs may be split */
+    double proven_bound;   /* no plan costs less; between lower_bound and energy */
+    bool optimal;          /* proven */
+    bool stopped;          /* the search was cut short */
+    bool repaired;         /* fdr and lp: rounding broke a capacity, and search mended it */
     int assignment_count;
-    double energy;       /* of all processors, starting loads included */
-    double lower_bound;  /* the optimum when jobs may be split */
-    double proven_bound; /* no plan costs less; between lower_bound and energy */
-    bool optimal;        /* proven */
-    bool stopped;        /* the search was cut short */
-    bool repaired;       /* fdr and lp: rounding broke a capacity, and search mended it */
 
     /* When infeasible or not found: jobs (indexes into the problem's), and the processors that
      * they overload. With every capacity multiplied by less than least_stretch, no plan exists;
