@@ -6,13 +6,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#pragma weak scoast_solve
-#pragma weak scoast_plan
-#pragma weak scoast_simulate
-#pragma weak scoast_report
-#pragma weak scoast_calibrate
-#pragma weak scoast_doctor
-
 static const struct verb {
     const char *name;
     int (*run)(int argc, char **argv);
@@ -59,7 +52,7 @@ static int dispatch(int argc, char **argv)
         return SCOAST_DONE;
     }
     for (int i = 0; i < VERB_COUNT; i++)
-        if (strcmp(word, verbs[i].name) == 0 && verbs[i].run)
+        if (strcmp(word, verbs[i].name) == 0)
             return verbs[i].run(argc - 1, argv + 1);
     fprintf(stderr, "scoast: unknown verb '%s'; see 'scoast --help'\n", word);
     return SCOAST_BAD_INPUT;
