@@ -9,9 +9,10 @@
 /* After this long a plan is stale, and the remaining starts wait for the next. */
 #define START_BUDGET (2 * SECOND)
 
-/* Rewriting a record is slow, so a cycle updates only the first forecasts that changed. */
+/* Records are slow to write and swell every squeue, so only the head of the queue has nodes and
+ * frequency in its forecast. The rest get a start time. */
 enum {
-    FORECAST_BUDGET = 1000
+    FULL_FORECASTS = 1000
 };
 
 struct target {
@@ -101,8 +102,7 @@ static void forecast(const struct scene *scene, int index, const struct target *
         xfree(entry->forecast_nodes);
         entry->forecast_hash = 0;
     }
-    if (!entry->forecast_hash && *budget > 0) {
-        --*budget;
+    if ((*budget)-- > 0 && !entry->forecast_hash) {
         entry->forecast_hash = hash;
         bitstr_t *nodes = start_nodes(scene, index);
         entry->forecast_nodes = decision->placement_count ? bitmap2node_name(nodes) : NULL;
@@ -140,7 +140,7 @@ static bool settle_rest(struct cycle *cycle)
 {
     const struct scene *scene = cycle->scene;
     struct preemptor known[32] = {0};
-    int budget = FORECAST_BUDGET;
+    int budget = FULL_FORECASTS;
     for (int i = 0; i < scene->plan.decision_count;) {
         int best;
         i = next_record(scene, i, &best);

@@ -9,7 +9,8 @@ struct coast_arena {
     struct coast_arena_block *blocks;
     char *next;
     size_t left;
-    bool failed; /* some request could not be met */
+    size_t taken; /* bytes, in all blocks */
+    bool failed;  /* some request could not be met */
 };
 
 /* Returns zeroed room for count elements, also for none; or NULL, and sets failed. */
