@@ -1,7 +1,7 @@
-/* fill_queue RUNNING PENDING: loads a test controller much faster than sbatch could.
+/* fill_queue SEED RUNNING PENDING: loads a test controller much faster than sbatch could.
  *
  * Makes RUNNING allocations of a whole node each, which need no slurmd, then submits PENDING batch
- * jobs. The mix is always the same; tests/bench/controller defines the features that it names. */
+ * jobs. The seed fixes the mix; tests/bench/controller defines the features that it names. */
 #include <slurm/slurm.h>
 #include <slurm/slurm_errno.h>
 
@@ -81,13 +81,13 @@ static int submit(unsigned short seed[3])
 
 int main(int argc, char **argv)
 {
-    unsigned short seed[3] = {1, 2, 3};
-    if (argc != 3) {
-        fputs("usage: fill_queue RUNNING PENDING\n", stderr);
+    if (argc != 4) {
+        fputs("usage: fill_queue SEED RUNNING PENDING\n", stderr);
         return 2;
     }
     slurm_init(NULL);
-    long running = strtol(argv[1], NULL, 10), pending = strtol(argv[2], NULL, 10);
+    unsigned short seed[3] = {1, 2, strtol(argv[1], NULL, 10)};
+    long running = strtol(argv[2], NULL, 10), pending = strtol(argv[3], NULL, 10);
     for (long i = 0; i < running + pending; i++) {
         if ((i < running ? allocate(seed) : submit(seed)) != SLURM_SUCCESS) {
             slurm_perror("fill_queue");
