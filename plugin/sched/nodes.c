@@ -95,10 +95,14 @@ void nodes_gres_request(const struct scene *scene, const job_record_t *job, stru
         list_for_each(job->gres_list_req, count_requested_gres, &walk);
 }
 
-/* After a restart, a node that Slurm has not heard from yet and has no cause to doubt. */
+/* Just after a restart or takeover, Slurm counts a node as unavailable until it has registered,
+ * whatever state its running jobs give it. */
 static bool is_registering(const node_record_t *node)
 {
-    return IS_NODE_UNKNOWN(node) && !IS_NODE_NO_RESPOND(node) &&
+    enum {
+        GRACE_SECONDS = 60
+    };
+    return time(NULL) < slurm_conf.last_update + GRACE_SECONDS && !IS_NODE_FUTURE(node) &&
            !bit_test(avail_node_bitmap, node->index);
 }
 
@@ -132,7 +136,7 @@ static void copy_node(struct scene *scene, const node_record_t *node, struct coa
     copy->cpus_per_core = node->tpc;
     copy->sleep_after = sleep_after(node);
     copy->idle_since = node->last_busy;
-    if (is_registering(node))
+    if (copy->state != COAST_NODE_UNAVAILABLE && is_registering(node))
         copy->ready_at = scene->snapshot.now + 2;
     if (IS_NODE_POWERING_DOWN(node)) {
         int64_t timeout =

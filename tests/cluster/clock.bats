@@ -79,6 +79,7 @@ teardown() {
     scontrol requeuehold "$job"
     wait_for_state "$job" PENDING
     node_is_restored n3
+    sleep 2 # slurmd refuses a launch in the second in which it revoked the job's credential
     scontrol update "job=$job" partition=plain starttime=now
     let_go end
     scontrol release "$job"

@@ -220,3 +220,17 @@ never_overlap() {
     wait_for_state "$wide,$late" COMPLETED
     (($(seconds "$late" StartTime) >= $(seconds "$wide" StartTime)))
 }
+
+@test "a job keeps waiting through a restart in which jobs end before their nodes register" {
+    local blocker job
+    blocker=$(submit --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    job=$(short --nodelist=n2)
+    wait_until 30 record_is "$job" state waiting
+    in_sandbox kill -STOP "$(sandboxctl pid n2)"
+    sandboxctl restart slurmctld
+    scancel "$blocker"
+    sleep 2
+    in_sandbox kill -CONT "$(sandboxctl pid n2)"
+    slowed "$job"
+}
