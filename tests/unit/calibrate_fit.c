@@ -146,7 +146,7 @@ static void sweeps_a_dozen_frequencies_at_most(void **state)
     struct cpufreq listed = {.scaling_available_frequencies = "2001000"};
     for (int mhz = 2000; mhz >= 800; mhz -= 50) {
         char *end = strchr(listed.scaling_available_frequencies, '\0');
-        snprintf(end, 10, " %d000", mhz);
+        snprintf(end, 16, " %d000", mhz);
     }
     assert_int_equal(sweep_levels(&listed, khz), 12);
     assert_true(khz[0] == 800000 && khz[10] == 2000000 && khz[11] == 2001000);
