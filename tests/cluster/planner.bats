@@ -22,7 +22,8 @@ NodeName=n[1-2] $clocks Watts=119,146,189,254,400 IdleWatts=90
 NodeName=n3 $clocks Watts=60,73,95,127,200 IdleWatts=45
 NodeName=n4 $clocks Watts=150,160,189,254,400 IdleWatts=90
 END
-    sandbox_start --no-accounting --file "$BATS_FILE_TMPDIR/coast.conf" "${options[@]}"
+    sandbox_start --no-accounting --file "$BATS_FILE_TMPDIR/coast.conf" "${options[@]}" \
+        --slurm-conf PriorityType=priority/basic
 }
 teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
