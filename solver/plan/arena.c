@@ -23,14 +23,17 @@ struct coast_arena_block {
     max_align_t data[];
 };
 
+static void *map(size_t length)
+{
+    void *memory = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
 static struct coast_arena_block *new_block(size_t length, bool mapped)
 {
-    struct coast_arena_block *block =
-        mapped ? mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
-               : malloc(length);
-    if (!block || block == MAP_FAILED)
-        return NULL;
-    block->mapped = mapped ? length : 0;
+    struct coast_arena_block *block = mapped ? map(length) : malloc(length);
+    if (block)
+        block->mapped = mapped ? length : 0;
     return block;
 }
 
