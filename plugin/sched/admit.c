@@ -62,7 +62,7 @@ static const char *admit_partitions(const struct coast_conf *conf, const job_rec
 const char *admit(const struct coast_conf *conf, const job_record_t *job,
                   struct coast_policy *policy)
 {
-    if (!conf || conf->mode == COAST_MODE_OFF)
+    if (!conf)
         return "disabled";
     if (!job->batch_flag || job->het_job_id || job->fed_details || job->details->crontab_entry)
         return "unsupported";

@@ -208,23 +208,25 @@ void intake_end_burst(struct intake *intake)
     pthread_mutex_unlock(&intake->mutex);
 }
 
+/* Unlike mark, leaves a slot that holds another second as it is. */
+static struct intake_mark read_mark(struct intake *intake, time_t second)
+{
+    pthread_mutex_lock(&intake->mutex);
+    struct intake_mark slot = intake->marks[(uint64_t)second % INTAKE_MARKS];
+    pthread_mutex_unlock(&intake->mutex);
+    return slot.second == second ? slot : (struct intake_mark){0};
+}
+
 bool intake_leased(struct intake *intake, const job_record_t *job)
 {
     time_t begin = job->details->begin_time;
     if (begin == 0 || begin > job->details->submit_time + LEASE_SECONDS)
         return false;
-    pthread_mutex_lock(&intake->mutex);
-    const struct intake_mark *slot = &intake->marks[(uint64_t)begin % INTAKE_MARKS];
-    bool leased = slot->second == begin && slot->lease && !slot->user;
-    pthread_mutex_unlock(&intake->mutex);
-    return leased;
+    struct intake_mark used = read_mark(intake, begin);
+    return used.lease && !used.user;
 }
 
 bool intake_asked(struct intake *intake, time_t begin)
 {
-    pthread_mutex_lock(&intake->mutex);
-    const struct intake_mark *slot = &intake->marks[(uint64_t)begin % INTAKE_MARKS];
-    bool asked = slot->second == begin && slot->user;
-    pthread_mutex_unlock(&intake->mutex);
-    return asked;
+    return read_mark(intake, begin).user;
 }

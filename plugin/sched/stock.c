@@ -43,7 +43,7 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
 {
     struct scene *scene = cycle->scene;
     time_t now = scene->snapshot.now;
-    if (!cycle->conf || cycle->conf->mode == COAST_MODE_OFF)
+    if (!cycle->conf)
         return;
     bool planned = job->priority && add_backfill_plan(scene, job);
     if (!stock_could_start(job, now)) {

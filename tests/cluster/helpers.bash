@@ -70,6 +70,11 @@ job_field() {
     squeue --noheader --states=all --jobs="$1" --Format="$2:0"
 }
 
+# job_time JOB FIELD: a field such as StartTime, as Unix time.
+job_time() {
+    date +%s -d "$(job_field "$1" "$2")"
+}
+
 # job_is JOB STATE: every task of JOB, which may be a list, is in a state that matches the
 # regular expression.
 job_is() {
@@ -103,6 +108,11 @@ job_clocks() {
 # job_record JOB KEY: a key of coast's record, from the controller.
 job_record() {
     scontrol show job "$1" | sed -n 's/^ *AdminComment=//p' | jq -r ".coast.$2"
+}
+
+# record_is JOB KEY VALUE
+record_is() {
+    [[ $(job_record "$1" "$2") == "$3" ]]
 }
 
 is_accounted() {

@@ -32,10 +32,6 @@ whole() {
     submit --exclusive --wrap 'work 0.2' "$@"
 }
 
-record_is() {
-    [[ $(job_record "$1" "$2") == "$3" ]]
-}
-
 has_clock() {
     [[ $(job_clocks "$1" 2>/dev/null) ]]
 }

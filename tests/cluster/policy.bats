@@ -32,14 +32,6 @@ LUA
 teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
 
-seconds() {
-    date +%s -d "$(job_field "$1" "$2")"
-}
-
-record_is() {
-    [[ $(job_record "$1" "$2") == "$3" ]]
-}
-
 @test "a heterogeneous job runs, and an ordinary one beside it is slowed" {
     local mixed plain
     mixed=$(submit --time=1 --constraint=amd : --time=1 --constraint=intel \
@@ -144,7 +136,7 @@ ages_since() {
     wait_for_state "$rerouted,$tagged" COMPLETED
     assert_equal "$(sacct_field "$rerouted" Partition,AdminComment)" 'plain|'
     # It did not sit out the lease that it was given for the other partition.
-    (($(seconds "$rerouted" StartTime) < $(seconds "$rerouted" SubmitTime) + 20))
+    (($(job_time "$rerouted" StartTime) < $(job_time "$rerouted" SubmitTime) + 20))
     assert_equal "$(sacct_field "$tagged" AdminComment | jq -r .site)" "site's note"
     (($(job_clocks "$tagged") < 3000000))
 }

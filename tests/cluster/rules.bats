@@ -17,18 +17,10 @@ short() {
     submit --exclusive --time=1 --wrap 'work 1' "$@"
 }
 
-seconds() {
-    date +%s -d "$(job_field "$1" "$2")"
-}
-
 slowed() {
     wait_for_state "$1" COMPLETED
     assert_equal "$(job_record "$1" state)" started
     (($(job_clocks "$1") < 3000000))
-}
-
-record_is() {
-    [[ $(job_record "$1" "$2") == "$3" ]]
 }
 
 @test "--begin is kept, also when it is changed later, and the window counts from it" {
@@ -39,7 +31,7 @@ record_is() {
     scontrol update JobId="$moved" StartTime="$(date -d "@$begin" +%FT%T)"
     for job in "$early" "$moved"; do
         slowed "$job"
-        (($(seconds "$job" StartTime) >= begin))
+        (($(job_time "$job" StartTime) >= begin))
         (($(job_record "$job" deadline) >= begin + 600))
     done
 }
@@ -52,7 +44,7 @@ record_is() {
     orphan=$(short --dependency="afterok:$failing" --kill-on-invalid-dep=yes)
     assert_equal "$(job_field "$child" Reason)" Dependency
     slowed "$child"
-    (($(seconds "$child" StartTime) >= $(seconds "$parent" EndTime)))
+    (($(job_time "$child" StartTime) >= $(job_time "$parent" EndTime)))
     wait_for_state "$orphan" CANCELLED
 }
 
@@ -218,7 +210,7 @@ never_overlap() {
     assert_equal "$(job_field "$filler" TimeLimit) $(job_field "$late" State)" '1:00 PENDING'
     scancel "$blocker"
     wait_for_state "$wide,$late" COMPLETED
-    (($(seconds "$late" StartTime) >= $(seconds "$wide" StartTime)))
+    (($(job_time "$late" StartTime) >= $(job_time "$wide" StartTime)))
 }
 
 @test "a job keeps waiting through a restart in which jobs end before their nodes register" {

@@ -19,13 +19,9 @@ nodes_seen() {
     job_output "$1" | sed -n 's/.*work: node=\([^ ]*\).*/\1/p' | sort -u | xargs
 }
 
-seconds() {
-    date +%s -d "$(job_field "$1" "$2")"
-}
-
 one_after_the_other() {
-    (($(seconds "$1" EndTime) <= $(seconds "$2" StartTime) ||
-        $(seconds "$2" EndTime) <= $(seconds "$1" StartTime)))
+    (($(job_time "$1" EndTime) <= $(job_time "$2" StartTime) ||
+        $(job_time "$2" EndTime) <= $(job_time "$1" StartTime)))
 }
 
 @test "two jobs share a node, each at its own clock" {
@@ -36,7 +32,7 @@ one_after_the_other() {
     wait_for_state "$fast" COMPLETED
     slowed "$slow"
     assert_equal "$(job_clocks "$fast")" 3000000
-    (($(seconds "$fast" StartTime) < $(seconds "$slow" EndTime)))
+    (($(job_time "$fast" StartTime) < $(job_time "$slow" EndTime)))
 }
 
 @test "jobs whose memory or GRES does not fit together take turns" {

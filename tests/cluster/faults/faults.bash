@@ -51,10 +51,6 @@ has_run() {
 }
 
 # record_is JOB KEY VALUE
-record_is() {
-    [[ $(job_record "$1" "$2") == "$3" ]]
-}
-
 # Shuts the gate, and leaves a slowed job running on each of n1 to n4 (in $running) and four more
 # waiting for them (in $waiting). $promises holds the deadlines of all eight.
 fill_cluster() {
