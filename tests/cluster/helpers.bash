@@ -120,9 +120,17 @@ is_accounted() {
     ends=$(sacct -nPX -j "$1" -o End) && [[ $ends && $ends != *Unknown* ]]
 }
 
+# Slurm 22.05 sends a job's start every few seconds, so a short job's end can arrive before it.
+has_accounted_limit() {
+    local limits
+    limits=$(sacct -nPX -j "$1" -o TimelimitRaw,JobID) && ! grep -q '^|' <<<"$limits"
+}
+
 # sacct_field JOB FIELDS: from the job's own row, once its end has reached the database.
 sacct_field() {
-    wait_until 90 is_accounted "$1" && sacct -nPX -j "$1" -o "$2"
+    wait_until 90 is_accounted "$1" || return
+    [[ $2 != *Timelimit* ]] || wait_until 90 has_accounted_limit "$1" || return
+    sacct -nPX -j "$1" -o "$2"
 }
 
 # sacct_record JOB KEY: a key of coast's record, from accounting.
