@@ -3,6 +3,7 @@
 #include "plugin/sched/admit.h"
 #include "plugin/sched/clock.h"
 #include "plugin/sched/lease.h"
+#include "plugin/sched/observe.h"
 #include "plugin/sched/request.h"
 #include "plugin/sched/start.h"
 
@@ -164,46 +165,13 @@ static bool settle_rest(struct cycle *cycle)
     return true;
 }
 
-static void record_observed(struct cycle *cycle, int index, job_record_t *job)
-{
-    const struct coast_job *replay = &cycle->scene->snapshot.jobs[index];
-    const struct coast_decision *decision = &cycle->scene->plan.decisions[index];
-    struct entry *entry = ledger_visit(&cycle->ledger, job);
-    if (!entry)
-        return;
-    entry->record =
-        (struct coast_record){.state = COAST_RECORD_OBSERVED,
-                              .eligible = replay->eligible,
-                              .deadline = replay->deadline == COAST_NEVER ? 0 : replay->deadline,
-                              .submitted_limit_minutes = (uint32_t)(replay->limit / 60),
-                              .limit_minutes = (uint32_t)(decision->limit / 60),
-                              .restarts = job->restart_cnt};
-    start_describe(cycle->scene, index, &entry->record);
-    ledger_store(entry, job);
-    cycle->ledger.needs_save = true;
-}
-
-/* The replayed starts outrank all other jobs, so they come first. */
-static bool record_all_observed(struct cycle *cycle)
-{
-    const struct scene *scene = cycle->scene;
-    for (int i = 0; i < scene->to_decide && i < scene->plan.decision_count; i++) {
-        if (!locks_breathe(&cycle->locks))
-            return false;
-        job_record_t *job = find_job_record(scene_slurm_id(&scene->snapshot.jobs[i]));
-        if (job && (IS_JOB_RUNNING(job) || IS_JOB_SUSPENDED(job)))
-            record_observed(cycle, i, job);
-    }
-    return true;
-}
-
 void cycle_apply(struct cycle *cycle)
 {
     bool observing = cycle_observes(cycle);
     cycle->started = 0;
     cycle->unfinished = false;
     if (locks_resume(&cycle->locks, observing ? LOCK_TO_TEND : LOCK_TO_START) &&
-        (observing ? record_all_observed(cycle) : start_all(cycle) && settle_rest(cycle)))
+        (observing ? observe_record_all(cycle) : start_all(cycle) && settle_rest(cycle)))
         locks_release(&cycle->locks);
     else
         cycle->unfinished = true;

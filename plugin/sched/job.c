@@ -38,6 +38,11 @@ uint32_t job_minutes(const job_record_t *job)
                                                  : job->part_ptr->max_time;
 }
 
+int64_t job_seconds(const job_record_t *job)
+{
+    return job_minutes(job) == INFINITE ? YEAR_SECONDS : (int64_t)job_minutes(job) * 60;
+}
+
 time_t job_own_deadline(const job_record_t *job)
 {
     return job->deadline == NO_VAL ? 0 : job->deadline;

@@ -19,6 +19,9 @@ struct partitions job_partitions(const job_record_t *job);
 /* The job's time limit in minutes, or INFINITE. */
 uint32_t job_minutes(const job_record_t *job);
 
+/* The same in seconds; a year if it has none. */
+int64_t job_seconds(const job_record_t *job);
+
 /* The job's own --deadline, or 0. */
 time_t job_own_deadline(const job_record_t *job);
 

@@ -2,7 +2,7 @@
  *
  * A lease is a begin time a little ahead, renewed while the agent wants the job. If the agent stops
  * for any reason the lease runs out, and stock Slurm starts the job as it was submitted. Slurm also
- * reads the begin time as "eligible since", so age priority and accounting are put right here.
+ * reads the begin time as "eligible since", which aging.h puts right.
  * Every function needs the job write lock. */
 #ifndef COAST_SCHED_LEASE_H
 #define COAST_SCHED_LEASE_H
@@ -31,14 +31,6 @@ void lease_lift(struct entry *entry, job_record_t *job, time_t now);
 /* Gives a waiting job to stock Slurm until it is requeued. reason goes into its record. */
 void lease_hand_back(struct ledger *ledger, struct entry *entry, job_record_t *job,
                      const char *reason);
-
-/* Starts or stops the job's age priority as Slurm would have. Returns false if Slurm split tasks
- * off an array for it, after which job and entry no longer belong together. */
-bool lease_set_aging(struct entry *entry, job_record_t *job, bool aging, time_t now);
-
-/* For a job that ended while it waited. Slurm took it for one that had yet to begin, and so did not
- * free its place among the jobs that may age. */
-void lease_end_cancelled(struct entry *entry, job_record_t *job);
 
 /* Renews a waiting job's lease from its comment alone: the quick first step after a restart. */
 void lease_rescue(job_record_t *job, time_t now);

@@ -40,6 +40,7 @@ static bool is_gone(void *record, void *context)
     if (entry->scan == ((const struct ledger *)context)->scan)
         return false;
     xfree(entry->forecast_nodes);
+    FREE_NULL_BITMAP(entry->aging_tasks);
     return true;
 }
 

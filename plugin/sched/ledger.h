@@ -20,7 +20,7 @@ struct entry {
     uint64_t kind;          /* for the history, taken while the job ran */
     double pace;            /* likewise: seconds per second of work */
     time_t lease;           /* the begin time that we last saw or wrote */
-    uint32_t aging_tasks;   /* that Slurm counted as aging at the last scan */
+    bitstr_t *aging_tasks;  /* of an array: those that Slurm counted as aging at the last scan */
     unsigned screened_from; /* cycle.rounds + 1 when stock's new job was first held; 0: it is not */
     time_t stock_since;     /* when it became stock Slurm's to start */
     time_t forecast_start;

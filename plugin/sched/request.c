@@ -1,7 +1,7 @@
 #include "plugin/sched/request.h"
 
+#include "plugin/sched/admit.h"
 #include "plugin/sched/caps.h"
-#include "plugin/sched/job.h"
 #include "plugin/sched/nodes.h"
 
 uint64_t request_key(const job_record_t *job, uint64_t shape_key)
@@ -68,4 +68,30 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
     into->own_clock = job_has_own_clock(job);
     into->kind = job_kind(job, job_minutes(job));
     into->expected = coast_history_predict(cycle->history, into->kind, into->limit);
+}
+
+void request_add_tasks(const struct cycle *cycle, job_record_t *job,
+                       const struct coast_policy *policy, struct shape *shape, time_t eligible,
+                       int64_t deadline)
+{
+    struct scene *scene = cycle->scene;
+    struct coast_job task = shape->place;
+    request_describe(cycle, job, policy, &task);
+    uint32_t waves;
+    uint32_t tasks = admit_tasks(job, &waves);
+    task.eligible = eligible;
+    task.deadline = deadline;
+    /* A throttled array's later waves must fit before its --deadline too. */
+    int64_t hard = request_hard_deadline(job);
+    if (waves > 1 && hard != COAST_NEVER && eligible + (hard - eligible) / waves < deadline)
+        task.deadline = eligible + (hard - eligible) / waves;
+    uint32_t left = job->array_recs ? job->array_recs->task_cnt : 0;
+    uint32_t added = 0;
+    for (; added < tasks && (added == 0 || scene->snapshot.job_count < SCENE_MAX_JOBS); added++) {
+        task.id = scene_job_id(job->job_id, left - added);
+        task.set = shape_take_set(shape);
+        scene_add_job(scene, &task, job_standing(job));
+    }
+    scene->snapshot.backlog_cpu_seconds +=
+        (double)(tasks - added) * task.total_cpus * (double)task.limit;
 }

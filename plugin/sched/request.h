@@ -18,4 +18,9 @@ int64_t request_hard_deadline(const job_record_t *job);
 void request_describe(const struct cycle *cycle, job_record_t *job,
                       const struct coast_policy *policy, struct coast_job *into);
 
+/* Adds the pending job to the scene: for an array, each task that could start now. */
+void request_add_tasks(const struct cycle *cycle, job_record_t *job,
+                       const struct coast_policy *policy, struct shape *shape, time_t eligible,
+                       int64_t deadline);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "plugin/sched/admit.h"
 #include "plugin/sched/nodes.h"
+#include "plugin/sched/observe.h"
 #include "plugin/sched/request.h"
 
 #include <math.h>
@@ -85,20 +86,6 @@ static void record_as_stock(struct cycle *cycle, struct entry *entry, job_record
     ledger_store(entry, job);
 }
 
-/* Shows the planner the job as it was just before stock Slurm started it, on the nodes it got. */
-static void replay_start(struct cycle *cycle, job_record_t *job, const struct coast_policy *policy)
-{
-    struct scene *scene = cycle->scene;
-    struct coast_job replay = {.id = scene_job_id(job->job_id, 0),
-                               .set = scene_add_set(scene, scene_bits(scene, job->node_bitmap)),
-                               .eligible = job->details->begin_time};
-    request_describe(cycle, job, policy, &replay);
-    replay.min_nodes = replay.max_nodes = (int)job->node_cnt;
-    replay.deadline = request_deadline(job, policy, replay.eligible);
-    scene_add_job(scene, &replay, (struct standing){UINT64_MAX, job->job_id});
-    scene->to_decide++;
-}
-
 static void add_usage(struct cycle *cycle, const struct entry *entry, const job_record_t *job)
 {
     time_t now = cycle->scene->snapshot.now;
@@ -127,7 +114,7 @@ void running_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
         struct coast_policy policy = coast_policy_default();
         bool managed = !admit(cycle->conf, job, &policy);
         if (managed && cycle_observes(cycle) && (unrecorded || slipped)) {
-            replay_start(cycle, job, &policy);
+            observe_started(cycle, job, &policy);
             return;
         }
         if ((slipped && !entry->kind) || (managed && unrecorded))

@@ -1,10 +1,12 @@
 /* The first step of a cycle: a walk over all jobs, in slices between which the locks are let go.
  * Jobs are found again by id after each pause, so the scene may mix moments a little apart. */
+#include "plugin/sched/aging.h"
 #include "plugin/sched/clock.h"
 #include "plugin/sched/cycle.h"
 #include "plugin/sched/lease.h"
 #include "plugin/sched/nodes.h"
 #include "plugin/sched/pending.h"
+#include "plugin/sched/requeue.h"
 #include "plugin/sched/running.h"
 
 #include <stdlib.h>
@@ -47,9 +49,9 @@ static void visit(struct cycle *cycle, job_record_t *job)
     if (IS_JOB_COMPLETING(job))
         nodes_add_completing(cycle->scene, job);
     if (job->details && IS_JOB_FINISHED(job) && entry_is(entry, COAST_RECORD_WAITING))
-        lease_end_cancelled(entry, job);
+        aging_end_cancelled(entry, job);
     if (IS_JOB_PENDING(job))
-        pending_restore_limit(entry, job);
+        requeue_restore_limit(entry, job);
     /* A requeued job is not leased until it has cleaned up: Slurm then sets its begin time. */
     if (IS_JOB_FINISHED(job) || IS_JOB_COMPLETING(job) || !job->details)
         finished_visit(cycle, entry, job);

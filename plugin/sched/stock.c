@@ -2,18 +2,11 @@
 
 #include "plugin/sched/admit.h"
 
-#include <string.h>
-
 bool stock_could_start(const job_record_t *job, time_t now)
 {
     return job->priority && job->part_ptr && job->details->begin_time <= now &&
            (job->state_reason == WAIT_NO_REASON || job->state_reason == WAIT_PRIORITY ||
             job->state_reason == WAIT_RESOURCES);
-}
-
-static int64_t limit_seconds(const job_record_t *job)
-{
-    return job_minutes(job) == INFINITE ? YEAR_SECONDS : (int64_t)job_minutes(job) * 60;
 }
 
 static bool add_backfill_plan(struct scene *scene, job_record_t *job)
@@ -25,7 +18,7 @@ static bool add_backfill_plan(struct scene *scene, job_record_t *job)
     time_t now = scene->snapshot.now;
     struct coast_hold hold = {.set = scene_add_set(scene, scene_bits(scene, nodes)),
                               .start = job->start_time};
-    hold.end = (hold.start > now ? hold.start : now) + limit_seconds(job);
+    hold.end = (hold.start > now ? hold.start : now) + job_seconds(job);
     struct standing standing = job_standing(job);
     scene_add_hold(scene, hold, &standing);
     FREE_NULL_BITMAP(nodes);
@@ -57,29 +50,10 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
         return;
     uint32_t waves;
     scene->snapshot.backlog_cpu_seconds +=
-        (double)admit_tasks(job, &waves) * job->details->min_cpus * (double)limit_seconds(job);
+        (double)admit_tasks(job, &waves) * job->details->min_cpus * (double)job_seconds(job);
     struct coast_rival rival = {.set = shape->place.set,
-                                .limit = limit_seconds(job),
+                                .limit = job_seconds(job),
                                 .queued = job->state_reason != WAIT_NO_REASON,
                                 .unplanned = !planned && awaits_backfill(entry)};
-    scene_add_rival(scene, rival, job_standing(job));
-}
-
-void stock_add_newcomer(struct cycle *cycle, job_record_t *job)
-{
-    struct scene *scene = cycle->scene;
-    const struct shape *shape = shapes_get(&cycle->shapes, scene, job, shapes_key(job));
-    if (!shape)
-        return;
-    const struct coast_sets *sets = &scene->snapshot.sets;
-    uint64_t *open = scene->scratch;
-    memcpy(open, coast_sets_get(sets, shape->place.set), sets->words * sizeof *open);
-    for (int node = 0; (node = coast_set_next(open, sets->words, node)) >= 0; node++)
-        if (!scene_has_room(scene, node))
-            coast_set_remove(open, node);
-    struct coast_rival rival = {.set = scene_add_set(scene, open),
-                                .limit = limit_seconds(job),
-                                .queued = true,
-                                .unplanned = true};
     scene_add_rival(scene, rival, job_standing(job));
 }

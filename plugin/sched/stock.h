@@ -9,7 +9,4 @@ bool stock_could_start(const job_record_t *job, time_t now);
 
 void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job);
 
-/* A job that stock Slurm has yet to see is a rival for the nodes that have room now. */
-void stock_add_newcomer(struct cycle *cycle, job_record_t *job);
-
 #endif

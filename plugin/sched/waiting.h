@@ -1,0 +1,21 @@
+/* A pending job that coast manages: its promise, its lease and its place in the scene. */
+#ifndef COAST_SCHED_WAITING_H
+#define COAST_SCHED_WAITING_H
+
+#include "plugin/sched/cycle.h"
+
+/* One pending job's turn in a scan. */
+struct visit {
+    struct cycle *cycle;
+    struct entry *entry;
+    job_record_t *job;
+    struct coast_policy policy;
+    time_t now;
+    bool just_submitted; /* and leased by the intake */
+};
+
+/* Keeps the job waiting, or hands it back. stored is the record in the job's comment, or NULL if it
+ * has no waiting one yet. */
+void waiting_manage(struct visit *visit, const struct coast_record *stored);
+
+#endif
