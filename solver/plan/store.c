@@ -1,5 +1,7 @@
 #include "solver/plan/store.h"
 
+#include "solver/config/text.h"
+
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -34,39 +36,53 @@ int coast_store_save(const struct coast_store_format *format, const void *source
     return result;
 }
 
-static bool take_line(const struct coast_store_format *format, void *target, const char *line,
-                      size_t length)
+static const char *skip_blanks(const char *at)
 {
-    uint64_t *numbers = calloc(length / 2 + 1, sizeof *numbers);
+    for (size_t length; (length = coast_blank_length(at));)
+        at += length;
+    return at;
+}
+
+static bool take_line(const struct coast_store_format *format, void *target, const char *line)
+{
+    uint64_t *numbers = calloc(strlen(line) / 2 + 1, sizeof *numbers);
     size_t count = 0;
-    bool ended = false;
-    while (numbers && !ended && isdigit((unsigned char)*line)) {
+    errno = 0;
+    while (numbers && isdigit((unsigned char)*line)) {
         char *end;
         numbers[count++] = strtoull(line, &end, 10);
-        ended = *end == '\n';
-        line = *end == ' ' ? end + 1 : end;
+        line = skip_blanks(end);
     }
-    bool taken = ended && format->read(target, numbers, count);
+    bool taken = count && !*line && errno != ERANGE && format->read(target, numbers, count);
     free(numbers);
     return taken;
 }
 
-static int read_lines(const struct coast_store_format *format, void *target, FILE *file,
-                      const char *path, struct coast_error *error)
+/* As coast_text_line, but trims lines and passes over blank ones. */
+static int next_line(struct coast_text *text, char **line, struct coast_error *error)
 {
-    char *line = NULL;
-    size_t size = 0, header = strlen(format->header);
-    int result = 1;
-    ssize_t length = getline(&line, &size, file);
-    if (length != (ssize_t)header + 1 || strncmp(line, format->header, header) != 0)
-        result = coast_fail(error, "%s:1: expected \"%s\"", path, format->header);
-    for (long number = 2; result > 0 && (length = getline(&line, &size, file)) > 0; number++)
-        if (!take_line(format, target, line, (size_t)length))
-            result = coast_fail(error, "%s:%ld: damaged entry", path, number);
-    if (result > 0 && !feof(file))
-        result = coast_fail(error, "%s: %s", path, strerror(errno));
-    free(line);
+    int result;
+    do
+        result = coast_text_line(text, line, error);
+    while (result > 0 && !*(*line = coast_trim(*line)));
     return result;
+}
+
+static int read_lines(const struct coast_store_format *format, void *target,
+                      struct coast_text *text, struct coast_error *error)
+{
+    const char *path = coast_text_name(text);
+    char *line;
+    int result = next_line(text, &line, error);
+    if (result < 0)
+        return -1;
+    if (!result || strcmp(line, format->header) != 0)
+        return coast_fail(error, "%s:%ld: expected \"%s\"", path,
+                          result ? coast_text_line_number(text) : 1, format->header);
+    while ((result = next_line(text, &line, error)) > 0)
+        if (!take_line(format, target, line))
+            return coast_fail(error, "%s:%ld: damaged entry", path, coast_text_line_number(text));
+    return result < 0 ? -1 : 1;
 }
 
 int coast_store_load(const struct coast_store_format *format, void *target, const char *path,
@@ -75,10 +91,11 @@ int coast_store_load(const struct coast_store_format *format, void *target, cons
     struct stat status;
     if (stat(path, &status) == 0 && (!S_ISREG(status.st_mode) || status.st_size > MOST_BYTES))
         return coast_fail(error, "%s: not a regular file of at most 256 MB", path);
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return errno == ENOENT ? 0 : coast_fail(error, "%s: %s", path, strerror(errno));
-    int result = read_lines(format, target, file, path, error);
-    fclose(file);
+    struct coast_error reason;
+    struct coast_text *text = coast_text_open(path, &reason);
+    if (!text)
+        return errno == ENOENT ? 0 : coast_fail(error, "%s", reason.text);
+    int result = read_lines(format, target, text, error);
+    coast_text_close(text);
     return result;
 }

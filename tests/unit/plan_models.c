@@ -4,6 +4,7 @@
 #include "solver/plan/deadline.h"
 #include "solver/plan/history.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <time.h>
 #include <unistd.h>
@@ -141,6 +142,36 @@ static void history_survives_a_restart_and_a_damaged_file_changes_nothing(void *
     coast_history_destroy(loaded);
 }
 
+static int load_history(struct coast_history *history, const char *content)
+{
+    char path[] = "/tmp/coast-history-XXXXXX";
+    FILE *file = fdopen(mkstemp(path), "w");
+    assert_non_null(file);
+    fputs(content, file);
+    fclose(file);
+    int result = coast_history_load(history, path, NULL);
+    unlink(path);
+    return result;
+}
+
+static void history_is_the_same_after_an_editor_saved_it(void **state)
+{
+    (void)state;
+    uint64_t kind = coast_history_kind("alice", "run", HOUR, 4);
+    char content[128];
+    snprintf(content, sizeof content,
+             "\xEF\xBB\xBF"
+             "coast-history 1 \r\n\r\n %" PRIu64 "\t1  1 250000000",
+             kind);
+    struct coast_history *history = coast_history_create();
+    assert_int_equal(load_history(history, content), 0);
+    assert_float_equal(coast_history_predict(history, kind, HOUR), 900, 0.01);
+    assert_int_equal(load_history(history, "coast-history 1\n18446744073709551616 1 1 1\n"), -1);
+    assert_int_equal(load_history(history, "coast-history 1\n7 1 1 250,000\n"), -1);
+    assert_int_equal(load_history(history, "coast-history 2\n"), -1);
+    coast_history_destroy(history);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +183,7 @@ int main(void)
         cmocka_unit_test(old_kinds_make_way_for_new_ones),
         cmocka_unit_test(a_job_that_outlives_its_forecast_is_expected_to_go_on),
         cmocka_unit_test(history_survives_a_restart_and_a_damaged_file_changes_nothing),
+        cmocka_unit_test(history_is_the_same_after_an_editor_saved_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
