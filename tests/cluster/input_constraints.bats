@@ -64,6 +64,15 @@ generated() {
     done
 }
 
+# Counts that compete for nodes, so that the order in which the controller takes them decides.
+competing() {
+    local n
+    SEED=${COAST_SEED:-1}
+    for ((n = 0; n < ${COAST_EXPRESSIONS:-60}; n++)); do
+        TEXT='[' && add_run $((n % 2 + 2)) "*$((n % 3 ? 1 : 2))" '&' && echo "$TEXT]"
+    done
+}
+
 # Gives each node about half of all features, in the controller and in a slurm.conf for scoast.
 setup_file() {
     local features node name list
@@ -137,4 +146,8 @@ agree() {
 
 @test "generated constraints" {
     agree < <(generated)
+}
+
+@test "counts of features that overlap" {
+    agree < <(competing)
 }

@@ -244,6 +244,17 @@ static void jobs_get_their_eligible_nodes(void **state)
     assert_int_equal(snapshot->quotas[job.first_quota + 1].nodes, 2);
 }
 
+static void each_count_takes_its_own_nodes_in_turn(void **state)
+{
+    struct scoast_cluster *cluster = *state;
+    assert_null(ADD(.constraints = "[(amd&ib)*1&amd*1]").refusal);
+    assert_non_null(ADD(.constraints = "[amd*1&(amd&ib)*1]").refusal);
+    assert_null(ADD(.constraints = "[amd*1&(amd&ib)*1]", .run = 60).refusal);
+    assert_non_null(ADD(.constraints = "[gpu*2&intel*1]").refusal);
+    /* a2 comes first, but has the greater weight. */
+    assert_null(ADD(.constraints = "[rack2*1&amd*2]").refusal);
+}
+
 static void jobs_get_limits_and_deadlines(void **state)
 {
     struct scoast_cluster *cluster = *state;
@@ -297,6 +308,7 @@ int main(void)
         cmocka_unit_test(constraints),
         cmocka_unit_test(constraints_follow_the_release),
         cmocka_unit_test(jobs_get_their_eligible_nodes),
+        cmocka_unit_test(each_count_takes_its_own_nodes_in_turn),
         cmocka_unit_test(jobs_get_limits_and_deadlines),
         cmocka_unit_test(impossible_jobs_say_why),
         cmocka_unit_test(public_sites),

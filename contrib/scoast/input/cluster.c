@@ -130,9 +130,9 @@ static const struct scoast_cluster_job *find_shape(struct scoast_cluster *cluste
 {
     struct scoast_cluster_cache *cache = cluster->cache;
     char *key;
-    if (asprintf(&key, "%d %u %u %" PRIu64 " %" PRIu64 " %s\n%s\n%s\n%s\n%s", source->exclusive,
-                 source->nodes, source->cpus, source->memory_per_node_mb, source->memory_per_cpu_mb,
-                 source->partition, source->gres, source->constraints,
+    if (asprintf(&key, "%d %d %u %u %" PRIu64 " %" PRIu64 " %s\n%s\n%s\n%s\n%s", source->exclusive,
+                 fit_has_run(source), source->nodes, source->cpus, source->memory_per_node_mb,
+                 source->memory_per_cpu_mb, source->partition, source->gres, source->constraints,
                  source->allowed ? source->allowed : "[any]",
                  source->excluded ? source->excluded : "") < 0)
         return NULL;

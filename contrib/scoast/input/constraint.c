@@ -177,6 +177,7 @@ static bool evaluate(struct evaluation *e)
         refuse(e, malformed);
     if (e->loose_count && e->all_features > 1 && !is_before_23(e))
         refuse(e, "its constraint needs brackets around a count among several features");
+    result->distinct = result->counted && has_brackets && !e->loose_count;
     if (result->counted)
         fill(e, result->nodes);
     if (has_brackets)

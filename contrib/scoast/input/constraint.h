@@ -16,6 +16,7 @@ struct scoast_constraint {
     /* With counts, a job takes at least so many nodes of each part: a*2, or [a*2&b*4]. Without,
      * it takes all its nodes from one part: [a|b]. A part may hold nodes that are not in nodes. */
     bool counted;
+    bool distinct; /* no node serves two counts, as they stand in brackets */
     int part_count;
     struct scoast_constraint_part {
         uint64_t *nodes;

@@ -2,7 +2,7 @@
  * evenly; if no nodes could hold that, the job is tried again with the least it could have had. */
 #include "contrib/scoast/input/fit.h"
 
-#include "contrib/scoast/input/constraint.h"
+#include "contrib/scoast/input/counts.h"
 #include "solver/config/hostlist.h"
 #include "solver/config/value.h"
 
@@ -280,6 +280,13 @@ bool fit_job(struct scoast_cluster *cluster, const struct scoast_trace_job *sour
     if (enough_memory && !result->refusal && narrow(&f)) {
         f.lenient = true;
         result->refusal = narrow(&f);
+    }
+    /* A job that has run shows that Slurm found its nodes, whichever way it chose them. */
+    if (enough_memory && !result->refusal && f.constraint.distinct && !fit_has_run(source)) {
+        int met = counts_are_met(cluster->slurm, &f.constraint, f.set);
+        enough_memory = met >= 0;
+        if (!met)
+            result->refusal = "its constraint's first counts take nodes that later ones need";
     }
     if (enough_memory && !result->refusal) {
         set_node_counts(&f);

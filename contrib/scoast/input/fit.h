@@ -11,6 +11,11 @@ struct scoast_cluster_cache {
     struct scoast_cluster_job *results; /* for each of those */
 };
 
+static inline bool fit_has_run(const struct scoast_trace_job *source)
+{
+    return source->run > 0 || (source->running_on && *source->running_on);
+}
+
 /* Sets result's partition and its job's sets and sizes, or else its refusal. Returns false if
  * memory ran out. */
 bool fit_job(struct scoast_cluster *cluster, const struct scoast_trace_job *source, int partition,

@@ -7,6 +7,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/columns.h \
 	contrib/scoast/input/constraint.c \
 	contrib/scoast/input/constraint.h \
+	contrib/scoast/input/counts.c \
+	contrib/scoast/input/counts.h \
 	contrib/scoast/input/csv.c \
 	contrib/scoast/input/csv.h \
 	contrib/scoast/input/csv_number.c \
