@@ -30,6 +30,18 @@ window_is() {
     ((window == $1))
 }
 
+# Later releases reconfigure by starting a new process, which has no settings to keep.
+assert_bad_settings_do_no_harm() {
+    if [[ $(scontrol --version) == *' 22.05.'* ]]; then
+        window_is 600
+        assert_unaffected
+    else
+        assert_all_finish
+        assert_slowed "${running[@]}"
+        assert_ran_as_stock "${waiting[@]}"
+    fi
+}
+
 node_state_has() {
     [[ $(scontrol show node "$1") =~ State=[^\ ]*$2 ]]
 }
@@ -57,14 +69,7 @@ node_state_has() {
     echo 'PartitionName=plain Window=soon' >>"$SANDBOX/etc/coast.conf"
     scontrol reconfigure
     wait_until 60 log_has slurmctld 'coast.conf:4: .*soon'
-    # Later releases reconfigure by starting a new process, which has no settings to keep.
-    if [[ $(scontrol --version) == *' 22.05.'* ]]; then
-        window_is 600
-        assert_unaffected
-    else
-        assert_all_finish
-        assert_ran_as_stock "${waiting[@]}"
-    fi
+    assert_bad_settings_do_no_harm
     restore_coast_conf
     scontrol reconfigure
 }
@@ -74,8 +79,7 @@ node_state_has() {
     rm "$SANDBOX/etc/coast.conf"
     scontrol reconfigure
     wait_until 60 log_has slurmctld 'coast.conf.*No such file'
-    assert_all_finish
-    assert_slowed "${running[@]}"
+    assert_bad_settings_do_no_harm
     restore_coast_conf
     scontrol reconfigure
 }

@@ -25,7 +25,7 @@ LUA
     sacctmgr -i add qos rationed set GrpTRESMins=cpu=1000
     sacctmgr -i add qos aging set MaxJobsAccruePerUser=1
     sacctmgr -i modify user alice set QOS=normal,brief,single,rationed,aging DefaultQOS=normal
-    sacctmgr -i modify user bob set MaxWall=3
+    sacctmgr -i modify user bob set MaxWall=3 GrpTRES=cpu=2
     sandboxctl set slurm.conf AccountingStorageEnforce=limits,qos
     sandboxctl restart slurmctld
 }
@@ -59,6 +59,14 @@ teardown() { clear_queue; }
     assert_equal "$(xargs <"$SANDBOX/jobs/single")" 'in out in out in out'
 }
 
+@test "an association's limit on CPUs holds, though other nodes are free" {
+    local job
+    job=$(SUBMIT_AS=bob submit --array=1-3 --exclusive --time=1 \
+        --wrap 'echo in >>group; work 1; echo out >>group')
+    wait_for_state "$job" COMPLETED
+    assert_equal "$(xargs <"$SANDBOX/jobs/group")" 'in out in out in out'
+}
+
 @test "a job that draws on a budget of CPU minutes is not slowed" {
     local job
     job=$(submit --qos=rationed --time=1 --wrap 'work 1')
@@ -74,6 +82,22 @@ teardown() { clear_queue; }
     [[ $(sacct_field "$slow" AllocTRES) =~ billing=([0-9]+) ]]
     local billed=${BASH_REMATCH[1]} fair=$((1200 * $(job_clocks "$slow") / 3000000))
     ((fair < 1200 && billed <= fair && billed >= fair - 1))
+}
+
+raw_usage() {
+    in_sandbox sshare --noheader --parsable2 --Users --users="$1" --format=RawUsage
+}
+
+@test "fair-share charges a slowed job as if it had run at full speed" {
+    local before job fair charged
+    before=$(raw_usage bob)
+    job=$(SUBMIT_AS=bob submit --exclusive --time=1 --wrap 'work 2')
+    wait_for_state "$job" COMPLETED
+    (($(job_clocks "$job") < 3000000))
+    fair=$((1200 * $(sacct_field "$job" ElapsedRaw) * $(job_clocks "$job") / 3000000))
+    charged=$(($(raw_usage bob) - before))
+    echo "charged $charged for $fair"
+    ((charged <= fair + 2 && charged >= fair * 9 / 10))
 }
 
 accrues_from_submission() {
@@ -117,6 +141,27 @@ ages_since() {
     sleep 2
     sandboxctl restart slurmctld
     wait_until 30 ages_since "$second" "$since"
+}
+
+aging_jobs_are() {
+    scontrol show assoc_mgr flags=qos qos=brief | grep -q "GrpJobsAccrue=N($1)"
+}
+
+@test "tasks that are cancelled out of a waiting array stop counting as aging" {
+    local blocker array
+    blocker=$(submit --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    array=$(submit --qos=brief --array=1-9 --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+    wait_until 30 aging_jobs_are 9
+    scontrol update "JobId=${array}_9" Comment=split
+    scancel "${array}_[2-4]"
+    wait_until 30 aging_jobs_are 6
+    scancel "$blocker"
+    wait_until 30 aging_jobs_are 5
+    scancel "${array}_5"
+    scancel "$array"
+    wait_until 30 aging_jobs_are 0
+    assert_equal "$(grep -c 'accrue_cnt underflow' "$SANDBOX/log/slurmctld.log")" 0
 }
 
 @test "a managed job that may preempt does, and a slowed one can be preempted" {

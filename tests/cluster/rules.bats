@@ -58,6 +58,36 @@ slowed() {
     slowed "$held"
 }
 
+@test "a job that is held while it waits lets a later one pass, and gets a new window on release" {
+    local blocker held witness released
+    blocker=$(submit --exclusive --time=1 --nodelist=n2 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    held=$(short --nodelist=n2)
+    witness=$(short --nodelist=n2)
+    wait_until 30 record_is "$held" state waiting
+    as_user alice scontrol hold "$held"
+    scancel "$blocker"
+    slowed "$witness"
+    assert_equal "$(job_field "$held" Reason)" JobHeldUser
+    released=$EPOCHSECONDS
+    as_user alice scontrol release "$held"
+    slowed "$held"
+    (($(job_record "$held" deadline) >= released + 600))
+}
+
+@test "the stretch ends before another's reservation begins, and before one's own ends" {
+    local before inside
+    scontrol create reservation ReservationName=later Nodes=n1 Users=bob StartTime=now+225 Duration=60
+    scontrol create reservation ReservationName=own Nodes=n2 Users=alice StartTime=now Duration=4
+    before=$(short --nodelist=n1 --time=2)
+    inside=$(short --reservation=own --time=2)
+    slowed "$before"
+    slowed "$inside"
+    scontrol delete ReservationName=later
+    wait_until 30 scontrol delete ReservationName=own
+    assert_equal "$(job_field "$before" TimeLimit) $(job_field "$inside" TimeLimit)" '3:00 3:00'
+}
+
 @test "scontrol update changes a waiting job's constraint and limit, or takes it away" {
     local blocker changed moved
     blocker=$(submit --exclusive --time=1 --nodelist=n2 --wrap 'sleep 100')
