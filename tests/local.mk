@@ -23,6 +23,8 @@ asan tsan:
 print-%:
 	@printf '%s\n' '$(subst ','\'',$($*))'
 
-.PHONY: bench-controller
+.PHONY: bench-controller bench-memory
 bench-controller: all
 	COAST_BUILD=$(abs_builddir) $(top_srcdir)/tests/bench/controller
+bench-memory: all
+	COAST_BUILD=$(abs_builddir) $(top_srcdir)/tests/bench/controller_memory
