@@ -19,14 +19,16 @@ sched_coast_la_SOURCES = \
 	plugin/sched/lease.h plugin/sched/ledger.c plugin/sched/ledger.h \
 	plugin/sched/locks.c plugin/sched/locks.h plugin/sched/nodes.c plugin/sched/nodes.h \
 	plugin/sched/observe.c plugin/sched/observe.h plugin/sched/options.c \
-	plugin/sched/options.h plugin/sched/pending.c plugin/sched/pending.h \
-	plugin/sched/request.c plugin/sched/request.h plugin/sched/requeue.c \
-	plugin/sched/requeue.h plugin/sched/running.c plugin/sched/running.h \
-	plugin/sched/scan.c plugin/sched/scene.c plugin/sched/scene.h plugin/sched/screen.c \
-	plugin/sched/screen.h plugin/sched/settings.c plugin/sched/settings.h \
-	plugin/sched/shapes.c plugin/sched/shapes.h plugin/sched/solver.c \
-	plugin/sched/solver.h plugin/sched/start.c plugin/sched/start.h plugin/sched/stock.c \
-	plugin/sched/stock.h plugin/sched/waiting.c plugin/sched/waiting.h
+	plugin/sched/options.h plugin/sched/pacing.c plugin/sched/pacing.h \
+	plugin/sched/pending.c plugin/sched/pending.h plugin/sched/prefetch.c \
+	plugin/sched/prefetch.h plugin/sched/request.c plugin/sched/request.h \
+	plugin/sched/requeue.c plugin/sched/requeue.h plugin/sched/running.c \
+	plugin/sched/running.h plugin/sched/scan.c plugin/sched/scene.c plugin/sched/scene.h \
+	plugin/sched/screen.c plugin/sched/screen.h plugin/sched/settings.c \
+	plugin/sched/settings.h plugin/sched/shapes.c plugin/sched/shapes.h \
+	plugin/sched/solver.c plugin/sched/solver.h plugin/sched/start.c \
+	plugin/sched/start.h plugin/sched/stock.c plugin/sched/stock.h \
+	plugin/sched/waiting.c plugin/sched/waiting.h
 sched_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 sched_coast_la_LDFLAGS = $(controller_ldflags) -Wl,--version-script=$(srcdir)/plugin/sched_coast.map
 sched_coast_la_LIBADD = libcore.la

@@ -1,9 +1,10 @@
 /* Slurm tells a scheduler plugin nothing, so the agent polls the controller's time stamps. A change
  * leads to a scan, and a scan to a plan only if its fingerprint is new or the last plan asked for
- * one. Both are paced by what they cost, so that a large queue cannot crowd out RPCs. */
+ * one. pacing.h says when. */
 #include "plugin/sched/agent.h"
 
 #include "plugin/sched/clock.h"
+#include "plugin/sched/pacing.h"
 #include "plugin/sched/settings.h"
 #include "plugin/sched/solver.h"
 
@@ -13,10 +14,6 @@
 #define POLL (100 * MILLISECOND)
 /* To renew leases before Slurm's first pass, and to put back the forecasts that each pass wipes. */
 #define QUICK_POLL (20 * MILLISECOND)
-#define BURST_QUIET SECOND /* a burst of arrivals ends after this long without one */
-#define BURST_LONGEST (3 * SECOND)
-#define LONGEST_REST (2500 * MILLISECOND)
-#define LONGEST_FULL_REST (20 * SECOND)
 #define FAILURE_REST (30 * SECOND)
 #define REMEMBER_PERIOD (60 * SECOND)
 
@@ -33,16 +30,12 @@ struct agent {
     unsigned reconfigures;
     time_t conf_update; /* slurm.conf's, when coast.conf was read */
     time_t conf_read;
-    time_t scanned; /* the second in which the last whole scan began */
-    int64_t rest_until;
-    int64_t full_rest_until; /* no plan before this while no job could start */
-    int64_t failed_until;
-    int64_t remembered;   /* when what was learned was last saved */
-    bool planned;         /* since then */
-    bool plan_wanted;     /* the last scan found a cause, but a burst was under way */
+    time_t scanned;       /* the second in which the last whole scan began */
     uint64_t fingerprint; /* of the last scene that was planned */
-    int64_t replan_at;
-    bool deferring; /* that plan put off a start for one of stock Slurm's jobs */
+    struct pacing pacing;
+    int64_t failed_until;
+    int64_t remembered; /* when what was learned was last saved */
+    bool planned;       /* since then */
 };
 
 /* What a poll found. */
@@ -164,28 +157,13 @@ static void plan(struct agent *agent, int64_t begun)
     int64_t solve_time = clock_now() - solve_start;
     cycle_apply(cycle);
     agent->planned = true;
-    int64_t rest = (clock_now() - begun) * 30;
-    agent->full_rest_until = clock_now() + (rest < LONGEST_FULL_REST ? rest : LONGEST_FULL_REST);
     agent->fingerprint = cycle->scene->fingerprint;
-    agent->replan_at = cycle->unfinished ? time(NULL) + 2 : cycle->scene->plan.replan_at;
-    agent->deferring = cycle->scene->deferred > 0;
+    pacing_planned(&agent->pacing, cycle, begun);
     debug("coast: cycle jobs=%d started=%d lock_max_us=%" PRId64 " solve_us=%" PRId64
-          " total_us=%" PRId64,
-          jobs, cycle->started, cycle->locks.longest, solve_time, clock_now() - begun);
+          " start_us=%" PRId64 " scan_us=%" PRId64 " total_us=%" PRId64,
+          jobs, cycle->started, cycle->locks.longest, solve_time, cycle->start_time,
+          solve_start - begun, clock_now() - begun);
     cycle->locks.longest = 0;
-}
-
-/* With every node full a plan changes only forecasts, so a costly one is made less often. */
-static bool plan_can_wait(const struct agent *agent)
-{
-    const struct scene *scene = agent->cycle.scene;
-    if (clock_now() + SECOND > agent->full_rest_until)
-        return false;
-    for (int node = 0; node < scene->snapshot.node_count; node++)
-        if (scene->snapshot.nodes[node].state != COAST_NODE_UNAVAILABLE &&
-            scene_has_room(scene, node))
-            return false;
-    return true;
 }
 
 static void run_cycle(struct agent *agent, bool in_burst)
@@ -199,32 +177,17 @@ static void run_cycle(struct agent *agent, bool in_burst)
         return;
     agent->scanned = second;
     struct scene *scene = cycle->scene;
-    agent->plan_wanted = scene->to_decide > 0 && in_burst;
-    if (scene->to_decide == 0) {
-        agent->replan_at = COAST_NEVER;
-        agent->deferring = false;
-    } else if (!in_burst) {
+    bool put_off = scene->to_decide > 0 && in_burst;
+    if (scene->to_decide > 0 && !in_burst) {
         scene_finish(scene);
-        bool wanted = scene->fingerprint != agent->fingerprint || second >= agent->replan_at;
-        if (wanted && !scene->failed && plan_can_wait(agent))
-            agent->replan_at = second + 1 + (agent->full_rest_until - clock_now()) / SECOND;
-        else if (wanted || scene->failed)
+        if (scene->failed ||
+            pacing_plan_now(&agent->pacing, scene, scene->fingerprint != agent->fingerprint))
             plan(agent, begun);
     }
-    cycle->rounds += !agent->plan_wanted;
-    if (agent->deferring)
-        cycle_rescan_by(cycle, second + 1); /* backfill's plans come with no time stamp */
+    cycle->rounds += !put_off;
+    pacing_cycle_ended(&agent->pacing, cycle, begun, put_off);
     scene_destroy(cycle->scene);
     cycle->scene = NULL;
-    int64_t rest = (clock_now() - begun) * (in_burst ? 20 : 5);
-    agent->rest_until = clock_now() + (rest < LONGEST_REST ? rest : LONGEST_REST);
-}
-
-static bool burst_under_way(const struct agent *agent, const struct intake_news *news)
-{
-    int64_t now = clock_now();
-    return news->burst_first && now < news->burst_last + BURST_QUIET &&
-           now < news->burst_first + BURST_LONGEST && !cycle_observes(&agent->cycle);
 }
 
 static void tick(struct agent *agent, const struct intake_news *news)
@@ -240,12 +203,9 @@ static void tick(struct agent *agent, const struct intake_news *news)
     choose_conf(agent);
     if (!agent->in_charge)
         return;
-    time_t now = time(NULL);
-    bool in_burst = burst_under_way(agent, news);
-    bool due = (cycle->rescan_at && now >= cycle->rescan_at) || now >= agent->replan_at;
-    bool burst_over = !in_burst && (agent->plan_wanted || news->burst_first);
-    bool resting = clock_now() < agent->rest_until && !(burst_over && agent->plan_wanted);
-    if ((signs.changed || due || burst_over || !agent->scanned) && !resting)
+    bool in_burst = pacing_in_burst(news) && !cycle_observes(cycle);
+    bool changed = signs.changed || !agent->scanned || (news->burst_first && !in_burst);
+    if (pacing_scan_now(&agent->pacing, cycle, changed, in_burst))
         run_cycle(agent, in_burst);
     if (cycle->ledger.needs_save)
         schedule_job_save();
@@ -277,7 +237,7 @@ struct agent *agent_start(struct intake *intake, bool beside)
         return NULL;
     agent->beside = beside;
     agent->owners = 2;
-    agent->replan_at = COAST_NEVER;
+    agent->pacing.plan_at = COAST_NEVER;
     agent->remembered = clock_now();
     agent->conf_update = slurm_conf.last_update;
     agent->cycle.intake = intake;

@@ -4,6 +4,7 @@
 #include "plugin/sched/clock.h"
 #include "plugin/sched/lease.h"
 #include "plugin/sched/observe.h"
+#include "plugin/sched/prefetch.h"
 #include "plugin/sched/request.h"
 #include "plugin/sched/start.h"
 
@@ -36,7 +37,7 @@ static bool find_waiting(struct cycle *cycle, int index, struct target *target)
 static bool start_all(struct cycle *cycle)
 {
     const struct coast_plan *plan = &cycle->scene->plan;
-    int64_t end = clock_now() + START_BUDGET;
+    int64_t begun = clock_now(), end = begun + START_BUDGET;
     for (int i = 0; i < plan->decision_count; i++) {
         if (plan->decisions[i].action != COAST_START)
             continue;
@@ -48,6 +49,7 @@ static bool start_all(struct cycle *cycle)
         else
             cycle->unfinished = true;
     }
+    cycle->start_time = clock_now() - begun;
     return true;
 }
 
@@ -137,16 +139,30 @@ static int next_record(const struct scene *scene, int first, int *best)
     return end;
 }
 
+/* Returns the index of the last job that it covered. */
+static int prefetch_from(const struct cycle *cycle, int first)
+{
+    const struct scene *scene = cycle->scene;
+    uint32_t ids[PREFETCH_JOBS];
+    int count = 0;
+    for (; count < PREFETCH_JOBS && first + count < scene->snapshot.job_count; count++)
+        ids[count] = scene_slurm_id(&scene->snapshot.jobs[first + count]);
+    prefetch_jobs(&cycle->ledger, ids, count);
+    return first + count - 1;
+}
+
 static bool settle_rest(struct cycle *cycle)
 {
     const struct scene *scene = cycle->scene;
     struct preemptor known[32] = {0};
-    int budget = FULL_FORECASTS;
+    int budget = FULL_FORECASTS, prefetched = 0;
     for (int i = 0; i < scene->plan.decision_count;) {
         int best;
         i = next_record(scene, i, &best);
         if (!locks_breathe(&cycle->locks))
             return false;
+        if (i > prefetched)
+            prefetched = prefetch_from(cycle, i);
         struct target target;
         if (best < 0 || !find_waiting(cycle, best, &target))
             continue;
@@ -169,6 +185,7 @@ void cycle_apply(struct cycle *cycle)
 {
     bool observing = cycle_observes(cycle);
     cycle->started = 0;
+    cycle->start_time = 0;
     cycle->unfinished = false;
     if (locks_resume(&cycle->locks, observing ? LOCK_TO_TEND : LOCK_TO_START) &&
         (observing ? observe_record_all(cycle) : start_all(cycle) && settle_rest(cycle)))

@@ -28,7 +28,8 @@ struct cycle {
     uint32_t sentinel; /* a waiting job, to notice when stock Slurm wipes the forecasts */
     time_t rescan_at;  /* something is due that no change will announce; 0: nothing */
     int started;
-    bool unfinished; /* the plan was not carried out in full, so plan again */
+    int64_t start_time; /* microseconds that the starts took */
+    bool unfinished;    /* the plan was not carried out in full, so plan again */
 };
 
 static inline void cycle_rescan_by(struct cycle *cycle, time_t when)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 static const char waiting_text[] = "coast: waiting for its planned start";
+static const char brief_text[] = "coast"; /* far back in the queue, as every squeue carries it */
 
 void lease_hold(struct entry *entry, job_record_t *job, time_t end)
 {
@@ -64,9 +65,10 @@ void lease_rescue(job_record_t *job, time_t now)
 void lease_publish(const struct entry *entry, job_record_t *job)
 {
     job->state_reason = WAIT_TIME;
-    if (xstrcmp(job->state_desc, waiting_text) != 0) {
+    const char *text = entry->forecast_start && !entry->forecast_hash ? brief_text : waiting_text;
+    if (xstrcmp(job->state_desc, text) != 0) {
         xfree(job->state_desc);
-        job->state_desc = xstrdup(waiting_text);
+        job->state_desc = xstrdup(text);
         last_job_update = time(NULL);
     }
     job->start_time = entry->forecast_start;
@@ -81,6 +83,6 @@ void lease_withdraw_forecast(struct entry *entry, job_record_t *job)
     forget_forecast(entry);
     job->start_time = entry->record.begin > time(NULL) ? entry->record.begin : 0;
     xfree(job->sched_nodes);
-    if (xstrcmp(job->state_desc, waiting_text) == 0)
+    if (xstrncmp(job->state_desc, brief_text, sizeof brief_text - 1) == 0)
         xfree(job->state_desc);
 }

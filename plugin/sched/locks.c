@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #define SLICE (4 * MILLISECOND)
+#define STARTING_SLICE (10 * MILLISECOND) /* Slurm can take milliseconds over one start */
 #define PAUSE (MILLISECOND / 2)
 
 static bool acquire(struct locks *locks)
@@ -65,7 +66,7 @@ void locks_release(struct locks *locks)
 
 bool locks_breathe(struct locks *locks)
 {
-    if (clock_now() - locks->since < SLICE)
+    if (clock_now() - locks->since < (locks->held.part == WRITE_LOCK ? STARTING_SLICE : SLICE))
         return true;
     locks_release(locks);
     usleep(PAUSE);

@@ -6,6 +6,7 @@
 #include "plugin/sched/lease.h"
 #include "plugin/sched/nodes.h"
 #include "plugin/sched/pending.h"
+#include "plugin/sched/prefetch.h"
 #include "plugin/sched/requeue.h"
 #include "plugin/sched/running.h"
 
@@ -34,9 +35,14 @@ static int enrol(void *item, void *context)
     return 0;
 }
 
-static uint32_t roll_id(const struct roll *roll, int index)
+/* enrol fills in the pending jobs from the far end. */
+static void put_in_order(struct roll *roll)
 {
-    return roll->ids[index < roll->started ? index : roll->size - 1 - (index - roll->started)];
+    for (int low = roll->started, high = roll->size - 1; low < high; low++, high--) {
+        uint32_t id = roll->ids[low];
+        roll->ids[low] = roll->ids[high];
+        roll->ids[high] = id;
+    }
 }
 
 static void visit(struct cycle *cycle, job_record_t *job)
@@ -61,33 +67,43 @@ static void visit(struct cycle *cycle, job_record_t *job)
         pending_visit(cycle, entry, job);
 }
 
-static bool begin_scene(struct cycle *cycle, struct roll *roll)
+static bool call_roll(struct cycle *cycle, struct roll *roll)
 {
     *roll = (struct roll){
         .size = list_count(job_list), .rescue = !cycle->rescued && cycle->conf, .now = time(NULL)};
-    roll->ids = malloc(((size_t)roll->size + 1) * sizeof *roll->ids);
-    cycle->scene = scene_create(cycle->conf, node_record_count, roll->now);
-    if (!roll->ids || !cycle->scene)
+    roll->ids = calloc((size_t)roll->size + 1, sizeof *roll->ids);
+    if (!roll->ids)
         return false;
     list_for_each(job_list, enrol, roll);
+    put_in_order(roll);
     cycle->rescued = true;
+    return true;
+}
+
+static void copy_cluster(struct cycle *cycle)
+{
     uint64_t layout = nodes_copy(cycle->scene, cycle->conf);
-    shapes_begin(&cycle->shapes, layout, node_record_count, roll->size);
+    shapes_begin(&cycle->shapes, layout, node_record_count, list_count(job_list));
     cycle->scene->fingerprint = layout;
     cycle->reference =
         coast_power_reference(cycle->scene->snapshot.models, cycle->scene->snapshot.model_count);
     cycle->sentinel = 0;
     cycle->rescan_at = 0;
-    return true;
 }
 
 /* Returns false with the locks already let go. */
 static bool visit_all(struct cycle *cycle, const struct roll *roll)
 {
-    for (int i = 0; i < roll->started + roll->pending; i++) {
+    int count = roll->started + roll->pending;
+    if (!locks_breathe(&cycle->locks))
+        return false;
+    copy_cluster(cycle);
+    for (int i = 0; i < count; i++) {
         if (!locks_breathe(&cycle->locks))
             return false;
-        job_record_t *job = find_job_record(roll_id(roll, i));
+        if (i % PREFETCH_JOBS == 0)
+            prefetch_jobs(&cycle->ledger, roll->ids + i, count - i);
+        job_record_t *job = find_job_record(roll->ids[i]);
         if (job)
             visit(cycle, job);
     }
@@ -101,8 +117,9 @@ bool cycle_scan(struct cycle *cycle)
     if (!locks_take(&cycle->locks, LOCK_TO_TEND))
         return false;
     cycle->scan_start = clock_now();
-    struct roll roll;
-    bool begun = begin_scene(cycle, &roll);
+    cycle->scene = scene_create(cycle->conf, node_record_count, time(NULL));
+    struct roll roll = {0};
+    bool begun = cycle->scene && call_roll(cycle, &roll);
     bool whole = begun && visit_all(cycle, &roll);
     if (whole || !begun)
         locks_release(&cycle->locks);

@@ -150,18 +150,32 @@ static int by_standing(const void *left, const void *right)
     return a->kind != b->kind ? (int)a->kind - (int)b->kind : a->index - b->index;
 }
 
+/* Moves the job at from[i] to i, in place, one cycle of the permutation at a time. */
+static void permute(struct coast_job *jobs, int *from, int count)
+{
+    for (int first = 0; first < count; first++) {
+        if (from[first] == first)
+            continue;
+        struct coast_job displaced = jobs[first];
+        for (int at = first, next; from[at] != at; at = next) {
+            next = from[at];
+            jobs[at] = next == first ? displaced : jobs[next];
+            from[at] = at;
+        }
+    }
+}
+
 static void rank(struct scene *scene)
 {
     struct coast_snapshot *snapshot = &scene->snapshot;
-    size_t most = snapshot->job_count < SCENE_MAX_JOBS ? snapshot->job_count : SCENE_MAX_JOBS;
-    struct coast_job *sorted = malloc((most + 1) * sizeof *sorted);
-    if (!sorted) {
+    int *order = calloc((size_t)snapshot->job_count + 1, sizeof *order);
+    if (!order) {
         scene->failed = true;
         return;
     }
     if (scene->claim_count > 0)
         qsort(scene->claims, (size_t)scene->claim_count, sizeof *scene->claims, by_standing);
-    size_t kept = 0;
+    int count = 0;
     for (int i = 0; i < scene->claim_count; i++) {
         const struct claim *claim = &scene->claims[i];
         uint64_t priority = (uint64_t)(scene->claim_count - i);
@@ -169,17 +183,18 @@ static void rank(struct scene *scene)
             snapshot->holds[claim->index].priority = priority;
         } else if (claim->kind == CLAIM_RIVAL) {
             scene->rivals[claim->index].priority = priority;
-        } else if (kept < most) {
-            sorted[kept] = snapshot->jobs[claim->index];
-            sorted[kept++].priority = priority;
         } else {
-            const struct coast_job *job = &snapshot->jobs[claim->index];
-            snapshot->backlog_cpu_seconds += (double)job->total_cpus * (double)job->limit;
+            snapshot->jobs[claim->index].priority = priority;
+            order[count++] = claim->index;
         }
     }
-    free(snapshot->jobs);
-    snapshot->jobs = sorted;
-    snapshot->job_count = (int)kept;
+    permute(snapshot->jobs, order, count);
+    free(order);
+    for (; count > SCENE_MAX_JOBS; count--) {
+        const struct coast_job *job = &snapshot->jobs[count - 1];
+        snapshot->backlog_cpu_seconds += (double)job->total_cpus * (double)job->limit;
+    }
+    snapshot->job_count = count;
 }
 
 static uint64_t mix_all(uint64_t hash, const int64_t *values, size_t size)

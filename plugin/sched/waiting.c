@@ -87,8 +87,8 @@ void waiting_manage(struct visit *visit, const struct coast_record *stored)
     struct cycle *cycle = visit->cycle;
     struct entry *entry = visit->entry;
     job_record_t *job = visit->job;
-    enum readiness readiness = admit_readiness(job, entry->record.begin, visit->now,
-                                               clock_now() - cycle->scan_start < DEPENDENCY_BUDGET);
+    bool retest = job->details->depend_list && clock_now() - cycle->scan_start < DEPENDENCY_BUDGET;
+    enum readiness readiness = admit_readiness(job, entry->record.begin, visit->now, retest);
     uint64_t shape_key = shapes_key(job);
     uint64_t key = request_key(job, shape_key);
     struct shape *shape =

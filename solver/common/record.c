@@ -130,56 +130,110 @@ static bool add(json_object *object, const char *key, json_object *value)
     return false;
 }
 
-/* Tenths are finer than any model, and keep the comment short. */
-static json_object *new_real(double number)
+/* The body is written directly, as json-c takes ten times as long and a controller may have to
+ * write a whole queue's records at once. There is room for every key with its longest value. */
+struct body {
+    char text[256 + COUNT(fields) * 64];
+    size_t length;
+};
+
+static void append(struct body *body, const char *text)
 {
-    int64_t tenths = number > 0 ? llround(fmin(number, 1e17) * 10) : 0;
-    if (tenths % 10 == 0)
-        return json_object_new_int64(tenths / 10);
-    char text[32];
-    snprintf(text, sizeof text, "%lld.%d", (long long)(tenths / 10), (int)(tenths % 10));
-    return json_object_new_double_s((double)tenths / 10, text);
+    size_t length = strlen(text);
+    memcpy(body->text + body->length, text, length + 1);
+    body->length += length;
 }
 
-static bool write_number(json_object *body, const struct field *field,
-                         const struct coast_record *record)
+static void append_key(struct body *body, const char *key)
+{
+    append(body, body->text[body->length - 1] == '{' ? "\"" : ",\"");
+    append(body, key);
+    append(body, "\":");
+}
+
+/* Tenths are finer than any model, and keep the comment short. */
+static void append_number(struct body *body, const char *key, double number)
+{
+    long long tenths = number > 0 ? llround(fmin(number, 1e17) * 10) : 0;
+    char text[32] = "0";
+    if (tenths % 10)
+        snprintf(text, sizeof text, "%lld.%lld", tenths / 10, tenths % 10);
+    else if (tenths)
+        snprintf(text, sizeof text, "%lld", tenths / 10);
+    append_key(body, key);
+    append(body, text);
+}
+
+static void append_word(struct body *body, const char *key, const char *word)
+{
+    append_key(body, key);
+    append(body, "\"");
+    for (; *word; word++) {
+        char text[8] = {*word};
+        if ((unsigned char)*word < ' ' || *word == '"' || *word == '\\')
+            snprintf(text, sizeof text, "\\u%04x", (unsigned char)*word);
+        append(body, text);
+    }
+    append(body, "\"");
+}
+
+static double field_value(const struct field *field, const struct coast_record *record)
 {
     const void *member = (const char *)record + field->offset;
-    double number = field->type == U32   ? *(const uint32_t *)member
-                    : field->type == I64 ? (double)*(const int64_t *)member
-                                         : *(const double *)member;
-    return (number == 0 && !field->always) || add(body, field->key, new_real(number));
+    return field->type == U32   ? *(const uint32_t *)member
+           : field->type == I64 ? (double)*(const int64_t *)member
+                                : *(const double *)member;
 }
 
-static json_object *new_body(const struct coast_record *record)
+static void write_body(struct body *body, struct coast_record record)
 {
-    json_object *body = json_object_new_object();
-    bool ok = body && add(body, "version", json_object_new_int(COAST_RECORD_VERSION)) &&
-              add(body, "state", json_object_new_string(states[record->state]));
-    for (int i = 0; ok && i < COUNT(fields); i++)
-        ok = write_number(body, &fields[i], record);
-    if (ok && record->clock != COAST_CLOCK_UNSTATED)
-        ok = add(body, "clock", json_object_new_string(clocks[record->clock]));
-    if (ok && record->reason[0])
-        ok = add(body, "reason", json_object_new_string(record->reason));
-    if (ok)
-        return body;
-    json_object_put(body);
-    return NULL;
+    if (!record.khz)
+        record.top_khz = 0; /* it means nothing alone, and a queue has many such records */
+    append(body, "{");
+    append_number(body, "version", COAST_RECORD_VERSION);
+    append_word(body, "state", states[record.state]);
+    for (const struct field *field = fields; field < fields + COUNT(fields); field++)
+        if (field->always || field_value(field, &record) != 0)
+            append_number(body, field->key, field_value(field, &record));
+    if (record.clock != COAST_CLOCK_UNSTATED)
+        append_word(body, "clock", clocks[record.clock]);
+    if (record.reason[0])
+        append_word(body, "reason", record.reason);
+    append(body, "}");
 }
 
-char *coast_record_write(const char *comment, const struct coast_record *record)
+static bool has_site_text(const char *comment)
+{
+    static const char start[] = "{\"coast\":{\"version\":";
+    if (!comment || !*comment)
+        return false;
+    const char *end = strchr(comment, '}');
+    return strncmp(comment, start, sizeof start - 1) != 0 || !end || strcmp(end, "}}") != 0;
+}
+
+static char *merge(const char *comment, const char *body)
 {
     json_object *root = parse_object(comment);
     bool ok = true;
     if (!root) {
         root = json_object_new_object();
-        ok = root && (!comment || !*comment || add(root, "site", json_object_new_string(comment)));
+        ok = root && add(root, "site", json_object_new_string(comment));
     }
     const char *text = NULL;
-    if (ok && add(root, "coast", new_body(record)))
+    if (ok && add(root, "coast", parse_object(body)))
         text = json_object_to_json_string_ext(root, JSON_C_TO_STRING_NOSLASHESCAPE);
     char *copy = text ? strdup(text) : NULL;
     json_object_put(root);
     return copy;
+}
+
+char *coast_record_write(const char *comment, const struct coast_record *record)
+{
+    struct body body;
+    bool alone = !has_site_text(comment);
+    body.length = 0;
+    append(&body, alone ? "{\"coast\":" : "");
+    write_body(&body, *record);
+    append(&body, alone ? "}" : "");
+    return alone ? strdup(body.text) : merge(comment, body.text);
 }

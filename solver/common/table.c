@@ -3,9 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Runs of consecutive keys, such as job ids, stay side by side, which spares a walk over them a
+ * cache miss for each. */
 static struct coast_row **bucket(const struct coast_table *table, uint64_t key)
 {
-    return &table->buckets[coast_mix(0, key) & (table->bucket_count - 1)];
+    return &table->buckets[(coast_mix(0, key >> 10) + key) & (table->bucket_count - 1)];
 }
 
 static void insert(struct coast_table *table, struct coast_row *row)

@@ -62,6 +62,41 @@ static void record_preserves_the_sites_comment(void **state)
     assert_written("[1]", &sample, "{\"site\":\"[1]\",");
 }
 
+static void record_keeps_site_keys_that_follow_it(void **state)
+{
+    (void)state;
+    char *text = coast_record_write("{\"coast\":{\"version\":1},\"a\":{\"b\":1}}", &sample);
+    assert_memory_equal(text, version_1, strlen(version_1) - 1);
+    assert_string_equal(text + strlen(version_1) - 1, ",\"a\":{\"b\":1}}");
+    free(text);
+}
+
+static void record_survives_extreme_values(void **state)
+{
+    (void)state;
+    struct coast_record record, extreme;
+    memset(&extreme, 0x7f, sizeof extreme);
+    extreme.state = COAST_RECORD_OBSERVED;
+    extreme.clock = COAST_CLOCK_OVERRIDDEN;
+    strcpy(extreme.reason, "\"}}\\\n\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1");
+    for (int site = 0; site < 2; site++) {
+        char *text = coast_record_write(site ? "note" : NULL, &extreme);
+        assert_int_equal(coast_record_read(text, &record), 1);
+        assert_string_equal(record.reason, extreme.reason);
+        assert_int_equal(record.khz, extreme.khz);
+        free(text);
+    }
+}
+
+static void record_without_a_forecast_is_short_but_has_the_promised_keys(void **state)
+{
+    (void)state;
+    struct coast_record record = {.state = COAST_RECORD_WAITING, .top_khz = 3000000};
+    assert_written(NULL, &record,
+                   "{\"coast\":{\"version\":1,\"state\":\"waiting\",\"khz\":0,\"deadline\":0,"
+                   "\"planned_joules\":0,\"baseline_joules\":0,\"submitted_limit_minutes\":0}}");
+}
+
 static void record_tells_absent_from_damaged(void **state)
 {
     (void)state;
@@ -165,6 +200,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(record_round_trips),
         cmocka_unit_test(record_preserves_the_sites_comment),
+        cmocka_unit_test(record_keeps_site_keys_that_follow_it),
+        cmocka_unit_test(record_survives_extreme_values),
+        cmocka_unit_test(record_without_a_forecast_is_short_but_has_the_promised_keys),
         cmocka_unit_test(record_tells_absent_from_damaged),
         cmocka_unit_test(equal_sets_are_kept_once),
         cmocka_unit_test(table_records_stay_put_until_swept),
