@@ -159,10 +159,10 @@ static void plan(struct agent *agent, int64_t begun)
     agent->planned = true;
     agent->fingerprint = cycle->scene->fingerprint;
     pacing_planned(&agent->pacing, cycle, begun);
-    debug("coast: cycle jobs=%d started=%d lock_max_us=%" PRId64 " solve_us=%" PRId64
-          " start_us=%" PRId64 " scan_us=%" PRId64 " total_us=%" PRId64,
-          jobs, cycle->started, cycle->locks.longest, solve_time, cycle->start_time,
-          solve_start - begun, clock_now() - begun);
+    debug("coast: cycle jobs=%d started=%d lock_max_us=%" PRId64 " scan_us=%" PRId64
+          " solve_us=%" PRId64 " start_us=%" PRId64 " total_us=%" PRId64,
+          jobs, cycle->started, cycle->locks.longest, solve_start - begun, solve_time,
+          cycle->start_time, clock_now() - begun);
     cycle->locks.longest = 0;
 }
 
