@@ -20,8 +20,8 @@ submit_random() {
     count=$((count < $1 ? count : $1))
     ((count == 1)) || options+=(--array="1-$count%$((2 + RANDOM % 4))")
     [[ ${last_job-} || ${options[1]-} != --dependency* ]] || unset 'options[1]'
-    local seconds=0.$((RANDOM % 8)) SUBMIT_AS=${users[RANDOM % 2]}
-    last_job=$(submit "${options[@]}" --job-name=soak --output=/dev/null faults/job "$seconds")
+    local seconds=0.$((RANDOM % 8)) user=${users[RANDOM % 2]}
+    last_job=$(SUBMIT_AS=$user submit "${options[@]}" --job-name=soak --output=/dev/null faults/job "$seconds")
     submitted=$((submitted + count))
 }
 
