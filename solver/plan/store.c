@@ -85,6 +85,17 @@ static int read_lines(const struct coast_store_format *format, void *target,
     return result < 0 ? -1 : 1;
 }
 
+/* A last line with no ending is the only sign of a file that was cut short between or within its
+ * numbers. In a wide encoding, a line ending may finish with a zero byte. */
+static bool is_cut_short(const char *path)
+{
+    FILE *file = fopen(path, "re");
+    int last = file && fseek(file, -1, SEEK_END) == 0 ? fgetc(file) : EOF;
+    if (file)
+        fclose(file);
+    return last != '\n' && last != '\r' && last != '\0';
+}
+
 int coast_store_load(const struct coast_store_format *format, void *target, const char *path,
                      struct coast_error *error)
 {
@@ -96,6 +107,9 @@ int coast_store_load(const struct coast_store_format *format, void *target, cons
     if (!text)
         return errno == ENOENT ? 0 : coast_fail(error, "%s", reason.text);
     int result = read_lines(format, target, text, error);
+    if (result > 0 && is_cut_short(path))
+        result = coast_fail(error, "%s:%ld: damaged entry: the line has no ending", path,
+                            coast_text_line_number(text));
     coast_text_close(text);
     return result;
 }

@@ -161,7 +161,7 @@ static void history_is_the_same_after_an_editor_saved_it(void **state)
     char content[128];
     snprintf(content, sizeof content,
              "\xEF\xBB\xBF"
-             "coast-history 1 \r\n\r\n %" PRIu64 "\t1  1 250000000",
+             "coast-history 1 \r\n\r\n %" PRIu64 "\t1  1 250000000 \r\n",
              kind);
     struct coast_history *history = coast_history_create();
     assert_int_equal(load_history(history, content), 0);
