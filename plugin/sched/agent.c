@@ -83,7 +83,7 @@ static void choose_conf(struct agent *agent)
     if (cycle->stand_down != before)
         agent->scanned = 0;
     if (cycle->conf && conf->mode == COAST_MODE_ON)
-        intake_open(cycle->intake, conf, cycle->sentinel != 0);
+        intake_open(cycle->intake, conf, cycle->sentinel != 0, cycle->exposed);
     else
         intake_replace(cycle->intake, conf, NULL);
 }
@@ -177,6 +177,7 @@ static void run_cycle(struct agent *agent, bool in_burst)
         return;
     agent->scanned = second;
     struct scene *scene = cycle->scene;
+    cycle->exposed = cycle->exposed && scene->to_decide > 0;
     bool put_off = scene->to_decide > 0 && in_burst;
     if (scene->to_decide > 0 && !in_burst) {
         scene_finish(scene);

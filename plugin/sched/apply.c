@@ -74,12 +74,12 @@ static bool could_preempt(job_record_t *job, struct preemptor *known, size_t cou
     return slot->can;
 }
 
-/* Only stock backfill can keep free nodes for a job against srun and salloc. That matters enough
- * where losing them would get the job cancelled. */
-static bool risks_cancellation(const struct scene *scene, int index, const job_record_t *job)
+/* Only stock backfill can keep such a node against every job. Screening stops most, but that is not
+ * enough where losing the node would get the job cancelled. */
+static bool counts_on_free_node(const struct scene *scene, int index)
 {
     const struct coast_decision *decision = &scene->plan.decisions[index];
-    for (int i = 0; job_own_deadline(job) && i < decision->placement_count; i++)
+    for (int i = 0; i < decision->placement_count; i++)
         if (scene_has_room(scene, scene->plan.placements[decision->first_placement + i].node))
             return true;
     return false;
@@ -156,6 +156,7 @@ static bool settle_rest(struct cycle *cycle)
     const struct scene *scene = cycle->scene;
     struct preemptor known[32] = {0};
     int budget = FULL_FORECASTS, prefetched = 0;
+    bool exposed = false;
     for (int i = 0; i < scene->plan.decision_count;) {
         int best;
         i = next_record(scene, i, &best);
@@ -172,12 +173,17 @@ static bool settle_rest(struct cycle *cycle)
                             coast_reason_name(decision->reason));
         else if (could_preempt(target.job, known, sizeof known / sizeof *known))
             lease_hand_back(&cycle->ledger, target.entry, target.job, "preemptor");
-        else if (risks_cancellation(scene, best, target.job))
+        else if (job_own_deadline(target.job) && counts_on_free_node(scene, best))
             lease_hand_back(&cycle->ledger, target.entry, target.job,
                             coast_reason_name(COAST_REASON_OVERLOAD));
         else
             forecast(scene, best, &target, &budget);
+        exposed = exposed || (entry_is(target.entry, COAST_RECORD_WAITING) &&
+                              counts_on_free_node(scene, best));
     }
+    if (exposed && !cycle->exposed)
+        cycle_rescan_by(cycle, time(NULL));
+    cycle->exposed = exposed;
     return true;
 }
 

@@ -19,6 +19,7 @@ struct cycle {
     struct coast_history *history;
     bool history_changed;
     unsigned rounds; /* scans that ended in a plan, or needed none */
+    bool exposed;    /* in the last plan, a waiting job counts on a node that has room */
     bool rescued;    /* leases were renewed since the controller took charge */
 
     /* Of the last scan. */

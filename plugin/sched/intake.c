@@ -56,6 +56,16 @@ static bool looks_managed(const struct coast_conf *conf, const job_desc_msg_t *r
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
 
+/* A lease would fail an --immediate request, and delays a person, so it is given sparingly. */
+static bool could_overtake(const struct intake *intake, const job_desc_msg_t *request)
+{
+    if (!request->priority || request->dependency)
+        return false;
+    if (!request->script)
+        return intake->exposed && !request->immediate && request->het_job_offset == NO_VAL;
+    return (intake->jobs_waiting || intake->news.burst_first) && is_plain_batch(request);
+}
+
 static uint32_t requested_minutes(const job_desc_msg_t *request)
 {
     if (request->time_limit != NO_VAL)
@@ -105,8 +115,7 @@ void intake_submitted(struct intake *intake, job_desc_msg_t *request)
     } else if (managed) {
         lease(intake, request, now);
         note_arrival(intake);
-    } else if (open && (intake->jobs_waiting || intake->news.burst_first) &&
-               is_plain_batch(request) && request->priority && !request->dependency) {
+    } else if (open && could_overtake(intake, request)) {
         lease(intake, request, now);
     }
     pthread_mutex_unlock(&intake->mutex);
@@ -172,11 +181,13 @@ void intake_wake(struct intake *intake)
     pthread_mutex_unlock(&intake->mutex);
 }
 
-void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting)
+void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting,
+                 bool exposed)
 {
     pthread_mutex_lock(&intake->mutex);
     intake->conf = conf;
     intake->jobs_waiting = jobs_waiting;
+    intake->exposed = exposed;
     intake->open_until = clock_now() + OPEN_FOR;
     pthread_mutex_unlock(&intake->mutex);
 }

@@ -28,7 +28,7 @@ struct intake {
     pthread_cond_t wake;
     const struct coast_conf *conf;
     int64_t open_until;
-    bool jobs_waiting;
+    bool jobs_waiting, exposed;
     uint64_t merged_hash; /* of the last AdminComment that a record was carried into */
     char *unmerged;       /* that comment as it was given */
     struct intake_news news;
@@ -48,8 +48,10 @@ void intake_wake(struct intake *intake);
 
 /* Leases the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
  * collecting jobs. conf must live until it is replaced. While jobs are waiting, stock Slurm's new
- * batch jobs get a first lease too, so that the agent sees them before they start. */
-void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting);
+ * batch jobs get a first lease too, so that the agent sees them before they start. While one is
+ * exposed to losing a free node, so do srun and salloc. */
+void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting,
+                 bool exposed);
 
 /* If it was opened with old, goes on with conf, or stops leasing if that is NULL. */
 void intake_replace(struct intake *intake, const struct coast_conf *old,

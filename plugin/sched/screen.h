@@ -10,4 +10,8 @@
  * lease. */
 bool screen_newcomer(struct cycle *cycle, struct entry *entry, job_record_t *job, time_t now);
 
+/* For a stock job that is held, dependent, over a limit or about to begin. It gives no warning
+ * before it takes free nodes, so it is a rival for them already. */
+void screen_blocked(struct cycle *cycle, job_record_t *job, time_t now);
+
 #endif

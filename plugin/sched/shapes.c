@@ -204,6 +204,7 @@ static void place_in_scene(const struct shapes *shapes, struct scene *scene, str
     const uint64_t *eligible = coast_sets_get(&shapes->sets, shape->set);
     shape->top_khz = first_top_khz(&scene->snapshot, eligible);
     place->set = scene_add_set(scene, eligible);
+    shape->open_set = -1;
     if (shape->preferred >= 0) {
         shape->preferred_set =
             scene_add_set(scene, coast_sets_get(&shapes->sets, shape->preferred));

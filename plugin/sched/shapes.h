@@ -17,6 +17,7 @@ struct shape {
     unsigned scan;          /* the one whose scene the members below belong to */
     struct coast_job place; /* set, quotas and choices */
     int preferred_set;
+    int open_set;            /* its nodes that have room now, or -1 until a rival needs it */
     uint32_t preferred_room; /* for how many more jobs the preferred nodes are free */
     uint32_t top_khz;        /* of one eligible node; 0 if none has a model */
 };

@@ -1,6 +1,7 @@
 #include "plugin/sched/stock.h"
 
 #include "plugin/sched/admit.h"
+#include "plugin/sched/screen.h"
 
 bool stock_could_start(const job_record_t *job, time_t now)
 {
@@ -41,6 +42,7 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
     bool planned = job->priority && add_backfill_plan(scene, job);
     if (!stock_could_start(job, now)) {
         entry->stock_since = 0;
+        screen_blocked(cycle, job, now);
         return;
     }
     if (!entry->stock_since)

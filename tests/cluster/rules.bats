@@ -212,6 +212,58 @@ never_overlap() {
     done
 }
 
+# overtake HOW: asks for n3, for longer than any window, in a way that gives coast little warning.
+overtake() {
+    local request=(--partition=plain --job-name=later --exclusive --nodelist=n3 --time=60) parent
+    case $1 in
+    srun | salloc) as_user alice "$1" "${request[@]}" sleep 100 &>/dev/null 3>&- & ;;
+    begin) submit "${request[@]}" --begin=now+5 --wrap 'sleep 100' ;;
+    dependency)
+        parent=$(submit --partition=plain --nodelist=n4 --wrap 'sleep 4')
+        submit "${request[@]}" --dependency="afterany:$parent" --wrap 'sleep 100'
+        ;;
+    release) submit "${request[@]}" --hold --wrap 'sleep 100' ;;
+    esac
+}
+
+is_planned() {
+    [[ $(job_field "$1" SchedNodes) == n* ]]
+}
+
+later_is_behind() {
+    [[ $(squeue --noheader --name=later --format=%r) =~ ^(Priority|Resources|ReqNodeNotAvail) ]]
+}
+
+@test "nor does srun, salloc, or a job whose begin time, dependency or hold ends" {
+    local how blocker wide later
+    for how in srun salloc begin dependency release; do
+        echo "$how"
+        blocker=$(submit --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+        wait_for_state "$blocker" RUNNING
+        wide=$(submit --exclusive --nodelist=n2,n3 --time=1 --wrap true)
+        wait_until 30 is_planned "$wide"
+        later=$(overtake "$how")
+        wait_until 30 record_is "$wide" state stock
+        [[ $how != release ]] || scontrol release "$later"
+        wait_until 30 later_is_behind
+        scancel "$blocker"
+        wait_for_state "$wide" COMPLETED 30
+        clear_queue
+    done
+}
+
+@test "srun still gets a free node that a waiting job can spare for so long" {
+    local blocker wide
+    blocker=$(submit --exclusive --nodelist=n2 --time=1 --wrap 'sleep 100')
+    wait_for_state "$blocker" RUNNING
+    wide=$(submit --exclusive --nodelist=n2,n3 --time=1 --wrap 'work 0')
+    wait_until 30 is_planned "$wide"
+    as_user alice srun --immediate=15 --exclusive --nodelist=n3 --time=1 true
+    as_user alice srun --immediate --nodelist=n4 --time=1 true
+    scancel "$blocker"
+    slowed "$wide"
+}
+
 @test "a suspended job resumes and ends" {
     local job
     job=$(submit --exclusive --time=1 --wrap 'work 3')
