@@ -13,7 +13,7 @@ static void *gauge(void *unused)
 {
     char name[32];
     snprintf(name, sizeof name, "heap.%d", (int)getpid());
-    while (sleep(1) == 0) {
+    for (;; sleep(1)) {
         struct mallinfo2 heap = mallinfo2();
         int file = open(name, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
         if (file >= 0) {
