@@ -3,9 +3,9 @@
 #include "plugin/spank/release.h"
 
 #include "plugin/spank/controller.h"
+#include "plugin/spank/thread.h"
+#include "solver/common/hurried.h"
 
-#include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
@@ -14,11 +14,17 @@ enum {
     PATIENCE_SECONDS = 5
 };
 
+/* With neither, a call only asks. */
+struct news {
+    enum coast_record_clock clock;
+    int64_t lifted_at;
+};
+
 struct call {
     atomic_int owners; /* the caller and the thread; the last one frees it */
     uint32_t job_id;
     struct coast_clock_plan plan;
-    enum coast_record_clock news; /* UNSTATED only asks */
+    struct news news;
     bool done;
 };
 
@@ -48,23 +54,40 @@ static bool update_record(const slurm_job_info_t *job, const struct coast_record
     return done;
 }
 
+static struct coast_clock_plan plan_of(const slurm_job_info_t *job,
+                                       const struct coast_record *record)
+{
+    int64_t stretch = ((int64_t)record->limit_minutes - record->submitted_limit_minutes) * 60;
+
+    return (struct coast_clock_plan){
+        .min_khz = job->cpu_freq_min,
+        .max_khz = job->cpu_freq_max,
+        .restarts = record->restarts,
+        .clock = record->clock,
+        .hurried = record->hurry_at > 0,
+        .started = stretch >= COAST_HURRY_LEAST_SECONDS ? job->start_time : 0,
+        .asked_at = time(NULL),
+    };
+}
+
 static bool act_on(struct call *call, const slurm_job_info_t *job)
 {
     struct coast_record record;
 
     if (!is_slowed(job, &record))
         return true;
-    if (call->news == COAST_CLOCK_UNSTATED) {
-        call->plan = (struct coast_clock_plan){.min_khz = job->cpu_freq_min,
-                                               .max_khz = job->cpu_freq_max,
-                                               .restarts = record.restarts,
-                                               .clock = record.clock};
+    if (call->news.clock == COAST_CLOCK_UNSTATED && !call->news.lifted_at) {
+        call->plan = plan_of(job, &record);
         return true;
     }
-    if ((!call->plan.unknown && record.restarts != call->plan.restarts) ||
-        !coast_clock_is_news(record.clock, call->news))
+    if (!call->plan.unknown && record.restarts != call->plan.restarts)
         return true;
-    record.clock = call->news;
+    if (coast_clock_is_news(record.clock, call->news.clock))
+        record.clock = call->news.clock;
+    else if (call->news.lifted_at && !record.lifted_at)
+        record.lifted_at = call->news.lifted_at;
+    else
+        return true;
     return update_record(job, &record);
 }
 
@@ -90,21 +113,7 @@ static void *make_call(void *argument)
     return NULL;
 }
 
-/* The thread takes none of slurmstepd's signals. */
-static bool start_thread(pthread_t *thread, struct call *call)
-{
-    sigset_t all;
-    sigset_t before;
-
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    bool started = pthread_create(thread, NULL, make_call, call) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return started;
-}
-
-static bool call_controller(uint32_t job_id, struct coast_clock_plan *plan,
-                            enum coast_record_clock news)
+static bool call_controller(uint32_t job_id, struct coast_clock_plan *plan, struct news news)
 {
     struct call *call = malloc(sizeof *call);
     struct timespec limit;
@@ -113,7 +122,7 @@ static bool call_controller(uint32_t job_id, struct coast_clock_plan *plan,
     if (!call)
         return false;
     *call = (struct call){.owners = 2, .job_id = job_id, .plan = *plan, .news = news};
-    if (!start_thread(&thread, call)) {
+    if (!coast_thread_start(&thread, make_call, call)) {
         free(call);
         return false;
     }
@@ -133,7 +142,7 @@ static bool call_controller(uint32_t job_id, struct coast_clock_plan *plan,
 void coast_controller_ask(uint32_t job_id, struct coast_clock_plan *plan)
 {
     *plan = (struct coast_clock_plan){0};
-    plan->unknown = !call_controller(job_id, plan, COAST_CLOCK_UNSTATED);
+    plan->unknown = !call_controller(job_id, plan, (struct news){0});
 }
 
 bool coast_controller_tell(uint32_t job_id, const struct coast_clock_plan *plan,
@@ -141,5 +150,12 @@ bool coast_controller_tell(uint32_t job_id, const struct coast_clock_plan *plan,
 {
     struct coast_clock_plan copy = *plan;
 
-    return call_controller(job_id, &copy, clock);
+    return call_controller(job_id, &copy, (struct news){.clock = clock});
+}
+
+bool coast_controller_tell_lifted(uint32_t job_id, const struct coast_clock_plan *plan)
+{
+    struct coast_clock_plan copy = *plan;
+
+    return call_controller(job_id, &copy, (struct news){.lifted_at = time(NULL)});
 }

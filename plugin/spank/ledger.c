@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 enum {
-    LEDGER_VERSION = 1,
+    LEDGER_VERSION = 2,
     MOST_CLAIMS = 100000,
     LOCK_TRIES = 1000,
     LOCK_PAUSE_MICROSECONDS = 5000,
@@ -176,6 +176,20 @@ struct coast_claim *coast_ledger_add(struct coast_ledger *ledger, uint32_t job_i
     claim->pid = getpid();
     claim->job_id = job_id;
     return claim;
+}
+
+void coast_ledger_catch_up(const struct coast_ledger *ledger, uint32_t job_id,
+                           struct coast_clock_plan *plan)
+{
+    for (size_t i = 0; i < ledger->count; i++) {
+        const struct coast_claim *claim = &ledger->claims[i];
+
+        if (claim->job_id != job_id || claim->plan.restarts != plan->restarts)
+            continue;
+        plan->hurried |= claim->plan.hurried;
+        if (claim->plan.asked_at > plan->asked_at)
+            plan->asked_at = claim->plan.asked_at;
+    }
 }
 
 void coast_ledger_forget(struct coast_ledger *ledger, uint32_t job_id, bool running_too)

@@ -19,7 +19,15 @@ struct coast_clock_plan {
     uint32_t restarts;
     enum coast_record_clock clock; /* what the job's record is known to say */
     bool unknown;                  /* the controller did not answer */
+    bool hurried;                  /* the cap is no longer wanted */
+    int64_t started;               /* the job's start; 0 if it will never be hurried */
+    int64_t asked_at;
 };
+
+static inline bool coast_plan_caps(const struct coast_clock_plan *plan)
+{
+    return plan->max_khz && !plan->hurried;
+}
 
 /* One step's use of the node. */
 struct coast_claim {
@@ -66,6 +74,10 @@ struct coast_claim *coast_ledger_add(struct coast_ledger *ledger, uint32_t job_i
 
 /* The calling process's claim, or NULL. */
 struct coast_claim *coast_ledger_mine(const struct coast_ledger *ledger);
+
+/* Adds to plan what the job's claims have heard from the controller since. */
+void coast_ledger_catch_up(const struct coast_ledger *ledger, uint32_t job_id,
+                           struct coast_clock_plan *plan);
 
 /* Removes a job's ended claims, or all of them. */
 void coast_ledger_forget(struct coast_ledger *ledger, uint32_t job_id, bool running_too);

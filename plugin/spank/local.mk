@@ -16,6 +16,8 @@ spank_coast_la_SOURCES = $(spank_clock_sources) \
 	plugin/spank/spank.c \
 	plugin/spank/step.c plugin/spank/step.h \
 	plugin/spank/stepd.c plugin/spank/stepd.h \
+	plugin/spank/thread.h \
+	plugin/spank/watch.c plugin/spank/watch.h \
 	solver/common/record.c
 spank_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 spank_coast_la_LDFLAGS = -module -avoid-version -shared -Wl,-z,nodelete \

@@ -25,7 +25,7 @@ static struct uses find_uses(const struct coast_ledger *ledger)
     memset(&uses, 0, sizeof uses);
     for (size_t i = 0; i < ledger->count; i++) {
         const struct coast_claim *claim = &ledger->claims[i];
-        cpu_set_t *kind = claim->plan.max_khz ? &uses.slowed : &uses.unslowed;
+        cpu_set_t *kind = coast_plan_caps(&claim->plan) ? &uses.slowed : &uses.unslowed;
 
         if (!claim->pid)
             continue;
@@ -186,8 +186,26 @@ void coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks
 
     release(ledger, clocks->root, &uses, &chosen);
     for (size_t i = 0; clocks->cap && i < ledger->count; i++)
-        if (ledger->claims[i].pid && ledger->claims[i].plan.max_khz)
+        if (ledger->claims[i].pid && coast_plan_caps(&ledger->claims[i].plan))
             cap_claim(ledger, clocks, &ledger->claims[i], &chosen);
+}
+
+bool coast_lift(struct coast_ledger *ledger, const char *root, uint32_t job_id)
+{
+    cpu_set_t cpus;
+
+    CPU_ZERO(&cpus);
+    for (size_t i = 0; i < ledger->count; i++) {
+        if (ledger->claims[i].job_id == job_id) {
+            ledger->claims[i].plan.hurried = true;
+            CPU_OR(&cpus, &cpus, &ledger->claims[i].cpus);
+        }
+    }
+    coast_settle(ledger, &(struct coast_clocks){.root = root}, NULL);
+    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++)
+        if (CPU_ISSET(cpu, &cpus) && ledger->saved[cpu].capped)
+            return false;
+    return true;
 }
 
 bool coast_claim_holds(const struct coast_ledger *ledger, const struct coast_clocks *clocks,

@@ -20,6 +20,10 @@ struct coast_clocks {
 void coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks,
                   const cpu_set_t *yielded);
 
+/* Marks the job's claims as hurried and settles. Returns whether its CPUs are all back as they were
+ * found. */
+bool coast_lift(struct coast_ledger *ledger, const char *root, uint32_t job_id);
+
 /* Reads back whether the claim's CPUs run at its plan, other than those left to Slurm. */
 bool coast_claim_holds(const struct coast_ledger *ledger, const struct coast_clocks *clocks,
                        const struct coast_claim *claim);

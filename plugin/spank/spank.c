@@ -1,6 +1,7 @@
 /* spank_coast.so: sbatch's options for coast, and the planned clock on the node. Every hook
  * succeeds, so that the plugin can never fail a job, even where it is listed as required. */
 #include "plugin/spank/step.h"
+#include "solver/common/hurried.h"
 
 #include <slurm/slurm.h>
 #include <slurm/spank.h>
@@ -56,14 +57,32 @@ static void hide_options(spank_t spank)
     spank_unsetenv(spank, "SLURM_SPANK__SLURM_SPANK_OPTION_coast_coast_sensitivity");
 }
 
+/* From the plugin's line in plugstack.conf. */
+static int64_t look_seconds(int argc, char **argv)
+{
+    static const char key[] = "hurry_check=";
+    int64_t seconds = COAST_HURRY_LOOK_SECONDS;
+
+    for (int i = 0; i < argc; i++) {
+        const char *value = strncmp(argv[i], key, strlen(key)) ? "" : argv[i] + strlen(key);
+        size_t digits = strspn(value, "0123456789");
+
+        if (digits > 0 && digits < 10 && !value[digits])
+            seconds = strtol(value, NULL, 10);
+        else
+            slurm_error("coast: plugstack.conf: ignoring \"%s\"; the only option is %sSECONDS",
+                        argv[i], key);
+    }
+    return seconds;
+}
+
 int slurm_spank_init(spank_t spank, int argc, char **argv)
 {
-    (void)argc, (void)argv;
     if (spank_context() == S_CTX_ALLOCATOR) {
         register_options(spank);
     } else if (spank_context() == S_CTX_REMOTE) {
         hide_options(spank);
-        current_step = coast_step_begin(spank);
+        current_step = coast_step_begin(spank, look_seconds(argc, argv));
     }
     return ESPANK_SUCCESS;
 }

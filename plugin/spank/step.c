@@ -3,6 +3,7 @@
 #include "plugin/spank/controller.h"
 #include "plugin/spank/settle.h"
 #include "plugin/spank/stepd.h"
+#include "plugin/spank/watch.h"
 
 #include <stdlib.h>
 #include <time.h>
@@ -22,6 +23,7 @@ struct coast_step {
     struct coast_clocks clocks;
     struct coast_clock_plan plan;
     enum coast_record_clock seen;
+    struct coast_watch *watch;
 };
 
 static bool begin(struct coast_ledger *ledger)
@@ -116,6 +118,8 @@ static void read_back(struct coast_step *step, const struct coast_claim *claim)
         return;
     if (step->stepd.has_request)
         note(&step->seen, COAST_CLOCK_OVERRIDDEN);
+    else if (claim->plan.hurried)
+        return;
     else if (!coast_claim_holds(step->ledger, &step->clocks, claim))
         note(&step->seen, COAST_CLOCK_FAILED);
     else if (step->stepd.is_batch)
@@ -130,6 +134,7 @@ static void join(struct coast_step *step)
 
     if (stepd->is_batch)
         coast_ledger_forget(step->ledger, stepd->job_id, false);
+    coast_ledger_catch_up(step->ledger, stepd->job_id, &step->plan);
 
     struct coast_claim *claim = coast_ledger_add(step->ledger, stepd->job_id);
 
@@ -182,7 +187,7 @@ static struct coast_step *create(spank_t spank)
     return NULL;
 }
 
-struct coast_step *coast_step_begin(spank_t spank)
+struct coast_step *coast_step_begin(spank_t spank, int64_t look_seconds)
 {
     struct coast_step *step = create(spank);
 
@@ -200,6 +205,8 @@ struct coast_step *coast_step_begin(spank_t spank)
     }
     if (!step->plan.unknown) /* or the step would wait for the controller twice */
         report(step);
+    if (step->seen != COAST_CLOCK_FAILED)
+        step->watch = coast_watch_start(step->ledger, sysfs_root, &step->plan, look_seconds);
     return step;
 }
 
@@ -222,6 +229,7 @@ void coast_step_end(struct coast_step *step)
 {
     if (!step)
         return;
+    coast_watch_stop(step->watch);
     if (begin(step->ledger)) {
         leave(step);
         end(step->ledger);

@@ -8,8 +8,9 @@
 
 struct coast_step;
 
-/* Before the task plugins run: learns the job's plan, sets the clock and reports. May be NULL. */
-struct coast_step *coast_step_begin(spank_t spank);
+/* Before the task plugins run: learns the job's plan, sets the clock and reports. Then looks
+ * whether the job is hurried, at most every look_seconds; 0: never. May return NULL. */
+struct coast_step *coast_step_begin(spank_t spank, int64_t look_seconds);
 
 /* After Slurm has undone the step's own request: checks the clock once more, restores it if this
  * was the job's last step here, and frees step, which may be NULL. */

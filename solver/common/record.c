@@ -39,6 +39,8 @@ static const struct field {
     FIELD(eligible, I64, false),
     FIELD(begin, I64, false),
     FIELD(accrue_time, I64, false),
+    FIELD(hurry_at, I64, false),
+    FIELD(lifted_at, I64, false),
     FIELD(restarts, U32, false),
     FIELD(planned_seconds, REAL, false),
     FIELD(expected_seconds, REAL, false),

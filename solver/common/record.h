@@ -37,6 +37,8 @@ struct coast_record {
     int64_t deadline;
     int64_t begin;       /* the user's --begin */
     int64_t accrue_time; /* where Slurm rations aging: since when the waiting job has aged */
+    int64_t hurry_at;    /* when the controller asked for full speed again */
+    int64_t lifted_at;   /* when a node had gone back to it */
     uint32_t submitted_limit_minutes;
     uint32_t limit_minutes; /* the stretched limit, once set */
     uint32_t restarts;      /* the job's requeue count when this was written */
@@ -46,6 +48,19 @@ struct coast_record {
     double expected_seconds; /* the same work at full speed */
     char reason[24];         /* coast_reason_name */
 };
+
+/* How many times as fast the job is expected to go once its cap is lifted. */
+static inline double coast_record_gain(const struct coast_record *record)
+{
+    bool known = record->expected_seconds > 0 && record->planned_seconds > record->expected_seconds;
+    return known ? record->planned_seconds / record->expected_seconds : 1;
+}
+
+/* For how long a job that began at start, and whose cap was lifted, had run slowed. */
+static inline double coast_record_slow_seconds(const struct coast_record *record, int64_t start)
+{
+    return record->lifted_at > start ? (double)(record->lifted_at - start) : 0;
+}
 
 /* Returns 1 and fills record if comment (which may be NULL) holds one, 0 if it holds none, and
  * -1 if its "coast" key is damaged or of a later version. */

@@ -249,6 +249,21 @@ static void figures_scale_to_the_run_time(void **state)
     expect_saving(",\"state\":\"observed\"" EXPECTED, "2G|Performance|", OUTCOME_OBSERVED, 0);
 }
 
+static void a_hurried_job_saves_only_while_it_was_slowed(void **state)
+{
+    (void)state;
+    struct ledger ledger =
+        work_out("JobID|Start|End|AdminComment\n1|1700000000|1700000100|{\"coast\":{\"version\":1,"
+                 "\"khz\":1600000,\"planned_joules\":700,\"baseline_joules\":1000" APPLIED EXPECTED
+                 ",\"hurry_at\":1700000010,\"lifted_at\":1700000040}}\n");
+    assert_int_equal(ledger.runs->outcome, OUTCOME_HURRIED);
+    assert_near(ledger.runs->saving, 40 * 0.3);
+    assert_near(ledger.runs->baseline, 40 + 60 * 2);
+    ledger_clear(&ledger);
+    expect_saving(APPLIED EXPECTED ",\"hurry_at\":5", NULL, OUTCOME_APPLIED, 30);
+    expect_saving(APPLIED EXPECTED ",\"lifted_at\":5", NULL, OUTCOME_HURRIED, 0);
+}
+
 static void late_means_after_the_deadline_or_never(void **state)
 {
     (void)state;
@@ -278,6 +293,7 @@ int main(void)
         cmocka_unit_test(steps_can_refute_the_record),
         cmocka_unit_test(a_minimal_record_is_believed_unless_refuted),
         cmocka_unit_test(figures_scale_to_the_run_time),
+        cmocka_unit_test(a_hurried_job_saves_only_while_it_was_slowed),
         cmocka_unit_test(late_means_after_the_deadline_or_never),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

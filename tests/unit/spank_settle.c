@@ -144,6 +144,28 @@ static void the_last_of_overlapping_steps_restores(void **state)
     expect(*state, 1, "schedutil", TOP);
 }
 
+static void a_lifted_job_stays_so_and_its_neighbour_stays_capped(void **state)
+{
+    struct node *node = *state;
+
+    assert_true(arrive(node, 1, "0-1", LOW));
+    assert_true(arrive(node, 1, "0-1", LOW));
+    assert_true(arrive(node, 2, "2", MID));
+    assert_true(coast_lift(node->ledger, node->root, 1));
+    expect(node, 0, "schedutil", TOP);
+    depart(node, 0);
+    expect(node, 1, "schedutil", TOP);
+    expect(node, 2, "performance", MID);
+
+    struct coast_clock_plan same_run = {0};
+    struct coast_clock_plan next_run = {.restarts = 1};
+
+    coast_ledger_catch_up(node->ledger, 1, &same_run);
+    coast_ledger_catch_up(node->ledger, 1, &next_run);
+    assert_true(same_run.hurried);
+    assert_false(next_run.hurried);
+}
+
 static void a_cpu_that_jobs_share_runs_at_the_higher_clock(void **state)
 {
     assert_true(arrive(*state, 1, "0-2", LOW));
@@ -265,6 +287,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         ON_A_NODE(the_last_of_overlapping_steps_restores),
+        ON_A_NODE(a_lifted_job_stays_so_and_its_neighbour_stays_capped),
         ON_A_NODE(a_cpu_that_jobs_share_runs_at_the_higher_clock),
         ON_A_NODE(a_policy_is_capped_only_by_a_job_that_has_all_of_it),
         ON_A_NODE(a_site_limit_is_never_lifted),

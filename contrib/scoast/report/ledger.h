@@ -39,6 +39,7 @@ enum outcome {
     OUTCOME_OBSERVED,
     OUTCOME_FULL_SPEED,
     OUTCOME_APPLIED,
+    OUTCOME_HURRIED,     /* applied, and then lifted */
     OUTCOME_ASSUMED,     /* the record has no word on the clock, and no step contradicts it */
     OUTCOME_UNCONFIRMED, /* requested, but the node never answered */
     OUTCOME_NOT_APPLIED,

@@ -99,6 +99,7 @@ static void explain_plans(const struct speaker *speaker, const struct tally *tal
 {
     static const char *const reasons[OUTCOME_COUNT] = {
         [OUTCOME_STOCK] = "no saving, since coast left the start to stock Slurm.",
+        [OUTCOME_HURRIED] = "a saving only until coast went back to full speed for a waiting job.",
         [OUTCOME_OVERRIDDEN] = "no saving, since the frequency was overridden.",
         [OUTCOME_NOT_APPLIED] =
             "no saving, since the frequency was not applied; see scoast doctor.",

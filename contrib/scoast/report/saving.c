@@ -41,7 +41,7 @@ static enum outcome judge_clock(const struct coast_record *record, const struct 
     if (record->clock == COAST_CLOCK_FAILED)
         return OUTCOME_NOT_APPLIED;
     if (record->clock == COAST_CLOCK_APPLIED)
-        return OUTCOME_APPLIED;
+        return record->lifted_at ? OUTCOME_HURRIED : OUTCOME_APPLIED;
     if (record->clock == COAST_CLOCK_REQUESTED || record->khz < record->top_khz)
         return OUTCOME_UNCONFIRMED;
     if (record->top_khz || !record->khz)
@@ -63,7 +63,7 @@ static enum outcome judge_outcome(const struct run *run, const struct evidence *
 
 static bool ran_as_planned(enum outcome outcome)
 {
-    return outcome == OUTCOME_APPLIED || outcome == OUTCOME_ASSUMED ||
+    return outcome == OUTCOME_APPLIED || outcome == OUTCOME_HURRIED || outcome == OUTCOME_ASSUMED ||
            outcome == OUTCOME_FULL_SPEED;
 }
 
@@ -84,6 +84,23 @@ static void scale_to_run_time(struct run *run)
         run->planned = run->baseline;
 }
 
+/* The work that was done after the cap was lifted cost what it does in the baseline. With no start
+ * to measure from, that is taken to be all of it. */
+static void split_at_lift(struct run *run)
+{
+    const struct coast_record *record = &run->record;
+    double slow = 0;
+    if (run->scaled && run->start >= 0)
+        slow = fmin(coast_record_slow_seconds(record, run->start), (double)run->elapsed);
+    double rest = run->baseline;
+    if (run->scaled)
+        rest = ((double)run->elapsed - slow) * coast_record_gain(record) * record->baseline_joules /
+               record->planned_seconds;
+    double part = slow > 0 ? slow / (double)run->elapsed : 0;
+    run->planned = part * run->planned + rest;
+    run->baseline = part * run->baseline + rest;
+}
+
 static void judge_energy(struct run *run, const struct evidence *evidence)
 {
     run->planned = run->baseline = run->saving = run->potential = NAN;
@@ -94,6 +111,8 @@ static void judge_energy(struct run *run, const struct evidence *evidence)
                     record->planned_joules > 0 && record->baseline_joules > 0;
     if (modelled)
         scale_to_run_time(run);
+    if (modelled && run->outcome == OUTCOME_HURRIED)
+        split_at_lift(run);
     double gain = modelled ? run->baseline - run->planned : 0;
     bool own_clock =
         record->clock == COAST_CLOCK_OVERRIDDEN || evidence->other || evidence->matched;
@@ -129,6 +148,7 @@ const char *saving_outcome_name(enum outcome outcome)
         [OUTCOME_OBSERVED] = "observed",
         [OUTCOME_FULL_SPEED] = "full speed",
         [OUTCOME_APPLIED] = "applied",
+        [OUTCOME_HURRIED] = "hurried",
         [OUTCOME_ASSUMED] = "assumed",
         [OUTCOME_UNCONFIRMED] = "unconfirmed",
         [OUTCOME_NOT_APPLIED] = "not applied",
