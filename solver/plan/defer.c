@@ -8,7 +8,7 @@
 
 /* The least part of its energy that a job must save by waiting, and what full caution adds. */
 static const double LEAST_GAIN = 0.02;
-static const double CAUTIOUS_GAIN = 0.13;
+static const double CAUTIOUS_GAIN = 0.18;
 
 enum {
     LONG_QUEUE = 2000 /* behind so many jobs that had to wait, none waits by choice */
@@ -127,7 +127,7 @@ static bool find_hope(struct coast_schedule *schedule, const struct coast_task *
     query.latest = task->patience - schedule->round->boot_seconds;
     query.length = 1 + (int64_t)slot->seconds;
     return catch_up(schedule) && coast_search(&hopes->searcher, &hopes->timeline, &query, hope) &&
-           hope->start > schedule->round->now &&
+           hope->start > schedule->round->now && hope->waste <= slot->waste &&
            hope->joules < worth_waiting_for(schedule->round, task, slot->joules);
 }
 

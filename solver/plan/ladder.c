@@ -108,12 +108,14 @@ void coast_ladder_build(struct coast_ladder *ladder, struct coast_schedule *sche
     }
     double risk = coast_outlook_risk(task, prospect);
     ladder->rent = 0;
-    for (int i = 0; i < parts.count; i++)
-        ladder->rent +=
-            fmax(coast_outlook_rent(round, parts.list[i].type, prospect),
-                 coast_power_added_watts(parts.list[i].type->power,
-                                         coast_power_top(parts.list[i].type->power), risk)) *
-            parts.list[i].share / parts.share;
+    for (const struct part *part = parts.list; part < parts.list + parts.count; part++) {
+        /* What a node that could sleep costs while it is on already prices its time so far. */
+        const struct coast_power *power = part->type->power;
+        double at_risk =
+            coast_power_added_watts(power, coast_power_top(power), risk) - part->type->static_watts;
+        ladder->rent += fmax(coast_outlook_rent(round, part->type, prospect), at_risk) *
+                        part->share / parts.share;
+    }
 
     int64_t step = coast_max(round->snapshot->limit_step, 1);
     make_rung(&ladder->rungs[0], &parts, task, 0, step);

@@ -1,5 +1,6 @@
 libcore_la_SOURCES += \
 	solver/plan/arena.c solver/plan/arena.h \
+	solver/plan/awake.c solver/plan/awake.h \
 	solver/plan/burst.c solver/plan/burst.h \
 	solver/plan/check.c \
 	solver/plan/classes.c solver/plan/classes.h \
@@ -8,6 +9,7 @@ libcore_la_SOURCES += \
 	solver/plan/decide.c solver/plan/decide.h \
 	solver/plan/defer.c solver/plan/defer.h \
 	solver/plan/history.c solver/plan/history.h \
+	solver/plan/hurry.c solver/plan/hurry.h \
 	solver/plan/ladder.c solver/plan/ladder.h \
 	solver/plan/memory.c solver/plan/memory.h \
 	solver/plan/outlook.c solver/plan/outlook.h \
@@ -19,6 +21,7 @@ libcore_la_SOURCES += \
 	solver/plan/recall.c solver/plan/recall.h \
 	solver/plan/rivals.c solver/plan/rivals.h \
 	solver/plan/round.c solver/plan/round.h \
+	solver/plan/scarce.c solver/plan/scarce.h \
 	solver/plan/schedule.c solver/plan/schedule.h \
 	solver/plan/search.c solver/plan/search.h \
 	solver/plan/slot.c solver/plan/slot.h \
@@ -45,6 +48,7 @@ check_PROGRAMS += tests/unit/plan_models
 check_PROGRAMS += tests/unit/plan_no_memory
 tests_unit_plan_no_memory_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray
+check_PROGRAMS += tests/unit/plan_pressure
 check_PROGRAMS += tests/unit/plan_properties
 check_PROGRAMS += tests/unit/plan_rules
 endif

@@ -4,8 +4,8 @@
  * that is slowed pays that for every second it adds. On a quiet cluster the rent is 0.
  *
  * Jobs are not a fluid, though. Most that are late needed many nodes while long jobs held a few,
- * and a job whose length is near the slack does that harm with every second it is slowed. That is
- * the risk, which sets a second price on its time. */
+ * and the time that those have lost is not won back by hurrying them (hurry.h). That is the
+ * risk, which sets a second price on its time. */
 #include "solver/plan/outlook.h"
 
 #include "solver/plan/cost.h"
@@ -25,16 +25,21 @@ static const double STREAM_BURSTS = 4;
 /* The part of the nodes' time that slowed jobs may fill. */
 static const double MOST_BUSY = 0.85;
 
+/* Work comes in bursts, so its price is set for this many times the mean load, though for no more
+ * than this part of the nodes. That keeps efficient nodes from being tied up by slowed jobs. */
+static const double PEAK = 2;
+static const double MOST_PEAK = 0.5;
+
 /* Caution is full once the load and the largest recent queue take this part of the nodes. */
 static const double CROWDED = 0.7;
 static const double WIDTH_MEMORY = 14 * 86400;
 
 /* The risk of holding a node longer, for each of these as long as the slack: the work that is
- * unfinished, the job's expected run time, and its limit. Chosen by replaying public traces, to
- * make about as few jobs late as stock backfill does. */
-static const double RISK_OF_WORK = 0.4;
-static const double RISK_OF_RUN = 0.7;
-static const double RISK_OF_LIMIT = 0.9;
+ * unfinished, the job's expected run time, and its limit. It grows with their squares. Chosen by
+ * replaying public traces, to make no more jobs late than stock backfill does. */
+static const double RISK_OF_WORK = 0.6;
+static const double RISK_OF_RUN = 0.35;
+static const double RISK_OF_LIMIT = 0.1;
 
 enum {
     SAMPLE_SECONDS = 30,
@@ -240,9 +245,10 @@ static struct coast_prospect assess(struct coast_round *round, const uint64_t *s
         return (struct coast_prospect){0};
     outlook->effort += (int64_t)round->type_count * PRICE_STEPS * 16;
     double crowding = fmin((demand / capacity + load->widest / nodes) / CROWDED, 1);
+    double peak = fmax(demand, fmin(demand * PEAK, capacity * MOST_PEAK));
     return (struct coast_prospect){
         .load = demand / capacity,
-        .price = demand > capacity * MOST_BUSY ? INFINITY : clearing_price(round, demand),
+        .price = demand > capacity * MOST_BUSY ? INFINITY : clearing_price(round, peak),
         .unfinished = unfinished / nodes + outlook->queued,
         .caution = steady * crowding * crowding,
         .open_ended = steady > 0,
@@ -278,9 +284,9 @@ double coast_outlook_risk(const struct coast_task *task, const struct coast_pros
 {
     double slack = fmax(task->slack, 1);
     double likely = fmin(task->work / slack, 1), possible = fmin((double)task->length / slack, 1);
-    return prospect->caution *
-           (RISK_OF_WORK * prospect->unfinished / slack + RISK_OF_RUN * likely * likely +
-            RISK_OF_LIMIT * possible * possible);
+    double ahead = prospect->unfinished / slack;
+    return prospect->caution * (RISK_OF_WORK * ahead * ahead + RISK_OF_RUN * likely * likely +
+                                RISK_OF_LIMIT * possible * possible);
 }
 
 /* The busier its nodes, the more of its slack a job keeps back. */

@@ -54,18 +54,24 @@ static int compare_scarcity(const struct coast_resources *one, const struct coas
     return order((double)one->memory_mb, (double)other->memory_mb);
 }
 
-/* Among nodes that cost the same, leaves the most room for other jobs: nodes that others do not
- * depend on, then the least GRES and memory, then the tightest fit in CPUs and in time. */
+/* Scarce nodes come last. Among the rest that cost the same, this leaves the most room for other
+ * jobs: nodes that others do not depend on, then the site's order, then the least GRES and memory,
+ * then the tightest fit in CPUs and in time. */
 static int compare_offers(const void *a, const void *b, void *context)
 {
     const struct coast_offer *first = a, *second = b;
     const struct coast_round *round = context;
+    if (first->waste != second->waste)
+        return first->waste - second->waste;
     if (fabs(first->price - second->price) > SAME_PRICE * first->price)
         return order(first->price, second->price);
     if (round->wanted[first->node] != round->wanted[second->node])
         return order(round->wanted[first->node], round->wanted[second->node]);
-    int scarcity = compare_scarcity(&round->snapshot->nodes[first->node].capacity,
-                                    &round->snapshot->nodes[second->node].capacity);
+    const struct coast_node *one = &round->snapshot->nodes[first->node];
+    const struct coast_node *other = &round->snapshot->nodes[second->node];
+    if (one->weight != other->weight)
+        return order(one->weight, other->weight);
+    int scarcity = compare_scarcity(&one->capacity, &other->capacity);
     if (scarcity)
         return scarcity;
     if (first->spare != second->spare)

@@ -10,6 +10,7 @@ struct coast_offer {
     uint32_t least, most; /* CPUs */
     uint32_t cpus;        /* taken; 0 if the node was not picked */
     uint32_t spare;       /* CPUs that would stay free beside it */
+    int waste;            /* see coast_scarce_waste */
     bool pinned;          /* picked to meet a quota */
     double joules;        /* of taking it */
     double price;         /* joules for each CPU that the job has a use for */

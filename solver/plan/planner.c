@@ -3,8 +3,11 @@
  */
 #include "solver/plan/planner.h"
 
+#include "solver/plan/awake.h"
 #include "solver/plan/decide.h"
+#include "solver/plan/hurry.h"
 #include "solver/plan/memory.h"
+#include "solver/plan/scarce.h"
 #include "solver/plan/spread.h"
 #include "solver/plan/validate.h"
 
@@ -13,6 +16,7 @@
 enum {
     RESCUE_EFFORT = 3000000, /* past this, no further order is tried */
     FEW_LATE = 8,            /* with more, urgency is tried for a broken promise only */
+    SOME_LATE = 60,          /* with more, no job makes way */
 };
 
 struct coast_planner {
@@ -61,6 +65,7 @@ void coast_plan_clear(struct coast_plan *plan)
 {
     free(plan->decisions);
     free(plan->placements);
+    free(plan->hurried);
     *plan = (struct coast_plan){.replan_at = COAST_NEVER};
 }
 
@@ -149,10 +154,33 @@ static struct coast_schedule *first_schedule(struct coast_planner *planner,
     return better(coast_schedule_build(round, strategy), best);
 }
 
+static bool harms_none(const struct coast_schedule *other, const struct coast_schedule *best)
+{
+    for (int i = 0; i < best->round->task_count; i++)
+        if (keeps_word(best, i) && !keeps_word(other, i) &&
+            other->bookings[i].start > best->bookings[i].start)
+            return false;
+    return true;
+}
+
+/* Jobs that are late anyway let shorter ones go first, if that brings some of those in on time. */
+static struct coast_schedule *try_yielding(struct coast_schedule *best)
+{
+    if (!best || !best->could_yield || !best->late || best->late > SOME_LATE ||
+        best->round->effort > RESCUE_EFFORT)
+        return best;
+    struct coast_strategy strategy = best->strategy;
+    strategy.yielding = true;
+    struct coast_schedule *other = coast_schedule_build(best->round, strategy);
+    bool swap = !other || (other->overdue < best->overdue && harms_none(other, best));
+    coast_schedule_destroy(swap ? best : other);
+    return swap ? other : best;
+}
+
 static struct coast_schedule *find_schedule(struct coast_planner *planner,
                                             struct coast_round *round)
 {
-    struct coast_schedule *best = first_schedule(planner, round);
+    struct coast_schedule *best = try_yielding(first_schedule(planner, round));
     if (round->task_count < 2)
         return best;
     /* This one is worth any effort: it keeps every promise unless the cluster has changed. */
@@ -174,11 +202,13 @@ static bool plan_round(struct coast_planner *planner, struct coast_round *round,
 {
     if (!coast_round_prepare(round) || !coast_outlook_prepare(round, &planner->memory.load))
         return false;
+    coast_scarce_prepare(round);
     recall_forecasts(planner, round);
     struct coast_schedule *schedule = find_schedule(planner, round);
-    bool done = schedule && coast_decide(schedule, plan);
+    bool done = schedule && coast_hurry(schedule, plan) && coast_decide(schedule, plan);
     coast_schedule_destroy(schedule);
-    return done && coast_recall_store(&planner->memory.recall, round->snapshot, plan);
+    return done && coast_prefer_awake(round, plan) &&
+           coast_recall_store(&planner->memory.recall, round->snapshot, plan);
 }
 
 int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,

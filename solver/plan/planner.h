@@ -3,6 +3,7 @@
 #define COAST_PLANNER_H
 
 #include "solver/common/error.h"
+#include "solver/common/hurried.h"
 #include "solver/plan/snapshot.h"
 
 enum coast_action {
@@ -45,6 +46,8 @@ struct coast_plan {
     struct coast_placement *placements;
     int decision_count, placement_count;
     int64_t replan_at; /* plan again by then even if nothing happens; COAST_NEVER: no need */
+    int *hurried;      /* usages whose slowed jobs should go back to full speed */
+    int hurried_count;
 };
 
 /* Remembers the recent load, and its last plan, which proves that its promises can be kept. Without

@@ -58,6 +58,8 @@ struct coast_round {
     uint64_t *asleep;     /* those that must boot first */
     int64_t boot_seconds; /* the longest that any does */
     float *wanted;        /* per node: how much the jobs with few other choices need it */
+    double ample_memory;  /* MB per CPU that few nodes have */
+    uint32_t least_weight;
 
     struct coast_index usages; /* per node */
     struct coast_index holds;  /* per node, by start */

@@ -60,6 +60,7 @@ static void book(struct coast_schedule *schedule, int index, const struct coast_
     booking->first = schedule->placement_count;
     booking->count = slot->count;
     schedule->waiting += slot->start > round->now;
+    schedule->overdue += booking->end > task->due;
     for (int i = 0; i < slot->count; i++) {
         int node = slot->offers[i].node;
         struct coast_resources takes =

@@ -18,7 +18,8 @@ struct coast_strategy {
     bool guided;             /* a burst's jobs go to their guide nodes */
     bool patient;            /* a job may wait for cheaper nodes */
     const uint64_t *blocked; /* guides that are free now, but not to their own jobs; or NULL */
-    bool relaxed; /* a job that must wait may be booked late, so that others can go before it */
+    bool relaxed;  /* a job that must wait may be booked late, so that others can go before it */
+    bool yielding; /* a job that is late anyway starts no earlier than it must, within bounds */
 };
 
 struct coast_booking {
@@ -51,6 +52,8 @@ struct coast_schedule {
     uint64_t *scratch; /* an empty set */
     uint64_t *spare;   /* nodes that the guides leave unused */
     int waiting;       /* jobs booked for later */
+    int overdue;       /* jobs booked past their latest start */
+    int could_yield;   /* those of them that start now, before their forecast */
     int late;          /* jobs that wait past their latest start */
     int missed;        /* those of them that were not late in the last plan */
     int broken;        /* those of them that had a promise */

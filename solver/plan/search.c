@@ -3,6 +3,8 @@
  * they do not make up the job's CPUs or quotas, it moves on to the next change on any of them. */
 #include "solver/plan/search.h"
 
+#include "solver/plan/scarce.h"
+
 #include <math.h>
 
 enum {
@@ -215,6 +217,7 @@ static struct coast_offer make_offer(struct search *search, const struct coast_c
         .node = node,
         .least = candidate->cpus,
         .most = most_cpus(search, candidate, room),
+        .waste = coast_scarce_waste(round, task, node),
         .since = room.since,
         .until = coast_min(room.until, coast_timeline_next_hold(round, node, search->job, start)),
     };
@@ -265,6 +268,7 @@ static bool pick_at(struct search *search, int64_t start, struct coast_slot *slo
     for (int i = 0; i < slot->count; i++) {
         int type = search->round->type_of[slot->offers[i].node];
         slot->joules += slot->offers[i].joules;
+        slot->waste += slot->offers[i].waste;
         slot->seconds = fmax(slot->seconds, searcher->rates[type].seconds);
     }
     slot->boot = boot_time(search->round, slot);

@@ -19,6 +19,7 @@ struct coast_slot {
     int64_t start;
     int64_t boot; /* seconds to allow for before it runs */
     double joules;
+    int waste;                        /* summed over its offers */
     double seconds;                   /* expected, at the frequency that costs least */
     const struct coast_offer *offers; /* until the searcher is used again */
     int count;
@@ -41,7 +42,7 @@ bool coast_search(struct coast_searcher *searcher, struct coast_timeline *timeli
                   const struct coast_query *query, struct coast_slot *slot);
 
 /* Quickly tells whether a job fits on exactly these distinct nodes at query->from, taking the least
- * that it can of each. Leaves joules and seconds 0. */
+ * that it can of each. Leaves joules, waste and seconds 0. */
 bool coast_search_verify(struct coast_searcher *searcher, struct coast_timeline *timeline,
                          const struct coast_query *query, const int *nodes, int count,
                          struct coast_slot *slot);

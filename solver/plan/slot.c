@@ -8,6 +8,7 @@
 
 enum {
     LONG_QUEUE = 16,        /* late jobs */
+    YIELD_PART = 3,         /* a job makes way for at most its limit over this */
     RETRY_EFFORT = 1500000, /* after which a job that a sample made late stays so */
 };
 
@@ -56,7 +57,8 @@ static bool find_later(struct coast_schedule *schedule, const struct coast_task 
 }
 
 /* The assignment does not know of other kinds of job, so the guide may turn out to be taken. Then
- * a node that it left unused, and that costs no more, is better. */
+ * a node that it left unused, and that costs no more, is better. Nor does it know what is scarce.
+ */
 static bool find_guided(struct coast_schedule *schedule, const struct coast_task *task,
                         struct coast_slot *slot)
 {
@@ -67,11 +69,13 @@ static bool find_guided(struct coast_schedule *schedule, const struct coast_task
     if (!coast_search_node(&schedule->second_searcher, &schedule->timeline, &query, task->guide,
                            slot))
         return false;
-    if (slot->start == round->now)
+    if (slot->start == round->now && !slot->waste)
         return true;
     struct coast_slot other;
     if (find_now(schedule, task, schedule->spare, &other) &&
-        round->type_of[other.offers[0].node] <= round->type_of[task->guide])
+        (other.waste < slot->waste ||
+         (other.waste == slot->waste && slot->start > round->now &&
+          round->type_of[other.offers[0].node] <= round->type_of[task->guide])))
         *slot = other;
     return slot->start == round->now || in_time(task, slot);
 }
@@ -157,6 +161,23 @@ static bool may_relax(struct coast_schedule *schedule, const struct coast_task *
            (schedule->late > LONG_QUEUE || coast_outlook_of(round, task->job->set)->open_ended);
 }
 
+/* For a job that could start now but is late anyway: leaves a gap for much shorter jobs, which ends
+ * by the start that it was told. */
+static void make_way(struct coast_schedule *schedule, const struct coast_task *task,
+                     struct coast_slot *slot)
+{
+    struct coast_query query = coast_schedule_query(schedule, task);
+    query.from = coast_min(task->forecast_start, slot->start + task->length / YIELD_PART);
+    query.latest = task->forecast_start;
+    query.tight = true;
+    struct coast_slot later;
+    if (schedule->strategy.yielding &&
+        coast_search(&schedule->second_searcher, &schedule->timeline, &query, &later))
+        *slot = later;
+    else
+        schedule->could_yield++;
+}
+
 bool coast_slot_find(struct coast_schedule *schedule, int index, struct coast_slot *slot)
 {
     const struct coast_strategy *strategy = &schedule->strategy;
@@ -170,7 +191,9 @@ bool coast_slot_find(struct coast_schedule *schedule, int index, struct coast_sl
         return true;
     }
     if (find_now(schedule, task, NULL, slot)) {
-        if (strategy->patient && !schedule->late && coast_defer(schedule, index, slot))
+        if (relaxed && slot->start > coast_task_latest(task) && slot->start < task->forecast_start)
+            make_way(schedule, task, slot);
+        else if (strategy->patient && !schedule->late && coast_defer(schedule, index, slot))
             schedule->thrifty = true;
         return true;
     }

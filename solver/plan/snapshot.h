@@ -35,6 +35,7 @@ struct coast_node {
     int64_t sleep_after;    /* seconds idle before Slurm powers it down; 0: it stays on */
     int64_t idle_since;     /* if on and empty */
     int64_t ready_at;       /* takes no job before this: going down, or cleaning up */
+    uint32_t weight;        /* the site's: among equals, the lowest is used first */
 };
 
 /* One running job's share of one node. Unmanaged jobs are listed too. */
@@ -45,6 +46,7 @@ struct coast_usage {
     uint32_t khz;         /* 0: full speed */
     int64_t limit_end;    /* when Slurm would end it */
     int64_t expected_end; /* after now, and at most limit_end */
+    uint64_t job;         /* the builder's name for it; the planner does not look */
 };
 
 /* Nodes set aside for a time: a reservation, or stock backfill's plan for a job that is not ours.

@@ -72,6 +72,7 @@ static void draw_troubles(struct world *world, uint64_t *seed)
         usage->exclusive = draw(seed, 3) == 0;
         usage->used = (struct coast_resources){1 + draw(seed, 3), draw(seed, 3) * 1000, {0, 1}};
         usage->expected_end -= draw(seed, 1000);
+        usage->khz = i % 3 * 1000000;
     }
     for (uint32_t i = draw(seed, 4); i > 0; i--) {
         int64_t start = NOW + draw(seed, 2 * HOUR) - 600;

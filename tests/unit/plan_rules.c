@@ -204,19 +204,6 @@ static void a_flood_goes_to_slurm_and_spares_other_nodes(void **state)
     world_destroy(world);
 }
 
-/* Lets the planner see jobs arrive for some hours. */
-static void begin_stream(struct world *world)
-{
-    for (int hour = 0; hour < 8; hour++) {
-        world->snapshot.now = NOW - (8 - hour) * HOUR;
-        add_usage(world, 0, HOUR);
-        add_job(world, ALL, MINUTE, 8 * HOUR);
-        world_plan(world);
-        world->snapshot.job_count = world->snapshot.usage_count = 0;
-    }
-    world->snapshot.now = NOW;
-}
-
 static void in_a_stream_others_use_the_slack_of_a_wide_job(void **state)
 {
     (void)state;

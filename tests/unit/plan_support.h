@@ -173,6 +173,19 @@ static inline struct coast_decision *world_plan(struct world *world)
     return world->plan.decisions;
 }
 
+/* Lets the planner see jobs arrive for some hours. */
+static inline void begin_stream(struct world *world)
+{
+    for (int hour = 0; hour < 8; hour++) {
+        world->snapshot.now = NOW - (8 - hour) * HOUR;
+        add_usage(world, 0, HOUR);
+        add_job(world, ALL, MINUTE, 8 * HOUR);
+        world_plan(world);
+        world->snapshot.job_count = world->snapshot.usage_count = 0;
+    }
+    world->snapshot.now = NOW;
+}
+
 /* The nodes planned for a job, as a mask. */
 static inline uint64_t nodes_of(const struct world *world, int job)
 {

@@ -50,6 +50,23 @@ static void jobs_share_a_node_by_cpus_and_memory(void **state)
     release(&f);
 }
 
+static void a_hurried_job_goes_at_full_speed_from_its_nodes_next_look(void **state)
+{
+    (void)state;
+    struct fixture f = {0};
+    simulate(&f, NODES("n1") "PartitionName=tight Nodes=ALL\n",
+             ECO "PartitionName=tight Window=00:30:00\nNodeName=n1" MODEL,
+             "1|0|1|4|60:00|3000|||\n2|1000|1|4|20:00|100|tight||\n");
+    const struct sim_outcome *first = machine_of(&f, SIM_COAST)->outcomes;
+    assert_int_equal(first->slow_until, 1200);
+    assert_int_equal(first->end, 1200 + 2400);
+    assert_int_equal(first->limit_end, 7200);
+    assert_int_equal(start_of(&f, SIM_COAST, 1), first->end);
+    assert_int_equal(f.comparison.results[SIM_COAST].hurried, 1);
+    assert_near(f.comparison.results[SIM_COAST].energy.busy, 150 * 1200 + 300 * 2500, 1e-6);
+    release(&f);
+}
+
 static void a_sleeping_node_costs_a_boot(void **state)
 {
     (void)state;
@@ -221,6 +238,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(idle_nodes_count_over_the_common_span),
         cmocka_unit_test(jobs_share_a_node_by_cpus_and_memory),
+        cmocka_unit_test(a_hurried_job_goes_at_full_speed_from_its_nodes_next_look),
         cmocka_unit_test(a_sleeping_node_costs_a_boot),
         cmocka_unit_test(stock_takes_a_node_that_is_awake_before_a_lighter_one),
         cmocka_unit_test(backfill_never_delays_the_first_job),

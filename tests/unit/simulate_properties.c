@@ -89,7 +89,8 @@ static double watts_at(const struct sim_machine *machine, int node, int64_t time
             continue;
         cpus += share->cpus;
         memory += machine->workload->jobs[share->job].source->memory_per_node_mb;
-        watts += (power->watts[share->level] - power->idle_watts) * share->cpus / capacity->cpus;
+        int level = time < outcome->slow_until ? share->level : coast_power_top(power);
+        watts += (power->watts[level] - power->idle_watts) * share->cpus / capacity->cpus;
     }
     assert_true(cpus <= capacity->cpus && memory <= capacity->memory_mb);
     for (int i = 0; i <= machine->nap_count; i++) {

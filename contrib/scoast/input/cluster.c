@@ -41,6 +41,7 @@ static void make_node(struct scoast_cluster *cluster, int index)
         .capacity = {source->cpus, slurm->schedules_memory ? source->memory_mb : 0, {0}},
         .cpus_per_core = slurm->schedules_cores ? source->threads_per_core : 1,
         .sleep_after = source->sleep_after,
+        .weight = source->weight,
     };
     if (index && source[-1].gres == source->gres) {
         memcpy(node->capacity.gres, node[-1].capacity.gres, sizeof node->capacity.gres);

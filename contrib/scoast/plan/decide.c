@@ -110,7 +110,8 @@ static int add_running(struct scene *scene, const struct queue_job *job, struct 
         return 0;
     int64_t limit = request->limit > 0 && request->limit < INT32_MAX ? request->limit : INT32_MAX;
     int64_t end = (job->start ? job->start : now) + (job->fit.refusal ? limit : job->fit.job.limit);
-    bool slowed = job->state == QUEUE_RUNS && job->record.khz < job->record.top_khz;
+    bool slowed =
+        job->state == QUEUE_RUNS && job->record.khz < job->record.top_khz && !job->record.hurry_at;
     struct coast_usage *usage = &scene->usage;
     *usage = (struct coast_usage){
         .used = job->fit.job.per_node,

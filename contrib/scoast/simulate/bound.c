@@ -93,11 +93,15 @@ static double stretch_allowed(const struct sim_job *job, enum sim_handicap handi
     return fmin(request->max_slowdown, seconds / (double)request->limit);
 }
 
+/* A job that was hurried counts as having had its mean frequency. */
 static uint32_t lowest_khz(const struct sim_outcome *coast, enum sim_handicap handicap)
 {
     if (handicap < SIM_HANDED_BACK || (handicap < SIM_HEADROOM && coast->planned))
         return 0;
-    return coast->khz ? coast->khz : UINT32_MAX;
+    if (!coast->khz)
+        return UINT32_MAX;
+    double slow = (double)(coast->slow_until - coast->start) / (double)(coast->end - coast->start);
+    return (uint32_t)lround(slow * coast->khz + (1 - slow) * coast->top_khz);
 }
 
 /* Fills the tasks, with windows still in seconds, and returns the mean length of those. */

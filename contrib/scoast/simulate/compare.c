@@ -142,6 +142,7 @@ static int sum_up(struct sim_result *result, int64_t end)
                                    fmax(job->work, SHORTEST_RUN_SECONDS));
         result->killed += outcome->killed;
         result->slowed += outcome->khz != 0;
+        result->hurried += sim_was_hurried(outcome);
     }
     result->energy = sim_meter(machine, end);
     result->late = count_late(machine);

@@ -28,7 +28,7 @@ struct sim_result {
     bool chosen;
     struct sim_run run;
     struct sim_energy energy;
-    int late, killed, slowed;
+    int late, killed, slowed, hurried;
     struct sim_spread wait;     /* from arrival to start, boots included */
     struct sim_spread slowdown; /* from arrival to end, over the logged run time (at least 10 s) */
     double jobs_per_hour;       /* up to its own last job */

@@ -37,29 +37,19 @@ void sim_controller_submit(struct sim_controller *controller, int job)
         controller->stock->machine->workload, controller->waiting, controller->waiting_count, job);
 }
 
-/* The job's pace as the plugin believes it: by the stated sensitivity, not the true one. */
-static double believed_pace(const struct sim_machine *machine, int job)
-{
-    const struct sim_workload *workload = machine->workload;
-    const struct sim_outcome *outcome = &machine->outcomes[job];
-    double pace = 0;
-    for (int i = 0; i < outcome->share_count; i++) {
-        const struct sim_share *share = &machine->shares[outcome->first_share + i];
-        pace = fmax(pace, coast_power_pace(workload->nodes[share->node].power, workload->reference,
-                                           share->level, workload->jobs[job].request.sensitivity));
-    }
-    return pace;
-}
-
+/* Like the plugin, this goes by the stated sensitivity and not the true one. */
 void sim_controller_learn(struct sim_controller *controller, int job)
 {
     const struct sim_machine *machine = controller->stock->machine;
     const struct coast_job *request = &machine->workload->jobs[job].request;
     const struct sim_outcome *outcome = &machine->outcomes[job];
-    if (machine->workload->jobs[job].managed)
-        coast_history_observe(controller->history, request->kind, request->limit,
-                              (double)(outcome->end - outcome->start) /
-                                  believed_pace(machine, job));
+    if (!machine->workload->jobs[job].managed)
+        return;
+    double work = (double)(outcome->slow_until - outcome->start) /
+                      sim_machine_pace(machine, job, request->sensitivity, false) +
+                  (double)(outcome->end - outcome->slow_until) /
+                      sim_machine_pace(machine, job, request->sensitivity, true);
+    coast_history_observe(controller->history, request->kind, request->limit, work);
 }
 
 /* Gives a forecast to each job that started since the last cycle. The plugin learns nothing of
@@ -74,7 +64,7 @@ static void forecast_new_jobs(struct sim_controller *controller)
         if (machine->workload->jobs[job].managed)
             controller->forecasts[job] =
                 coast_history_predict(controller->history, request->kind, request->limit) *
-                believed_pace(machine, job);
+                sim_machine_pace(machine, job, request->sensitivity, false);
         controller->forecast_shares += machine->outcomes[job].share_count;
     }
 }
@@ -148,6 +138,9 @@ static int apply(struct sim_controller *controller, struct coast_plan *plan)
     int deferred = coast_plan_yield(&view->snapshot, view->rivals, view->rival_count, plan);
     if (deferred < 0)
         return -1;
+    for (int i = 0; i < plan->hurried_count; i++)
+        sim_machine_hurry(controller->stock->machine,
+                          (int)view->snapshot.usages[plan->hurried[i]].job);
     int before = controller->waiting_count, kept = 0;
     for (int i = 0; i < before; i++) {
         int job = controller->waiting[i];

@@ -5,6 +5,7 @@
 #include "contrib/scoast/simulate/tables.h"
 
 #include <math.h>
+#include <string.h>
 
 static void draw_job(struct page *page, int series, const struct sim_machine *machine, int index)
 {
@@ -18,6 +19,10 @@ static void draw_job(struct page *page, int series, const struct sim_machine *ma
              units_seconds((double)(outcome->start - job->request.eligible)).text,
              job->request.deadline < COAST_NEVER ? units_time((double)job->request.deadline).text
                                                  : "none");
+    size_t length = strlen(details);
+    if (sim_was_hurried(outcome))
+        snprintf(details + length, sizeof details - length, "Full speed from: %s\n",
+                 units_time((double)outcome->slow_until).text);
     page_job(page, &(struct page_job){
                        .label = label,
                        .details = details,
@@ -26,12 +31,15 @@ static void draw_job(struct page *page, int series, const struct sim_machine *ma
                        .khz = outcome->khz ? outcome->khz : power->khz[coast_power_top(power)],
                        .late = outcome->end > job->request.deadline,
                    });
-    double watts = 0;
+    double watts = 0, full_watts = 0;
     for (int i = 0; i < outcome->share_count; i++) {
         page_place(page, shares[i].node, shares[i].cpus);
-        watts += sim_share_watts(machine, &shares[i]);
+        watts += sim_share_watts(machine, &shares[i], false);
+        full_watts += sim_share_watts(machine, &shares[i], true);
     }
-    page_power(page, series, (double)outcome->start, (double)outcome->end, watts);
+    page_power(page, series, (double)outcome->start, (double)outcome->slow_until, watts);
+    if (sim_was_hurried(outcome))
+        page_power(page, series, (double)outcome->slow_until, (double)outcome->end, full_watts);
 }
 
 static void draw_nap(struct page *page, int series, const struct sim_comparison *comparison,

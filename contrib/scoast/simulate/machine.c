@@ -105,30 +105,50 @@ void sim_share_release(const struct sim_machine *machine, const struct sim_share
         spare->gres[kind] += used.gres[kind];
 }
 
+double sim_machine_pace(const struct sim_machine *machine, int job, double sensitivity,
+                        bool full_speed)
+{
+    const struct sim_outcome *outcome = &machine->outcomes[job];
+    double pace = 0;
+    for (int i = 0; i < outcome->share_count; i++) {
+        const struct sim_share *share = &machine->shares[outcome->first_share + i];
+        const struct coast_power *power = machine->workload->nodes[share->node].power;
+        int level = full_speed ? coast_power_top(power) : share->level;
+        pace =
+            fmax(pace, coast_power_pace(power, machine->workload->reference, level, sensitivity));
+    }
+    return pace;
+}
+
+static void set_end(struct sim_outcome *outcome, double seconds)
+{
+    int64_t end = outcome->start + (int64_t)fmax(ceil(seconds - 1e-6), 1);
+    outcome->killed = end > outcome->limit_end;
+    outcome->end = outcome->killed ? outcome->limit_end : end;
+}
+
 /* Works out from its shares when the job truly starts and ends. */
 static void time_job(struct sim_machine *machine, int index, int64_t limit)
 {
     const struct sim_workload *workload = machine->workload;
     const struct sim_job *job = &workload->jobs[index];
     struct sim_outcome *outcome = &machine->outcomes[index];
-    double pace = 0;
     for (int i = 0; i < outcome->share_count; i++) {
         const struct sim_share *share = &machine->shares[outcome->first_share + i];
         const struct coast_power *power = workload->nodes[share->node].power;
-        pace = fmax(pace,
-                    coast_power_pace(power, workload->reference, share->level, job->sensitivity));
         outcome->slowdown =
             fmax(outcome->slowdown, coast_power_slowdown(power, share->level, job->sensitivity));
         uint32_t khz = power->khz[share->level];
-        if (share->level < coast_power_top(power) && (!outcome->khz || khz < outcome->khz))
+        if (share->level < coast_power_top(power) && (!outcome->khz || khz < outcome->khz)) {
             outcome->khz = khz;
+            outcome->top_khz = power->khz[coast_power_top(power)];
+        }
         if (machine->hosts[share->node].up_at > outcome->start)
             outcome->start = machine->hosts[share->node].up_at;
     }
-    int64_t seconds = (int64_t)fmax(ceil(job->work * pace - 1e-6), 1);
-    outcome->killed = seconds > limit;
     outcome->limit_end = outcome->start + limit;
-    outcome->end = outcome->killed ? outcome->limit_end : outcome->start + seconds;
+    set_end(outcome, job->work * sim_machine_pace(machine, index, job->sensitivity, false));
+    outcome->slow_until = outcome->end;
 }
 
 int sim_machine_start(struct sim_machine *machine, int job, const struct coast_placement *picks,
@@ -149,6 +169,31 @@ int sim_machine_start(struct sim_machine *machine, int job, const struct coast_p
         occupy(machine, outcome->first_share + i);
     sim_heap_push(&machine->running, (struct sim_event){outcome->end, job});
     return 0;
+}
+
+void sim_machine_hurry(struct sim_machine *machine, int index)
+{
+    const struct sim_job *job = &machine->workload->jobs[index];
+    struct sim_outcome *outcome = &machine->outcomes[index];
+    if (outcome->hurried_at || outcome->start >= machine->now)
+        return;
+    outcome->hurried_at = machine->now;
+    int64_t look = outcome->start;
+    while (look < machine->now)
+        look = coast_hurry_next_look(outcome->start, look, COAST_HURRY_LOOK_SECONDS);
+    if (look >= outcome->end)
+        return;
+    double slow = sim_machine_pace(machine, index, job->sensitivity, false);
+    double fast = sim_machine_pace(machine, index, job->sensitivity, true);
+    outcome->slow_until = look;
+    outcome->believed_gain = sim_machine_pace(machine, index, job->request.sensitivity, false) /
+                             sim_machine_pace(machine, index, job->request.sensitivity, true);
+    set_end(outcome,
+            coast_hurried_seconds(job->work * slow, (double)(look - outcome->start), slow / fast));
+    for (int i = 0; i < machine->running.count; i++)
+        if (machine->running.events[i].item == index)
+            machine->running.events[i].time = outcome->end;
+    sim_heap_order(&machine->running);
 }
 
 static void vacate(struct sim_machine *machine, int index)

@@ -22,11 +22,20 @@ struct sim_share {
 struct sim_outcome {
     int64_t start, end, limit_end;
     int first_share, share_count;
-    uint32_t khz;    /* the lowest on its nodes; 0: full speed on all */
-    double slowdown; /* the most that the clock slowed any of its nodes */
-    bool killed;     /* reached its limit with work left */
-    bool planned;    /* started by coast's planner */
+    uint32_t khz;         /* the lowest on its nodes; 0: full speed on all */
+    uint32_t top_khz;     /* full speed on that node */
+    int64_t hurried_at;   /* when it was asked to go back to full speed; 0: it was not */
+    int64_t slow_until;   /* when its nodes did so; else its end */
+    double believed_gain; /* how much faster it then goes, by its stated sensitivity */
+    double slowdown;      /* the most that the clock slowed any of its nodes */
+    bool killed;          /* reached its limit with work left */
+    bool planned;         /* started by coast's planner */
 };
+
+static inline bool sim_was_hurried(const struct sim_outcome *outcome)
+{
+    return outcome->slow_until < outcome->end;
+}
 
 /* A node shuts down from down_at to off_at, and boots from boot_at to up_at. */
 struct sim_nap {
@@ -75,6 +84,14 @@ static inline bool sim_machine_asleep(const struct sim_machine *machine, int nod
  * Returns 0, or -1 without memory. */
 int sim_machine_start(struct sim_machine *machine, int job, const struct coast_placement *picks,
                       const int *levels, int count, int64_t limit);
+
+/* The pace of a started job for this sensitivity, at its own levels or at full speed. */
+double sim_machine_pace(const struct sim_machine *machine, int job, double sensitivity,
+                        bool full_speed);
+
+/* Sends a job back to full speed, from when its nodes next look. Its limit stays. As in the plugin,
+ * a job whose script has yet to begin is passed over. */
+void sim_machine_hurry(struct sim_machine *machine, int job);
 
 /* Ends a job whose time has come and returns it, or returns -1. */
 int sim_machine_finish(struct sim_machine *machine);

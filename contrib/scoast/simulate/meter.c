@@ -7,9 +7,11 @@ static double part_of_node(const struct sim_machine *machine, const struct sim_s
     return (double)share->cpus / sim_spec(machine->workload, share->node)->capacity.cpus;
 }
 
-double sim_share_watts(const struct sim_machine *machine, const struct sim_share *share)
+double sim_share_watts(const struct sim_machine *machine, const struct sim_share *share,
+                       bool full_speed)
 {
-    return coast_power_added_watts(machine->workload->nodes[share->node].power, share->level,
+    const struct coast_power *power = machine->workload->nodes[share->node].power;
+    return coast_power_added_watts(power, full_speed ? coast_power_top(power) : share->level,
                                    part_of_node(machine, share));
 }
 
@@ -78,7 +80,9 @@ struct sim_energy sim_meter(const struct sim_machine *machine, int64_t end)
         const struct sim_node *node = &workload->nodes[share->node];
         const struct sim_outcome *outcome = &machine->outcomes[share->job];
         double seconds = (double)(outcome->end - outcome->start);
-        energy.busy += sim_share_watts(machine, share) * seconds;
+        double slow_seconds = (double)(outcome->slow_until - outcome->start);
+        energy.busy += sim_share_watts(machine, share, false) * slow_seconds +
+                       sim_share_watts(machine, share, true) * (seconds - slow_seconds);
         energy.unfilled -= (node->power->idle_watts - node->resting_watts) *
                            part_of_node(machine, share) * seconds;
     }

@@ -31,6 +31,7 @@ static const struct table_column policy_columns[] = {
     {.key = "boot_joules", .type = COLUMN_JOULES},
     {.key = "boots", .type = COLUMN_COUNT},
     {.key = "slowed_jobs", .type = COLUMN_COUNT},
+    {.key = "hurried_jobs", .type = COLUMN_COUNT},
     {.key = "killed_jobs", .type = COLUMN_COUNT},
     {.key = "handed_back_jobs", .type = COLUMN_COUNT},
     {.key = "plans", .type = COLUMN_COUNT},
@@ -54,7 +55,7 @@ static void add_policy(struct table *table, const struct sim_comparison *compari
         result->late, result->wait.mean, result->wait.p95,
         result->slowdown.mean, result->slowdown.p95, result->jobs_per_hour,
         energy->busy, energy->idle, energy->off, energy->boot, result->run.machine.nap_count,
-        result->slowed, result->killed,
+        result->slowed, result->hurried, result->killed,
         (double)tally->handed_back, (double)tally->plans, (double)tally->faults,
     };
     /* clang-format on */
@@ -202,6 +203,7 @@ static void add_jobs(struct table *table, const struct sim_machine *machine, con
                      job->request.deadline < COAST_NEVER ? (double)job->request.deadline : NAN);
         table_number(table, outcome->khz ? (double)outcome->khz : NAN);
         add_node_list(table, machine, outcome);
+        table_number(table, sim_was_hurried(outcome) ? (double)outcome->slow_until : NAN);
     }
 }
 
@@ -216,6 +218,7 @@ struct table *sim_job_table(const struct sim_comparison *comparison)
         {.key = "deadline", .title = "DEADLINE", .type = COLUMN_TIME},
         {.key = "khz", .title = "FREQUENCY", .type = COLUMN_KHZ, .missing = "full speed"},
         {.key = "nodes", .title = "NODES", .type = COLUMN_TEXT},
+        {.key = "lifted_at", .type = COLUMN_TIME},
         {0}};
     struct table *table = table_create("Jobs", columns);
     for (int policy = 0; policy < SIM_BOUND; policy++)

@@ -60,14 +60,19 @@ static int add_usage(struct coast_snapshot *snapshot, const struct sim_machine *
         return -1;
     const struct coast_job *request = &machine->workload->jobs[share->job].request;
     const struct sim_outcome *outcome = &machine->outcomes[share->job];
+    double seconds = forecasts[share->job];
+    if (outcome->slow_until < machine->now)
+        seconds = coast_hurried_seconds(seconds, (double)(outcome->slow_until - outcome->start),
+                                        outcome->believed_gain);
     snapshot->usages[snapshot->usage_count++] = (struct coast_usage){
         .node = share->node,
         .used = sim_footprint(request, &snapshot->nodes[share->node], share->cpus),
         .exclusive = request->exclusive,
-        .khz = outcome->khz,
+        .khz = outcome->hurried_at ? 0 : outcome->khz,
         .limit_end = outcome->limit_end,
-        .expected_end = coast_history_expected_end(machine->now, outcome->start,
-                                                   forecasts[share->job], outcome->limit_end),
+        .expected_end =
+            coast_history_expected_end(machine->now, outcome->start, seconds, outcome->limit_end),
+        .job = (uint64_t)share->job,
     };
     return 0;
 }
