@@ -14,7 +14,8 @@ sched_coast_la_SOURCES = \
 	plugin/sched/admit.c plugin/sched/admit.h plugin/sched/agent.c plugin/sched/agent.h \
 	plugin/sched/aging.c plugin/sched/aging.h plugin/sched/apply.c plugin/sched/caps.c \
 	plugin/sched/caps.h plugin/sched/clock.h plugin/sched/constraint.c \
-	plugin/sched/constraint.h plugin/sched/cycle.h plugin/sched/intake.c \
+	plugin/sched/constraint.h plugin/sched/cycle.h plugin/sched/hurry.c \
+	plugin/sched/hurry.h plugin/sched/intake.c \
 	plugin/sched/intake.h plugin/sched/job.c plugin/sched/job.h plugin/sched/lease.c \
 	plugin/sched/lease.h plugin/sched/ledger.c plugin/sched/ledger.h \
 	plugin/sched/locks.c plugin/sched/locks.h plugin/sched/nodes.c plugin/sched/nodes.h \

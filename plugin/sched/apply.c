@@ -2,6 +2,7 @@
  * again and must still be asking for the same. Starts go first, as they cannot wait. */
 #include "plugin/sched/admit.h"
 #include "plugin/sched/clock.h"
+#include "plugin/sched/hurry.h"
 #include "plugin/sched/lease.h"
 #include "plugin/sched/observe.h"
 #include "plugin/sched/prefetch.h"
@@ -194,7 +195,8 @@ void cycle_apply(struct cycle *cycle)
     cycle->start_time = 0;
     cycle->unfinished = false;
     if (locks_resume(&cycle->locks, observing ? LOCK_TO_TEND : LOCK_TO_START) &&
-        (observing ? observe_record_all(cycle) : start_all(cycle) && settle_rest(cycle)))
+        (observing ? observe_record_all(cycle)
+                   : start_all(cycle) && hurry_all(cycle) && settle_rest(cycle)))
         locks_release(&cycle->locks);
     else
         cycle->unfinished = true;

@@ -134,6 +134,7 @@ static void copy_node(struct scene *scene, const node_record_t *node, struct coa
     if (node->gres_list)
         list_for_each(node->gres_list, count_node_gres, &walk);
     copy->cpus_per_core = node->tpc;
+    copy->weight = node->config_ptr ? node->config_ptr->weight : 0;
     copy->sleep_after = sleep_after(node);
     copy->idle_since = node->last_busy;
     if (copy->state != COAST_NODE_UNAVAILABLE && is_registering(node))

@@ -4,6 +4,7 @@
 #include "plugin/sched/nodes.h"
 #include "plugin/sched/observe.h"
 #include "plugin/sched/request.h"
+#include "solver/common/hurried.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -53,6 +54,11 @@ static uint32_t slowed_khz(const struct entry *entry)
     return slowed ? entry->record.khz : 0;
 }
 
+static bool was_lifted(const struct entry *entry)
+{
+    return entry_is(entry, COAST_RECORD_STARTED) && entry->record.lifted_at;
+}
+
 void running_note_pace(struct cycle *cycle, struct entry *entry, const job_record_t *job,
                        double sensitivity)
 {
@@ -89,7 +95,11 @@ static void record_as_stock(struct cycle *cycle, struct entry *entry, job_record
 static void add_usage(struct cycle *cycle, const struct entry *entry, const job_record_t *job)
 {
     time_t now = cycle->scene->snapshot.now;
-    struct coast_usage usage = {.khz = slowed_khz(entry), .limit_end = job->end_time};
+    struct coast_usage usage = {
+        .khz = entry->record.hurry_at ? 0 : slowed_khz(entry),
+        .limit_end = job->end_time,
+        .job = job->job_id,
+    };
     if (IS_JOB_SUSPENDED(job))
         usage.limit_end = job->end_time + (now - job->suspend_time) / 60 * 60 + 60;
     /* Slurm restarts the job's time once its nodes have booted. */
@@ -98,6 +108,10 @@ static void add_usage(struct cycle *cycle, const struct entry *entry, const job_
     double seconds = (double)(usage.limit_end - job->start_time);
     if (entry_is(entry, COAST_RECORD_STARTED) || entry_is(entry, COAST_RECORD_STOCK))
         seconds = entry->record.planned_seconds > 0 ? entry->record.planned_seconds : seconds;
+    if (was_lifted(entry))
+        seconds = coast_hurried_seconds(seconds,
+                                        coast_record_slow_seconds(&entry->record, job->start_time),
+                                        coast_record_gain(&entry->record));
     usage.expected_end = coast_history_expected_end(now, job->start_time, seconds, usage.limit_end);
     nodes_add_running(cycle->scene, job, usage);
 }
@@ -122,8 +136,8 @@ void running_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
         if (entry->has_record)
             running_note_pace(cycle, entry, job, policy.sensitivity);
     }
-    /* The user took the clock back, so fair-share is charged in full from here on. */
-    if (current && entry->record.clock == COAST_CLOCK_OVERRIDDEN) {
+    /* The job is no longer slowed, so fair-share is charged in full from here on. */
+    if (current && (entry->record.clock == COAST_CLOCK_OVERRIDDEN || was_lifted(entry))) {
         job->billable_tres = (double)NO_VAL;
         calc_job_billable_tres(job, job->start_time, false);
     }
@@ -137,6 +151,10 @@ void finished_visit(struct cycle *cycle, struct entry *entry, const job_record_t
         entry->record.clock != COAST_CLOCK_FAILED && entry->record.clock != COAST_CLOCK_OVERRIDDEN;
     if (entry->kind && entry->pace > 0 && ran_its_course && clock_known) {
         double seconds = (double)(job->end_time - job->start_time - job->tot_sus_time);
+        if (was_lifted(entry))
+            seconds = coast_hurried_seconds(
+                seconds, coast_record_slow_seconds(&entry->record, job->start_time),
+                1 / coast_record_gain(&entry->record));
         coast_history_observe(cycle->history, entry->kind,
                               (int64_t)entry->record.submitted_limit_minutes * 60,
                               fmax(seconds, 1) / entry->pace);

@@ -67,6 +67,23 @@ four_hours() {
     ran "$second" n3 1200000
 }
 
+@test "a job that outlasts its slack leaves the efficient node's GRES to one that needs it" {
+    local plain needy
+    plain=$(whole -p slack --time=10)
+    wait_for_state "$plain" COMPLETED
+    [[ $(job_field "$plain" NodeList) == n[12] ]]
+    needy=$(whole -p slack --time=10 --gres=fpga:1)
+    ran "$needy" n3 2000000
+}
+
+@test "the site's weights decide between equal nodes" {
+    local job
+    scontrol update NodeName=n1 Weight=50
+    job=$(whole --time=10 --exclude=n3,n4)
+    ran "$job" n2 1200000
+    scontrol update NodeName=n1 Weight=1
+}
+
 @test "Slack, FinishBy and --deadline each give a job its own deadline and clock" {
     local slack by own
     slack=$(whole -p slack -w n1 --time=10)
