@@ -357,5 +357,10 @@ int coast_plan_check(const struct coast_snapshot *snapshot, const struct coast_p
         if (fault)
             return blame(snapshot, job, fault, error);
     }
+    for (int i = 0; i < plan->hurried_count; i++) {
+        int usage = plan->hurried[i];
+        if (usage < 0 || usage >= snapshot->usage_count || !snapshot->usages[usage].khz)
+            return coast_fail(error, "the plan hurries a job that is not running slowed");
+    }
     return check_together(snapshot, plan, error);
 }

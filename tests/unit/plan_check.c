@@ -36,6 +36,18 @@ static struct world *in(void **state)
     return *state;
 }
 
+static void faults_in_hurrying(void **state)
+{
+    for (int usage = -1; usage <= 1; usage++) {
+        add_usage(in(state), 3, HOUR);
+        struct coast_plan *plan = &in(state)->plan;
+        plan->hurried = malloc(sizeof *plan->hurried);
+        assert_non_null(plan->hurried);
+        plan->hurried[plan->hurried_count++] = usage;
+        expect_fault(state, "not running slowed");
+    }
+}
+
 static void faults_in_nodes(void **state)
 {
     in(state)->plan.placements[0].node = 3;
@@ -124,6 +136,7 @@ static void faults_in_sharing(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(faults_in_hurrying, plan_soundly, tear_down),
         cmocka_unit_test_setup_teardown(faults_in_nodes, plan_soundly, tear_down),
         cmocka_unit_test_setup_teardown(faults_in_clocks_and_limits, plan_soundly, tear_down),
         cmocka_unit_test_setup_teardown(faults_in_time, plan_soundly, tear_down),

@@ -29,6 +29,14 @@ def light: map(select(.load <= 0.6));
 def names: if length == 0 then "none" elif length > 8 then "\(length) cells"
     else map(.name) | join(", ") end;
 
+# The percentage of the bound's saving that is left once it, too, must keep promises on limits,
+# keep within MaxTime and do without each job's sensitivity.
+def open_share: .parts | 100 - .promise - .["max-time"] - .sensitivity;
+
+def ceiling:
+    select(all(.parts))
+    | "Held to promises on limits, to `MaxTime` and to the mean sensitivity, the bound itself saves \(map(.by.bound.saving * open_share / 100) | mean | fixed1)% on average, and keeps under 70% of its saving in \(light | map(select(open_share < 70)) | length) of the \(light | length) cells with loads up to 0.6.";
+
 def targets:
     map(select(.by.coast.saving < -0.5)) as $dearer
     | map(select(.by.coast.late_jobs > .by.stock.late_jobs)) as $later
@@ -63,7 +71,8 @@ def report:
     "## Targets", "",
     table(["Target", "Met", "Outcome"]; targets[] | [.text, if .met then "yes" else "**no**" end, .outcome]),
     "Over \(length) cells coast saves \(map(.by.coast.saving) | "\(min | fixed1)% to \(max | fixed1)%") of stock backfill's energy (simulated).",
-    "Its slowest replay took \(map(.by.coast.cpu_seconds) | max | fixed1) CPU seconds; \(map(.by.coast.failed_plans) | add) plans failed and \(map(.by[].killed_jobs) | add) jobs were killed.", "",
+    "Its slowest replay took \(map(.by.coast.cpu_seconds) | max | fixed1) CPU seconds; \(map(.by.coast.failed_plans) | add) plans failed and \(map(.by[].killed_jobs) | add) jobs were killed.",
+    ceiling, "",
     "## Cells", "",
     "Savings are percent of stock's energy. Late jobs are stock / any fixed / per-job / coast, and the mean wait is stock / coast.", "",
     table(["Trace", "Load", "Nodes", "Idle", "Stock kWh", "Weights", "Fixed", "Any fixed", "Per-job",
