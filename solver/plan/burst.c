@@ -11,7 +11,7 @@ enum {
     NO_POOL = -1,
 };
 
-/* The pool last found for the jobs of one set. */
+/* The pool last found for the jobs of one set that are exclusive, or for those that are not. */
 struct memo {
     const struct coast_job *job;
     int pool;
@@ -96,7 +96,7 @@ static int pool_of(struct gathering *gathering, const struct coast_job *job)
     if (!job->exclusive &&
         coast_max(job->total_cpus, job->per_node.cpus) * 2 < gathering->least.cpus)
         return NO_POOL;
-    struct memo *memo = &gathering->memos[job->set];
+    struct memo *memo = &gathering->memos[job->set * 2 + job->exclusive];
     if (memo->job && has_same_pool(gathering, job, memo->job))
         return memo->pool;
     if (gathering->effort > POOL_EFFORT)
@@ -112,7 +112,7 @@ static bool list_members(struct coast_burst *burst, bool with_sleepers)
         .burst = burst,
         .with_sleepers = with_sleepers,
         .least = least_capacity(round),
-        .memos = coast_arena_get(&round->arena, (size_t)round->snapshot->sets.count,
+        .memos = coast_arena_get(&round->arena, (size_t)round->snapshot->sets.count * 2,
                                  sizeof(struct memo)),
         .scratch = coast_round_new_set(round),
     };
