@@ -1,6 +1,9 @@
-/* NODE.ledger is a header, the saved CPUs and the claims, as they lie in memory. NODE.lock is
- * empty: a record lock on byte 0 guards the ledger, and one on byte PID says that PID is alive.
- * The kernel drops both when their holder dies, and children do not inherit them. */
+/* NODE.ledger is a header, the saved CPUs, the claims, and then what each claim's watch knows. It
+ * outlasts an upgrade, and steps of the old plugin go on using it. So additions go at the end,
+ * where an older plugin passes over them and drops them.
+ *
+ * NODE.lock is empty: a record lock on byte 0 guards the ledger, and one on byte PID says that PID
+ * is alive. The kernel drops both when their holder dies, and children do not inherit them. */
 #include "plugin/spank/ledger.h"
 
 #include <errno.h>
@@ -13,7 +16,7 @@
 #include <unistd.h>
 
 enum {
-    LEDGER_VERSION = 2,
+    LEDGER_VERSION = 1,
     MOST_CLAIMS = 100000,
     LOCK_TRIES = 1000,
     LOCK_PAUSE_MICROSECONDS = 5000,
@@ -23,6 +26,78 @@ struct header {
     uint32_t version;
     uint32_t count;
 };
+
+struct stored_claim {
+    int32_t pid;
+    int64_t expires;
+    uint32_t job_id, min_khz, max_khz, restarts;
+    enum coast_record_clock clock;
+    bool unknown;
+    enum coast_record_clock seen;
+    cpu_set_t cpus, own_cpus;
+};
+
+struct stored_watch {
+    int64_t hurried, started, asked_at;
+};
+
+static bool read_claims(struct coast_claim *claims, size_t count, FILE *file)
+{
+    struct stored_claim in;
+    struct stored_watch watch;
+
+    for (size_t i = 0; i < count; i++) {
+        if (fread(&in, sizeof in, 1, file) != 1)
+            return false;
+        claims[i] = (struct coast_claim){
+            .pid = in.pid,
+            .expires = in.expires,
+            .job_id = in.job_id,
+            .plan = {.min_khz = in.min_khz,
+                     .max_khz = in.max_khz,
+                     .restarts = in.restarts,
+                     .clock = in.clock,
+                     .unknown = in.unknown},
+            .seen = in.seen,
+            .cpus = in.cpus,
+            .own_cpus = in.own_cpus,
+        };
+    }
+    for (size_t i = 0; i < count && fread(&watch, sizeof watch, 1, file) == 1; i++) {
+        claims[i].plan.hurried = watch.hurried;
+        claims[i].plan.started = watch.started;
+        claims[i].plan.asked_at = watch.asked_at;
+    }
+    return true;
+}
+
+static void write_claims(const struct coast_claim *claims, size_t count, FILE *file)
+{
+    for (size_t i = 0; i < count; i++) {
+        const struct coast_claim *claim = &claims[i];
+        struct stored_claim out = {
+            .pid = claim->pid,
+            .expires = claim->expires,
+            .job_id = claim->job_id,
+            .min_khz = claim->plan.min_khz,
+            .max_khz = claim->plan.max_khz,
+            .restarts = claim->plan.restarts,
+            .clock = claim->plan.clock,
+            .unknown = claim->plan.unknown,
+            .seen = claim->seen,
+            .cpus = claim->cpus,
+            .own_cpus = claim->own_cpus,
+        };
+
+        fwrite(&out, sizeof out, 1, file);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const struct coast_clock_plan *plan = &claims[i].plan;
+        struct stored_watch watch = {plan->hurried, plan->started, plan->asked_at};
+
+        fwrite(&watch, sizeof watch, 1, file);
+    }
+}
 
 static struct flock byte_lock(short type, off_t byte)
 {
@@ -94,7 +169,7 @@ static bool load(struct coast_ledger *ledger)
     bool whole = fread(&header, sizeof header, 1, file) == 1 && header.version == LEDGER_VERSION &&
                  header.count <= MOST_CLAIMS && reserve(ledger, header.count) &&
                  fread(ledger->saved, sizeof ledger->saved, 1, file) == 1 &&
-                 fread(ledger->claims, sizeof *ledger->claims, header.count, file) == header.count;
+                 read_claims(ledger->claims, header.count, file);
     fclose(file);
     ledger->count = whole ? header.count : 0;
     errno = EBADMSG;
@@ -139,8 +214,7 @@ bool coast_ledger_store(const struct coast_ledger *ledger)
         return false;
     fwrite(&header, sizeof header, 1, file);
     fwrite(ledger->saved, sizeof ledger->saved, 1, file);
-    if (ledger->count)
-        fwrite(ledger->claims, sizeof *ledger->claims, ledger->count, file);
+    write_claims(ledger->claims, ledger->count, file);
     bool written = !ferror(file);
     return fclose(file) == 0 && written && rename(fresh, ledger->path) == 0;
 }

@@ -270,6 +270,54 @@ static void a_damaged_ledger_or_an_open_directory_is_refused(void **state)
     assert_null(coast_ledger_open(node->root, "n2"));
 }
 
+/* A claim as the first release stored it. */
+struct first_claim {
+    int32_t pid;
+    int64_t expires;
+    uint32_t job_id;
+    struct {
+        uint32_t min_khz, max_khz, restarts;
+        enum coast_record_clock clock;
+        bool unknown;
+    } plan;
+    enum coast_record_clock seen;
+    cpu_set_t cpus, own_cpus;
+};
+
+static void the_ledger_is_shared_with_steps_of_the_first_release(void **state)
+{
+    struct node *node = *state;
+    struct coast_ledger *ledger = node->ledger;
+    const uint32_t header[] = {1, 1};
+    struct first_claim old = {
+        .pid = getpid(), .job_id = 7, .plan.max_khz = MID, .cpus = cpus_of("2")};
+    FILE *file = fopen(ledger->path, "w");
+
+    assert_non_null(file);
+    fwrite(header, sizeof header, 1, file);
+    fwrite(ledger->saved, sizeof ledger->saved, 1, file);
+    fwrite(&old, sizeof old, 1, file);
+    fclose(file);
+    assert_true(coast_ledger_begin(ledger));
+    assert_true(ledger->count == 1 && ledger->claims->job_id == 7);
+    assert_true(coast_plan_caps(&ledger->claims->plan) && CPU_ISSET(2, &ledger->claims->cpus));
+
+    ledger->claims->plan.hurried = true;
+    ledger->claims->seen = COAST_CLOCK_APPLIED;
+    assert_true(coast_ledger_end(ledger) && coast_ledger_begin(ledger));
+    assert_true(ledger->claims->plan.hurried);
+
+    uint32_t version;
+
+    assert_non_null(file = fopen(ledger->path, "r"));
+    assert_int_equal(fread(&version, sizeof version, 1, file), 1);
+    assert_int_equal(fseek(file, sizeof header + sizeof ledger->saved, SEEK_SET), 0);
+    assert_int_equal(fread(&old, sizeof old, 1, file), 1);
+    fclose(file);
+    assert_true(version == 1 && old.plan.max_khz == MID && old.seen == COAST_CLOCK_APPLIED);
+    assert_true(CPU_ISSET(2, &old.cpus));
+}
+
 static void lists_of_cpus(void **state)
 {
     static const char *const bad[] = {"", "x", "3-1", "1,,2", "0-99999", "1024", "-1", "0;1"};
@@ -296,6 +344,7 @@ int main(void)
         ON_A_NODE(a_fixed_clock_under_userspace_comes_back),
         ON_A_NODE(the_claim_of_a_dead_process_lapses),
         ON_A_NODE(a_damaged_ledger_or_an_open_directory_is_refused),
+        ON_A_NODE(the_ledger_is_shared_with_steps_of_the_first_release),
         cmocka_unit_test(lists_of_cpus),
     };
 
