@@ -82,10 +82,10 @@ saved_since() {
 # Stock Slurm saves state up to 5 s late, and after kill -9 forgets what it had not saved.
 # Submitting a held job makes it save everything up to now.
 wait_for_saved_state() {
-    local job
+    local job since=$EPOCHSECONDS
     sleep 1
     job=$(submit -p plain --hold --wrap true) && scancel "$job"
-    wait_until 60 saved_since $((EPOCHSECONDS - 1))
+    wait_until 60 saved_since "$since"
 }
 
 assert_started_by_coast() {
