@@ -163,7 +163,6 @@ static void plan(struct agent *agent, int64_t begun)
           " solve_us=%" PRId64 " start_us=%" PRId64 " total_us=%" PRId64,
           jobs, cycle->started, cycle->locks.longest, solve_start - begun, solve_time,
           cycle->start_time, clock_now() - begun);
-    cycle->locks.longest = 0;
 }
 
 static void run_cycle(struct agent *agent, bool in_burst)
@@ -173,6 +172,7 @@ static void run_cycle(struct agent *agent, bool in_burst)
     time_t second = time(NULL);
     if (!in_burst)
         intake_end_burst(cycle->intake);
+    cycle->locks.longest = 0;
     if (!cycle_scan(cycle))
         return;
     agent->scanned = second;

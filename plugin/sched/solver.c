@@ -2,6 +2,7 @@
 
 #include "plugin/sched/clock.h"
 
+#include <semaphore.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,11 +13,16 @@ enum {
 
 #define STACK_BYTES ((size_t)8 << 20)
 
+/* One thread makes every plan. malloc gives each new thread one of many pools, and a large plan
+ * would leave some 15 MB behind in each of them. */
 struct solver {
     struct coast_planner *planner;
-    struct scene *scene; /* while thread runs */
+    struct scene *scene; /* from asked until answered */
     pthread_t thread;
-    atomic_bool stop;
+    bool has_thread;
+    sem_t asked, answered;
+    atomic_bool stop; /* the solve */
+    atomic_bool end;  /* the thread */
 };
 
 int start_thread(pthread_t *thread, void *(*run)(void *), void *context)
@@ -49,27 +55,39 @@ struct solver *solver_create(void)
         free(solver);
         return NULL;
     }
+    sem_init(&solver->asked, 0, 0);
+    sem_init(&solver->answered, 0, 0);
     coast_planner_set_stop(solver->planner, should_stop, solver);
     return solver;
 }
 
-static void *solve(void *context)
+static void *serve(void *context)
 {
     struct solver *solver = context;
     pthread_setname_np(pthread_self(), "coast_solve");
-    scene_solve(solver->scene, solver->planner);
-    return NULL;
+    for (;;) {
+        if (sem_wait(&solver->asked) != 0)
+            continue;
+        if (atomic_load(&solver->end))
+            return NULL;
+        scene_solve(solver->scene, solver->planner);
+        sem_post(&solver->answered);
+    }
 }
 
-static bool join(struct solver *solver, int64_t wait)
+static bool await_answer(struct solver *solver, int64_t wait)
 {
     struct timespec until = clock_timeout(wait);
-    return pthread_timedjoin_np(solver->thread, NULL, &until) == 0;
+    int status;
+    do
+        status = sem_timedwait(&solver->answered, &until);
+    while (status != 0 && errno == EINTR);
+    return status == 0;
 }
 
 static bool reap(struct solver *solver, int64_t wait)
 {
-    if (solver->scene && join(solver, wait)) {
+    if (solver->scene && await_answer(solver, wait)) {
         scene_destroy(solver->scene);
         solver->scene = NULL;
     }
@@ -88,12 +106,21 @@ struct coast_planner *solver_planner(struct solver *solver)
 
 void solver_destroy(struct solver *solver)
 {
-    if (solver && !reap(solver, SECOND)) {
+    if (!solver)
+        return;
+    bool idle = reap(solver, SECOND);
+    atomic_store(&solver->end, true);
+    sem_post(&solver->asked);
+    if (!idle) {
         pthread_detach(solver->thread);
-    } else if (solver) {
-        coast_planner_destroy(solver->planner);
-        free(solver);
+        return;
     }
+    if (solver->has_thread)
+        pthread_join(solver->thread, NULL);
+    sem_destroy(&solver->asked);
+    sem_destroy(&solver->answered);
+    coast_planner_destroy(solver->planner);
+    free(solver);
 }
 
 int solver_run(struct solver *solver, struct scene **scene, const atomic_bool *quit,
@@ -101,15 +128,15 @@ int solver_run(struct solver *solver, struct scene **scene, const atomic_bool *q
 {
     if (solver_busy(solver))
         return coast_fail(error, "an earlier solve has not ended");
+    int status = solver->has_thread ? 0 : start_thread(&solver->thread, serve, solver);
+    if (status != 0)
+        return coast_fail(error, "no thread: %s", strerror(status));
+    solver->has_thread = true;
     atomic_store(&solver->stop, false);
     solver->scene = *scene;
-    int status = start_thread(&solver->thread, solve, solver);
-    if (status != 0) {
-        solver->scene = NULL;
-        return coast_fail(error, "no thread: %s", strerror(status));
-    }
+    sem_post(&solver->asked);
     int64_t end = clock_now() + PATIENCE_SECONDS * SECOND;
-    while (!join(solver, 100 * MILLISECOND))
+    while (!await_answer(solver, 100 * MILLISECOND))
         if (clock_now() > end || atomic_load(quit)) {
             atomic_store(&solver->stop, true);
             *scene = NULL;
