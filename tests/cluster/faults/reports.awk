@@ -2,6 +2,10 @@
 # and those leaks and races whose stacks pass through our code.
 function ours(text) { return text ~ /_coast\.so|[ \/](plugin|solver)\/[a-z_\/]*\.[ch]:/ }
 
+# Slurm takes its GRES mutex and a job's GRES list in one order to start the job, and in the other to
+# purge it. Both happen under the job write lock, so they cannot meet.
+function harmless(text) { return text ~ /lock-order-inversion/ && text ~ /#1 gres_job_list_delete / }
+
 /runtime error:|ERROR: AddressSanitizer|Sanitizer:DEADLYSIGNAL/ { wanted = 30 }
 wanted-- > 0 { print }
 
@@ -10,7 +14,7 @@ wanted-- > 0 { print }
 report != "" {
     report = report "\n" $0
     if ($0 ~ last) {
-        if (ours(report)) print report
+        if (ours(report) && !harmless(report)) print report
         report = ""
     }
 }
