@@ -236,6 +236,9 @@ void scene_finish(struct scene *scene)
 {
     if (!scene->failed)
         rank(scene);
+    free(scene->claims);
+    scene->claims = NULL;
+    scene->claim_count = 0;
     if (!scene->failed)
         take_fingerprint(scene);
 }

@@ -207,8 +207,7 @@ static bool plan_round(struct coast_planner *planner, struct coast_round *round,
     struct coast_schedule *schedule = find_schedule(planner, round);
     bool done = schedule && coast_hurry(schedule, plan) && coast_decide(schedule, plan);
     coast_schedule_destroy(schedule);
-    return done && coast_prefer_awake(round, plan) &&
-           coast_recall_store(&planner->memory.recall, round->snapshot, plan);
+    return done && coast_prefer_awake(round, plan);
 }
 
 int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,
@@ -224,7 +223,7 @@ int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot
     };
     bool done = plan_round(planner, &round, plan);
     coast_arena_clear(&round.arena);
-    if (done)
+    if (done && coast_recall_store(&planner->memory.recall, snapshot, plan))
         return 0;
     coast_plan_clear(plan);
     return coast_fail(error, round.stopped ? "planning was stopped" : "out of memory");
