@@ -108,11 +108,13 @@ node_state_has() {
     victim=${running[0]}
     scontrol update NodeName=n1 State=down Reason=test
     wait_for_state "$victim" PENDING
+    scontrol hold "$victim" # or, if n1 stays down for long, it is rightly handed back
     open_gate
     assert_ran_once "${running[@]:1}" "${waiting[@]}"
     assert_started_by_coast "${waiting[@]}"
     node_is_restored n1
     scontrol update NodeName=n1 State=resume
+    scontrol release "$victim"
     wait_for_state "$victim" COMPLETED 120
     assert_equal "$(ledger_count start "$victim") $(ledger_count end "$victim")" "2 1"
     assert_started_by_coast "$victim"
