@@ -231,7 +231,9 @@ static struct intake_mark read_mark(struct intake *intake, time_t second)
 bool intake_leased(struct intake *intake, const job_record_t *job)
 {
     time_t begin = job->details->begin_time;
-    if (begin == 0 || begin > job->details->submit_time + LEASE_SECONDS)
+    time_t ahead = begin - job->details->submit_time;
+    /* Slurm makes a job's arrival its begin time, and another job's lease may end just then. */
+    if (ahead < SHORTEST_LEASE - 1 || ahead > LEASE_SECONDS)
         return false;
     struct intake_mark used = read_mark(intake, begin);
     return used.lease && !used.user;

@@ -53,6 +53,7 @@ bool screen_newcomer(struct cycle *cycle, struct entry *entry, job_record_t *job
     }
     entry->record.eligible = ready ? job->details->submit_time : 0;
     lease_lift(entry, job, now);
+    entry->stock_since = 0; /* any plan that backfill had made for it is gone */
     queue_job_scheduler();
     return false;
 }

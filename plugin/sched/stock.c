@@ -46,7 +46,7 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
         return;
     }
     if (!entry->stock_since)
-        entry->stock_since = now;
+        entry->stock_since = time(NULL); /* backfill may have run since the scan began */
     const struct shape *shape = shapes_get(&cycle->shapes, scene, job, shapes_key(job));
     if (!shape || !shape->top_khz)
         return;

@@ -280,9 +280,16 @@ later_is_behind() {
 }
 
 @test "a managed job does not delay a higher-priority job's planned start" {
-    local blocker wide late
+    local blocker wide late began=$SECONDS
+    # The stock job arrives just as earlier jobs' leases end, and must not be taken for one of them.
+    while ((SECONDS < began + 6)); do
+        scancel "$(short)"
+        sleep 0.3
+    done
+    wait_until 30 queue_is_empty
     blocker=$(submit --partition=plain --exclusive --nodelist=n1 --time=2 --wrap 'sleep 100')
     wait_for_state "$blocker" RUNNING
+    while ((SECONDS < began + 25)); do sleep 0.3; done
     wide=$(submit --partition=plain --exclusive --nodes=4 --time=1 --wrap true)
     late=$(submit --exclusive --time=3 --wrap 'work 1')
     # This one fits before the wide job only if it is not stretched past a minute.
