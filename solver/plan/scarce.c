@@ -3,6 +3,8 @@
  * scarce only where the site's weights also put the node behind others. */
 #include "solver/plan/scarce.h"
 
+#include "solver/plan/timeline.h"
+
 enum {
     WASTES_MEMORY = 1,
     WASTES_GRES = 2,
@@ -26,16 +28,6 @@ void coast_scarce_prepare(struct coast_round *round)
     round->ample_memory = cpus > 0 ? AMPLE * memory / cpus : 0;
 }
 
-static bool wastes_gres(const struct coast_job *job, const struct coast_node *node)
-{
-    uint32_t has = 0, uses = 0;
-    for (int kind = 0; kind < COAST_GRES_KINDS; kind++) {
-        has |= node->capacity.gres[kind];
-        uses |= job->per_node.gres[kind];
-    }
-    return has && !uses;
-}
-
 static bool wastes_memory(const struct coast_round *round, const struct coast_job *job,
                           const struct coast_node *node)
 {
@@ -51,6 +43,6 @@ int coast_scarce_waste(const struct coast_round *round, const struct coast_task 
     const struct coast_node *node = &round->snapshot->nodes[index];
     if ((double)task->length <= task->slack)
         return 0;
-    return WASTES_GRES * wastes_gres(task->job, node) +
-           WASTES_MEMORY * wastes_memory(round, task->job, node);
+    bool wastes_gres = coast_has_gres(&node->capacity) && !coast_has_gres(&task->job->per_node);
+    return WASTES_GRES * wastes_gres + WASTES_MEMORY * wastes_memory(round, task->job, node);
 }

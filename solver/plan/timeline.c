@@ -36,14 +36,6 @@ static void subtract(struct coast_resources *from, const struct coast_resources 
     subtract_gres(from->gres, from->gres, used->gres);
 }
 
-static bool has_gres(const struct coast_resources *resources)
-{
-    uint32_t any = 0;
-    for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
-        any |= resources->gres[kind];
-    return any;
-}
-
 static bool holds(const struct step *step, const struct coast_resources *need, bool with_gres)
 {
     if (need->cpus > step->cpus || need->memory_mb > step->memory_mb)
@@ -162,7 +154,7 @@ static void occupy(struct coast_timeline *timeline, struct coast_lane *lane,
 {
     int first = split(lane, start);
     int last = split(lane, end);
-    bool with_gres = has_gres(used);
+    bool with_gres = coast_has_gres(used);
     for (struct step *step = lane->steps + first; step < lane->steps + last; step++) {
         step->cpus = (uint32_t)less(step->cpus, used->cpus);
         step->memory_mb = less(step->memory_mb, used->memory_mb);
@@ -223,7 +215,7 @@ static int64_t fit_resources(struct coast_timeline *timeline, int node,
     if (!lane)
         return COAST_NEVER;
     int first = step_at(lane, from), at = first;
-    bool with_gres = has_gres(need);
+    bool with_gres = coast_has_gres(need);
     for (; at + 1 < lane->count && lane->steps[at].time < from + length && from <= latest; at++)
         if (!holds(&lane->steps[at], need, with_gres))
             from = lane->steps[at + 1].time;
@@ -277,7 +269,7 @@ struct coast_room coast_timeline_room(struct coast_timeline *timeline, int node,
     if ((!lane->steps && start == timeline->round->now) || !(lane = detailed(timeline, node)))
         return room;
     int first = step_at(lane, start), at = first;
-    bool with_gres = has_gres(need);
+    bool with_gres = coast_has_gres(need);
     while (at > 0 && holds(&lane->steps[at - 1], need, with_gres))
         at--;
     room = (struct coast_room){lane->steps[at].time, COAST_NEVER, UINT32_MAX, UINT64_MAX};

@@ -50,6 +50,14 @@ void coast_timeline_take(struct coast_timeline *timeline, int node,
 /* Notes that a job is expected to keep the node on until then. */
 void coast_timeline_keep_busy(struct coast_timeline *timeline, int node, int64_t until);
 
+static inline bool coast_has_gres(const struct coast_resources *resources)
+{
+    uint32_t any = 0;
+    for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+        any |= resources->gres[kind];
+    return any;
+}
+
 static inline bool coast_resources_fit(const struct coast_resources *need,
                                        const struct coast_resources *room)
 {

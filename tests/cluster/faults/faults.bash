@@ -50,7 +50,6 @@ has_run() {
     (($(ledger_count start "$1") > 0))
 }
 
-# record_is JOB KEY VALUE
 # Shuts the gate, and leaves a slowed job running on each of n1 to n4 (in $running) and four more
 # waiting for them (in $waiting). $promises holds the deadlines of all eight.
 fill_cluster() {
