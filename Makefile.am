@@ -42,8 +42,12 @@ AM_TESTS_ENVIRONMENT = export CMOCKA_MESSAGE_OUTPUT=TAP COAST_SRCDIR='$(abs_top_
 
 include solver/common/local.mk
 include solver/assign/local.mk
-include solver/plan/local.mk
+include solver/model/local.mk
+include solver/place/local.mk
+include solver/clock/local.mk
+include solver/record/local.mk
 include solver/config/local.mk
+include plugin/wire/local.mk
 include plugin/local.mk
 include plugin/spank/local.mk
 include contrib/local.mk

@@ -1,7 +1,7 @@
 /* sched/coast: identity, start, stop and reconfigure. Stock backfill runs beside the agent. */
 #include "plugin/bridge.h"
 #include "plugin/sched/agent.h"
-#include "plugin/sched/intake.h"
+#include "plugin/sched/hold/intake.h"
 
 const char plugin_name[] = "slurm-coast energy-aware scheduler plugin";
 const char plugin_type[] = "sched/coast";

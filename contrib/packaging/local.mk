@@ -1,7 +1,6 @@
 debian_files = contrib/packaging/debian/control contrib/packaging/debian/copyright \
 	contrib/packaging/debian/prerm contrib/packaging/debian/rules
 EXTRA_DIST += $(debian_files) slurm-coast.spec
-dist_doc_DATA += doc/install.md doc/reliability.md
 
 # `make deb` and `make rpm` build from the tarball, for the Slurm that this tree is configured for.
 .PHONY: deb rpm need-slurm-source

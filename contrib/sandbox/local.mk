@@ -1,5 +1,4 @@
 EXTRA_DIST += contrib/demo
-dist_doc_DATA += doc/sandbox.md
 
 # The sandbox is installed whole, so that a package can be tried without a checkout.
 if HAVE_FUSE

@@ -3,7 +3,7 @@
  * one. pacing.h says when. */
 #include "plugin/sched/agent.h"
 
-#include "plugin/sched/clock.h"
+#include "plugin/sched/monotonic.h"
 #include "plugin/sched/pacing.h"
 #include "plugin/sched/settings.h"
 #include "plugin/sched/solver.h"

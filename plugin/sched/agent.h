@@ -2,7 +2,7 @@
 #ifndef COAST_SCHED_AGENT_H
 #define COAST_SCHED_AGENT_H
 
-#include "plugin/sched/intake.h"
+#include "plugin/sched/hold/intake.h"
 
 struct agent;
 

@@ -2,11 +2,11 @@
 #ifndef COAST_SCHED_CYCLE_H
 #define COAST_SCHED_CYCLE_H
 
-#include "plugin/sched/intake.h"
+#include "plugin/sched/hold/intake.h"
 #include "plugin/sched/ledger.h"
 #include "plugin/sched/locks.h"
-#include "plugin/sched/shapes.h"
-#include "solver/plan/history.h"
+#include "plugin/sched/read/shapes.h"
+#include "solver/model/runtimes.h"
 
 struct cycle {
     /* From one cycle to the next. */

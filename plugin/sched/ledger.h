@@ -4,7 +4,7 @@
 #define COAST_SCHED_LEDGER_H
 
 #include "plugin/compat.h"
-#include "solver/common/record.h"
+#include "solver/record/record.h"
 #include "solver/common/table.h"
 
 struct entry {

@@ -1,6 +1,6 @@
 #include "plugin/sched/locks.h"
 
-#include "plugin/sched/clock.h"
+#include "plugin/sched/monotonic.h"
 
 #include <unistd.h>
 

@@ -1,6 +1,6 @@
 #include "plugin/sched/pacing.h"
 
-#include "plugin/sched/clock.h"
+#include "plugin/sched/monotonic.h"
 
 #define BURST_QUIET SECOND /* a burst of arrivals ends after this long without one */
 #define BURST_LONGEST (3 * SECOND)

@@ -1,6 +1,6 @@
 #include "plugin/sched/solver.h"
 
-#include "plugin/sched/clock.h"
+#include "plugin/sched/monotonic.h"
 
 #include <semaphore.h>
 #include <signal.h>

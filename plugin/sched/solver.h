@@ -2,7 +2,7 @@
 #ifndef COAST_SCHED_SOLVER_H
 #define COAST_SCHED_SOLVER_H
 
-#include "plugin/sched/scene.h"
+#include "plugin/sched/read/scene.h"
 
 #include <stdatomic.h>
 

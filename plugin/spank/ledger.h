@@ -7,7 +7,7 @@
 #define COAST_SPANK_LEDGER_H
 
 #include "plugin/spank/policy.h"
-#include "solver/common/record.h"
+#include "solver/record/record.h"
 
 #include <limits.h>
 #include <stddef.h>

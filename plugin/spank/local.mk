@@ -1,4 +1,3 @@
-dist_doc_DATA += doc/node.md
 
 # The part that knows nothing of Slurm, for the unit tests too.
 spank_clock_sources = \
@@ -18,7 +17,7 @@ spank_coast_la_SOURCES = $(spank_clock_sources) \
 	plugin/spank/stepd.c plugin/spank/stepd.h \
 	plugin/spank/thread.h \
 	plugin/spank/watch.c plugin/spank/watch.h \
-	solver/common/record.c
+	solver/record/record.c
 spank_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 spank_coast_la_LDFLAGS = -module -avoid-version -shared -Wl,-z,nodelete \
 	-export-symbols-regex '^(slurm_spank_|plugin_(name|type|version)$$|spank_plugin_version$$)'

@@ -54,7 +54,6 @@ tests_unit_assign_faults_LDFLAGS = -Wl,--wrap=calloc
 tests_unit_assign_properties_SOURCES = tests/unit/assign_properties.c $(assign_test_sources)
 endif
 
-dist_doc_DATA += doc/solver.md
 
 # `make bench` runs every benchmark; other directories add theirs as prerequisites.
 .PHONY: bench bench-solver paper

@@ -94,6 +94,12 @@ static int add_partition(const char *name, void *context, struct coast_error *er
     return 0;
 }
 
+static int64_t span_or(const struct coast_values *values, enum coast_key key, int64_t otherwise)
+{
+    double seconds = coast_value_or(values, key, (double)otherwise);
+    return seconds < (double)COAST_NEVER ? (int64_t)seconds : COAST_NEVER;
+}
+
 static struct coast_policy make_policy(const struct coast_values *values)
 {
     struct coast_policy policy = coast_policy_default();
@@ -102,6 +108,10 @@ static struct coast_policy make_policy(const struct coast_values *values)
     policy.finish_by = (int64_t)coast_value_or(values, COAST_KEY_FINISH_BY, COAST_UNSET);
     policy.max_slowdown = coast_value_or(values, COAST_KEY_MAX_SLOWDOWN, policy.max_slowdown);
     policy.sensitivity = coast_value_or(values, COAST_KEY_SENSITIVITY, policy.sensitivity);
+    policy.max_wait = span_or(values, COAST_KEY_MAX_WAIT, policy.max_wait);
+    policy.over_max_time = span_or(values, COAST_KEY_OVER_MAX_TIME, 0);
+    policy.slurm_places = coast_value_or(values, COAST_KEY_PLACEMENT, 0) != 0;
+    policy.holdout = coast_value_or(values, COAST_KEY_HOLDOUT, 0);
     return policy;
 }
 
@@ -162,6 +172,7 @@ struct coast_conf *coast_conf_read(struct coast_text *text, const char *cluster,
     loader.conf->mode = (enum coast_mode)coast_value_or(global, COAST_KEY_MODE, COAST_MODE_ON);
     loader.conf->beside =
         (enum coast_beside)coast_value_or(global, COAST_KEY_BESIDE, COAST_BESIDE_NONE);
+    loader.conf->clock_interval = span_or(global, COAST_KEY_CLOCK_INTERVAL, COAST_CLOCK_INTERVAL);
     return loader.conf;
 }
 

@@ -4,12 +4,14 @@
 
 #include "solver/config/names.h"
 #include "solver/config/text.h"
-#include "solver/plan/deadline.h"
-#include "solver/plan/power.h"
+#include "solver/model/policy.h"
+#include "solver/model/power.h"
 
 enum {
     COAST_MAX_MODELS = 1 << 16,
     COAST_MAX_PARTITIONS = 1 << 12,
+    COAST_MAX_CAPS = 1 << 10,
+    COAST_CLOCK_INTERVAL = 300, /* the default, in seconds */
 };
 
 enum coast_mode {
@@ -28,9 +30,18 @@ struct coast_partition {
     struct coast_policy policy;
 };
 
+/* A PowerCap line. cap.nodes is NULL; coast_conf_caps fills it in. */
+struct coast_cap_line {
+    struct coast_cap cap;
+    char *nodes; /* a hostlist; NULL: all that have a model */
+};
+
 struct coast_conf {
     enum coast_mode mode;
     enum coast_beside beside;
+    int64_t clock_interval;
+    struct coast_cap_line *caps;
+    int cap_count;
     struct coast_partition *partitions;
     struct coast_power *models; /* each distinct one once */
     int partition_count, model_count;
@@ -59,5 +70,10 @@ const struct coast_partition *coast_conf_partition(const struct coast_conf *conf
 
 /* The node's index into models, or -1. */
 int coast_conf_model(const struct coast_conf *conf, const char *node);
+
+/* The conf's caps, in order, over a cluster whose nodes have these names, of which any may be NULL.
+ * Returns one block for the caller to free; NULL without memory. */
+struct coast_cap *coast_conf_caps(const struct coast_conf *conf, const char *const *names,
+                                  int count);
 
 #endif

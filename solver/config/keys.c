@@ -1,15 +1,18 @@
 #include "solver/config/keys.h"
 
 #include "solver/config/value.h"
-#include "solver/plan/deadline.h"
+#include "solver/model/policy.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 enum kind {
     WORD,
     NUMBER,
-    DURATION,
+    DURATION, /* or None or UNLIMITED, for no such rule */
+    SPAN,     /* a duration from least to most; UNLIMITED is COAST_NEVER */
+    SHARE,    /* a number, or a percentage */
     TIME_OF_DAY,
     KHZ
 };
@@ -32,6 +35,9 @@ static const struct key {
                         .words = {"On", "Observe", "Off"}},
     [COAST_KEY_BESIDE] = {"Beside", COAST_SCOPE_GLOBAL, WORD, "None or Backfill",
                           .words = {"None", "Backfill"}},
+    [COAST_KEY_CLOCK_INTERVAL] = {"ClockInterval", COAST_SCOPE_GLOBAL, SPAN,
+                                  "a time from 00:00:05 to 01:00:00, such as 5 (minutes)",
+                                  .least = 5, .most = 3600},
     [COAST_KEY_WINDOW] = {"Window", COAST_SCOPE_PARTITION, DURATION, .wanted = A_DURATION},
     [COAST_KEY_SLACK] = {"Slack", COAST_SCOPE_PARTITION, DURATION, .wanted = A_DURATION},
     [COAST_KEY_FINISH_BY] = {"FinishBy", COAST_SCOPE_PARTITION, TIME_OF_DAY,
@@ -40,6 +46,14 @@ static const struct key {
                                 "a factor from 1 to 1000, such as 1.5", .least = 1, .most = 1000},
     [COAST_KEY_SENSITIVITY] = {"Sensitivity", COAST_SCOPE_PARTITION, NUMBER,
                                "a number from 0 to 1, such as 0.7", .most = 1},
+    [COAST_KEY_MAX_WAIT] = {"MaxWait", COAST_SCOPE_PARTITION, SPAN, A_DURATION ", or UNLIMITED",
+                            .most = INFINITY},
+    [COAST_KEY_PLACEMENT] = {"Placement", COAST_SCOPE_PARTITION, WORD, "Coast or Slurm",
+                             .words = {"Coast", "Slurm"}},
+    [COAST_KEY_OVER_MAX_TIME] = {"OverMaxTime", COAST_SCOPE_PARTITION, SPAN,
+                                 A_DURATION ", or UNLIMITED", .most = INFINITY},
+    [COAST_KEY_HOLDOUT] = {"Holdout", COAST_SCOPE_PARTITION, SHARE,
+                           "a share from 0 to 1, such as 0.05 or 5%", .most = 1},
     [COAST_KEY_FREQUENCIES] = {"Frequencies", COAST_SCOPE_NODE, KHZ, .wanted = A_FREQUENCY},
     [COAST_KEY_WATTS] = {"Watts", COAST_SCOPE_NODE, WATTS_RANGE},
     [COAST_KEY_ALPHA] = {"Alpha", COAST_SCOPE_NODE, NUMBER, "an exponent from 1 to 10", .least = 1,
@@ -77,9 +91,23 @@ static bool parse_time(const struct key *key, const char *text, double *value)
     return true;
 }
 
+static bool parse_share(const char *text, double *value)
+{
+    char number[32];
+    size_t length = strlen(text);
+    if (!length || length >= sizeof number || text[length - 1] != '%')
+        return coast_parse_number(text, value);
+    snprintf(number, sizeof number, "%.*s", (int)length - 1, text);
+    if (!coast_parse_number(number, value))
+        return false;
+    *value /= 100;
+    return true;
+}
+
 static bool parse_value(const struct key *key, const char *text, double *value)
 {
     uint32_t khz;
+    int64_t seconds;
     switch (key->kind) {
     case WORD:
         for (int i = 0; key->words[i]; i++) {
@@ -90,6 +118,13 @@ static bool parse_value(const struct key *key, const char *text, double *value)
         return false;
     case NUMBER:
         return coast_parse_number(text, value) && *value >= key->least && *value <= key->most;
+    case SHARE:
+        return parse_share(text, value) && *value >= key->least && *value <= key->most;
+    case SPAN:
+        if (!coast_parse_duration(text, &seconds))
+            return false;
+        *value = (double)seconds;
+        return *value >= key->least && *value <= key->most;
     case KHZ:
         if (!coast_parse_khz(text, &khz))
             return false;

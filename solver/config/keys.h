@@ -3,7 +3,7 @@
 #define COAST_KEYS_H
 
 #include "solver/config/syntax.h"
-#include "solver/plan/power.h"
+#include "solver/model/power.h"
 
 enum coast_scope {
     COAST_SCOPE_GLOBAL,
@@ -14,11 +14,16 @@ enum coast_scope {
 enum coast_key {
     COAST_KEY_MODE,
     COAST_KEY_BESIDE,
+    COAST_KEY_CLOCK_INTERVAL,
     COAST_KEY_WINDOW,
     COAST_KEY_SLACK,
     COAST_KEY_FINISH_BY,
     COAST_KEY_MAX_SLOWDOWN,
     COAST_KEY_SENSITIVITY,
+    COAST_KEY_MAX_WAIT,
+    COAST_KEY_PLACEMENT,
+    COAST_KEY_OVER_MAX_TIME,
+    COAST_KEY_HOLDOUT,
     COAST_KEY_FREQUENCIES,
     COAST_KEY_WATTS,
     COAST_KEY_ALPHA,

@@ -1,7 +1,7 @@
 #include "solver/config/value.h"
 
 #include "solver/config/syntax.h"
-#include "solver/plan/snapshot.h"
+#include "solver/model/snapshot.h"
 
 #include <locale.h>
 #include <math.h>

@@ -2,7 +2,7 @@
  *
  * Usage: planner_scale [JOBS NODES]
  */
-#include "solver/plan/planner.h"
+#include "solver/place/place.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -6,7 +6,7 @@
 #include "contrib/scoast/input/csv.h"
 #include "contrib/scoast/input/timestamp.h"
 #include "solver/config/hostlist.h"
-#include "solver/plan/validate.h"
+#include "solver/place/validate.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The job record, node sets, the keyed table, and yielding to stock Slurm's jobs. */
-#include "solver/common/record.h"
+#include "solver/record/record.h"
 #include "solver/common/table.h"
-#include "solver/plan/rivals.h"
+#include "solver/place/rivals.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -4,7 +4,7 @@
 #include "solver/config/hostlist.h"
 #include "solver/config/names.h"
 #include "solver/config/value.h"
-#include "solver/plan/snapshot.h"
+#include "solver/model/snapshot.h"
 
 #include <iconv.h>
 

@@ -2,7 +2,7 @@
 #include "tests/unit/config_support.h"
 
 #include "contrib/scoast/input/sacct.h"
-#include "solver/plan/snapshot.h"
+#include "solver/model/snapshot.h"
 
 #include <time.h>
 

@@ -2,7 +2,7 @@
 #include "tests/unit/config_support.h"
 
 #include "contrib/scoast/input/trace.h"
-#include "solver/plan/snapshot.h"
+#include "solver/model/snapshot.h"
 
 #include <unistd.h>
 #include <zlib.h>

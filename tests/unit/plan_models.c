@@ -1,8 +1,8 @@
 /* Power, deadlines and the history of run times. */
 #include "tests/unit/plan_support.h"
 
-#include "solver/plan/deadline.h"
-#include "solver/plan/history.h"
+#include "solver/model/policy.h"
+#include "solver/model/runtimes.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef TESTS_PLAN_SUPPORT_H
 #define TESTS_PLAN_SUPPORT_H
 
-#include "solver/plan/planner.h"
+#include "solver/place/place.h"
 
 #include <math.h>
 #include <setjmp.h>

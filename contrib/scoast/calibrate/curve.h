@@ -2,7 +2,7 @@
 #ifndef SCOAST_CURVE_H
 #define SCOAST_CURVE_H
 
-#include "solver/plan/power.h"
+#include "solver/model/power.h"
 
 struct points {
     int count;

@@ -3,7 +3,7 @@
 #define SCOAST_CPUFREQ_H
 
 #include "solver/config/text.h"
-#include "solver/plan/power.h"
+#include "solver/model/power.h"
 
 /* Each member holds the file of the same name, or "" if there is none. */
 struct cpufreq {

@@ -6,7 +6,7 @@
 #include "contrib/scoast/doctor/live.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/units.h"
-#include "solver/common/record.h"
+#include "solver/record/record.h"
 
 #include <stdlib.h>
 #include <string.h>

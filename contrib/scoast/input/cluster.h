@@ -5,7 +5,7 @@
 #include "contrib/scoast/input/slurmconf.h"
 #include "contrib/scoast/input/trace.h"
 #include "solver/config/conf.h"
-#include "solver/plan/snapshot.h"
+#include "solver/model/snapshot.h"
 
 struct scoast_cluster {
     const struct scoast_slurmconf *slurm;

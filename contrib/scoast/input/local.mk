@@ -44,4 +44,3 @@ check_PROGRAMS += tests/unit/input_sacct
 check_PROGRAMS += tests/unit/input_trace
 endif
 
-dist_doc_DATA += doc/formats.md

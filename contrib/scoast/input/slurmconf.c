@@ -4,7 +4,7 @@
 
 #include "coast_config.h"
 #include "solver/config/value.h"
-#include "solver/plan/snapshot.h"
+#include "solver/model/snapshot.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 
 #include "solver/config/hostlist.h"
 #include "solver/config/value.h"
-#include "solver/plan/snapshot.h"
+#include "solver/model/snapshot.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 #include "contrib/scoast/plan/queue.h"
 
 #include "solver/config/hostlist.h"
-#include "solver/plan/history.h"
-#include "solver/plan/planner.h"
+#include "solver/model/runtimes.h"
+#include "solver/place/place.h"
 
 #include <stdlib.h>
 #include <string.h>

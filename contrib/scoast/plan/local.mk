@@ -9,4 +9,3 @@ libscoast_la_SOURCES += \
 	contrib/scoast/plan/queue.h \
 	contrib/scoast/plan/why.c
 
-dist_doc_DATA += doc/plan.md

@@ -4,7 +4,7 @@
 
 #include "contrib/scoast/input/cluster.h"
 #include "contrib/scoast/output/table.h"
-#include "solver/common/record.h"
+#include "solver/record/record.h"
 
 enum queue_state {
     QUEUE_STARTS,   /* now, by the plan */

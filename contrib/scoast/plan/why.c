@@ -1,7 +1,7 @@
 /* A job's state and reason, in words. */
 #include "contrib/scoast/plan/queue.h"
 
-#include "solver/plan/planner.h"
+#include "solver/place/place.h"
 
 #include <string.h>
 

@@ -6,7 +6,7 @@
 #define SCOAST_LEDGER_H
 
 #include "contrib/scoast/input/sacct.h"
-#include "solver/common/record.h"
+#include "solver/record/record.h"
 #include "solver/config/names.h"
 
 enum {

@@ -28,4 +28,3 @@ if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/report_energy
 endif
 
-dist_doc_DATA += doc/report.md doc/users.md doc/simulate.png

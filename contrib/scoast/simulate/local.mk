@@ -21,7 +21,6 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/view.c contrib/scoast/simulate/view.h \
 	contrib/scoast/simulate/workload.c contrib/scoast/simulate/workload.h
 
-dist_doc_DATA += doc/simulator.md
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/simulate_cases tests/unit/simulate_properties

@@ -4,8 +4,8 @@
 #define SCOAST_SIM_VIEW_H
 
 #include "contrib/scoast/simulate/stock.h"
-#include "solver/plan/history.h"
-#include "solver/plan/rivals.h"
+#include "solver/model/runtimes.h"
+#include "solver/place/rivals.h"
 
 struct sim_view {
     struct coast_snapshot snapshot;

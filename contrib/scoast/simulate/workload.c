@@ -1,7 +1,7 @@
 #include "contrib/scoast/simulate/workload.h"
 
 #include "contrib/scoast/simulate/select.h"
-#include "solver/plan/history.h"
+#include "solver/model/runtimes.h"
 
 #include <inttypes.h>
 #include <math.h>

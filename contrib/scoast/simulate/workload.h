@@ -3,7 +3,7 @@
 #define SCOAST_SIM_WORKLOAD_H
 
 #include "contrib/scoast/input/cluster.h"
-#include "solver/plan/planner.h"
+#include "solver/place/place.h"
 
 struct sim_job {
     struct coast_job request; /* all that a scheduler may know; eligible is when it arrives */

@@ -1,4 +1,4 @@
-/* Reads the JSON file of scoast solve. doc/solver.md describes it. */
+/* Reads the JSON file of scoast solve. doc/developers/solver.md describes it. */
 #ifndef SCOAST_PROBLEM_FILE_H
 #define SCOAST_PROBLEM_FILE_H
 

@@ -1,0 +1,207 @@
+/* The last step of a cycle. The locks were let go while the plan was made, so each job is found
+ * again and must still be asking for the same. Starts go first, as they cannot wait. */
+#include "plugin/sched/hold/admit.h"
+#include "plugin/sched/monotonic.h"
+#include "plugin/sched/clock/hurry.h"
+#include "plugin/sched/hold/lease.h"
+#include "plugin/sched/act/observe.h"
+#include "plugin/sched/read/prefetch.h"
+#include "plugin/sched/read/request.h"
+#include "plugin/sched/act/start.h"
+
+/* After this long a plan is stale, and the remaining starts wait for the next. */
+#define START_BUDGET (2 * SECOND)
+
+/* Records are slow to write and swell every squeue, so only the head of the queue has nodes and
+ * frequency in its forecast. The rest get a start time. */
+enum {
+    FULL_FORECASTS = 1000
+};
+
+struct target {
+    job_record_t *job;
+    struct entry *entry;
+};
+
+static bool find_waiting(struct cycle *cycle, int index, struct target *target)
+{
+    job_record_t *job = find_job_record(scene_slurm_id(&cycle->scene->snapshot.jobs[index]));
+    if (!job || !IS_JOB_PENDING(job) || IS_JOB_COMPLETING(job) || !job->details || !job->priority)
+        return false;
+    struct entry *entry = ledger_visit(&cycle->ledger, job);
+    *target = (struct target){job, entry};
+    return entry && entry_is(entry, COAST_RECORD_WAITING) &&
+           job->details->begin_time == entry->lease &&
+           entry->request_key == request_key(job, shapes_key(job));
+}
+
+static bool start_all(struct cycle *cycle)
+{
+    const struct coast_plan *plan = &cycle->scene->plan;
+    int64_t begun = clock_now(), end = begun + START_BUDGET;
+    for (int i = 0; i < plan->decision_count; i++) {
+        if (plan->decisions[i].action != COAST_START)
+            continue;
+        if (!locks_breathe(&cycle->locks))
+            return false;
+        struct target target;
+        if (clock_now() < end && find_waiting(cycle, i, &target))
+            start_job(cycle, i, target.entry, target.job);
+        else
+            cycle->unfinished = true;
+    }
+    cycle->start_time = clock_now() - begun;
+    return true;
+}
+
+/* Whether jobs of one partition and QOS could preempt, as last worked out. */
+struct preemptor {
+    uint64_t key;
+    bool can;
+};
+
+/* Stock Slurm would start such a job at once, so it must not wait for us. */
+static bool could_preempt(job_record_t *job, struct preemptor *known, size_t count)
+{
+    if (!slurm_preemption_enabled())
+        return false;
+    uint64_t key = coast_mix(coast_mix_text(0, job->partition), job->qos_id) | 1;
+    struct preemptor *slot = &known[(key >> 8) % count];
+    if (slot->key != key) {
+        __auto_type victims = slurm_find_preemptable_jobs(job);
+        *slot = (struct preemptor){key, victims && list_count(victims) > 0};
+        FREE_NULL_LIST(victims);
+    }
+    return slot->can;
+}
+
+/* Only stock backfill can keep such a node against every job. Screening stops most, but that is not
+ * enough where losing the node would get the job cancelled. */
+static bool counts_on_free_node(const struct scene *scene, int index)
+{
+    const struct coast_decision *decision = &scene->plan.decisions[index];
+    for (int i = 0; i < decision->placement_count; i++)
+        if (scene_has_room(scene, scene->plan.placements[decision->first_placement + i].node))
+            return true;
+    return false;
+}
+
+static uint64_t forecast_hash(const struct coast_plan *plan, const struct coast_decision *decision)
+{
+    uint64_t hash = coast_mix(decision->khz, decision->reason);
+    for (int i = 0; i < decision->placement_count; i++)
+        hash = coast_mix(hash, (uint64_t)plan->placements[decision->first_placement + i].node);
+    return hash | 1;
+}
+
+static void forecast(const struct scene *scene, int index, const struct target *target, int *budget)
+{
+    const struct coast_decision *decision = &scene->plan.decisions[index];
+    struct entry *entry = target->entry;
+    uint64_t hash = forecast_hash(&scene->plan, decision);
+    if (entry->forecast_start != decision->start)
+        last_job_update = time(NULL);
+    entry->forecast_start = decision->start;
+    if (hash != entry->forecast_hash) {
+        xfree(entry->forecast_nodes);
+        entry->forecast_hash = 0;
+    }
+    if ((*budget)-- > 0 && !entry->forecast_hash) {
+        entry->forecast_hash = hash;
+        bitstr_t *nodes = start_nodes(scene, index);
+        entry->forecast_nodes = decision->placement_count ? bitmap2node_name(nodes) : NULL;
+        FREE_NULL_BITMAP(nodes);
+        start_describe(scene, index, &entry->record);
+        ledger_store(entry, target->job);
+    }
+    lease_publish(entry, target->job);
+}
+
+/* An array's tasks lie side by side and share one record, which goes by the task that starts first.
+ * So the array is handed back only when none of its tasks has a place. Returns the index after the
+ * array, and sets best to -1 if all its tasks were to start now. */
+static int next_record(const struct scene *scene, int first, int *best)
+{
+    const struct coast_job *jobs = scene->snapshot.jobs;
+    const struct coast_decision *decisions = scene->plan.decisions;
+    int end = first;
+    *best = -1;
+    for (; end < scene->snapshot.job_count &&
+           scene_slurm_id(&jobs[end]) == scene_slurm_id(&jobs[first]);
+         end++) {
+        const struct coast_decision *next = &decisions[end];
+        if (next->action == COAST_START)
+            continue;
+        if (*best < 0 ||
+            (next->action == COAST_WAIT && (decisions[*best].action == COAST_HAND_BACK ||
+                                            (next->start && next->start < decisions[*best].start))))
+            *best = end;
+    }
+    return end;
+}
+
+/* Returns the index of the last job that it covered. */
+static int prefetch_from(const struct cycle *cycle, int first)
+{
+    const struct scene *scene = cycle->scene;
+    uint32_t ids[PREFETCH_JOBS];
+    int count = 0;
+    for (; count < PREFETCH_JOBS && first + count < scene->snapshot.job_count; count++)
+        ids[count] = scene_slurm_id(&scene->snapshot.jobs[first + count]);
+    prefetch_jobs(&cycle->ledger, ids, count);
+    return first + count - 1;
+}
+
+static bool settle_rest(struct cycle *cycle)
+{
+    const struct scene *scene = cycle->scene;
+    struct preemptor known[32] = {0};
+    int budget = FULL_FORECASTS, prefetched = 0;
+    bool exposed = false;
+    for (int i = 0; i < scene->plan.decision_count;) {
+        int best;
+        i = next_record(scene, i, &best);
+        if (!locks_breathe(&cycle->locks))
+            return false;
+        if (i > prefetched)
+            prefetched = prefetch_from(cycle, i);
+        struct target target;
+        if (best < 0 || !find_waiting(cycle, best, &target))
+            continue;
+        const struct coast_decision *decision = &scene->plan.decisions[best];
+        if (decision->action == COAST_HAND_BACK)
+            lease_hand_back(&cycle->ledger, target.entry, target.job,
+                            coast_reason_name(decision->reason));
+        else if (could_preempt(target.job, known, sizeof known / sizeof *known))
+            lease_hand_back(&cycle->ledger, target.entry, target.job, "preemptor");
+        else if (job_own_deadline(target.job) && counts_on_free_node(scene, best))
+            lease_hand_back(&cycle->ledger, target.entry, target.job,
+                            coast_reason_name(COAST_REASON_OVERLOAD));
+        else
+            forecast(scene, best, &target, &budget);
+        exposed = exposed || (entry_is(target.entry, COAST_RECORD_WAITING) &&
+                              counts_on_free_node(scene, best));
+    }
+    if (exposed && !cycle->exposed)
+        cycle_rescan_by(cycle, time(NULL));
+    cycle->exposed = exposed;
+    return true;
+}
+
+void cycle_apply(struct cycle *cycle)
+{
+    bool observing = cycle_observes(cycle);
+    cycle->started = 0;
+    cycle->start_time = 0;
+    cycle->unfinished = false;
+    if (locks_resume(&cycle->locks, observing ? LOCK_TO_TEND : LOCK_TO_START) &&
+        (observing ? observe_record_all(cycle)
+                   : start_all(cycle) && hurry_all(cycle) && settle_rest(cycle)))
+        locks_release(&cycle->locks);
+    else
+        cycle->unfinished = true;
+    if (cycle->started) {
+        cycle->ledger.needs_save = true;
+        schedule_node_save();
+    }
+}

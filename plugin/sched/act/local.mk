@@ -1,0 +1,6 @@
+sched_coast_la_SOURCES += \
+	plugin/sched/act/apply.c \
+	plugin/sched/act/observe.c \
+	plugin/sched/act/observe.h \
+	plugin/sched/act/start.c \
+	plugin/sched/act/start.h

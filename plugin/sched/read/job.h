@@ -1,0 +1,42 @@
+/* Plain facts about one of Slurm's job records. */
+#ifndef COAST_SCHED_JOB_H
+#define COAST_SCHED_JOB_H
+
+#include "plugin/sched/read/scene.h"
+
+enum {
+    MAX_JOB_PARTITIONS = 8
+};
+
+/* The partitions that a job may run in, best tier first. */
+struct partitions {
+    part_record_t *at[MAX_JOB_PARTITIONS];
+    int count; /* 0 if there are too many */
+};
+
+struct partitions job_partitions(const job_record_t *job);
+
+/* The job's time limit in minutes, or INFINITE. */
+uint32_t job_minutes(const job_record_t *job);
+
+/* The same in seconds; a year if it has none. */
+int64_t job_seconds(const job_record_t *job);
+
+/* The job's own --deadline, or 0. */
+time_t job_own_deadline(const job_record_t *job);
+
+/* Whether the job gets its nodes whole in this partition. */
+bool job_is_exclusive(const job_record_t *job, const part_record_t *partition);
+
+/* The most nodes that the job's tasks could be spread over. */
+uint32_t job_most_nodes(const job_record_t *job);
+
+/* Whether the user gave --cpu-freq, or exported SLURM_CPU_FREQ_REQ. */
+bool job_has_own_clock(const job_record_t *job);
+
+struct standing job_standing(const job_record_t *job);
+
+/* The history's key for jobs like this one, given its submitted limit. */
+uint64_t job_kind(const job_record_t *job, uint32_t minutes);
+
+#endif

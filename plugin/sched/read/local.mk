@@ -1,0 +1,22 @@
+sched_coast_la_SOURCES += \
+	plugin/sched/read/constraint.c \
+	plugin/sched/read/constraint.h \
+	plugin/sched/read/job.c \
+	plugin/sched/read/job.h \
+	plugin/sched/read/nodes.c \
+	plugin/sched/read/nodes.h \
+	plugin/sched/read/options.c \
+	plugin/sched/read/options.h \
+	plugin/sched/read/prefetch.c \
+	plugin/sched/read/prefetch.h \
+	plugin/sched/read/request.c \
+	plugin/sched/read/request.h \
+	plugin/sched/read/running.c \
+	plugin/sched/read/running.h \
+	plugin/sched/read/scan.c \
+	plugin/sched/read/scene.c \
+	plugin/sched/read/scene.h \
+	plugin/sched/read/shapes.c \
+	plugin/sched/read/shapes.h \
+	plugin/sched/read/stock.c \
+	plugin/sched/read/stock.h

@@ -1,0 +1,97 @@
+#include "plugin/sched/read/request.h"
+
+#include "plugin/sched/hold/admit.h"
+#include "plugin/sched/clock/caps.h"
+#include "plugin/sched/read/nodes.h"
+
+uint64_t request_key(const job_record_t *job, uint64_t shape_key)
+{
+    const job_details_t *details = job->details;
+    uint64_t numbers[] = {
+        job_minutes(job),   (uint64_t)job->deadline, job->restart_cnt,      details->min_cpus,
+        details->num_tasks, details->cpu_freq_max,   details->cpu_freq_gov, job->qos_id,
+        job->assoc_id};
+    return coast_mix_bytes(shape_key, numbers, sizeof numbers) | 1;
+}
+
+int64_t request_hard_deadline(const job_record_t *job)
+{
+    int64_t deadline = job_own_deadline(job) ? job_own_deadline(job) : COAST_NEVER;
+    if (job->resv_ptr && job->resv_ptr->end_time < deadline)
+        deadline = job->resv_ptr->end_time;
+    return deadline;
+}
+
+int64_t request_deadline(const job_record_t *job, const struct coast_policy *policy,
+                         time_t eligible)
+{
+    int64_t hard = request_hard_deadline(job);
+    return coast_deadline(policy, eligible, (int64_t)job_minutes(job) * 60,
+                          hard == COAST_NEVER ? 0 : hard);
+}
+
+static void describe_size(const struct scene *scene, const job_record_t *job,
+                          struct coast_job *into)
+{
+    const job_details_t *details = job->details;
+    uint32_t fewest = details->min_nodes;
+    if (job->part_ptr->min_nodes > fewest)
+        fewest = job->part_ptr->min_nodes;
+    into->min_nodes = (int)fewest;
+    into->max_nodes = (int)(job_most_nodes(job) > fewest ? job_most_nodes(job) : fewest);
+    into->exclusive = job_is_exclusive(job, job->part_ptr);
+    into->per_node =
+        (struct coast_resources){.cpus = details->pn_min_cpus ? details->pn_min_cpus : 1};
+    if (compat_schedules_memory() && (details->pn_min_memory & MEM_PER_CPU))
+        into->memory_per_cpu_mb = details->pn_min_memory & ~MEM_PER_CPU;
+    else if (compat_schedules_memory())
+        into->per_node.memory_mb = details->pn_min_memory;
+    nodes_gres_request(scene, job, into);
+    uint64_t spread = (uint64_t)into->per_node.cpus * fewest;
+    into->total_cpus =
+        spread > details->min_cpus && spread < UINT32_MAX ? (uint32_t)spread : details->min_cpus;
+}
+
+void request_describe(const struct cycle *cycle, job_record_t *job,
+                      const struct coast_policy *policy, struct coast_job *into)
+{
+    describe_size(cycle->scene, job, into);
+    uint32_t longest = caps_longest_limit(job);
+    into->reservation = job->resv_ptr ? job->resv_ptr->resv_id : 0;
+    into->limit = (int64_t)job_minutes(job) * 60;
+    into->max_limit = longest == INFINITE ? COAST_NEVER : (int64_t)longest * 60;
+    /* Slurm turns minutes into seconds in 32 bits. */
+    if (into->max_limit > INT32_MAX)
+        into->max_limit = into->limit > INT32_MAX ? into->limit : INT32_MAX;
+    into->max_slowdown = policy->max_slowdown;
+    into->sensitivity = policy->sensitivity;
+    into->own_clock = job_has_own_clock(job);
+    into->kind = job_kind(job, job_minutes(job));
+    into->expected = coast_history_predict(cycle->history, into->kind, into->limit);
+}
+
+void request_add_tasks(const struct cycle *cycle, job_record_t *job,
+                       const struct coast_policy *policy, struct shape *shape, time_t eligible,
+                       int64_t deadline)
+{
+    struct scene *scene = cycle->scene;
+    struct coast_job task = shape->place;
+    request_describe(cycle, job, policy, &task);
+    uint32_t waves;
+    uint32_t tasks = admit_tasks(job, &waves);
+    task.eligible = eligible;
+    task.deadline = deadline;
+    /* A throttled array's later waves must fit before its --deadline too. */
+    int64_t hard = request_hard_deadline(job);
+    if (waves > 1 && hard != COAST_NEVER && eligible + (hard - eligible) / waves < deadline)
+        task.deadline = eligible + (hard - eligible) / waves;
+    uint32_t left = job->array_recs ? job->array_recs->task_cnt : 0;
+    uint32_t added = 0;
+    for (; added < tasks && (added == 0 || scene->snapshot.job_count < SCENE_MAX_JOBS); added++) {
+        task.id = scene_job_id(job->job_id, left - added);
+        task.set = shape_take_set(shape);
+        scene_add_job(scene, &task, job_standing(job));
+    }
+    scene->snapshot.backlog_cpu_seconds +=
+        (double)(tasks - added) * task.total_cpus * (double)task.limit;
+}

@@ -1,0 +1,92 @@
+/* One cycle's snapshot and plan. A scene owns all its memory and points into nothing of Slurm's, so
+ * it can be solved with no lock held. */
+#ifndef COAST_SCHED_SCENE_H
+#define COAST_SCHED_SCENE_H
+
+#include "plugin/compat.h"
+#include "solver/config/conf.h"
+#include "solver/place/rivals.h"
+
+enum {
+    SCENE_MAX_JOBS = 50000
+};
+
+/* A job's place in Slurm's queue: by priority, then by the lower id. */
+struct standing {
+    uint64_t priority;
+    uint32_t job_id;
+};
+
+struct claim;
+
+struct scene {
+    struct coast_snapshot snapshot;
+    struct coast_rival *rivals;
+    int rival_count;
+    uint32_t gres_ids[COAST_GRES_KINDS];
+    int gres_kinds;
+    uint32_t *busy_cpus; /* per node, by the usages and starts so far */
+    uint64_t *scratch;   /* one set */
+    struct claim *claims;
+    int claim_count;
+    bool failed;   /* memory ran out, so the snapshot is not whole */
+    int to_decide; /* jobs whose decision will be used */
+    uint64_t fingerprint;
+
+    struct coast_plan plan;
+    int deferred;
+    int status;
+    struct coast_error error;
+};
+
+/* Returns NULL if memory ran out. conf may be NULL. */
+struct scene *scene_create(const struct coast_conf *conf, int nodes, time_t now);
+
+/* Accepts NULL. */
+void scene_destroy(struct scene *scene);
+
+/* The nodes of a bitmap as a set, valid until the next call. */
+const uint64_t *scene_bits(struct scene *scene, bitstr_t *nodes);
+
+/* The adders set scene->failed if memory runs out. Priorities come from the standings. */
+int scene_add_set(struct scene *scene, const uint64_t *set);
+void scene_add_job(struct scene *scene, const struct coast_job *job, struct standing standing);
+void scene_add_rival(struct scene *scene, struct coast_rival rival, struct standing standing);
+void scene_add_usage(struct scene *scene, const struct coast_usage *usage);
+void scene_add_quota(struct scene *scene, struct coast_quota quota);
+void scene_add_choice(struct scene *scene, int set);
+
+/* A reservation passes no standing and keeps its priority. */
+void scene_add_hold(struct scene *scene, struct coast_hold hold, const struct standing *standing);
+
+/* Sorts the jobs, turns standings into ranks, keeps the first SCENE_MAX_JOBS and takes the
+ * fingerprint, which changes when a new plan could differ for a cause other than time passing. */
+void scene_finish(struct scene *scene);
+
+/* Plans, checks the plan and yields to the rivals. Sets status to 0, or to -1 and error. */
+void scene_solve(struct scene *scene, struct coast_planner *planner);
+
+static inline void scene_occupy(struct scene *scene, int node, uint32_t cpus, bool whole)
+{
+    scene->busy_cpus[node] += whole ? scene->snapshot.nodes[node].capacity.cpus : cpus;
+}
+
+/* Whether another job could start on the node at once. */
+static inline bool scene_has_room(const struct scene *scene, int node)
+{
+    const struct coast_node *copy = &scene->snapshot.nodes[node];
+    return scene->busy_cpus[node] < copy->capacity.cpus && copy->ready_at <= scene->snapshot.now;
+}
+
+/* A snapshot's job id names Slurm's record, and which of an array's tasks it stands for. */
+static inline uint64_t scene_job_id(uint32_t job_id, uint32_t task)
+{
+    return (uint64_t)job_id << 32 | task;
+}
+
+static inline uint32_t scene_slurm_id(const struct coast_job *job)
+{
+    return (uint32_t)(job->id >> 32);
+}
+
+#endif

@@ -1,0 +1,1 @@
+EXTRA_DIST += plugin/wire/wire.h

@@ -1,0 +1,52 @@
+/* What the controller and a job's nodes tell each other, and how it travels. Orders go down through
+ * slurmd's forwarding tree, and reports come up as job updates. Neither side polls. */
+#ifndef COAST_WIRE_H
+#define COAST_WIRE_H
+
+#include "solver/clock/clock.h"
+#include "solver/record/record.h"
+
+#include <stddef.h>
+
+/* Where each node listens, as slurm_forward_data names it. */
+#define COAST_WIRE_SOCKET "/run/slurm-coast-orders/%n"
+
+enum {
+    COAST_WIRE_VERSION = 1,
+    COAST_WIRE_MAX_ORDERS = 256, /* in one message; a node passes over those for others' jobs */
+};
+
+/* This clock, until this time. It replaces the job's earlier orders. */
+struct coast_wire_order {
+    uint32_t job_id, restarts;
+    int64_t issued_millis; /* Unix time; an order older than the one in force is dropped */
+    uint32_t min_khz, khz; /* as in --cpu-freq=MIN-KHZ:Performance; khz 0 is full speed */
+    int64_t until;         /* and never longer than until - issued from when it arrives */
+    struct coast_probe probe;
+};
+
+struct coast_wire_report {
+    uint32_t restarts;
+    enum coast_record_clock clock; /* what the node found; COAST_CLOCK_UNSTATED: no news */
+    struct coast_reading reading;
+};
+
+/* Returns the message, for the caller to free, and its size; NULL if memory ran out. */
+void *coast_wire_pack_orders(const struct coast_wire_order *orders, int count, size_t *size);
+
+/* Returns how many orders the message held, or -1 if it is damaged or of another version. */
+int coast_wire_unpack_orders(const void *message, size_t size,
+                             struct coast_wire_order orders[COAST_WIRE_MAX_ORDERS]);
+
+/* A report travels as the only entry of spank_job_env in a job update that changes nothing, which
+ * Slurm ignores if coast is not loaded. Anyone can send one, so the reader checks the sender. */
+enum {
+    COAST_WIRE_REPORT_BYTES = 128
+};
+void coast_wire_pack_report(const struct coast_wire_report *report,
+                            char text[COAST_WIRE_REPORT_BYTES]);
+
+/* Returns false if text is no sound report of this version. */
+bool coast_wire_unpack_report(const char *text, struct coast_wire_report *report);
+
+#endif

@@ -1,0 +1,99 @@
+/* Chooses the clock of every running job, now. A round keeps no state and calls nothing outside, so
+ * the plugin, the simulator and scoast plan get the same answer from the same view.
+ *
+ * Whoever carries a setting out does so in this order: raise the job's limit, keep the lease, and
+ * only then tell the nodes.
+ */
+#ifndef COAST_CLOCK_H
+#define COAST_CLOCK_H
+
+#include "solver/clock/account.h"
+#include "solver/model/model.h"
+
+/* A running job. Those that may not be slowed are listed too, as they draw power. */
+struct coast_run {
+    int first_usage, usage_count; /* into the snapshot's usages, where a job's lie together */
+    int64_t start;                /* its limit counts from here, so add time spent suspended */
+    int64_t limit;                /* at full speed, as a person set it; COAST_NEVER: none */
+    double expected;              /* its likely run time at full speed */
+
+    /* The latest that its limit may end, or COAST_NEVER. A power cap outranks the first two. */
+    int64_t deadline;  /* the site's promise to the job */
+    int64_t needed_by; /* from placement: its promises to waiting jobs */
+    int64_t end_by;    /* its own --deadline, a reservation, or a --signal that was sent */
+
+    int64_t max_limit; /* the longest limit that it may be given, OverMaxTime included */
+    double max_slowdown;
+    enum coast_why barred; /* why it stays at full speed; COAST_WHY_EFFICIENT: it need not */
+    struct coast_belief belief;
+    struct coast_lease lease;
+};
+
+/* A job that waits for nodes, whoever will start it; or count tasks of an array. One that is held,
+ * dependent, or waits for energy's sake or for a power cap is not listed. */
+struct coast_demand {
+    int set; /* its eligible nodes, or failing that its partition's */
+    int count;
+    uint32_t cpus;    /* that each would hold */
+    int64_t limit;    /* or COAST_NEVER */
+    double expected;  /* its likely run time */
+    int64_t deadline; /* or COAST_NEVER */
+};
+
+struct coast_clock_view {
+    const struct coast_snapshot *snapshot; /* for now, limit_step, models, nodes, sets and usages */
+    const struct coast_run *runs;
+    const struct coast_demand *queue; /* in the order in which Slurm would serve them */
+    const struct coast_cap *caps;
+    int run_count, queue_count, cap_count;
+    const double *watt_scales; /* per node, its true draw over its model's; NULL: 1 throughout */
+    int64_t interval;          /* ClockInterval */
+};
+
+/* Nodes count in four phases of equal length: at the lease's clock, twice at the probe's, and at
+ * the lease's again. The order cancels a steady drift in the job's rate. */
+struct coast_probe {
+    int64_t at;       /* when the first phase begins; 0: no probe */
+    uint32_t khz;     /* 0: full speed */
+    int phase_millis;
+};
+
+struct coast_setting {
+    bool send; /* the nodes need this lease and probe; otherwise the lease is as it was */
+    struct coast_lease lease;
+    struct coast_probe probe;
+    int64_t limit; /* the least that the job's limit must now be; COAST_NEVER if it has none */
+    uint32_t lowest_khz, top_khz; /* the lowest that all its nodes list, and the highest of any */
+    enum coast_why why;
+    bool queued; /* other jobs wait for its nodes */
+    struct coast_draw draw;
+};
+
+struct coast_round_summary {
+    int64_t again_at;   /* the next round is due by then, even if nothing changes */
+    double watts;       /* modelled: all modelled nodes, under these settings */
+    int broken_cap;     /* one that is in force and cannot be held, or -1 */
+    double broken_draw; /* the least that its nodes can be brought to */
+};
+
+/* Fills one setting for each run. Returns 0, or -1 if memory ran out or the view is unsound. Each
+ * setting has been checked against the run's bounds by code that shares nothing with the choice. */
+int coast_clock_round(const struct coast_clock_view *view, struct coast_setting *settings,
+                      struct coast_round_summary *summary, struct coast_error *error);
+
+/* When the next round is due, given the last one's time and again_at, and what has happened since.
+ * A job's start calls for one at once, and any other change in the queue within a minute. */
+int64_t coast_clock_due(int64_t last, int64_t again_at, bool job_started, bool queue_changed);
+
+/* Brings a job's tally to now under its old lease, and notes the setting. Returns whether the
+ * present state changed, so that a stored tally must be written again. */
+bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
+                      const struct coast_setting *setting, int64_t start, int64_t now);
+
+/* Turns the starts of a plan that the caps have no room for into waits, with the reason
+ * COAST_REASON_POWER_CAP, and brings replan_at forward to when a cap ends. The plan is that of
+ * view->snapshot. Returns how many it held, or -1 if memory ran out. */
+struct coast_plan;
+int coast_clock_hold_starts(const struct coast_clock_view *view, struct coast_plan *plan);
+
+#endif

@@ -1,0 +1,7 @@
+libcore_la_SOURCES += \
+	solver/model/model.h \
+	solver/model/policy.c solver/model/policy.h \
+	solver/model/power.c solver/model/power.h \
+	solver/model/runtimes.c solver/model/runtimes.h \
+	solver/model/sensitivity.h \
+	solver/model/snapshot.h

@@ -1,0 +1,81 @@
+/* A job's sensitivity is b in its run time T (1 - b + b f_top / f). It only ever steers energy: no
+ * limit or promise rests on it. */
+#ifndef COAST_SENSITIVITY_H
+#define COAST_SENSITIVITY_H
+
+#include "solver/common/error.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* What one probe found on one node. */
+enum coast_reading_kind {
+    COAST_READING_NONE,        /* nothing usable this time: multiplexed, or the phase changed */
+    COAST_READING_MEASURED,    /* sensitivity is set */
+    COAST_READING_IDLE,        /* the job's CPUs did next to nothing */
+    COAST_READING_NO_COUNTERS, /* the node has none that could tell */
+};
+
+struct coast_reading {
+    enum coast_reading_kind kind;
+    double sensitivity;
+    int64_t probe_at; /* the same on all of a job's nodes */
+};
+
+/* Where a belief comes from, weakest first. */
+enum coast_basis {
+    COAST_BASIS_SITE,      /* the partition's Sensitivity */
+    COAST_BASIS_RUNTIMES,  /* like jobs' run times at different clocks */
+    COAST_BASIS_INHERITED, /* like jobs' counters */
+    COAST_BASIS_MEASURED,  /* this job's counters */
+    COAST_BASIS_USER,      /* --coast-sensitivity, which nothing changes */
+};
+
+/* What is believed of one running job. */
+struct coast_belief {
+    double sensitivity;
+    enum coast_basis basis;
+    enum coast_reading_kind last; /* the latest reading that said anything */
+    int steady;                   /* probes in a row that agreed with the belief */
+    int64_t probe_at;             /* of the latest reading */
+};
+
+/* Takes in one node's reading. Of the nodes in one probe the most sensitive counts, as a job goes
+ * at the pace of its slowest part. */
+void coast_belief_update(struct coast_belief *belief, const struct coast_reading *reading);
+
+/* A stable word for records and JSON. */
+const char *coast_basis_name(enum coast_basis basis);
+
+/* What each user's kinds of job have shown. Its size is bounded for each user, so nobody's jobs can
+ * change or crowd out what is known of another's. Used by one thread at a time. */
+struct coast_profiles;
+
+/* Returns NULL if memory ran out. */
+struct coast_profiles *coast_profiles_create(void);
+
+/* Accepts NULL. */
+void coast_profiles_destroy(struct coast_profiles *profiles);
+
+/* The belief that a job starts with. user is its uid, kind is from coast_history_kind, and site is
+ * the partition's Sensitivity. own is the user's value, or negative. */
+struct coast_belief coast_profiles_belief(const struct coast_profiles *profiles, uint64_t user,
+                                          uint64_t kind, double site, double own);
+
+/* Passes a running job's belief on to like jobs, if it is measured. Call it after each update. */
+void coast_profiles_note_belief(struct coast_profiles *profiles, uint64_t user, uint64_t kind,
+                                const struct coast_belief *belief);
+
+/* Notes a job that ran to its own end in seconds, in which its clock gave the cycles of
+ * full_seconds at full speed (see coast_tally_full_seconds). */
+void coast_profiles_note_run(struct coast_profiles *profiles, uint64_t user, uint64_t kind,
+                             double seconds, double full_seconds);
+
+/* Saving replaces the file in one step. Both return 0, loading also if there is no such file; or
+ * -1, and nothing has changed. */
+int coast_profiles_save(const struct coast_profiles *profiles, const char *path,
+                        struct coast_error *error);
+int coast_profiles_load(struct coast_profiles *profiles, const char *path,
+                        struct coast_error *error);
+
+#endif

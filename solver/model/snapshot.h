@@ -1,0 +1,116 @@
+/* The planner's input: nodes and jobs at one moment, with no Slurm types in them.
+ *
+ * Whoever builds a snapshot owns its memory; the planner only reads it and keeps no pointer.
+ * Times are Unix seconds. Sets are indexes into coast_snapshot.sets.
+ */
+#ifndef COAST_SNAPSHOT_H
+#define COAST_SNAPSHOT_H
+
+#include "solver/common/nodeset.h"
+#include "solver/model/power.h"
+
+#define COAST_NEVER (INT64_MAX / 4)
+
+enum {
+    COAST_GRES_KINDS = 8
+}; /* the builder decides what each kind counts */
+
+struct coast_resources {
+    uint32_t cpus;
+    uint64_t memory_mb; /* 0 throughout where memory is not scheduled */
+    uint32_t gres[COAST_GRES_KINDS];
+};
+
+enum coast_node_state {
+    COAST_NODE_ON,
+    COAST_NODE_ASLEEP,      /* powered down, or going down; starting a job boots it */
+    COAST_NODE_UNAVAILABLE, /* down or drained: takes no new job */
+};
+
+struct coast_node {
+    int model; /* index into models; -1: none, and the planner leaves the node alone */
+    enum coast_node_state state;
+    struct coast_resources capacity;
+    uint32_t cpus_per_core; /* jobs get whole cores; 0 counts as 1 */
+    int64_t sleep_after;    /* seconds idle before Slurm powers it down; 0: it stays on */
+    int64_t idle_since;     /* if on and empty */
+    int64_t ready_at;       /* takes no job before this: going down, or cleaning up */
+    uint32_t weight;        /* the site's: among equals, the lowest is used first */
+};
+
+/* One running job's share of one node. Unmanaged jobs are listed too. */
+struct coast_usage {
+    int node;
+    struct coast_resources used;
+    bool exclusive;
+    uint32_t khz;         /* 0: full speed */
+    int64_t limit_end;    /* when Slurm would end it */
+    int64_t expected_end; /* after now, and at most limit_end */
+    uint64_t job;         /* the builder's name for it; the planner does not look */
+};
+
+/* Nodes set aside for a time: a reservation, or stock backfill's plan for a job that is not ours.
+ * It binds every job of lower priority, except those that name its reservation. */
+struct coast_hold {
+    int set;
+    int64_t start, end;
+    uint64_t priority;    /* UINT64_MAX for a reservation */
+    uint32_t reservation; /* 0: none */
+};
+
+/* At least this many of a job's nodes come from the set: --constraint=a*2, or --nodelist. */
+struct coast_quota {
+    int set;
+    int nodes;
+};
+
+/* A pending managed job, or one task of an array. */
+struct coast_job {
+    uint64_t id;       /* the same in every snapshot while the job waits */
+    uint64_t priority; /* Slurm's: higher goes first, then the earlier in the array of jobs */
+    uint32_t reservation;
+
+    int set;                         /* the eligible nodes, M_j */
+    int first_quota, quota_count;    /* into quotas */
+    int first_choice, choice_count;  /* into choices: all nodes from one of these sets, [a|b] */
+    int min_nodes, max_nodes;        /* it gets the fewest that hold total_cpus */
+    uint32_t total_cpus;             /* over all its nodes */
+    struct coast_resources per_node; /* the least it takes on each */
+    uint64_t memory_per_cpu_mb;      /* if not 0, memory grows with the CPUs it takes */
+    bool exclusive;                  /* takes its nodes whole */
+
+    /* Lengths are at full speed: limit on any eligible node, expected as work (see power.h). */
+    int64_t limit;     /* the submitted time limit */
+    double expected;   /* the likely run time, at most limit */
+    int64_t max_limit; /* the longest limit its partition, QOS and association allow */
+    int64_t eligible;  /* when it first could have started */
+    int64_t deadline;  /* the promise; COAST_NEVER if none applies */
+
+    double max_slowdown; /* at least 1 */
+    double sensitivity;  /* b in T (1 - b + b f_top / f); limits are stretched as if it were 1 */
+    bool own_clock;      /* the user gave --cpu-freq: choose nodes, leave clock and limit alone */
+    uint64_t kind;       /* equal for like jobs; see history.h */
+};
+
+struct coast_snapshot {
+    int64_t now;
+    int64_t limit_step; /* limits are multiples of this: 60 in Slurm */
+    struct coast_sets sets;
+    const struct coast_power *models;
+    struct coast_node *nodes;
+    struct coast_usage *usages;
+    struct coast_hold *holds;
+    struct coast_job *jobs;
+    struct coast_quota *quotas;
+    int *choices;
+    int model_count, node_count, usage_count, hold_count, job_count, quota_count, choice_count;
+
+    /* Work that could start on these nodes but is not among jobs (stock Slurm's, or past the
+     * builder's limit), as the sum of CPUs times time limit. */
+    double backlog_cpu_seconds;
+
+    /* A power cap may have to hold starts, so a job is not handed back for overload. */
+    bool keep_queue;
+};
+
+#endif

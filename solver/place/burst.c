@@ -1,0 +1,185 @@
+#include "solver/place/burst.h"
+
+#include "solver/place/cost.h"
+#include "solver/place/pick.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    POOL_EFFORT = 4000000, /* nodes looked at, after which jobs of a new shape are left out */
+    NO_POOL = -1,
+};
+
+/* The pool last found for the jobs of one set that are exclusive, or for those that are not. */
+struct memo {
+    const struct coast_job *job;
+    int pool;
+};
+
+struct gathering {
+    struct coast_burst *burst;
+    bool with_sleepers;
+    struct coast_resources least; /* that any node has */
+    struct memo *memos;
+    uint64_t *scratch;
+    int64_t effort;
+};
+
+static struct coast_resources least_capacity(const struct coast_round *round)
+{
+    struct coast_resources least;
+    memset(&least, 0xff, sizeof least);
+    for (int node = 0; node < round->snapshot->node_count; node++) {
+        const struct coast_resources *capacity = &round->snapshot->nodes[node].capacity;
+        if (round->type_of[node] < 0)
+            continue;
+        least.cpus = (uint32_t)coast_min(least.cpus, capacity->cpus);
+        least.memory_mb =
+            capacity->memory_mb < least.memory_mb ? capacity->memory_mb : least.memory_mb;
+        for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+            least.gres[kind] = (uint32_t)coast_min(least.gres[kind], capacity->gres[kind]);
+    }
+    return least;
+}
+
+static bool fills_any_node(const struct gathering *gathering, const struct coast_job *job)
+{
+    struct coast_node smallest = {.capacity = gathering->least};
+    struct coast_resources takes = coast_job_takes(job, &smallest, job->total_cpus);
+    return job->exclusive && coast_resources_fit(&takes, &smallest.capacity);
+}
+
+static bool has_same_pool(const struct gathering *gathering, const struct coast_job *job,
+                          const struct coast_job *other)
+{
+    if (fills_any_node(gathering, job) && fills_any_node(gathering, other))
+        return true;
+    return job->exclusive == other->exclusive && job->total_cpus == other->total_cpus &&
+           job->memory_per_cpu_mb == other->memory_per_cpu_mb &&
+           coast_resources_fit(&job->per_node, &other->per_node) &&
+           coast_resources_fit(&other->per_node, &job->per_node);
+}
+
+static int make_pool(struct gathering *gathering, const struct coast_job *job)
+{
+    struct coast_round *round = gathering->burst->round;
+    const uint64_t *set = coast_round_set(round, job->set);
+    bool any = false;
+    memset(gathering->scratch, 0, round->words * sizeof *gathering->scratch);
+    for (int node = -1; (node = coast_set_next(set, round->words, node + 1)) >= 0;) {
+        const struct coast_node *source = &round->snapshot->nodes[node];
+        struct coast_resources takes = coast_job_takes(job, source, job->total_cpus);
+        gathering->effort++;
+        if (round->type_of[node] < 0 || !coast_resources_fit(&takes, &source->capacity))
+            continue;
+        if (takes.cpus < source->capacity.cpus ||
+            (round->types[round->type_of[node]].sleeps && !gathering->with_sleepers))
+            return NO_POOL;
+        coast_set_add(gathering->scratch, node);
+        any = true;
+    }
+    int pool = any ? coast_sets_intern(&gathering->burst->pools, gathering->scratch) : NO_POOL;
+    round->arena.failed |= any && pool < 0;
+    return pool;
+}
+
+static bool is_simple(const struct coast_round *round, const struct coast_task *task)
+{
+    const struct coast_job *job = task->job;
+    return coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count &&
+           !job->reservation && task->release == round->now && task->length < COAST_AGES;
+}
+
+static int pool_of(struct gathering *gathering, const struct coast_job *job)
+{
+    if (!job->exclusive &&
+        coast_max(job->total_cpus, job->per_node.cpus) * 2 < gathering->least.cpus)
+        return NO_POOL;
+    struct memo *memo = &gathering->memos[job->set * 2 + job->exclusive];
+    if (memo->job && has_same_pool(gathering, job, memo->job))
+        return memo->pool;
+    if (gathering->effort > POOL_EFFORT)
+        return NO_POOL;
+    *memo = (struct memo){job, make_pool(gathering, job)};
+    return memo->pool;
+}
+
+static bool list_members(struct coast_burst *burst, bool with_sleepers)
+{
+    struct coast_round *round = burst->round;
+    struct gathering gathering = {
+        .burst = burst,
+        .with_sleepers = with_sleepers,
+        .least = least_capacity(round),
+        .memos = coast_arena_get(&round->arena, (size_t)round->snapshot->sets.count * 2,
+                                 sizeof(struct memo)),
+        .scratch = coast_round_new_set(round),
+    };
+    burst->members =
+        coast_arena_get(&round->arena, (size_t)round->task_count, sizeof *burst->members);
+    for (int i = 0; i < round->task_count && !round->arena.failed; i++) {
+        struct coast_task *task = &round->tasks[i];
+        int pool = is_simple(round, task) ? pool_of(&gathering, task->job) : NO_POOL;
+        if (pool >= 0) {
+            burst->members[burst->count++] = (struct coast_member){task, pool};
+            burst->arrivals += !task->forecast;
+        }
+    }
+    return !round->arena.failed;
+}
+
+/* Jobs differ in their deadlines, and the solver takes one: means, weighted by work, stand in. */
+static void summarise(struct coast_burst *burst)
+{
+    int64_t now = burst->round->now;
+    double work = 0;
+    for (int i = 0; i < burst->count; i++) {
+        const struct coast_task *task = burst->members[i].task;
+        double stretch = coast_cost_most_stretch(task, now);
+        work += task->work;
+        burst->stretch += task->work * stretch;
+        burst->sensitivity += task->work * task->sensitivity;
+        burst->horizon +=
+            task->work * fmax((double)(task->patience - now) + task->work, task->work * stretch);
+    }
+    burst->stretch /= work;
+    burst->sensitivity /= work;
+    burst->horizon /= work;
+}
+
+static bool find_starts(struct coast_burst *burst)
+{
+    struct coast_round *round = burst->round;
+    const struct coast_task *first = burst->members[0].task;
+    struct coast_timeline timeline;
+    burst->nodes = coast_round_new_set(round);
+    burst->starts =
+        coast_arena_get(&round->arena, (size_t)round->snapshot->node_count, sizeof(double));
+    if (!burst->nodes || !burst->starts ||
+        !coast_timeline_init(&timeline, round, &round->arena, false))
+        return false;
+    for (int pool = 0; pool < burst->pools.count; pool++)
+        for (size_t word = 0; word < round->words; word++)
+            burst->nodes[word] |= coast_sets_get(&burst->pools, pool)[word];
+    for (int node = -1; (node = coast_set_next(burst->nodes, round->words, node + 1)) >= 0;) {
+        int64_t latest = round->now + COAST_AGES;
+        int64_t start =
+            coast_timeline_fit(&timeline, node, first->job, &round->snapshot->nodes[node].capacity,
+                               round->now, first->length + COAST_START_MARGIN, latest);
+        burst->starts[node] = (double)(coast_min(start, latest) - round->now);
+    }
+    return !round->arena.failed;
+}
+
+bool coast_burst_gather(struct coast_burst *burst, struct coast_round *round, bool with_sleepers)
+{
+    *burst = (struct coast_burst){.round = round};
+    coast_sets_init(&burst->pools, round->snapshot->node_count);
+    if (!list_members(burst, with_sleepers))
+        return false;
+    if (burst->count < 2)
+        return true;
+    summarise(burst);
+    return find_starts(burst);
+}

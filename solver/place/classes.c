@@ -1,0 +1,245 @@
+/* A linear program over merged classes. Jobs are alike in pool, sensitivity and how far they may be
+ * slowed; nodes in type and in the pools that hold them. A variable is the work that a class of
+ * jobs does on a class of nodes at one level. All work is done, each class of nodes has its seconds
+ * up to the horizon, further seconds are very dear, and the energy is least. */
+#include "solver/place/classes.h"
+
+#include "solver/assign/glpk_guard.h"
+#include "solver/place/cost.h"
+
+#include <math.h>
+
+enum {
+    MOST_CLASSES = 64, /* of jobs, and so of pools, which fit the bits of a word */
+    MOST_NODE_CLASSES = 256,
+    MOST_COLUMNS = 8000,
+    SENSITIVITY_STEPS = 10,
+};
+
+static const double OVERTIME_WATTS = 1e5;
+
+struct job_class {
+    int pool;
+    int sensitivity; /* in steps */
+    double stretch;
+    double work;
+};
+
+struct node_class {
+    int type;
+    uint64_t pools;
+    double seconds;
+};
+
+struct column {
+    int job_class, node_class, level;
+};
+
+struct program {
+    struct coast_burst *burst;
+    struct job_class jobs[MOST_CLASSES];
+    struct node_class nodes[MOST_NODE_CLASSES];
+    int job_count, node_count, column_count;
+    int *class_of; /* per member */
+    struct column *columns;
+    double *shares; /* the answer: work per class of jobs and type */
+};
+
+static struct job_class classify(const struct coast_member *member)
+{
+    const struct coast_job *job = member->task->job;
+    return (struct job_class){
+        .pool = member->pool,
+        .sensitivity = (int)lround(member->task->sensitivity * SENSITIVITY_STEPS),
+        .stretch = job->own_clock ? 1 : fmax(job->max_slowdown, 1),
+    };
+}
+
+static bool gain_alike(const struct job_class *first, const struct job_class *second)
+{
+    return first->sensitivity == second->sensitivity && first->stretch == second->stretch;
+}
+
+static bool jobs_differ(const struct coast_burst *burst)
+{
+    struct job_class first = classify(&burst->members[0]);
+    for (int i = 1; i < burst->count; i++) {
+        struct job_class other = classify(&burst->members[i]);
+        if (!gain_alike(&first, &other))
+            return true;
+    }
+    return false;
+}
+
+static bool merge_jobs(struct program *program)
+{
+    for (int i = 0; i < program->burst->count; i++) {
+        struct job_class own = classify(&program->burst->members[i]);
+        int c = 0;
+        while (c < program->job_count &&
+               (program->jobs[c].pool != own.pool || !gain_alike(&program->jobs[c], &own)))
+            c++;
+        if (c == MOST_CLASSES)
+            return false;
+        if (c == program->job_count)
+            program->jobs[program->job_count++] = own;
+        program->jobs[c].work += program->burst->members[i].task->work;
+        program->class_of[i] = c;
+    }
+    return true;
+}
+
+static bool merge_nodes(struct program *program)
+{
+    const struct coast_burst *burst = program->burst;
+    bool mixed = false;
+    for (int node = -1;
+         (node = coast_set_next(burst->nodes, burst->round->words, node + 1)) >= 0;) {
+        struct node_class own = {.type = burst->round->type_of[node]};
+        for (int pool = 0; pool < burst->pools.count; pool++)
+            own.pools |= (uint64_t)coast_set_has(coast_sets_get(&burst->pools, pool), node) << pool;
+        int c = 0;
+        while (c < program->node_count &&
+               (program->nodes[c].type != own.type || program->nodes[c].pools != own.pools))
+            c++;
+        if (c == MOST_NODE_CLASSES)
+            return false;
+        if (c == program->node_count)
+            program->nodes[program->node_count++] = own;
+        program->nodes[c].seconds += fmax(burst->horizon - burst->starts[node], 0);
+        mixed |= own.type != program->nodes[0].type;
+    }
+    return mixed;
+}
+
+static double sensitivity_of(const struct job_class *job)
+{
+    return (double)job->sensitivity / SENSITIVITY_STEPS;
+}
+
+static bool add_columns(struct program *program, int job_class, int node_class)
+{
+    const struct job_class *job = &program->jobs[job_class];
+    const struct coast_type *type = &program->burst->round->types[program->nodes[node_class].type];
+    int lowest = coast_power_efficient_level(type->power, sensitivity_of(job),
+                                             type->power->idle_watts - type->static_watts);
+    for (int level = coast_power_top(type->power); level >= lowest; level--) {
+        if (type->worst[level] > job->stretch)
+            break;
+        if (program->column_count == MOST_COLUMNS)
+            return false;
+        program->columns[program->column_count++] = (struct column){job_class, node_class, level};
+    }
+    return true;
+}
+
+static bool list_columns(struct program *program)
+{
+    for (int j = 0; j < program->job_count; j++)
+        for (int n = 0; n < program->node_count; n++)
+            if (program->nodes[n].pools >> program->jobs[j].pool & 1 && !add_columns(program, j, n))
+                return false;
+    return true;
+}
+
+static void add_variable(glp_prob *lp, double cost, int count, const int *rows,
+                         const double *values)
+{
+    int column = glp_add_cols(lp, 1);
+    glp_set_col_bnds(lp, column, GLP_LO, 0, 0);
+    glp_set_obj_coef(lp, column, cost);
+    glp_set_mat_col(lp, column, count, rows, values);
+}
+
+/* Work and time are counted in horizons, to keep the numbers near 1. GLPK counts from 1. */
+static glp_prob *formulate(const struct program *program)
+{
+    double unit = program->burst->horizon;
+    glp_prob *lp = glp_create_prob();
+    glp_add_rows(lp, program->job_count + program->node_count);
+    for (int j = 0; j < program->job_count; j++)
+        glp_set_row_bnds(lp, 1 + j, GLP_FX, program->jobs[j].work / unit, 0);
+    for (const struct column *column = program->columns;
+         column < program->columns + program->column_count; column++) {
+        const struct coast_type *type =
+            &program->burst->round->types[program->nodes[column->node_class].type];
+        double pace =
+            coast_type_pace(type, column->level, sensitivity_of(&program->jobs[column->job_class]));
+        double watts = coast_power_added_watts(type->power, column->level, 1) + type->static_watts;
+        int rows[] = {0, 1 + column->job_class, 1 + program->job_count + column->node_class};
+        add_variable(lp, watts * pace, 2, rows, (double[]){0, 1, pace});
+    }
+    for (int n = 0; n < program->node_count; n++) {
+        int rows[] = {0, 1 + program->job_count + n};
+        glp_set_row_bnds(lp, rows[1], GLP_UP, 0, program->nodes[n].seconds / unit);
+        add_variable(lp, OVERTIME_WATTS, 1, rows, (double[]){0, -1});
+    }
+    return lp;
+}
+
+static int run_program(void *context)
+{
+    struct program *program = context;
+    struct coast_round *round = program->burst->round;
+    glp_prob *lp = formulate(program);
+    enum coast_glpk_outcome outcome =
+        coast_glpk_simplex(lp, GLP_DUALP, round->stop, round->stop_context);
+    round->stopped |= outcome == COAST_GLPK_STOPPED;
+    if (outcome != COAST_GLPK_OPTIMAL)
+        return -1;
+    for (int i = 0; i < program->column_count; i++) {
+        const struct column *column = &program->columns[i];
+        program->shares[column->job_class * round->type_count +
+                        program->nodes[column->node_class].type] +=
+            glp_get_col_prim(lp, 1 + i) * program->burst->horizon;
+    }
+    return 0;
+}
+
+static int narrow_pool(struct coast_burst *burst, int pool, int type, uint64_t *scratch)
+{
+    for (size_t word = 0; word < burst->round->words; word++)
+        scratch[word] =
+            coast_sets_get(&burst->pools, pool)[word] & burst->round->types[type].nodes[word];
+    if (coast_set_next(scratch, burst->round->words, 0) < 0)
+        return pool;
+    int narrowed = coast_sets_intern(&burst->pools, scratch);
+    burst->round->arena.failed |= narrowed < 0;
+    return narrowed < 0 ? pool : narrowed;
+}
+
+/* Each job goes to the type with most of its class's work left. */
+static void round_off(struct program *program, uint64_t *scratch)
+{
+    struct coast_burst *burst = program->burst;
+    int types = burst->round->type_count;
+    for (int i = 0; i < burst->count; i++) {
+        double *shares = program->shares + program->class_of[i] * types;
+        int best = 0;
+        for (int type = 1; type < types; type++)
+            best = shares[type] > shares[best] ? type : best;
+        if (!(shares[best] > 0))
+            continue;
+        shares[best] -= burst->members[i].task->work;
+        burst->members[i].pool = narrow_pool(burst, burst->members[i].pool, best, scratch);
+    }
+}
+
+bool coast_classes_narrow(struct coast_burst *burst)
+{
+    struct coast_round *round = burst->round;
+    if (round->type_count < 2 || burst->pools.count > MOST_CLASSES || !jobs_differ(burst))
+        return true;
+    struct program program = {
+        .burst = burst,
+        .class_of = coast_arena_get(&round->arena, (size_t)burst->count, sizeof(int)),
+        .columns = coast_arena_get(&round->arena, MOST_COLUMNS, sizeof(struct column)),
+        .shares = coast_arena_get(&round->arena, (size_t)round->type_count * MOST_CLASSES,
+                                  sizeof(double)),
+    };
+    uint64_t *scratch = coast_round_new_set(round);
+    if (!round->arena.failed && merge_jobs(&program) && merge_nodes(&program) &&
+        list_columns(&program) && coast_glpk_run(run_program, &program, NULL) == 0)
+        round_off(&program, scratch);
+    return !coast_round_over(round);
+}

@@ -1,0 +1,2 @@
+libcore_la_SOURCES += \
+	solver/record/record.c solver/record/record.h
