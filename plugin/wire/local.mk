@@ -1,1 +1,9 @@
-EXTRA_DIST += plugin/wire/wire.h
+# Both the controller's plugin and the node's link this.
+noinst_LTLIBRARIES += libwire.la
+libwire_la_SOURCES = plugin/wire/wire.c plugin/wire/wire.h
+libwire_la_LIBADD = -lm
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/spank_wire
+tests_unit_spank_wire_LDADD = libwire.la $(CMOCKA_LIBS)
+endif

@@ -14,11 +14,13 @@
 enum {
     COAST_WIRE_VERSION = 1,
     COAST_WIRE_MAX_ORDERS = 256, /* in one message; a node passes over those for others' jobs */
+    COAST_WIRE_MAX_BYTES = 8 + 52 * COAST_WIRE_MAX_ORDERS,
 };
 
 /* This clock, until this time. It replaces the job's earlier orders. */
 struct coast_wire_order {
     uint32_t job_id, restarts;
+    uint32_t node_count;   /* the job's; by it, only a few nodes of a wide job report readings */
     int64_t issued_millis; /* Unix time; an order older than the one in force is dropped */
     uint32_t min_khz, khz; /* as in --cpu-freq=MIN-KHZ:Performance; khz 0 is full speed */
     int64_t until;         /* and never longer than until - issued from when it arrives */
@@ -31,7 +33,8 @@ struct coast_wire_report {
     struct coast_reading reading;
 };
 
-/* Returns the message, for the caller to free, and its size; NULL if memory ran out. */
+/* Returns the message, for the caller to free, and its size; NULL if memory ran out or count is
+ * not from 0 to COAST_WIRE_MAX_ORDERS. */
 void *coast_wire_pack_orders(const struct coast_wire_order *orders, int count, size_t *size);
 
 /* Returns how many orders the message held, or -1 if it is damaged or of another version. */
@@ -39,7 +42,9 @@ int coast_wire_unpack_orders(const void *message, size_t size,
                              struct coast_wire_order orders[COAST_WIRE_MAX_ORDERS]);
 
 /* A report travels as the only entry of spank_job_env in a job update that changes nothing, which
- * Slurm ignores if coast is not loaded. Anyone can send one, so the reader checks the sender. */
+ * Slurm ignores if coast is not loaded. It names the job by number, so it reaches one record alone,
+ * even of an array. Anyone can send one, so the reader checks the sender. The reader then refuses
+ * the update with ESLURM_ALREADY_DONE, which spares Slurm a scheduling pass and a state save. */
 enum {
     COAST_WIRE_REPORT_BYTES = 128
 };

@@ -1,0 +1,123 @@
+#include "plugin/wire/wire.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+static const struct coast_wire_order order = {
+    .job_id = 0x01020304,
+    .restarts = 2,
+    .node_count = 4000,
+    .issued_millis = 1800000000123,
+    .min_khz = 1200000,
+    .khz = 1600000,
+    .until = 1800000600,
+    .probe = {.at = 1800000005, .khz = 2000000, .phase_millis = 250},
+};
+
+static int round_trip(const struct coast_wire_order *in, int count, struct coast_wire_order *out)
+{
+    size_t size;
+    void *message = coast_wire_pack_orders(in, count, &size);
+
+    assert_non_null(message);
+    assert_true(size <= COAST_WIRE_MAX_BYTES);
+    count = coast_wire_unpack_orders(message, size, out);
+    free(message);
+    return count;
+}
+
+static void orders_arrive_whole(void **state)
+{
+    static struct coast_wire_order in[COAST_WIRE_MAX_ORDERS], out[COAST_WIRE_MAX_ORDERS];
+    size_t size;
+
+    (void)state;
+    for (int i = 0; i < COAST_WIRE_MAX_ORDERS; i++) {
+        memcpy(&in[i], &order, sizeof order);
+        in[i].job_id += (uint32_t)i;
+    }
+    assert_int_equal(round_trip(in, COAST_WIRE_MAX_ORDERS, out), COAST_WIRE_MAX_ORDERS);
+    assert_memory_equal(in, out, sizeof in);
+    assert_int_equal(round_trip(in, 0, out), 0);
+    assert_null(coast_wire_pack_orders(in, COAST_WIRE_MAX_ORDERS + 1, &size));
+}
+
+static void damaged_orders_are_refused(void **state)
+{
+    static struct coast_wire_order out[COAST_WIRE_MAX_ORDERS];
+    struct coast_wire_order bad[] = {order, order, order, order, order};
+    size_t size;
+    unsigned char *message = coast_wire_pack_orders(&order, 1, &size);
+
+    (void)state;
+    assert_memory_equal(message, "\0\0\0\1\0\0\0\1\1\2\3\4", 12);
+    for (size_t cut = 0; cut < size; cut++)
+        assert_int_equal(coast_wire_unpack_orders(message, cut, out), -1);
+    message[3]++;
+    assert_int_equal(coast_wire_unpack_orders(message, size, out), -1);
+    free(message);
+
+    bad[0].job_id = 0;
+    bad[1].khz = 0x80000001;
+    bad[2].until = INT64_MAX;
+    bad[3].issued_millis = -1;
+    bad[4].probe.phase_millis = -250;
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++)
+        assert_int_equal(round_trip(&bad[i], 1, out), -1);
+}
+
+static void a_report_arrives_whole(void **state)
+{
+    struct coast_wire_report in = {
+        3, COAST_CLOCK_APPLIED, {COAST_READING_MEASURED, 0.25, 1800000005}};
+    struct coast_wire_report out;
+    char text[COAST_WIRE_REPORT_BYTES];
+
+    (void)state;
+    coast_wire_pack_report(&in, text);
+    assert_string_equal(text, "COAST_REPORT=1,3,2,1,250000,1800000005");
+    assert_true(coast_wire_unpack_report(text, &out));
+    assert_int_equal(out.restarts, 3);
+    assert_int_equal(out.clock, COAST_CLOCK_APPLIED);
+    assert_int_equal(out.reading.kind, COAST_READING_MEASURED);
+    assert_true(out.reading.sensitivity == 0.25);
+    assert_int_equal(out.reading.probe_at, 1800000005);
+}
+
+static void damaged_reports_are_refused(void **state)
+{
+    static const char *const texts[] = {
+        NULL,
+        "",
+        "OTHER=1,3,2,1,250000,5",
+        "COAST_REPORT=2,3,2,1,250000,5",
+        "COAST_REPORT=1,3,2,1,250000",
+        "COAST_REPORT=1,3,2,1,250000,5,",
+        "COAST_REPORT=1,3,9,1,250000,5",
+        "COAST_REPORT=1,3,2,9,250000,5",
+        "COAST_REPORT=1,3,2,1,1000001,5",
+        "COAST_REPORT=1,3,2,1,-1,5",
+        "COAST_REPORT=1,3,2,1,250000,99999999999999999999",
+    };
+    struct coast_wire_report out;
+
+    (void)state;
+    for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
+        assert_false(coast_wire_unpack_report(texts[i], &out));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(orders_arrive_whole),
+        cmocka_unit_test(damaged_orders_are_refused),
+        cmocka_unit_test(a_report_arrives_whole),
+        cmocka_unit_test(damaged_reports_are_refused),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
