@@ -6,6 +6,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/output/escape.h \
 	contrib/scoast/output/help.c \
 	contrib/scoast/output/help.h \
+	contrib/scoast/output/kept.c \
+	contrib/scoast/output/kept.h \
 	contrib/scoast/output/message.c \
 	contrib/scoast/output/message.h \
 	contrib/scoast/output/options.c \

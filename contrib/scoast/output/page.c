@@ -132,6 +132,12 @@ void page_place(struct page *page, int node, uint32_t cpus)
         fprintf(begin_event(page, 'p'), "%d,%u]", node, cpus);
 }
 
+void page_clock(struct page *page, double time, uint32_t khz)
+{
+    if (page && page->has_job && fabs(time) < 1e11)
+        fprintf(begin_event(page, 'c'), "%.12g,%u]", time, khz);
+}
+
 void page_sleep(struct page *page, int node, double start, double end)
 {
     if (node >= 0 && accept_span(page, start, end))
@@ -168,4 +174,25 @@ void page_power(struct page *page, int series, double start, double end, double 
     if (!add_step(&page->series[series], start, watts) ||
         !add_step(&page->series[series], end, -watts))
         page->failed = true;
+}
+
+void page_cap(struct page *page, const char *name, const struct coast_cap *cap, int64_t start,
+              int64_t end)
+{
+    if (!accept_span(page, (double)start, (double)end))
+        return;
+    FILE *out = page->parts[PART_CAPS].file;
+    fputs(ftell(out) > 0 ? ",{\"name\":" : "{\"name\":", out);
+    page_put_string(out, name);
+    fprintf(out, ",\"watts\":%.9g,\"spells\":[", cap->watts);
+    const char *joint = "";
+    for (struct coast_span spell = coast_cap_spell(cap, start); spell.from < end;
+         spell = coast_cap_spell(cap, spell.until)) {
+        fprintf(out, "%s[%.12g,%.12g]", joint, fmax((double)spell.from, (double)start),
+                fmin((double)spell.until, (double)end));
+        joint = ",";
+        if (spell.until >= end)
+            break;
+    }
+    fputs("]}\n", out);
 }

@@ -9,6 +9,7 @@
 #define SCOAST_PAGE_H
 
 #include "contrib/scoast/output/table.h"
+#include "solver/model/policy.h"
 
 #include <stdint.h>
 
@@ -33,13 +34,16 @@ struct page_job {
     const char *label;   /* "1234 lammps" */
     const char *details; /* more lines for the hover box, "Key: value\n" each; may be NULL */
     double start, end;
-    uint32_t khz; /* 0: full speed, frequency unknown */
+    uint32_t khz; /* at its start. 0: full speed, frequency unknown */
     bool late;
 };
 
 /* Adds a job. Follow it with one page_place per node; cpus 0 is the whole node. */
 void page_job(struct page *page, const struct page_job *job);
 void page_place(struct page *page, int node, uint32_t cpus);
+
+/* From this time on, the last job runs at khz. Give its changes in order of time. */
+void page_clock(struct page *page, double time, uint32_t khz);
 
 /* The node is powered down for this time. */
 void page_sleep(struct page *page, int node, double start, double end);
@@ -51,6 +55,11 @@ int page_series(struct page *page, const char *name, bool baseline);
 /* Adds watts (which may be negative) to a series from start to end, on top of what it has. Call
  * it per job and for idle power, or once per step of a known total; order does not matter. */
 void page_power(struct page *page, int series, double start, double end, double watts);
+
+/* Draws a cap on the power chart, for its spells between start and end. The name says whose it is:
+ * "cap", "cap on rack1". For a cap on some nodes, also add a series with their draw. */
+void page_cap(struct page *page, const char *name, const struct coast_cap *cap, int64_t start,
+              int64_t end);
 
 /* Adds a table with its notes, as it is now. Long ones can be paged, sorted and filtered. */
 void page_table(struct page *page, const struct table *table);

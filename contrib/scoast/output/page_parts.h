@@ -11,7 +11,8 @@ enum page_part {
     PART_TABLES,  /* HTML: each table with its first rows */
     PART_ROWS,    /* JSON: every row of each table */
     PART_NODES,   /* JSON */
-    PART_EVENTS,  /* JSON: timelines, jobs, places and sleeps, in the order given */
+    PART_EVENTS,  /* JSON: timelines, jobs, clocks, places and sleeps, in the order given */
+    PART_CAPS,    /* JSON */
     PART_COUNT
 };
 

@@ -75,6 +75,7 @@ static void put_page(FILE *out, const struct page *page)
             utc_offset(page->first_time));
     put_part(out, page, PART_NODES, "\"nodes\":[", "],\n");
     put_part(out, page, PART_EVENTS, "\"events\":[", "],\n");
+    put_part(out, page, PART_CAPS, "\"caps\":[", "],\n");
     put_part(out, page, PART_ROWS, "\"tables\":[", "],\n\"series\":[");
     for (int i = 0; i < page->series_count; i++) {
         fputs(i ? "," : "", out);

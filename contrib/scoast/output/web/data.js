@@ -4,13 +4,15 @@
 /**
  * @typedef {string | [string, number]} Cell  text, and the number that it sorts by
  * @typedef {{name: string, baseline: boolean, levels: number[]}} SeriesData  time, watts, ...
+ * @typedef {{name: string, watts: number, spells: [number, number][]}} Cap
  * @typedef {["t", string] | ["j", number, number, number, number, string, string] |
- *   ["p", number, number] | ["s", number, number, number]} PageEvent
- *   a timeline's name; a job's start, end, kHz, lateness, label and details; a node of that job
- *   and its CPUs there; a node's sleep
+ *   ["c", number, number] | ["p", number, number] | ["s", number, number, number]} PageEvent
+ *   a timeline's name; a job's start, end, kHz, lateness, label and details; a time from which
+ *   that job has another kHz; a node of that job and its CPUs there; a node's sleep
  * @typedef {{offset: number, nodes: [string, number][], events: PageEvent[], tables: Cell[][][],
- *   series: SeriesData[]}} PageData
- * @typedef {{start: number, end: number, khz: number, late: boolean, label: string,
+ *   series: SeriesData[], caps: Cap[]}} PageData
+ * @typedef {{start: number, end: number, khz: number}} Stretch  of a job, at one clock
+ * @typedef {{start: number, end: number, clocks: Stretch[], late: boolean, label: string,
  *   details: string, nodes: number}} Job
  * @typedef {{job: Job, cpus: number}} Place  cpus 0: the whole node
  * @typedef {{place: Place, top: number, bottom: number}} Box  in parts of its row's height
@@ -81,6 +83,26 @@ function stackRow(row, capacity) {
 }
 
 /**
+ * Ends the job's last stretch at this time, and gives the rest another clock.
+ * @param {Job} job
+ * @param {number} time
+ * @param {number} khz
+ */
+function changeClock(job, time, khz) {
+  const last = job.clocks[job.clocks.length - 1];
+  if (time >= job.end || khz === last.khz) return;
+  if (time <= last.start) last.khz = khz;
+  else {
+    last.end = time;
+    job.clocks.push({ start: time, end: job.end, khz });
+  }
+}
+
+/** @type {(job: Job, time: number) => number} */
+const khzAt = (job, time) =>
+  (job.clocks.find(({ end }) => time < end) ?? job.clocks[job.clocks.length - 1]).khz;
+
+/**
  * @param {PageData} data
  * @returns {Timeline[]}
  */
@@ -97,7 +119,9 @@ function readTimelines(data) {
     const rows = timelines[timelines.length - 1].rows;
     if (event[0] === "j") {
       const [, start, end, khz, late, label, details] = event;
-      job = { start, end, khz, late: late > 0, label, details, nodes: 0 };
+      job = { start, end, clocks: [{ start, end, khz }], late: late > 0, label, details, nodes: 0 };
+    } else if (event[0] === "c" && job) {
+      changeClock(job, event[1], event[2]);
     } else if (event[0] === "p" && job) {
       job.nodes++;
       rows[event[1]]?.places.push({ job, cpus: event[2] });

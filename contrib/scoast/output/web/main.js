@@ -17,7 +17,7 @@ function showCharts(data) {
         data.nodes.map(([name]) => name),
       ),
     );
-  if (series.length) charts.push(new PowerChart(view, series));
+  if (series.length) charts.push(new PowerChart(view, series, data.caps));
   if (charts.length) view.addControls(charts[0].bar);
   addEventListener("resize", () => view.paint());
   view.paint();

@@ -2,6 +2,7 @@
 
 const LINE_COLOURS = ["#1f66b0", "#d9822b", "#2a9d78", "#8e5bb5", "#c2455f", "#7a8a1e"];
 const BASELINE_COLOUR = "#4a5563";
+const CAP_COLOUR = "#d61f3c";
 const PIXELS_PER_POINT = 4;
 
 class Series {
@@ -56,9 +57,11 @@ class PowerChart extends Chart {
   /**
    * @param {View} view
    * @param {SeriesData[]} series
+   * @param {Cap[]} caps
    */
-  constructor(view, series) {
+  constructor(view, series, caps) {
     super(find("#power"), view);
+    this.caps = caps.filter(({ spells }) => spells.length);
     let lines = 0;
     this.series = series.map(
       (data) =>
@@ -71,6 +74,11 @@ class PowerChart extends Chart {
     if (series.length > 3)
       this.series.forEach((line, i) => (line.shown = i === 0 || line.baseline));
     this.totals = this.series.map((line) => this.addToLegend(line));
+    if (this.caps.length) {
+      const item = add(this.legend, "span");
+      Object.assign(add(item, "i"), { className: "line" }).style.color = CAP_COLOUR;
+      item.append("power cap");
+    }
   }
 
   /**
@@ -109,7 +117,10 @@ class PowerChart extends Chart {
         line.meanWatts(start + i * seconds, start + (i + 1) * seconds),
       ),
     );
-    const top = 1.08 * Math.max(1, ...points.map((watts) => Math.max(...watts)));
+    const peak = Math.max(1, ...points.map((watts) => Math.max(...watts)));
+    // A cap far above the draw would flatten the lines.
+    const caps = this.caps.filter(({ watts }) => watts < 3 * peak);
+    const top = 1.12 * Math.max(peak, ...caps.map(({ watts }) => watts));
     this.paintTimeAxis();
     for (let watts = 0; watts < top; watts += roundStep(top / 6)) {
       const y = Math.round(this.height * (1 - watts / top));
@@ -123,11 +134,29 @@ class PowerChart extends Chart {
         points[i].map((watts) => watts / top),
       ),
     );
+    for (const cap of caps) this.paintCap(cap, this.height * (1 - cap.watts / top));
     this.series.forEach((line, i) => {
       this.totals[i].textContent = showJoules(line.joulesUntil(end) - line.joulesUntil(start));
     });
     const grain = seconds >= 1 ? ` Each point is the mean of ${showDuration(seconds)}.` : "";
     this.hint.textContent = `The legend gives the energy of the time on show.${grain}`;
+  }
+
+  /**
+   * @param {Cap} cap
+   * @param {number} y
+   */
+  paintCap({ name, watts, spells }, y) {
+    const { pen, view } = this;
+    const shown = spells.filter(([from, until]) => until > view.start && from < view.end);
+    Object.assign(pen, { fillStyle: CAP_COLOUR, textAlign: "left" });
+    shown.forEach(([from, until], i) => {
+      const left = Math.max(0, this.x(from));
+      pen.fillRect(left, y - 1, Math.max(1, Math.min(this.width, this.x(until)) - left), 2);
+      const text = `${name}, ${showWatts(watts)}`;
+      const last = this.width - pen.measureText(text).width;
+      if (i === 0) pen.fillText(text, Math.min(left + 4, last), y - 8);
+    });
   }
 
   /**
@@ -159,6 +188,9 @@ class PowerChart extends Chart {
     const from = time - ((time - this.view.start) % seconds);
     return [this.view.moment(time)].concat(
       this.series.map((line) => `${line.name}: ${showWatts(line.meanWatts(from, from + seconds))}`),
+      this.caps
+        .filter(({ spells }) => spells.some(([start, end]) => start <= time && time < end))
+        .map(({ name, watts }) => `${name}: ${showWatts(watts)}`),
     );
   }
 }

@@ -29,12 +29,9 @@ function timeByFrequency(timeline) {
   /** @type {Map<number, number>} */
   const seconds = new Map();
   for (const row of timeline.rows)
-    for (const {
-      place: { job },
-      top,
-      bottom,
-    } of row.boxes)
-      seconds.set(job.khz, (seconds.get(job.khz) ?? 0) + (job.end - job.start) * (bottom - top));
+    for (const { place, top, bottom } of row.boxes)
+      for (const { start, end, khz } of place.job.clocks)
+        seconds.set(khz, (seconds.get(khz) ?? 0) + (end - start) * (bottom - top));
   return seconds;
 }
 
@@ -159,9 +156,14 @@ class TimelineChart extends Chart {
     if (!width) return;
     const found = this.query && `${job.label}\n${job.details}`.toLowerCase().includes(this.query);
     pen.globalAlpha = found || !this.query ? 1 : 0.12;
-    pen.fillStyle = this.colours.get(job.khz) ?? COLOURS.unset;
     const shown = found ? Math.max(width, 2) : width > 5 ? width - 0.7 : width;
-    pen.fillRect(left, y, shown, height > 5 ? height - 0.5 : height);
+    job.clocks.forEach(({ start, end, khz }, i) => {
+      const [from, length] = this.extent(start, end);
+      const rest = left + shown - from;
+      const drawn = i + 1 < job.clocks.length ? Math.min(length, rest) : rest;
+      pen.fillStyle = this.colours.get(khz) ?? COLOURS.unset;
+      if (length && drawn > 0) pen.fillRect(from, y, drawn, height > 5 ? height - 0.5 : height);
+    });
     if (job.late && job.end <= this.view.end) {
       pen.fillStyle = COLOURS.late;
       pen.fillRect(Math.max(0, left + width - 3), y, 3, Math.max(height, 2));
@@ -180,8 +182,8 @@ class TimelineChart extends Chart {
     const text = [job.label, job.label.split(" ")[0]].find(
       (choice) => pen.measureText(choice).width < width - 8,
     );
-    const dark =
-      job.khz && [...this.colours.keys()].indexOf(job.khz) < (this.colours.size - 1) * 0.4;
+    const khz = khzAt(job, this.time(left + 16));
+    const dark = khz && [...this.colours.keys()].indexOf(khz) < (this.colours.size - 1) * 0.4;
     Object.assign(pen, { fillStyle: dark ? "#fff" : "#1c2733", textAlign: "left" });
     if (text) pen.fillText(text, left + 4, y);
   }
@@ -238,7 +240,7 @@ class TimelineChart extends Chart {
     return [
       job.label + (job.late ? " (late)" : ""),
       `Node: ${this.names[index]}${cpus ? ` (${cpus} CPUs)` : ""}${others}`,
-      `Frequency: ${showKhz(job.khz)}`,
+      `Frequency${job.clocks.length > 1 ? " here" : ""}: ${showKhz(khzAt(job, time))}`,
       `Start: ${this.view.moment(job.start)}`,
       `Run time: ${showDuration(job.end - job.start)}`,
       job.details.trim(),
