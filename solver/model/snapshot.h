@@ -47,6 +47,7 @@ struct coast_usage {
     int64_t limit_end;    /* when Slurm would end it */
     int64_t expected_end; /* after now, and at most limit_end */
     uint64_t job;         /* the builder's name for it; the planner does not look */
+    uint64_t user, array; /* as in coast_job */
 };
 
 /* Nodes set aside for a time: a reservation, or stock backfill's plan for a job that is not ours.
@@ -69,6 +70,14 @@ struct coast_job {
     uint64_t id;       /* the same in every snapshot while the job waits */
     uint64_t priority; /* Slurm's: higher goes first, then the earlier in the array of jobs */
     uint32_t reservation;
+
+    /* A job may be what another of its user's is waiting for, so it is never kept for that job's
+     * node beside a free one. Tasks of one array are known not to be. */
+    uint64_t user;  /* any number that is the user's alone, such as the uid plus 1; 0: unknown */
+    uint64_t array; /* the same for all tasks of an array, waiting or running; 0: it is none */
+
+    int64_t max_wait;   /* it waits for energy's sake until this long after eligible; 0: never */
+    bool start_at_once; /* its owner has asked for that, so it does not wait for energy's sake */
 
     int set;                         /* the eligible nodes, M_j */
     int first_quota, quota_count;    /* into quotas */

@@ -91,6 +91,7 @@ static void conclude(const struct coast_schedule *schedule, int index, const uin
     decision->action = booking->start > round->now ? COAST_WAIT : COAST_START;
     decision->first_placement = booking->first;
     decision->placement_count = booking->count;
+    decision->needed_by = round->task_count > 1 ? booking->end : COAST_NEVER;
     account(schedule, index, decision);
     if (decision->action == COAST_WAIT)
         plan->replan_at = coast_min(plan->replan_at, decision->start);
@@ -101,13 +102,16 @@ bool coast_decide(struct coast_schedule *schedule, struct coast_plan *plan)
     struct coast_round *round = schedule->round;
     uint64_t *promised = coast_round_new_set(round);
     plan->decisions = calloc((size_t)round->task_count + 1, sizeof *plan->decisions);
-    round->arena.failed |= !plan->decisions;
-    if (!promised || !plan->decisions || !coast_pace(schedule, plan->decisions))
+    plan->needed_by = calloc((size_t)round->snapshot->usage_count + 1, sizeof *plan->needed_by);
+    round->arena.failed |= !plan->decisions || !plan->needed_by;
+    if (round->arena.failed || !coast_pace(schedule, plan->decisions))
         return false;
     plan->decision_count = round->task_count;
     find_promised(schedule, promised);
     for (int index = 0; index < round->task_count; index++)
         conclude(schedule, index, promised, plan);
+    for (int i = 0; i < round->snapshot->usage_count; i++)
+        plan->needed_by[i] = round->task_count ? round->snapshot->usages[i].limit_end : COAST_NEVER;
     plan->placements = schedule->placements;
     plan->placement_count = schedule->placement_count;
     schedule->placements = NULL;

@@ -13,16 +13,30 @@ enum coast_action {
 };
 
 enum coast_reason {
-    COAST_REASON_EFFICIENT,    /* runs at the frequency that costs least */
-    COAST_REASON_DEADLINE,     /* as slow as the deadlines allow */
-    COAST_REASON_SLOWDOWN_CAP, /* as slow as MaxSlowdown or the longest limit allows */
-    COAST_REASON_NO_SLACK,     /* no time to spare: full speed */
-    COAST_REASON_BACKLOG,      /* work is backing up, so slowing would not pay */
-    COAST_REASON_OWN_CLOCK,    /* the user's --cpu-freq */
-    COAST_REASON_OVERLOAD,     /* its deadline cannot be promised */
+    COAST_REASON_READY,        /* it starts */
+    COAST_REASON_CHEAPER_NODE, /* it could start, but waits for nodes that use less energy */
+    COAST_REASON_BUSY,         /* running jobs leave it no room */
+    COAST_REASON_PRIORITY,     /* the free nodes are kept for jobs that go before it */
+    COAST_REASON_RESERVED,     /* or for a reservation, or its own has not begun */
+    COAST_REASON_OVERLOAD,     /* it waits for nodes, and its deadline cannot be promised */
     COAST_REASON_NO_NODE,      /* no eligible node is modelled, up and large enough */
     COAST_REASON_POWER_CAP,    /* its start would pass a power cap */
+
+    /* About to go. */
+    COAST_REASON_EFFICIENT,
+    COAST_REASON_DEADLINE,
+    COAST_REASON_SLOWDOWN_CAP,
+    COAST_REASON_NO_SLACK,
+    COAST_REASON_BACKLOG,
+    COAST_REASON_OWN_CLOCK,
 };
+
+/* Whether a job that does not start for this reason would take nodes if they came free. */
+static inline bool coast_reason_is_demand(enum coast_reason reason)
+{
+    return reason == COAST_REASON_BUSY || reason == COAST_REASON_PRIORITY ||
+           reason == COAST_REASON_RESERVED || reason == COAST_REASON_OVERLOAD;
+}
 
 struct coast_placement {
     int node;
@@ -33,13 +47,14 @@ struct coast_decision {
     enum coast_action action;
     enum coast_reason reason;
     int first_placement, placement_count; /* into coast_plan.placements; 0 with no forecast */
-    uint32_t khz;                         /* one frequency across the job */
-    bool slowed;                          /* false: leave the nodes' clocks as they are */
-    int64_t start;          /* if the jobs before it use their whole limits; 0 with no forecast */
-    int64_t limit;          /* stretched for the worst case */
-    double planned_seconds; /* expected run time at khz */
-    double planned_joules;  /* its share of its nodes over that time, idle included */
-    double baseline_joules; /* the same work at top frequency, plus idle power to the same end */
+    int64_t start;     /* if the jobs before it use their whole limits; 0 with no forecast */
+    int64_t needed_by; /* of a job that starts: as coast_plan.needed_by */
+
+    /* About to go: they describe a run at full speed. */
+    uint32_t khz;
+    bool slowed;
+    int64_t limit;
+    double planned_seconds, planned_joules, baseline_joules;
 };
 
 struct coast_plan {
@@ -47,7 +62,13 @@ struct coast_plan {
     struct coast_placement *placements;
     int decision_count, placement_count;
     int64_t replan_at; /* plan again by then even if nothing happens; COAST_NEVER: no need */
-    int *hurried;      /* usages whose slowed jobs should go back to full speed */
+
+    /* Per usage, the latest that its limit may end, or COAST_NEVER; never before it ends now. While
+     * every limit ends by then, no promise to a waiting job breaks and no hold is run into.
+     * A job goes by the least of its usages. */
+    int64_t *needed_by;
+
+    int *hurried; /* about to go, and empty */
     int hurried_count;
 };
 

@@ -3,6 +3,11 @@
 static const struct {
     const char *name, *text;
 } REASONS[] = {
+    [COAST_REASON_READY] = {"ready", "its nodes are free"},
+    [COAST_REASON_CHEAPER_NODE] = {"cheaper_node", "waits for a node that uses less energy"},
+    [COAST_REASON_BUSY] = {"busy_nodes", "waits for running jobs to end"},
+    [COAST_REASON_PRIORITY] = {"priority", "the free nodes are kept for jobs that go before it"},
+    [COAST_REASON_RESERVED] = {"reserved", "waits because of a reservation"},
     [COAST_REASON_EFFICIENT] = {"efficient", "this frequency uses the least energy"},
     [COAST_REASON_DEADLINE] = {"deadline", "as slow as the deadlines allow"},
     [COAST_REASON_SLOWDOWN_CAP] = {"slowdown_cap",
