@@ -1,7 +1,7 @@
 /* The job record, node sets, the keyed table, and yielding to stock Slurm's jobs. */
-#include "solver/record/record.h"
 #include "solver/common/table.h"
 #include "solver/place/rivals.h"
+#include "solver/record/record.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -53,6 +53,67 @@ static void record_round_trips(void **state)
     assert_written(version_1, &record, version_1);
 }
 
+static struct coast_record controlled(void)
+{
+    struct coast_record record = sample;
+    record.belief = (struct coast_belief){0.125, COAST_BASIS_MEASURED, COAST_READING_IDLE, 2, 70};
+    record.lease = (struct coast_lease){1600000, 900, 0.466667, 420.5, 12, 71};
+    record.tally = (struct coast_tally){.at = 100,
+                                        .why = COAST_WHY_BACKLOG,
+                                        .queued = true,
+                                        .draw = {200, 300, 100, 1.05, 0.5},
+                                        .joules = 5,
+                                        .slow_seconds = 4,
+                                        .lost_seconds = 3,
+                                        .queued_seconds = 2,
+                                        .missed_seconds = 1,
+                                        .kept = {[COAST_WHY_NO_COUNTERS] = 9},
+                                        .step_count = 2,
+                                        .steps = {{0, 0}, {9, 1600000}}};
+    record.holdout_share = 0.05;
+    record.held_out = record.late_by_cap = true;
+    return record;
+}
+
+static void record_keeps_belief_lease_and_tally(void **state)
+{
+    (void)state;
+    struct coast_record record = controlled(), back;
+    char *text = coast_record_write(NULL, &record);
+    assert_int_equal(coast_record_read(text, &back), 1);
+    assert_true(back.belief.sensitivity == 0.125 && back.belief.last == COAST_READING_IDLE);
+    assert_true(back.lease.rate == 0.466667 && back.lease.credit == 420.5);
+    assert_true(back.tally.draw.slowdown == 1.05 && back.tally.why == COAST_WHY_BACKLOG);
+    assert_memory_equal(back.tally.kept, record.tally.kept, sizeof back.tally.kept);
+    assert_memory_equal(back.tally.steps, record.tally.steps, sizeof back.tally.steps);
+    assert_true(back.holdout_share == 0.05 && back.held_out && back.late_by_cap);
+    assert_written(text, &back, text);
+    free(text);
+}
+
+static void record_never_rounds_a_credit_down(void **state)
+{
+    (void)state;
+    struct coast_record record = controlled();
+    record.lease = (struct coast_lease){.rate = 1.0 / 3, .credit = 10.01, .unheard = 5.09};
+    char *text = coast_record_write(NULL, &record);
+    assert_non_null(strstr(text, "{\"rate\":0.333334,\"credit\":10.1,\"unheard\":5}"));
+    free(text);
+}
+
+static void record_shows_a_sensitivity_only_once_measured(void **state)
+{
+    (void)state;
+    struct coast_record record = controlled();
+    for (int basis = 0; basis <= COAST_BASIS_USER; basis++) {
+        record.belief.basis = basis;
+        char *text = coast_record_write(NULL, &record);
+        assert_int_equal(strstr(text, "\"sensitivity\":0.125") != NULL,
+                         basis == COAST_BASIS_MEASURED);
+        free(text);
+    }
+}
+
 static void record_preserves_the_sites_comment(void **state)
 {
     (void)state;
@@ -78,6 +139,10 @@ static void record_survives_extreme_values(void **state)
     memset(&extreme, 0x7f, sizeof extreme);
     extreme.state = COAST_RECORD_OBSERVED;
     extreme.clock = COAST_CLOCK_OVERRIDDEN;
+    extreme.belief.basis = COAST_BASIS_MEASURED;
+    extreme.belief.last = COAST_READING_NO_COUNTERS;
+    extreme.tally.why = COAST_WHY_NODE_FAILED;
+    extreme.held_out = extreme.late_by_cap = extreme.tally.queued = true;
     strcpy(extreme.reason, "\"}}\\\n\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1");
     for (int site = 0; site < 2; site++) {
         char *text = coast_record_write(site ? "note" : NULL, &extreme);
@@ -107,6 +172,8 @@ static void record_tells_absent_from_damaged(void **state)
                              "{\"coast\":{\"version\":1,\"khz\":-1}}",
                              "{\"coast\":{\"version\":1,\"khz\":1e10}}",
                              "{\"coast\":{\"version\":1,\"deadline\":\"soon\"}}",
+                             "{\"coast\":{\"version\":1,\"lease\":[]}}",
+                             "{\"coast\":{\"version\":1,\"tally\":{\"steps\":[1]}}}",
                              "{\"coast\":{\"version\":1,\"state\":\"new\"}}"};
     struct coast_record record;
     for (size_t i = 0; i < sizeof absent / sizeof *absent; i++)
@@ -199,6 +266,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(record_round_trips),
+        cmocka_unit_test(record_keeps_belief_lease_and_tally),
+        cmocka_unit_test(record_never_rounds_a_credit_down),
+        cmocka_unit_test(record_shows_a_sensitivity_only_once_measured),
         cmocka_unit_test(record_preserves_the_sites_comment),
         cmocka_unit_test(record_keeps_site_keys_that_follow_it),
         cmocka_unit_test(record_survives_extreme_values),

@@ -1,0 +1,109 @@
+#include "solver/record/layout.h"
+
+#define WORD_OF(words, value)                                                                      \
+    ((size_t)(value) < sizeof(words) / sizeof *(words) ? (words)[value] : NULL)
+
+static const char *state_word(int value)
+{
+    static const char *const words[] = {"started", "waiting", "stock", "observed"};
+    return WORD_OF(words, value);
+}
+
+static const char *clock_word(int value)
+{
+    static const char *const words[] = {"", "requested", "applied", "failed", "overridden"};
+    return WORD_OF(words, value);
+}
+
+static const char *reading_word(int value)
+{
+    static const char *const words[] = {"none", "measured", "idle", "no_counters"};
+    return WORD_OF(words, value);
+}
+
+static const char *basis_word(int value)
+{
+    return value >= 0 && value <= COAST_BASIS_USER ? coast_basis_name(value) : NULL;
+}
+
+static const char *why_word(int value)
+{
+    return value >= 0 && value < COAST_WHY_COUNT ? coast_why_name(value) : NULL;
+}
+
+#define AT(member) .offset = offsetof(struct coast_record, member)
+
+const struct record_field coast_record_fields[] = {
+    {"state", AT(state), .type = RECORD_WORD, .always = true, .word = state_word},
+    {"khz", AT(khz), .type = RECORD_U32, .always = true},
+    {"deadline", AT(deadline), .type = RECORD_I64, .always = true},
+    {"planned_joules", AT(planned_joules), .type = RECORD_TENTHS, .always = true},
+    {"baseline_joules", AT(baseline_joules), .type = RECORD_TENTHS, .always = true},
+    {"submitted_limit_minutes", AT(submitted_limit_minutes), .type = RECORD_U32, .always = true},
+    {"limit_minutes", AT(limit_minutes), .type = RECORD_U32},
+    {"top_khz", AT(top_khz), .type = RECORD_U32},
+    {"eligible", AT(eligible), .type = RECORD_I64},
+    {"begin", AT(begin), .type = RECORD_I64},
+    {"accrue_time", AT(accrue_time), .type = RECORD_I64},
+    {"hurry_at", AT(hurry_at), .type = RECORD_I64},
+    {"lifted_at", AT(lifted_at), .type = RECORD_I64},
+    {"restarts", AT(restarts), .type = RECORD_U32},
+    {"planned_seconds", AT(planned_seconds), .type = RECORD_TENTHS},
+    {"expected_seconds", AT(expected_seconds), .type = RECORD_TENTHS},
+    {"holdout_share", AT(holdout_share), .type = RECORD_RATIO},
+    {"held_out", AT(held_out), .type = RECORD_FLAG},
+    {"late_by_cap", AT(late_by_cap), .type = RECORD_FLAG},
+    {"clock", AT(clock), .type = RECORD_WORD, .word = clock_word},
+    {0},
+};
+
+const struct record_field coast_record_belief_fields[] = {
+    {"b", AT(belief.sensitivity), .type = RECORD_RATIO},
+    {"basis", AT(belief.basis), .type = RECORD_WORD, .word = basis_word},
+    {"last", AT(belief.last), .type = RECORD_WORD, .word = reading_word},
+    {"steady", AT(belief.steady), .type = RECORD_INT},
+    {"probe_at", AT(belief.probe_at), .type = RECORD_I64},
+    {0},
+};
+
+const struct record_field coast_record_lease_fields[] = {
+    {"khz", AT(lease.khz), .type = RECORD_U32},
+    {"until", AT(lease.until), .type = RECORD_I64},
+    {"rate", AT(lease.rate), .type = RECORD_RATIO_UP},
+    {"credit", AT(lease.credit), .type = RECORD_TENTHS_UP},
+    {"unheard", AT(lease.unheard), .type = RECORD_TENTHS_DOWN},
+    {"probe_at", AT(lease.probe_at), .type = RECORD_I64},
+    {0},
+};
+
+const struct record_field coast_record_tally_fields[] = {
+    {"at", AT(tally.at), .type = RECORD_I64},
+    {"why", AT(tally.why), .type = RECORD_WORD, .word = why_word},
+    {"queue", AT(tally.queued), .type = RECORD_FLAG},
+    {"watts", AT(tally.draw.watts), .type = RECORD_TENTHS},
+    {"top_watts", AT(tally.draw.top_watts), .type = RECORD_TENTHS},
+    {"rest_watts", AT(tally.draw.rest_watts), .type = RECORD_TENTHS},
+    {"slowdown", AT(tally.draw.slowdown), .type = RECORD_RATIO},
+    {"cycles", AT(tally.draw.cycles), .type = RECORD_RATIO},
+    {"joules", AT(tally.joules), .type = RECORD_TENTHS},
+    {"slow", AT(tally.slow_seconds), .type = RECORD_TENTHS},
+    {"lost", AT(tally.lost_seconds), .type = RECORD_TENTHS},
+    {"queued", AT(tally.queued_seconds), .type = RECORD_TENTHS},
+    {"missed", AT(tally.missed_seconds), .type = RECORD_TENTHS},
+    {0},
+};
+
+__attribute__((weak)) const char *coast_why_name(enum coast_why why)
+{
+    static const char *const words[] = {
+        "efficient",   "backlog",     "deadline",  "no_slack",   "slowdown_cap", "max_time",
+        "no_counters", "idle",        "power_cap", "no_model",   "opted_out",    "own_clock",
+        "unmanaged",   "site_limits", "holdout",   "node_failed"};
+    return words[why];
+}
+
+__attribute__((weak)) const char *coast_basis_name(enum coast_basis basis)
+{
+    static const char *const words[] = {"site", "runtimes", "inherited", "measured", "user"};
+    return words[basis];
+}
