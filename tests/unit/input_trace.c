@@ -86,7 +86,7 @@ static void sacct_for_a_replay(void **state)
     assert_string_equal(trace.jobs[1].gres, "gres/gpu:a40=2");
     assert_true(trace.jobs[1].limit == COAST_NEVER && trace.jobs[1].eligible == 200);
     assert_skipped(&trace, "scoast: f: skipped 1 row: the job never ran (at line 5)\n"
-                           "scoast: f: skipped 1 row: it repeats an earlier job (at line 6)\n");
+                           "scoast: f: skipped 1 row: another row shows the same run (at line 6)\n");
     scoast_trace_clear(&trace);
 }
 

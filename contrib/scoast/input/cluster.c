@@ -89,6 +89,11 @@ int scoast_cluster_init(struct scoast_cluster *cluster, const struct scoast_slur
                         const struct coast_conf *conf, struct coast_error *error)
 {
     *cluster = (struct scoast_cluster){0};
+    if (!slurm->node_count && slurm->dynamic)
+        return coast_fail(error,
+                          "%s: its nodes are dynamic, and it lists none; give the output of "
+                          "'scontrol show nodes; scontrol show partitions' in its place",
+                          slurm->path);
     if (!slurm->node_count || !slurm->partition_count)
         return coast_fail(error, "%s: has no %s line", slurm->path,
                           slurm->node_count ? "PartitionName" : "NodeName");
@@ -104,7 +109,8 @@ int scoast_cluster_init(struct scoast_cluster *cluster, const struct scoast_slur
     return coast_fail(error, "out of memory");
 }
 
-/* Takes the first of the job's partitions that can hold it. Returns false if memory ran out. */
+/* Takes the first of the job's partitions that can hold it, and one that is stopped only if no
+ * other can. Returns false if memory ran out. */
 static bool choose_partition(struct scoast_cluster *cluster, const struct scoast_trace_job *source,
                              struct scoast_cluster_job *result)
 {
@@ -113,14 +119,21 @@ static bool choose_partition(struct scoast_cluster *cluster, const struct scoast
         return fit_job(cluster, source, slurm->default_partition < 0 ? 0 : slurm->default_partition,
                        result);
     *result = (struct scoast_cluster_job){.refusal = "its partition is not in slurm.conf"};
-    for (const char *at = source->partition; *at && result->refusal; at += *at == ',') {
+    for (const char *at = source->partition; *at; at += *at == ',') {
         char name[256];
         size_t size = strcspn(at, ",");
         snprintf(name, sizeof name, "%.*s", (int)size, at);
         at += size;
         int partition = scoast_slurmconf_partition(slurm, name);
-        if (partition >= 0 && !fit_job(cluster, source, partition, result))
+        if (partition < 0 || (!result->refusal && slurm->partitions[partition].stopped))
+            continue;
+        struct scoast_cluster_job fitted;
+        if (!fit_job(cluster, source, partition, &fitted))
             return false;
+        if (result->refusal || !fitted.refusal)
+            *result = fitted;
+        if (!result->refusal && !slurm->partitions[result->partition].stopped)
+            break;
     }
     return true;
 }
@@ -175,6 +188,8 @@ int scoast_cluster_add(struct scoast_cluster *cluster, const struct scoast_trace
     const struct scoast_partition *partition = &cluster->slurm->partitions[result->partition];
     struct coast_job *job = &result->job;
     job->limit = choose_limit(source, partition);
+    result->unlimited = (source->limit <= 0 ? partition->default_time : source->limit) == COAST_NEVER &&
+                        partition->max_time == COAST_NEVER;
     job->expected = (double)job->limit;
     job->max_limit = partition->max_time > job->limit ? partition->max_time : job->limit;
     job->eligible = source->eligible;

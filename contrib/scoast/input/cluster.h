@@ -28,6 +28,7 @@ struct scoast_cluster_job {
     int partition;                        /* index in slurm */
     const struct coast_partition *policy; /* NULL: not managed */
     const char *refusal;                  /* why Slurm could never run it; a string constant */
+    bool unlimited; /* neither job nor partition sets a limit, so job.limit is only assumed */
 };
 
 /* slurm and conf must outlive the cluster. Returns 0, or -1 with the cluster empty. */

@@ -6,6 +6,7 @@
 #include "solver/model/snapshot.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define JOB_ID(name)                                                                               \
@@ -56,9 +57,15 @@ static const struct column known[] = {
     [COLUMN_REQ_TRES] = {"ReqTRES", KIND_TRES, NULL},
     [COLUMN_ENERGY] = {"ConsumedEnergy", KIND_COUNT, NULL},
     [COLUMN_ENERGY_RAW] = {"ConsumedEnergyRaw", KIND_COUNT, NULL},
+    [COLUMN_SUBMIT_LINE] = {"SubmitLine", KIND_TEXT, NULL},
+    [COLUMN_FLAGS] = {"Flags", KIND_OTHER, NULL},
+    [COLUMN_CLUSTER] = {"Cluster", KIND_NAME, NULL},
+    [COLUMN_FREQ] = {"ReqCPUFreq", KIND_OTHER, NULL},
+    [COLUMN_FREQ_MAX] = {"ReqCPUFreqMax", KIND_OTHER, NULL},
+    [COLUMN_GOVERNOR] = {"ReqCPUFreqGov", KIND_OTHER, NULL},
+    [COLUMN_AVERAGE_FREQ] = {"AveCPUFreq", KIND_OTHER, NULL},
 
     /* The rest only help to tell where a row's fields begin and end. */
-    {"SubmitLine", KIND_TEXT, NULL},
     {"Comment", KIND_COMMENT, NULL},
     {"SystemComment", KIND_COMMENT, NULL},
     {"Extra", KIND_COMMENT, NULL},
@@ -69,7 +76,6 @@ static const struct column known[] = {
     {"Container", KIND_COMMENT, NULL},
     {"WCKey", KIND_COMMENT, NULL},
     {"Licenses", KIND_EXPRESSION, NULL},
-    {"Cluster", KIND_NAME, NULL},
     {"Group", KIND_NAME, NULL},
     {"QOS", KIND_NAME, NULL},
     {"Reservation", KIND_NAME, NULL},
@@ -317,6 +323,9 @@ static void read_times(const char *const text[], struct scoast_sacct_row *row)
     row->limit = limit_of(text[COLUMN_LIMIT]);
     if (row->limit < 0)
         row->limit = limit_of(text[COLUMN_LIMIT_RAW]);
+    row->unlimited = row->limit == COAST_NEVER &&
+                     !coast_same_word(text[COLUMN_LIMIT], "Partition_Limit") &&
+                     !coast_same_word(text[COLUMN_LIMIT_RAW], "Partition_Limit");
 }
 
 static double read_joules(const char *const text[])
@@ -339,6 +348,49 @@ static const char *either(const char *first, const char *second)
     return *first ? first : second;
 }
 
+/* sacct prints 1.6 GHz as 1.60G, 1600M or 1600000K, and some releases as 1.60M. Whichever unit
+ * gives a processor's clock is the one meant. Returns 0 if the text is no such number. */
+static uint32_t parse_khz(const char *text)
+{
+    char *unit;
+    double number = strtod(text, &unit);
+    if (*unit && (unit[1] || !strchr("KMG", *unit)))
+        return 0;
+    double khz = number * (*unit == 'G' ? 1e6 : *unit == 'M' ? 1e3 : 1);
+    if (*unit == 'M' && number < 10)
+        khz *= 1e3;
+    return khz >= 1e5 && khz <= 1e7 ? (uint32_t)(khz + 0.5) : 0;
+}
+
+static bool says_nothing(const char *text)
+{
+    return strcmp(text, "0") == 0 || is_unknown(text);
+}
+
+static struct scoast_clock_columns read_clock(const char *const text[])
+{
+    const char *request = either(text[COLUMN_FREQ_MAX], text[COLUMN_FREQ]);
+    const char *governor = text[COLUMN_GOVERNOR];
+    struct scoast_clock_columns clock = {.request_khz = parse_khz(request),
+                                         .average_khz = parse_khz(text[COLUMN_AVERAGE_FREQ])};
+    if (clock.request_khz)
+        clock.unplanned = coast_same_word(governor, "PowerSave");
+    else
+        clock.unplanned = !(says_nothing(request) && says_nothing(governor));
+    return clock;
+}
+
+struct scoast_sighting scoast_sacct_sighting(const struct scoast_sacct_row *row)
+{
+    struct scoast_sighting sighting = {row->submit,  row->start,        row->end,
+                                       row->elapsed, SCOAST_STAGE_OVER, 0};
+    if (!strcmp(row->state, "PENDING"))
+        sighting.stage = SCOAST_STAGE_WAITING;
+    else if (!strcmp(row->state, "RUNNING") || !strcmp(row->state, "SUSPENDED"))
+        sighting.stage = SCOAST_STAGE_RUNNING;
+    return sighting;
+}
+
 void columns_read_row(const char *const text[COLUMN_ID_COUNT], struct scoast_sacct_row *row,
                       char id[JOB_ID_BYTES])
 {
@@ -356,10 +408,14 @@ void columns_read_row(const char *const text[COLUMN_ID_COUNT], struct scoast_sac
         .node_list = text[COLUMN_NODE_LIST],
         .constraints = is_unknown(text[COLUMN_CONSTRAINTS]) ? "" : text[COLUMN_CONSTRAINTS],
         .admin_comment = text[COLUMN_ADMIN_COMMENT],
+        .submit_line = text[COLUMN_SUBMIT_LINE],
+        .flags = text[COLUMN_FLAGS],
+        .cluster = text[COLUMN_CLUSTER],
         .memory_per_node_mb = -1,
         .memory_per_cpu_mb = -1,
         .tres = either(text[COLUMN_ALLOC_TRES], text[COLUMN_REQ_TRES]),
         .joules = read_joules(text),
+        .clock = read_clock(text),
     };
     size_t size = read_job_id(row->job, row);
     if (*row->step) {
@@ -371,4 +427,5 @@ void columns_read_row(const char *const text[COLUMN_ID_COUNT], struct scoast_sac
     read_times(text, row);
     read_size(text, row);
     read_memory(text, row);
+    row->sighting = scoast_sacct_sighting(row);
 }

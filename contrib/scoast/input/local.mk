@@ -17,10 +17,14 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/fit.h \
 	contrib/scoast/input/gres.c \
 	contrib/scoast/input/gres.h \
+	contrib/scoast/input/launch.c \
+	contrib/scoast/input/launch.h \
 	contrib/scoast/input/open.c \
 	contrib/scoast/input/open.h \
 	contrib/scoast/input/pieces.c \
 	contrib/scoast/input/pieces.h \
+	contrib/scoast/input/repeat.c \
+	contrib/scoast/input/repeat.h \
 	contrib/scoast/input/sacct.c \
 	contrib/scoast/input/sacct.h \
 	contrib/scoast/input/slurmconf.c \
@@ -33,6 +37,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/trace.c \
 	contrib/scoast/input/trace.h \
 	contrib/scoast/input/trace_format.h \
+	contrib/scoast/input/trace_record.c \
 	contrib/scoast/input/trace_sacct.c \
 	contrib/scoast/input/trace_swf.c
 

@@ -328,6 +328,11 @@ int scoast_sacct_next(struct scoast_sacct *sacct, struct coast_error *error)
     for (int id = 0; id < COLUMN_ID_COUNT; id++)
         text[id] = scoast_sacct_field(sacct, sacct->index_of[id]);
     columns_read_row(text, &sacct->row, sacct->job);
+    sacct->row.clock.present =
+        sacct->index_of[COLUMN_FREQ] >= 0 || sacct->index_of[COLUMN_FREQ_MAX] >= 0;
+    for (int i = 0; i < sacct->fields.count; i++)
+        sacct->row.sighting.digest =
+            scoast_digest(sacct->row.sighting.digest, pieces_get(&sacct->fields, i));
     return 1;
 }
 

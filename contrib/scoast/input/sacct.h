@@ -7,6 +7,7 @@
 #define SCOAST_SACCT_H
 
 #include "contrib/scoast/input/open.h"
+#include "contrib/scoast/input/repeat.h"
 #include "contrib/scoast/input/timestamp.h"
 
 #include <stdbool.h>
@@ -38,6 +39,14 @@ long scoast_sacct_line(const struct scoast_sacct *sacct);
 /* The rows skipped so far. The caller may add its own. */
 struct scoast_skips *scoast_sacct_skips(struct scoast_sacct *sacct);
 
+/* What a row's frequency columns say. */
+struct scoast_clock_columns {
+    bool present;         /* the source tells what was requested */
+    bool unplanned;       /* a request that coast never makes: "High", or a governor alone */
+    uint32_t request_khz; /* 0: none */
+    uint32_t average_khz; /* 0: unknown */
+};
+
 /* A row's common columns, each from whichever column the dump has for it. Strings last until the
  * next row and are "" if unknown; numbers are -1 if unknown; times are Unix seconds. */
 struct scoast_sacct_row {
@@ -47,20 +56,26 @@ struct scoast_sacct_row {
     int64_t array_task;  /* 3 in "12_3" */
     int64_t array_count; /* tasks that the row stands for: 1, but 5 in a pending "12_[1-5]" */
     const char *name, *user, *account, *partition, *state, *node_list, *constraints;
-    const char *admin_comment;
+    const char *admin_comment, *submit_line, *flags, *cluster;
     int64_t submit, eligible, start, end;
     int64_t elapsed; /* ElapsedRaw, Elapsed, or End less Start */
     int64_t limit;   /* seconds; COAST_NEVER for UNLIMITED and Partition_Limit */
+    bool unlimited;  /* the former */
     int64_t nodes;   /* allocated, else requested */
     int64_t cpus;    /* allocated, else requested */
     int64_t requested_cpus;
     int64_t memory_per_node_mb, memory_per_cpu_mb; /* requested; at most one is known */
     const char *tres;                              /* AllocTRES, else ReqTRES */
     double joules; /* ConsumedEnergyRaw, else ConsumedEnergy; -1 for Slurm's "no value" too */
+    struct scoast_clock_columns clock;
+    struct scoast_sighting sighting;
 };
 
 /* The current row. A row with a value that is not of its column's kind has been skipped. */
 const struct scoast_sacct_row *scoast_sacct_row(const struct scoast_sacct *sacct);
+
+/* For a row that was not read from a file: its sighting, with no digest. */
+struct scoast_sighting scoast_sacct_sighting(const struct scoast_sacct_row *row);
 
 struct scoast_array_range {
     int64_t first, last, step;

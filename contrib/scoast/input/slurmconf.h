@@ -24,6 +24,8 @@ struct scoast_partition {
     uint32_t priority_tier;
     uint64_t default_memory_per_cpu_mb, default_memory_per_node_mb; /* its own or the cluster's */
     bool exclusive; /* jobs get whole nodes: OverSubscribe=EXCLUSIVE or select/linear */
+    const char *state; /* "UP", "DOWN", "DRAIN" or "INACTIVE" */
+    bool stopped;      /* DOWN or INACTIVE: it starts no job */
 };
 
 /* A line outside node and partition definitions. */
@@ -32,8 +34,16 @@ struct scoast_setting {
     long line;
 };
 
+enum scoast_origin {
+    SCOAST_FROM_CONF,
+    SCOAST_FROM_SCONTROL,
+    SCOAST_FROM_CONTROLLER,
+};
+
 struct scoast_slurmconf {
-    const char *path;
+    const char *path; /* coast.conf lies beside it */
+    enum scoast_origin origin;
+    bool dynamic; /* MaxNodeCount leaves room for nodes that are not listed here */
     struct scoast_node *nodes; /* in the file's order */
     struct scoast_partition *partitions;
     struct scoast_setting *settings;

@@ -37,7 +37,7 @@ static uint64_t *new_set(struct slurmconf_load *load)
 {
     if (spend(load, (int64_t)set_words(load)) < 0)
         return NULL;
-    uint64_t *set = calloc(set_words(load), sizeof *set);
+    uint64_t *set = calloc(set_words(load) + 1, sizeof *set);
     if (!set)
         out_of_memory(load);
     return set;
@@ -206,6 +206,20 @@ static bool is_one_of(const struct scoast_setting *setting, const char *words)
     return setting->value && *setting->value && coast_list_has(words, setting->value);
 }
 
+static int read_state(const struct scoast_setting *setting, struct scoast_partition *partition,
+                      struct coast_error *error)
+{
+    static const char *const states[] = {"UP", "DRAIN", "DOWN", "INACTIVE"};
+    for (int i = 0; i < 4; i++) {
+        if (!setting->value || strncasecmp(setting->value, states[i], strlen(states[i])) == 0) {
+            partition->state = states[i];
+            partition->stopped = i >= 2;
+            return 0;
+        }
+    }
+    return setting_fail(setting, "expected UP, DOWN, DRAIN or INACTIVE", error);
+}
+
 static int add_partition(struct slurmconf_load *load, struct line *line)
 {
     struct scoast_slurmconf *conf = load->conf;
@@ -218,7 +232,8 @@ static int add_partition(struct slurmconf_load *load, struct line *line)
     if (read_limit(&line->of[KEY_DEFAULT_TIME], &partition.default_time, load->error) < 0 ||
         setting_number(&line->of[KEY_PRIORITY], &tier, load->error) < 0 ||
         setting_number(&line->of[KEY_PRIORITY_TIER], &tier, load->error) < 0 ||
-        read_default_memory(load, line, &partition) < 0)
+        read_default_memory(load, line, &partition) < 0 ||
+        read_state(&line->of[KEY_STATE], &partition, load->error) < 0)
         return -1;
     if (partition.default_time > partition.max_time)
         partition.default_time = partition.max_time;
@@ -228,7 +243,7 @@ static int add_partition(struct slurmconf_load *load, struct line *line)
                           is_one_of(&line->of[KEY_EXCLUSIVE], "NODE,TOPO");
     if (!coast_grow(&conf->partitions, conf->partition_count, sizeof partition))
         return out_of_memory(load);
-    partition.nodes = named_set(load, &line->of[KEY_NODES], true);
+    partition.nodes = named_set(load, &line->of[KEY_NODES], !conf->dynamic);
     if (!partition.nodes)
         return -1;
     if (is_one_of(&line->of[KEY_DEFAULT], "YES,TRUE,UP,1"))
@@ -347,6 +362,10 @@ static int each_line(struct slurmconf_load *load, enum line_kind kind,
 
 int slurmconf_resolve(struct slurmconf_load *load)
 {
+    int64_t most = 0;
+    if (setting_number(scoast_slurmconf_setting(load->conf, "MaxNodeCount"), &most, load->error) < 0)
+        return -1;
+    load->conf->dynamic = most > load->conf->node_count;
     load->conf->default_partition = -1;
     read_selection(load);
     if (index_features(load) < 0 || each_line(load, LINE_NODE_SET, add_node_set) < 0 ||

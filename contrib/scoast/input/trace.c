@@ -32,7 +32,35 @@ static int *keep_id(struct trace_reading *reading, struct scoast_trace_job *job)
     return &reading->last_with_id[number];
 }
 
-int trace_add(struct trace_reading *reading, struct scoast_trace_job job)
+/* Returns the job that shows the same run as entry, or -1. */
+static int find_repeated(const struct trace_reading *reading, const struct trace_entry *entry)
+{
+    int index = entry->earlier;
+    for (int tries = 0; index >= 0 && tries < SCOAST_RUNS_TRIED; tries++) {
+        const struct trace_entry *other = &reading->entries[index];
+        if (other->cluster == entry->cluster && scoast_same_run(&other->sighting, &entry->sighting))
+            return index;
+        index = other->earlier;
+    }
+    return -1;
+}
+
+static void keep_newer(struct trace_reading *reading, int index, const struct scoast_trace_job *job,
+                       const struct scoast_sighting *sighting)
+{
+    struct scoast_trace *trace = reading->trace;
+    bool newer = scoast_supersedes(&reading->entries[index].sighting, sighting);
+    bool same = reading->entries[index].sighting.digest == sighting->digest;
+    scoast_skip(&trace->skips, newer && !same ? trace->jobs[index].line : job->line,
+                "another row shows the same run");
+    if (newer) {
+        trace->jobs[index] = *job;
+        reading->entries[index].sighting = *sighting;
+    }
+}
+
+int trace_add(struct trace_reading *reading, struct scoast_trace_job job,
+              const struct scoast_sacct_row *row)
 {
     struct scoast_trace *trace = reading->trace;
     if (reading->use == SCOAST_TRACE_REPLAY && (job.submit < 0 || job.run < 0)) {
@@ -47,15 +75,21 @@ int trace_add(struct trace_reading *reading, struct scoast_trace_job job)
     if (!last || !keep_strings(trace, &job) || !coast_grow(&trace->jobs, trace->count, sizeof job))
         return coast_fail(reading->error, "%s: out of memory", reading->file);
 
-    /* Dumps of adjoining periods both list the jobs that span them; a requeued job differs. */
-    if (*last >= 0 && !trace->swf && trace->jobs[*last].submit == job.submit &&
-        trace->jobs[*last].start == job.start) {
-        scoast_skip(&trace->skips, job.line, "it repeats an earlier job");
-        return 0;
-    }
     job.run += job.run == 0;
     job.limit = job.limit ? job.limit : -1;
     job.eligible = job.eligible > job.submit ? job.eligible : job.submit;
+    if (row) {
+        struct trace_entry entry = {row->sighting, coast_names_keep(&trace->strings, row->cluster),
+                                    *last};
+        if (!entry.cluster || !coast_grow(&reading->entries, trace->count, sizeof entry))
+            return coast_fail(reading->error, "%s: out of memory", reading->file);
+        int repeated = find_repeated(reading, &entry);
+        if (repeated >= 0) {
+            keep_newer(reading, repeated, &job, &row->sighting);
+            return 0;
+        }
+        reading->entries[trace->count] = entry;
+    }
     *last = trace->count;
     trace->jobs[trace->count++] = job;
     return 0;
@@ -131,6 +165,7 @@ int scoast_trace_read(struct coast_text *text, enum scoast_trace_use use,
     if (status == 0)
         status = check_not_empty(&reading);
     free(reading.last_with_id);
+    free(reading.entries);
     free(file);
     if (status < 0)
         scoast_trace_clear(trace);

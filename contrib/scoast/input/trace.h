@@ -2,6 +2,7 @@
 #ifndef SCOAST_TRACE_H
 #define SCOAST_TRACE_H
 
+#include "contrib/scoast/input/launch.h"
 #include "contrib/scoast/input/open.h"
 #include "solver/config/names.h"
 
@@ -31,6 +32,17 @@ struct scoast_trace_job {
     uint32_t nodes;   /* 0: as many as its CPUs need */
     uint32_t cpus;    /* over all its nodes; 0: not stated, so it takes its nodes whole */
     uint64_t memory_per_node_mb, memory_per_cpu_mb; /* 0 if unknown; always 0 from SWF */
+
+    struct scoast_launch launch;
+    bool no_limit; /* its limit is UNLIMITED, not merely unknown or the partition's */
+
+    /* A job with a coast record is given as stock Slurm would have run it: limit is the submitted
+     * one, and run leaves out what slowing cost. Only one that still runs in a queue is as logged.
+     */
+    bool recorded;
+    bool measured;      /* the record holds a sensitivity that was measured or learned */
+    double sensitivity; /* that one; the user's own is in launch */
+    int64_t lost;       /* the seconds taken off run */
 };
 
 enum scoast_trace_use {

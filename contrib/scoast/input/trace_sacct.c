@@ -5,13 +5,29 @@
 #include "contrib/scoast/input/gres.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
+
+enum {
+    /* So many jobs with steps and not one batch step: those rows were filtered out. */
+    FILTERED_JOBS = 20
+};
+
+/* What the steps of one job id showed. */
+struct steps {
+    bool batch, interactive;
+    bool own_clock; /* on srun's command line */
+    bool asked_clock; /* by the user, or on a job with a record by coast */
+};
 
 struct dump {
     struct trace_reading *reading;
     struct scoast_sacct *sacct;
     int start_column, gres_column;
     int64_t tasks; /* made so far from pending arrays */
+    struct coast_names stepped; /* the ids that have steps */
+    struct steps *steps;        /* for each of those */
+    bool has_batch_step;
 };
 
 static bool has_column(const struct scoast_sacct *sacct, const char *name)
@@ -78,6 +94,8 @@ static struct scoast_trace_job make_job(const struct dump *dump, const struct sc
         .cpus = or_zero(row->cpus),
         .memory_per_node_mb = or_zero(row->memory_per_node_mb),
         .memory_per_cpu_mb = or_zero(row->memory_per_cpu_mb),
+        .launch = scoast_launch_of(row),
+        .no_limit = row->unlimited,
     };
 }
 
@@ -94,7 +112,7 @@ static int add_tasks(struct dump *dump, const struct scoast_sacct_row *row,
     for (struct scoast_array_range range; scoast_array_range(&ranges, &range);) {
         for (int64_t task = range.first; task <= range.last; task += range.step) {
             snprintf(id, sizeof id, "%" PRId64 "_%" PRId64, row->job_number, task);
-            if (trace_add(dump->reading, job) < 0)
+            if (trace_add(dump->reading, job, row) < 0)
                 return -1;
         }
     }
@@ -114,6 +132,11 @@ static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
         scoast_gres_add_request(gres, scoast_sacct_field(dump->sacct, dump->gres_column),
                                 job.nodes ? job.nodes : 1);
     job.gres = gres;
+    struct coast_record record;
+    if (*row->admin_comment && coast_record_read(row->admin_comment, &record) > 0)
+        trace_apply_record(&job, &record, dump->reading->use);
+    else
+        job.launch.own_clock |= row->clock.request_khz || row->clock.unplanned;
     if (row->array_count > 1 && dump->reading->use == SCOAST_TRACE_QUEUE)
         return add_tasks(dump, row, job);
     char line[24];
@@ -121,7 +144,40 @@ static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
         snprintf(line, sizeof line, "%ld", job.line);
         job.id = line;
     }
-    return trace_add(dump->reading, job);
+    return trace_add(dump->reading, job, row);
+}
+
+static int add_step(struct dump *dump, const struct scoast_sacct_row *row)
+{
+    int known = dump->stepped.count;
+    int index = coast_names_add(&dump->stepped, row->job);
+    if (index < 0 || (index == known && !coast_grow(&dump->steps, known, sizeof *dump->steps)))
+        return coast_fail(dump->reading->error, "%s: out of memory", dump->reading->file);
+    struct steps *steps = &dump->steps[index];
+    if (index == known)
+        *steps = (struct steps){0};
+    steps->batch |= strcmp(row->step, "batch") == 0;
+    steps->interactive |= strcmp(row->step, "interactive") == 0;
+    steps->own_clock |= scoast_launch_of(row).own_clock;
+    steps->asked_clock |= row->clock.request_khz || row->clock.unplanned;
+    dump->has_batch_step |= steps->batch;
+    return 0;
+}
+
+static void apply_steps(const struct dump *dump, struct scoast_trace_job *job)
+{
+    int index = coast_names_find(&dump->stepped, job->id);
+    if (index < 0)
+        return;
+    const struct steps *steps = &dump->steps[index];
+    struct scoast_launch *launch = &job->launch;
+    launch->own_clock |= steps->own_clock || (steps->asked_clock && !job->recorded);
+    bool filtered = !dump->has_batch_step && dump->stepped.count >= FILTERED_JOBS;
+    bool open = !launch->launcher || launch->guessed;
+    if (steps->batch || (open && (steps->interactive || (!filtered && !launch->heterogeneous)))) {
+        launch->launcher = steps->batch ? SCOAST_LAUNCHER_BATCH : SCOAST_LAUNCHER_INTERACTIVE;
+        launch->guessed = false;
+    }
 }
 
 int trace_read_sacct(struct trace_reading *reading, struct coast_text *text)
@@ -129,18 +185,20 @@ int trace_read_sacct(struct trace_reading *reading, struct coast_text *text)
     struct scoast_sacct *sacct = scoast_sacct_open(text, reading->error);
     if (!sacct)
         return -1;
-    struct dump dump = {reading, sacct, scoast_sacct_column(sacct, "Start"),
-                        scoast_sacct_column(sacct, "ReqGRES"), 0};
-    bool has_steps = false;
+    struct dump dump = {.reading = reading,
+                        .sacct = sacct,
+                        .start_column = scoast_sacct_column(sacct, "Start"),
+                        .gres_column = scoast_sacct_column(sacct, "ReqGRES")};
     bool has_jobs = false;
     int status = check_columns(&dump);
     while (status == 0 && (status = scoast_sacct_next(sacct, reading->error)) > 0) {
         const struct scoast_sacct_row *row = scoast_sacct_row(sacct);
-        status = *row->step ? 0 : add_row(&dump, row);
-        has_steps |= *row->step != '\0';
+        status = *row->step ? add_step(&dump, row) : add_row(&dump, row);
         has_jobs |= *row->step == '\0';
     }
-    if (status == 0 && has_steps && !has_jobs)
+    for (int i = 0; status == 0 && i < reading->trace->count; i++)
+        apply_steps(&dump, &reading->trace->jobs[i]);
+    if (status == 0 && dump.stepped.count && !has_jobs)
         status = coast_fail(reading->error, "%s: holds only job steps, such as 12.0, and no job",
                             reading->file);
     const struct scoast_skips *skips = scoast_sacct_skips(sacct);
@@ -149,5 +207,7 @@ int trace_read_sacct(struct trace_reading *reading, struct coast_text *text)
             scoast_skip(&reading->trace->skips, skips->reasons[i].first_line,
                         skips->reasons[i].reason);
     scoast_sacct_close(sacct);
+    coast_names_clear(&dump.stepped);
+    free(dump.steps);
     return status;
 }

@@ -158,7 +158,7 @@ static int read_row(struct swf *swf, char *line, long number)
         reason = check_row(swf, value);
     }
     if (!reason)
-        return trace_add(swf->reading, make_job(swf, text, value, number));
+        return trace_add(swf->reading, make_job(swf, text, value, number), NULL);
     scoast_skip(&swf->reading->trace->skips, number, reason);
     return 0;
 }
