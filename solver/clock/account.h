@@ -85,7 +85,7 @@ struct coast_tally {
     double queued_seconds;          /* of lost_seconds: while other jobs waited */
     double missed_seconds;          /* of the clock's cycles, as seconds at full speed */
     uint32_t kept[COAST_WHY_COUNT]; /* seconds at full speed, by cause */
-    int step_count; /* once steps is full, the briefest gives way to each new one */
+    int step_count;                 /* once steps is full, the briefest gives way to each new one */
     struct coast_step_change steps[COAST_TALLY_STEPS];
 };
 

@@ -53,8 +53,8 @@ struct coast_clock_view {
 /* Nodes count in four phases of equal length: at the lease's clock, twice at the probe's, and at
  * the lease's again. The order cancels a steady drift in the job's rate. */
 struct coast_probe {
-    int64_t at;       /* when the first phase begins; 0: no probe */
-    uint32_t khz;     /* 0: full speed */
+    int64_t at;   /* when the first phase begins; 0: no probe */
+    uint32_t khz; /* 0: full speed */
     int phase_millis;
 };
 
@@ -89,6 +89,12 @@ int64_t coast_clock_due(int64_t last, int64_t again_at, bool job_started, bool q
  * present state changed, so that a stored tally must be written again. */
 bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
                       const struct coast_setting *setting, int64_t start, int64_t now);
+
+/* Before placement, shows it what the caps rule out. Jobs that would pass a cap even on an empty
+ * cluster get no_power, so that they block nobody. Where a cap on some nodes has no room for all of
+ * its empty ones, the rest are not ready, so that jobs go elsewhere. snapshot is the view's.
+ * Returns 0, or -1 if memory ran out. */
+int coast_clock_ration(const struct coast_clock_view *view, struct coast_snapshot *snapshot);
 
 /* Turns the starts of a plan that the caps have no room for into waits, with the reason
  * COAST_REASON_POWER_CAP, and brings replan_at forward to when a cap ends. The plan is that of

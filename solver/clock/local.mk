@@ -1,2 +1,25 @@
 libcore_la_SOURCES += \
-	solver/clock/clock.h solver/clock/account.h
+	solver/clock/account.h \
+	solver/clock/cap.c \
+	solver/clock/cap.h \
+	solver/clock/cap_draw.c \
+	solver/clock/cap_draw.h \
+	solver/clock/cap_ration.c \
+	solver/clock/cap_starts.c \
+	solver/clock/check.c \
+	solver/clock/check.h \
+	solver/clock/choice.c \
+	solver/clock/choice.h \
+	solver/clock/clock.h \
+	solver/clock/ladder.c \
+	solver/clock/ladder.h \
+	solver/clock/lease.c \
+	solver/clock/lease.h \
+	solver/clock/order.c \
+	solver/clock/order.h \
+	solver/clock/price.c \
+	solver/clock/price.h \
+	solver/clock/round.c \
+	solver/clock/tally.c \
+	solver/clock/tuning.h \
+	solver/clock/why.c

@@ -1,5 +1,6 @@
 #include "solver/config/conf.h"
 
+#include "solver/config/caps.h"
 #include "solver/config/hostlist.h"
 #include "solver/config/keys.h"
 
@@ -134,6 +135,8 @@ static int read_statement(const struct coast_statement *statement, void *context
     struct loader *loader = context;
     const struct coast_pair *first = statement->pairs;
     enum coast_scope scope = COAST_SCOPE_GLOBAL;
+    if (first->value && coast_same_word(first->key, "PowerCap"))
+        return coast_caps_read(loader->conf, statement, error);
     if (first->value && coast_same_word(first->key, "NodeName"))
         scope = COAST_SCOPE_NODE;
     else if (first->value && coast_same_word(first->key, "PartitionName"))
@@ -190,6 +193,9 @@ void coast_conf_destroy(struct coast_conf *conf)
         return;
     coast_names_clear(&conf->partition_names);
     coast_names_clear(&conf->node_names);
+    for (int i = 0; i < conf->cap_count; i++)
+        free(conf->caps[i].nodes);
+    free(conf->caps);
     free(conf->partitions);
     free(conf->models);
     free(conf->node_models);

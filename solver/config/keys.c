@@ -73,7 +73,9 @@ static const struct key {
     [COAST_KEY_SHUTDOWN_JOULES] = {"ShutdownJoules", COAST_SCOPE_NODE, JOULES_RANGE},
 };
 
+/* The keys that start a line of several. */
 static const char *const line_starts[] = {
+    [COAST_SCOPE_GLOBAL] = "PowerCap",
     [COAST_SCOPE_PARTITION] = "PartitionName",
     [COAST_SCOPE_NODE] = "NodeName",
 };
@@ -183,8 +185,8 @@ static int fail_unknown(const char *file, const struct coast_pair *pair, struct 
 {
     const char *nearest = NULL;
     size_t least = strlen(pair->key) / 3 + 2;
-    for (int i = -COAST_SCOPE_NODE; i < COAST_KEY_COUNT; i++) {
-        const char *name = i < 0 ? line_starts[-i] : keys[i].name;
+    for (int i = -COAST_SCOPE_NODE - 1; i < COAST_KEY_COUNT; i++) {
+        const char *name = i < 0 ? line_starts[-i - 1] : keys[i].name;
         size_t edits = distance(pair->key, name);
         if (edits < least && edits <= strlen(name) / 2) {
             least = edits;

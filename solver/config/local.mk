@@ -1,4 +1,6 @@
 libcore_la_SOURCES += \
+	solver/config/caps.c \
+	solver/config/caps.h \
 	solver/config/conf.c \
 	solver/config/conf.h \
 	solver/config/hostlist.c \

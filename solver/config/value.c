@@ -162,6 +162,25 @@ bool coast_parse_khz(const char *text, uint32_t *khz)
     return true;
 }
 
+bool coast_parse_watts(const char *text, double *watts)
+{
+    double number;
+    const char *unit = scan_number(text, &number);
+    if (!unit)
+        return false;
+    unit += *unit == ' ';
+    if (coast_same_word(unit, "kW") || coast_same_word(unit, "k"))
+        number *= 1e3;
+    else if (*unit == 'M' && (coast_same_word(unit, "MW") || !unit[1]))
+        number *= 1e6;
+    else if (*unit && !coast_same_word(unit, "W"))
+        return false;
+    if (!(number > 0 && number <= 1e10))
+        return false;
+    *watts = number;
+    return true;
+}
+
 /* bare is the power of 1024 that a number without a suffix has. */
 static bool parse_with_suffix(const char *text, int bare, double *value)
 {

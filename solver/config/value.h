@@ -39,6 +39,10 @@ bool coast_parse_time_of_day(const char *text, int *seconds_after_midnight);
 /* kHz, or a number with kHz, MHz or GHz in any case. Between 10 MHz and 20 GHz. */
 bool coast_parse_khz(const char *text, uint32_t *khz);
 
+/* A number with an optional W, kW or MW, above 0 and at most 10 GW. Any case will do but mW, which
+ * could mean either. */
+bool coast_parse_watts(const char *text, double *watts);
+
 /* A number with an optional K, M, G, T or P, powers of 1024, as a multiple of the bare unit. */
 bool coast_parse_scaled(const char *text, double *value);
 

@@ -3,5 +3,6 @@ libcore_la_SOURCES += \
 	solver/model/policy.c solver/model/policy.h \
 	solver/model/power.c solver/model/power.h \
 	solver/model/runtimes.c solver/model/runtimes.h \
-	solver/model/sensitivity.h \
+	solver/model/profiles.c \
+	solver/model/sensitivity.c solver/model/sensitivity.h \
 	solver/model/snapshot.h

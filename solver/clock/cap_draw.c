@@ -1,0 +1,116 @@
+#include "solver/clock/cap_draw.h"
+
+#include <math.h>
+
+static double scale_of(const struct coast_clock_view *view, int node)
+{
+    return view->watt_scales ? view->watt_scales[node] : 1;
+}
+
+double cap_awake_watts(const struct coast_clock_view *view, int index)
+{
+    const struct coast_node *node = &view->snapshot->nodes[index];
+    const struct coast_power *power = &view->snapshot->models[node->model];
+    double watts = power->idle_watts;
+    if (node->sleep_after && power->shutdown_seconds > 0)
+        watts = fmax(watts, power->shutdown_joules / power->shutdown_seconds);
+    return watts * scale_of(view, index);
+}
+
+double cap_base_watts(const struct coast_clock_view *view, int index)
+{
+    const struct coast_node *node = &view->snapshot->nodes[index];
+    if (node->state != COAST_NODE_ASLEEP || node->ready_at > view->snapshot->now)
+        return cap_awake_watts(view, index);
+    return view->snapshot->models[node->model].off_watts * scale_of(view, index);
+}
+
+double cap_rest_watts(const struct coast_clock_view *view, int index)
+{
+    const struct coast_node *node = &view->snapshot->nodes[index];
+    if (!node->sleep_after)
+        return cap_base_watts(view, index);
+    return view->snapshot->models[node->model].off_watts * scale_of(view, index);
+}
+
+double cap_all_base_watts(const struct coast_clock_view *view, const struct coast_cap *cap)
+{
+    double watts = 0;
+    for (int i = 0; i < view->snapshot->node_count; i++)
+        watts += cap_covers(view, cap, i) ? cap_base_watts(view, i) : 0;
+    return watts;
+}
+
+/* A job that wakes its node draws the boot's watts first, which may be more than a low clock's. */
+static double booting_watts(const struct coast_node *node, const struct coast_power *power)
+{
+    bool boots = node->sleep_after && power->boot_seconds > 0;
+    return boots ? power->boot_joules / power->boot_seconds - power->idle_watts : 0;
+}
+
+double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
+                       const struct coast_usage *usages, int count, uint32_t khz)
+{
+    const struct coast_snapshot *snapshot = view->snapshot;
+    double watts = 0, whole = 0;
+    for (int i = 0, model = -1; i < count; i++) {
+        const struct coast_node *node = &snapshot->nodes[usages[i].node];
+        if (!cap_covers(view, cap, usages[i].node))
+            continue;
+        const struct coast_power *power = &snapshot->models[node->model];
+        if (node->model != model)
+            whole = coast_power_added_watts(power, coast_power_level(power, khz), 1);
+        model = node->model;
+        double added = whole * usage_share(snapshot, &usages[i]);
+        if (node->state == COAST_NODE_ASLEEP || node->ready_at > snapshot->now)
+            added = fmax(added, booting_watts(node, power));
+        watts += added * scale_of(view, usages[i].node);
+    }
+    return watts;
+}
+
+double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap)
+{
+    double watts = 0;
+    for (int i = 0; i < view->snapshot->node_count; i++)
+        watts += cap_covers(view, cap, i) ? cap_rest_watts(view, i) : 0;
+    return watts;
+}
+
+/* Holding starts for ever would not hold a cap that is below the draw of empty nodes. */
+int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_cap *cap)
+{
+    struct coast_span spell = coast_cap_spell(cap, view->snapshot->now);
+    if (spell.until >= COAST_NEVER &&
+        (spell.from >= COAST_NEVER || cap_all_rest_watts(view, cap) > cap->watts))
+        return COAST_NEVER;
+    return spell.from > view->snapshot->now ? spell.from : view->snapshot->now;
+}
+
+bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
+                    const struct coast_usage *usages, struct load *load)
+{
+    struct choice choice;
+    ladders->count = 0;
+    if (!choice_prepare(&choice, ladders, run, usages))
+        return false;
+    const struct rung *floor = &ladder_rungs(ladders, &choice.ladder)[choice.floor];
+    double end = fmax((double)ladders->snapshot->now, (double)run->start) +
+                 choice.room.left * floor->worst + (double)ladders->snapshot->limit_step;
+    *load = (struct load){usages, run->usage_count, floor->khz,
+                          end < (double)COAST_NEVER ? (int64_t)end : COAST_NEVER};
+    return true;
+}
+
+struct coast_run cap_run_of(const struct coast_job *job, int64_t start, int usage_count)
+{
+    return (struct coast_run){.usage_count = usage_count,
+                              .start = start,
+                              .limit = job->limit,
+                              .deadline = COAST_NEVER,
+                              .needed_by = COAST_NEVER,
+                              .end_by = COAST_NEVER,
+                              .max_limit = job->max_limit,
+                              .max_slowdown = job->max_slowdown,
+                              .barred = job->own_clock ? COAST_WHY_OWN_CLOCK : COAST_WHY_EFFICIENT};
+}

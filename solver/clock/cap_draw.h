@@ -1,0 +1,46 @@
+/* What nodes and jobs draw, as a power cap counts it: the model's most, corrected by the meters. */
+#ifndef COAST_CLOCK_CAP_DRAW_H
+#define COAST_CLOCK_CAP_DRAW_H
+
+#include "solver/clock/choice.h"
+
+static inline bool cap_covers(const struct coast_clock_view *view, const struct coast_cap *cap,
+                              int node)
+{
+    return view->snapshot->nodes[node].model >= 0 &&
+           (!cap->nodes || coast_set_has(cap->nodes, node));
+}
+
+/* The most that a modelled node draws beside its jobs, while it is awake, as it is now, and once
+ * it has been empty for long enough. */
+double cap_awake_watts(const struct coast_clock_view *view, int node);
+double cap_base_watts(const struct coast_clock_view *view, int node);
+double cap_rest_watts(const struct coast_clock_view *view, int node);
+
+/* The same over all of the cap's nodes. */
+double cap_all_base_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
+double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
+
+/* What a job with these usages adds to the cap's nodes at this frequency. */
+double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
+                       const struct coast_usage *usages, int count, uint32_t khz);
+
+/* The first moment from now on at which the cap may hold a start, or COAST_NEVER. */
+int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_cap *cap);
+
+/* A job that runs or may start, at the lowest clock that it could keep to its end. */
+struct load {
+    const struct coast_usage *usages;
+    int usage_count;
+    uint32_t khz;
+    int64_t end; /* the latest */
+};
+
+/* Forgets the earlier ladders. Returns false if memory ran out. */
+bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
+                    const struct coast_usage *usages, struct load *load);
+
+/* A waiting job, as it would be if it started then. */
+struct coast_run cap_run_of(const struct coast_job *job, int64_t start, int usage_count);
+
+#endif

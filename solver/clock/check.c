@@ -1,0 +1,105 @@
+#include "solver/clock/check.h"
+
+#include <math.h>
+
+static const double TOLERANCE = 1e-3; /* seconds */
+
+static bool is_sound(const struct coast_run *run, const struct coast_snapshot *snapshot)
+{
+    return run->first_usage >= 0 && run->usage_count >= 0 &&
+           run->usage_count <= snapshot->usage_count - run->first_usage && run->limit >= 0 &&
+           run->belief.sensitivity >= 0 && run->belief.sensitivity <= 1 &&
+           run->belief.steady >= 0 && run->lease.rate >= 0 && run->lease.rate < 1 &&
+           run->lease.credit >= 0 && run->lease.credit < 1e15 &&
+           (unsigned)run->barred < COAST_WHY_COUNT;
+}
+
+int clock_check_view(const struct coast_clock_view *view, struct coast_error *error)
+{
+    const struct coast_snapshot *snapshot = view->snapshot;
+    if (view->interval < 1 || view->interval > INT32_MAX / 1000)
+        return coast_fail(error, "the clock interval is out of range");
+    for (int i = 0; i < view->run_count; i++)
+        if (!is_sound(&view->runs[i], snapshot))
+            return coast_fail(error, "running job %d is out of range", i);
+    for (int i = 0; i < snapshot->usage_count; i++)
+        if (snapshot->usages[i].node < 0 || snapshot->usages[i].node >= snapshot->node_count)
+            return coast_fail(error, "usage %d names no node", i);
+    for (int i = 0; i < view->queue_count; i++)
+        if (view->queue[i].set < 0 || view->queue[i].set >= snapshot->sets.count)
+            return coast_fail(error, "waiting job %d names no set of nodes", i);
+    return 0;
+}
+
+/* The most that this frequency could slow any of the job's nodes. */
+static double worst_slowdown(const struct coast_snapshot *snapshot, const struct coast_run *run,
+                             uint32_t khz)
+{
+    double worst = 1;
+    for (int i = 0, last = -1; khz && i < run->usage_count; i++) {
+        int model = snapshot->nodes[snapshot->usages[run->first_usage + i].node].model;
+        if (model < 0)
+            return INFINITY;
+        if (model == last)
+            continue;
+        const struct coast_power *power = &snapshot->models[last = model];
+        worst = fmax(worst, coast_power_worst_slowdown(power, coast_power_level(power, khz)));
+    }
+    return worst;
+}
+
+/* Replays the lease for a job that is bound by the CPU and has lost all that it may have. */
+static const char *fault_of_limit(const struct coast_run *run, const struct coast_setting *setting,
+                                  int64_t now, double worst)
+{
+    const struct coast_lease *old = &run->lease, *lease = &setting->lease;
+    double lost = old->credit - old->rate * fmax((double)(old->until - now), 0);
+    double slow = fmax((double)(lease->until - now), 0);
+    if (lease->credit + TOLERANCE < lost + slow * (1 - 1 / worst))
+        return "its credit does not pay for its lease";
+    if (run->limit >= COAST_NEVER)
+        return NULL;
+    double work = fmax((double)run->limit - fmax((double)(now - run->start), 0) + lost, 0);
+    lost += fmin(slow, work * worst) * (1 - 1 / worst);
+    if ((double)setting->limit + TOLERANCE < (double)run->limit + lost)
+        return "its limit does not cover its lease";
+    return NULL;
+}
+
+/* Credit that was granted earlier stands, so only a limit that grows can break a bound. */
+static const char *fault_of_bounds(const struct coast_run *run, const struct coast_setting *setting,
+                                   const struct coast_snapshot *snapshot)
+{
+    double before = (double)run->limit + run->lease.credit + (double)snapshot->limit_step;
+    if (run->limit >= COAST_NEVER || setting->limit == run->limit ||
+        (run->lease.credit > 0 && (double)setting->limit < before))
+        return NULL;
+    int64_t end = run->start + setting->limit;
+    if (setting->limit > run->max_limit || end > run->end_by ||
+        (double)setting->limit > (double)run->limit * run->max_slowdown + TOLERANCE)
+        return "its limit would pass a bound";
+    if (setting->why != COAST_WHY_POWER_CAP &&
+        (end > run->needed_by || (end > run->deadline && snapshot->now <= run->deadline)))
+        return "its limit would pass a deadline";
+    return NULL;
+}
+
+int clock_check_setting(const struct coast_clock_view *view, int index,
+                        const struct coast_setting *setting, struct coast_error *error)
+{
+    const struct coast_run *run = &view->runs[index];
+    bool barred = run->barred != COAST_WHY_EFFICIENT && setting->why != COAST_WHY_POWER_CAP;
+    const char *fault = NULL;
+    if (barred && (coast_lease_khz(&setting->lease, view->snapshot->now) || setting->probe.at)) {
+        fault = "it may not be slowed";
+    } else if (setting->send) {
+        double worst = worst_slowdown(view->snapshot, run, setting->lease.khz);
+        if (worst > 1 && worst > run->max_slowdown + 1e-6)
+            fault = "it would pass MaxSlowdown";
+        if (!fault)
+            fault = fault_of_limit(run, setting, view->snapshot->now, worst);
+        if (!fault)
+            fault = fault_of_bounds(run, setting, view->snapshot);
+    }
+    return fault ? coast_fail(error, "the clock of running job %d: %s", index, fault) : 0;
+}

@@ -1,0 +1,25 @@
+/* One job's clock: the rung that costs least at its nodes' price, of those that its room allows. */
+#ifndef COAST_CLOCK_CHOICE_H
+#define COAST_CLOCK_CHOICE_H
+
+#include "solver/clock/lease.h"
+
+struct choice {
+    struct ladder ladder;
+    struct room room;
+    int rung;
+    int allowed; /* rungs from the top that nothing bars and MaxSlowdown permits */
+    int floor;   /* the last of those that the job could keep to the end of its limit */
+    enum coast_why why;
+};
+
+/* Sets all but rung and why, which say full speed. Returns false if memory ran out. usages are the
+ * run's own. */
+bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct coast_run *run,
+                    const struct coast_usage *usages);
+
+/* Chooses for energy alone. Where a cap may count on the job's floor, it stays above that. */
+void choice_make(struct choice *choice, const struct rung *rungs, const struct coast_run *run,
+                 const struct coast_clock_view *view, double price);
+
+#endif

@@ -1,0 +1,140 @@
+#include "solver/clock/lease.h"
+
+#include <math.h>
+
+/* Far below a second, and far above the error of adding up a year's leases. */
+static const double ROUNDING = 1e-4;
+
+static double unspent(const struct coast_lease *lease, int64_t now)
+{
+    return lease->until > now ? lease->rate * (double)(lease->until - now) : 0;
+}
+
+/* The time that so much work loses at this rate. */
+static double loss_in(double work, double rate)
+{
+    return rate > 0 ? work * rate / (1 - rate) : 0;
+}
+
+static double work_left(const struct coast_run *run, double spent, int64_t now)
+{
+    if (run->limit >= COAST_NEVER)
+        return INFINITY;
+    double left = (double)(run->limit - (now > run->start ? now - run->start : 0)) + spent;
+    return left > 0 ? left : 0;
+}
+
+/* The credit that keeps the job's limit, which grows in whole steps, within longest. */
+static double credit_within(const struct coast_run *run, double longest, int64_t step)
+{
+    double steps = (longest - (double)run->limit + ROUNDING) / (double)step;
+    return steps < 1 ? 0 : steps > 1e12 ? INFINITY : (double)((int64_t)steps * step);
+}
+
+static void tighten(double *allowed, enum coast_why *why, double credit, enum coast_why cause)
+{
+    if (credit < *allowed) {
+        *allowed = credit;
+        *why = cause;
+    }
+}
+
+static void bound_limit(struct room *room, const struct coast_run *run, int64_t step)
+{
+    tighten(&room->firm, &room->firm_why,
+            credit_within(run, (double)run->limit * run->max_slowdown, step),
+            COAST_WHY_SLOWDOWN_CAP);
+    tighten(&room->firm, &room->firm_why, credit_within(run, (double)run->max_limit, step),
+            COAST_WHY_MAX_TIME);
+    tighten(&room->firm, &room->firm_why,
+            credit_within(run, (double)(run->end_by - run->start), step), COAST_WHY_DEADLINE);
+    room->fair = room->firm;
+    room->fair_why = room->firm_why;
+    if (!room->late)
+        tighten(&room->fair, &room->fair_why,
+                credit_within(run, (double)(run->deadline - run->start), step), COAST_WHY_DEADLINE);
+    tighten(&room->fair, &room->fair_why,
+            credit_within(run, (double)(run->needed_by - run->start), step), COAST_WHY_BACKLOG);
+}
+
+struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot)
+{
+    double spent = run->lease.credit - unspent(&run->lease, snapshot->now);
+    struct room room = {.spent = spent > 0 ? spent : 0,
+                        .firm = INFINITY,
+                        .fair = INFINITY,
+                        .late = snapshot->now > run->deadline};
+    room.left = work_left(run, room.spent, snapshot->now);
+    if (run->limit < COAST_NEVER) {
+        bound_limit(&room, run, snapshot->limit_step > 0 ? snapshot->limit_step : 1);
+    } else if (run->end_by < COAST_NEVER) {
+        /* Slurm will end it then, and nobody knows how much work it has. */
+        room.firm = room.fair = 0;
+        room.firm_why = room.fair_why = COAST_WHY_DEADLINE;
+    }
+    return room;
+}
+
+double lease_longest(const struct room *room, const struct rung *rung, double allowed)
+{
+    if (lease_lasts(room, rung, room->left, allowed + ROUNDING / 2))
+        return INFINITY;
+    return (allowed - room->spent) / (1 - 1 / rung->worst);
+}
+
+int64_t lease_length(const struct coast_lease *old, const struct room *room,
+                     const struct rung *rung, int64_t now, double allowed, double wanted)
+{
+    double seconds = fmin(wanted, lease_longest(room, rung, allowed));
+    double before = (double)(old->until - now), saved = old->rate - (1 - 1 / rung->worst);
+    if (before > 0 && saved > 0 && seconds > before) {
+        /* Until the nodes have heard of a faster clock, the old one must stay paid for. */
+        double rest = (allowed - room->spent - saved * before) / (1 - 1 / rung->worst);
+        seconds = fmin(seconds, fmax(rest, before));
+    }
+    return seconds > 0 ? (int64_t)seconds : 0;
+}
+
+struct coast_lease lease_replace(const struct coast_lease *old, const struct room *room,
+                                 const struct rung *rung, int64_t now, int64_t seconds)
+{
+    struct coast_lease lease = {.khz = rung->khz,
+                                .until = rung->khz ? now + seconds : now,
+                                .rate = 1 - 1 / rung->worst,
+                                .probe_at = old->probe_at};
+    /* If this order is lost, the nodes keep to the old one for as long as that lasts. */
+    int64_t shared = (old->until < lease.until ? old->until : lease.until) - now;
+    if (old->until > now) {
+        double most = loss_in(room->left, fmax(old->rate, lease.rate)) -
+                      fmin(unspent(&lease, now), loss_in(room->left, lease.rate));
+        lease.unheard =
+            fmin(unspent(old, now) - fmin(old->rate, lease.rate) * (double)shared, most);
+    }
+    lease.credit = room->spent + unspent(&lease, now) + lease.unheard;
+    return lease;
+}
+
+/* A lease may outlast the job's last second of work, so that its clock holds to the very end. That
+ * part needs no longer limit. */
+int64_t lease_limit(const struct coast_run *run, const struct coast_lease *lease,
+                    const struct coast_snapshot *snapshot)
+{
+    if (run->limit >= COAST_NEVER)
+        return COAST_NEVER;
+    int64_t step = snapshot->limit_step > 0 ? snapshot->limit_step : 1;
+    double credit = lease->credit, ahead = unspent(lease, snapshot->now);
+    if (ahead > 0) {
+        double spent = credit - ahead - lease->unheard;
+        double most = loss_in(work_left(run, spent, snapshot->now), lease->rate);
+        credit -= ahead > most ? ahead - most : 0;
+    }
+    return run->limit +
+           (credit > ROUNDING ? (int64_t)ceil((credit - ROUNDING) / (double)step) * step : 0);
+}
+
+void coast_lease_heard(struct coast_lease *lease, double delay)
+{
+    if (lease->unheard > delay)
+        lease->credit -= lease->unheard - delay;
+    lease->unheard = 0;
+}

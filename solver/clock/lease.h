@@ -1,0 +1,42 @@
+/* The worst case: how much credit a job has used, how much its bounds allow, and what a lease adds.
+ * Nothing here looks at a sensitivity. */
+#ifndef COAST_CLOCK_LEASE_H
+#define COAST_CLOCK_LEASE_H
+
+#include "solver/clock/ladder.h"
+
+/* All in seconds of work at full speed. */
+struct room {
+    double spent; /* the most that the job has lost so far */
+    double left;  /* of its limit, if it has lost all that; infinite if it has none */
+    double firm;  /* the credit that it may have in all, even under a power cap */
+    double fair;  /* the same within every deadline; at most firm */
+    enum coast_why firm_why, fair_why;
+    bool late; /* it has missed its deadline, which so binds no longer */
+};
+
+struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot);
+
+/* Whether the job could stay on this rung for so much more work, within this much credit in all. */
+static inline bool lease_lasts(const struct room *room, const struct rung *rung, double work,
+                               double allowed)
+{
+    return rung->worst <= 1 || room->spent + (rung->worst - 1) * work <= allowed;
+}
+
+/* For how many seconds from now the job could stay on this rung; may be infinite. */
+double lease_longest(const struct room *room, const struct rung *rung, double allowed);
+
+/* The longest lease, up to wanted, that can replace old now. */
+int64_t lease_length(const struct coast_lease *old, const struct room *room,
+                     const struct rung *rung, int64_t now, double allowed, double wanted);
+
+/* The lease that replaces old now, and holds this rung for so many seconds. */
+struct coast_lease lease_replace(const struct coast_lease *old, const struct room *room,
+                                 const struct rung *rung, int64_t now, int64_t seconds);
+
+/* The limit that covers the job under this lease. */
+int64_t lease_limit(const struct coast_run *run, const struct coast_lease *lease,
+                    const struct coast_snapshot *snapshot);
+
+#endif

@@ -1,0 +1,96 @@
+#include "solver/clock/price.h"
+
+#include "solver/clock/tuning.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    SAMPLED_NODES = 4 /* of a wide job, to tell which sets it lies in */
+};
+
+struct queue_line {
+    const uint64_t *nodes;
+    double cpus;     /* of those that are up */
+    double pressure; /* the time to serve its jobs, as a part of the time that they can wait */
+};
+
+static double usable_cpus(const struct coast_node *node)
+{
+    return node->state == COAST_NODE_UNAVAILABLE ? 0 : node->capacity.cpus;
+}
+
+static double busy_share(const struct coast_snapshot *snapshot)
+{
+    double cpus = 0, busy = 0;
+    for (int i = 0; i < snapshot->node_count; i++)
+        cpus += snapshot->nodes[i].model < 0 ? 0 : usable_cpus(&snapshot->nodes[i]);
+    for (int i = 0; i < snapshot->usage_count; i++) {
+        const struct coast_usage *usage = &snapshot->usages[i];
+        const struct coast_node *node = &snapshot->nodes[usage->node];
+        if (node->model >= 0)
+            busy += usage->exclusive ? node->capacity.cpus : usage->used.cpus;
+    }
+    return busy < cpus ? busy / cpus : 1;
+}
+
+static struct queue_line open_line(const struct coast_snapshot *snapshot, int set)
+{
+    struct queue_line line = {.nodes = coast_sets_get(&snapshot->sets, set)};
+    for (int i = 0; i < snapshot->node_count; i++)
+        line.cpus += coast_set_has(line.nodes, i) ? usable_cpus(&snapshot->nodes[i]) : 0;
+    return line;
+}
+
+static void add_demand(struct queue_line *line, const struct coast_demand *demand, int64_t now)
+{
+    double work = fmin(demand->expected, (double)demand->limit);
+    double slack = (double)(demand->deadline - now) - work;
+    double horizon = fmin(fmax(slack, TUNING.least_horizon * TUNING.horizon), TUNING.horizon);
+    if (line->cpus > 0)
+        line->pressure +=
+            (double)demand->count * demand->cpus / line->cpus * fmin(work / horizon, 1);
+}
+
+bool prices_init(struct prices *prices, const struct coast_clock_view *view)
+{
+    const struct coast_snapshot *snapshot = view->snapshot;
+    double busy = busy_share(snapshot);
+    *prices = (struct prices){.snapshot = snapshot, .base = TUNING.busy_price * busy * busy};
+    if (view->queue_count == 0)
+        return true;
+    int *line_of = calloc((size_t)snapshot->sets.count, sizeof *line_of); /* counted from 1 */
+    prices->lines = calloc((size_t)snapshot->sets.count, sizeof *prices->lines);
+    bool made = line_of && prices->lines;
+    for (int i = 0; made && i < view->queue_count; i++) {
+        int set = view->queue[i].set;
+        if (!line_of[set]) {
+            prices->lines[prices->count] = open_line(snapshot, set);
+            line_of[set] = ++prices->count;
+        }
+        add_demand(&prices->lines[line_of[set] - 1], &view->queue[i], snapshot->now);
+    }
+    free(line_of);
+    return made;
+}
+
+void prices_clear(struct prices *prices)
+{
+    free(prices->lines);
+    *prices = (struct prices){0};
+}
+
+double prices_of(const struct prices *prices, const struct coast_run *run, bool *queued)
+{
+    int samples = run->usage_count < SAMPLED_NODES ? run->usage_count : SAMPLED_NODES;
+    double pressure = 0;
+    for (int i = 0; i < samples && prices->count; i++) {
+        int node = prices->snapshot->usages[run->first_usage + i * run->usage_count / samples].node;
+        for (int line = 0; line < prices->count; line++)
+            if (coast_set_has(prices->lines[line].nodes, node))
+                pressure += prices->lines[line].pressure / samples;
+    }
+    *queued = pressure > 0;
+    double price = prices->base + TUNING.queue_price * pressure;
+    return price < TUNING.most_price ? price : TUNING.most_price;
+}

@@ -1,0 +1,119 @@
+/* One round: price the nodes' time, choose each job's clock, lower clocks further where a power cap
+ * needs it, and write the orders. */
+#include "solver/clock/clock.h"
+
+#include "solver/clock/cap.h"
+#include "solver/clock/check.h"
+#include "solver/clock/order.h"
+#include "solver/clock/price.h"
+#include "solver/clock/tuning.h"
+
+#include <stdlib.h>
+
+struct round {
+    const struct coast_clock_view *view;
+    struct ladders ladders;
+    struct prices prices;
+    struct choice *choices;
+    struct coast_setting *settings;
+};
+
+/* A probe lasts seconds, so a change for energy's sake can wait for the next round. */
+static void let_probe_finish(struct choice *choice, const struct rung *rungs,
+                             const struct coast_run *run, const struct coast_clock_view *view)
+{
+    if (run->barred != COAST_WHY_EFFICIENT || !order_is_probing(run, view))
+        return;
+    for (int i = 0; i < choice->allowed; i++)
+        if (rungs[i].khz == coast_lease_khz(&run->lease, view->snapshot->now))
+            choice->rung = i;
+}
+
+static bool choose(struct round *round, int index)
+{
+    const struct coast_run *run = &round->view->runs[index];
+    struct choice *choice = &round->choices[index];
+    struct coast_setting *setting = &round->settings[index];
+    *setting = (struct coast_setting){0};
+    if (!choice_prepare(choice, &round->ladders, run,
+                        round->view->snapshot->usages + run->first_usage))
+        return false;
+    const struct rung *rungs = ladder_rungs(&round->ladders, &choice->ladder);
+    choice_make(choice, rungs, run, round->view, prices_of(&round->prices, run, &setting->queued));
+    let_probe_finish(choice, rungs, run, round->view);
+    return true;
+}
+
+/* Returns the watts that the job adds to its nodes. */
+static double settle(struct round *round, int index, bool under_cap)
+{
+    const struct choice *choice = &round->choices[index];
+    const struct ladder *ladder = &choice->ladder;
+    const struct rung *rungs = ladder_rungs(&round->ladders, ladder), *rung = &rungs[choice->rung];
+    struct coast_setting *setting = &round->settings[index];
+    order_write(setting, choice, rungs, &round->view->runs[index], round->view, under_cap);
+    setting->why = choice->why;
+    setting->lowest_khz = ladder->lowest_khz;
+    setting->top_khz = ladder->top_khz;
+    setting->draw = (struct coast_draw){.watts = ladder->idle_watts + rung->added,
+                                        .top_watts = ladder->idle_watts + rungs[0].added,
+                                        .rest_watts = ladder->rest_watts,
+                                        .slowdown = rung->slowdown,
+                                        .cycles = rung->cycles};
+    return rung->added;
+}
+
+static double empty_watts(const struct coast_snapshot *snapshot)
+{
+    double watts = 0;
+    for (const struct coast_node *node = snapshot->nodes;
+         node < snapshot->nodes + snapshot->node_count; node++)
+        if (node->model >= 0)
+            watts += node->state == COAST_NODE_ASLEEP ? snapshot->models[node->model].off_watts
+                                                      : snapshot->models[node->model].idle_watts;
+    return watts;
+}
+
+static int run_round(struct round *round, struct coast_round_summary *summary,
+                     struct coast_error *error)
+{
+    const struct coast_clock_view *view = round->view;
+    bool ready = round->choices && ladders_init(&round->ladders, view->snapshot) &&
+                 prices_init(&round->prices, view);
+    for (int i = 0; ready && i < view->run_count; i++)
+        ready = choose(round, i);
+    *summary = (struct coast_round_summary){.again_at = view->snapshot->now + view->interval,
+                                            .watts = empty_watts(view->snapshot),
+                                            .broken_cap = -1};
+    int caps = ready ? cap_lower_clocks(view, &round->ladders, round->choices, summary) : -1;
+    if (caps < 0)
+        return coast_fail(error, "out of memory");
+    for (int i = 0; i < view->run_count; i++) {
+        summary->watts += settle(round, i, caps > 0);
+        if (clock_check_setting(view, i, &round->settings[i], error) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+int coast_clock_round(const struct coast_clock_view *view, struct coast_setting *settings,
+                      struct coast_round_summary *summary, struct coast_error *error)
+{
+    if (clock_check_view(view, error) < 0)
+        return -1;
+    struct round round = {.view = view, .settings = settings};
+    round.choices = reallocarray(NULL, (size_t)view->run_count + 1, sizeof *round.choices);
+    int status = run_round(&round, summary, error);
+    ladders_clear(&round.ladders);
+    prices_clear(&round.prices);
+    free(round.choices);
+    return status;
+}
+
+int64_t coast_clock_due(int64_t last, int64_t again_at, bool job_started, bool queue_changed)
+{
+    int64_t due = job_started     ? last
+                  : queue_changed ? last + (int64_t)TUNING.queue_delay
+                                  : again_at;
+    return due < again_at ? due : again_at;
+}

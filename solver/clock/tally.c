@@ -1,0 +1,94 @@
+#include "solver/clock/clock.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The first step stays, as it tells how the job began. The one before a dropped step goes on in its
+ * place. */
+static void drop_briefest(struct coast_tally *tally, uint32_t after)
+{
+    struct coast_step_change *steps = tally->steps;
+    int briefest = tally->step_count - 1;
+    uint32_t least = after - steps[briefest].after;
+    for (int i = 1; i + 1 < tally->step_count; i++) {
+        if (steps[i + 1].after - steps[i].after < least) {
+            least = steps[i + 1].after - steps[i].after;
+            briefest = i;
+        }
+    }
+    int next = briefest + 1;
+    next += next < tally->step_count && steps[next].khz == steps[briefest - 1].khz;
+    memmove(&steps[briefest], &steps[next], (size_t)(tally->step_count - next) * sizeof *steps);
+    tally->step_count -= next - briefest;
+}
+
+static uint32_t last_khz(const struct coast_tally *tally)
+{
+    return tally->step_count ? tally->steps[tally->step_count - 1].khz : 0;
+}
+
+static void note_clock(struct coast_tally *tally, int64_t age, uint32_t khz)
+{
+    uint32_t after = age < 0 ? 0 : age > UINT32_MAX ? UINT32_MAX : (uint32_t)age;
+    if (khz == last_khz(tally))
+        return;
+    while (tally->step_count && tally->steps[tally->step_count - 1].after >= after)
+        tally->step_count--;
+    if (tally->step_count == COAST_TALLY_STEPS)
+        drop_briefest(tally, after);
+    if (khz != last_khz(tally))
+        tally->steps[tally->step_count++] = (struct coast_step_change){after, khz};
+}
+
+static void add_slow(struct coast_tally *tally, double seconds)
+{
+    double lost = tally->draw.slowdown > 1 ? seconds * (1 - 1 / tally->draw.slowdown) : 0;
+    tally->joules += tally->draw.watts * seconds;
+    tally->slow_seconds += seconds;
+    tally->lost_seconds += lost;
+    tally->queued_seconds += tally->queued ? lost : 0;
+    tally->missed_seconds += seconds * (1 - tally->draw.cycles);
+}
+
+static void add_full(struct coast_tally *tally, int64_t seconds, enum coast_why why)
+{
+    tally->joules += tally->draw.top_watts * (double)seconds;
+    tally->kept[why] += (uint32_t)seconds;
+}
+
+void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *lease, int64_t start,
+                         int64_t now)
+{
+    if (!tally->at || now <= tally->at)
+        return;
+    int64_t slow_until = lease->until < now ? lease->until : now;
+    if (!lease->khz || slow_until < tally->at)
+        slow_until = tally->at;
+    add_slow(tally, (double)(slow_until - tally->at));
+    /* A lease that ran out was not renewed in time, whatever had kept it from being lower. */
+    add_full(tally, now - slow_until,
+             lease->khz && tally->draw.cycles < 1 ? COAST_WHY_NODE_FAILED : tally->why);
+    if (slow_until < now)
+        note_clock(tally, slow_until - start, 0);
+    tally->at = now;
+}
+
+bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
+                      const struct coast_setting *setting, int64_t start, int64_t now)
+{
+    bool first = !tally->at;
+    bool changed = first || setting->send || tally->why != setting->why ||
+                   (setting->draw.slowdown > 1 && tally->queued != setting->queued) ||
+                   fabs(tally->draw.slowdown - setting->draw.slowdown) > 1e-3 ||
+                   fabs(tally->draw.watts - setting->draw.watts) > 0.1;
+    coast_tally_advance(tally, old, start, now);
+    tally->why = setting->why;
+    tally->queued = setting->queued;
+    tally->draw = setting->draw;
+    if (first) {
+        add_full(tally, now > start ? now - start : 0, setting->why);
+        tally->at = now > start ? now : start;
+    }
+    note_clock(tally, now - start, coast_lease_khz(&setting->lease, now));
+    return changed;
+}

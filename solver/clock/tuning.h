@@ -1,0 +1,63 @@
+/* Every constant of the clock rule. The prices were chosen on the benchmark's two tuning traces. */
+#ifndef COAST_CLOCK_TUNING_H
+#define COAST_CLOCK_TUNING_H
+
+#ifndef COAST_TUNE
+#define COAST_TUNE static const
+#endif
+COAST_TUNE struct {
+    /* Prices are the worth of a node's time, in multiples of its watts at full speed. */
+    double busy_price;    /* of nodes that are all in use, for the jobs that are yet to come */
+    double queue_price;   /* of a queue that would take a whole horizon to serve */
+    double most_price;    /* even in overload, turbo and memory-bound jobs give much for little */
+    double late_price;    /* the least, for a job that has missed its deadline */
+    double horizon;       /* seconds; the most slack that a waiting job is counted to have */
+    double least_horizon; /* seconds; and the least, as a part of the horizon */
+    double keep_margin; /* part of the cost that a new clock must save, so that clocks are steady */
+    double spread;      /* part of a job's likely remaining work that its room must last for */
+
+    /* Leases, in multiples of ClockInterval. */
+    double new_lease;     /* after a change: short, so that limits stay near the submitted ones */
+    double renewed_lease; /* longer, so that steady jobs cause few messages */
+    double capped_lease;  /* under a power cap: outlasts a restart or takeover of the controller */
+    double least_lease;   /* outlasts the next round, even if that is a little late */
+
+    /* Probes. */
+    double probe_clock;  /* part of the job's clock to compare it with: far enough to tell */
+    double probe_phases; /* so many phases make a ClockInterval */
+    double least_phase;  /* milliseconds; clocks and counters need this long to settle */
+    double probe_budget; /* part of a job's time that probes may cost */
+    double first_probe;  /* ClockIntervals of age: after start-up, in time for the next round */
+    double longest_gap;  /* ClockIntervals between the probes of a steady job */
+    double probe_lead;   /* seconds for the order to reach every node */
+
+    double queue_delay; /* seconds by which a round follows a change in the queue */
+    double cap_lead;    /* seconds before a cap begins that clocks come down for it */
+} TUNING = {
+    .busy_price = 0.3,
+    .queue_price = 2,
+    .most_price = 1.2,
+    .late_price = 1.2,
+    .horizon = 12 * 3600,
+    .least_horizon = 1,
+    .keep_margin = 0.003,
+    .spread = 0.5,
+
+    .new_lease = 3,
+    .renewed_lease = 6,
+    .capped_lease = 12,
+    .least_lease = 1.5,
+
+    .probe_clock = 0.75,
+    .probe_phases = 150,
+    .least_phase = 250,
+    .probe_budget = 0.004,
+    .first_probe = 0.8,
+    .longest_gap = 12,
+    .probe_lead = 2,
+
+    .queue_delay = 30,
+    .cap_lead = 20,
+};
+
+#endif

@@ -1,0 +1,56 @@
+#include "solver/clock/account.h"
+
+#include <stddef.h>
+
+static const struct cause {
+    const char *name, *text, *remedy;
+} CAUSES[COAST_WHY_COUNT + 1] = {
+    [COAST_WHY_EFFICIENT] = {"efficient", "this clock uses the least energy", NULL},
+    [COAST_WHY_BACKLOG] = {"backlog", "other jobs need the nodes' time",
+                           "a longer Slack or Window"},
+    [COAST_WHY_DEADLINE] = {"deadline", "as slow as its deadline allows",
+                            "a longer Slack or Window"},
+    [COAST_WHY_NO_SLACK] = {"no_slack", "no slack before its deadline", "a longer Slack or Window"},
+    [COAST_WHY_SLOWDOWN_CAP] = {"slowdown_cap", "as slow as MaxSlowdown allows",
+                                "a higher MaxSlowdown"},
+    [COAST_WHY_MAX_TIME] = {"max_time", "its limit is at MaxTime or MaxWall", "OverMaxTime"},
+    [COAST_WHY_NO_COUNTERS] = {"no_counters", "no counters to measure its sensitivity",
+                               "hardware counters on the nodes, or a lower Sensitivity"},
+    [COAST_WHY_IDLE] = {"idle", "its CPUs are idle", NULL},
+    [COAST_WHY_POWER_CAP] = {"power_cap", "slowed to hold a power cap", "a higher PowerCap"},
+    [COAST_WHY_NO_MODEL] = {"no_model", "a node has no model, or shares one clock with other jobs",
+                            "a NodeName line from scoast calibrate"},
+    [COAST_WHY_OPTED_OUT] = {"opted_out", "opted out with --coast=off", "the user's --coast=on"},
+    [COAST_WHY_OWN_CLOCK] = {"own_clock", "its own --cpu-freq applies",
+                             "the user's leaving out --cpu-freq"},
+    [COAST_WHY_UNMANAGED] = {"unmanaged", "not a batch job of a listed partition",
+                             "a PartitionName line"},
+    [COAST_WHY_SITE_LIMITS] = {"site_limits",
+                               "a site limit, licence or preemption forbids a longer run",
+                               "the association's or QOS's limits"},
+    [COAST_WHY_HOLDOUT] = {"holdout", "drawn to run at full speed, for comparison",
+                           "a lower Holdout"},
+    [COAST_WHY_NODE_FAILED] = {"node_failed", "a node did not get or take the clock",
+                               "what scoast doctor --probe finds"},
+    [COAST_WHY_COUNT] = {"unknown", "unknown", NULL},
+};
+
+static const struct cause *cause_of(enum coast_why why)
+{
+    return &CAUSES[(unsigned)why < COAST_WHY_COUNT ? why : COAST_WHY_COUNT];
+}
+
+const char *coast_why_name(enum coast_why why)
+{
+    return cause_of(why)->name;
+}
+
+const char *coast_why_text(enum coast_why why)
+{
+    return cause_of(why)->text;
+}
+
+const char *coast_why_remedy(enum coast_why why)
+{
+    return cause_of(why)->remedy;
+}
