@@ -24,9 +24,7 @@ static double watts_at(const struct squeeze *squeeze, int index, int rung)
 {
     const struct coast_run *run = &squeeze->view->runs[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &squeeze->choices[index].ladder);
-    return cap_added_watts(squeeze->view, squeeze->cap,
-                           squeeze->view->snapshot->usages + run->first_usage, run->usage_count,
-                           rungs[rung].khz);
+    return cap_metered_watts(squeeze->view, squeeze->cap, run, rungs[rung].khz);
 }
 
 /* At first a job goes no lower than it could stay to its end. In an emergency any lease will do. */

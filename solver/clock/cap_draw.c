@@ -2,9 +2,10 @@
 
 #include <math.h>
 
+/* A scale under 1 tells of the node's present jobs, and not of the node. */
 static double scale_of(const struct coast_clock_view *view, int node)
 {
-    return view->watt_scales ? view->watt_scales[node] : 1;
+    return view->watt_scales && view->watt_scales[node] > 1 ? view->watt_scales[node] : 1;
 }
 
 double cap_awake_watts(const struct coast_clock_view *view, int index)
@@ -48,8 +49,9 @@ static double booting_watts(const struct coast_node *node, const struct coast_po
     return boots ? power->boot_joules / power->boot_seconds - power->idle_watts : 0;
 }
 
-double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                       const struct coast_usage *usages, int count, uint32_t khz)
+static double added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
+                          const struct coast_usage *usages, int count, uint32_t khz,
+                          bool as_metered)
 {
     const struct coast_snapshot *snapshot = view->snapshot;
     double watts = 0, whole = 0;
@@ -64,9 +66,23 @@ double cap_added_watts(const struct coast_clock_view *view, const struct coast_c
         double added = whole * usage_share(snapshot, &usages[i]);
         if (node->state == COAST_NODE_ASLEEP || node->ready_at > snapshot->now)
             added = fmax(added, booting_watts(node, power));
-        watts += added * scale_of(view, usages[i].node);
+        watts += added * (as_metered && view->watt_scales ? view->watt_scales[usages[i].node]
+                                                          : scale_of(view, usages[i].node));
     }
     return watts;
+}
+
+double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
+                       const struct coast_usage *usages, int count, uint32_t khz)
+{
+    return added_watts(view, cap, usages, count, khz, false);
+}
+
+double cap_metered_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
+                         const struct coast_run *run, uint32_t khz)
+{
+    return added_watts(view, cap, view->snapshot->usages + run->first_usage, run->usage_count, khz,
+                       true);
 }
 
 double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap)

@@ -25,6 +25,11 @@ double cap_all_rest_watts(const struct coast_clock_view *view, const struct coas
 double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                        const struct coast_usage *usages, int count, uint32_t khz);
 
+/* The same for a running job, but less where meters show less. Clocks may count on that, since the
+ * next round can lower them again; starts may not. */
+double cap_metered_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
+                         const struct coast_run *run, uint32_t khz);
+
 /* The first moment from now on at which the cap may hold a start, or COAST_NEVER. */
 int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_cap *cap);
 

@@ -46,7 +46,7 @@ struct coast_clock_view {
     const struct coast_demand *queue; /* in the order in which Slurm would serve them */
     const struct coast_cap *caps;
     int run_count, queue_count, cap_count;
-    const double *watt_scales; /* per node, its true draw over its model's; NULL: 1 throughout */
+    const double *watt_scales; /* per node, from meter.h; NULL: the models are right */
     int64_t interval;          /* ClockInterval */
 };
 

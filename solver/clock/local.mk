@@ -15,6 +15,8 @@ libcore_la_SOURCES += \
 	solver/clock/ladder.h \
 	solver/clock/lease.c \
 	solver/clock/lease.h \
+	solver/clock/meter.c \
+	solver/clock/meter.h \
 	solver/clock/order.c \
 	solver/clock/order.h \
 	solver/clock/price.c \
@@ -23,3 +25,8 @@ libcore_la_SOURCES += \
 	solver/clock/tally.c \
 	solver/clock/tuning.h \
 	solver/clock/why.c
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/clock_promises
+check_PROGRAMS += tests/unit/clock_rule
+endif

@@ -9,7 +9,7 @@ static int phase_millis(int64_t interval)
     return (int)fmax(1000 * (double)interval / TUNING.probe_phases, TUNING.least_phase);
 }
 
-static int64_t probe_seconds(int64_t interval)
+int64_t order_probe_seconds(int64_t interval)
 {
     return (4 * phase_millis(interval) + 999) / 1000;
 }
@@ -17,7 +17,7 @@ static int64_t probe_seconds(int64_t interval)
 bool order_is_probing(const struct coast_run *run, const struct coast_clock_view *view)
 {
     int64_t since = view->snapshot->now - run->lease.probe_at;
-    return since < view->interval && since < probe_seconds(view->interval);
+    return since < view->interval && since < order_probe_seconds(view->interval);
 }
 
 /* Of the rungs from first to before end, the one whose cycles are nearest to these; or -1. */

@@ -9,6 +9,8 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
                  const struct rung *rungs, const struct coast_run *run,
                  const struct coast_clock_view *view, bool under_cap);
 
+int64_t order_probe_seconds(int64_t interval);
+
 /* Whether the job's nodes are in the midst of a probe, which a new order would spoil. */
 bool order_is_probing(const struct coast_run *run, const struct coast_clock_view *view);
 

@@ -33,6 +33,15 @@ COAST_TUNE struct {
 
     double queue_delay; /* seconds by which a round follows a change in the queue */
     double cap_lead;    /* seconds before a cap begins that clocks come down for it */
+
+    /* Meters. */
+    double meter_lag;       /* ClockIntervals that a reading may trail a change by */
+    double stale;           /* ClockIntervals after which a reading says nothing of the present */
+    double wildest_reading; /* times the model; more is a fault of the meter */
+    double forgetting;      /* part of the model by which a seen excess fades each ClockInterval */
+    double calm;            /* ClockIntervals for which jobs must draw less before it is believed */
+    double activity_margin; /* part of their modelled watts that is added to what they drew */
+    double least_activity;  /* and the least part that they count as */
 } TUNING = {
     .busy_price = 0.3,
     .queue_price = 2,
@@ -58,6 +67,14 @@ COAST_TUNE struct {
 
     .queue_delay = 30,
     .cap_lead = 20,
+
+    .meter_lag = 0.1,
+    .stale = 2,
+    .wildest_reading = 10,
+    .forgetting = 0.005,
+    .calm = 6,
+    .activity_margin = 0.1,
+    .least_activity = 0.6,
 };
 
 #endif
