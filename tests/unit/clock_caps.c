@@ -1,0 +1,279 @@
+/* Power caps: whose clocks come down, whose starts wait, and what the meters change. The eight
+ * nodes draw 800 W when empty, and a job adds 200 W to each at full speed and 50 W at the least. */
+#include "tests/unit/clock_support.h"
+
+#include "solver/clock/meter.h"
+#include "solver/place/place.h"
+
+struct starts {
+    struct coast_decision decisions[MOST];
+    struct coast_placement placements[MOST];
+    struct coast_plan plan;
+};
+
+static struct coast_job *add_job(struct site *site, int set, int nodes, int64_t limit)
+{
+    struct coast_job *job = &site->jobs[site->snapshot.job_count++];
+    *job = (struct coast_job){.priority = (uint64_t)(MOST - site->snapshot.job_count),
+                              .set = set,
+                              .min_nodes = nodes,
+                              .total_cpus = (uint32_t)nodes,
+                              .exclusive = true,
+                              .limit = limit,
+                              .max_limit = COAST_NEVER,
+                              .max_slowdown = 3};
+    return job;
+}
+
+/* Plans every job to start, side by side from this node on, and lets the caps judge. */
+static int start_all(struct site *site, struct starts *starts, int node)
+{
+    starts->plan = (struct coast_plan){.decisions = starts->decisions,
+                                       .placements = starts->placements,
+                                       .decision_count = site->snapshot.job_count,
+                                       .replan_at = COAST_NEVER};
+    for (int i = 0; i < site->snapshot.job_count; i++) {
+        starts->decisions[i] =
+            (struct coast_decision){.action = COAST_START,
+                                    .first_placement = starts->plan.placement_count,
+                                    .placement_count = site->jobs[i].min_nodes};
+        for (int n = 0; n < site->jobs[i].min_nodes; n++)
+            starts->placements[starts->plan.placement_count++] =
+                (struct coast_placement){node++, CPUS};
+    }
+    return coast_clock_hold_starts(&site->view, &starts->plan);
+}
+
+/* One that its deadline keeps at full speed. */
+static struct coast_run *tight_run(struct site *site, int node, double sensitivity)
+{
+    struct coast_run *run = site_run(site, node, 1, sensitivity);
+    run->deadline = NOW + run->limit;
+    return run;
+}
+
+static void watts_come_from_the_job_that_misses_them_least(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 1);
+    tight_run(site, 1, 0.1);
+    tight_run(site, 2, 0.9);
+    site_cap(site, 1400 - 130);
+    site_round(site);
+    assert_true(site_khz(site, 0) == 0 && site_khz(site, 1) == 1500000 && site_khz(site, 2) == 0);
+    assert_int_equal(site->settings[1].why, COAST_WHY_POWER_CAP);
+    assert_true(site->settings[1].limit > site->runs[1].limit);
+    assert_true(site->settings[1].lease.until >= NOW + HOUR);
+    assert_int_equal(site->summary.broken_cap, -1);
+}
+
+static void any_cap_above_the_floors_is_held(void **state)
+{
+    struct site *site = *state;
+    for (int i = 0; i < NODES; i++)
+        tight_run(site, i, i / 7.0);
+    site_cap(site, 0);
+    for (int watts = 2400; watts >= 1200; watts -= 25, site->snapshot.now += 7) {
+        site->caps[0].watts = watts;
+        site_round(site);
+        assert_int_equal(site->summary.broken_cap, -1);
+        assert_in_range(site->summary.watts, watts - 60, watts);
+    }
+}
+
+static void a_cap_that_cannot_be_held_is_named_and_firm_bounds_stand(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 0)->barred = COAST_WHY_OPTED_OUT;
+    tight_run(site, 1, 0)->end_by = NOW + 10 * HOUR;
+    tight_run(site, 2, 0)->max_slowdown = 1.5;
+    site_cap(site, 1000);
+    site_round(site);
+    assert_true(site_khz(site, 0) == 0 && site_khz(site, 1) == 0 && site_khz(site, 2) == 2000000);
+    assert_int_equal(site->summary.broken_cap, 0);
+    assert_float_equal(site->summary.broken_draw, 800 + 200 + 200 + 100, 1e-3);
+}
+
+static void a_cap_on_some_nodes_leaves_the_others_alone(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 1);
+    tight_run(site, 7, 0);
+    site_cap(site, 500);
+    site->caps[0].nodes = &site->low_nodes;
+    site_round(site);
+    assert_true(site_khz(site, 0) == 2000000 && site_khz(site, 1) == 0);
+}
+
+static void clocks_come_down_before_a_window_and_go_up_after_it(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 1);
+    site_cap(site, 900);
+    site->caps[0].from = NOW + 200;
+    site->caps[0].until = NOW + 400;
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 0);
+    assert_in_range(site->summary.again_at, NOW + 140, NOW + 195);
+    site->snapshot.now = site->summary.again_at;
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 2000000);
+    assert_int_equal(site->summary.again_at, NOW + 400);
+    site->snapshot.now = NOW + 400;
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 0);
+}
+
+static void starts_wait_only_when_the_lowest_clocks_are_not_enough(void **state)
+{
+    struct site *site = *state;
+    struct starts starts;
+    tight_run(site, 0, 1);
+    for (int i = 0; i < 4; i++)
+        add_job(site, ALL_NODES, 1, HOUR);
+    site->jobs[3].priority = MOST;
+    site_cap(site, 800 + 4 * 50);
+    assert_int_equal(start_all(site, &starts, 1), 1);
+    assert_int_equal(starts.decisions[2].action, COAST_WAIT);
+    assert_int_equal(starts.decisions[2].reason, COAST_REASON_POWER_CAP);
+    assert_int_equal(starts.plan.replan_at, NOW + INTERVAL);
+    site->jobs[3].own_clock = true;
+    assert_int_equal(start_all(site, &starts, 1), 1);
+    assert_int_equal(starts.decisions[3].action, COAST_WAIT);
+}
+
+static void small_jobs_pass_a_held_wide_one_only_if_they_end_in_time(void **state)
+{
+    struct site *site = *state;
+    struct starts starts;
+    site_run(site, 0, 2, 1)->limit = 2 * HOUR;
+    add_job(site, ALL_NODES, 4, HOUR);
+    add_job(site, ALL_NODES, 1, 3 * HOUR);
+    add_job(site, ALL_NODES, 1, HOUR);
+    site_cap(site, 800 + 4 * 50);
+    assert_int_equal(start_all(site, &starts, 2), 2);
+    assert_int_equal(starts.decisions[2].action, COAST_START);
+}
+
+static void a_job_that_would_run_into_a_full_window_waits(void **state)
+{
+    struct site *site = *state;
+    struct starts starts;
+    add_job(site, ALL_NODES, 2, 10 * HOUR);
+    add_job(site, ALL_NODES, 2, 10 * HOUR);
+    add_job(site, ALL_NODES, 2, HOUR);
+    site_cap(site, 800 + 3 * 50);
+    site->caps[0].from = NOW + 5 * HOUR;
+    site->caps[0].until = NOW + 6 * HOUR;
+    assert_int_equal(start_all(site, &starts, 0), 1);
+    assert_int_equal(starts.decisions[1].action, COAST_WAIT);
+}
+
+static void a_lasting_cap_below_idle_power_strands_no_job(void **state)
+{
+    struct site *site = *state;
+    struct starts starts;
+    add_job(site, ALL_NODES, 1, HOUR);
+    site_cap(site, 700);
+    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
+    assert_false(site->jobs[0].no_power);
+    assert_int_equal(start_all(site, &starts, 0), 0);
+    site->caps[0].until = NOW + 100;
+    assert_int_equal(start_all(site, &starts, 0), 1);
+    assert_int_equal(starts.plan.replan_at, NOW + 100);
+}
+
+static void a_job_that_can_never_fit_is_kept_out_of_the_plan(void **state)
+{
+    struct site *site = *state;
+    add_job(site, ALL_NODES, 5, HOUR);
+    add_job(site, ALL_NODES, 4, HOUR);
+    add_job(site, ALL_NODES, 2, HOUR)->max_limit = HOUR;
+    site_cap(site, 800 + 4 * 50);
+    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
+    assert_true(site->jobs[0].no_power && !site->jobs[1].no_power && site->jobs[2].no_power);
+}
+
+static void a_full_rack_sends_jobs_to_other_nodes(void **state)
+{
+    struct site *site = *state;
+    site_run(site, 0, 1, 1);
+    add_job(site, ALL_NODES, 1, HOUR);
+    site_cap(site, 400 + 2 * 50);
+    site->caps[0].nodes = &site->low_nodes;
+    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
+    assert_false(site->jobs[0].no_power);
+    for (int i = 0; i < NODES; i++)
+        assert_int_equal(site->nodes[i].ready_at > NOW, i == 2 || i == 3);
+}
+
+/* A round as the plugin holds it, and then an interval in which the nodes draw factor times what
+ * their jobs add to them by the model, and idle power times idle_factor. Returns that in all. */
+static double metered_round(struct site *site, struct coast_meter *meters, double factor,
+                            double idle_factor)
+{
+    double scales[NODES], sum = 0;
+    site->view.watt_scales = scales;
+    assert_int_equal(coast_meters_correct(meters, &site->view, scales), 0);
+    site_round(site);
+    assert_int_equal(coast_meters_expect(meters, &site->view, site->settings), 0);
+    site->view.watt_scales = NULL;
+    site->snapshot.now += INTERVAL;
+    for (int i = 0; i < NODES; i++) {
+        meters[i].watts = 100 * idle_factor + (site->settings[i].draw.watts - 100) * factor;
+        meters[i].at = site->snapshot.now - 5;
+        sum += meters[i].watts;
+    }
+    return sum;
+}
+
+static void nodes_that_draw_more_than_their_model_are_held_too(void **state)
+{
+    struct site *site = *state;
+    struct coast_meter meters[NODES] = {0};
+    for (int i = 0; i < NODES; i++)
+        tight_run(site, i, 0.5);
+    site_cap(site, 1800);
+    assert_true(metered_round(site, meters, 1.15, 1.15) > 1800);
+    for (int i = 0; i < 20; i++)
+        assert_in_range(metered_round(site, meters, 1.15, 1.15), 1720, 1800);
+    site->snapshot.now += 10 * INTERVAL;
+    assert_true(metered_round(site, meters, 1.15, 1.15) <= 1800);
+}
+
+static void less_than_the_model_counts_only_while_it_is_seen(void **state)
+{
+    struct site *site = *state;
+    struct coast_meter meters[NODES] = {0};
+    for (int i = 0; i < NODES; i++)
+        tight_run(site, i, 0.5);
+    site_cap(site, 1800);
+    for (int i = 0; i < 12; i++) {
+        assert_true(metered_round(site, meters, 0.6, 1) <= 1800);
+        assert_true(i > 3 || site->summary.watts <= 1800);
+    }
+    assert_true(site->summary.watts > 2100);
+    site->snapshot.now += 3 * INTERVAL;
+    metered_round(site, meters, 0.6, 1);
+    assert_true(site->summary.watts <= 1800);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        SITE_TEST(watts_come_from_the_job_that_misses_them_least),
+        SITE_TEST(any_cap_above_the_floors_is_held),
+        SITE_TEST(a_cap_that_cannot_be_held_is_named_and_firm_bounds_stand),
+        SITE_TEST(a_cap_on_some_nodes_leaves_the_others_alone),
+        SITE_TEST(clocks_come_down_before_a_window_and_go_up_after_it),
+        SITE_TEST(starts_wait_only_when_the_lowest_clocks_are_not_enough),
+        SITE_TEST(small_jobs_pass_a_held_wide_one_only_if_they_end_in_time),
+        SITE_TEST(a_job_that_would_run_into_a_full_window_waits),
+        SITE_TEST(a_lasting_cap_below_idle_power_strands_no_job),
+        SITE_TEST(a_job_that_can_never_fit_is_kept_out_of_the_plan),
+        SITE_TEST(a_full_rack_sends_jobs_to_other_nodes),
+        SITE_TEST(nodes_that_draw_more_than_their_model_are_held_too),
+        SITE_TEST(less_than_the_model_counts_only_while_it_is_seen),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

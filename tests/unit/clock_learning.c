@@ -1,0 +1,170 @@
+/* What is believed of a job's sensitivity, and what like jobs inherit. */
+#include "tests/unit/clock_support.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+enum {
+    ALICE = 1000,
+    BOB = 1001,
+    KIND = 42
+};
+
+static void read_at(struct coast_belief *belief, int64_t at, enum coast_reading_kind kind,
+                    double value)
+{
+    coast_belief_update(belief, &(struct coast_reading){kind, value, at});
+}
+
+static void readings_are_averaged_until_the_phase_changes(void **state)
+{
+    (void)state;
+    struct coast_belief belief = {.sensitivity = 1};
+    read_at(&belief, 1, COAST_READING_MEASURED, 0.3);
+    read_at(&belief, 2, COAST_READING_MEASURED, 0.1);
+    read_at(&belief, 3, COAST_READING_NONE, 0.9);
+    read_at(&belief, 1, COAST_READING_MEASURED, 0.9);
+    read_at(&belief, 3, COAST_READING_MEASURED, NAN);
+    assert_float_equal(belief.sensitivity, 0.2, 1e-6);
+    assert_int_equal(belief.basis, COAST_BASIS_MEASURED);
+    read_at(&belief, 4, COAST_READING_MEASURED, 7);
+    assert_float_equal(belief.sensitivity, 1, 0);
+    assert_int_equal(belief.steady, 0);
+}
+
+static void a_job_goes_by_its_most_sensitive_node(void **state)
+{
+    (void)state;
+    const struct coast_reading nodes[] = {{COAST_READING_MEASURED, 0.1, 5},
+                                          {COAST_READING_IDLE, 0, 5},
+                                          {COAST_READING_MEASURED, 0.9, 5}};
+    for (int first = 0; first < 3; first++) {
+        struct coast_belief belief = {.sensitivity = 0.5};
+        for (int i = 0; i < 3; i++)
+            coast_belief_update(&belief, &nodes[(first + i) % 3]);
+        assert_float_equal(belief.sensitivity, 0.9, 1e-6);
+        assert_int_equal(belief.last, COAST_READING_MEASURED);
+    }
+}
+
+static void a_users_own_value_wins(void **state)
+{
+    coast_profiles_note_belief(*state, ALICE, KIND,
+                               &(struct coast_belief){0.1, COAST_BASIS_MEASURED, 0, 0, 0});
+    struct coast_belief belief = coast_profiles_belief(*state, ALICE, KIND, 1, 0.7);
+    read_at(&belief, 1, COAST_READING_MEASURED, 0.1);
+    assert_float_equal(belief.sensitivity, 0.7, 1e-6);
+    coast_profiles_note_belief(*state, ALICE, KIND, &belief);
+    assert_float_equal(coast_profiles_belief(*state, ALICE, KIND, 1, -1).sensitivity, 0.1, 1e-6);
+}
+
+static void nobody_changes_or_crowds_out_anothers_profile(void **state)
+{
+    coast_profiles_note_belief(*state, ALICE, KIND,
+                               &(struct coast_belief){0.2, COAST_BASIS_MEASURED, 0, 0, 0});
+    assert_int_equal(coast_profiles_belief(*state, BOB, KIND, 1, -1).basis, COAST_BASIS_SITE);
+    for (uint64_t kind = 1; kind < 100000; kind++)
+        coast_profiles_note_belief(*state, BOB, kind,
+                                   &(struct coast_belief){0.9, COAST_BASIS_MEASURED, 0, 0, 0});
+    struct coast_belief belief = coast_profiles_belief(*state, ALICE, KIND, 1, -1);
+    assert_int_equal(belief.basis, COAST_BASIS_INHERITED);
+    assert_float_equal(belief.sensitivity, 0.2, 1e-6);
+    assert_int_equal(coast_profiles_belief(*state, BOB, 99990, 1, -1).basis, COAST_BASIS_INHERITED);
+}
+
+static void note_run(void *profiles, uint64_t kind, double work, double sensitivity, double stretch)
+{
+    double seconds = work * (1 - sensitivity + sensitivity * stretch);
+    coast_profiles_note_run(profiles, ALICE, kind, seconds, seconds / stretch);
+}
+
+static void without_counters_run_times_at_two_clocks_tell(void **state)
+{
+    for (int i = 0; i < 3; i++)
+        note_run(*state, KIND, 1000 + 5 * i, 0.3, 1);
+    struct coast_belief belief = coast_profiles_belief(*state, ALICE, KIND, 1, -1);
+    assert_int_equal(belief.basis, COAST_BASIS_SITE);
+    assert_true(belief.sensitivity < 1); /* so that the next one gets another clock */
+    note_run(*state, KIND, 1000, 0.3, 1.5);
+    belief = coast_profiles_belief(*state, ALICE, KIND, 1, -1);
+    assert_int_equal(belief.basis, COAST_BASIS_RUNTIMES);
+    assert_float_equal(belief.sensitivity, 0.3, 0.02);
+}
+
+static void run_times_that_vary_by_themselves_tell_nothing(void **state)
+{
+    const double works[] = {300, 2000, 900, 150, 4000, 700};
+    for (int i = 0; i < 6; i++)
+        note_run(*state, KIND, works[i], 0.3, i % 2 ? 1.3 : 1);
+    struct coast_belief belief = coast_profiles_belief(*state, ALICE, KIND, 0.8, -1);
+    assert_int_equal(belief.basis, COAST_BASIS_SITE);
+    assert_float_equal(belief.sensitivity, 0.8, 1e-6);
+}
+
+static void profiles_outlast_a_restart_and_a_damaged_file_changes_nothing(void **state)
+{
+    char path[] = "/tmp/coast-profiles-XXXXXX";
+    struct coast_error error;
+    close(mkstemp(path));
+    coast_profiles_note_belief(*state, 0, KIND,
+                               &(struct coast_belief){0, COAST_BASIS_MEASURED, 0, 0, 0});
+    for (int i = 0; i < 20; i++)
+        note_run(*state, KIND, 1000, 0.6, 1 + i % 2);
+    assert_int_equal(coast_profiles_save(*state, path, &error), 0);
+    struct coast_profiles *loaded = coast_profiles_create();
+    assert_int_equal(coast_profiles_load(loaded, path, &error), 0);
+    FILE *file = fopen(path, "w");
+    assert_non_null(file);
+    fputs("coast-profiles 1\n0 42 1 900001\n1 2 3\n", file);
+    fclose(file);
+    assert_int_equal(coast_profiles_load(loaded, path, &error), -1);
+    assert_non_null(strstr(error.text, ":3: damaged"));
+    unlink(path);
+    assert_float_equal(coast_profiles_belief(loaded, 0, KIND, 1, -1).sensitivity, 0, 0);
+    assert_float_equal(coast_profiles_belief(loaded, ALICE, KIND, 1, -1).sensitivity, 0.6, 1e-3);
+    coast_profiles_destroy(loaded);
+}
+
+static void the_holdout_takes_its_share_whatever_the_ids(void **state)
+{
+    (void)state;
+    struct coast_policy policy = coast_policy_default();
+    assert_false(coast_held_out(&policy, 1, 1));
+    policy.holdout = 0.1;
+    int drawn = 0, pairs = 0;
+    for (uint64_t job = 0; job < 40000; job += 2) {
+        drawn += coast_held_out(&policy, 7, job);
+        pairs += coast_held_out(&policy, 7, job) && coast_held_out(&policy, 7, job + 1);
+    }
+    assert_in_range(drawn, 1850, 2150);
+    assert_in_range(pairs, 150, 250);
+}
+
+static int create(void **state)
+{
+    *state = coast_profiles_create();
+    return *state ? 0 : -1;
+}
+
+static int destroy(void **state)
+{
+    coast_profiles_destroy(*state);
+    return 0;
+}
+
+#define PROFILE_TEST(name) cmocka_unit_test_setup_teardown(name, create, destroy)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(readings_are_averaged_until_the_phase_changes),
+        cmocka_unit_test(a_job_goes_by_its_most_sensitive_node),
+        PROFILE_TEST(a_users_own_value_wins),
+        PROFILE_TEST(nobody_changes_or_crowds_out_anothers_profile),
+        PROFILE_TEST(without_counters_run_times_at_two_clocks_tell),
+        PROFILE_TEST(run_times_that_vary_by_themselves_tell_nothing),
+        PROFILE_TEST(profiles_outlast_a_restart_and_a_damaged_file_changes_nothing),
+        cmocka_unit_test(the_holdout_takes_its_share_whatever_the_ids),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
