@@ -19,6 +19,7 @@ libcore_la_SOURCES += \
 	solver/config/value.h
 
 if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/config_clocks
 check_PROGRAMS += tests/unit/config_conf
 check_PROGRAMS += tests/unit/config_text
 endif
