@@ -184,7 +184,7 @@ static size_t distance(const char *typed, const char *known)
 static int fail_unknown(const char *file, const struct coast_pair *pair, struct coast_error *error)
 {
     const char *nearest = NULL;
-    size_t least = strlen(pair->key) / 3 + 2;
+    size_t least = (strlen(pair->key) + 1) / 4 + 2;
     for (int i = -COAST_SCOPE_NODE - 1; i < COAST_KEY_COUNT; i++) {
         const char *name = i < 0 ? line_starts[-i - 1] : keys[i].name;
         size_t edits = distance(pair->key, name);
