@@ -55,13 +55,13 @@ static const char *fault_of_limit(const struct coast_run *run, const struct coas
     const struct coast_lease *old = &run->lease, *lease = &setting->lease;
     double lost = old->credit - old->rate * fmax((double)(old->until - now), 0);
     double slow = fmax((double)(lease->until - now), 0);
+    double work = (double)run->limit - fmax((double)(now - run->start), 0) + lost;
+    if (work <= old->unheard)
+        return NULL; /* it may have had all the time that it asked for */
     if (lease->credit + TOLERANCE < lost + slow * (1 - 1 / worst))
         return "its credit does not pay for its lease";
-    if (run->limit >= COAST_NEVER)
-        return NULL;
-    double work = fmax((double)run->limit - fmax((double)(now - run->start), 0) + lost, 0);
     lost += fmin(slow, work * worst) * (1 - 1 / worst);
-    if ((double)setting->limit + TOLERANCE < (double)run->limit + lost)
+    if (run->limit < COAST_NEVER && (double)setting->limit + TOLERANCE < (double)run->limit + lost)
         return "its limit does not cover its lease";
     return NULL;
 }

@@ -24,6 +24,17 @@ static double work_left(const struct coast_run *run, double spent, int64_t now)
     return left > 0 ? left : 0;
 }
 
+/* A lease may outlast the job's last second of work, so that its clock holds to the very end.
+ * Nothing is lost in that part. */
+static double spent_by(const struct coast_run *run, const struct coast_lease *lease, int64_t now)
+{
+    double spent = lease->credit - unspent(lease, now);
+    int64_t age = (now < lease->until ? now : lease->until) - run->start;
+    double past = (double)(age - run->limit) - (spent - lease->unheard);
+    spent -= past > 0 ? loss_in(past, lease->rate) : 0;
+    return spent > 0 ? spent : 0;
+}
+
 /* The credit that keeps the job's limit, which grows in whole steps, within longest. */
 static double credit_within(const struct coast_run *run, double longest, int64_t step)
 {
@@ -59,11 +70,14 @@ static void bound_limit(struct room *room, const struct coast_run *run, int64_t 
 
 struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot)
 {
-    double spent = run->lease.credit - unspent(&run->lease, snapshot->now);
-    struct room room = {.spent = spent > 0 ? spent : 0,
+    struct room room = {.spent = spent_by(run, &run->lease, snapshot->now),
                         .firm = INFINITY,
                         .fair = INFINITY,
                         .late = snapshot->now > run->deadline};
+    if (run->lease.until > snapshot->now) {
+        room.old_rate = run->lease.rate;
+        room.old_seconds = (double)(run->lease.until - snapshot->now);
+    }
     room.left = work_left(run, room.spent, snapshot->now);
     if (run->limit < COAST_NEVER) {
         bound_limit(&room, run, snapshot->limit_step > 0 ? snapshot->limit_step : 1);
@@ -75,24 +89,26 @@ struct room lease_room(const struct coast_run *run, const struct coast_snapshot 
     return room;
 }
 
-double lease_longest(const struct room *room, const struct rung *rung, double allowed)
+bool lease_lasts(const struct room *room, const struct rung *rung, double work, double allowed)
 {
-    if (lease_lasts(room, rung, room->left, allowed + ROUNDING / 2))
-        return INFINITY;
-    return (allowed - room->spent) / (1 - 1 / rung->worst);
+    return rung->worst <= 1 || room->spent + (rung->worst - 1) * work <= allowed + ROUNDING / 2;
 }
 
-int64_t lease_length(const struct coast_lease *old, const struct room *room,
-                     const struct rung *rung, int64_t now, double allowed, double wanted)
+/* Until the nodes have heard of the new lease, each second is paid at the dearer of the two. */
+double lease_longest(const struct room *room, const struct rung *rung, double allowed)
 {
-    double seconds = fmin(wanted, lease_longest(room, rung, allowed));
-    double before = (double)(old->until - now), saved = old->rate - (1 - 1 / rung->worst);
-    if (before > 0 && saved > 0 && seconds > before) {
-        /* Until the nodes have heard of a faster clock, the old one must stay paid for. */
-        double rest = (allowed - room->spent - saved * before) / (1 - 1 / rung->worst);
-        seconds = fmin(seconds, fmax(rest, before));
-    }
-    return seconds > 0 ? (int64_t)seconds : 0;
+    double rate = 1 - 1 / rung->worst, dearer = rate > room->old_rate ? rate : room->old_rate;
+    if (rate <= 0 || room->spent + loss_in(room->left, dearer) <= allowed + ROUNDING / 2)
+        return INFINITY;
+    double spare = allowed - room->spent - room->old_rate * room->old_seconds;
+    if (spare < -ROUNDING / 2)
+        return 0;
+    if (rate <= room->old_rate)
+        return room->old_seconds + spare / rate;
+    double extra = (rate - room->old_rate) * room->old_seconds;
+    if (spare < extra)
+        return spare > 0 ? spare / (rate - room->old_rate) : 0;
+    return room->old_seconds + (spare - extra) / rate;
 }
 
 struct coast_lease lease_replace(const struct coast_lease *old, const struct room *room,
@@ -100,13 +116,14 @@ struct coast_lease lease_replace(const struct coast_lease *old, const struct roo
 {
     struct coast_lease lease = {.khz = rung->khz,
                                 .until = rung->khz ? now + seconds : now,
-                                .rate = 1 - 1 / rung->worst,
+                                .rate = lease_rate(room, rung),
                                 .probe_at = old->probe_at};
     /* If this order is lost, the nodes keep to the old one for as long as that lasts. */
     int64_t shared = (old->until < lease.until ? old->until : lease.until) - now;
     if (old->until > now) {
-        double most = loss_in(room->left, fmax(old->rate, lease.rate)) -
-                      fmin(unspent(&lease, now), loss_in(room->left, lease.rate));
+        double most =
+            fmax(loss_in(room->left - old->unheard, old->rate), loss_in(room->left, lease.rate)) -
+            fmin(unspent(&lease, now), loss_in(room->left, lease.rate));
         lease.unheard =
             fmin(unspent(old, now) - fmin(old->rate, lease.rate) * (double)shared, most);
     }
@@ -114,20 +131,16 @@ struct coast_lease lease_replace(const struct coast_lease *old, const struct roo
     return lease;
 }
 
-/* A lease may outlast the job's last second of work, so that its clock holds to the very end. That
- * part needs no longer limit. */
 int64_t lease_limit(const struct coast_run *run, const struct coast_lease *lease,
                     const struct coast_snapshot *snapshot)
 {
     if (run->limit >= COAST_NEVER)
         return COAST_NEVER;
     int64_t step = snapshot->limit_step > 0 ? snapshot->limit_step : 1;
-    double credit = lease->credit, ahead = unspent(lease, snapshot->now);
-    if (ahead > 0) {
-        double spent = credit - ahead - lease->unheard;
-        double most = loss_in(work_left(run, spent, snapshot->now), lease->rate);
-        credit -= ahead > most ? ahead - most : 0;
-    }
+    double credit = spent_by(run, lease, snapshot->now), ahead = unspent(lease, snapshot->now);
+    if (ahead > 0)
+        credit += fmin(
+            ahead, loss_in(work_left(run, credit - lease->unheard, snapshot->now), lease->rate));
     return run->limit +
            (credit > ROUNDING ? (int64_t)ceil((credit - ROUNDING) / (double)step) * step : 0);
 }

@@ -11,6 +11,7 @@ struct room {
     double left;  /* of its limit, if it has lost all that; infinite if it has none */
     double firm;  /* the credit that it may have in all, even under a power cap */
     double fair;  /* the same within every deadline; at most firm */
+    double old_rate, old_seconds; /* what is left of its present lease */
     enum coast_why firm_why, fair_why;
     bool late; /* it has missed its deadline, which so binds no longer */
 };
@@ -18,18 +19,16 @@ struct room {
 struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot);
 
 /* Whether the job could stay on this rung for so much more work, within this much credit in all. */
-static inline bool lease_lasts(const struct room *room, const struct rung *rung, double work,
-                               double allowed)
-{
-    return rung->worst <= 1 || room->spent + (rung->worst - 1) * work <= allowed;
-}
+bool lease_lasts(const struct room *room, const struct rung *rung, double work, double allowed);
 
 /* For how many seconds from now the job could stay on this rung; may be infinite. */
 double lease_longest(const struct room *room, const struct rung *rung, double allowed);
 
-/* The longest lease, up to wanted, that can replace old now. */
-int64_t lease_length(const struct coast_lease *old, const struct room *room,
-                     const struct rung *rung, int64_t now, double allowed, double wanted);
+/* What a lease on this rung pays each second. A job past the end of its work has none to lose. */
+static inline double lease_rate(const struct room *room, const struct rung *rung)
+{
+    return room->left > 0 ? 1 - 1 / rung->worst : 0;
+}
 
 /* The lease that replaces old now, and holds this rung for so many seconds. */
 struct coast_lease lease_replace(const struct coast_lease *old, const struct room *room,

@@ -104,7 +104,8 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
     int64_t now = view->snapshot->now;
     double interval = (double)view->interval;
     double allowed = choice->why == COAST_WHY_POWER_CAP ? choice->room.firm : choice->room.fair;
-    bool same = rung->khz == coast_lease_khz(&run->lease, now);
+    bool same = rung->khz == coast_lease_khz(&run->lease, now) &&
+                (!rung->khz || run->lease.rate > lease_rate(&choice->room, rung) - 1e-5);
 
     double cost = 0;
     struct room room = choice->room;
@@ -119,8 +120,7 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
                     : same    ? TUNING.renewed_lease
                               : TUNING.new_lease;
     double renew_below = (under_cap ? length / 2 : TUNING.least_lease) * interval;
-    int64_t seconds =
-        rung->khz ? lease_length(&run->lease, &room, rung, now, allowed, length * interval) : 0;
+    int64_t seconds = (int64_t)fmin(length * interval, lease_longest(&room, rung, allowed));
     bool renew = rung->khz && (double)(run->lease.until - now) < renew_below &&
                  now + seconds > run->lease.until + 1 && !order_is_probing(run, view);
 
