@@ -176,6 +176,7 @@ struct coast_conf *coast_conf_read(struct coast_text *text, const char *cluster,
     loader.conf->beside =
         (enum coast_beside)coast_value_or(global, COAST_KEY_BESIDE, COAST_BESIDE_NONE);
     loader.conf->clock_interval = span_or(global, COAST_KEY_CLOCK_INTERVAL, COAST_CLOCK_INTERVAL);
+    loader.conf->no_record_copy = coast_value_or(global, COAST_KEY_RECORD_COPY, 0) != 0;
     return loader.conf;
 }
 

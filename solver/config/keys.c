@@ -38,6 +38,8 @@ static const struct key {
     [COAST_KEY_CLOCK_INTERVAL] = {"ClockInterval", COAST_SCOPE_GLOBAL, SPAN,
                                   "a time from 00:00:05 to 01:00:00, such as 5 (minutes)",
                                   .least = 5, .most = 3600},
+    [COAST_KEY_RECORD_COPY] = {"RecordCopy", COAST_SCOPE_GLOBAL, WORD, "SystemComment or None",
+                               .words = {"SystemComment", "None"}},
     [COAST_KEY_WINDOW] = {"Window", COAST_SCOPE_PARTITION, DURATION, .wanted = A_DURATION},
     [COAST_KEY_SLACK] = {"Slack", COAST_SCOPE_PARTITION, DURATION, .wanted = A_DURATION},
     [COAST_KEY_FINISH_BY] = {"FinishBy", COAST_SCOPE_PARTITION, TIME_OF_DAY,
