@@ -48,6 +48,7 @@ struct coast_usage {
     int64_t expected_end; /* after now, and at most limit_end */
     uint64_t job;         /* the builder's name for it; the planner does not look */
     uint64_t user, array; /* as in coast_job */
+    uint64_t priority;    /* likewise: it may not be slowed into the plans of jobs above it */
 };
 
 /* Nodes set aside for a time: a reservation, or stock backfill's plan for a job that is not ours.
@@ -78,6 +79,7 @@ struct coast_job {
 
     int64_t max_wait;   /* it waits for energy's sake until this long after eligible; 0: never */
     bool start_at_once; /* its owner has asked for that, so it does not wait for energy's sake */
+    bool no_power;      /* a power cap has no room for it, so it waits and blocks nobody */
 
     int set;                         /* the eligible nodes, M_j */
     int first_quota, quota_count;    /* into quotas */
@@ -117,6 +119,10 @@ struct coast_snapshot {
     /* Work that could start on these nodes but is not among jobs (stock Slurm's, or past the
      * builder's limit), as the sum of CPUs times time limit. */
     double backlog_cpu_seconds;
+
+    /* Slurm's bf_window, or 0 for its default: as in stock backfill, no nodes are kept for a job
+     * without a promise that could not start within so many seconds. */
+    int64_t backfill_window;
 
     /* A power cap may have to hold starts, so a job is not handed back for overload. */
     bool keep_queue;
