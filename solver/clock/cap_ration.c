@@ -55,6 +55,39 @@ static double node_watts(struct ration *ration, const struct coast_job *job, int
            cap_rest_watts(view, node);
 }
 
+/* How many nodes' worth of the job must lie under the cap. */
+static double nodes_inside(const struct coast_job *job, const struct census *census, double cpus)
+{
+    double wanted = job->total_cpus / cpus;
+    if (job->exclusive)
+        wanted = fmax(ceil(wanted), job->min_nodes);
+    return wanted - census->outside / cpus;
+}
+
+/* Takes the dearest nodes, as placement may: a job that passes here will fit in the end. */
+static bool mark_hopeless(struct ration *ration, struct coast_snapshot *snapshot, int64_t from)
+{
+    double spare = ration->cap->watts - cap_all_rest_watts(ration->view, ration->cap);
+    for (struct coast_job *job = snapshot->jobs; job < snapshot->jobs + snapshot->job_count;
+         job++) {
+        struct census *census = &ration->censuses[job->set];
+        if (!census->taken)
+            *census = take_census(ration, job->set);
+        if (census->dearest < 0)
+            continue;
+        const struct coast_node *node = &snapshot->nodes[census->dearest];
+        double nodes = nodes_inside(job, census, node->capacity.cpus);
+        if (!(nodes > 0))
+            continue;
+        int64_t end;
+        double watts = node_watts(ration, job, census->dearest, &end);
+        if (watts < 0)
+            return false;
+        job->no_power |= end > from && nodes * watts > spare;
+    }
+    return true;
+}
+
 /* Takes what running jobs draw at their floors from *spare, and marks their nodes. */
 static bool count_running(struct ration *ration, double *spare, uint64_t *busy)
 {
@@ -77,7 +110,7 @@ static const struct coast_job *first_job(const struct coast_snapshot *snapshot)
     const struct coast_job *first = NULL;
     for (const struct coast_job *job = snapshot->jobs; job < snapshot->jobs + snapshot->job_count;
          job++)
-        if ((!first || job->priority > first->priority))
+        if (!job->no_power && (!first || job->priority > first->priority))
             first = job;
     return first;
 }
@@ -104,7 +137,7 @@ static bool put_off_nodes(struct ration *ration, struct coast_snapshot *snapshot
         if (watts < 0)
             return false;
         watts -= cap_base_watts(view, i) - cap_rest_watts(view, i);
-        bool elsewhere = take_census(ration, job->set).outside > 0;
+        bool elsewhere = ration->censuses[job->set].outside > 0;
         if ((spare -= watts) < 0 && (any_left || elsewhere) &&
             node->ready_at < snapshot->now + view->interval)
             node->ready_at = snapshot->now + view->interval;
@@ -119,7 +152,7 @@ static bool ration_cap(struct ration *ration, struct coast_snapshot *snapshot)
         return true;
     uint64_t *busy = calloc(coast_set_words(snapshot->node_count), sizeof *busy);
     ration->censuses = calloc((size_t)snapshot->sets.count + 1, sizeof *ration->censuses);
-    bool done = busy && ration->censuses;
+    bool done = busy && ration->censuses && mark_hopeless(ration, snapshot, from);
     if (done && ration->cap->nodes && from == snapshot->now)
         done = put_off_nodes(ration, snapshot, busy);
     free(ration->censuses);
@@ -131,6 +164,8 @@ int coast_clock_ration(const struct coast_clock_view *view, struct coast_snapsho
 {
     if (view->cap_count == 0)
         return 0;
+    for (int i = 0; i < snapshot->job_count; i++)
+        snapshot->jobs[i].no_power = false;
     struct ration ration = {.view = view};
     bool done = ladders_init(&ration.ladders, snapshot);
     for (int i = 0; done && i < view->cap_count; i++) {

@@ -27,6 +27,7 @@ libcore_la_SOURCES += \
 	solver/clock/why.c
 
 if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/clock_caps
 check_PROGRAMS += tests/unit/clock_learning
 check_PROGRAMS += tests/unit/clock_promises
 check_PROGRAMS += tests/unit/clock_rule
