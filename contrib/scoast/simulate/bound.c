@@ -40,7 +40,7 @@ struct sim_leeway *sim_leeway_create(const struct sim_workload *workload)
     struct sim_leeway *leeway = calloc((size_t)workload->job_count, sizeof *leeway);
     for (int i = 0; leeway && i < workload->job_count; i++) {
         const struct coast_job *request = &workload->jobs[i].request;
-        leeway[i] = (struct sim_leeway){request->deadline, request->max_slowdown, NULL};
+        leeway[i] = (struct sim_leeway){.end = request->deadline, .slowdown = request->max_slowdown};
     }
     return leeway;
 }
@@ -69,39 +69,28 @@ static int largest_first(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static double mean_sensitivity(const struct sim_workload *workload)
-{
-    double sum = 0, size = 0;
-    for (int i = 0; i < workload->job_count; i++) {
-        const struct sim_job *job = &workload->jobs[i];
-        sum += job->managed ? size_of(job) * job->sensitivity : 0;
-        size += job->managed ? size_of(job) : 0;
-    }
-    return size > 0 ? sum / size : 1;
-}
-
+/* The most that the worst case of a clock may be, if the job holds it for all its work. */
 static double stretch_allowed(const struct sim_job *job, enum sim_handicap handicap)
 {
     const struct coast_job *request = &job->request;
-    if (!job->managed)
+    if (job->barred)
         return 0;
     if (handicap == SIM_NO_HANDICAP)
         return INFINITY;
-    double seconds = (double)(request->deadline - request->eligible);
-    if (handicap >= SIM_LONGEST_LIMIT)
-        seconds = fmin(seconds, (double)request->max_limit);
-    return fmin(request->max_slowdown, seconds / (double)request->limit);
+    double longest = (double)(request->deadline - request->eligible);
+    if (handicap >= SIM_LONGEST_LIMIT && !job->held_out)
+        longest = fmin(longest, (double)request->max_limit);
+    return fmin(request->max_slowdown, 1 + (longest - (double)request->limit) / job->work);
 }
 
-/* A job that was hurried counts as having had its mean frequency. */
-static uint32_t lowest_khz(const struct sim_outcome *coast, enum sim_handicap handicap)
+static uint32_t lowest_khz(const struct sim_leeway *leeway, enum sim_handicap handicap)
 {
-    if (handicap < SIM_HANDED_BACK || (handicap < SIM_HEADROOM && coast->planned))
-        return 0;
-    if (!coast->khz)
+    bool pressed = leeway->kept_by == COAST_WHY_BACKLOG || leeway->kept_by == COAST_WHY_DEADLINE ||
+                   leeway->kept_by == COAST_WHY_NO_SLACK;
+    if ((handicap >= SIM_UNKNOWN_SENSITIVITY && leeway->kept_by == COAST_WHY_NO_COUNTERS) ||
+        (handicap >= SIM_BACKLOG && pressed))
         return UINT32_MAX;
-    double slow = (double)(coast->slow_until - coast->start) / (double)(coast->end - coast->start);
-    return (uint32_t)lround(slow * coast->khz + (1 - slow) * coast->top_khz);
+    return handicap >= SIM_HEADROOM ? leeway->mean_khz : 0;
 }
 
 /* Fills the tasks, with windows still in seconds, and returns the mean length of those. */
@@ -109,17 +98,17 @@ static double make_tasks(struct sim_task *tasks, const struct sim_workload *work
                          const struct sim_leeway *leeway, int64_t end, enum sim_handicap handicap)
 {
     int64_t begin = sim_begin(workload);
-    double mean = mean_sensitivity(workload), windows = 0;
+    double windows = 0;
     for (int i = 0; i < workload->job_count; i++) {
         const struct sim_job *job = &workload->jobs[i];
         tasks[i] = (struct sim_task){
             .job = job,
             .from = (double)(job->request.eligible - begin),
             .to = (double)((leeway[i].end < end ? leeway[i].end : end) - begin) + GRACE_SECONDS,
-            .sensitivity = handicap >= SIM_UNKNOWN_SENSITIVITY ? mean : job->sensitivity,
+            .sensitivity = job->sensitivity,
             .max_slowdown = leeway[i].slowdown,
             .max_worst_slowdown = stretch_allowed(job, handicap),
-            .lowest_khz = lowest_khz(leeway[i].coast, handicap),
+            .lowest_khz = lowest_khz(&leeway[i], handicap),
         };
         windows += tasks[i].to - tasks[i].from;
     }

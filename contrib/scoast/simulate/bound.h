@@ -8,17 +8,19 @@
 struct sim_leeway {
     int64_t end;
     double slowdown;
-    const struct sim_outcome *coast; /* what coast did with it; the last handicaps need this */
+    /* What coast did with it; the last three handicaps need these. */
+    enum coast_why kept_by;
+    uint32_t mean_khz;
 };
 
 /* Each adds a handicap of coast's to the one before. Only the first gives a true bound. */
 enum sim_handicap {
     SIM_NO_HANDICAP,
-    SIM_PROMISE_ON_LIMIT, /* slow a job only if its limit, stretched in full, meets its deadline */
-    SIM_LONGEST_LIMIT,    /* and only if the partition allows a limit that long */
-    SIM_UNKNOWN_SENSITIVITY, /* every job has the mean sensitivity */
-    SIM_HANDED_BACK,         /* the jobs that coast handed back run at full speed */
-    SIM_HEADROOM,            /* no job runs at a lower frequency than coast gave it */
+    SIM_PROMISE_ON_LIMIT, /* a job's limit, with credit for the worst case, meets its deadline */
+    SIM_LONGEST_LIMIT,    /* and is no longer than MaxTime and OverMaxTime allow */
+    SIM_UNKNOWN_SENSITIVITY, /* jobs that coast left alone for want of a reading keep full speed */
+    SIM_BACKLOG,             /* as do those that it left alone for waiting jobs or lost slack */
+    SIM_HEADROOM,            /* no job runs below the mean frequency that coast gave it */
     SIM_HANDICAPS,
 };
 

@@ -110,7 +110,7 @@ static int pick_shared(struct sim_calendar *calendar, struct sim_selector *selec
 {
     const struct sim_workload *workload = calendar->machine->workload;
     const uint64_t *eligible = sim_set(workload, job->set);
-    struct sim_heap heap = {calendar->events, 0};
+    struct sim_heap heap = {.events = calendar->events};
     for (int place = 0; place < workload->node_count; place++) {
         int node = calendar->order[place];
         if (calendar->reserved_until[node] > calendar->horizon || !coast_set_has(eligible, node))
@@ -146,7 +146,7 @@ static void resort(struct sim_calendar *calendar)
 {
     int nodes = calendar->machine->workload->node_count, kept = 0;
     struct sim_event *sorted = calendar->by_empty;
-    struct sim_heap moved = {calendar->events, 0};
+    struct sim_heap moved = {.events = calendar->events};
     for (int i = 0; i < nodes; i++) {
         int node = calendar->order[sorted[i].item];
         int64_t time =

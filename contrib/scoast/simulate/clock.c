@@ -21,10 +21,11 @@ static int cheapest_within(const struct coast_power *power, double sensitivity, 
 }
 
 int sim_clock_level(const struct sim_clock *clock, const struct sim_workload *workload,
-                    const struct sim_job *job, int node)
+                    const struct sim_job *job, struct coast_placement pick)
 {
+    int node = pick.node;
     const struct coast_power *power = workload->nodes[node].power;
-    if (!job->managed)
+    if (job->barred || !sim_owns_clock(workload, node, pick.cpus))
         return coast_power_top(power);
     if (clock->max_slowdown == 0)
         return coast_power_level(power, clock->khz);
@@ -37,7 +38,7 @@ int64_t sim_clock_limit(const struct sim_clock *clock, const struct sim_workload
 {
     const struct coast_snapshot *snapshot = &workload->cluster->snapshot;
     double stretch = 1;
-    for (int i = 0; job->managed && i < snapshot->model_count; i++) {
+    for (int i = 0; !job->barred && i < snapshot->model_count; i++) {
         const struct coast_power *power = &snapshot->models[i];
         if (clock->khz)
             stretch =

@@ -12,7 +12,7 @@ struct sim_clock {
 };
 
 int sim_clock_level(const struct sim_clock *clock, const struct sim_workload *workload,
-                    const struct sim_job *job, int node);
+                    const struct sim_job *job, struct coast_placement pick);
 
 /* The job's time limit in seconds: enough on any type of node. */
 int64_t sim_clock_limit(const struct sim_clock *clock, const struct sim_workload *workload,

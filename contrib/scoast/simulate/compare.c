@@ -1,5 +1,7 @@
 #include "contrib/scoast/simulate/compare.h"
 
+#include "contrib/scoast/simulate/course.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <time.h>
@@ -142,7 +144,8 @@ static int sum_up(struct sim_result *result, int64_t end)
                                    fmax(job->work, SHORTEST_RUN_SECONDS));
         result->killed += outcome->killed;
         result->slowed += outcome->khz != 0;
-        result->hurried += sim_was_hurried(outcome);
+        result->sped_up += sim_sped_up(outcome);
+        result->turnaround += (double)(outcome->end - job->request.eligible) / count;
     }
     result->energy = sim_meter(machine, end);
     result->late = count_late(machine);
@@ -179,8 +182,11 @@ static int find_bounds(struct sim_comparison *comparison, int handicaps)
     for (int policy = 0; policy < SIM_BOUND; policy++)
         if (comparison->results[policy].chosen)
             sim_leeway_widen(leeway, &comparison->results[policy].run.machine);
-    for (int i = 0; handicaps > 1 && i < comparison->workload->job_count; i++)
-        leeway[i].coast = &comparison->results[SIM_COAST].run.machine.outcomes[i];
+    const struct sim_machine *coast = &comparison->results[SIM_COAST].run.machine;
+    for (int i = 0; handicaps > 1 && i < comparison->workload->job_count; i++) {
+        leeway[i].kept_by = coast->outcomes[i].kept_by;
+        leeway[i].mean_khz = (uint32_t)lround(sim_mean_khz(coast, i));
+    }
     int result = 0;
     for (int handicap = 0; handicap < handicaps && result == 0; handicap++) {
         double began = cpu_seconds();

@@ -28,7 +28,8 @@ struct sim_result {
     bool chosen;
     struct sim_run run;
     struct sim_energy energy;
-    int late, killed, slowed, hurried;
+    int late, killed, slowed, sped_up;
+    double turnaround; /* the mean time from arrival to end */
     struct sim_spread wait;     /* from arrival to start, boots included */
     struct sim_spread slowdown; /* from arrival to end, over the logged run time (at least 10 s) */
     double jobs_per_hour;       /* up to its own last job */

@@ -7,6 +7,13 @@ static bool before(struct sim_event a, struct sim_event b)
     return a.time < b.time || (a.time == b.time && a.item < b.item);
 }
 
+static void put(struct sim_heap *heap, int at, struct sim_event event)
+{
+    heap->events[at] = event;
+    if (heap->places)
+        heap->places[event.item] = at;
+}
+
 static void sink(struct sim_heap *heap, int at, struct sim_event event)
 {
     for (int child; (child = 2 * at + 1) < heap->count; at = child) {
@@ -14,9 +21,16 @@ static void sink(struct sim_heap *heap, int at, struct sim_event event)
             child++;
         if (!before(heap->events[child], event))
             break;
-        heap->events[at] = heap->events[child];
+        put(heap, at, heap->events[child]);
     }
-    heap->events[at] = event;
+    put(heap, at, event);
+}
+
+static void rise(struct sim_heap *heap, int at, struct sim_event event)
+{
+    for (; at > 0 && before(event, heap->events[(at - 1) / 2]); at = (at - 1) / 2)
+        put(heap, at, heap->events[(at - 1) / 2]);
+    put(heap, at, event);
 }
 
 void sim_heap_order(struct sim_heap *heap)
@@ -27,10 +41,16 @@ void sim_heap_order(struct sim_heap *heap)
 
 void sim_heap_push(struct sim_heap *heap, struct sim_event event)
 {
-    int at = heap->count++;
-    for (; at > 0 && before(event, heap->events[(at - 1) / 2]); at = (at - 1) / 2)
-        heap->events[at] = heap->events[(at - 1) / 2];
-    heap->events[at] = event;
+    rise(heap, heap->count++, event);
+}
+
+void sim_heap_move(struct sim_heap *heap, struct sim_event event)
+{
+    int at = heap->places[event.item];
+    if (before(event, heap->events[at]))
+        rise(heap, at, event);
+    else
+        sink(heap, at, event);
 }
 
 struct sim_event sim_heap_pop(struct sim_heap *heap)

@@ -2,44 +2,57 @@
 
 #include "contrib/scoast/output/page.h"
 #include "contrib/scoast/output/units.h"
+#include "contrib/scoast/simulate/course.h"
 #include "contrib/scoast/simulate/tables.h"
 
 #include <math.h>
-#include <string.h>
+
+/* Probes are too brief to see, so only their power is drawn. */
+static void draw_clock(struct page *page, int series, const struct sim_machine *machine, int index)
+{
+    const struct sim_outcome *outcome = &machine->outcomes[index];
+    double start = (double)outcome->start, watts = sim_job_rate(machine, index, 0).watts;
+    page_power(page, series, start, (double)outcome->end, watts);
+    uint32_t shown = 0;
+    for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
+        const struct sim_stretch *stretch = &machine->stretches[at];
+        page_power(page, series, start + stretch->from, start + stretch->to,
+                   sim_job_rate(machine, index, stretch->khz).watts - watts);
+        if (!stretch->probe && stretch->khz != shown)
+            page_clock(page, start + stretch->from, shown = stretch->khz);
+        double next = stretch->next >= 0 ? machine->stretches[stretch->next].from
+                                         : (double)(outcome->end - outcome->start);
+        if (shown && next > stretch->to) {
+            page_clock(page, start + stretch->to, outcome->top_khz);
+            shown = 0;
+        }
+    }
+}
 
 static void draw_job(struct page *page, int series, const struct sim_machine *machine, int index)
 {
     const struct sim_job *job = &machine->workload->jobs[index];
     const struct sim_outcome *outcome = &machine->outcomes[index];
     const struct sim_share *shares = machine->shares + outcome->first_share;
-    const struct coast_power *power = machine->workload->nodes[shares->node].power;
     char label[128], details[256];
     snprintf(label, sizeof label, "%s %s", job->source->id, job->source->name);
-    snprintf(details, sizeof details, "User: %.64s\nWaited: %s\nDeadline: %s\n", job->source->user,
+    snprintf(details, sizeof details, "User: %.64s\nWaited: %s\nDeadline: %s\nSensitivity: %.2f\n",
+             job->source->user,
              units_seconds((double)(outcome->start - job->request.eligible)).text,
              job->request.deadline < COAST_NEVER ? units_time((double)job->request.deadline).text
-                                                 : "none");
-    size_t length = strlen(details);
-    if (sim_was_hurried(outcome))
-        snprintf(details + length, sizeof details - length, "Full speed from: %s\n",
-                 units_time((double)outcome->slow_until).text);
+                                                 : "none",
+             job->sensitivity);
     page_job(page, &(struct page_job){
                        .label = label,
                        .details = details,
                        .start = (double)outcome->start,
                        .end = (double)outcome->end,
-                       .khz = outcome->khz ? outcome->khz : power->khz[coast_power_top(power)],
+                       .khz = outcome->top_khz,
                        .late = outcome->end > job->request.deadline,
                    });
-    double watts = 0, full_watts = 0;
-    for (int i = 0; i < outcome->share_count; i++) {
+    for (int i = 0; i < outcome->share_count; i++)
         page_place(page, shares[i].node, shares[i].cpus);
-        watts += sim_share_watts(machine, &shares[i], false);
-        full_watts += sim_share_watts(machine, &shares[i], true);
-    }
-    page_power(page, series, (double)outcome->start, (double)outcome->slow_until, watts);
-    if (sim_was_hurried(outcome))
-        page_power(page, series, (double)outcome->slow_until, (double)outcome->end, full_watts);
+    draw_clock(page, series, machine, index);
 }
 
 static void draw_nap(struct page *page, int series, const struct sim_comparison *comparison,

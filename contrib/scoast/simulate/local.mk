@@ -5,6 +5,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/clock.c contrib/scoast/simulate/clock.h \
 	contrib/scoast/simulate/compare.c contrib/scoast/simulate/compare.h \
 	contrib/scoast/simulate/controller.c contrib/scoast/simulate/controller.h \
+	contrib/scoast/simulate/course.c contrib/scoast/simulate/course.h \
 	contrib/scoast/simulate/haggle.c contrib/scoast/simulate/haggle.h \
 	contrib/scoast/simulate/heap.c contrib/scoast/simulate/heap.h \
 	contrib/scoast/simulate/html.c contrib/scoast/simulate/html.h \
@@ -13,6 +14,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/print.c contrib/scoast/simulate/print.h \
 	contrib/scoast/simulate/relaxation.c contrib/scoast/simulate/relaxation.h \
 	contrib/scoast/simulate/replay.c contrib/scoast/simulate/replay.h \
+	contrib/scoast/simulate/rounds.c contrib/scoast/simulate/rounds.h \
 	contrib/scoast/simulate/select.c contrib/scoast/simulate/select.h \
 	contrib/scoast/simulate/simulate.c \
 	contrib/scoast/simulate/site.c contrib/scoast/simulate/site.h \

@@ -1,10 +1,15 @@
 #include "contrib/scoast/simulate/machine.h"
 
+#include "contrib/scoast/simulate/course.h"
 #include "contrib/scoast/simulate/select.h"
 
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
+
+enum {
+    PARTS_SEARCHED = 8 /* for one that a share can join; keeps a job on many models linear */
+};
 
 int sim_machine_init(struct sim_machine *machine, const struct sim_workload *workload)
 {
@@ -14,8 +19,10 @@ int sim_machine_init(struct sim_machine *machine, const struct sim_workload *wor
         .hosts = calloc((size_t)workload->node_count, sizeof *machine->hosts),
         .outcomes = calloc((size_t)workload->job_count, sizeof *machine->outcomes),
         .running.events = calloc((size_t)workload->job_count, sizeof *machine->running.events),
+        .running.places = calloc((size_t)workload->job_count, sizeof *machine->running.places),
     };
-    if (!machine->hosts || !machine->outcomes || !machine->running.events) {
+    if (!machine->hosts || !machine->outcomes || !machine->running.events ||
+        !machine->running.places) {
         sim_machine_clear(machine);
         return -1;
     }
@@ -32,7 +39,10 @@ void sim_machine_clear(struct sim_machine *machine)
     free(machine->hosts);
     free(machine->outcomes);
     free(machine->shares);
+    free(machine->parts);
+    free(machine->stretches);
     free(machine->naps);
+    free(machine->running.places);
     free(machine->running.events);
     *machine = (struct sim_machine){0};
 }
@@ -76,9 +86,27 @@ static struct coast_resources footprint(const struct sim_machine *machine,
                          sim_spec(machine->workload, share->node), share->cpus);
 }
 
-static void occupy(struct sim_machine *machine, int index)
+static void link_share(struct sim_machine *machine, int index)
 {
     struct sim_share *share = &machine->shares[index];
+    int64_t limit_end = machine->outcomes[share->job].limit_end;
+    int *link = &machine->hosts[share->node].first_share;
+    while (*link >= 0 && machine->outcomes[machine->shares[*link].job].limit_end < limit_end)
+        link = &machine->shares[*link].next;
+    share->next = *link;
+    *link = index;
+}
+
+static void unlink_share(struct sim_machine *machine, int index)
+{
+    int *link = &machine->hosts[machine->shares[index].node].first_share;
+    while (*link != index)
+        link = &machine->shares[*link].next;
+    *link = machine->shares[index].next;
+}
+
+static void occupy(struct sim_machine *machine, struct sim_share *share)
+{
     struct sim_host *host = &machine->hosts[share->node];
     struct coast_resources used = footprint(machine, share);
     share->cpus = used.cpus;
@@ -86,13 +114,6 @@ static void occupy(struct sim_machine *machine, int index)
     host->spare.memory_mb -= used.memory_mb;
     for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
         host->spare.gres[kind] -= used.gres[kind];
-
-    int64_t limit_end = machine->outcomes[share->job].limit_end;
-    int *link = &host->first_share;
-    while (*link >= 0 && machine->outcomes[machine->shares[*link].job].limit_end < limit_end)
-        link = &machine->shares[*link].next;
-    share->next = *link;
-    *link = index;
 }
 
 void sim_share_release(const struct sim_machine *machine, const struct sim_share *share,
@@ -105,95 +126,75 @@ void sim_share_release(const struct sim_machine *machine, const struct sim_share
         spare->gres[kind] += used.gres[kind];
 }
 
-double sim_machine_pace(const struct sim_machine *machine, int job, double sensitivity,
-                        bool full_speed)
-{
-    const struct sim_outcome *outcome = &machine->outcomes[job];
-    double pace = 0;
-    for (int i = 0; i < outcome->share_count; i++) {
-        const struct sim_share *share = &machine->shares[outcome->first_share + i];
-        const struct coast_power *power = machine->workload->nodes[share->node].power;
-        int level = full_speed ? coast_power_top(power) : share->level;
-        pace =
-            fmax(pace, coast_power_pace(power, machine->workload->reference, level, sensitivity));
-    }
-    return pace;
-}
-
-static void set_end(struct sim_outcome *outcome, double seconds)
-{
-    int64_t end = outcome->start + (int64_t)fmax(ceil(seconds - 1e-6), 1);
-    outcome->killed = end > outcome->limit_end;
-    outcome->end = outcome->killed ? outcome->limit_end : end;
-}
-
-/* Works out from its shares when the job truly starts and ends. */
-static void time_job(struct sim_machine *machine, int index, int64_t limit)
+/* Counts the share in with its job's parts, which are the last. */
+static bool add_to_parts(struct sim_machine *machine, const struct sim_share *share)
 {
     const struct sim_workload *workload = machine->workload;
-    const struct sim_job *job = &workload->jobs[index];
-    struct sim_outcome *outcome = &machine->outcomes[index];
-    for (int i = 0; i < outcome->share_count; i++) {
-        const struct sim_share *share = &machine->shares[outcome->first_share + i];
-        const struct coast_power *power = workload->nodes[share->node].power;
-        outcome->slowdown =
-            fmax(outcome->slowdown, coast_power_slowdown(power, share->level, job->sensitivity));
-        uint32_t khz = power->khz[share->level];
-        if (share->level < coast_power_top(power) && (!outcome->khz || khz < outcome->khz)) {
-            outcome->khz = khz;
-            outcome->top_khz = power->khz[coast_power_top(power)];
+    struct sim_outcome *outcome = &machine->outcomes[share->job];
+    const struct coast_power *power = workload->nodes[share->node].power;
+    double nodes = (double)share->cpus / sim_spec(workload, share->node)->capacity.cpus;
+    outcome->alone &= nodes >= 1;
+    for (int i = 1; i <= outcome->part_count && i <= PARTS_SEARCHED; i++) {
+        struct sim_part *part = &machine->parts[machine->part_count - i];
+        if (part->power == power && part->level == share->level) {
+            part->nodes += nodes;
+            return true;
         }
-        if (machine->hosts[share->node].up_at > outcome->start)
-            outcome->start = machine->hosts[share->node].up_at;
     }
-    outcome->limit_end = outcome->start + limit;
-    set_end(outcome, job->work * sim_machine_pace(machine, index, job->sensitivity, false));
-    outcome->slow_until = outcome->end;
+    if (!coast_grow(&machine->parts, (size_t)machine->part_count, sizeof *machine->parts))
+        return false;
+    int top = coast_power_top(power);
+    machine->parts[machine->part_count++] = (struct sim_part){
+        power, share->level, nodes, coast_power_pace(power, workload->reference, top, 1)};
+    outcome->part_count++;
+    if (power->khz[top] > outcome->top_khz)
+        outcome->top_khz = power->khz[top];
+    if (share->level < top && (!outcome->khz || power->khz[share->level] < outcome->khz))
+        outcome->khz = power->khz[share->level];
+    return true;
 }
 
 int sim_machine_start(struct sim_machine *machine, int job, const struct coast_placement *picks,
                       const int *levels, int count, int64_t limit)
 {
     struct sim_outcome *outcome = &machine->outcomes[job];
-    *outcome = (struct sim_outcome){
-        .start = machine->now, .first_share = machine->share_count, .share_count = count};
+    *outcome = (struct sim_outcome){.start = machine->now,
+                                    .first_share = machine->share_count,
+                                    .share_count = count,
+                                    .first_part = machine->part_count,
+                                    .alone = true};
     for (int i = 0; i < count; i++) {
-        if (machine->share_count == INT_MAX || !wake(machine, picks[i].node) ||
+        int node = picks[i].node;
+        if (machine->share_count == INT_MAX || !wake(machine, node) ||
             !coast_grow(&machine->shares, (size_t)machine->share_count, sizeof *machine->shares))
             return -1;
-        machine->shares[machine->share_count++] =
-            (struct sim_share){job, picks[i].node, picks[i].cpus, levels[i], -1};
+        struct sim_share *share = &machine->shares[machine->share_count++];
+        int level = levels ? levels[i] : coast_power_top(machine->workload->nodes[node].power);
+        *share = (struct sim_share){job, node, picks[i].cpus, level, -1};
+        occupy(machine, share);
+        if (!add_to_parts(machine, share))
+            return -1;
+        if (machine->hosts[node].up_at > outcome->start)
+            outcome->start = machine->hosts[node].up_at;
     }
-    time_job(machine, job, limit);
+    outcome->limit_end = outcome->start + limit;
     for (int i = 0; i < count; i++)
-        occupy(machine, outcome->first_share + i);
+        link_share(machine, outcome->first_share + i);
+    sim_course_begin(machine, job);
+    outcome->slow_until = outcome->khz ? outcome->end : 0;
     sim_heap_push(&machine->running, (struct sim_event){outcome->end, job});
     return 0;
 }
 
-void sim_machine_hurry(struct sim_machine *machine, int index)
+void sim_machine_set_limit(struct sim_machine *machine, int job, int64_t limit_end)
 {
-    const struct sim_job *job = &machine->workload->jobs[index];
-    struct sim_outcome *outcome = &machine->outcomes[index];
-    if (outcome->hurried_at || outcome->start >= machine->now)
-        return;
-    outcome->hurried_at = machine->now;
-    int64_t look = outcome->start;
-    while (look < machine->now)
-        look = coast_hurry_next_look(outcome->start, look, COAST_HURRY_LOOK_SECONDS);
-    if (look >= outcome->end)
-        return;
-    double slow = sim_machine_pace(machine, index, job->sensitivity, false);
-    double fast = sim_machine_pace(machine, index, job->sensitivity, true);
-    outcome->slow_until = look;
-    outcome->believed_gain = sim_machine_pace(machine, index, job->request.sensitivity, false) /
-                             sim_machine_pace(machine, index, job->request.sensitivity, true);
-    set_end(outcome,
-            coast_hurried_seconds(job->work * slow, (double)(look - outcome->start), slow / fast));
-    for (int i = 0; i < machine->running.count; i++)
-        if (machine->running.events[i].item == index)
-            machine->running.events[i].time = outcome->end;
-    sim_heap_order(&machine->running);
+    struct sim_outcome *outcome = &machine->outcomes[job];
+    outcome->limit_end = limit_end;
+    for (int i = 0; !outcome->alone && i < outcome->share_count; i++) {
+        unlink_share(machine, outcome->first_share + i);
+        link_share(machine, outcome->first_share + i);
+    }
+    sim_course_retime(machine, job);
 }
 
 static void vacate(struct sim_machine *machine, int index)
@@ -201,24 +202,30 @@ static void vacate(struct sim_machine *machine, int index)
     const struct sim_share *share = &machine->shares[index];
     struct sim_host *host = &machine->hosts[share->node];
     sim_share_release(machine, share, &host->spare);
-    int *link = &host->first_share;
-    while (*link != index)
-        link = &machine->shares[*link].next;
-    *link = share->next;
+    unlink_share(machine, index);
     if (host->first_share < 0) {
         host->idle_since = machine->now;
         host->busy_seconds += machine->now - host->up_at;
     }
 }
 
-int sim_machine_finish(struct sim_machine *machine)
+int sim_machine_finish(struct sim_machine *machine, int *job)
 {
     if (machine->running.count == 0 || machine->running.events[0].time > machine->now)
-        return -1;
-    int job = sim_heap_pop(&machine->running).item;
-    const struct sim_outcome *outcome = &machine->outcomes[job];
+        return 0;
+    *job = sim_heap_pop(&machine->running).item;
+    const struct sim_outcome *outcome = &machine->outcomes[*job];
     for (int i = 0; i < outcome->share_count; i++)
         vacate(machine, outcome->first_share + i);
     machine->finished++;
-    return job;
+    return sim_course_advance(machine, *job) < 0 ? -1 : 1;
+}
+
+double sim_job_nodes(const struct sim_machine *machine, int job)
+{
+    const struct sim_outcome *outcome = &machine->outcomes[job];
+    double nodes = 0;
+    for (int i = 0; i < outcome->part_count; i++)
+        nodes += machine->parts[outcome->first_part + i].nodes;
+    return nodes;
 }

@@ -14,27 +14,54 @@
 struct sim_share {
     int job, node;
     uint32_t cpus;
+    int level; /* unless an order puts it lower */
+    int next;  /* the node's running share with the next limit_end, or -1 */
+};
+
+/* Shares of one job that have the same model and level, taken together. */
+struct sim_part {
+    const struct coast_power *power;
     int level;
-    int next; /* the node's running share with the next limit_end, or -1 */
+    double nodes;
+    double top_pace; /* coast_power_pace at full speed */
+};
+
+/* A time that a job spent under a ceiling on its clock, or in the middle phases of a probe. */
+struct sim_stretch {
+    double from, to; /* seconds from the job's start */
+    uint32_t khz;    /* 0: full speed */
+    int next;        /* the job's next, or -1 */
+    bool probe;
+};
+
+/* Where a running job stands, and the order that its nodes follow. Times are from its start. */
+struct sim_course {
+    double at, work_left;
+    double until, probe_from, probe_to;
+    uint32_t khz, probe_khz;
+    double free_pace, lease_pace, probe_pace; /* with no ceiling, and under those two */
+    int last_stretch;
 };
 
 /* What became of one job. */
 struct sim_outcome {
     int64_t start, end, limit_end;
-    int first_share, share_count;
-    uint32_t khz;         /* the lowest on its nodes; 0: full speed on all */
-    uint32_t top_khz;     /* full speed on that node */
-    int64_t hurried_at;   /* when it was asked to go back to full speed; 0: it was not */
-    int64_t slow_until;   /* when its nodes did so; else its end */
-    double believed_gain; /* how much faster it then goes, by its stated sensitivity */
-    double slowdown;      /* the most that the clock slowed any of its nodes */
-    bool killed;          /* reached its limit with work left */
-    bool planned;         /* started by coast's planner */
+    int first_share, share_count; /* none: it has not started */
+    int first_part, part_count;
+    int first_stretch;      /* or -1 */
+    uint32_t khz;           /* the lowest that it ran at, probes aside; 0: full speed throughout */
+    uint32_t top_khz;       /* the highest of any of its nodes */
+    int64_t slow_until;     /* when it last went back to full speed, or its end; 0 without khz */
+    double slowdown;        /* the most that the clock ever slowed any of its nodes */
+    enum coast_why kept_by; /* what had it at full speed for most of its run, if one thing did */
+    bool alone;             /* it fills its nodes */
+    bool killed;            /* reached its limit with work left */
+    struct sim_course course;
 };
 
-static inline bool sim_was_hurried(const struct sim_outcome *outcome)
+static inline bool sim_sped_up(const struct sim_outcome *outcome)
 {
-    return outcome->slow_until < outcome->end;
+    return outcome->khz && outcome->slow_until < outcome->end;
 }
 
 /* A node shuts down from down_at to off_at, and boots from boot_at to up_at. */
@@ -57,8 +84,10 @@ struct sim_machine {
     struct sim_host *hosts;
     struct sim_outcome *outcomes; /* per job */
     struct sim_share *shares;
+    struct sim_part *parts;
+    struct sim_stretch *stretches;
     struct sim_nap *naps; /* those that ended in a boot */
-    int share_count, nap_count;
+    int share_count, part_count, stretch_count, nap_count;
     struct sim_heap running; /* jobs, by their true end */
     int finished;
 };
@@ -80,21 +109,19 @@ static inline bool sim_machine_asleep(const struct sim_machine *machine, int nod
     return after && host->first_share < 0 && machine->now > host->idle_since + after;
 }
 
-/* Gives the job its nodes, which must have room, and a level on each. limit is in seconds.
- * Returns 0, or -1 without memory. */
+/* Gives the job its nodes, which must have room, and a level on each; NULL is full speed.
+ * limit is in seconds. Returns 0, or -1 without memory. */
 int sim_machine_start(struct sim_machine *machine, int job, const struct coast_placement *picks,
                       const int *levels, int count, int64_t limit);
 
-/* The pace of a started job for this sensitivity, at its own levels or at full speed. */
-double sim_machine_pace(const struct sim_machine *machine, int job, double sensitivity,
-                        bool full_speed);
+/* Moves the end of a running job's time limit. */
+void sim_machine_set_limit(struct sim_machine *machine, int job, int64_t limit_end);
 
-/* Sends a job back to full speed, from when its nodes next look. Its limit stays. As in the plugin,
- * a job whose script has yet to begin is passed over. */
-void sim_machine_hurry(struct sim_machine *machine, int job);
+/* Ends a job whose time has come and sets job to it. Returns 1; 0 if none has; -1 without memory. */
+int sim_machine_finish(struct sim_machine *machine, int *job);
 
-/* Ends a job whose time has come and returns it, or returns -1. */
-int sim_machine_finish(struct sim_machine *machine);
+/* How many nodes a started job fills, in whole or in part. */
+double sim_job_nodes(const struct sim_machine *machine, int job);
 
 /* Adds the share's resources to spare. */
 void sim_share_release(const struct sim_machine *machine, const struct sim_share *share,

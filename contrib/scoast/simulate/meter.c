@@ -1,19 +1,8 @@
 #include "contrib/scoast/simulate/meter.h"
 
+#include "contrib/scoast/simulate/course.h"
+
 #include <math.h>
-
-static double part_of_node(const struct sim_machine *machine, const struct sim_share *share)
-{
-    return (double)share->cpus / sim_spec(machine->workload, share->node)->capacity.cpus;
-}
-
-double sim_share_watts(const struct sim_machine *machine, const struct sim_share *share,
-                       bool full_speed)
-{
-    const struct coast_power *power = machine->workload->nodes[share->node].power;
-    return coast_power_added_watts(power, full_speed ? coast_power_top(power) : share->level,
-                                   part_of_node(machine, share));
-}
 
 static double switching_watts(const struct sim_node *node, double joules, double seconds)
 {
@@ -58,6 +47,25 @@ static void count_nap(struct sim_energy *energy, const struct sim_workload *work
                                      nap->up_at, end);
 }
 
+static void count_job(struct sim_energy *energy, const struct sim_machine *machine, int job)
+{
+    const struct sim_outcome *outcome = &machine->outcomes[job];
+    double seconds = (double)(outcome->end - outcome->start);
+    double watts = sim_job_rate(machine, job, 0).watts;
+    energy->busy += watts * seconds;
+    for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
+        const struct sim_stretch *stretch = &machine->stretches[at];
+        energy->busy += (sim_job_rate(machine, job, stretch->khz).watts - watts) *
+                        (stretch->to - stretch->from);
+    }
+    for (int i = 0; i < outcome->share_count; i++) {
+        const struct sim_share *share = &machine->shares[outcome->first_share + i];
+        const struct sim_node *node = &machine->workload->nodes[share->node];
+        energy->unfilled -= (node->power->idle_watts - node->resting_watts) * seconds * share->cpus /
+                            sim_spec(machine->workload, share->node)->capacity.cpus;
+    }
+}
+
 struct sim_energy sim_meter(const struct sim_machine *machine, int64_t end)
 {
     const struct sim_workload *workload = machine->workload;
@@ -75,17 +83,9 @@ struct sim_energy sim_meter(const struct sim_machine *machine, int64_t end)
     }
     for (int i = 0; i < machine->nap_count; i++)
         count_nap(&energy, workload, &machine->naps[i], end);
-    for (int i = 0; i < machine->share_count; i++) {
-        const struct sim_share *share = &machine->shares[i];
-        const struct sim_node *node = &workload->nodes[share->node];
-        const struct sim_outcome *outcome = &machine->outcomes[share->job];
-        double seconds = (double)(outcome->end - outcome->start);
-        double slow_seconds = (double)(outcome->slow_until - outcome->start);
-        energy.busy += sim_share_watts(machine, share, false) * slow_seconds +
-                       sim_share_watts(machine, share, true) * (seconds - slow_seconds);
-        energy.unfilled -= (node->power->idle_watts - node->resting_watts) *
-                           part_of_node(machine, share) * seconds;
-    }
+    for (int job = 0; job < workload->job_count; job++)
+        if (machine->outcomes[job].share_count)
+            count_job(&energy, machine, job);
     energy.idle = fmax(energy.idle, 0);
     energy.lingering += energy.idle + energy.off + energy.boot;
     energy.total = energy.busy + energy.idle + energy.off + energy.boot;

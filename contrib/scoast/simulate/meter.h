@@ -20,10 +20,6 @@ struct sim_energy {
 /* From the first arrival to end, which is not before the last job's. */
 struct sim_energy sim_meter(const struct sim_machine *machine, int64_t end);
 
-/* What the share adds to its node's idle power, at its own level or at full speed. */
-double sim_share_watts(const struct sim_machine *machine, const struct sim_share *share,
-                       bool full_speed);
-
 /* Mean power while shutting down and while booting. With no joules given it is idle power, and it
  * is never less than off power. */
 double sim_shutdown_watts(const struct sim_node *node);

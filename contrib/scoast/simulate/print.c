@@ -82,6 +82,9 @@ static int print_json(const struct sim_comparison *comparison,
             document_text(&document, root, "fixed_khz", NULL);
         add_table(&document, "fixed_frequencies", sim_frequency_table(comparison));
     }
+    if (comparison->results[SIM_COAST].chosen)
+        add_table(&document, "kept_at_full_speed",
+                  kept_table(&comparison->results[SIM_COAST].run.tally.kept));
     if (options->explain)
         add_table(&document, "bound_saving", sim_gap_table(comparison));
     if (options->per_job)

@@ -23,23 +23,26 @@ static int64_t next_event(const struct replay *replay)
         next = earlier(next, machine->workload->jobs[replay->arrived].request.eligible);
     if (machine->running.count)
         next = earlier(next, machine->running.events[0].time);
-    return replay->coast ? earlier(next, replay->controller.replan_at) : next;
+    return replay->coast ? earlier(next, sim_controller_due(&replay->controller)) : next;
 }
 
-/* Ends and submits the jobs of this second. Returns whether there were any. */
-static bool take_events(struct replay *replay)
+/* Ends and submits the jobs of this second. Returns whether there were any, or -1. */
+static int take_events(struct replay *replay)
 {
     struct sim_machine *machine = replay->machine;
     const struct sim_workload *workload = machine->workload;
     int before = machine->finished + replay->arrived;
-    for (int job; (job = sim_machine_finish(machine)) >= 0;)
+    for (int job, ended; (ended = sim_machine_finish(machine, &job)) != 0;) {
+        if (ended < 0)
+            return -1;
         if (replay->coast)
-            sim_controller_learn(&replay->controller, job);
+            sim_controller_end(&replay->controller, job);
+    }
     for (; replay->arrived < workload->job_count; replay->arrived++) {
         const struct sim_job *job = &workload->jobs[replay->arrived];
         if (job->request.eligible > machine->now)
             break;
-        if (replay->coast && job->managed)
+        if (replay->coast)
             sim_controller_submit(&replay->controller, replay->arrived);
         else
             sim_stock_submit(&replay->stock, replay->arrived);
@@ -56,7 +59,7 @@ static int schedule(struct replay *replay, bool changed)
     while (started >= 0 && replay->coast) {
         int released = sim_controller_cycle(&replay->controller, changed);
         if (released <= 0)
-            return released;
+            return released < 0 ? -1 : sim_controller_set_clocks(&replay->controller);
         started = sim_stock_schedule(&replay->stock, true);
         changed = started > 0;
     }
@@ -69,7 +72,7 @@ static int run_events(struct replay *replay, struct progress *progress, struct c
     while (machine->finished < machine->workload->job_count) {
         int64_t next = next_event(replay);
         bool stranded = next >= COAST_NEVER;
-        if (stranded && replay->controller.waiting_count == 0)
+        if (stranded && replay->controller.view.waiting_count == 0)
             return coast_fail(
                 error, "the job on line %ld could never start",
                 machine->workload->jobs[replay->stock.queue[replay->stock.head]].source->line);
@@ -77,7 +80,8 @@ static int run_events(struct replay *replay, struct progress *progress, struct c
             sim_controller_give_up(&replay->controller, "jobs were left waiting on idle nodes");
         else
             machine->now = next;
-        if (schedule(replay, take_events(replay) || stranded) < 0)
+        int changed = take_events(replay);
+        if (changed < 0 || schedule(replay, changed || stranded) < 0)
             return coast_fail(error, "out of memory");
         progress_update(progress, machine->finished);
     }

@@ -68,7 +68,7 @@ static const char summary[] =
     "  weights  the same with weights set by efficiency\n"
     "  fixed    the cheapest single frequency that makes no more jobs late\n"
     "  per-job  each job's least energy within a 5% slowdown, knowing its sensitivity\n"
-    "  coast    the plugin's planner\n"
+    "  coast    the plugin's placement and clock controller\n"
     "  bound    a lower bound from a relaxation that knows the future";
 
 static const char examples[] =
@@ -105,7 +105,13 @@ static int parse(struct settings *settings, int argc, char **argv)
         {.name = "sensitivity", .argument = "B,...", .text = &sensitivities,
          .help = "draw each job's true sensitivity from these; coast is not told (default: its "
                  "partition's Sensitivity is true)"},
-        {.name = "seed", .argument = "N", .integer = &seed, .help = "for those draws"},
+        {.name = "reading-error", .argument = "X", .real = &settings->workload.reading_error,
+         .max = 1, .help = "the standard deviation of what a probe reads"},
+        {.name = "misread", .argument = "SHARE", .real = &settings->workload.misread, .max = 1,
+         .help = "this share of jobs reads halfway from its sensitivity to 1"},
+        {.name = "no-counters", .flag = &settings->workload.no_counters,
+         .help = "no node has hardware counters"},
+        {.name = "seed", .argument = "N", .integer = &seed, .help = "for all that is drawn"},
         {.name = "policies", .argument = "NAME,...", .text = &policies,
          .help = "run only these, and stock (default: all)"},
         {.name = "explain", .flag = &settings->print.explain, .group = 1,
@@ -139,8 +145,8 @@ static int compare(const struct settings *settings, const struct sim_site *site,
     int result = sim_compare(&comparison, workload, settings->chosen, explain, error);
     const struct sim_tally *tally = &comparison.results[SIM_COAST].run.tally;
     if (tally->faults)
-        message_warning("%ld of coast's %ld plans failed, and stock Slurm got their jobs: %s",
-                        tally->faults, tally->plans, tally->first_fault.text);
+        message_warning("%ld of coast's %ld plans and clock rounds failed: %s", tally->faults,
+                        tally->plans + tally->rounds, tally->first_fault.text);
     if (result == 0)
         result = sim_print(&comparison, &settings->print, site->trace.skips.total, error);
     if (result == 0 && settings->html)
@@ -151,7 +157,7 @@ static int compare(const struct settings *settings, const struct sim_site *site,
 
 int scoast_simulate(int argc, char **argv)
 {
-    struct settings settings = {.site.suspend_time = -1};
+    struct settings settings = {.site.suspend_time = -1, .workload.reading_error = 0.1};
     int status = parse(&settings, argc, argv);
     if (status >= 0)
         return status;

@@ -174,7 +174,7 @@ int sim_stock_launch(struct sim_stock *stock, int place, int pick_count)
     int job = stock->queue[place];
     for (int i = 0; i < pick_count; i++)
         stock->levels[i] = sim_clock_level(&stock->clock, workload, &workload->jobs[job],
-                                           stock->selector.picks[i].node);
+                                           stock->selector.picks[i]);
     stock->queue[place] = -1;
     stock->backlog_cpu_seconds -= backlog_of(stock, job);
     return sim_machine_start(stock->machine, job, stock->selector.picks, stock->levels, pick_count,
@@ -226,9 +226,16 @@ static int run_main(struct sim_stock *stock)
     return started;
 }
 
-int sim_stock_schedule(struct sim_stock *stock, bool changed)
+void sim_stock_wake_backfill(struct sim_stock *stock)
 {
     int64_t now = stock->machine->now, interval = stock->parameters.bf_interval;
+    if (stock->head < stock->tail && interval > 0 && stock->backfill_at == COAST_NEVER)
+        stock->backfill_at =
+            now + interval - (now - sim_begin(stock->machine->workload)) % interval;
+}
+
+int sim_stock_schedule(struct sim_stock *stock, bool changed)
+{
     int started = changed && stock->head < stock->tail ? run_main(stock) : 0;
     if (started < 0)
         return -1;
@@ -237,10 +244,9 @@ int sim_stock_schedule(struct sim_stock *stock, bool changed)
         stock->reservation_count = 0;
         return started;
     }
-    if (changed && interval > 0 && stock->backfill_at == COAST_NEVER)
-        stock->backfill_at =
-            now + interval - (now - sim_begin(stock->machine->workload)) % interval;
-    if (stock->backfill_at > now)
+    if (changed)
+        sim_stock_wake_backfill(stock);
+    if (stock->backfill_at > stock->machine->now)
         return started;
     stock->backfill_at = COAST_NEVER;
     int backfilled = sim_backfill_run(stock);

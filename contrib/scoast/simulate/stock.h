@@ -64,6 +64,9 @@ void sim_stock_submit(struct sim_stock *stock, int job);
  * of jobs started, or -1 without memory. */
 int sim_stock_schedule(struct sim_stock *stock, bool changed);
 
+/* Has backfill look again at its next turn, as when a time limit has changed. */
+void sim_stock_wake_backfill(struct sim_stock *stock);
+
 /* The rest is for backfill.c. */
 
 void sim_stock_list_open(struct sim_stock *stock);

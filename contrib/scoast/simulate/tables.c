@@ -22,6 +22,7 @@ static const struct table_column policy_columns[] = {
     {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
     {.key = "wait_mean_seconds", .title = "WAIT", .type = COLUMN_SECONDS},
     {.key = "wait_p95_seconds", .title = "WAIT_P95", .type = COLUMN_SECONDS},
+    {.key = "turnaround_mean_seconds", .title = "TURNAROUND", .type = COLUMN_SECONDS},
     {.key = "slowdown_mean", .title = "SLOWDOWN", .type = COLUMN_REAL, .digits = 2},
     {.key = "slowdown_p95", .title = "SLOW_P95", .type = COLUMN_REAL, .digits = 2},
     {.key = "jobs_per_hour", .title = "JOBS/H", .type = COLUMN_REAL, .digits = 2},
@@ -36,6 +37,9 @@ static const struct table_column policy_columns[] = {
     {.key = "handed_back_jobs", .type = COLUMN_COUNT},
     {.key = "plans", .type = COLUMN_COUNT},
     {.key = "failed_plans", .type = COLUMN_COUNT},
+    {.key = "clock_rounds", .type = COLUMN_COUNT},
+    {.key = "clock_orders", .type = COLUMN_COUNT},
+    {.key = "probes", .type = COLUMN_COUNT},
     {0}};
 
 static void add_policy(struct table *table, const struct sim_comparison *comparison,
@@ -52,11 +56,12 @@ static void add_policy(struct table *table, const struct sim_comparison *compari
     table_number(table, result->cpu_seconds);
     /* clang-format off */
     const double figures[] = {
-        result->late, result->wait.mean, result->wait.p95,
+        result->late, result->wait.mean, result->wait.p95, result->turnaround,
         result->slowdown.mean, result->slowdown.p95, result->jobs_per_hour,
         energy->busy, energy->idle, energy->off, energy->boot, result->run.machine.nap_count,
-        result->slowed, result->hurried, result->killed,
+        result->slowed, result->sped_up, result->killed,
         (double)tally->handed_back, (double)tally->plans, (double)tally->faults,
+        (double)tally->rounds, (double)tally->orders, (double)tally->probes,
     };
     /* clang-format on */
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
@@ -156,9 +161,9 @@ struct table *sim_gap_table(const struct sim_comparison *comparison)
         {"sensitivity", "each job's sensitivity is not known",
          bounds[SIM_UNKNOWN_SENSITIVITY] - bounds[SIM_LONGEST_LIMIT]},
         {"overload", "jobs that coast handed back to stock Slurm ran at full speed",
-         bounds[SIM_HANDED_BACK] - bounds[SIM_UNKNOWN_SENSITIVITY]},
+         bounds[SIM_BACKLOG] - bounds[SIM_UNKNOWN_SENSITIVITY]},
         {"headroom", "jobs ran faster than hindsight needed, to leave room for others",
-         bounds[SIM_HEADROOM] - bounds[SIM_HANDED_BACK]},
+         bounds[SIM_HEADROOM] - bounds[SIM_BACKLOG]},
         {"lingering", "empty nodes wait out SuspendTime, shut down and boot", coast->lingering},
         {"unfilled", "nodes are awake for jobs that fill only a part", coast->unfilled},
         {"placement", "the rest: jobs cannot be split, paused or moved to cheaper nodes",
@@ -203,7 +208,7 @@ static void add_jobs(struct table *table, const struct sim_machine *machine, con
                      job->request.deadline < COAST_NEVER ? (double)job->request.deadline : NAN);
         table_number(table, outcome->khz ? (double)outcome->khz : NAN);
         add_node_list(table, machine, outcome);
-        table_number(table, sim_was_hurried(outcome) ? (double)outcome->slow_until : NAN);
+        table_number(table, sim_sped_up(outcome) ? (double)outcome->slow_until : NAN);
     }
 }
 

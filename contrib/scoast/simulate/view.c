@@ -8,86 +8,258 @@ enum {
     MAX_RIVALS = 512,
 };
 
-int sim_view_init(struct sim_view *view, const struct sim_workload *workload)
+int sim_view_init(struct sim_view *view, struct sim_stock *stock)
 {
+    const struct sim_workload *workload = stock->machine->workload;
     const struct coast_snapshot *base = &workload->cluster->snapshot;
-    int jobs = workload->job_count < MAX_SNAPSHOT_JOBS ? workload->job_count : MAX_SNAPSHOT_JOBS;
-    *view = (struct sim_view){.snapshot = *base, .holds_pass = -1};
+    size_t jobs = (size_t)workload->job_count;
+    *view = (struct sim_view){
+        .stock = stock,
+        .machine = stock->machine,
+        .history = coast_history_create(),
+        .profiles = coast_profiles_create(),
+        .waiting = calloc(jobs, sizeof *view->waiting),
+        .reasons = calloc(jobs, sizeof *view->reasons),
+        .snapshot = *base,
+        .rivals = calloc(MAX_RIVALS, sizeof *view->rivals),
+        .holds_pass = -1,
+        .clock = {.snapshot = &view->snapshot, .interval = workload->cluster->conf->clock_interval},
+        .slots = calloc(jobs, sizeof *view->slots),
+        .queue = calloc(jobs, sizeof *view->queue),
+        .guesses = calloc(jobs, sizeof *view->guesses),
+        .user_stamps = calloc((size_t)workload->user_count, sizeof *view->user_stamps),
+    };
     struct coast_snapshot *snapshot = &view->snapshot;
-    snapshot->sets = (struct coast_sets){.words = base->sets.words, .count = base->sets.count};
+    snapshot->sets = (struct coast_sets){.words = base->sets.words,
+                                         .count = base->sets.count,
+                                         .capacity = base->sets.count,
+                                         .bits = calloc(base->sets.count, base->sets.words * 8)};
     snapshot->usages = NULL;
     snapshot->holds = NULL;
     snapshot->nodes = calloc((size_t)base->node_count, sizeof *snapshot->nodes);
-    snapshot->jobs = calloc((size_t)jobs, sizeof *snapshot->jobs);
-    view->rivals = calloc(MAX_RIVALS, sizeof *view->rivals);
-    if (!snapshot->nodes || !snapshot->jobs || !view->rivals)
+    snapshot->jobs =
+        calloc(jobs < MAX_SNAPSHOT_JOBS ? jobs : MAX_SNAPSHOT_JOBS, sizeof *snapshot->jobs);
+    if (!view->history || !view->profiles || !view->waiting || !view->reasons || !view->rivals ||
+        !view->slots || !view->queue || !view->guesses || !view->user_stamps ||
+        !snapshot->sets.bits || !snapshot->nodes || !snapshot->jobs)
         return -1;
+    memcpy(snapshot->sets.bits, base->sets.bits, (size_t)base->sets.count * base->sets.words * 8);
     memcpy(snapshot->nodes, base->nodes, (size_t)base->node_count * sizeof *base->nodes);
+    view->clock.queue = view->queue;
     return 0;
 }
 
 void sim_view_clear(struct sim_view *view)
 {
+    coast_history_destroy(view->history);
+    coast_profiles_destroy(view->profiles);
+    free(view->waiting);
+    free(view->reasons);
     free(view->snapshot.sets.bits);
     free(view->snapshot.nodes);
     free(view->snapshot.usages);
     free(view->snapshot.holds);
     free(view->snapshot.jobs);
     free(view->rivals);
+    free(view->runs);
+    free(view->accounts);
+    free(view->slots);
+    free(view->queue);
+    free(view->guesses);
+    free(view->user_stamps);
     *view = (struct sim_view){0};
 }
 
-static void describe_node(struct coast_node *node, const struct sim_machine *machine, int index)
+void sim_view_forget_user(struct sim_view *view, int user)
 {
-    const struct sim_host *host = &machine->hosts[index];
-    node->idle_since = host->idle_since;
-    node->ready_at = 0;
-    if (!machine->workload->nodes[index].usable) {
-        node->state = COAST_NODE_UNAVAILABLE;
-    } else if (sim_machine_asleep(machine, index)) {
-        node->state = COAST_NODE_ASLEEP;
-        int64_t off_at = sim_machine_next_nap(machine, index).off_at;
-        node->ready_at = off_at > machine->now ? off_at : 0;
-    } else {
-        node->state = COAST_NODE_ON;
-    }
+    view->user_stamps[user]++;
 }
 
-static int add_usage(struct coast_snapshot *snapshot, const struct sim_machine *machine,
-                     const struct sim_share *share, const double *forecasts)
+/* The plugin learns nothing of unmanaged jobs, and expects them to use their limit. */
+static const struct sim_guess *guess_at(struct sim_view *view, int index)
 {
+    const struct sim_job *job = &view->machine->workload->jobs[index];
+    const struct coast_job *request = &job->request;
+    struct sim_guess *guess = &view->guesses[index];
+    long stamp = view->user_stamps[job->user] + 1;
+    if (guess->stamp == stamp)
+        return guess;
+    *guess = (struct sim_guess){stamp, (double)request->limit, {.sensitivity = 1}};
+    if (job->managed) {
+        guess->work = coast_history_predict(view->history, request->kind, request->limit);
+        guess->belief = coast_profiles_belief(view->profiles, request->user, request->kind,
+                                              job->policy->sensitivity, job->own_sensitivity);
+    }
+    return guess;
+}
+
+static void describe_node(struct sim_view *view, int index)
+{
+    const struct sim_machine *machine = view->machine;
+    struct coast_node *node = &view->snapshot.nodes[index];
+    struct sim_nap nap = sim_machine_next_nap(machine, index);
+    bool asleep = machine->now > nap.down_at;
+    node->idle_since = machine->hosts[index].idle_since;
+    node->ready_at = asleep && nap.off_at > machine->now ? nap.off_at : 0;
+    node->state = asleep ? COAST_NODE_ASLEEP : COAST_NODE_ON;
+    if (!machine->workload->nodes[index].usable)
+        node->state = COAST_NODE_UNAVAILABLE;
+    int64_t change = asleep ? nap.off_at : nap.down_at + 1;
+    if (change > machine->now && change < view->nodes_until)
+        view->nodes_until = change;
+}
+
+static void describe_nodes(struct sim_view *view)
+{
+    view->snapshot.now = view->machine->now;
+    if (view->machine->now < view->nodes_until)
+        return;
+    view->nodes_until = COAST_NEVER;
+    for (int node = 0; node < view->snapshot.node_count; node++)
+        describe_node(view, node);
+}
+
+static bool add_usage(struct sim_view *view, const struct sim_share *share)
+{
+    struct coast_snapshot *snapshot = &view->snapshot;
     if (!coast_grow(&snapshot->usages, (size_t)snapshot->usage_count, sizeof *snapshot->usages))
-        return -1;
-    const struct coast_job *request = &machine->workload->jobs[share->job].request;
-    const struct sim_outcome *outcome = &machine->outcomes[share->job];
-    double seconds = forecasts[share->job];
-    if (outcome->slow_until < machine->now)
-        seconds = coast_hurried_seconds(seconds, (double)(outcome->slow_until - outcome->start),
-                                        outcome->believed_gain);
+        return false;
+    const struct coast_job *request = &view->machine->workload->jobs[share->job].request;
     snapshot->usages[snapshot->usage_count++] = (struct coast_usage){
         .node = share->node,
         .used = sim_footprint(request, &snapshot->nodes[share->node], share->cpus),
         .exclusive = request->exclusive,
-        .khz = outcome->hurried_at ? 0 : outcome->khz,
-        .limit_end = outcome->limit_end,
-        .expected_end =
-            coast_history_expected_end(machine->now, outcome->start, seconds, outcome->limit_end),
+        .limit_end = view->machine->outcomes[share->job].limit_end,
+        .expected_end = view->machine->outcomes[share->job].limit_end,
         .job = (uint64_t)share->job,
+        .user = request->user,
+        .array = request->array,
     };
+    describe_node(view, share->node);
+    return true;
+}
+
+int sim_view_add(struct sim_view *view, int index)
+{
+    const struct sim_workload *workload = view->machine->workload;
+    const struct sim_job *job = &workload->jobs[index];
+    const struct sim_outcome *outcome = &view->machine->outcomes[index];
+    int slot = view->clock.run_count;
+    if (!coast_grow(&view->runs, (size_t)slot, sizeof *view->runs) ||
+        !coast_grow(&view->accounts, (size_t)slot, sizeof *view->accounts))
+        return -1;
+    const struct sim_guess *guess = guess_at(view, index);
+    struct coast_run run = {
+        .first_usage = view->snapshot.usage_count,
+        .usage_count = outcome->share_count,
+        .start = outcome->start,
+        .limit = job->unlimited ? COAST_NEVER : job->request.limit,
+        .expected = guess->work * (job->managed ? outcome->course.free_pace : 1),
+        .deadline = job->request.deadline,
+        .needed_by = COAST_NEVER,
+        .end_by = COAST_NEVER,
+        .max_limit = job->request.max_limit,
+        .max_slowdown = job->request.max_slowdown,
+        .barred = job->barred,
+        .belief = guess->belief,
+    };
+    for (int i = 0; i < outcome->share_count; i++) {
+        const struct sim_share *share = &view->machine->shares[outcome->first_share + i];
+        if (!add_usage(view, share))
+            return -1;
+        if (!run.barred && !sim_owns_clock(workload, share->node, share->cpus))
+            run.barred = COAST_WHY_NO_MODEL;
+    }
+    if (!run.barred && job->held_out)
+        run.barred = COAST_WHY_HOLDOUT;
+    view->runs[slot] = run;
+    view->accounts[slot] = (struct sim_account){.job = index};
+    view->slots[index] = slot;
+    view->clock.runs = view->runs;
+    view->clock.run_count++;
+    view->queue_stale = true;
     return 0;
 }
 
-static int describe_nodes(struct coast_snapshot *snapshot, const struct sim_machine *machine,
-                          const double *forecasts)
+void sim_view_remove(struct sim_view *view, int job)
 {
-    snapshot->usage_count = 0;
-    for (int node = 0; node < snapshot->node_count; node++) {
-        describe_node(&snapshot->nodes[node], machine, node);
-        for (int at = machine->hosts[node].first_share; at >= 0; at = machine->shares[at].next)
-            if (add_usage(snapshot, machine, &machine->shares[at], forecasts) < 0)
-                return -1;
+    struct coast_snapshot *snapshot = &view->snapshot;
+    int slot = view->slots[job], last = --view->clock.run_count;
+    int first = view->runs[slot].first_usage, count = view->runs[slot].usage_count;
+    for (int i = first; i < first + count; i++)
+        describe_node(view, snapshot->usages[i].node);
+    snapshot->usage_count -= count;
+    memmove(snapshot->usages + first, snapshot->usages + first + count,
+            (size_t)(snapshot->usage_count - first) * sizeof *snapshot->usages);
+    view->runs[slot] = view->runs[last];
+    view->accounts[slot] = view->accounts[last];
+    view->slots[view->accounts[slot].job] = slot;
+    for (int i = 0; i < last; i++)
+        if (view->runs[i].first_usage > first)
+            view->runs[i].first_usage -= count;
+    view->queue_stale = true;
+}
+
+static void add_demand(struct sim_view *view, int index)
+{
+    const struct sim_job *job = &view->machine->workload->jobs[index];
+    view->queue[view->clock.queue_count++] = (struct coast_demand){
+        .set = job->request.set,
+        .count = 1,
+        .cpus = job->held_cpus,
+        .limit = job->unlimited ? COAST_NEVER : job->request.limit,
+        .expected = guess_at(view, index)->work,
+        .deadline = job->request.deadline,
+    };
+}
+
+/* Merges stock Slurm's queue and coast's by priority. */
+static void list_demand(struct sim_view *view)
+{
+    const struct sim_stock *stock = view->stock;
+    const struct sim_job *jobs = view->machine->workload->jobs;
+    int place = stock->head;
+    view->clock.queue_count = 0;
+    for (int i = 0; i < view->waiting_count; i++) {
+        int job = view->waiting[i];
+        while (place < stock->tail &&
+               jobs[stock->queue[place]].request.priority > jobs[job].request.priority)
+            add_demand(view, stock->queue[place++]);
+        if (coast_reason_is_demand(view->reasons[job]))
+            add_demand(view, job);
     }
-    return 0;
+    while (place < stock->tail)
+        add_demand(view, stock->queue[place++]);
+    view->queue_stale = false;
+}
+
+void sim_view_for_clocks(struct sim_view *view)
+{
+    describe_nodes(view);
+    if (view->queue_stale)
+        list_demand(view);
+}
+
+static void update_usages(struct sim_view *view)
+{
+    int64_t now = view->machine->now;
+    for (int slot = 0; slot < view->clock.run_count; slot++) {
+        const struct coast_run *run = &view->runs[slot];
+        const struct sim_account *account = &view->accounts[slot];
+        int64_t limit_end = view->machine->outcomes[account->job].limit_end;
+        int64_t expected_end = coast_history_expected_end(
+            now, run->start, run->expected + account->tally.lost_seconds, limit_end);
+        uint32_t khz = coast_lease_khz(&run->lease, now);
+        struct coast_usage *usage = view->snapshot.usages + run->first_usage;
+        if (usage->limit_end == limit_end && usage->expected_end == expected_end &&
+            usage->khz == khz)
+            continue;
+        for (int i = 0; i < run->usage_count; i++) {
+            usage[i].limit_end = limit_end;
+            usage[i].expected_end = expected_end;
+            usage[i].khz = khz;
+        }
+    }
 }
 
 /* The cluster's sets, then one for each reservation. Nothing looks a set up, so it has no index. */
@@ -100,7 +272,7 @@ static int copy_sets(struct sim_view *view, const struct sim_stock *stock)
         uint64_t *bits = reallocarray(sets->bits, 2 * (size_t)sets->count, sets->words * 8);
         if (!bits)
             return -1;
-        sets->bits = memcpy(bits, base->bits, (size_t)base->count * sets->words * 8);
+        sets->bits = bits;
         sets->capacity = 2 * sets->count;
     }
     for (int i = 0; i < stock->reservation_count; i++) {
@@ -160,25 +332,25 @@ static void list_rivals(struct sim_view *view, const struct sim_stock *stock)
     }
 }
 
-int sim_view_update(struct sim_view *view, const struct sim_stock *stock, const int *waiting,
-                    int waiting_count, const struct coast_history *history, const double *forecasts)
+int sim_view_for_placement(struct sim_view *view)
 {
-    const struct sim_job *jobs = stock->machine->workload->jobs;
+    const struct sim_job *jobs = view->machine->workload->jobs;
     struct coast_snapshot *snapshot = &view->snapshot;
-    snapshot->now = stock->machine->now;
-    snapshot->backlog_cpu_seconds = stock->backlog_cpu_seconds;
+    snapshot->backlog_cpu_seconds = view->stock->backlog_cpu_seconds;
     snapshot->job_count = 0;
-    for (int i = 0; i < waiting_count; i++) {
-        const struct coast_job *request = &jobs[waiting[i]].request;
+    for (int i = 0; i < view->waiting_count; i++) {
+        const struct coast_job *request = &jobs[view->waiting[i]].request;
         if (i >= MAX_SNAPSHOT_JOBS) {
             snapshot->backlog_cpu_seconds += (double)request->total_cpus * (double)request->limit;
             continue;
         }
+        const struct sim_guess *guess = guess_at(view, view->waiting[i]);
         snapshot->jobs[snapshot->job_count++] = *request;
-        snapshot->jobs[i].expected = coast_history_predict(history, request->kind, request->limit);
+        snapshot->jobs[i].expected = guess->work;
+        snapshot->jobs[i].sensitivity = guess->belief.sensitivity;
     }
-    list_rivals(view, stock);
-    if (describe_nodes(snapshot, stock->machine, forecasts) < 0)
-        return -1;
-    return describe_holds(view, stock);
+    list_rivals(view, view->stock);
+    describe_nodes(view);
+    update_usages(view);
+    return describe_holds(view, view->stock);
 }

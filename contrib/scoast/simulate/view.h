@@ -1,27 +1,66 @@
-/* What the plugin would see of the simulated machine: a snapshot, and stock Slurm's waiting jobs.
- */
+/* What the plugin would know of the simulated machine. The running jobs are kept up as they come
+ * and go, and the rest is brought up to date before each plan or clock round. */
 #ifndef SCOAST_SIM_VIEW_H
 #define SCOAST_SIM_VIEW_H
 
 #include "contrib/scoast/simulate/stock.h"
-#include "solver/model/runtimes.h"
 #include "solver/place/rivals.h"
 
-struct sim_view {
-    struct coast_snapshot snapshot;
-    struct coast_rival *rivals;
-    int rival_count;
-    long holds_pass; /* the backfill pass that the holds' sets are from */
+/* What goes with each coast_run. */
+struct sim_account {
+    int job;
+    int64_t probe_at, reading_at; /* of the probe under way; probe_at 0: none is */
+    struct coast_tally tally;
 };
 
-/* Returns 0, or -1 without memory; sim_view_clear is due either way. */
-int sim_view_init(struct sim_view *view, const struct sim_workload *workload);
+/* What is expected of a job that has yet to start. */
+struct sim_guess {
+    long stamp; /* it holds while this is its user's */
+    double work;
+    struct coast_belief belief;
+};
+
+struct sim_view {
+    struct sim_stock *stock;
+    struct sim_machine *machine;
+    struct coast_history *history;
+    struct coast_profiles *profiles;
+
+    int *waiting; /* the jobs that coast holds, highest priority first */
+    int waiting_count;
+    enum coast_reason *reasons; /* per job: why the last plan had it wait */
+
+    struct coast_snapshot snapshot; /* its jobs are the first of waiting */
+    struct coast_rival *rivals;
+    int rival_count;
+    long holds_pass;     /* the backfill pass that the holds' sets are from */
+    int64_t nodes_until; /* no node falls asleep or finishes doing so before this */
+
+    struct coast_clock_view clock;
+    struct coast_run *runs;
+    struct sim_account *accounts;
+    int *slots; /* per running job, its place in those two */
+    struct coast_demand *queue;
+    bool queue_stale; /* set it when a job arrives, is planned or is handed back */
+
+    struct sim_guess *guesses; /* per job */
+    long *user_stamps;
+};
+
+/* Returns 0, or -1 without memory; sim_view_clear is due either way. The view must not be moved. */
+int sim_view_init(struct sim_view *view, struct sim_stock *stock);
 void sim_view_clear(struct sim_view *view);
 
-/* waiting is the jobs that coast holds, highest priority first; the snapshot's jobs are the first
- * of them. forecasts has each running job's expected run time. Returns 0, or -1 without memory. */
-int sim_view_update(struct sim_view *view, const struct sim_stock *stock, const int *waiting,
-                    int waiting_count, const struct coast_history *history,
-                    const double *forecasts);
+/* For each job that starts, and that ends. Adding returns 0, or -1 without memory. */
+int sim_view_add(struct sim_view *view, int job);
+void sim_view_remove(struct sim_view *view, int job);
+
+/* Something was learned of this user's jobs, so the guesses about them are made again. */
+void sim_view_forget_user(struct sim_view *view, int user);
+
+void sim_view_for_clocks(struct sim_view *view);
+
+/* Returns 0, or -1 without memory. */
+int sim_view_for_placement(struct sim_view *view);
 
 #endif

@@ -29,7 +29,11 @@ static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluste
             .request = added.job,
             .source = source,
             .partition = added.partition,
+            .policy = added.policy ? &added.policy->policy : NULL,
+            .barred = added.policy ? COAST_WHY_EFFICIENT : COAST_WHY_UNMANAGED,
             .managed = added.policy != NULL,
+            .unlimited = added.job.limit >= 365 * 86400,
+            .own_sensitivity = -1,
             .work = fmax(fmin((double)source->run, (double)added.job.limit), 1),
         };
     }
@@ -106,7 +110,8 @@ static int keep_runnable(struct sim_workload *workload, double *cpu_seconds)
         *cpu_seconds += held[job->shape] * job->work;
         workload->managed_jobs += job->managed;
         workload->clipped_jobs += job->source->run > job->request.limit;
-        workload->jobs[kept++] = *job;
+        workload->jobs[kept] = *job;
+        workload->jobs[kept++].held_cpus = (uint32_t)held[job->shape];
     }
     workload->job_count = kept;
     sim_selector_clear(&selector);
@@ -149,12 +154,24 @@ static int scale_load(struct sim_workload *workload, double cpu_seconds, double 
 }
 
 /* SplitMix64: a job's draw depends on the seed and its place in the order alone. */
-static uint64_t draw(uint64_t seed, int index)
+static uint64_t draw(uint64_t seed, uint64_t index)
 {
-    uint64_t bits = seed + ((uint64_t)index + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t bits = seed + (index + 1) * UINT64_C(0x9e3779b97f4a7c15);
     bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
     bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
     return bits ^ (bits >> 31);
+}
+
+double sim_chance(const struct sim_workload *workload, int job, uint64_t purpose)
+{
+    return (double)(draw(draw(workload->options.seed, (uint64_t)job), purpose) >> 11) * 0x1p-53;
+}
+
+bool sim_owns_clock(const struct sim_workload *workload, int node, uint32_t cpus)
+{
+    const struct coast_node *spec = sim_spec(workload, node);
+    return spec->model >= 0 &&
+           (!workload->nodes[node].power->node_clock || cpus >= spec->capacity.cpus);
 }
 
 static bool has_modelled_node(const struct sim_workload *workload, const uint64_t *set)
@@ -164,6 +181,22 @@ static bool has_modelled_node(const struct sim_workload *workload, const uint64_
     while (node >= 0 && sim_spec(workload, node)->model < 0)
         node = coast_set_next(set, words, node + 1);
     return node >= 0;
+}
+
+/* What the job's partition promises it, and lets coast do to it. */
+static void apply_policy(struct sim_job *job, uint64_t seed)
+{
+    struct coast_job *request = &job->request;
+    request->deadline = COAST_NEVER;
+    if (job->managed && !job->unlimited)
+        request->deadline = coast_deadline(job->policy, request->eligible, request->limit, 0);
+    job->placed = job->managed && !job->unlimited && !job->policy->slurm_places;
+    job->held_out = !job->barred && coast_held_out(job->policy, seed, request->id);
+    request->own_clock = job->barred == COAST_WHY_OWN_CLOCK;
+    request->max_wait = job->managed ? job->policy->max_wait : 0;
+    request->max_limit = job->barred || job->held_out
+                             ? request->limit
+                             : coast_longest_limit(job->policy, request->max_limit);
 }
 
 static void complete_jobs(struct sim_workload *workload, const struct sim_workload_options *options)
@@ -178,11 +211,9 @@ static void complete_jobs(struct sim_workload *workload, const struct sim_worklo
         request->kind = coast_history_kind(job->source->user, job->source->name, request->limit,
                                            request->total_cpus);
         job->competes = has_modelled_node(workload, sim_set(workload, request->set));
-        request->deadline = COAST_NEVER;
-        if (job->managed)
-            request->deadline =
-                coast_deadline(&coast_conf_partition(cluster->conf, partition->name)->policy,
-                               request->eligible, request->limit, 0);
+        request->user = (uint64_t)job->user + 1;
+        apply_policy(job, options->seed);
+        job->misread = sim_chance(workload, i, SIM_DRAW_MISREAD) < options->misread;
         job->sensitivity = request->sensitivity;
         if (options->sensitivity_count)
             job->sensitivity =
@@ -317,6 +348,7 @@ int sim_workload_init(struct sim_workload *workload, struct scoast_cluster *clus
 {
     *workload = (struct sim_workload){
         .cluster = cluster,
+        .options = *options,
         .node_count = cluster->snapshot.node_count,
         .nodes = calloc((size_t)cluster->snapshot.node_count + 1, sizeof *workload->nodes),
         .jobs = calloc((size_t)trace->count + 1, sizeof *workload->jobs),

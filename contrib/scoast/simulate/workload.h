@@ -3,6 +3,7 @@
 #define SCOAST_SIM_WORKLOAD_H
 
 #include "contrib/scoast/input/cluster.h"
+#include "solver/clock/clock.h"
 #include "solver/place/place.h"
 
 struct sim_job {
@@ -11,12 +12,20 @@ struct sim_job {
     int partition;
     int user;  /* numbered from 0 */
     int shape; /* equal for jobs that ask for the same resources, whatever their limits */
-    bool managed;
-    bool competes; /* it may run on a node that has a model */
+    uint32_t held_cpus; /* on the empty cluster */
+    const struct coast_policy *policy; /* its partition's; NULL if coast.conf does not list that */
+    enum coast_why barred; /* why no policy may slow it; COAST_WHY_EFFICIENT: any may */
+    bool managed;          /* a batch job of a listed partition that has not opted out */
+    bool placed;           /* coast chooses its nodes and its start */
+    bool held_out;
+    bool unlimited; /* it has no time limit, and request has the year that Slurm books for it */
+    bool competes;  /* it may run on a node that has a model */
+    double own_sensitivity; /* what its user stated; negative if nothing */
 
     /* The truth, which only the machine, the per-job policy and the bound may read. */
     double work; /* see power.h */
     double sensitivity;
+    bool misread; /* its counters show a sensitivity halfway to 1 */
 };
 
 struct sim_node {
@@ -30,10 +39,14 @@ struct sim_workload_options {
     const double *sensitivities; /* each job draws one; with none it has its partition's */
     int sensitivity_count;
     uint64_t seed;
+    double reading_error; /* the standard deviation of a probe's reading */
+    double misread;       /* the share of jobs whose counters mislead */
+    bool no_counters;
 };
 
 struct sim_workload {
     const struct scoast_cluster *cluster;
+    struct sim_workload_options options;
     struct sim_node *nodes;
     struct sim_job *jobs; /* in order of arrival */
     int node_count, job_count, user_count, shape_count;
@@ -57,6 +70,18 @@ int sim_workload_init(struct sim_workload *workload, struct scoast_cluster *clus
                       struct coast_error *error);
 
 void sim_workload_clear(struct sim_workload *workload);
+
+/* What a job's random numbers are for. Readings take all numbers from theirs on. */
+enum {
+    SIM_DRAW_MISREAD,
+    SIM_DRAW_READINGS,
+};
+
+/* A number from 0 up to 1 that depends on the seed, the job and the purpose alone. */
+double sim_chance(const struct sim_workload *workload, int job, uint64_t purpose);
+
+/* Whether a job that holds these CPUs of the node can be given a clock of its own there. */
+bool sim_owns_clock(const struct sim_workload *workload, int node, uint32_t cpus);
 
 /* Puts a job into an array of count jobs that is kept highest priority first. Returns count + 1. */
 int sim_queue_insert(const struct sim_workload *workload, int *queue, int count, int job);

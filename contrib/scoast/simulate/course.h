@@ -1,0 +1,43 @@
+/* How a started job gets through its work, as its nodes follow the last order that they had. */
+#ifndef SCOAST_SIM_COURSE_H
+#define SCOAST_SIM_COURSE_H
+
+#include "contrib/scoast/simulate/machine.h"
+
+/* What a job does under a ceiling on its clock. */
+struct sim_rate {
+    double pace;           /* seconds that a second of work takes, by its true sensitivity */
+    double slowdown;       /* the most that any of its nodes is slowed, likewise */
+    double worst_slowdown; /* the same, as limits are credited */
+    double watts;          /* above its nodes' idle power */
+    bool slowed;           /* some node is below its top frequency */
+};
+
+/* khz 0 is no ceiling, so the levels that the job started with. */
+struct sim_rate sim_job_rate(const struct sim_machine *machine, int job, uint32_t khz);
+
+/* The level of a node that a job started on at this level, under a ceiling. */
+static inline int sim_level_under(const struct coast_power *power, int level, uint32_t khz)
+{
+    int ceiling = coast_power_level(power, khz);
+    return ceiling < level ? ceiling : level;
+}
+
+/* Sets the end of a job that has just been given its parts, its start and its limit. */
+void sim_course_begin(struct sim_machine *machine, int job);
+
+/* From now on, the job's nodes hold khz until a time and then return to full speed. probe may be
+ * NULL. One that an earlier order began is broken off. Returns 0, or -1 without memory. */
+int sim_course_order(struct sim_machine *machine, int job, uint32_t khz, int64_t until,
+                     const struct coast_probe *probe);
+
+/* Works out again when a running job ends, and whether its limit kills it. */
+void sim_course_retime(struct sim_machine *machine, int job);
+
+/* Logs what the job has done up to now. Returns 0, or -1 without memory. */
+int sim_course_advance(struct sim_machine *machine, int job);
+
+/* The mean over a finished job's run of its ceiling, or of its top frequency while it had none. */
+double sim_mean_khz(const struct sim_machine *machine, int job);
+
+#endif

@@ -1,0 +1,169 @@
+#include "contrib/scoast/simulate/rounds.h"
+
+#include "contrib/scoast/simulate/course.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+void sim_tally_fault(struct sim_tally *tally, const char *cause)
+{
+    if (tally->faults++ == 0)
+        coast_fail(&tally->first_fault, "%s", cause);
+}
+
+void sim_rounds_init(struct sim_rounds *rounds, struct sim_view *view, struct sim_tally *tally)
+{
+    *rounds = (struct sim_rounds){
+        .view = view, .tally = tally, .again_at = COAST_NEVER, .boot_ends_at = COAST_NEVER};
+}
+
+void sim_rounds_clear(struct sim_rounds *rounds)
+{
+    free(rounds->settings);
+    *rounds = (struct sim_rounds){0};
+}
+
+int64_t sim_rounds_due(const struct sim_rounds *rounds)
+{
+    if (rounds->view->clock.run_count == 0)
+        return COAST_NEVER;
+    int64_t due =
+        coast_clock_due(rounds->last, rounds->again_at, rounds->job_started, rounds->queue_changed);
+    return due < rounds->boot_ends_at ? due : rounds->boot_ends_at;
+}
+
+/* The error is normal, by Box and Muller's method. */
+static struct coast_reading read_counters(const struct sim_workload *workload, int index,
+                                          int64_t probe_at)
+{
+    if (workload->options.no_counters)
+        return (struct coast_reading){.kind = COAST_READING_NO_COUNTERS, .probe_at = probe_at};
+    const struct sim_job *job = &workload->jobs[index];
+    uint64_t moment = 2 * (uint64_t)(probe_at - sim_begin(workload));
+    double radius = sqrt(-2 * log(1 - sim_chance(workload, index, SIM_DRAW_READINGS + moment)));
+    double angle = 2 * M_PI * sim_chance(workload, index, SIM_DRAW_READINGS + moment + 1);
+    double seen = job->misread ? (job->sensitivity + 1) / 2 : job->sensitivity;
+    seen += workload->options.reading_error * radius * cos(angle);
+    return (struct coast_reading){COAST_READING_MEASURED, fmin(fmax(seen, 0), 1), probe_at};
+}
+
+static void hear(struct sim_view *view, int slot)
+{
+    struct sim_account *account = &view->accounts[slot];
+    if (!account->probe_at || account->reading_at > view->machine->now)
+        return;
+    const struct sim_workload *workload = view->machine->workload;
+    const struct sim_job *job = &workload->jobs[account->job];
+    struct coast_reading reading = read_counters(workload, account->job, account->probe_at);
+    coast_belief_update(&view->runs[slot].belief, &reading);
+    coast_profiles_note_belief(view->profiles, job->request.user, job->request.kind,
+                               &view->runs[slot].belief);
+    sim_view_forget_user(view, job->user);
+    account->probe_at = 0;
+}
+
+void sim_rounds_listen(struct sim_rounds *rounds)
+{
+    for (int slot = 0; slot < rounds->view->clock.run_count; slot++)
+        hear(rounds->view, slot);
+}
+
+/* Returns whether the limit grew, or -1. */
+static int carry_out(struct sim_rounds *rounds, int slot, const struct coast_setting *setting)
+{
+    struct sim_view *view = rounds->view;
+    struct sim_machine *machine = view->machine;
+    struct coast_run *run = &view->runs[slot];
+    struct sim_account *account = &view->accounts[slot];
+    const struct sim_outcome *outcome = &machine->outcomes[account->job];
+    bool grows = setting->limit < COAST_NEVER && outcome->start + setting->limit > outcome->limit_end;
+    if (grows)
+        sim_machine_set_limit(machine, account->job, outcome->start + setting->limit);
+    if (outcome->start <= machine->now)
+        coast_tally_note(&account->tally, &run->lease, setting, run->start, machine->now);
+    else if (outcome->start < rounds->boot_ends_at)
+        rounds->boot_ends_at = outcome->start;
+    if (!setting->send)
+        return grows;
+    run->lease = setting->lease;
+    if (sim_course_order(machine, account->job, run->lease.khz, run->lease.until,
+                         &setting->probe) < 0)
+        return -1;
+    coast_lease_heard(&run->lease, 0);
+    account->probe_at = setting->probe.at >= outcome->start ? setting->probe.at : 0;
+    account->reading_at = setting->probe.at + (4 * setting->probe.phase_millis + 999) / 1000;
+    rounds->tally->orders++;
+    rounds->tally->probes += setting->probe.at != 0;
+    return grows;
+}
+
+static bool make_room(struct sim_rounds *rounds, int count)
+{
+    if (count <= rounds->setting_capacity)
+        return true;
+    free(rounds->settings);
+    rounds->settings = calloc(2 * (size_t)count, sizeof *rounds->settings);
+    rounds->setting_capacity = rounds->settings ? 2 * count : 0;
+    return rounds->settings != NULL;
+}
+
+int sim_rounds_run(struct sim_rounds *rounds)
+{
+    struct sim_view *view = rounds->view;
+    int64_t now = view->machine->now;
+    if (!make_room(rounds, view->clock.run_count))
+        return -1;
+    sim_rounds_listen(rounds);
+    sim_view_for_clocks(view);
+    rounds->tally->rounds++;
+    rounds->last = now;
+    rounds->boot_ends_at = COAST_NEVER;
+    rounds->job_started = rounds->queue_changed = false;
+    struct coast_round_summary summary;
+    struct coast_error error;
+    if (coast_clock_round(&view->clock, rounds->settings, &summary, &error) < 0) {
+        sim_tally_fault(rounds->tally, error.text);
+        rounds->again_at = now + view->clock.interval;
+        return 0;
+    }
+    rounds->again_at = summary.again_at > now ? summary.again_at : now + 1;
+    int grown = 0;
+    for (int slot = 0; slot < view->clock.run_count; slot++) {
+        int grew = carry_out(rounds, slot, &rounds->settings[slot]);
+        if (grew < 0)
+            return -1;
+        grown += grew;
+    }
+    return grown;
+}
+
+/* Like the plugin, this goes by the believed sensitivity and not the true one. */
+static void learn(struct sim_view *view, const struct sim_account *account)
+{
+    const struct sim_job *job = &view->machine->workload->jobs[account->job];
+    const struct sim_outcome *outcome = &view->machine->outcomes[account->job];
+    double seconds = (double)(outcome->end - outcome->start);
+    coast_history_observe(view->history, job->request.kind, job->request.limit,
+                          (seconds - account->tally.lost_seconds) / outcome->course.free_pace);
+    if (!outcome->killed)
+        coast_profiles_note_run(view->profiles, job->request.user, job->request.kind, seconds,
+                                coast_tally_full_seconds(&account->tally, seconds));
+    sim_view_forget_user(view, job->user);
+}
+
+void sim_rounds_close(struct sim_rounds *rounds, int job)
+{
+    struct sim_view *view = rounds->view;
+    int slot = view->slots[job];
+    struct sim_account *account = &view->accounts[slot];
+    struct sim_outcome *outcome = &view->machine->outcomes[job];
+    hear(view, slot);
+    coast_tally_advance(&account->tally, &view->runs[slot].lease, outcome->start, outcome->end);
+    kept_add_tally(&rounds->tally->kept, &account->tally, sim_job_nodes(view->machine, job));
+    for (int why = 0; why < COAST_WHY_COUNT; why++)
+        if (2 * (int64_t)account->tally.kept[why] > outcome->end - outcome->start)
+            outcome->kept_by = why;
+    if (view->machine->workload->jobs[job].managed)
+        learn(view, account);
+    rounds->queue_changed = true;
+}
