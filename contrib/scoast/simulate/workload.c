@@ -11,6 +11,15 @@
 /* Scaled arrivals stay within what localtime and int64_t arithmetic can take. */
 static const double MAX_SPAN_SECONDS = 1000 * 365.25 * 86400;
 
+static enum coast_why bar_of(const struct scoast_launch *launch)
+{
+    if (launch->launcher == SCOAST_LAUNCHER_INTERACTIVE || launch->heterogeneous)
+        return COAST_WHY_UNMANAGED;
+    if (launch->opted_out)
+        return COAST_WHY_OPTED_OUT;
+    return launch->own_clock ? COAST_WHY_OWN_CLOCK : COAST_WHY_EFFICIENT;
+}
+
 static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluster,
                     const struct scoast_trace *trace, struct coast_error *error)
 {
@@ -25,17 +34,18 @@ static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluste
             continue;
         }
         added.job.eligible = source->eligible;
-        workload->jobs[workload->job_count++] = (struct sim_job){
+        struct sim_job *job = &workload->jobs[workload->job_count++];
+        *job = (struct sim_job){
             .request = added.job,
             .source = source,
             .partition = added.partition,
             .policy = added.policy ? &added.policy->policy : NULL,
-            .barred = added.policy ? COAST_WHY_EFFICIENT : COAST_WHY_UNMANAGED,
-            .managed = added.policy != NULL,
-            .unlimited = added.job.limit >= 365 * 86400,
-            .own_sensitivity = -1,
+            .barred = added.policy ? bar_of(&source->launch) : COAST_WHY_UNMANAGED,
+            .unlimited = added.unlimited,
+            .own_sensitivity = source->launch.has_sensitivity ? source->launch.sensitivity : -1,
             .work = fmax(fmin((double)source->run, (double)added.job.limit), 1),
         };
+        job->managed = !job->barred || job->barred == COAST_WHY_OWN_CLOCK;
     }
     return 0;
 }

@@ -1,15 +1,16 @@
 # shellcheck shell=bash disable=SC2154
-# Makes the matrix's slurm.conf and coast.conf files in $out, from the measurements in $data.
+# Makes the matrix's slurm.conf and coast.conf files, from the measurements in $data.
 
 DATA_FILES=(traces/KTH-SP2-1996-2.1-cln.swf traces/HPC2N-sample.swf traces/ubhpc-week.psv
     slurmconf/ubhpc-sim217.conf power/taurus-nas-ep.csv power/xeon-e5-2695v2.csv
-    power/ramos-ipmi-freq-sweep.csv)
+    power/ramos-ipmi-freq-sweep.csv traces/ALCF-Theta-2023.swf)
 
 trace_path() {
     case $1 in
     kth) echo "$data/${DATA_FILES[0]}" ;;
     hpc2n) echo "$data/${DATA_FILES[1]}" ;;
     ubhpc) echo "$data/${DATA_FILES[2]}" ;;
+    theta) echo "$data/${DATA_FILES[7]}" ;;
     esac
 }
 
@@ -26,7 +27,14 @@ measured_sensitivities() {
                 b = slope / top / ((sy[p] - slope * sx[p]) / n[p] + slope / top)
                 printf "%.2f\n", (b < 0 ? 0 : b > 1 ? 1 : b)
             }
-        }' "$data/power/ramos-ipmi-freq-sweep.csv" | sort -n | paste -sd,
+        }' "$data/power/ramos-ipmi-freq-sweep.csv" | sort -n
+}
+
+# sensitivities VARIANT: cpu-bound leaves out the three memory-bound programs.
+sensitivities() {
+    local first=1
+    [[ $1 != cpu-bound ]] || first=4
+    measured_sensitivities | tail -n +$first | paste -sd,
 }
 
 # sleep_figures IDLE_WATTS: those of Taurus, which idles at 95 W, in proportion.
@@ -61,7 +69,9 @@ xeon_model() {
                 substr(watts, 2), turbo / top, sleep }'
 }
 
+# slurm_conf TRACE IDLE
 slurm_conf() {
+    [[ $2 == on ]] || printf '%s\n' SuspendTime=600 SuspendProgram=/bin/true ResumeProgram=/bin/true
     if [[ $1 == ubhpc ]]; then
         cat "$data/slurmconf/ubhpc-sim217.conf"
         echo
@@ -78,32 +88,18 @@ node_names() {
         for (i = $3 + 0; i <= $4 + 0; i++) printf "%s%0" length($3) "d\n", $2, i }'
 }
 
-# coast_conf TRACE NODES. Mixed types alternate, so that the order of nodes favours neither.
+# coast_conf TRACE NODES VARIANT. Mixed types alternate, so that the order of nodes favours neither.
 coast_conf() {
-    local mean
-    mean=$(tr , '\n' <<<"$sensitivities" | awk '{ sum += $1 } END { printf "%.2f", sum / NR }')
-    slurm_conf "$1" | sed -n '/^PartitionName=DEFAULT/d; s/^\(PartitionName=[^ ]*\).*/\1/p' |
-        sed "s/\$/ Slack=12:00:00 Sensitivity=$mean/"
-    local names
-    names=$(slurm_conf "$1" | node_names)
+    local policy='Slack=12:00:00 OverMaxTime=UNLIMITED' mean names
+    mean=$(sensitivities "$3" | tr , '\n' | awk '{ sum += $1 } END { printf "%.2f", sum / NR }')
+    [[ $3 != slurm ]] || policy+=' Placement=Slurm'
+    slurm_conf "$1" on | sed -n '/^PartitionName=DEFAULT/d; s/^\(PartitionName=[^ ]*\).*/\1/p' |
+        sed "s/\$/ $policy Sensitivity=$mean/"
+    names=$(slurm_conf "$1" on | node_names)
     if [[ $2 == mixed ]]; then
         echo "NodeName=$(sed -n '1~2p' <<<"$names" | paste -sd,) $(taurus_model)"
         echo "NodeName=$(sed -n '2~2p' <<<"$names" | paste -sd,) $(xeon_model)"
     else
         echo "NodeName=$(paste -sd, <<<"$names") $("$2_model")"
     fi
-}
-
-write_sites() {
-    local trace nodes
-    for trace in kth hpc2n ubhpc; do
-        slurm_conf $trace >"$out/$trace-on.slurm.conf"
-        {
-            slurm_conf $trace
-            printf '%s\n' SuspendTime=600 SuspendProgram=/bin/true ResumeProgram=/bin/true
-        } >"$out/$trace-off.slurm.conf"
-        for nodes in taurus xeon mixed; do
-            coast_conf $trace $nodes >"$out/$trace-$nodes.coast.conf"
-        done
-    done
 }
