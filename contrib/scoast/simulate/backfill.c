@@ -70,16 +70,15 @@ static struct shape_memo *shape_memo(struct sim_stock *stock, int job)
 
 static int keep_reservation(struct sim_stock *stock, struct sim_reservation reservation)
 {
-    if (!coast_grow(&stock->reservations, (size_t)stock->reservation_count,
-                    sizeof *stock->reservations))
-        return -1;
-    stock->reservations[stock->reservation_count++] = reservation;
-    for (int i = 0; i < reservation.node_count; i++) {
-        if (!coast_grow(&stock->reserved_nodes, (size_t)stock->reserved_node_count,
-                        sizeof *stock->reserved_nodes))
+    size_t index = (size_t)stock->reservation_count, words = stock->backfill->calendar.empty.words;
+    if (stock->reservation_count == stock->most_reservations) {
+        if (!coast_grow(&stock->reservations, index, sizeof *stock->reservations) ||
+            !coast_grow(&stock->reserved_nodes, index, words * sizeof *stock->reserved_nodes))
             return -1;
-        stock->reserved_nodes[stock->reserved_node_count++] = stock->selector.picks[i].node;
+        stock->most_reservations++;
     }
+    stock->reservations[stock->reservation_count++] = reservation;
+    sim_calendar_picked(&stock->backfill->calendar, stock->reserved_nodes + index * words);
     return 0;
 }
 
@@ -89,13 +88,12 @@ static int reserve(struct sim_stock *stock, int job)
     if (memo->past_window)
         return 0;
     int64_t start, limit = stock->limits[job];
-    int count = sim_calendar_reserve(&stock->backfill->calendar, &stock->selector,
-                                     &stock->machine->workload->jobs[job].request, limit, &start);
-    memo->past_window = count == 0;
-    if (count == 0 || !stock->keep_reservations)
-        return 0;
-    return keep_reservation(stock, (struct sim_reservation){job, start, start + limit,
-                                                            stock->reserved_node_count, count});
+    int result = sim_calendar_reserve(&stock->backfill->calendar, &stock->selector,
+                                      &stock->machine->workload->jobs[job], limit, &start);
+    memo->past_window = result == 0;
+    if (result <= 0 || !stock->keep_reservations)
+        return result;
+    return keep_reservation(stock, (struct sim_reservation){job, start, start + limit});
 }
 
 /* Makes up to this many of the reservations that are owed. */
@@ -141,7 +139,7 @@ static void begin_pass(struct sim_stock *stock)
     struct sim_backfill *backfill = stock->backfill;
     stock->backfill_passes++;
     backfill->first_owed = backfill->owed_count = 0;
-    stock->reservation_count = stock->reserved_node_count = 0;
+    stock->reservation_count = 0;
     sim_calendar_reset(&backfill->calendar, stock->parameters.bf_window);
     sim_stock_list_open(stock);
 }

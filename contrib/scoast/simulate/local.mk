@@ -1,6 +1,7 @@
 libscoast_la_SOURCES += \
 	contrib/scoast/simulate/backfill.c contrib/scoast/simulate/backfill.h \
 	contrib/scoast/simulate/bound.c contrib/scoast/simulate/bound.h \
+	contrib/scoast/simulate/buckets.c contrib/scoast/simulate/buckets.h \
 	contrib/scoast/simulate/calendar.c contrib/scoast/simulate/calendar.h \
 	contrib/scoast/simulate/clock.c contrib/scoast/simulate/clock.h \
 	contrib/scoast/simulate/compare.c contrib/scoast/simulate/compare.h \

@@ -79,15 +79,15 @@ int sim_stock_init(struct sim_stock *stock, struct sim_machine *machine, struct 
         .limits = calloc(jobs, sizeof *stock->limits),
         .backfill_at = COAST_NEVER,
     };
-    stock->backfill = sim_backfill_create(machine, stock->order);
     if (!stock->order || !stock->open || !stock->levels || !stock->queue || !stock->limits ||
-        !stock->queued_in || !stock->backfill || sim_selector_init(&stock->selector, workload) < 0)
+        !stock->queued_in || sim_selector_init(&stock->selector, workload) < 0)
         return -1;
     for (int node = 0; node < workload->node_count; node++)
         stock->order[node] = node;
     qsort_r(stock->order, nodes, sizeof *stock->order,
             by_efficiency ? by_efficiency_first : by_site_weight, (void *)workload);
-    return 0;
+    stock->backfill = sim_backfill_create(machine, stock->order);
+    return stock->backfill ? 0 : -1;
 }
 
 void sim_stock_clear(struct sim_stock *stock)

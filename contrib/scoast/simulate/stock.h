@@ -23,7 +23,6 @@ struct sim_parameters {
 struct sim_reservation {
     int job;
     int64_t start, end;
-    int first_node, node_count; /* into reserved_nodes */
 };
 
 struct sim_stock {
@@ -47,8 +46,8 @@ struct sim_stock {
     int64_t backfill_at;    /* the next pass; COAST_NEVER while nothing has changed */
     bool keep_reservations; /* set it to get the last pass's in full, in the members below */
     struct sim_reservation *reservations;
-    int *reserved_nodes;
-    int reservation_count, reserved_node_count;
+    uint64_t *reserved_nodes; /* a set for each */
+    int reservation_count, most_reservations;
 };
 
 /* by_efficiency replaces the site's weights with each node's energy per unit of work. Returns 0, or

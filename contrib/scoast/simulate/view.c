@@ -275,13 +275,9 @@ static int copy_sets(struct sim_view *view, const struct sim_stock *stock)
         sets->bits = bits;
         sets->capacity = 2 * sets->count;
     }
-    for (int i = 0; i < stock->reservation_count; i++) {
-        const struct sim_reservation *reservation = &stock->reservations[i];
-        uint64_t *set = sets->bits + (size_t)(base->count + i) * sets->words;
-        memset(set, 0, sets->words * sizeof *set);
-        for (int k = 0; k < reservation->node_count; k++)
-            coast_set_add(set, stock->reserved_nodes[reservation->first_node + k]);
-    }
+    if (stock->reservation_count)
+        memcpy(sets->bits + (size_t)base->count * sets->words, stock->reserved_nodes,
+               (size_t)stock->reservation_count * sets->words * 8);
     view->holds_pass = stock->backfill_passes;
     return 0;
 }
