@@ -34,6 +34,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
                                          .count = base->sets.count,
                                          .capacity = base->sets.count,
                                          .bits = calloc(base->sets.count, base->sets.words * 8)};
+    snapshot->backfill_window = stock->parameters.bf_window;
     snapshot->usages = NULL;
     snapshot->holds = NULL;
     snapshot->nodes = calloc((size_t)base->node_count, sizeof *snapshot->nodes);
@@ -132,6 +133,7 @@ static bool add_usage(struct sim_view *view, const struct sim_share *share)
         .limit_end = view->machine->outcomes[share->job].limit_end,
         .expected_end = view->machine->outcomes[share->job].limit_end,
         .job = (uint64_t)share->job,
+        .priority = request->priority,
         .user = request->user,
         .array = request->array,
     };
