@@ -1,5 +1,8 @@
 #include "plugin/compat.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 int compat_select_nodes(job_record_t *job)
 {
 #ifdef HAVE_SLURM_NODE_SELECT_T
@@ -33,6 +36,88 @@ bitstr_t *compat_named_nodes(char *hostlist)
     if (status != SLURM_SUCCESS)
         FREE_NULL_BITMAP(nodes);
     return nodes;
+}
+
+bitstr_t *compat_excluded_nodes(const char *names)
+{
+#ifdef HAVE_SLURM_INTERFACES
+    __auto_type hosts = nodespec_to_hostlist(names, false, NULL);
+#else
+    __auto_type hosts = hostlist_create(names);
+#endif
+    bitstr_t *nodes = bit_alloc(node_record_count);
+    for (char *name; hosts && (name = hostlist_shift(hosts)); free(name)) {
+        const node_record_t *node = find_node_record2(name);
+        if (node)
+            bit_set(nodes, node->index);
+    }
+    FREE_NULL_HOSTLIST(hosts);
+    return nodes;
+}
+
+char *compat_uncounted_part(char **names)
+{
+#ifdef HAVE_SLURM_INTERFACES
+    char *first = *names, *comma = strrchr(first, ',');
+    if (!comma || (strchr(comma, ']') && !strchr(comma, '[')))
+        return NULL;
+    *comma = '\0';
+    *names = comma + 1;
+    return first;
+#else
+    (void)names;
+    return NULL;
+#endif
+}
+
+uint32_t compat_excluded_states(void)
+{
+    uint32_t flags = 0;
+#ifdef HAVE_SLURM_INTERFACES
+    char *names = xstrdup(slurm_conf.suspend_exc_states);
+    char *rest = names;
+    for (char *name; (name = strsep(&rest, ","));)
+        flags |= *name ? parse_node_state_flag(name) : 0;
+    xfree(names);
+#endif
+    return flags;
+}
+
+void compat_update_accounting(job_record_t *job)
+{
+#ifdef IS_JOB_IN_DB
+    if (IS_JOB_IN_DB(job))
+        jobacct_storage_g_job_start(acct_db_conn, job);
+#else
+    jobacct_storage_job_start_direct(acct_db_conn, job);
+#endif
+}
+
+bool compat_waits_for_limit(job_record_t *job)
+{
+#ifdef JSR_QOS_ASSOC
+    return job_state_reason_check(job->state_reason, JSR_QOS_ASSOC);
+#else
+    return !acct_policy_job_runnable_state(job);
+#endif
+}
+
+bool compat_spreads_load(void)
+{
+#ifdef HAVE_SLURM_SELECT_MEMORY
+    return slurm_conf.select_type_param & SELECT_LLN;
+#else
+    return slurm_conf.select_type_param & CR_LLN;
+#endif
+}
+
+bool compat_partition_is_exotic(const part_record_t *partition)
+{
+#ifdef PART_FLAG_EXCLUSIVE_TOPO
+    if ((partition->flags & PART_FLAG_EXCLUSIVE_TOPO) || partition->max_cpus_per_socket != INFINITE)
+        return true;
+#endif
+    return partition->max_cpus_per_node != INFINITE;
 }
 
 bool compat_schedules_memory(void)

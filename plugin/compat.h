@@ -31,10 +31,12 @@
 
 #ifdef HAVE_SLURM_INTERFACES
 #include <src/common/job_features.h>
+#include <src/interfaces/accounting_storage.h>
 #include <src/interfaces/gres.h>
 #include <src/interfaces/preempt.h>
 #else
 #include <src/common/gres.h>
+#include <src/common/slurm_accounting_storage.h>
 #include <src/slurmctld/preempt.h>
 #endif
 
@@ -70,6 +72,29 @@ bool compat_gres_fits(const job_record_t *job, const node_record_t *node);
 
 /* The nodes of a hostlist, for the caller to free; NULL if it does not parse. */
 bitstr_t *compat_named_nodes(char *hostlist);
+
+/* The nodes that a piece of SuspendExcNodes names, for the caller to free. Like Slurm, reads node
+ * sets from 23.02 on. Passes over unknown names in silence, as Slurm has complained of them. */
+bitstr_t *compat_excluded_nodes(const char *names);
+
+/* Of the names before a count in SuspendExcNodes: cuts off and returns those that the count does
+ * not apply to, or returns NULL. */
+char *compat_uncounted_part(char **names);
+
+/* The state flags of SuspendExcStates. */
+uint32_t compat_excluded_states(void);
+
+/* Sends a pending job's eligible time and reason, if accounting has heard of the job. */
+void compat_update_accounting(job_record_t *job);
+
+/* Whether the job's reason is a limit of a QOS or an association. */
+bool compat_waits_for_limit(job_record_t *job);
+
+/* Whether the select plugin takes the least loaded nodes. */
+bool compat_spreads_load(void);
+
+/* Whether the partition gives its jobs only a part of each node, or whole blocks of nodes. */
+bool compat_partition_is_exotic(const part_record_t *partition);
 
 /* Whether the select plugin counts memory. */
 bool compat_schedules_memory(void);

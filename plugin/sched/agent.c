@@ -3,6 +3,7 @@
  * one. pacing.h says when. */
 #include "plugin/sched/agent.h"
 
+#include "plugin/sched/hold/keeper.h"
 #include "plugin/sched/monotonic.h"
 #include "plugin/sched/pacing.h"
 #include "plugin/sched/settings.h"
@@ -12,7 +13,7 @@
 #include <string.h>
 
 #define POLL (100 * MILLISECOND)
-/* To renew leases before Slurm's first pass, and to put back the forecasts that each pass wipes. */
+/* To close gates before Slurm's first pass, and to put back the forecasts that each pass wipes. */
 #define QUICK_POLL (20 * MILLISECOND)
 #define FAILURE_REST (30 * SECOND)
 #define REMEMBER_PERIOD (60 * SECOND)
@@ -83,7 +84,7 @@ static void choose_conf(struct agent *agent)
     if (cycle->stand_down != before)
         agent->scanned = 0;
     if (cycle->conf && conf->mode == COAST_MODE_ON)
-        intake_open(cycle->intake, conf, cycle->sentinel != 0, cycle->exposed);
+        intake_open(cycle->intake, conf, cycle->jobs_waiting, cycle->exposed);
     else
         intake_replace(cycle->intake, conf, NULL);
 }
@@ -91,7 +92,7 @@ static void choose_conf(struct agent *agent)
 static bool forecasts_wiped(const struct cycle *cycle)
 {
     const job_record_t *job = cycle->sentinel ? find_job_record(cycle->sentinel) : NULL;
-    return job && IS_JOB_PENDING(job) && !job->state_desc;
+    return job && forecast_wiped(job);
 }
 
 /* Slurm's stamps are whole seconds, so a change in the second of the last look may be unseen. */
@@ -233,7 +234,7 @@ static void *run(void *context)
 
 struct agent *agent_start(struct intake *intake, bool beside)
 {
-    struct agent *agent = calloc(1, sizeof *agent);
+    struct agent *agent = keeper_start(intake) ? calloc(1, sizeof *agent) : NULL;
     if (!agent)
         return NULL;
     agent->beside = beside;

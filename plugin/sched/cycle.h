@@ -26,7 +26,8 @@ struct cycle {
     struct scene *scene;
     int64_t scan_start;
     double reference;  /* coast_power_reference */
-    uint32_t sentinel; /* a waiting job, to notice when stock Slurm wipes the forecasts */
+    bool jobs_waiting; /* for coast to start them */
+    uint32_t sentinel; /* one with a planned start, to notice when backfill wipes the forecasts */
     time_t rescan_at;  /* something is due that no change will announce; 0: nothing */
     int started;
     int64_t start_time; /* microseconds that the starts took */

@@ -1,8 +1,11 @@
 #include "plugin/sched/ledger.h"
 
+#include "plugin/sched/hold/comment.h"
+#include "plugin/sched/hold/stamp.h"
+
 #include <stdlib.h>
 
-struct entry *ledger_visit(struct ledger *ledger, const job_record_t *job)
+struct entry *ledger_visit(struct ledger *ledger, job_record_t *job)
 {
     struct entry *entry = coast_table_find(&ledger->entries, job->job_id);
     if (!entry)
@@ -10,9 +13,9 @@ struct entry *ledger_visit(struct ledger *ledger, const job_record_t *job)
     if (!entry)
         return NULL;
     entry->scan = ledger->scan;
-    uint64_t hash = coast_mix_text(0, job->admin_comment);
+    uint64_t hash = coast_mix_text(0, *comment_home(job));
     if (hash != entry->comment_hash) {
-        int found = coast_record_read(job->admin_comment, &entry->record);
+        int found = coast_record_read(*comment_home(job), &entry->record);
         entry->has_record = found == 1;
         entry->foreign_record = found < 0;
         entry->comment_hash = hash;
@@ -22,15 +25,16 @@ struct entry *ledger_visit(struct ledger *ledger, const job_record_t *job)
 
 bool ledger_store(struct entry *entry, job_record_t *job)
 {
-    char *comment = coast_record_write(job->admin_comment, &entry->record);
+    char *comment = coast_record_write(*comment_home(job), &entry->record);
     if (!comment)
         return false;
-    xfree(job->admin_comment);
-    job->admin_comment = xstrdup(comment);
+    char **home = comment_home(job);
+    xfree(*home);
+    *home = xstrdup(comment);
     entry->comment_hash = coast_mix_text(0, comment);
     entry->has_record = true;
     free(comment);
-    last_job_update = time(NULL);
+    stamp_jobs();
     return true;
 }
 
@@ -39,8 +43,7 @@ static bool is_gone(void *record, void *context)
     struct entry *entry = record;
     if (entry->scan == ((const struct ledger *)context)->scan)
         return false;
-    xfree(entry->forecast_nodes);
-    FREE_NULL_BITMAP(entry->aging_tasks);
+    forecast_clear(&entry->forecast);
     return true;
 }
 

@@ -4,6 +4,7 @@
 #define COAST_SCHED_LEDGER_H
 
 #include "plugin/compat.h"
+#include "plugin/sched/hold/forecast.h"
 #include "solver/record/record.h"
 #include "solver/common/table.h"
 
@@ -19,13 +20,10 @@ struct entry {
     uint64_t request_key;   /* of what the job asked for at the last scan; 0: cannot start */
     uint64_t kind;          /* for the history, taken while the job ran */
     double pace;            /* likewise: seconds per second of work */
-    time_t lease;           /* the begin time that we last saw or wrote */
-    bitstr_t *aging_tasks;  /* of an array: those that Slurm counted as aging at the last scan */
     unsigned screened_from; /* cycle.rounds + 1 when stock's new job was first held; 0: it is not */
     time_t stock_since;     /* when it became stock Slurm's to start */
-    time_t forecast_start;
-    uint64_t forecast_hash;
-    char *forecast_nodes; /* xmalloc'd */
+    struct forecast forecast;
+    bool copied; /* its record, to the database */
 };
 
 struct ledger {
@@ -35,7 +33,7 @@ struct ledger {
 };
 
 /* The job's entry, with its record up to date; NULL if memory ran out. */
-struct entry *ledger_visit(struct ledger *ledger, const job_record_t *job);
+struct entry *ledger_visit(struct ledger *ledger, job_record_t *job);
 
 /* Writes entry->record into the job. Returns false, with the job unchanged, if memory ran out. */
 bool ledger_store(struct entry *entry, job_record_t *job);

@@ -1,21 +1,26 @@
 /* The last step of a cycle. The locks were let go while the plan was made, so each job is found
  * again and must still be asking for the same. Starts go first, as they cannot wait. */
-#include "plugin/sched/hold/admit.h"
+#include "plugin/sched/act/brakes.h"
+#include "plugin/sched/act/start.h"
+#include "plugin/sched/hold/gate.h"
+#include "plugin/sched/hold/hand_back.h"
+#include "plugin/sched/hold/stamp.h"
 #include "plugin/sched/monotonic.h"
-#include "plugin/sched/clock/hurry.h"
-#include "plugin/sched/hold/lease.h"
-#include "plugin/sched/act/observe.h"
+#include "plugin/sched/read/job.h"
 #include "plugin/sched/read/prefetch.h"
 #include "plugin/sched/read/request.h"
-#include "plugin/sched/act/start.h"
+
+#include <stdio.h>
+#include <string.h>
 
 /* After this long a plan is stale, and the remaining starts wait for the next. */
 #define START_BUDGET (2 * SECOND)
 
-/* Records are slow to write and swell every squeue, so only the head of the queue has nodes and
- * frequency in its forecast. The rest get a start time. */
+/* Records are slow to write and swell every squeue, so only the head of the queue has nodes in its
+ * forecast and a reason in its record. The rest get a start time and squeue's reason. */
 enum {
-    FULL_FORECASTS = 1000
+    FULL_FORECASTS = 1000,
+    KNOWN_PREEMPTORS = 32,
 };
 
 struct target {
@@ -30,8 +35,8 @@ static bool find_waiting(struct cycle *cycle, int index, struct target *target)
         return false;
     struct entry *entry = ledger_visit(&cycle->ledger, job);
     *target = (struct target){job, entry};
-    return entry && entry_is(entry, COAST_RECORD_WAITING) &&
-           job->details->begin_time == entry->lease &&
+    return entry && entry_is(entry, COAST_RECORD_WAITING) && gate_is_closed(job) &&
+           job->details->begin_time <= time(NULL) &&
            entry->request_key == request_key(job, shapes_key(job));
 }
 
@@ -39,19 +44,24 @@ static bool start_all(struct cycle *cycle)
 {
     const struct coast_plan *plan = &cycle->scene->plan;
     int64_t begun = clock_now(), end = begun + START_BUDGET;
+    struct brakes brakes = {0};
+    bool locked = true;
     for (int i = 0; i < plan->decision_count; i++) {
         if (plan->decisions[i].action != COAST_START)
             continue;
-        if (!locks_breathe(&cycle->locks))
-            return false;
+        locked = locks_breathe(&cycle->locks);
+        if (!locked)
+            break;
         struct target target;
-        if (clock_now() < end && find_waiting(cycle, i, &target))
+        if (clock_now() < end && find_waiting(cycle, i, &target) &&
+            !brakes_hold(&brakes, target.job, cycle->started))
             start_job(cycle, i, target.entry, target.job);
         else
             cycle->unfinished = true;
     }
+    brakes_clear(&brakes);
     cycle->start_time = clock_now() - begun;
-    return true;
+    return locked;
 }
 
 /* Whether jobs of one partition and QOS could preempt, as last worked out. */
@@ -61,12 +71,12 @@ struct preemptor {
 };
 
 /* Stock Slurm would start such a job at once, so it must not wait for us. */
-static bool could_preempt(job_record_t *job, struct preemptor *known, size_t count)
+static bool could_preempt(job_record_t *job, struct preemptor known[KNOWN_PREEMPTORS])
 {
     if (!slurm_preemption_enabled())
         return false;
     uint64_t key = coast_mix(coast_mix_text(0, job->partition), job->qos_id) | 1;
-    struct preemptor *slot = &known[(key >> 8) % count];
+    struct preemptor *slot = &known[(key >> 8) % KNOWN_PREEMPTORS];
     if (slot->key != key) {
         __auto_type victims = slurm_find_preemptable_jobs(job);
         *slot = (struct preemptor){key, victims && list_count(victims) > 0};
@@ -88,33 +98,68 @@ static bool counts_on_free_node(const struct scene *scene, int index)
 
 static uint64_t forecast_hash(const struct coast_plan *plan, const struct coast_decision *decision)
 {
-    uint64_t hash = coast_mix(decision->khz, decision->reason);
+    uint64_t hash = coast_mix(0, decision->reason);
     for (int i = 0; i < decision->placement_count; i++)
         hash = coast_mix(hash, (uint64_t)plan->placements[decision->first_placement + i].node);
     return hash | 1;
 }
 
-static void forecast(const struct scene *scene, int index, const struct target *target, int *budget)
+/* Returns whether the record changed. */
+static bool note_reason(const struct scene *scene, int index, struct coast_record *record)
+{
+    enum coast_reason reason = scene->plan.decisions[index].reason;
+    const struct coast_job *job = &scene->snapshot.jobs[index];
+    bool late = reason == COAST_REASON_POWER_CAP && job->limit != COAST_NEVER &&
+                scene->snapshot.now + job->limit > job->deadline;
+    bool changed =
+        (late && !record->late_by_cap) || strcmp(record->reason, coast_reason_name(reason)) != 0;
+    record->late_by_cap |= late;
+    snprintf(record->reason, sizeof record->reason, "%s", coast_reason_name(reason));
+    return changed;
+}
+
+static void keep_waiting(struct cycle *cycle, int index, const struct target *target, int *budget)
+{
+    const struct scene *scene = cycle->scene;
+    const struct coast_decision *decision = &scene->plan.decisions[index];
+    struct forecast *forecast = &target->entry->forecast;
+    uint64_t hash = forecast_hash(&scene->plan, decision);
+    if (forecast->start != decision->start)
+        stamp_jobs();
+    if (hash != forecast->hash)
+        forecast_clear(forecast);
+    forecast->start = decision->start;
+    forecast->reason = decision->reason;
+    bool in_full = (*budget)-- > 0;
+    if (in_full && !forecast->hash) {
+        forecast->hash = hash;
+        bitstr_t *nodes = start_nodes(scene, index);
+        forecast->nodes = decision->placement_count ? bitmap2node_name(nodes) : NULL;
+        FREE_NULL_BITMAP(nodes);
+    }
+    if (in_full && note_reason(scene, index, &target->entry->record))
+        ledger_store(target->entry, target->job);
+    forecast_publish(forecast, target->job);
+    if (forecast->start)
+        cycle->sentinel = target->job->job_id;
+}
+
+/* Why stock Slurm would serve a job that does not start now better, or NULL. */
+static const char *cause_to_hand_back(const struct scene *scene, int index, job_record_t *job,
+                                      struct preemptor known[KNOWN_PREEMPTORS])
 {
     const struct coast_decision *decision = &scene->plan.decisions[index];
-    struct entry *entry = target->entry;
-    uint64_t hash = forecast_hash(&scene->plan, decision);
-    if (entry->forecast_start != decision->start)
-        last_job_update = time(NULL);
-    entry->forecast_start = decision->start;
-    if (hash != entry->forecast_hash) {
-        xfree(entry->forecast_nodes);
-        entry->forecast_hash = 0;
-    }
-    if ((*budget)-- > 0 && !entry->forecast_hash) {
-        entry->forecast_hash = hash;
-        bitstr_t *nodes = start_nodes(scene, index);
-        entry->forecast_nodes = decision->placement_count ? bitmap2node_name(nodes) : NULL;
-        FREE_NULL_BITMAP(nodes);
-        start_describe(scene, index, &entry->record);
-        ledger_store(entry, target->job);
-    }
-    lease_publish(entry, target->job);
+    if (decision->reason == COAST_REASON_POWER_CAP)
+        return NULL;
+    bool kept = scene->snapshot.keep_queue && decision->reason == COAST_REASON_OVERLOAD &&
+                !job_own_deadline(job);
+    if (decision->action == COAST_HAND_BACK && !kept)
+        return coast_reason_name(decision->reason);
+    if (could_preempt(job, known))
+        return "preemptor";
+    if (job_own_deadline(job) && counts_on_free_node(scene, index))
+        return coast_reason_name(COAST_REASON_OVERLOAD);
+    return NULL;
 }
 
 /* An array's tasks lie side by side and share one record, which goes by the task that starts first.
@@ -155,7 +200,7 @@ static int prefetch_from(const struct cycle *cycle, int first)
 static bool settle_rest(struct cycle *cycle)
 {
     const struct scene *scene = cycle->scene;
-    struct preemptor known[32] = {0};
+    struct preemptor known[KNOWN_PREEMPTORS] = {0};
     int budget = FULL_FORECASTS, prefetched = 0;
     bool exposed = false;
     for (int i = 0; i < scene->plan.decision_count;) {
@@ -168,17 +213,11 @@ static bool settle_rest(struct cycle *cycle)
         struct target target;
         if (best < 0 || !find_waiting(cycle, best, &target))
             continue;
-        const struct coast_decision *decision = &scene->plan.decisions[best];
-        if (decision->action == COAST_HAND_BACK)
-            lease_hand_back(&cycle->ledger, target.entry, target.job,
-                            coast_reason_name(decision->reason));
-        else if (could_preempt(target.job, known, sizeof known / sizeof *known))
-            lease_hand_back(&cycle->ledger, target.entry, target.job, "preemptor");
-        else if (job_own_deadline(target.job) && counts_on_free_node(scene, best))
-            lease_hand_back(&cycle->ledger, target.entry, target.job,
-                            coast_reason_name(COAST_REASON_OVERLOAD));
+        const char *cause = cause_to_hand_back(scene, best, target.job, known);
+        if (cause)
+            hand_back(cycle, target.entry, target.job, cause);
         else
-            forecast(scene, best, &target, &budget);
+            keep_waiting(cycle, best, &target, &budget);
         exposed = exposed || (entry_is(target.entry, COAST_RECORD_WAITING) &&
                               counts_on_free_node(scene, best));
     }
@@ -190,13 +229,10 @@ static bool settle_rest(struct cycle *cycle)
 
 void cycle_apply(struct cycle *cycle)
 {
-    bool observing = cycle_observes(cycle);
     cycle->started = 0;
     cycle->start_time = 0;
     cycle->unfinished = false;
-    if (locks_resume(&cycle->locks, observing ? LOCK_TO_TEND : LOCK_TO_START) &&
-        (observing ? observe_record_all(cycle)
-                   : start_all(cycle) && hurry_all(cycle) && settle_rest(cycle)))
+    if (locks_resume(&cycle->locks, LOCK_TO_START) && start_all(cycle) && settle_rest(cycle))
         locks_release(&cycle->locks);
     else
         cycle->unfinished = true;

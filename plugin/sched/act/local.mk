@@ -1,5 +1,7 @@
 sched_coast_la_SOURCES += \
 	plugin/sched/act/apply.c \
+	plugin/sched/act/brakes.c \
+	plugin/sched/act/brakes.h \
 	plugin/sched/act/observe.c \
 	plugin/sched/act/observe.h \
 	plugin/sched/act/start.c \

@@ -13,7 +13,7 @@ bool observe_queued(struct cycle *cycle, job_record_t *job, const struct coast_p
     if (!shape || !shape->usable)
         return false;
     time_t eligible = job->details->begin_time ? job->details->begin_time : now;
-    request_add_tasks(cycle, job, policy, shape, eligible, request_deadline(job, policy, eligible));
+    request_add_tasks(cycle, job, policy, shape, &(struct coast_record){.eligible = eligible});
     return true;
 }
 

@@ -2,7 +2,8 @@
 
 #include "plugin/sched/hold/admit.h"
 #include "plugin/sched/clock/caps.h"
-#include "plugin/sched/hold/lease.h"
+#include "plugin/sched/hold/gate.h"
+#include "plugin/sched/hold/hand_back.h"
 #include "plugin/sched/read/request.h"
 #include "plugin/sched/read/running.h"
 
@@ -159,7 +160,7 @@ static int allocate_in_partition(const struct attempt *attempt)
 /* The tests that Slurm's main scheduler makes before it selects nodes. */
 static int clear_to_start(job_record_t *job, time_t now)
 {
-    if (!job_independent(job) || job_is_completing(NULL))
+    if (!job_independent(job))
         return ESLURM_DEPENDENCY;
     if (!caps_still_entitled(job))
         return ESLURM_INVALID_QOS;
@@ -203,6 +204,7 @@ static void launch(struct cycle *cycle, int index, struct coast_record record,
     if (!IS_JOB_CONFIGURING(job))
         launch_job(job);
     cycle->started++;
+    last_job_update = time(NULL);
     for (int i = 0; i < decision->placement_count; i++) {
         const struct coast_placement *place =
             &cycle->scene->plan.placements[decision->first_placement + i];
@@ -226,7 +228,7 @@ static void refused(struct cycle *cycle, struct entry *entry, job_record_t *job,
         job->state_reason = WAIT_NO_REASON;
         xfree(job->state_desc);
     }
-    lease_hand_back(&cycle->ledger, entry, job,
+    hand_back(cycle, entry, job,
                     status == ESLURM_ACCOUNTING_POLICY  ? "limits"
                     : status == ESLURM_INVALID_LICENSES ? "licences"
                                                         : "refused");
@@ -254,17 +256,13 @@ void start_job(struct cycle *cycle, int index, struct entry *entry, job_record_t
         .minutes = decision->slowed ? (uint32_t)(decision->limit / 60) : job_minutes(job),
         .discount = decision->slowed ? 1 / clocks_of(cycle->scene, decision).worst_slowdown : 1};
     uint32_t id = job->job_id;
-    time_t lease = entry->lease;
-    lease_lift(entry, job, time(NULL));
+    gate_open(job);
     int status = try_start(cycle, decision, &attempt);
     FREE_NULL_BITMAP(attempt.nodes);
 
     job_record_t *left = find_job_record(id);
-    if (left && IS_JOB_PENDING(left)) {
-        lease_hold(entry, left, lease);
-        if (status == SLURM_SUCCESS)
-            lease_publish(entry, left);
-    }
+    if (left && IS_JOB_PENDING(left))
+        gate_close(left);
     if (status == SLURM_SUCCESS) {
         entry->failures = 0;
         launch(cycle, index, entry->record, &attempt);

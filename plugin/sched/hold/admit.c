@@ -1,6 +1,8 @@
 #include "plugin/sched/hold/admit.h"
 
+#include "plugin/sched/hold/gate.h"
 #include "plugin/sched/read/options.h"
+#include "plugin/sched/read/site_rules.h"
 
 #include <math.h>
 
@@ -11,8 +13,8 @@ static bool may_share_cores(const job_record_t *job, const part_record_t *partit
     return depth > 1 && ((partition->max_share & SHARED_FORCE) || job->details->share_res == 1);
 }
 
-/* Requests whose meaning rests on Slurm's own choice of nodes. */
-static bool needs_stock_selection(const job_record_t *job)
+/* Requests that the planner cannot express, or whose order against others only Slurm knows. */
+static bool needs_stock_scheduling(const job_record_t *job)
 {
     const job_details_t *details = job->details;
     bool node_range =
@@ -20,10 +22,32 @@ static bool needs_stock_selection(const job_record_t *job)
     return node_range || details->min_nodes == 0 || details->contiguous || job->req_switch ||
            details->whole_node > WHOLE_NODE_REQUIRED || details->expanding_jobid || job->reboot ||
            (details->task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY ||
-           (job->bit_flags & SPREAD_JOB) || job->resv_list || job->burst_buffer ||
-           (job->resv_ptr &&
-            (job->resv_ptr->flags & (RESERVE_FLAG_FLEX | RESERVE_FLAG_ANY_NODES))) ||
-           compat_job_is_exotic(job);
+           (job->bit_flags & SPREAD_JOB) || job->burst_buffer ||
+           (job->warn_flags & KILL_JOB_RESV) ||
+           (job->mcs_label && site_rules()->separates_labels) || compat_job_is_exotic(job);
+}
+
+static bool partitions_need_stock(const job_record_t *job, const struct partitions *partitions)
+{
+    for (int i = 0; i < partitions->count; i++) {
+        const part_record_t *partition = partitions->at[i];
+        if (may_share_cores(job, partition) || (partition->flags & PART_FLAG_EXCLUSIVE_USER) ||
+            compat_partition_is_exotic(partition) ||
+            job_is_exclusive(job, partition) != job_is_exclusive(job, partitions->at[0]))
+            return true;
+    }
+    return false;
+}
+
+bool admit_slurm_chooses_nodes(const job_record_t *job)
+{
+    const struct site_rules *rules = site_rules();
+    struct partitions partitions = job_partitions(job);
+    for (int i = 0; i < partitions.count; i++)
+        if (partitions.at[i]->flags & PART_FLAG_LLN)
+            return true;
+    return rules->spreads_load || rules->packs_blocks ||
+           (rules->keeps_locality && job_most_nodes(job) > 1);
 }
 
 static int64_t earlier(int64_t a, int64_t b)
@@ -36,27 +60,33 @@ static void tighten(struct coast_policy *policy, const struct coast_policy *othe
     policy->window = earlier(policy->window, other->window);
     policy->slack = earlier(policy->slack, other->slack);
     policy->finish_by = earlier(policy->finish_by, other->finish_by);
+    policy->max_wait = earlier(policy->max_wait, other->max_wait);
+    policy->over_max_time = earlier(policy->over_max_time, other->over_max_time);
     policy->max_slowdown = fmin(policy->max_slowdown, other->max_slowdown);
     policy->sensitivity = fmax(policy->sensitivity, other->sensitivity);
+    policy->slurm_places |= other->slurm_places;
 }
 
-static const char *admit_partitions(const struct coast_conf *conf, const job_record_t *job,
-                                    struct coast_policy *policy)
+static bool is_plain_batch(const job_record_t *job)
 {
-    struct partitions partitions = job_partitions(job);
-    for (int i = 0; i < partitions.count; i++) {
-        const part_record_t *partition = partitions.at[i];
-        const struct coast_partition *listed = coast_conf_partition(conf, partition->name);
+    return job->batch_flag && !job->het_job_id && !job->fed_details && !job->details->crontab_entry;
+}
+
+/* Returns false unless coast.conf lists all the partitions. */
+static bool read_policy(const struct coast_conf *conf, const struct partitions *partitions,
+                        const struct job_options *options, struct coast_policy *policy)
+{
+    for (int i = 0; i < partitions->count; i++) {
+        const struct coast_partition *listed = coast_conf_partition(conf, partitions->at[i]->name);
         if (!listed)
-            return "unlisted_partition";
-        if (may_share_cores(job, partition) || (partition->flags & PART_FLAG_EXCLUSIVE_USER) ||
-            job_is_exclusive(job, partition) != job_is_exclusive(job, partitions.at[0]))
-            return "unsupported";
+            return false;
         if (i == 0)
             *policy = listed->policy;
         tighten(policy, &listed->policy);
     }
-    return partitions.count ? NULL : "unlisted_partition";
+    if (options->sensitivity >= 0)
+        policy->sensitivity = options->sensitivity;
+    return partitions->count > 0;
 }
 
 const char *admit(const struct coast_conf *conf, const job_record_t *job,
@@ -64,19 +94,40 @@ const char *admit(const struct coast_conf *conf, const job_record_t *job,
 {
     if (!conf)
         return "disabled";
-    if (!job->batch_flag || job->het_job_id || job->fed_details || job->details->crontab_entry)
+    if (!is_plain_batch(job))
         return "unsupported";
-    const char *refusal = admit_partitions(conf, job, policy);
-    if (refusal)
-        return refusal;
+    struct partitions partitions = job_partitions(job);
     struct job_options options = job_options_read(job->spank_job_env, job->spank_job_env_size);
+    if (!read_policy(conf, &partitions, &options, policy))
+        return "unlisted_partition";
     if (options.off)
         return "opted_out";
-    if (options.sensitivity >= 0)
-        policy->sensitivity = options.sensitivity;
+    if (policy->slurm_places)
+        return "slurm_places";
     if (job_minutes(job) == INFINITE || job_minutes(job) == 0)
         return "no_limit";
-    return needs_stock_selection(job) ? "unsupported" : NULL;
+    if (job->license_list)
+        return "licences";
+    if (!gate_fits(job) || partitions_need_stock(job, &partitions) || needs_stock_scheduling(job))
+        return "unsupported";
+    return admit_slurm_chooses_nodes(job) ? "slurm_places" : NULL;
+}
+
+enum coast_why admit_clock(const struct coast_conf *conf, const job_record_t *job,
+                           struct coast_policy *policy)
+{
+    struct partitions partitions = job_partitions(job);
+    struct job_options options = job_options_read(job->spank_job_env, job->spank_job_env_size);
+    if (!conf || !is_plain_batch(job) || !read_policy(conf, &partitions, &options, policy))
+        return COAST_WHY_UNMANAGED;
+    if (options.off)
+        return COAST_WHY_OPTED_OUT;
+    if (job_has_own_clock(job))
+        return COAST_WHY_OWN_CLOCK;
+    for (int i = 0; i < partitions.count; i++)
+        if (may_share_cores(job, partitions.at[i]))
+            return COAST_WHY_NO_MODEL;
+    return COAST_WHY_EFFICIENT;
 }
 
 bool admit_is_attracted(job_record_t *job)
@@ -91,58 +142,6 @@ bool admit_is_attracted(job_record_t *job)
     bool attracted = list_count(request.job_queue) > 0;
     FREE_NULL_LIST(request.job_queue);
     return attracted;
-}
-
-static bool is_held(const job_record_t *job)
-{
-    switch (job->state_reason) {
-    case FAIL_ACCOUNT:
-    case FAIL_QOS:
-    case WAIT_DEP_INVALID:
-    case WAIT_HELD:
-    case WAIT_HELD_USER:
-    case WAIT_MAX_REQUEUE:
-    case WAIT_RESV_DELETED:
-        return true;
-    default:
-        return job->priority == 0;
-    }
-}
-
-static bool is_dependent(job_record_t *job, bool retest)
-{
-    if (!job->details->depend_list || list_count(job->details->depend_list) == 0)
-        return false;
-    return retest ? test_job_dependency(job, NULL) != NO_DEPEND : job->bit_flags & JOB_DEPENDENT;
-}
-
-static bool has_open_partition(const job_record_t *job)
-{
-    struct partitions partitions = job_partitions(job);
-    for (int i = 0; i < partitions.count; i++)
-        if (partitions.at[i]->state_up & PARTITION_SCHED)
-            return true;
-    return false;
-}
-
-/* The lease hides these two reasons from stock Slurm, so they are set here. */
-static enum readiness pause_for(job_record_t *job, uint32_t reason)
-{
-    job->state_reason = reason;
-    xfree(job->state_desc);
-    return JOB_PAUSED;
-}
-
-enum readiness admit_readiness(job_record_t *job, time_t begin, time_t now, bool retest)
-{
-    if (is_held(job) || is_dependent(job, retest) || begin > now)
-        return JOB_NOT_YET;
-    if (job->resv_name && (!job->resv_ptr || job->resv_ptr->start_time > now))
-        return pause_for(job, WAIT_RESERVATION);
-    if (!has_open_partition(job))
-        return pause_for(job, WAIT_PART_DOWN);
-    bool cleaning = job->details->prolog_running || (job->step_list && list_count(job->step_list));
-    return cleaning || !job_array_start_test(job) ? JOB_PAUSED : JOB_READY;
 }
 
 uint32_t admit_tasks(job_record_t *job, uint32_t *waves)

@@ -1,26 +1,25 @@
-/* Which jobs coast manages, and whether Slurm's rules let one start yet. */
+/* Which jobs coast places, and whose clocks it controls. Needs the job write lock. */
 #ifndef COAST_SCHED_ADMIT_H
 #define COAST_SCHED_ADMIT_H
 
 #include "plugin/sched/read/job.h"
+#include "solver/clock/account.h"
 
-/* Returns NULL and fills policy if coast manages the job, else a word for why it does not. A job
- * with several partitions is managed if all are, under the strictest of their settings. */
+/* Returns NULL and fills policy if coast places the job, else a word for why it does not. A job
+ * with several partitions is placed if all allow it, under the strictest of their settings. */
 const char *admit(const struct coast_conf *conf, const job_record_t *job,
                   struct coast_policy *policy);
 
+/* COAST_WHY_EFFICIENT if coast may control the job's clock, whoever places it; else why not. Fills
+ * policy unless that is COAST_WHY_UNMANAGED. The site's limits are not looked at. */
+enum coast_why admit_clock(const struct coast_conf *conf, const job_record_t *job,
+                           struct coast_policy *policy);
+
+/* Whether the site has told Slurm how to choose the job's nodes: by topology, or least loaded. */
+bool admit_slurm_chooses_nodes(const job_record_t *job);
+
 /* Whether a magnetic reservation would draw the job in, which only stock Slurm can do. */
 bool admit_is_attracted(job_record_t *job);
-
-enum readiness {
-    JOB_READY,
-    JOB_NOT_YET, /* held, dependent or before its begin time: it does not age */
-    JOB_PAUSED,  /* throttled, or its partition or reservation is not open: it ages */
-};
-
-/* begin is the user's begin time. Testing dependencies anew can be slow, so retest says whether to,
- * or to go by stock Slurm's last test. */
-enum readiness admit_readiness(job_record_t *job, time_t begin, time_t now, bool retest);
 
 /* How many of the record's tasks could start now, and in how many waves all would run. */
 uint32_t admit_tasks(job_record_t *job, uint32_t *waves);

@@ -1,12 +1,10 @@
 #include "plugin/sched/hold/intake.h"
 
+#include "plugin/sched/hold/comment.h"
+#include "plugin/sched/hold/gate.h"
 #include "plugin/sched/monotonic.h"
-#include "plugin/sched/hold/lease.h"
 #include "plugin/sched/read/options.h"
 #include "solver/config/syntax.h"
-
-#include <stdlib.h>
-#include <string.h>
 
 #define OPEN_FOR (15 * SECOND)
 
@@ -35,12 +33,27 @@ static void note_arrival(struct intake *intake)
         intake->news.burst_first = intake->news.burst_last;
 }
 
-static bool lists_partition(const struct coast_conf *conf, const char *partitions)
+/* Who starts the jobs of the request's partitions. */
+struct placers {
+    bool coast;
+    bool slurm_alone; /* Placement=Slurm, which promises stock's own order */
+};
+
+static struct placers placers_of(const struct coast_conf *conf, const job_desc_msg_t *request)
 {
+    const char *partitions = request->partition ? request->partition : default_part_name;
+    struct placers placers = {0};
     for (int i = 0; partitions && i < conf->partition_count; i++)
         if (coast_list_has(partitions, conf->partitions[i].name))
-            return true;
-    return false;
+            *(conf->partitions[i].policy.slurm_places ? &placers.slurm_alone : &placers.coast) =
+                true;
+    return placers;
+}
+
+/* Clients name their session when they submit, but not for --test-only. */
+static bool is_only_a_test(const job_desc_msg_t *request)
+{
+    return request->alloc_sid == NO_VAL;
 }
 
 static bool is_plain_batch(const job_desc_msg_t *request)
@@ -48,18 +61,17 @@ static bool is_plain_batch(const job_desc_msg_t *request)
     return request->script && request->het_job_offset == NO_VAL && !request->crontab_entry;
 }
 
-/* A first guess. The agent lifts the lease from a job that turns out not to be ours. */
-static bool looks_managed(const struct coast_conf *conf, const job_desc_msg_t *request)
+/* A first guess. The agent opens the gate of a job that turns out not to be ours. */
+static bool looks_managed(const job_desc_msg_t *request, struct placers placers)
 {
-    return is_plain_batch(request) &&
-           lists_partition(conf, request->partition ? request->partition : default_part_name) &&
+    return placers.coast && is_plain_batch(request) &&
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
 
 /* A lease would fail an --immediate request, and delays a person, so it is given sparingly. */
 static bool could_overtake(const struct intake *intake, const job_desc_msg_t *request)
 {
-    if (!request->priority || request->dependency)
+    if (request->dependency)
         return false;
     if (!request->script)
         return intake->exposed && !request->immediate && request->het_job_offset == NO_VAL;
@@ -77,12 +89,13 @@ static uint32_t requested_minutes(const job_desc_msg_t *request)
 
 static void lease(struct intake *intake, job_desc_msg_t *request, time_t now)
 {
-    time_t end = now + LEASE_SECONDS;
+    time_t end = now + GATE_SECONDS;
     if (request->deadline && request->deadline != NO_VAL) {
         uint32_t minutes = requested_minutes(request);
         if (minutes == NO_VAL || minutes == INFINITE)
             return;
-        end = lease_end(now, request->deadline - (time_t)minutes * 60);
+        time_t latest = request->deadline - (time_t)minutes * 60 - GATE_MARGIN;
+        end = latest < end ? latest : end;
     }
     while (end >= now + SHORTEST_LEASE && mark(intake, end)->user)
         end--;
@@ -90,6 +103,8 @@ static void lease(struct intake *intake, job_desc_msg_t *request, time_t now)
         return;
     mark(intake, end)->lease = true;
     request->begin_time = end;
+    intake->leases++;
+    pthread_cond_broadcast(&intake->leased);
 }
 
 static void note_own_clock(job_desc_msg_t *request)
@@ -108,61 +123,36 @@ void intake_submitted(struct intake *intake, job_desc_msg_t *request)
 {
     time_t now = time(NULL);
     pthread_mutex_lock(&intake->mutex);
-    bool open = intake->conf && clock_now() < intake->open_until;
-    bool managed = open && looks_managed(intake->conf, request);
+    bool open = intake->conf && clock_now() < intake->open_until && !is_only_a_test(request);
+    struct placers placers = open ? placers_of(intake->conf, request) : (struct placers){0};
+    bool managed = looks_managed(request, placers);
     if (request->begin_time > now) {
         note_user_begin(intake, request->begin_time, now);
-    } else if (managed) {
-        lease(intake, request, now);
-        note_arrival(intake);
-    } else if (open && could_overtake(intake, request)) {
-        lease(intake, request, now);
+    } else if (open && !placers.slurm_alone && request->priority && !request->reservation) {
+        if (managed || could_overtake(intake, request))
+            lease(intake, request, now);
+        if (managed)
+            note_arrival(intake);
     }
     pthread_mutex_unlock(&intake->mutex);
-    if (managed)
+    if (managed || placers.slurm_alone)
         note_own_clock(request);
-}
-
-/* A site's tool that replaces AdminComment knows nothing of the record in it. Slurm applies one
- * request to each task of an array, so the last task's record must come out again. record may be
- * NULL. */
-static void carry_record(struct intake *intake, job_desc_msg_t *request,
-                         const struct coast_record *record)
-{
-    if (intake->unmerged && coast_mix_text(0, request->admin_comment) == intake->merged_hash) {
-        xfree(request->admin_comment);
-        request->admin_comment = xstrdup(intake->unmerged);
-    }
-    struct coast_record given;
-    if (!record || coast_record_read(request->admin_comment, &given) != 0)
-        return;
-    char *merged = coast_record_write(request->admin_comment, record);
-    if (merged) {
-        xfree(intake->unmerged);
-        intake->unmerged = request->admin_comment;
-        intake->merged_hash = coast_mix_text(0, merged);
-        request->admin_comment = xstrdup(merged);
-    }
-    free(merged);
 }
 
 void intake_modified(struct intake *intake, job_desc_msg_t *request, job_record_t *job)
 {
-    struct coast_record record;
-    bool has_record = coast_record_read(job->admin_comment, &record) == 1;
+    comment_carry(request, job);
+    if (!IS_JOB_PENDING(job) || !job->details)
+        return;
     time_t now = time(NULL);
+    /* The agent knows StartTime=now by the begin time that it moves, so it must move. */
+    if (gate_is_closed(job) && request->begin_time && request->begin_time <= now &&
+        job->details->begin_time == now)
+        request->begin_time = now + 1;
     pthread_mutex_lock(&intake->mutex);
-    if (request->admin_comment)
-        carry_record(intake, request, has_record ? &record : NULL);
-    if (IS_JOB_PENDING(job) && job->details) {
-        /* The agent knows the user's new begin time by its differing from the lease. */
-        if (has_record && record.state == COAST_RECORD_WAITING && request->begin_time &&
-            request->begin_time == job->details->begin_time && request->begin_time != record.begin)
-            request->begin_time++;
-        note_user_begin(intake, request->begin_time, now);
-        note_arrival(intake);
-        pthread_cond_broadcast(&intake->wake);
-    }
+    note_user_begin(intake, request->begin_time, now);
+    note_arrival(intake);
+    pthread_cond_broadcast(&intake->wake);
     pthread_mutex_unlock(&intake->mutex);
 }
 
@@ -212,6 +202,18 @@ struct intake_news intake_wait(struct intake *intake, int64_t wait)
     return news;
 }
 
+unsigned intake_wait_for_leases(struct intake *intake, int64_t wait)
+{
+    struct timespec until = clock_timeout(wait);
+    pthread_mutex_lock(&intake->mutex);
+    while (!intake->leases && pthread_cond_timedwait(&intake->leased, &intake->mutex, &until) == 0)
+        ;
+    unsigned leases = intake->leases;
+    intake->leases = 0;
+    pthread_mutex_unlock(&intake->mutex);
+    return leases;
+}
+
 void intake_end_burst(struct intake *intake)
 {
     pthread_mutex_lock(&intake->mutex);
@@ -233,13 +235,8 @@ bool intake_leased(struct intake *intake, const job_record_t *job)
     time_t begin = job->details->begin_time;
     time_t ahead = begin - job->details->submit_time;
     /* Slurm makes a job's arrival its begin time, and another job's lease may end just then. */
-    if (ahead < SHORTEST_LEASE - 1 || ahead > LEASE_SECONDS)
+    if (ahead < SHORTEST_LEASE - 1 || ahead > GATE_SECONDS || job->resv_list)
         return false;
     struct intake_mark used = read_mark(intake, begin);
     return used.lease && !used.user;
-}
-
-bool intake_asked(struct intake *intake, time_t begin)
-{
-    return read_mark(intake, begin).user;
 }

@@ -1,4 +1,4 @@
-/* Where submissions, on Slurm's RPC threads, meet the agent. A new job gets its first lease here,
+/* Where submissions, on Slurm's RPC threads, meet the agent. A new job gets its lease here,
  * before the main scheduler can start it. */
 #ifndef COAST_SCHED_INTAKE_H
 #define COAST_SCHED_INTAKE_H
@@ -25,19 +25,19 @@ struct intake_news {
 
 struct intake {
     pthread_mutex_t mutex;
-    pthread_cond_t wake;
+    pthread_cond_t wake, leased;
     const struct coast_conf *conf;
     int64_t open_until;
     bool jobs_waiting, exposed;
-    uint64_t merged_hash; /* of the last AdminComment that a record was carried into */
-    char *unmerged;       /* that comment as it was given */
+    unsigned leases; /* given since intake_wait_for_leases */
     struct intake_news news;
     struct intake_mark marks[INTAKE_MARKS];
 };
 
 #define INTAKE_INITIALIZER                                                                         \
     {                                                                                              \
-        .mutex = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER                       \
+        .mutex = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER,                      \
+        .leased = PTHREAD_COND_INITIALIZER                                                         \
     }
 
 /* For Slurm's threads. */
@@ -48,7 +48,7 @@ void intake_wake(struct intake *intake);
 
 /* Leases the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
  * collecting jobs. conf must live until it is replaced. While jobs are waiting, stock Slurm's new
- * batch jobs get a first lease too, so that the agent sees them before they start. While one is
+ * batch jobs get a lease too, so that the agent sees them before they start. While one is
  * exposed to losing a free node, so do srun and salloc. */
 void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting,
                  bool exposed);
@@ -60,13 +60,13 @@ void intake_replace(struct intake *intake, const struct coast_conf *old,
 /* Sleeps until woken, or for this many microseconds. */
 struct intake_news intake_wait(struct intake *intake, int64_t wait);
 
+/* Sleeps until a lease is given, or for this many microseconds. Returns how many were. */
+unsigned intake_wait_for_leases(struct intake *intake, int64_t wait);
+
 void intake_end_burst(struct intake *intake);
 
-/* Whether a job not seen before has its begin time from intake_submitted. In doubt it is the
+/* Whether the job has its begin time from intake_submitted. In doubt it is the
  * user's, which costs the job one lease of waiting. */
 bool intake_leased(struct intake *intake, const job_record_t *job);
-
-/* Whether a user has just asked for this begin time. */
-bool intake_asked(struct intake *intake, time_t begin);
 
 #endif

@@ -1,34 +1,14 @@
 #include "plugin/sched/hold/pending.h"
 
-#include "plugin/sched/hold/admit.h"
-#include "plugin/sched/hold/lease.h"
-#include "plugin/sched/act/observe.h"
 #include "plugin/sched/clock/requeue.h"
+#include "plugin/sched/hold/admit.h"
+#include "plugin/sched/hold/comment.h"
+#include "plugin/sched/hold/gate.h"
+#include "plugin/sched/hold/hand_back.h"
+#include "plugin/sched/hold/lease.h"
 #include "plugin/sched/hold/screen.h"
-#include "plugin/sched/read/stock.h"
 #include "plugin/sched/hold/waiting.h"
-
-/* Works out the begin time that the job would have without us. */
-static void read_begin_time(struct visit *visit)
-{
-    struct entry *entry = visit->entry;
-    time_t begin = visit->job->details->begin_time;
-    bool waiting = entry_is(entry, COAST_RECORD_WAITING);
-    struct intake *intake = visit->cycle->intake;
-    visit->just_submitted = entry->known ? entry->screened_from && begin == entry->lease
-                                         : !entry->has_record && intake_leased(intake, visit->job);
-    /* Unknown but waiting: the controller restarted, or Slurm split a task off an array. */
-    bool ours =
-        visit->just_submitted || (waiting && (entry->known ? begin == entry->lease
-                                                           : begin <= visit->now + LEASE_SECONDS &&
-                                                                 !intake_asked(intake, begin)));
-    entry->known = true;
-    if (ours)
-        return;
-    entry->record.begin = begin > visit->now ? begin : 0;
-    if (!waiting && begin && begin <= visit->now)
-        entry->record.eligible = begin;
-}
+#include "plugin/sched/read/stock.h"
 
 static void start_record(struct entry *entry, const job_record_t *job)
 {
@@ -37,16 +17,25 @@ static void start_record(struct entry *entry, const job_record_t *job)
                                           .submitted_limit_minutes = job_minutes(job)};
     entry->request_key = 0;
     entry->failures = 0;
+    entry->copied = false;
 }
 
-static void refuse(struct visit *visit, const char *reason, bool requeued)
+static void take_or_refuse(struct visit *visit, bool requeued)
 {
+    struct cycle *cycle = visit->cycle;
     struct entry *entry = visit->entry;
-    if (entry_is(entry, COAST_RECORD_WAITING) || requeued)
-        lease_hand_back(&visit->cycle->ledger, entry, visit->job, reason);
-    else if (!visit->just_submitted ||
-             !screen_newcomer(visit->cycle, entry, visit->job, visit->now))
-        entry->screened_from = 0;
+    bool waiting = entry_is(entry, COAST_RECORD_WAITING);
+    const struct coast_record stored = entry->record;
+    if (!waiting)
+        start_record(entry, visit->job);
+    const char *refusal =
+        cycle->conf ? admit(cycle->conf, visit->job, &visit->policy) : cycle->stand_down;
+    if (!refusal && cycle_observes(cycle))
+        refusal = "observing";
+    if (!refusal)
+        waiting_manage(visit, waiting ? &stored : NULL);
+    else if (waiting || requeued)
+        hand_back(cycle, entry, visit->job, refusal);
 }
 
 void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
@@ -54,22 +43,28 @@ void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
     struct visit visit = {.cycle = cycle, .entry = entry, .job = job, .now = time(NULL)};
     bool requeued = requeue_forget_run(entry, job);
     entry->kind = 0;
-    bool waiting = entry_is(entry, COAST_RECORD_WAITING);
-    if (entry->foreign_record || (entry->has_record && !waiting)) {
-        stock_add(cycle, entry, job);
+    if (!entry->known && cycle->rounds == 0 && entry_is(entry, COAST_RECORD_WAITING))
+        lease_undo_inherited(job, &entry->record, visit.now);
+    else if (!entry->known)
+        lease_swap(cycle->intake, job);
+    entry->known = true;
+    if (!entry->foreign_record && (!entry->has_record || entry_is(entry, COAST_RECORD_WAITING)))
+        take_or_refuse(&visit, requeued);
+    if (entry_is(entry, COAST_RECORD_WAITING) || !IS_JOB_PENDING(job))
         return;
-    }
-    const struct coast_record stored = entry->record;
-    if (!waiting)
-        start_record(entry, job);
-    read_begin_time(&visit);
-    const char *refusal = cycle->conf ? admit(cycle->conf, job, &visit.policy) : cycle->stand_down;
-    if (refusal || cycle_observes(cycle))
-        refuse(&visit, refusal ? refusal : "observing", requeued);
-    else
-        waiting_manage(&visit, waiting ? &stored : NULL);
-    if (!entry_is(entry, COAST_RECORD_WAITING) &&
-        (refusal || !cycle_observes(cycle) ||
-         !observe_queued(cycle, job, &visit.policy, visit.now)))
+    if (gate_is_closed(job))
+        screen_newcomer(cycle, entry, job, visit.now);
+    if (!gate_is_closed(job))
         stock_add(cycle, entry, job);
+}
+
+void pending_left(struct cycle *cycle, struct entry *entry, job_record_t *job)
+{
+    gate_open(job);
+    forecast_clear(&entry->forecast);
+    if (!IS_JOB_FINISHED(job) || entry->copied || !entry->has_record || !job->nodes)
+        return;
+    entry->copied = comment_copy_to_database(job, &entry->record);
+    if (!entry->copied)
+        cycle_rescan_by(cycle, time(NULL) + 2);
 }

@@ -6,4 +6,7 @@
 
 void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job);
 
+/* For a job that runs or has ended. */
+void pending_left(struct cycle *cycle, struct entry *entry, job_record_t *job);
+
 #endif

@@ -1,7 +1,8 @@
 #include "plugin/sched/hold/screen.h"
 
+#include "plugin/sched/hold/gate.h"
+#include "plugin/sched/hold/stamp.h"
 #include "plugin/sched/read/job.h"
-#include "plugin/sched/hold/lease.h"
 
 #include <string.h>
 
@@ -34,26 +35,26 @@ static void add_rival(struct cycle *cycle, job_record_t *job, bool ready)
 
 void screen_blocked(struct cycle *cycle, job_record_t *job, time_t now)
 {
-    /* While jobs wait, scans are less than a lease apart. */
+    /* While jobs wait, scans are never so far apart. */
     if (cycle->exposed && job->part_ptr && job->state_reason != WAIT_DEP_INVALID &&
-        job->details->begin_time <= now + LEASE_SECONDS)
+        job->details->begin_time <= now + GATE_SECONDS)
         add_rival(cycle, job, false);
 }
 
-bool screen_newcomer(struct cycle *cycle, struct entry *entry, job_record_t *job, time_t now)
+void screen_newcomer(struct cycle *cycle, struct entry *entry, job_record_t *job, time_t now)
 {
-    bool ready = job->priority && !job->details->dependency;
     if (!entry->screened_from)
         entry->screened_from = cycle->rounds + 1;
-    if (ready && cycle->conf && entry->screened_from > cycle->rounds) {
-        entry->lease = job->details->begin_time;
+    if (cycle->conf && job->priority && job->details->begin_time &&
+        entry->screened_from > cycle->rounds) {
+        gate_renew();
         add_rival(cycle, job, true);
         cycle_rescan_by(cycle, now);
-        return true;
+        return;
     }
-    entry->record.eligible = ready ? job->details->submit_time : 0;
-    lease_lift(entry, job, now);
-    entry->stock_since = 0; /* any plan that backfill had made for it is gone */
+    gate_open(job);
+    entry->screened_from = 0;
+    entry->stock_since = 0;
+    stamp_jobs(); /* backfill rests until something changes */
     queue_job_scheduler();
-    return false;
 }

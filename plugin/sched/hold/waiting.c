@@ -1,16 +1,29 @@
 #include "plugin/sched/hold/waiting.h"
 
 #include "plugin/sched/hold/admit.h"
-#include "plugin/sched/hold/aging.h"
+#include "plugin/sched/hold/gate.h"
+#include "plugin/sched/hold/hand_back.h"
+#include "plugin/sched/hold/ready.h"
 #include "plugin/sched/monotonic.h"
-#include "plugin/sched/hold/lease.h"
 #include "plugin/sched/read/request.h"
 
 /* Into a scan, after which dependencies are left to stock Slurm's last test. */
 #define DEPENDENCY_BUDGET (200 * MILLISECOND)
 
+/* Keeps a time that someone asked the job to start at, with --begin or by changing StartTime. Once
+ * that has passed, Slurm's begin time says since when the job has been eligible. */
+static void note_begin(struct visit *visit, bool first_sight)
+{
+    struct coast_record *record = &visit->entry->record;
+    const job_details_t *details = visit->job->details;
+    time_t begin = details->begin_time;
+    bool moved = first_sight ? !details->orig_dependency && begin > details->submit_time
+                             : record->eligible && begin > record->eligible;
+    record->begin = record->begin || begin > visit->now || moved ? begin : 0;
+}
+
 /* Sets the promise when the job becomes ready, and anew only if its request changes. */
-static void promise(struct visit *visit, uint64_t key, enum readiness readiness)
+static void promise(struct visit *visit, uint64_t key, bool ready)
 {
     struct entry *entry = visit->entry;
     struct coast_record *record = &entry->record;
@@ -18,43 +31,38 @@ static void promise(struct visit *visit, uint64_t key, enum readiness readiness)
     bool changed = record->submitted_limit_minutes != job_minutes(job) ||
                    (entry->request_key && entry->request_key != key);
     record->submitted_limit_minutes = job_minutes(job);
-    if (changed && !job->details->accrue_time)
-        record->accrue_time = 0;
-    if (readiness != JOB_READY) {
+    if (!ready) {
         record->eligible = record->deadline = 0;
         return;
     }
-    if (!record->eligible || !entry->has_record || changed) {
+    if (!record->eligible || changed) {
+        /* Slurm counts a job as eligible while its partition is down, too. */
+        bool recent = job->details->begin_time >= visit->now - GATE_SECONDS;
         if (!record->eligible)
-            record->eligible = visit->just_submitted ? job->details->submit_time : visit->now;
+            record->eligible = recent || !entry->has_record ? job->details->begin_time : visit->now;
         int64_t deadline = request_deadline(job, &visit->policy, record->eligible);
         record->deadline = deadline == COAST_NEVER ? 0 : deadline;
     }
-    int64_t hard = request_hard_deadline(job);
-    if (hard != COAST_NEVER && (!record->deadline || hard < record->deadline))
-        record->deadline = hard;
 }
 
 /* Returns false if the job had to go back to stock Slurm. */
-static bool hold(struct visit *visit, enum readiness readiness)
+static bool hold(struct visit *visit, bool ready)
 {
-    struct entry *entry = visit->entry;
-    job_record_t *job = visit->job;
-    int64_t latest = request_hard_deadline(job) - (int64_t)job_minutes(job) * 60;
-    time_t end = lease_end(visit->now, latest);
-    bool missed = readiness == JOB_READY && entry->record.deadline &&
-                  entry->record.deadline < visit->now - LEASE_SECONDS &&
-                  entry->record.eligible < visit->now - LEASE_SECONDS;
-    if (end <= visit->now || missed) {
-        lease_hand_back(&visit->cycle->ledger, entry, job,
-                        coast_reason_name(COAST_REASON_NO_SLACK));
+    const struct coast_record *record = &visit->entry->record;
+    struct cycle *cycle = visit->cycle;
+    time_t now = visit->now;
+    int64_t latest = request_hard_deadline(visit->job) - job_seconds(visit->job) - GATE_MARGIN;
+    bool missed = ready && record->deadline && record->deadline < now - GATE_SECONDS &&
+                  record->eligible < now - GATE_SECONDS && !cycle->scene->snapshot.keep_queue;
+    if (latest <= now || missed) {
+        hand_back(cycle, visit->entry, visit->job, coast_why_name(COAST_WHY_NO_SLACK));
         return false;
     }
-    lease_hold(entry, job, end);
-    cycle_rescan_by(visit->cycle,
-                    end < visit->now + LEASE_RENEWAL ? end : visit->now + LEASE_RENEWAL);
-    if (entry->record.begin > visit->now)
-        cycle_rescan_by(visit->cycle, entry->record.begin);
+    gate_close(visit->job);
+    gate_renew();
+    cycle_rescan_by(cycle, latest < now + GATE_RENEWAL ? latest : now + GATE_RENEWAL);
+    if (record->begin > now)
+        cycle_rescan_by(cycle, record->begin);
     return true;
 }
 
@@ -68,18 +76,20 @@ static void offer(struct visit *visit, struct shape *shape, uint64_t key)
 {
     struct cycle *cycle = visit->cycle;
     struct entry *entry = visit->entry;
-    const struct coast_record *record = &entry->record;
-    lease_publish(entry, visit->job);
-    cycle->sentinel = visit->job->job_id;
+    forecast_publish(&entry->forecast, visit->job);
+    visit->job->last_sched_eval = visit->now;
+    cycle->jobs_waiting = true;
+    if (entry->forecast.start)
+        cycle->sentinel = visit->job->job_id;
     if (!shape) {
         cycle_rescan_by(cycle, visit->now);
         return;
     }
     entry->request_key = key;
-    cycle->scene->fingerprint = coast_mix(cycle->scene->fingerprint, key);
+    cycle->scene->fingerprint =
+        coast_mix(coast_mix(cycle->scene->fingerprint, key), (uint64_t)entry->record.begin);
     cycle->scene->to_decide++;
-    request_add_tasks(cycle, visit->job, &visit->policy, shape, record->eligible,
-                      record->deadline ? record->deadline : COAST_NEVER);
+    request_add_tasks(cycle, visit->job, &visit->policy, shape, &entry->record);
 }
 
 void waiting_manage(struct visit *visit, const struct coast_record *stored)
@@ -87,35 +97,36 @@ void waiting_manage(struct visit *visit, const struct coast_record *stored)
     struct cycle *cycle = visit->cycle;
     struct entry *entry = visit->entry;
     job_record_t *job = visit->job;
+    note_begin(visit, !stored);
     bool retest = job->details->depend_list && clock_now() - cycle->scan_start < DEPENDENCY_BUDGET;
-    enum readiness readiness = admit_readiness(job, entry->record.begin, visit->now, retest);
+    bool ready = ready_to_start(job, retest);
+    if (!IS_JOB_PENDING(job))
+        return; /* its dependency has failed */
     uint64_t shape_key = shapes_key(job);
     uint64_t key = request_key(job, shape_key);
-    struct shape *shape =
-        readiness == JOB_READY ? shapes_get(&cycle->shapes, cycle->scene, job, shape_key) : NULL;
+    struct shape *shape = ready ? shapes_get(&cycle->shapes, cycle->scene, job, shape_key) : NULL;
     if (shape && !entry->record.top_khz)
         entry->record.top_khz = shape->top_khz;
-    promise(visit, key, readiness);
+    promise(visit, key, ready);
     entry->request_key = 0;
     entry->screened_from = 0;
-    if ((shape && !shape->usable) || (!stored && admit_is_attracted(job))) {
-        lease_hand_back(&cycle->ledger, entry, job, "unsupported");
+    if ((shape && !shape->usable) || (ready && admit_is_attracted(job))) {
+        hand_back(cycle, entry, job, "unsupported");
         return;
     }
-    aging_free_cancelled_tasks(entry, job, visit->now);
-    if (!hold(visit, readiness))
+    if (!hold(visit, ready))
         return;
     if (!stored || !same_promise(stored, &entry->record)) {
         cycle->ledger.needs_save = true;
         if (!ledger_store(entry, job)) {
-            lease_lift(entry, job, visit->now);
+            gate_open(job);
             return;
         }
     }
-    if (!aging_set(entry, job, readiness != JOB_NOT_YET, visit->now))
-        cycle_rescan_by(cycle, visit->now);
-    else if (readiness == JOB_READY)
+    if (ready) {
         offer(visit, shape, key);
-    else
-        lease_withdraw_forecast(entry, job);
+    } else {
+        forecast_clear(&entry->forecast);
+        forecast_erase(job);
+    }
 }

@@ -1,4 +1,4 @@
-/* A pending job that coast manages: its promise, its lease and its place in the scene. */
+/* A pending job that coast places: its promise, its gate and its place in the scene. */
 #ifndef COAST_SCHED_WAITING_H
 #define COAST_SCHED_WAITING_H
 
@@ -11,7 +11,6 @@ struct visit {
     job_record_t *job;
     struct coast_policy policy;
     time_t now;
-    bool just_submitted; /* and leased by the intake */
 };
 
 /* Keeps the job waiting, or hands it back. stored is the record in the job's comment, or NULL if it

@@ -34,6 +34,12 @@ uint32_t job_most_nodes(const job_record_t *job);
 /* Whether the user gave --cpu-freq, or exported SLURM_CPU_FREQ_REQ. */
 bool job_has_own_clock(const job_record_t *job);
 
+/* As the planner tells users apart, for whom 0 is nobody. */
+static inline uint64_t job_user_key(const job_record_t *job)
+{
+    return (uint64_t)job->user_id + 1;
+}
+
 struct standing job_standing(const job_record_t *job);
 
 /* The history's key for jobs like this one, given its submitted limit. */

@@ -1,6 +1,8 @@
 sched_coast_la_SOURCES += \
 	plugin/sched/read/constraint.c \
 	plugin/sched/read/constraint.h \
+	plugin/sched/read/gres.c \
+	plugin/sched/read/gres.h \
 	plugin/sched/read/job.c \
 	plugin/sched/read/job.h \
 	plugin/sched/read/nodes.c \
@@ -18,5 +20,9 @@ sched_coast_la_SOURCES += \
 	plugin/sched/read/scene.h \
 	plugin/sched/read/shapes.c \
 	plugin/sched/read/shapes.h \
+	plugin/sched/read/site_rules.c \
+	plugin/sched/read/site_rules.h \
+	plugin/sched/read/sleep.c \
+	plugin/sched/read/sleep.h \
 	plugin/sched/read/stock.c \
 	plugin/sched/read/stock.h

@@ -1,99 +1,9 @@
 #include "plugin/sched/read/nodes.h"
 
+#include "plugin/sched/read/gres.h"
+#include "plugin/sched/read/job.h"
+#include "plugin/sched/read/sleep.h"
 #include "solver/common/table.h"
-
-#include <string.h>
-
-static int gres_kind(const struct scene *scene, uint32_t plugin_id)
-{
-    for (int kind = 0; kind < scene->gres_kinds; kind++)
-        if (scene->gres_ids[kind] == plugin_id)
-            return kind;
-    return -1;
-}
-
-static void add_count(uint32_t *total, uint64_t count)
-{
-    *total = count > UINT32_MAX - *total ? UINT32_MAX : *total + (uint32_t)count;
-}
-
-struct gres_walk {
-    const struct scene *scene;
-    struct scene *growing; /* the same scene, where kinds may be added */
-    uint32_t *counts;
-    uint32_t position; /* of the node among the job's */
-    const job_record_t *job;
-    struct coast_job *request;
-};
-
-/* Kinds past the last go uncounted. Slurm then refuses a start that lacks them. */
-static int count_node_gres(void *item, void *context)
-{
-    const gres_state_t *gres = item;
-    const gres_node_state_t *state = gres->gres_data;
-    struct gres_walk *walk = context;
-    if (!state || state->no_consume || !state->gres_cnt_avail)
-        return 0;
-    int kind = gres_kind(walk->scene, gres->plugin_id);
-    if (kind < 0 && walk->scene->gres_kinds < COAST_GRES_KINDS) {
-        kind = walk->growing->gres_kinds++;
-        walk->growing->gres_ids[kind] = gres->plugin_id;
-    }
-    if (kind >= 0)
-        add_count(&walk->counts[kind], state->gres_cnt_avail);
-    return 0;
-}
-
-static int count_used_gres(void *item, void *context)
-{
-    const gres_state_t *gres = item;
-    const gres_job_state_t *state = gres->gres_data;
-    struct gres_walk *walk = context;
-    int kind = gres_kind(walk->scene, gres->plugin_id);
-    if (kind >= 0 && state && state->gres_cnt_node_alloc && walk->position < state->node_cnt &&
-        state->gres_cnt_node_alloc[walk->position] != NO_CONSUME_VAL64)
-        add_count(&walk->counts[kind], state->gres_cnt_node_alloc[walk->position]);
-    return 0;
-}
-
-static uint64_t divide_up(uint64_t total, uint64_t parts)
-{
-    return total / parts + (total % parts != 0);
-}
-
-static int count_requested_gres(void *item, void *context)
-{
-    const gres_state_t *gres = item;
-    const gres_job_state_t *state = gres->gres_data;
-    struct gres_walk *walk = context;
-    struct coast_resources *per_node = &walk->request->per_node;
-    int kind = gres_kind(walk->scene, gres->plugin_id);
-    if (kind < 0 || !state)
-        return 0;
-    uint64_t nodes = (uint64_t)walk->request->min_nodes;
-    uint64_t tasks = walk->job->details->num_tasks;
-    if (tasks == 0 || tasks == NO_VAL)
-        tasks = nodes;
-    uint64_t count = state->gres_per_node   ? state->gres_per_node
-                     : state->gres_per_job  ? divide_up(state->gres_per_job, nodes)
-                     : state->gres_per_task ? state->gres_per_task * divide_up(tasks, nodes)
-                                            : state->gres_per_socket;
-    add_count(&per_node->gres[kind], count);
-    uint64_t cpus =
-        count * (state->cpus_per_gres ? state->cpus_per_gres : state->def_cpus_per_gres);
-    if (cpus > per_node->cpus && cpus <= UINT16_MAX)
-        per_node->cpus = (uint32_t)cpus;
-    if (compat_schedules_memory() && count * state->mem_per_gres > per_node->memory_mb)
-        per_node->memory_mb = count * state->mem_per_gres;
-    return 0;
-}
-
-void nodes_gres_request(const struct scene *scene, const job_record_t *job, struct coast_job *into)
-{
-    struct gres_walk walk = {.scene = scene, .job = job, .request = into};
-    if (job->gres_list_req)
-        list_for_each(job->gres_list_req, count_requested_gres, &walk);
-}
 
 /* Just after a restart or takeover, Slurm counts a node as unavailable until it has registered,
  * whatever state its running jobs give it. */
@@ -116,26 +26,15 @@ static enum coast_node_state node_state(const node_record_t *node)
     return IS_NODE_POWERED_DOWN(node) ? COAST_NODE_ASLEEP : COAST_NODE_ON;
 }
 
-static int64_t sleep_after(const node_record_t *node)
-{
-    if (!slurm_conf.suspend_program || !slurm_conf.resume_program)
-        return 0;
-    uint32_t seconds = node->suspend_time == NO_VAL ? slurm_conf.suspend_time : node->suspend_time;
-    return seconds >= INT32_MAX ? 0 : seconds ? seconds : 1;
-}
-
 static void copy_node(struct scene *scene, const node_record_t *node, struct coast_node *copy)
 {
     copy->state = node_state(node);
     copy->capacity.cpus = node->cpus_efctv;
     if (compat_schedules_memory() && node->real_memory > node->mem_spec_limit)
         copy->capacity.memory_mb = node->real_memory - node->mem_spec_limit;
-    struct gres_walk walk = {.scene = scene, .growing = scene, .counts = copy->capacity.gres};
-    if (node->gres_list)
-        list_for_each(node->gres_list, count_node_gres, &walk);
+    gres_capacity(scene, node, &copy->capacity);
     copy->cpus_per_core = node->tpc;
     copy->weight = node->config_ptr ? node->config_ptr->weight : 0;
-    copy->sleep_after = sleep_after(node);
     copy->idle_since = node->last_busy;
     if (copy->state != COAST_NODE_UNAVAILABLE && is_registering(node))
         copy->ready_at = scene->snapshot.now + 2;
@@ -145,31 +44,6 @@ static void copy_node(struct scene *scene, const node_record_t *node, struct coa
         int64_t down_at = node->power_save_req_time + timeout;
         copy->ready_at = (down_at > scene->snapshot.now ? down_at : scene->snapshot.now) + 1;
     }
-}
-
-static void keep_awake(struct scene *scene, bitstr_t *nodes)
-{
-    const uint64_t *set = scene_bits(scene, nodes);
-    for (int node = 0; (node = coast_set_next(set, scene->snapshot.sets.words, node)) >= 0; node++)
-        scene->snapshot.nodes[node].sleep_after = 0;
-}
-
-/* The form NODES:COUNT keeps some nodes awake without saying which, so all count as sleepers. */
-static void apply_sleep_exclusions(struct scene *scene)
-{
-    if (slurm_conf.suspend_exc_nodes && !strchr(slurm_conf.suspend_exc_nodes, ':')) {
-        bitstr_t *nodes = compat_named_nodes(slurm_conf.suspend_exc_nodes);
-        keep_awake(scene, nodes);
-        FREE_NULL_BITMAP(nodes);
-    }
-    char *names = xstrdup(slurm_conf.suspend_exc_parts);
-    char *rest = names;
-    for (char *name; (name = strsep(&rest, ","));) {
-        part_record_t *partition = find_part_record(name);
-        if (partition)
-            keep_awake(scene, partition->node_bitmap);
-    }
-    xfree(names);
 }
 
 struct layout {
@@ -226,7 +100,7 @@ uint64_t nodes_copy(struct scene *scene, const struct coast_conf *conf)
         layout.hash = coast_mix_bytes(coast_mix(hash, node->cpus), copy->capacity.gres,
                                       sizeof copy->capacity.gres);
     }
-    apply_sleep_exclusions(scene);
+    sleep_copy(scene);
     list_for_each(part_list, hash_partition, &layout);
     if (resv_list)
         list_for_each(resv_list, copy_reservation, &layout);
@@ -241,16 +115,17 @@ void nodes_add_running(struct scene *scene, const job_record_t *job, struct coas
     like.exclusive = resources->node_req == NODE_CR_RESERVED ||
                      (job->details && job->details->whole_node == WHOLE_NODE_REQUIRED);
     const uint64_t *set = scene_bits(scene, resources->node_bitmap);
-    struct gres_walk walk = {.scene = scene, .counts = like.used.gres};
-    for (int node = 0; walk.position < resources->nhosts &&
-                       (node = coast_set_next(set, scene->snapshot.sets.words, node)) >= 0;
-         node++, walk.position++) {
+    like.user = job_user_key(job);
+    like.array = job->array_job_id;
+    int node = 0;
+    for (uint32_t position = 0; position < resources->nhosts &&
+                                (node = coast_set_next(set, scene->snapshot.sets.words, node)) >= 0;
+         node++, position++) {
         like.node = node;
-        like.used = (struct coast_resources){.cpus = resources->cpus[walk.position]};
+        like.used = (struct coast_resources){.cpus = resources->cpus[position]};
         if (compat_schedules_memory() && resources->memory_allocated)
-            like.used.memory_mb = resources->memory_allocated[walk.position];
-        if (job->gres_list_alloc)
-            list_for_each(job->gres_list_alloc, count_used_gres, &walk);
+            like.used.memory_mb = resources->memory_allocated[position];
+        gres_used(scene, job, position, &like.used);
         if (like.used.cpus > 0)
             scene_add_usage(scene, &like);
     }

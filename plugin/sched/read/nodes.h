@@ -13,8 +13,4 @@ void nodes_add_running(struct scene *scene, const job_record_t *job, struct coas
 /* Marks the nodes on which a job is still cleaning up. */
 void nodes_add_completing(struct scene *scene, const job_record_t *job);
 
-/* Adds the generic resources that the job needs on each node, and the CPUs and memory that go with
- * them, to a job whose min_nodes is set. */
-void nodes_gres_request(const struct scene *scene, const job_record_t *job, struct coast_job *into);
-
 #endif

@@ -1,8 +1,8 @@
 #include "plugin/sched/read/request.h"
 
-#include "plugin/sched/hold/admit.h"
 #include "plugin/sched/clock/caps.h"
-#include "plugin/sched/read/nodes.h"
+#include "plugin/sched/hold/admit.h"
+#include "plugin/sched/read/gres.h"
 
 uint64_t request_key(const job_record_t *job, uint64_t shape_key)
 {
@@ -46,7 +46,7 @@ static void describe_size(const struct scene *scene, const job_record_t *job,
         into->memory_per_cpu_mb = details->pn_min_memory & ~MEM_PER_CPU;
     else if (compat_schedules_memory())
         into->per_node.memory_mb = details->pn_min_memory;
-    nodes_gres_request(scene, job, into);
+    gres_request(scene, job, into);
     uint64_t spread = (uint64_t)into->per_node.cpus * fewest;
     into->total_cpus =
         spread > details->min_cpus && spread < UINT32_MAX ? (uint32_t)spread : details->min_cpus;
@@ -63,6 +63,9 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
     /* Slurm turns minutes into seconds in 32 bits. */
     if (into->max_limit > INT32_MAX)
         into->max_limit = into->limit > INT32_MAX ? into->limit : INT32_MAX;
+    into->user = job_user_key(job);
+    into->array = job->array_job_id;
+    into->max_wait = policy->max_wait;
     into->max_slowdown = policy->max_slowdown;
     into->sensitivity = policy->sensitivity;
     into->own_clock = job_has_own_clock(job);
@@ -71,16 +74,17 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
 }
 
 void request_add_tasks(const struct cycle *cycle, job_record_t *job,
-                       const struct coast_policy *policy, struct shape *shape, time_t eligible,
-                       int64_t deadline)
+                       const struct coast_policy *policy, struct shape *shape,
+                       const struct coast_record *record)
 {
     struct scene *scene = cycle->scene;
     struct coast_job task = shape->place;
     request_describe(cycle, job, policy, &task);
     uint32_t waves;
     uint32_t tasks = admit_tasks(job, &waves);
-    task.eligible = eligible;
-    task.deadline = deadline;
+    int64_t eligible = task.eligible = record->eligible;
+    int64_t deadline = task.deadline = record->deadline ? record->deadline : COAST_NEVER;
+    task.start_at_once = record->begin != 0;
     /* A throttled array's later waves must fit before its --deadline too. */
     int64_t hard = request_hard_deadline(job);
     if (waves > 1 && hard != COAST_NEVER && eligible + (hard - eligible) / waves < deadline)

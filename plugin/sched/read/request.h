@@ -20,7 +20,7 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
 
 /* Adds the pending job to the scene: for an array, each task that could start now. */
 void request_add_tasks(const struct cycle *cycle, job_record_t *job,
-                       const struct coast_policy *policy, struct shape *shape, time_t eligible,
-                       int64_t deadline);
+                       const struct coast_policy *policy, struct shape *shape,
+                       const struct coast_record *record);
 
 #endif

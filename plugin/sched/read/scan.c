@@ -1,9 +1,8 @@
 /* The first step of a cycle: a walk over all jobs, in slices between which the locks are let go.
  * Jobs are found again by id after each pause, so the scene may mix moments a little apart. */
-#include "plugin/sched/hold/aging.h"
 #include "plugin/sched/monotonic.h"
 #include "plugin/sched/cycle.h"
-#include "plugin/sched/hold/lease.h"
+#include "plugin/sched/hold/gate.h"
 #include "plugin/sched/read/nodes.h"
 #include "plugin/sched/hold/pending.h"
 #include "plugin/sched/read/prefetch.h"
@@ -17,7 +16,6 @@ struct roll {
     uint32_t *ids;
     int size, started, pending;
     bool rescue;
-    time_t now;
 };
 
 static int enrol(void *item, void *context)
@@ -31,7 +29,7 @@ static int enrol(void *item, void *context)
     else
         roll->ids[roll->started++] = job->job_id;
     if (roll->rescue)
-        lease_rescue(job, roll->now);
+        gate_restore(job);
     return 0;
 }
 
@@ -54,8 +52,6 @@ static void visit(struct cycle *cycle, job_record_t *job)
     }
     if (IS_JOB_COMPLETING(job))
         nodes_add_completing(cycle->scene, job);
-    if (job->details && IS_JOB_FINISHED(job) && entry_is(entry, COAST_RECORD_WAITING))
-        aging_end_cancelled(entry, job);
     if (IS_JOB_PENDING(job))
         requeue_restore_limit(entry, job);
     /* A requeued job is not leased until it has cleaned up: Slurm then sets its begin time. */
@@ -65,12 +61,14 @@ static void visit(struct cycle *cycle, job_record_t *job)
         running_visit(cycle, entry, job);
     else if (!IS_JOB_REVOKED(job))
         pending_visit(cycle, entry, job);
+    if (!IS_JOB_PENDING(job))
+        pending_left(cycle, entry, job);
 }
 
 static bool call_roll(struct cycle *cycle, struct roll *roll)
 {
     *roll = (struct roll){
-        .size = list_count(job_list), .rescue = !cycle->rescued && cycle->conf, .now = time(NULL)};
+        .size = list_count(job_list), .rescue = !cycle->rescued && cycle->conf};
     roll->ids = calloc((size_t)roll->size + 1, sizeof *roll->ids);
     if (!roll->ids)
         return false;
@@ -87,6 +85,7 @@ static void copy_cluster(struct cycle *cycle)
     cycle->scene->fingerprint = layout;
     cycle->reference =
         coast_power_reference(cycle->scene->snapshot.models, cycle->scene->snapshot.model_count);
+    cycle->jobs_waiting = false;
     cycle->sentinel = 0;
     cycle->rescan_at = 0;
 }

@@ -2,6 +2,7 @@
 
 #include "plugin/sched/hold/admit.h"
 #include "plugin/sched/hold/screen.h"
+#include "plugin/sched/read/site_rules.h"
 
 bool stock_could_start(const job_record_t *job, time_t now)
 {
@@ -40,7 +41,8 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
     if (!cycle->conf)
         return;
     bool planned = job->priority && add_backfill_plan(scene, job);
-    if (!stock_could_start(job, now)) {
+    bool stops_others = site_rules()->assoc_limit_stop && compat_waits_for_limit(job);
+    if (!stock_could_start(job, now) && !stops_others) {
         entry->stock_since = 0;
         screen_blocked(cycle, job, now);
         return;

@@ -1,0 +1,13 @@
+/* A small thread for what cannot wait for the agent, or must happen although the agent has stopped.
+ * It swaps a new job's lease for a gate within milliseconds, opens the gates that are no longer
+ * renewed, and sets a stamp that was put off. */
+#ifndef COAST_SCHED_KEEPER_H
+#define COAST_SCHED_KEEPER_H
+
+#include "plugin/sched/hold/intake.h"
+
+/* Starts it unless it runs. It lasts as long as the process, since gates may outlast the plugin.
+ * Returns false, having logged why, if it cannot. */
+bool keeper_start(struct intake *intake);
+
+#endif

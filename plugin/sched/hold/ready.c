@@ -1,0 +1,48 @@
+#include "plugin/sched/hold/ready.h"
+
+static bool has_dependencies(const job_record_t *job)
+{
+    return job->details->depend_list && list_count(job->details->depend_list) > 0;
+}
+
+static bool is_cleaning_up(const job_record_t *job)
+{
+    return job->details->prolog_running || (job->step_list && list_count(job->step_list) > 0);
+}
+
+/* Slurm's schedulers set these, and clear them when the cause has gone. */
+static bool partition_refuses(const job_record_t *job)
+{
+    switch (job->state_reason) {
+    case WAIT_PART_CONFIG:
+    case WAIT_PART_NODE_LIMIT:
+    case WAIT_PART_TIME_LIMIT:
+    case WAIT_PN_MEM_LIMIT:
+    case WAIT_QOS_THRES:
+        return !job->part_ptr_list;
+    default:
+        return false;
+    }
+}
+
+static bool has_open_partition(const job_record_t *job)
+{
+    struct partitions partitions = job_partitions(job);
+    for (int i = 0; i < partitions.count; i++)
+        if (partitions.at[i]->state_up & PARTITION_SCHED)
+            return true;
+    return false;
+}
+
+bool ready_to_start(job_record_t *job, bool retest)
+{
+    if (!job->priority || is_cleaning_up(job))
+        return false;
+    bool independent = retest || !has_dependencies(job)
+                           ? job_independent(job)
+                           : !(job->bit_flags & JOB_DEPENDENT) && job->details->begin_time &&
+                                 job->details->begin_time <= time(NULL);
+    if (!independent || !has_open_partition(job))
+        return false;
+    return !partition_refuses(job) || job_limits_check(&job, false) == WAIT_NO_REASON;
+}

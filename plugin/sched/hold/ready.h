@@ -1,0 +1,12 @@
+/* Whether Slurm's rules let a pending job start yet. */
+#ifndef COAST_SCHED_READY_H
+#define COAST_SCHED_READY_H
+
+#include "plugin/sched/read/job.h"
+
+/* False if the job is held, dependent, throttled or before its begin time, or its partitions are
+ * closed to it. Leaves its reason and eligible time as a pass of Slurm's schedulers would. Testing
+ * dependencies can be slow, so retest says whether to, or to go by Slurm's last test. */
+bool ready_to_start(job_record_t *job, bool retest);
+
+#endif

@@ -1,0 +1,64 @@
+#include "plugin/sched/read/site_rules.h"
+
+#include "plugin/compat.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Slurm itself finds its parameters by substring. */
+static bool has(const char *parameters, const char *name)
+{
+    return parameters && strcasestr(parameters, name);
+}
+
+static int count_after(const char *parameters, const char *name)
+{
+    const char *found = parameters ? strcasestr(parameters, name) : NULL;
+    long count = found ? strtol(found + strlen(name), NULL, 10) : 0;
+    return count > 0 && count <= INT_MAX ? (int)count : 0;
+}
+
+/* Newer releases ignore TopologyPlugin if this file exists. */
+static bool has_topology_file(void)
+{
+    char name[] = "topology.yaml";
+    char *path = get_extra_conf_path(name);
+    bool found = path && access(path, F_OK) == 0;
+    xfree(path);
+    return found;
+}
+
+static bool keeps_locality(void)
+{
+    const char *plugin = slurm_conf.topology_plugin;
+    bool flat = !plugin || has(plugin, "none") || has(plugin, "default") || has(plugin, "flat");
+    return has_topology_file() || (!flat && !has(slurm_conf.topology_param, "TopoOptional"));
+}
+
+static struct site_rules read_rules(void)
+{
+    const char *sched = slurm_conf.sched_params, *mcs = slurm_conf.mcs_plugin_params;
+    int rpcs = count_after(sched, "max_rpc_cnt=");
+    return (struct site_rules){
+        .keeps_locality = keeps_locality(),
+        .packs_blocks = has(slurm_conf.topology_plugin, "block"),
+        .spreads_load = compat_spreads_load(),
+        .separates_labels = has(mcs, "select") && !has(mcs, "noselect") && !has(mcs, "ondemandsel"),
+        .reduce_completing_frag = has(sched, "reduce_completing_frag"),
+        .assoc_limit_stop = has(sched, "assoc_limit_stop"),
+        .max_rpc_cnt = rpcs ? rpcs : count_after(sched, "max_rpc_count="),
+        .sched_max_job_start = count_after(sched, "sched_max_job_start="),
+    };
+}
+
+const struct site_rules *site_rules(void)
+{
+    static struct site_rules rules;
+    static time_t read_for;
+    if (read_for != slurm_conf.last_update)
+        rules = read_rules();
+    read_for = slurm_conf.last_update;
+    return &rules;
+}
