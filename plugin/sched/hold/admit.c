@@ -55,7 +55,7 @@ static int64_t earlier(int64_t a, int64_t b)
     return a == COAST_UNSET || (b != COAST_UNSET && b < a) ? b : a;
 }
 
-static void tighten(struct coast_policy *policy, const struct coast_policy *other)
+void admit_tighten(struct coast_policy *policy, const struct coast_policy *other)
 {
     policy->window = earlier(policy->window, other->window);
     policy->slack = earlier(policy->slack, other->slack);
@@ -82,7 +82,7 @@ static bool read_policy(const struct coast_conf *conf, const struct partitions *
             return false;
         if (i == 0)
             *policy = listed->policy;
-        tighten(policy, &listed->policy);
+        admit_tighten(policy, &listed->policy);
     }
     if (options->sensitivity >= 0)
         policy->sensitivity = options->sensitivity;

@@ -15,6 +15,9 @@ const char *admit(const struct coast_conf *conf, const job_record_t *job,
 enum coast_why admit_clock(const struct coast_conf *conf, const job_record_t *job,
                            struct coast_policy *policy);
 
+/* Makes policy as strict as the other. */
+void admit_tighten(struct coast_policy *policy, const struct coast_policy *other);
+
 /* Whether the site has told Slurm how to choose the job's nodes: by topology, or least loaded. */
 bool admit_slurm_chooses_nodes(const job_record_t *job);
 

@@ -1,5 +1,6 @@
 #include "plugin/sched/hold/intake.h"
 
+#include "plugin/sched/hold/admit.h"
 #include "plugin/sched/hold/comment.h"
 #include "plugin/sched/hold/gate.h"
 #include "plugin/sched/monotonic.h"
@@ -33,21 +34,22 @@ static void note_arrival(struct intake *intake)
         intake->news.burst_first = intake->news.burst_last;
 }
 
-/* Who starts the jobs of the request's partitions. */
-struct placers {
-    bool coast;
-    bool slurm_alone; /* Placement=Slurm, which promises stock's own order */
-};
-
-static struct placers placers_of(const struct coast_conf *conf, const job_desc_msg_t *request)
+/* A first guess, as later plugins may still change the request: whether it is in a partition that
+ * coast.conf lists, and then the strictest policy of those that it does. */
+static bool read_policy(const struct coast_conf *conf, const job_desc_msg_t *request,
+                        struct coast_policy *policy)
 {
     const char *partitions = request->partition ? request->partition : default_part_name;
-    struct placers placers = {0};
-    for (int i = 0; partitions && i < conf->partition_count; i++)
-        if (coast_list_has(partitions, conf->partitions[i].name))
-            *(conf->partitions[i].policy.slurm_places ? &placers.slurm_alone : &placers.coast) =
-                true;
-    return placers;
+    bool listed = false;
+    for (int i = 0; conf && partitions && i < conf->partition_count; i++) {
+        if (!coast_list_has(partitions, conf->partitions[i].name))
+            continue;
+        if (!listed)
+            *policy = conf->partitions[i].policy;
+        admit_tighten(policy, &conf->partitions[i].policy);
+        listed = true;
+    }
+    return listed;
 }
 
 /* Clients name their session when they submit, but not for --test-only. */
@@ -61,10 +63,9 @@ static bool is_plain_batch(const job_desc_msg_t *request)
     return request->script && request->het_job_offset == NO_VAL && !request->crontab_entry;
 }
 
-/* A first guess. The agent opens the gate of a job that turns out not to be ours. */
-static bool looks_managed(const job_desc_msg_t *request, struct placers placers)
+static bool is_open_to_coast(const job_desc_msg_t *request)
 {
-    return placers.coast && is_plain_batch(request) &&
+    return is_plain_batch(request) &&
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
 
@@ -119,23 +120,38 @@ static void note_own_clock(job_desc_msg_t *request)
     request->spank_job_env[request->spank_job_env_size++] = xstrdup(OWN_CLOCK_ENTRY);
 }
 
+bool intake_clock_policy(struct intake *intake, const job_desc_msg_t *request,
+                         struct coast_policy *policy)
+{
+    pthread_mutex_lock(&intake->mutex);
+    bool listed = read_policy(intake->conf, request, policy);
+    pthread_mutex_unlock(&intake->mutex);
+    return listed && is_open_to_coast(request);
+}
+
+/* A job that is held, or that names a reservation, cannot take another's nodes on arrival. */
+static bool may_lease(const struct intake *intake, const job_desc_msg_t *request)
+{
+    return intake->conf && clock_now() < intake->open_until && !is_only_a_test(request) &&
+           request->priority && !request->reservation;
+}
+
 void intake_submitted(struct intake *intake, job_desc_msg_t *request)
 {
     time_t now = time(NULL);
+    struct coast_policy policy = coast_policy_default();
     pthread_mutex_lock(&intake->mutex);
-    bool open = intake->conf && clock_now() < intake->open_until && !is_only_a_test(request);
-    struct placers placers = open ? placers_of(intake->conf, request) : (struct placers){0};
-    bool managed = looks_managed(request, placers);
+    bool ours = read_policy(intake->conf, request, &policy) && is_open_to_coast(request);
     if (request->begin_time > now) {
         note_user_begin(intake, request->begin_time, now);
-    } else if (open && !placers.slurm_alone && request->priority && !request->reservation) {
-        if (managed || could_overtake(intake, request))
+    } else if (may_lease(intake, request) && !policy.slurm_places) {
+        if (ours || could_overtake(intake, request))
             lease(intake, request, now);
-        if (managed)
+        if (ours)
             note_arrival(intake);
     }
     pthread_mutex_unlock(&intake->mutex);
-    if (managed || placers.slurm_alone)
+    if (ours)
         note_own_clock(request);
 }
 

@@ -46,6 +46,10 @@ void intake_modified(struct intake *intake, job_desc_msg_t *request, job_record_
 void intake_reconfigured(struct intake *intake);
 void intake_wake(struct intake *intake);
 
+/* Whether coast may come to slow the job that is being submitted, and then under what policy. */
+bool intake_clock_policy(struct intake *intake, const job_desc_msg_t *request,
+                         struct coast_policy *policy);
+
 /* Leases the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
  * collecting jobs. conf must live until it is replaced. While jobs are waiting, stock Slurm's new
  * batch jobs get a lease too, so that the agent sees them before they start. While one is

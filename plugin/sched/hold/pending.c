@@ -62,7 +62,8 @@ void pending_left(struct cycle *cycle, struct entry *entry, job_record_t *job)
 {
     gate_open(job);
     forecast_clear(&entry->forecast);
-    if (!IS_JOB_FINISHED(job) || entry->copied || !entry->has_record || !job->nodes)
+    if (!IS_JOB_FINISHED(job) || entry->copied || !entry->has_record || !job->nodes ||
+        !cycle->conf || cycle->conf->no_record_copy)
         return;
     entry->copied = comment_copy_to_database(job, &entry->record);
     if (!entry->copied)
