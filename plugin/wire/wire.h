@@ -14,7 +14,7 @@
 enum {
     COAST_WIRE_VERSION = 1,
     COAST_WIRE_MAX_ORDERS = 256, /* in one message; a node passes over those for others' jobs */
-    COAST_WIRE_MAX_BYTES = 8 + 52 * COAST_WIRE_MAX_ORDERS,
+    COAST_WIRE_MAX_BYTES = 8 + 56 * COAST_WIRE_MAX_ORDERS,
 };
 
 /* This clock, until this time. It replaces the job's earlier orders. */
@@ -23,6 +23,7 @@ struct coast_wire_order {
     uint32_t node_count;   /* the job's; by it, only a few nodes of a wide job report readings */
     int64_t issued_millis; /* Unix time; an order older than the one in force is dropped */
     uint32_t min_khz, khz; /* as in --cpu-freq=MIN-KHZ:Performance; khz 0 is full speed */
+    uint32_t top_khz;      /* the f_top of its sensitivity; 0: the node's own */
     int64_t until;         /* and never longer than until - issued from when it arrives */
     struct coast_probe probe;
 };

@@ -14,6 +14,7 @@ static const struct coast_wire_order order = {
     .issued_millis = 1800000000123,
     .min_khz = 1200000,
     .khz = 1600000,
+    .top_khz = 3000000,
     .until = 1800000600,
     .probe = {.at = 1800000005, .khz = 2000000, .phase_millis = 250},
 };
