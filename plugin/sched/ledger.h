@@ -23,6 +23,7 @@ struct entry {
     unsigned screened_from; /* cycle.rounds + 1 when stock's new job was first held; 0: it is not */
     time_t stock_since;     /* when it became stock Slurm's to start */
     struct forecast forecast;
+    time_t limited_until; /* under a power cap: a limit refused its start, so not again before */
     bool copied; /* its record, to the database */
 };
 

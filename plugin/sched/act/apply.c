@@ -4,6 +4,7 @@
 #include "plugin/sched/act/start.h"
 #include "plugin/sched/hold/gate.h"
 #include "plugin/sched/hold/hand_back.h"
+#include "plugin/sched/hold/ready.h"
 #include "plugin/sched/hold/stamp.h"
 #include "plugin/sched/monotonic.h"
 #include "plugin/sched/read/job.h"
@@ -213,7 +214,9 @@ static bool settle_rest(struct cycle *cycle)
         struct target target;
         if (best < 0 || !find_waiting(cycle, best, &target))
             continue;
-        const char *cause = cause_to_hand_back(scene, best, target.job, known);
+        const char *cause = budget > 0 && !ready_within_limits(target.job)
+                                ? "limits"
+                                : cause_to_hand_back(scene, best, target.job, known);
         if (cause)
             hand_back(cycle, target.entry, target.job, cause);
         else

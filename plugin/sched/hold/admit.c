@@ -89,6 +89,11 @@ static bool read_policy(const struct coast_conf *conf, const struct partitions *
     return partitions->count > 0;
 }
 
+bool admit_for_cap(const struct coast_conf *conf, const job_record_t *job)
+{
+    return conf && conf->cap_count > 0 && !job_own_deadline(job);
+}
+
 const char *admit(const struct coast_conf *conf, const job_record_t *job,
                   struct coast_policy *policy)
 {
@@ -104,13 +109,14 @@ const char *admit(const struct coast_conf *conf, const job_record_t *job,
         return "opted_out";
     if (policy->slurm_places)
         return "slurm_places";
-    if (job_minutes(job) == INFINITE || job_minutes(job) == 0)
+    bool capped = admit_for_cap(conf, job);
+    if (job_minutes(job) == 0 || (job_minutes(job) == INFINITE && !capped))
         return "no_limit";
     if (job->license_list)
         return "licences";
     if (!gate_fits(job) || partitions_need_stock(job, &partitions) || needs_stock_scheduling(job))
         return "unsupported";
-    return admit_slurm_chooses_nodes(job) ? "slurm_places" : NULL;
+    return admit_slurm_chooses_nodes(job) && !capped ? "slurm_places" : NULL;
 }
 
 enum coast_why admit_clock(const struct coast_conf *conf, const job_record_t *job,

@@ -15,6 +15,10 @@ const char *admit(const struct coast_conf *conf, const job_record_t *job,
 enum coast_why admit_clock(const struct coast_conf *conf, const job_record_t *job,
                            struct coast_policy *policy);
 
+/* Whether coast keeps the job although stock Slurm would serve it better, since a power cap can hold
+ * no other start. Not if Slurm would cancel it for starting late. */
+bool admit_for_cap(const struct coast_conf *conf, const job_record_t *job);
+
 /* Makes policy as strict as the other. */
 void admit_tighten(struct coast_policy *policy, const struct coast_policy *other);
 

@@ -10,6 +10,8 @@
 #include "plugin/sched/hold/waiting.h"
 #include "plugin/sched/read/stock.h"
 
+#include <string.h>
+
 static void start_record(struct entry *entry, const job_record_t *job)
 {
     entry->record = (struct coast_record){.state = COAST_RECORD_WAITING,
@@ -38,6 +40,32 @@ static void take_or_refuse(struct visit *visit, bool requeued)
         hand_back(cycle, entry, visit->job, refusal);
 }
 
+/* The reasons for which a job would be handed back again at once. */
+static bool is_lasting(const char *reason)
+{
+    static const char *const lasting[] = {"no_node", "preemptor", "refused", "unsupported"};
+    for (size_t i = 0; i < sizeof lasting / sizeof *lasting; i++)
+        if (strcmp(reason, lasting[i]) == 0)
+            return true;
+    return false;
+}
+
+/* A power cap needs the jobs that were handed back, too. They keep their promises. */
+static void take_back(struct visit *visit)
+{
+    struct entry *entry = visit->entry;
+    const struct coast_conf *conf = visit->cycle->conf;
+    if (!admit_for_cap(conf, visit->job) || cycle_observes(visit->cycle) ||
+        is_lasting(entry->record.reason) || admit(conf, visit->job, &visit->policy))
+        return;
+    const struct coast_record stored = entry->record;
+    if (strcmp(stored.reason, "limits") == 0)
+        entry->limited_until = visit->now + GATE_RENEWAL;
+    entry->record.state = COAST_RECORD_WAITING;
+    entry->record.khz = 0;
+    waiting_manage(visit, &stored);
+}
+
 void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
 {
     struct visit visit = {.cycle = cycle, .entry = entry, .job = job, .now = time(NULL)};
@@ -48,7 +76,9 @@ void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
     else if (!entry->known)
         lease_swap(cycle->intake, job);
     entry->known = true;
-    if (!entry->foreign_record && (!entry->has_record || entry_is(entry, COAST_RECORD_WAITING)))
+    if (entry_is(entry, COAST_RECORD_STOCK))
+        take_back(&visit);
+    else if (!entry->foreign_record && (!entry->has_record || entry_is(entry, COAST_RECORD_WAITING)))
         take_or_refuse(&visit, requeued);
     if (entry_is(entry, COAST_RECORD_WAITING) || !IS_JOB_PENDING(job))
         return;

@@ -46,3 +46,11 @@ bool ready_to_start(job_record_t *job, bool retest)
         return false;
     return !partition_refuses(job) || job_limits_check(&job, false) == WAIT_NO_REASON;
 }
+
+bool ready_within_limits(job_record_t *job)
+{
+    return !(accounting_enforce & ACCOUNTING_ENFORCE_LIMITS) ||
+           (acct_policy_job_runnable_pre_select(job, false) &&
+            (!job->tres_req_cnt ||
+             acct_policy_job_runnable_post_select(job, job->tres_req_cnt, false)));
+}

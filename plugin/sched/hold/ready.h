@@ -9,4 +9,7 @@
  * dependencies can be slow, so retest says whether to, or to go by Slurm's last test. */
 bool ready_to_start(job_record_t *job, bool retest);
 
+/* False, and the job shows which, if a limit of its QOS or association keeps it waiting. */
+bool ready_within_limits(job_record_t *job);
+
 #endif

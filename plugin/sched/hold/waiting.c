@@ -22,6 +22,16 @@ static void note_begin(struct visit *visit, bool first_sight)
     record->begin = record->begin || begin > visit->now || moved ? begin : 0;
 }
 
+/* Only a job that a limit has refused is tested, as the test is slow. */
+static bool is_limited(const struct visit *visit)
+{
+    struct entry *entry = visit->entry;
+    if (entry->limited_until && ready_within_limits(visit->job) &&
+        visit->now >= entry->limited_until)
+        entry->limited_until = 0;
+    return entry->limited_until != 0;
+}
+
 /* Sets the promise when the job becomes ready, and anew only if its request changes. */
 static void promise(struct visit *visit, uint64_t key, bool ready)
 {
@@ -53,7 +63,7 @@ static bool hold(struct visit *visit, bool ready)
     time_t now = visit->now;
     int64_t latest = request_hard_deadline(visit->job) - job_seconds(visit->job) - GATE_MARGIN;
     bool missed = ready && record->deadline && record->deadline < now - GATE_SECONDS &&
-                  record->eligible < now - GATE_SECONDS && !cycle->scene->snapshot.keep_queue;
+                  record->eligible < now - GATE_SECONDS && !admit_for_cap(cycle->conf, visit->job);
     if (latest <= now || missed) {
         hand_back(cycle, visit->entry, visit->job, coast_why_name(COAST_WHY_NO_SLACK));
         return false;
@@ -68,7 +78,7 @@ static bool hold(struct visit *visit, bool ready)
 
 static bool same_promise(const struct coast_record *a, const struct coast_record *b)
 {
-    return a->eligible == b->eligible && a->deadline == b->deadline && a->begin == b->begin &&
+    return a->state == b->state && a->eligible == b->eligible && a->deadline == b->deadline && a->begin == b->begin &&
            a->submitted_limit_minutes == b->submitted_limit_minutes;
 }
 
@@ -99,7 +109,7 @@ void waiting_manage(struct visit *visit, const struct coast_record *stored)
     job_record_t *job = visit->job;
     note_begin(visit, !stored);
     bool retest = job->details->depend_list && clock_now() - cycle->scan_start < DEPENDENCY_BUDGET;
-    bool ready = ready_to_start(job, retest);
+    bool ready = ready_to_start(job, retest) && !is_limited(visit);
     if (!IS_JOB_PENDING(job))
         return; /* its dependency has failed */
     uint64_t shape_key = shapes_key(job);

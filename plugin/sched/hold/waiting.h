@@ -14,7 +14,7 @@ struct visit {
 };
 
 /* Keeps the job waiting, or hands it back. stored is the record in the job's comment, or NULL if it
- * has no waiting one yet. */
+ * has none for this run yet. */
 void waiting_manage(struct visit *visit, const struct coast_record *stored);
 
 #endif

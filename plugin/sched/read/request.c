@@ -22,11 +22,16 @@ int64_t request_hard_deadline(const job_record_t *job)
     return deadline;
 }
 
+static int64_t limit_of(const job_record_t *job)
+{
+    return job_minutes(job) == INFINITE ? COAST_NEVER : job_seconds(job);
+}
+
 int64_t request_deadline(const job_record_t *job, const struct coast_policy *policy,
                          time_t eligible)
 {
     int64_t hard = request_hard_deadline(job);
-    return coast_deadline(policy, eligible, (int64_t)job_minutes(job) * 60,
+    return coast_deadline(policy, eligible, limit_of(job),
                           hard == COAST_NEVER ? 0 : hard);
 }
 
@@ -65,7 +70,7 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
         into->max_limit = into->limit > INT32_MAX ? into->limit : INT32_MAX;
     into->user = job_user_key(job);
     into->array = job->array_job_id;
-    into->max_wait = policy->max_wait;
+    into->max_wait = admit_slurm_chooses_nodes(job) ? 0 : policy->max_wait;
     into->max_slowdown = policy->max_slowdown;
     into->sensitivity = policy->sensitivity;
     into->own_clock = job_has_own_clock(job);
