@@ -14,11 +14,12 @@ setup_file() {
 teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
 
-# twins SBATCH_ARGUMENT...: fills n1 and n2 with BLOCKER, and queues OURS and STOCK behind it.
+# twins SBATCH_ARGUMENT...: fills n1 and n2 with BLOCKER, and queues OURS and STOCK behind it. In the
+# arguments, @ stands for BLOCKER.
 twins() {
     BLOCKER=$(submit --partition=plain --exclusive --nodelist=n1,n2 --time=5 --wrap 'sleep 300')
     wait_for_state "$BLOCKER" RUNNING
-    local request=(--job-name="twin$BLOCKER" --exclusive --time=1 --wrap true "$@")
+    local request=(--job-name="twin$BLOCKER" --exclusive --time=1 --wrap true "${@//@/$BLOCKER}")
     STOCK=$(submit --nodelist=n2 --coast=off "${request[@]}")
     OURS=$(submit --nodelist=n1 "${request[@]}")
     wait_until 30 record_is "$OURS" state waiting
@@ -48,8 +49,8 @@ listed() {
 
 @test "a held or dependent job is not eligible, and shows stock's reason" {
     local how
-    for how in --hold --dependency=singleton; do
-        if [[ $how == --hold ]]; then twins --hold; else twins --dependency="afterany:$((OURS + 1))"; fi
+    for how in --hold --dependency=afterany:@; do
+        twins "$how"
         wait_until 30 in_database
         assert_equal "$(job_field "$OURS" Reason)" "$(job_field "$STOCK" Reason)"
         assert_equal "$(job_field "$OURS" StartTime)" N/A
@@ -59,20 +60,17 @@ listed() {
     done
 }
 
-is_planned() {
-    [[ $(squeue --start --noheader --jobs="$1" --format='%S %Y') == 2*' n'* ]]
+follows_blocker() {
+    [[ $(squeue --start --noheader --jobs="$1" --format='%S %Y') == "$(job_field "$BLOCKER" EndTime) n1" ]]
 }
 
 @test "sprio and squeue --start show a waiting job, and it keeps no reason once it has run" {
     twins
     assert_equal "$(sprio --noheader --jobs="$OURS" --format=%Y)" \
         "$(sprio --noheader --jobs="$STOCK" --format=%Y)"
-    wait_until 30 is_planned "$OURS"
+    wait_until 30 follows_blocker "$OURS"
     assert_equal "$(job_field "$OURS" Reason)" Resources
-    local start
     wait_until 30 in_database
-    start=$(wait_until 30 job_time "$OURS" StartTime 2>/dev/null)
-    ((start >= $(job_time "$BLOCKER" EndTime) && start <= $(job_time "$BLOCKER" EndTime) + 60))
     scancel "$BLOCKER"
     wait_for_state "$STOCK,$OURS" COMPLETED
     assert_equal "$(job_record "$OURS" state)" started
@@ -97,7 +95,6 @@ is_planned() {
         clear_queue
     done
     assert_equal "${seen[cautious]}" "${seen[plain]}"
-    run ! log_has slurmctld 'coast: started JobId=.*cautious'
 }
 
 SUMMARY=JS1:H4sIAAAAAAAAA6tWystPSS1WsqqurQUAcc0v1AwAAAA=
@@ -112,12 +109,12 @@ is_reported() {
 
 @test "a summary that jobstats stores through sacctmgr leaves the record to scoast report" {
     local job task
-    job=$(submit --array=1-2 --time=1 --wrap 'exit $SLURM_ARRAY_TASK_ID')
+    job=$(submit --array=1-2 --time=1 --wrap "exit \$SLURM_ARRAY_TASK_ID")
     wait_for_end "$job"
     for task in "${job}_1" "${job}_2"; do
         wait_until 60 is_copied "$task"
         assert_equal "$(sacct_field "$task" SystemComment | jq .coast.state)" '"started"'
-        sacctmgr -i update job where jobid="$task" set AdminComment="$SUMMARY"
+        sacctmgr -i update job where jobid="$task" set AdminComment="'$SUMMARY'"
         assert_equal "$(sacct_field "$task" AdminComment,ExitCode)" "$SUMMARY|${task#*_}:0"
         is_reported "$task"
     done

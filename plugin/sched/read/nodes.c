@@ -2,6 +2,7 @@
 
 #include "plugin/sched/read/gres.h"
 #include "plugin/sched/read/job.h"
+#include "plugin/sched/read/site_rules.h"
 #include "plugin/sched/read/sleep.h"
 #include "solver/common/table.h"
 
@@ -101,6 +102,7 @@ uint64_t nodes_copy(struct scene *scene, const struct coast_conf *conf)
                                       sizeof copy->capacity.gres);
     }
     sleep_copy(scene);
+    scene->snapshot.backfill_window = (int64_t)site_rules()->bf_window * 60;
     list_for_each(part_list, hash_partition, &layout);
     if (resv_list)
         list_for_each(resv_list, copy_reservation, &layout);

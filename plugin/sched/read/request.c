@@ -63,7 +63,7 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
     describe_size(cycle->scene, job, into);
     uint32_t longest = caps_longest_limit(job);
     into->reservation = job->resv_ptr ? job->resv_ptr->resv_id : 0;
-    into->limit = (int64_t)job_minutes(job) * 60;
+    into->limit = limit_of(job);
     into->max_limit = longest == INFINITE ? COAST_NEVER : (int64_t)longest * 60;
     /* Slurm turns minutes into seconds in 32 bits. */
     if (into->max_limit > INT32_MAX)
@@ -75,7 +75,7 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
     into->sensitivity = policy->sensitivity;
     into->own_clock = job_has_own_clock(job);
     into->kind = job_kind(job, job_minutes(job));
-    into->expected = coast_history_predict(cycle->history, into->kind, into->limit);
+    into->expected = coast_history_predict(cycle->history, into->kind, job_seconds(job));
 }
 
 void request_add_tasks(const struct cycle *cycle, job_record_t *job,
@@ -102,5 +102,5 @@ void request_add_tasks(const struct cycle *cycle, job_record_t *job,
         scene_add_job(scene, &task, job_standing(job));
     }
     scene->snapshot.backlog_cpu_seconds +=
-        (double)(tasks - added) * task.total_cpus * (double)task.limit;
+        (double)(tasks - added) * task.total_cpus * (double)job_seconds(job);
 }

@@ -48,6 +48,7 @@ static struct site_rules read_rules(void)
         .separates_labels = has(mcs, "select") && !has(mcs, "noselect") && !has(mcs, "ondemandsel"),
         .reduce_completing_frag = has(sched, "reduce_completing_frag"),
         .assoc_limit_stop = has(sched, "assoc_limit_stop"),
+        .bf_window = count_after(sched, "bf_window="),
         .max_rpc_cnt = rpcs ? rpcs : count_after(sched, "max_rpc_count="),
         .sched_max_job_start = count_after(sched, "sched_max_job_start="),
     };

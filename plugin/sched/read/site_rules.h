@@ -12,6 +12,7 @@ struct site_rules {
     bool separates_labels; /* MCS labels decide which jobs may share a node */
     bool reduce_completing_frag;
     bool assoc_limit_stop;
+    int bf_window;           /* minutes; 0: Slurm's default */
     int max_rpc_cnt;         /* 0: no limit */
     int sched_max_job_start; /* likewise */
 };
