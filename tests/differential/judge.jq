@@ -1,0 +1,110 @@
+# Reads two results, stock Slurm's and then coast's, and prints a line for each fault of coast's:
+# "VERDICT JOB: cause". What stock Slurm does too is no fault.
+
+# Seconds that a busy machine may add to anything.
+def leeway: 10;
+def never: 1e12;
+
+def fault($verdict; $rule; $cause): {key: "\($verdict) \(.name)", rule: $rule, cause: $cause};
+def started: .jobs[] | select(.start);
+def limit_end: .start + (.limit // never);
+def slowed: any(.work[]; .khz < 3000000);
+def stretched: .asked and .limit > .asked;
+
+# It could start from its submission on, and nobody changed it. Others have a dash in their names.
+def ordinary: .name | test("-") | not;
+def outranks($other): [.priority, -.id] > [$other.priority, -$other.id];
+def under_limit($run): $run.limit and .user == "alice";
+
+def other_states($stock):
+  def outcomes: [.jobs[] | {key: .name, value: ([.state, .exit // empty] | join(" "))}] | from_entries;
+  outcomes as $ours | ($stock | outcomes) as $theirs
+  | ($ours + $theirs | keys[]) as $name | select($ours[$name] != $theirs[$name]) | {name: $name}
+  | fault("state"; "state"; "\($ours[$name] // "missing"), but \($theirs[$name] // "missing") on stock");
+
+# The longest time for which a job was first in the queue, and enough nodes were idle or asleep.
+def neglect($run):
+  . as $job
+  | reduce ($run.samples[] | select(.at > $job.submit and .at < ($job.start // never))) as $sample
+    ({longest: 0};
+     if ([$sample.nodes[] | select(test("^idle~?$"))] | length) >= $job.width
+        and all($sample.nodes[]; test("^comp") | not)
+        and all($run.jobs[]; (outranks($job) and .submit <= $sample.at and (.start // never) > $sample.at) | not)
+     then .since //= $sample.at | .longest = ([.longest, $sample.at - .since] | max)
+     else .since = null end)
+  | .longest;
+
+def broken_promises:
+  . as $run | .facts as $site | .jobs[]
+  | (select(.start and ordinary and .partition == "eco" and stretched)
+      | (limit_end - (.submit + .asked + $site.slack)) as $over | select($over > leeway)
+      | fault("promise"; "deadline"; "its limit was stretched to \($over) s past its deadline")),
+    (select(.start and stretched and .record.deadline > 0 and (.name | test("-(suspend|extend|shorten)") | not))
+      | select(limit_end > .record.deadline + leeway)
+      | fault("promise"; "record"; "its limit ends after the deadline in its record")),
+    (select(slowed and .asked and .limit)
+      | ([.work[] | (.seconds // .work) - .work] | add) as $lost
+      | select(.width == 1 and .limit - $lost < .asked - leeway / 2)
+      | fault("promise"; "credit"; "it lost \($lost | floor) s, with \(.limit) s for the \(.asked) s asked")),
+    (select(.asked and .limit and .limit < .asked)
+      | fault("promise"; "shrunk"; "its limit is \(.limit) s, but \(.asked) s were asked")),
+    (select(slowed) | ([$site.max_slowdown, (.work[].most | select(. > 0))] | min) as $most
+      | select(any(.work[]; .seconds > .work * $most + leeway / 2))
+      | fault("promise"; "slowdown"; "it was slowed more than \($most) times")),
+    (select((.name | test("-off$")) and (slowed or stretched))
+      | fault("promise"; "opt-out"; "it is not managed, but was slowed or stretched")),
+    (select(ordinary and .any_node and (under_limit($run) | not))
+      | neglect($run) as $seconds | select($seconds > $site.max_wait + 2 * leeway)
+      | fault("promise"; "wait"; "it waited \($seconds) s beside idle nodes")),
+    (select(.name == "locality" and (.nodes | map((. - 1) / 2 | floor) | unique | length) > 1)
+      | fault("promise"; "locality"; "it spans two switches"));
+
+# What the jobs that run at $now take of a limit.
+def usage($name; $now):
+  if $name | test("Jobs") then length
+  elif $name | test("^(GrpTRES|MaxTRESPerUser)=cpu") then map(.cpus) | add
+  elif $name == "GrpTRES=node" then map(.nodes[]) | unique | length
+  elif $name | test("^GrpTRES(Run)?Mins") then
+    # Slurm works out what is left only now and then, so it counts at least this much.
+    map(.cpus * ((.asked // 0) - ($now - .start))) | add / 60 | floor
+  else 0 end;
+
+def passed_limits:
+  .limit as $limit | .facts as $site | [started | select(.user == "alice")] as $bound
+  | (started | select($site.max_time > 0 and .partition == "eco" and stretched)
+      | select(.limit > 60 * ($site.max_time + $site.over_max_time))
+      | fault("limit"; "MaxTime"; "its limit of \(.limit) s is over MaxTime")),
+    (select($limit) | $bound[] | .start as $now | select($now < ($limit.until // never))
+      | (if $limit.name == "MaxWall" then .limit / 60 - $site.over_max_time
+         elif $limit.name | test("PerJob") then .cpus * .limit / 60
+         else $bound | map(select(.start <= $now and .end > $now)) | select(length > 0)
+           | usage($limit.name; $now) end) as $used
+      | select($used > $limit.most)
+      | fault("limit"; "site"; "\($limit.name)=\($limit.most) was at \($used)"));
+
+# Backfill may start $other ahead of $job if it ends before $job could start by others' limits.
+def fair_backfill($run; $job; $other):
+  [$run | started | select(.id != $other.id and .id != $job.id and .end > $other.start)] as $rest
+  | ([$other.start, ($rest[] | select(.start <= $other.start) | limit_end)] | max) as $free
+  | ([$rest[] | select(.start > $other.start and outranks($job)) | (.limit // never) + 60] | add) as $ahead
+  | $other.asked and $other.start + $other.asked <= $free + $ahead + 60;
+
+def nodes_were_up($run; $time):
+  all($run.samples[] | select(.at - $time | fabs <= leeway) | .nodes[]; test("^(idle|mix|alloc|comp|plnd)[~#-]?$"));
+
+# A job is late once its limit no longer fits before its deadline.
+def overtaken:
+  . as $run | started | select(ordinary and .asked and .partition == "eco" and (under_limit($run) | not))
+  | . as $job | (.start - .submit - $run.facts.slack) as $late | select($late > leeway)
+  | first($run | started | . as $other
+      | select(($job | outranks($other)) and .start > $job.submit + 2 and .start < $job.start)
+      | select(.end > $job.start - leeway and .nodes - $job.nodes != .nodes)
+      | select(nodes_were_up($run; .start) and (fair_backfill($run; $job; $other) | not))) as $other
+  | fault("overtaken"; "overtaken"; "it started \($late) s too late, behind \($other.name)");
+
+def faults: broken_promises, passed_limits, overtaken;
+
+input as $stock | input as $coast
+| [$stock | faults | [.key, .rule]] as $excused
+| ($coast | other_states($stock)), ($coast | faults | select([.key, .rule] | IN($excused[]) | not))
+| "\(.key): \(.cause)"
