@@ -33,6 +33,7 @@ static const char load_script[] = ALLOCATION_PRELUDE
 
 struct worker {
     const struct sweep_settings *settings;
+    const struct sensors *sensors;
     const struct node_type *type;
     struct allocation allocation;
     struct child meter;
@@ -171,7 +172,7 @@ static int measure_node(struct worker *worker, struct coast_error *error)
         return coast_fail(error, "it has no frequency control; see 'scoast doctor --probe'");
     const uint32_t *khz = settings->levels ? settings->khz : offered;
     int levels = settings->levels ? settings->levels : sweep_levels(&cpufreq, offered);
-    if (live_meter(&worker->meter, worker->type->node->name, error) < 0)
+    if (live_meter(&worker->meter, worker->type->node->name, worker->sensors, error) < 0)
         return -1;
     int status = measure_idle(worker, error);
     for (int level = 0; level < levels && status == 0; level++)
@@ -215,14 +216,13 @@ static int collect(struct samples *samples, struct child *child, const struct no
     return 0;
 }
 
-static bool start_worker(struct child *child, const struct sweep_settings *settings,
-                         const struct node_type *type)
+static bool start_worker(struct child *child, struct worker worker, const struct node_type *type)
 {
+    worker.type = type;
     struct coast_error error = {"all of them are down or drained"};
     if (type->node) {
         message_info("sweeping %s, for type %s", type->node->name, type->hostlist);
-        if (child_start(child, work, &(struct worker){.settings = settings, .type = type},
-                        &error) == 0)
+        if (child_start(child, work, &worker, &error) == 0)
             return true;
     }
     message_warning("%s was not measured: %s", type->hostlist, error.text);
@@ -230,14 +230,14 @@ static bool start_worker(struct child *child, const struct sweep_settings *setti
 }
 
 static int sweep_types(struct samples *samples, const struct sweep_settings *settings,
-                       const struct node_types *types)
+                       const struct sensors *sensors, const struct node_types *types)
 {
     struct child workers[MAX_NODE_TYPES];
     bool started[MAX_NODE_TYPES];
     const char *program = settings->command ? "command" : "built-in";
     int count = types->count, failures = 0;
     for (int i = 0; i < count; i++)
-        started[i] = start_worker(&workers[i], settings, &types->list[i]);
+        started[i] = start_worker(&workers[i], (struct worker){.settings = settings, .sensors = sensors}, &types->list[i]);
     for (int i = 0; i < count; i++)
         failures += started[i] ? collect(samples, &workers[i], &types->list[i], program) : 1;
     samples->timed = true;
@@ -250,15 +250,15 @@ int sweep_cluster(struct samples *samples, const struct sweep_settings *settings
     struct scoast_slurmconf *cluster = live_cluster(error);
     if (!cluster)
         return -1;
-    const char *meter = scoast_slurmconf_get(cluster, "AcctGatherEnergyType");
+    struct sensors sensors;
+    struct coast_error cause;
     struct node_types types;
     int status = -1;
-    if (!meter || strstr(meter, "none")) {
-        coast_fail(error, "Slurm has no meter to sweep with; set AcctGatherEnergyType in "
-                          "slurm.conf, or give a CSV file of your own measurements");
+    if (sensors_choose(&sensors, cluster, &cause) < 0) {
+        coast_fail(error, "%s; or give a CSV file of your own measurements", cause.text);
     } else if (node_types_find(&types, cluster, settings->partitions, settings->nodes, error) ==
                0) {
-        status = sweep_types(samples, settings, &types);
+        status = sweep_types(samples, settings, &sensors, &types);
         node_types_clear(&types);
     }
     scoast_slurmconf_destroy(cluster);

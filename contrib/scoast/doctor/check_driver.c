@@ -1,7 +1,10 @@
 /* coast asks for LOW-CAP:Performance, which Slurm writes to scaling_min_freq, scaling_max_freq and
  * scaling_governor. That works with every driver that has the performance governor. Slurm rounds
  * the cap up to the driver's list; with no list it makes one of 64 steps between the limits that
- * were in force when slurmd started. It never notices a refused write. */
+ * were in force when slurmd started. It never notices a refused write.
+ *
+ * intel_pstate's min_perf_pct gives way to a policy's maximum. It matters only in passive mode,
+ * where it raises scaling_min_freq, and so the lowest of Slurm's steps. */
 #include "contrib/scoast/doctor/checks.h"
 
 #include "contrib/scoast/output/units.h"
@@ -24,18 +27,6 @@ static bool is_active(const struct cpufreq *cpufreq)
 static bool has_list(const struct cpufreq *cpufreq)
 {
     return *cpufreq->scaling_available_frequencies;
-}
-
-static uint32_t percent_of_top(const struct cpufreq *cpufreq, const char *percent)
-{
-    return cpufreq_number(cpufreq->cpuinfo_max_freq) / 100 * cpufreq_number(percent);
-}
-
-static uint32_t floor_khz(const struct cpufreq *cpufreq)
-{
-    uint32_t lowest = cpufreq_lowest(cpufreq),
-             held = percent_of_top(cpufreq, cpufreq->min_perf_pct);
-    return held > lowest * 1.1 ? held : lowest;
 }
 
 /* The clock that an uncapped job may reach; 0 if turbo hides it. */
@@ -65,7 +56,7 @@ static bool check_usable(const struct driver_case *node, struct findings *findin
         findings_add(findings, "cpufreq", STATUS_PROBLEM, "%s: %s lacks the performance governor",
                      node->name, driver);
         findings_mend(findings, NULL, "modprobe cpufreq_performance && systemctl restart slurmd");
-    } else if (floor_khz(cpufreq) * CLOSE >= cpufreq_highest(cpufreq)) {
+    } else if (cpufreq_lowest(cpufreq) * CLOSE >= cpufreq_highest(cpufreq)) {
         findings_add(findings, "cpufreq", STATUS_PROBLEM,
                      "%s: %s is held at %s, with no lower clock to give", node->name, driver,
                      units_khz(cpufreq_highest(cpufreq)).text);
@@ -75,6 +66,20 @@ static bool check_usable(const struct driver_case *node, struct findings *findin
     } else {
         return true;
     }
+    return false;
+}
+
+static bool check_obedient(const struct driver_case *node, struct findings *findings)
+{
+    const struct cpufreq_excess *excess = &node->cpufreq->excess;
+    if (!excess->cap_khz)
+        return true;
+    findings_add(findings, "cpufreq", STATUS_PROBLEM,
+                 "%s: %s runs at %s under a cap of %s, so the clock does not obey", node->name,
+                 excess->policy, units_khz(excess->khz).text, units_khz(excess->cap_khz).text);
+    findings_mend(findings, NULL,
+                  "in the BIOS give the OS control of P-states; or boot with amd_pstate=passive "
+                  "or intel_pstate=passive; then: scoast doctor --probe");
     return false;
 }
 
@@ -98,7 +103,7 @@ static void describe(const struct driver_case *node, struct findings *findings)
                            : "";
     findings_add(
         findings, "cpufreq", STATUS_OK, "%s: %s%s takes a cap from %s to %s; %s%s%s", node->name,
-        cpufreq->scaling_driver, mode, units_khz(floor_khz(cpufreq)).text, units_khz(highest).text,
+        cpufreq->scaling_driver, mode, units_khz(cpufreq_lowest(cpufreq)).text, units_khz(highest).text,
         steps, turbo,
         strstr(cpufreq->scaling_available_governors, "userspace")
             ? ""
@@ -134,13 +139,14 @@ static void check_limits(const struct driver_case *node, struct findings *findin
     }
     /* Below amd-pstate's lowest nonlinear clock there is little to save. */
     uint32_t useful = cpufreq_number(cpufreq->amd_pstate_lowest_nonlinear_freq);
-    if (least && floor_khz(cpufreq) > 1.1 * (useful > least ? useful : least)) {
+    if (least && cpufreq_lowest(cpufreq) > 1.1 * (useful > least ? useful : least)) {
         findings_add(findings, "cpufreq", STATUS_WARNING,
                      "%s cannot be slowed below %s, though it could do %s", node->name,
-                     units_khz(floor_khz(cpufreq)).text, units_khz(least).text);
-        if (floor_khz(cpufreq) > cpufreq_lowest(cpufreq))
+                     units_khz(cpufreq_lowest(cpufreq)).text, units_khz(least).text);
+        if (cpufreq_number(cpufreq->min_perf_pct) * (top / 100.0) * CLOSE >= cpufreq_lowest(cpufreq))
             findings_mend(findings, NULL,
-                          "echo 0 >/sys/devices/system/cpu/intel_pstate/min_perf_pct");
+                          "echo 0 >/sys/devices/system/cpu/intel_pstate/min_perf_pct && "
+                          "systemctl restart slurmd");
         else
             findings_mend(findings, NULL,
                           "cpupower frequency-set --min %u && systemctl restart slurmd", least);
@@ -171,7 +177,7 @@ static bool offers(const struct cpufreq *cpufreq, uint32_t wanted)
     for (int i = 0; i < count; i++)
         if (khz[i] >= wanted && khz[i] <= wanted * CLOSE)
             return true;
-    return count == 0 && wanted * CLOSE >= floor_khz(cpufreq) &&
+    return count == 0 && wanted * CLOSE >= cpufreq_lowest(cpufreq) &&
            wanted <= cpufreq_highest(cpufreq) * CLOSE;
 }
 
@@ -240,7 +246,7 @@ bool check_driver(const struct driver_case *node, struct findings *findings)
                      node->name);
         return false;
     }
-    if (!check_usable(node, findings))
+    if (!check_obedient(node, findings) || !check_usable(node, findings))
         return false;
     describe(node, findings);
     check_limits(node, findings);

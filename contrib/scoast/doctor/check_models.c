@@ -1,5 +1,6 @@
 #include "contrib/scoast/doctor/checks.h"
 
+#include "contrib/scoast/output/units.h"
 #include "solver/config/hostlist.h"
 
 #include <grp.h>
@@ -45,66 +46,18 @@ static void check_mode(const struct site *site, struct findings *findings)
         findings_add(findings, "coast.conf", STATUS_PROBLEM, "Mode=Off, so coast does nothing");
         findings_mend(findings, site->coast_path, "Mode=On");
     } else {
-        findings_add(findings, "coast.conf", STATUS_OK, "%s is valid; %s", site->coast_path,
+        findings_add(findings, "coast.conf", STATUS_OK, "%s is valid; ClockInterval=%s; %s",
+                     site->coast_path, units_seconds((double)site->coast->clock_interval).text,
                      mode == COAST_MODE_ON ? "Mode=On"
                                            : "Mode=Observe, so jobs are left as they are");
     }
-}
-
-static void mend_partition(const struct site *site, struct findings *findings)
-{
-    const struct scoast_slurmconf *slurm = site->slurm;
-    int usual = slurm->default_partition < 0 ? 0 : slurm->default_partition;
-    findings_mend(findings, site->coast_path, "PartitionName=%s Slack=12:00:00",
-                  slurm->partition_count ? slurm->partitions[usual].name : "NAME");
-}
-
-static void check_partitions(const struct site *site, struct findings *findings)
-{
-    if (site->coast->partition_count == 0) {
-        findings_add(findings, "partitions", STATUS_PROBLEM,
-                     "coast.conf lists no partition, so no job is managed");
-        mend_partition(site, findings);
-    }
-    for (int i = 0; i < site->coast->partition_count; i++) {
-        const struct coast_partition *partition = &site->coast->partitions[i];
-        const struct coast_policy *policy = &partition->policy;
-        if (scoast_slurmconf_partition(site->slurm, partition->name) < 0) {
-            findings_add(findings, "partitions", STATUS_PROBLEM,
-                         "coast.conf lists %s, but Slurm has no such partition", partition->name);
-            findings_mend(findings, NULL,
-                          "correct or remove that line of %s; 'sinfo -s' lists the names",
-                          site->coast_path);
-        } else if (policy->window == COAST_UNSET && policy->slack == COAST_UNSET &&
-                   policy->finish_by == COAST_UNSET) {
-            findings_add(
-                findings, "partitions", STATUS_WARNING,
-                "%s has no Window, Slack or FinishBy, so its jobs are promised no deadline",
-                partition->name);
-            findings_mend(findings, site->coast_path, "Slack=12:00:00  # on the line for %s",
-                          partition->name);
-        } else {
-            findings_add(findings, "partitions", STATUS_OK, "%s is managed", partition->name);
-        }
-    }
-}
-
-static bool is_managed(const struct site *site, int node)
-{
-    for (int i = 0; i < site->slurm->partition_count; i++) {
-        const struct scoast_partition *partition = &site->slurm->partitions[i];
-        if (coast_set_has(partition->nodes, node) &&
-            coast_conf_partition(site->coast, partition->name))
-            return true;
-    }
-    return false;
 }
 
 static void check_unmodelled(const struct site *site, const char **names, struct findings *findings)
 {
     int managed = 0, lacking = 0;
     for (int node = 0; node < site->slurm->node_count; node++) {
-        if (!is_managed(site, node))
+        if (!site_manages(site, node))
             continue;
         managed++;
         if (!site_model(site, site->slurm->nodes[node].name))
@@ -124,19 +77,26 @@ static void check_unmodelled(const struct site *site, const char **names, struct
     free(list);
 }
 
-static void check_unknown(const struct site *site, const char **names, struct findings *findings)
+static void check_absent(const struct site *site, bool may_come, const char **names, struct findings *findings)
 {
     const struct coast_names *modelled = &site->coast->node_names;
-    int unknown = 0;
+    int absent = 0;
     for (int i = 0; i < modelled->count; i++)
-        if (coast_names_find(&site->slurm->node_names, modelled->names[i]) < 0)
-            names[unknown++] = modelled->names[i];
-    if (unknown == 0)
+        if (coast_names_find(&site->slurm->node_names, modelled->names[i]) < 0 &&
+            site_may_have(site, modelled->names[i]) == may_come)
+            names[absent++] = modelled->names[i];
+    if (absent == 0)
         return;
-    char *list = coast_hostlist_compress(names, unknown);
-    findings_add(findings, "models", STATUS_WARNING,
-                 "coast.conf models %s, which Slurm does not have", list ? list : "nodes");
-    findings_mend(findings, NULL, "correct or remove those names in %s", site->coast_path);
+    char *list = coast_hostlist_compress(names, absent);
+    if (may_come) {
+        findings_add(findings, "models", STATUS_OK,
+                     "coast.conf also models %s, which may join as dynamic or cloud nodes",
+                     list ? list : "nodes");
+    } else {
+        findings_add(findings, "models", STATUS_WARNING,
+                     "coast.conf models %s, which Slurm does not have", list ? list : "nodes");
+        findings_mend(findings, NULL, "correct or remove those names in %s", site->coast_path);
+    }
     free(list);
 }
 
@@ -144,13 +104,16 @@ void check_models(const struct site *site, struct findings *findings)
 {
     check_mode(site, findings);
     check_readable(site, findings);
-    check_partitions(site, findings);
     size_t most = (size_t)site->slurm->node_count + (size_t)site->coast->node_names.count;
     const char **names = calloc(most + 1, sizeof *names);
     if (names) {
         check_unmodelled(site, names, findings);
-        check_unknown(site, names, findings);
+        check_absent(site, false, names, findings);
+        check_absent(site, true, names, findings);
     }
+    if (!site->live && site->slurm->dynamic)
+        findings_add(findings, "models", STATUS_SKIPPED,
+                     "only the controller knows the dynamic nodes, and so whether each has a model");
     findings->failed |= !names;
     free(names);
 }

@@ -1,6 +1,6 @@
 /* Slurm refuses a scheduler or job-submit plugin unless all three parts of its release match, and
- * the controller then does not start. A SPANK plugin must match two, and if optional is dropped
- * without a word. */
+ * the controller then does not start. A SPANK plugin must match two; if optional it is dropped,
+ * and every sbatch and srun prints errors. */
 #include "contrib/scoast/doctor/checks.h"
 
 #include "contrib/scoast/doctor/release.h"
@@ -12,6 +12,9 @@
 
 /* The releases that coast is built and tested against. */
 static const uint32_t supported[] = {0x160500, 0x180b00, 0x190500, 0x190b00, 0x1a0500};
+
+/* Part of COAST_WIRE_SOCKET, and so of every spank_coast.so that listens there. */
+static const char ORDERS_MARK[] = "slurm-coast-orders";
 
 /* Where Slurm looks if slurm.conf does not say. */
 static const char *plugin_path(const struct site *site)
@@ -88,8 +91,9 @@ static uint32_t check_file(const struct site *site, const char *check, const cha
     }
     if (built)
         findings_add(findings, check, STATUS_PROBLEM,
-                     "version mismatch: %s is built for Slurm %s, and %s will refuse it", path,
-                     release_text(built).text, release_text(site->release).text);
+                     "version mismatch: %s is built for Slurm %s, and %s will refuse it%s", path,
+                     release_text(built).text, release_text(site->release).text,
+                     mask == RELEASE_SERIES ? ", with errors at every sbatch and srun" : "");
     else
         findings_add(findings, check, STATUS_PROBLEM, "%s", error.text);
     mend_by_building(site, findings);
@@ -174,6 +178,11 @@ static void check_plugstack(struct site *site, struct findings *findings)
     }
     uint32_t built = check_file(site, "plugstack", entry->plugin, RELEASE_SERIES, findings);
     site->has_spank = built != 0;
+    if (built && !file_mentions(entry->plugin, ORDERS_MARK)) {
+        findings_add(findings, "plugstack", STATUS_PROBLEM,
+                     "%s is stale: it is of an earlier coast, which hears no orders", entry->plugin);
+        findings_mend(findings, NULL, "install this coast's on every node, and restart slurmd");
+    }
     if (built && site->live)
         check_slurmd_releases(site, built, findings);
     if (entry->required) {

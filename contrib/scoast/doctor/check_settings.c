@@ -1,13 +1,10 @@
 #include "contrib/scoast/doctor/checks.h"
 
+#include "contrib/scoast/doctor/sensors.h"
 #include "solver/config/syntax.h"
 
 #include <string.h>
 #include <strings.h>
-
-enum {
-    RELEASE_WITH_BATCH_CLOCK = 0x180505 /* 24.05.5 mended batch_step_set_cpu_freq */
-};
 
 static bool is_none(const char *value)
 {
@@ -163,36 +160,30 @@ static void check_task_plugin(const struct site *site, struct findings *findings
 
 static void check_batch_step(const struct site *site, struct findings *findings)
 {
-    static const char parameter[] = "batch_step_set_cpu_freq";
-    bool asked = coast_list_has(site_get(site, "LaunchParameters"), parameter);
-    bool able = site->release >= RELEASE_WITH_BATCH_CLOCK;
     if (site->has_spank) {
         findings_add(findings, "batch", STATUS_OK,
                      "spank_coast.so slows scripts that never call srun");
-    } else if (asked && able) {
-        findings_add(findings, "batch", STATUS_OK, "%s slows scripts that never call srun",
-                     parameter);
     } else {
-        findings_add(
-            findings, "batch", STATUS_PROBLEM,
-            "a batch script that never calls srun keeps full speed, whatever sacct shows%s",
-            asked ? "; batch_step_set_cpu_freq works only from Slurm 24.05.5" : "");
-        if (able)
-            mend_list(site, "LaunchParameters", parameter, findings);
-        else
-            findings_mend(findings, NULL, "get spank_coast.so loaded, as under 'plugstack'");
+        findings_add(findings, "batch", STATUS_PROBLEM,
+                     "without spank_coast.so no script or step is slowed, whatever sacct shows");
+        findings_mend(findings, NULL, "get spank_coast.so loaded, as under 'plugstack'");
     }
 }
 
 static void check_energy(const struct site *site, struct findings *findings)
 {
     const char *meter = site_get(site, "AcctGatherEnergyType");
+    struct sensors sensors;
+    struct coast_error error;
     bool gathers = !is_none(site_get(site, "JobAcctGatherType"));
     if (is_none(meter) || coast_list_has("gpu,acct_gather_energy/gpu", meter)) {
         findings_add(findings, "energy", STATUS_PROBLEM,
                      "AcctGatherEnergyType names no meter for the CPUs, so savings are modelled, "
                      "never measured");
         mend_value(site, "AcctGatherEnergyType", "acct_gather_energy/ipmi", findings);
+    } else if (sensors_choose(&sensors, site->slurm, &error) < 0) {
+        findings_add(findings, "energy", STATUS_PROBLEM, "%s", error.text);
+        findings_mend(findings, NULL, "correct that in acct_gather.conf, and restart slurmd");
     } else if (gathers) {
         findings_add(findings, "energy", STATUS_OK, "%s meters jobs%s", meter,
                      strstr(meter, "rapl") ? "; it sees processors and memory, not the whole node"

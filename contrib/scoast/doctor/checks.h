@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/doctor/cpufreq.h"
 #include "contrib/scoast/doctor/findings.h"
+#include "contrib/scoast/doctor/jobs.h"
 #include "contrib/scoast/doctor/plugstack.h"
 #include "contrib/scoast/input/slurmconf.h"
 #include "solver/config/conf.h"
@@ -14,6 +15,7 @@ struct site {
     const struct scoast_slurmconf *file;
     const struct coast_conf *coast; /* NULL: missing or bad */
     const char *coast_path;
+    const struct seen_jobs *jobs; /* NULL: not live, or squeue failed */
     uint32_t release; /* that the plugins must match; 0: unknown */
 
     /* Set by check_plugins. */
@@ -36,14 +38,29 @@ void site_beside(const struct site *site, const char *name, char *path);
 /* NULL if the node has none. */
 const struct coast_power *site_model(const struct site *site, const char *node);
 
+/* Whether the node, an index or -1, is in a partition that coast.conf lists. */
+bool site_manages(const struct site *site, int node);
+
+/* Whether Slurm has such a node, or may have later, as with dynamic and cloud nodes. */
+bool site_may_have(const struct site *site, const char *node);
+
+/* Whether a regular file of up to 64 MB holds this text, in any case. */
+bool file_mentions(const char *path, const char *text);
+
 /* The versions of Slurm and of the three plugins, and plugstack.conf. Sets release if it is 0. */
 void check_plugins(struct site *site, struct findings *findings);
 
 /* slurm.conf and cgroup.conf. */
 void check_settings(const struct site *site, struct findings *findings);
 
-/* coast.conf against the cluster's partitions and nodes. */
+/* These need a coast.conf, and the last also the controller. */
 void check_models(const struct site *site, struct findings *findings);
+void check_partitions(const struct site *site, struct findings *findings);
+void check_caps(const struct site *site, struct findings *findings);
+void check_comments(const struct site *site, struct findings *findings);
+void check_running(const struct site *site, struct findings *findings);
+
+void warn_of_counters(const char *where, const char *cause, struct findings *findings);
 
 struct driver_case {
     const struct cpufreq *cpufreq;

@@ -52,13 +52,14 @@ int child_start(struct child *child, int (*run)(const void *context), const void
     return coast_fail(error, "cannot start a process: %s", strerror(cause));
 }
 
-/* What a surrounding job has set would pass for a request of ours. */
+/* What a surrounding job has set would pass for a request of ours, and squeue's defaults would
+ * hide jobs. */
 static int execute(const void *context)
 {
     char *const *argv = context;
     static const char *const inherited[] = {
         "SLURM_JOB_ID",      "SLURM_JOBID",        "SLURM_CPU_FREQ_REQ", "SLURM_CPU_BIND",
-        "SLURM_MEM_PER_CPU", "SLURM_MEM_PER_NODE", "SLURM_JOB_NODELIST", "SLURM_NODELIST"};
+        "SLURM_MEM_PER_CPU", "SLURM_MEM_PER_NODE", "SLURM_JOB_NODELIST", "SLURM_NODELIST", "SQUEUE_USERS", "SQUEUE_ACCOUNT", "SQUEUE_PARTITION", "SQUEUE_QOS", "SQUEUE_NAMES"};
     for (size_t i = 0; i < sizeof inherited / sizeof *inherited; i++)
         unsetenv(inherited[i]);
     execvp(argv[0], argv);
@@ -149,4 +150,10 @@ char *child_collect(struct child *child, double seconds)
         return text;
     free(text);
     return NULL;
+}
+
+char *child_output(const char *const *argv, double seconds)
+{
+    struct child child;
+    return child_execute(&child, argv, NULL) == 0 ? child_collect(&child, seconds) : NULL;
 }

@@ -35,4 +35,7 @@ int child_stop(struct child *child, double patience);
  * exited with 0 within seconds; otherwise NULL. */
 char *child_collect(struct child *child, double seconds);
 
+/* Executes a command and collects it. */
+char *child_output(const char *const *argv, double seconds);
+
 #endif

@@ -1,7 +1,10 @@
 #include "contrib/scoast/doctor/cpufreq.h"
 
 #include "contrib/scoast/input/open.h"
+#include "solver/config/names.h"
+#include "solver/config/syntax.h"
 
+#include <glob.h>
 #include <limits.h>
 #include <stddef.h>
 #include <stdlib.h>
@@ -40,19 +43,85 @@ static void keep(struct cpufreq *cpufreq, const struct member *member, char *val
         snprintf(slot, member->size, "%s", coast_trim(value));
 }
 
+/* The clocks and caps of all policies, whose files may come in any order. */
+struct policies {
+    struct coast_names directories;
+    struct policy {
+        uint32_t khz, cap_khz, top_khz;
+    } *list;
+};
+
+/* Returns false if memory ran out. */
+static bool note_policy(struct policies *policies, const char *directory, const char *file,
+                        const char *value)
+{
+    int count = policies->directories.count;
+    int index = coast_grow(&policies->list, (size_t)count, sizeof *policies->list)
+                    ? coast_names_add(&policies->directories, directory)
+                    : -1;
+    if (index < 0)
+        return false;
+    struct policy *policy = &policies->list[index];
+    uint32_t khz[COAST_MAX_LEVELS];
+    int numbers = cpufreq_numbers(value, khz);
+    if (index == count)
+        *policy = (struct policy){0};
+    if (numbers == 0) /* cppc says <unknown> of an idle CPU */
+        return true;
+    if (coast_list_has("scaling_cur_freq,cpuinfo_cur_freq,cpuinfo_avg_freq", file))
+        policy->khz = khz[0] > policy->khz ? khz[0] : policy->khz;
+    else if (strcmp(file, "scaling_max_freq") == 0)
+        policy->cap_khz = khz[0];
+    else if (coast_list_has("cpuinfo_max_freq,scaling_available_frequencies", file) &&
+             (!policy->top_khz || khz[numbers - 1] < policy->top_khz))
+        policy->top_khz = khz[numbers - 1];
+    return true;
+}
+
+/* A limit at the top is no cap, as turbo goes above it. Clears the policies. */
+static struct cpufreq_excess find_excess(struct policies *policies)
+{
+    struct cpufreq_excess excess = {0};
+    double worst = CPUFREQ_OBEYED;
+    for (int i = 0; i < policies->directories.count; i++) {
+        const struct policy *policy = &policies->list[i];
+        if (!policy->cap_khz || policy->cap_khz >= policy->top_khz ||
+            policy->khz <= worst * policy->cap_khz)
+            continue;
+        const char *directory = policies->directories.names[i], *name = strstr(directory, "policy");
+        name = name ? name : strstr(directory, "cpu/cpu") ? strstr(directory, "cpu/cpu") + 4 : "a CPU";
+        worst = (double)policy->khz / policy->cap_khz;
+        excess = (struct cpufreq_excess){.khz = policy->khz, .cap_khz = policy->cap_khz};
+        snprintf(excess.policy, sizeof excess.policy, "%.*s", (int)strcspn(name, "/"), name);
+    }
+    coast_names_clear(&policies->directories);
+    free(policies->list);
+    return excess;
+}
+
 int cpufreq_read(struct cpufreq *cpufreq, struct coast_text *text, struct coast_error *error)
 {
+    struct policies policies = {0};
     char *value;
     int status, files = 0;
     *cpufreq = (struct cpufreq){0};
     while ((status = coast_text_line(text, &value, error)) > 0) {
-        char *path = coast_trim(strsep(&value, ":"));
-        const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path;
-        files += value && strstr(path, "/sys/");
-        for (const struct member *member = members; value && member->file; member++)
+        char *path = coast_trim(strsep(&value, ":")), *slash = strrchr(path, '/');
+        const char *file = slash ? slash + 1 : path;
+        if (!value)
+            continue;
+        files += strstr(path, "/sys/") != NULL;
+        if (slash)
+            *slash = '\0';
+        if (!note_policy(&policies, slash ? path : "", file, value)) {
+            status = coast_fail(error, "out of memory");
+            break;
+        }
+        for (const struct member *member = members; member->file; member++)
             if (strcmp(file, member->file) == 0)
                 keep(cpufreq, member, value);
     }
+    cpufreq->excess = find_excess(&policies);
     return status < 0 ? -1 : files;
 }
 
@@ -62,19 +131,43 @@ static bool is_directory(const char *path)
     return stat(path, &about) == 0 && S_ISDIR(about.st_mode);
 }
 
+static bool read_value(const char *path, char *value, int size)
+{
+    FILE *file = fopen(path, "re");
+    bool read = file && fgets(value, size, file);
+    if (read)
+        value[strcspn(value, "\n")] = '\0';
+    if (file)
+        fclose(file);
+    return read;
+}
+
 static void read_directory(struct cpufreq *cpufreq, const char *root, const char *directory)
 {
     for (const struct member *member = members; member->file; member++) {
         char path[2 * PATH_MAX], value[sizeof cpufreq->scaling_available_frequencies];
         snprintf(path, sizeof path, "%s/%s/%s", root, directory, member->file);
-        FILE *file = fopen(path, "re");
-        if (file && fgets(value, sizeof value, file)) {
-            value[strcspn(value, "\n")] = '\0';
+        if (read_value(path, value, sizeof value))
             keep(cpufreq, member, value);
-        }
-        if (file)
-            fclose(file);
     }
+}
+
+static struct cpufreq_excess read_all_policies(const char *root)
+{
+    struct policies policies = {0};
+    glob_t files = {0};
+    char pattern[2 * PATH_MAX], value[1024];
+    snprintf(pattern, sizeof pattern, "%s/{cpufreq/policy*,policy*,cpu[0-9]*/cpufreq,.}/*freq*", root);
+    glob(pattern, GLOB_BRACE, NULL, &files);
+    for (size_t i = 0; i < files.gl_pathc; i++) {
+        char *path = files.gl_pathv[i], *slash = strrchr(path, '/');
+        if (!read_value(path, value, sizeof value))
+            continue;
+        *slash = '\0';
+        note_policy(&policies, path, slash + 1, value);
+    }
+    globfree(&files);
+    return find_excess(&policies);
 }
 
 static void read_tree(struct cpufreq *cpufreq, const char *path)
@@ -88,6 +181,7 @@ static void read_tree(struct cpufreq *cpufreq, const char *path)
     *cpufreq = (struct cpufreq){0};
     for (size_t i = 0; i < sizeof directories / sizeof *directories; i++)
         read_directory(cpufreq, root, directories[i]);
+    cpufreq->excess = read_all_policies(root);
 }
 
 int cpufreq_load(struct cpufreq *cpufreq, const char *path, struct coast_error *error)

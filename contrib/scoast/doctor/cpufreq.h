@@ -5,7 +5,16 @@
 #include "solver/config/text.h"
 #include "solver/model/power.h"
 
-/* Each member holds the file of the same name, or "" if there is none. */
+/* A clock up to so many times its cap counts as obeying it: readings are averages, and coarse. */
+#define CPUFREQ_OBEYED 1.25
+
+/* The policy whose clock is furthest above a cap that was set on it; all zeros if each obeys. */
+struct cpufreq_excess {
+    char policy[32];
+    uint32_t khz, cap_khz;
+};
+
+/* Each text holds the file of the same name, or "" if there is none. */
 struct cpufreq {
     char scaling_driver[32], scaling_governor[32], scaling_available_governors[128];
     char scaling_available_frequencies[1024];
@@ -13,6 +22,7 @@ struct cpufreq {
     char bios_limit[16], amd_pstate_lowest_nonlinear_freq[16];
     char boost[8], no_turbo[8], min_perf_pct[8], max_perf_pct[8];
     char related_cpus[128], freqdomain_cpus[128]; /* cut short if need be */
+    struct cpufreq_excess excess; /* over all CPUs */
 };
 
 /* Reads PATH:VALUE lines, as 'grep -r .' prints them. Of several CPUs the first counts. Returns how

@@ -81,10 +81,16 @@ static int check_all(struct site *site, const struct settings *settings, struct 
     struct coast_conf *coast =
         load_coast_conf(site->coast_path, site_get(site, "ClusterName"), findings);
     site->coast = coast;
-    if (coast)
+    if (coast) {
         check_models(site, findings);
+        check_partitions(site, findings);
+        check_caps(site, findings);
+        check_comments(site, findings);
+    }
     check_plugins(site, findings);
     check_settings(site, findings);
+    if (coast && site->live)
+        check_running(site, findings);
     int status = 0;
     if (settings->probe && site->live)
         status = check_by_probe(site, settings->partitions, settings->nodes, settings->wait,
@@ -129,7 +135,10 @@ static int check_site(const struct settings *settings, struct findings *findings
     site.file = file;
     site.live = live;
     site.slurm = live ? live : file;
+    struct seen_jobs jobs = {0};
+    site.jobs = live && jobs_load(&jobs, NULL) == 0 ? &jobs : NULL;
     int status = check_all(&site, settings, findings, error);
+    jobs_clear(&jobs);
     scoast_slurmconf_destroy(live);
     scoast_slurmconf_destroy(file);
     return status;
@@ -190,7 +199,7 @@ int scoast_doctor(int argc, char **argv)
          .integer = &settings.wait,
          .min = 2,
          .max = 60000,
-         .help = "how long a probe waits for its node"},
+         .help = "how long a probe waits for its node, and for a reading of its counters"},
         {.name = "slurm-conf",
          .argument = "FILE",
          .text = &settings.slurm_conf,

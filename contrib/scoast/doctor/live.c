@@ -4,6 +4,8 @@
 
 #ifdef HAVE_LIBSLURM
 
+#include "contrib/scoast/output/message.h"
+#include "plugin/wire/wire.h"
 #include "solver/config/syntax.h"
 
 #include <math.h>
@@ -14,11 +16,14 @@
 #include <unistd.h>
 
 enum {
-    ANSWER_SECONDS = 15
+    ANSWER_SECONDS = 15,
+    FORWARD_SECONDS = 60
 };
 
-/* Every release exports it, and documents it as the way to free a meter's answer. */
+/* Every release exports these, though slurm.h does not declare them. */
 void slurm_xfree_ptr(void *pointer);
+char *slurm_xstrdup(const char *text);
+int slurm_forward_data(char **nodes, char *address, uint32_t size, const char *data);
 
 static const char wanted_keys[] =
     "SLURM_VERSION,ClusterName,SlurmUser,SelectType,SelectTypeParameters,"
@@ -126,24 +131,45 @@ struct scoast_slurmconf *live_cluster(struct coast_error *error)
     return cluster;
 }
 
+struct meter {
+    const char *node;
+    const struct sensors *sensors;
+};
+
 /* Asked afresh, RAPL and pm_counters leave their counter in previous_consumed_energy and 0 in
  * consumed_energy. IPMI and XCC count in the latter, with the former a step behind. */
-static bool read_meter(char *node, struct meter_reading *reading)
+static bool add_plugin(const struct meter *meter, int plugin, struct meter_reading *reading)
 {
-    acct_gather_energy_t *sensors = NULL;
+    acct_gather_energy_t *energies = NULL;
     uint16_t count = 0;
-    *reading = (struct meter_reading){.asked = child_now()};
-    if (slurm_get_node_energy(node, 0, 0, &count, &sensors) != SLURM_SUCCESS)
+    if (slurm_get_node_energy((char *)meter->node, (uint16_t)plugin, 0, &count, &energies) !=
+        SLURM_SUCCESS)
         return false;
-    reading->answered = child_now();
-    for (const acct_gather_energy_t *sensor = sensors; sensor < sensors + count; sensor++) {
+    int weight = 0;
+    for (int i = 0; i < count && (weight = sensors_weight(meter->sensors, plugin, i, count)) >= 0;
+         i++) {
+        const acct_gather_energy_t *sensor = &energies[i];
         if (sensor->current_watts == NO_VAL || sensor->consumed_energy == NO_VAL64)
             continue;
-        reading->watts += sensor->current_watts;
-        reading->joules +=
-            fmax((double)sensor->consumed_energy, (double)sensor->previous_consumed_energy);
+        reading->watts += weight * (double)sensor->current_watts;
+        reading->joules += weight * fmax((double)sensor->consumed_energy,
+                                         (double)sensor->previous_consumed_energy);
     }
-    slurm_xfree_ptr(sensors);
+    slurm_xfree_ptr(energies);
+    if (weight < 0)
+        message_warning("%s has %u power sensors, which the controller's EnergyIPMIPowerSensors "
+                        "does not describe; give both the same acct_gather.conf",
+                        meter->node, count);
+    return weight >= 0;
+}
+
+static bool read_meter(const struct meter *meter, struct meter_reading *reading)
+{
+    *reading = (struct meter_reading){.asked = child_now()};
+    for (int plugin = 0; plugin < meter->sensors->plugins; plugin++)
+        if (!add_plugin(meter, plugin, reading))
+            return false;
+    reading->answered = child_now();
     return reading->watts > 0 || reading->joules > 0;
 }
 
@@ -151,14 +177,35 @@ static int stream_meter(const void *context)
 {
     struct meter_reading reading;
     slurm_init(scoast_slurmconf_path());
-    while (read_meter((char *)context, &reading) && write(1, &reading, sizeof reading) > 0)
+    while (read_meter(context, &reading) && write(1, &reading, sizeof reading) > 0)
         usleep(500000);
     return 1;
 }
 
-int live_meter(struct child *child, const char *node, struct coast_error *error)
+int live_meter(struct child *child, const char *node, const struct sensors *sensors,
+               struct coast_error *error)
 {
-    return child_start(child, stream_meter, node, error);
+    return child_start(child, stream_meter, &(struct meter){node, sensors}, error);
+}
+
+/* On failure Slurm leaves in the list the nodes that failed. The child frees nothing. */
+static int print_deaf_nodes(const void *hostlist)
+{
+    size_t size;
+    const char *message = coast_wire_pack_orders(NULL, 0, &size);
+    slurm_init(scoast_slurmconf_path());
+    char *nodes = slurm_xstrdup(hostlist);
+    if (message && slurm_forward_data(&nodes, COAST_WIRE_SOCKET, (uint32_t)size, message) != 0)
+        fputs(nodes, stdout);
+    return !message;
+}
+
+char *live_deaf_nodes(const char *hostlist)
+{
+    struct child child;
+    if (child_start(&child, print_deaf_nodes, hostlist, NULL) < 0)
+        return NULL;
+    return child_collect(&child, FORWARD_SECONDS);
 }
 
 #else
@@ -171,11 +218,19 @@ struct scoast_slurmconf *live_cluster(struct coast_error *error)
     return NULL;
 }
 
-int live_meter(struct child *child, const char *node, struct coast_error *error)
+int live_meter(struct child *child, const char *node, const struct sensors *sensors,
+               struct coast_error *error)
 {
     (void)child;
     (void)node;
+    (void)sensors;
     return coast_fail(error, no_library);
+}
+
+char *live_deaf_nodes(const char *hostlist)
+{
+    (void)hostlist;
+    return NULL;
 }
 
 #endif

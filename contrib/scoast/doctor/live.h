@@ -4,7 +4,7 @@
 #define SCOAST_DOCTOR_LIVE_H
 
 #include "contrib/scoast/doctor/child.h"
-#include "contrib/scoast/input/slurmconf.h"
+#include "contrib/scoast/doctor/sensors.h"
 
 /* Returns what the controller runs with, as if slurm.conf said so; or NULL. It has the settings
  * that coast depends on, the nodes and the partitions, and three keys of its own: SLURM_VERSION,
@@ -19,6 +19,11 @@ struct meter_reading {
 
 /* Starts a child that writes a struct meter_reading about twice a second, until it is stopped or
  * the node's slurmd gives none. slurmd answers only root and SlurmUser. Returns 0 or -1. */
-int live_meter(struct child *child, const char *node, struct coast_error *error);
+int live_meter(struct child *child, const char *node, const struct sensors *sensors,
+               struct coast_error *error);
+
+/* Sends these nodes a message with no orders in it. Returns the hostlist of those that did not take
+ * it, which may be "", for the caller to free; NULL if there was no answer. */
+char *live_deaf_nodes(const char *hostlist);
 
 #endif

@@ -1,12 +1,12 @@
 /* Believes only what jobs see on the node. First a step asks Slurm for the lowest clock; then, if
- * coast is on, a batch script that never calls srun goes the whole way through it. */
+ * coast is on, batch jobs go the whole way through it. */
 #include "contrib/scoast/doctor/checks.h"
 
 #include "contrib/scoast/doctor/allocation.h"
 #include "contrib/scoast/doctor/live.h"
+#include "contrib/scoast/doctor/probe_job.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/units.h"
-#include "solver/record/record.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +15,6 @@
 enum {
     JOB_MINUTES = 5,
     ANSWER_SECONDS = 30,
-    NOT_SLOWED = 3, /* the batch script's exit status */
 };
 
 /* Prints the highest cap and, under load if $1 is set, one CPU's clock; then all CPUs' state. */
@@ -82,7 +81,7 @@ static int try_step(struct probe *probe, uint32_t khz)
     if (read_state(probe, 0, &probe->before) < 0 || read_state(probe, khz, &during) < 0)
         return -1;
     bool capped = during.cap_khz < probe->before.cap_khz && during.cap_khz <= khz * 1.1;
-    bool obeyed = during.now_khz <= during.cap_khz * 1.25;
+    bool obeyed = during.now_khz <= during.cap_khz * CPUFREQ_OBEYED;
     if (!capped) {
         findings_add(probe->findings, "probe", STATUS_PROBLEM,
                      "%s: the clock did not move: a step asked for %s, and its cap was %s",
@@ -107,8 +106,10 @@ static void try_meter(struct probe *probe)
 {
     struct child meter;
     struct meter_reading reading;
+    struct sensors sensors;
     const char *type = site_get(probe->site, "AcctGatherEnergyType");
-    if (!*type || strstr(type, "none") || live_meter(&meter, probe->name, NULL) < 0)
+    if (sensors_choose(&sensors, probe->site->slurm, NULL) < 0 ||
+        live_meter(&meter, probe->name, &sensors, NULL) < 0)
         return;
     bool works = child_read(&meter, &reading, sizeof reading, child_now() + ANSWER_SECONDS) > 0;
     child_stop(&meter, 0);
@@ -162,98 +163,11 @@ static int with_node(struct probe *probe, int (*trial)(struct probe *))
     return status;
 }
 
-static char *run_command(const char *const *argv)
-{
-    struct child child;
-    return child_execute(&child, argv, NULL) == 0 ? child_collect(&child, ANSWER_SECONDS) : NULL;
-}
-
-/* Submits a job that does not mind being slowed, and waits for it. Returns its exit status, or -1
- * if it did not end in time; job is "" if it was refused. */
-static int run_batch_job(const struct probe *probe, const char *partition, char *job, size_t size)
-{
-    char script[sizeof ALLOCATION_PRELUDE + 128];
-    snprintf(script, sizeof script,
-             "%s[ \"$(show scaling_max_freq | sort -n | tail -n 1)\" -lt %u ] || exit %d",
-             ALLOCATION_PRELUDE, probe->before.cap_khz, NOT_SLOWED);
-    const char *argv[] = {"sbatch",
-                          "--parsable",
-                          "--job-name=scoast",
-                          "--exclusive",
-                          "--time=1",
-                          "--no-requeue",
-                          "--chdir=/",
-                          "--output=/dev/null",
-                          "--coast-sensitivity=0",
-                          "--partition",
-                          partition,
-                          "--nodelist",
-                          probe->name,
-                          "--wrap",
-                          script,
-                          NULL};
-    char *output = run_command(argv);
-    snprintf(job, size, "%.*s", output ? (int)strspn(output, "0123456789") : 0,
-             output ? output : "");
-    free(output);
-    for (double end = child_now() + (double)probe->wait; *job && child_now() < end;
-         usleep(500000)) {
-        output = run_command((const char *[]){"squeue", "--noheader", "--states=all", "--jobs", job,
-                                              "--format=%T", NULL});
-        int status = !output                              ? -1
-                     : strcmp(output, "COMPLETED\n") == 0 ? 0
-                     : strcmp(output, "FAILED\n") == 0    ? NOT_SLOWED
-                                                          : -1;
-        free(output);
-        if (status >= 0)
-            return status;
-    }
-    if (*job)
-        free(run_command((const char *[]){"scancel", job, NULL}));
-    return -1;
-}
-
-static bool read_record(const char *job, struct coast_record *record)
-{
-    char *comment = run_command((const char *[]){"squeue", "--noheader", "--states=all", "--jobs",
-                                                 job, "--Format=admin_comment:0", NULL});
-    bool found = comment && coast_record_read(coast_trim(comment), record) > 0;
-    free(comment);
-    return found;
-}
-
 static void try_coast(struct probe *probe, const char *partition)
 {
-    struct findings *findings = probe->findings;
-    struct coast_record record;
-    char job[16];
-    int status = run_batch_job(probe, partition, job, sizeof job);
-    if (status < 0) {
-        findings_add(findings, "probe", STATUS_WARNING, "%s: a batch job in %s %s", probe->name,
-                     partition, *job ? "did not end in time, and was cancelled" : "was refused");
-        findings_mend(findings, NULL,
-                      "raise --wait; set SBATCH_ACCOUNT or SBATCH_QOS if jobs need them");
-    } else if (!read_record(job, &record)) {
-        findings_add(findings, "probe", STATUS_PROBLEM, "%s: coast did not manage job %s in %s",
-                     probe->name, job, partition);
-        findings_mend(findings, NULL,
-                      "scontrol reconfigure, then look for 'coast' in slurmctld's log");
-    } else if (record.state != COAST_RECORD_STARTED || record.khz >= record.top_khz) {
-        findings_add(findings, "probe", STATUS_SKIPPED,
-                     "%s: coast left job %s at full speed (%s), so batch scripts are untried",
-                     probe->name, job, record.reason);
-    } else if (status != 0) {
-        findings_add(findings, "probe", STATUS_PROBLEM,
-                     "%s: coast planned %s for job %s, but its script ran at full speed",
-                     probe->name, units_khz(record.khz).text, job);
-        findings_mend(findings, NULL,
-                      "install %s and plugstack.conf on that node, and restart slurmd",
-                      probe->site->spank.plugin);
-    } else if (with_node(probe, came_back) > 0) {
-        findings_add(findings, "probe", STATUS_OK,
-                     "%s: coast slowed the script of job %s to %s, and the clock came back",
-                     probe->name, job, units_khz(record.khz).text);
-    }
+    struct probe_job job = {probe->site, probe->name, partition, probe->wait, probe->findings};
+    if (probe_order(&job, probe->before.cap_khz) && with_node(probe, came_back) > 0)
+        probe_counters(&job);
 }
 
 /* A managed partition that holds the node, if coast is running and could slow it; else NULL. */

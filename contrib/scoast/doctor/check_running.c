@@ -1,0 +1,186 @@
+/* What the live cluster shows without a job of the doctor's own: whether nodes listen for orders,
+ * and what the records of running and recent jobs say of clocks and counters. */
+#include "contrib/scoast/doctor/checks.h"
+
+#include "contrib/scoast/doctor/live.h"
+#include "contrib/scoast/output/units.h"
+#include "solver/config/hostlist.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool may_give_orders(const struct site *site)
+{
+    const char *uid = strchr(site_get(site, "SlurmUser"), '(');
+    return geteuid() == 0 || (uid && strtoul(uid + 1, NULL, 10) == geteuid());
+}
+
+static void ask_nodes(const struct site *site, const char *list, int count,
+                      struct findings *findings)
+{
+    char *deaf = live_deaf_nodes(list);
+    if (!deaf) {
+        findings_add(findings, "orders", STATUS_WARNING,
+                     "no answer came to an empty order, so a slurmd hangs or cannot be reached");
+        findings_mend(findings, NULL, "look for nodes marked * in sinfo");
+    } else if (*deaf) {
+        findings_add(findings, "orders", STATUS_PROBLEM,
+                     "orders do not reach %s, so jobs there keep full speed: spank_coast.so is "
+                     "missing or stale there, or slurmd is down",
+                     deaf);
+        findings_mend(findings, NULL, "install %s and plugstack.conf there, and restart slurmd",
+                      site->has_spank ? site->spank.plugin : "spank_coast.so");
+    } else {
+        findings_add(findings, "orders", STATUS_OK, "an empty order reached all %d nodes that are up",
+                     count);
+    }
+    free(deaf);
+}
+
+/* Nodes that are down or asleep cannot answer, and those with no model get no orders. */
+static void check_orders(const struct site *site, struct findings *findings)
+{
+    const struct scoast_slurmconf *live = site->live;
+    if (!may_give_orders(site)) {
+        findings_add(findings, "orders", STATUS_SKIPPED, "only root and SlurmUser can give orders");
+        return;
+    }
+    const char **names = calloc((size_t)live->node_count + 1, sizeof *names);
+    int count = 0;
+    for (int i = 0; names && i < live->setting_count; i++) {
+        const char *name = live->settings[i].value;
+        if (strcmp(live->settings[i].key, "AwakeNode") == 0 && count < live->node_count &&
+            site_model(site, name) && site_manages(site, coast_names_find(&live->node_names, name)))
+            names[count++] = name;
+    }
+    char *list = count ? coast_hostlist_compress(names, count) : NULL;
+    if (list)
+        ask_nodes(site, list, count, findings);
+    else if (names && !count)
+        findings_add(findings, "orders", STATUS_SKIPPED, "no managed node with a model is up");
+    else
+        findings->failed = true;
+    free(list);
+    free(names);
+}
+
+static int add_name(const char *name, void *names, struct coast_error *error)
+{
+    return coast_names_add(names, name) < 0 ? coast_fail(error, "out of memory") : 0;
+}
+
+/* The jobs of one sort, and their nodes. */
+struct sort {
+    int jobs;
+    const char *example;
+    struct coast_names nodes;
+    double least, most, sum;
+};
+
+static void sort_add(struct sort *sort, const struct seen_job *job, double value)
+{
+    struct coast_error error;
+    sort->least = sort->jobs ? fmin(sort->least, value) : value;
+    sort->most = fmax(sort->most, value);
+    sort->sum += value;
+    sort->jobs++;
+    sort->example = job->id;
+    if (*job->nodes)
+        coast_hostlist_each(job->nodes, add_name, &sort->nodes, &error);
+}
+
+/* For the caller to free. Clears the sort's nodes. */
+static char *take_nodes(struct sort *sort, struct findings *findings)
+{
+    char *list = coast_hostlist_compress((const char *const *)sort->nodes.names, sort->nodes.count);
+    findings->failed |= !list;
+    coast_names_clear(&sort->nodes);
+    return list;
+}
+
+static void report_clocks(const struct site *site, int running, struct sort *slowed,
+                          struct sort *failed, struct findings *findings)
+{
+    if (slowed->jobs)
+        findings_add(findings, "clocks", STATUS_OK, "%d of %d running jobs %s slowed, to %s to %s",
+                     slowed->jobs, running,
+                     site->coast->mode == COAST_MODE_OBSERVE ? "would be" : "are",
+                     units_khz(slowed->least).text, units_khz(slowed->most).text);
+    else
+        findings_add(findings, "clocks", STATUS_OK, "none of %d running jobs is slowed%s", running,
+                     running ? "; 'scoast plan' says why" : "");
+    char *list = failed->jobs ? take_nodes(failed, findings) : NULL;
+    if (list) {
+        findings_add(findings, "clocks", STATUS_WARNING,
+                     "a node did not take the clock of %d recent jobs on %s, such as job %s",
+                     failed->jobs, list, failed->example);
+        findings_mend(findings, NULL, "slurmd's log has the cause; or: scoast doctor --probe -w '%s'",
+                      list);
+    }
+    free(list);
+}
+
+static void report_counters(const struct sort *measured, struct sort *blind,
+                            struct findings *findings)
+{
+    if (measured->jobs)
+        findings_add(findings, "counters", STATUS_OK,
+                     "they work: %d recent jobs were measured, at sensitivities of %.2f to %.2f, "
+                     "mean %.2f",
+                     measured->jobs, measured->least, measured->most,
+                     measured->sum / measured->jobs);
+    char *list = blind->jobs ? take_nodes(blind, findings) : NULL;
+    if (list)
+        warn_of_counters(list, "jobs there found none", findings);
+    else if (!measured->jobs)
+        findings_add(findings, "counters", STATUS_SKIPPED,
+                     "no recent job has been measured; that takes a ClockInterval, with Mode=On");
+    free(list);
+}
+
+void warn_of_counters(const char *where, const char *cause, struct findings *findings)
+{
+    findings_add(findings, "counters", STATUS_WARNING,
+                 "no hardware counters on %s (%s), so sensitivities come from run times, or from "
+                 "Sensitivity",
+                 where, cause);
+    findings_mend(findings, NULL,
+                  "see that 'perf stat -a -e instructions true' counts there, as root; a virtual "
+                  "machine needs a virtual PMU");
+}
+
+static void check_records(const struct site *site, struct findings *findings)
+{
+    struct sort slowed = {0}, failed = {0}, measured = {0}, blind = {0};
+    int running = 0;
+    for (int i = 0; i < site->jobs->count; i++) {
+        const struct seen_job *job = &site->jobs->list[i];
+        const struct coast_record *record = &job->record;
+        running += job->running;
+        if (!job->has_record)
+            continue;
+        if (record->clock == COAST_CLOCK_FAILED || record->tally.why == COAST_WHY_NODE_FAILED)
+            sort_add(&failed, job, 0);
+        else if (job->running && record->khz && record->khz < record->top_khz)
+            sort_add(&slowed, job, record->khz);
+        if (record->belief.basis == COAST_BASIS_MEASURED)
+            sort_add(&measured, job, record->belief.sensitivity);
+        else if (record->belief.last == COAST_READING_NO_COUNTERS)
+            sort_add(&blind, job, 0);
+    }
+    report_clocks(site, running, &slowed, &failed, findings);
+    report_counters(&measured, &blind, findings);
+    coast_names_clear(&slowed.nodes);
+    coast_names_clear(&measured.nodes);
+}
+
+void check_running(const struct site *site, struct findings *findings)
+{
+    check_orders(site, findings);
+    if (site->jobs)
+        check_records(site, findings);
+    else
+        findings_add(findings, "clocks", STATUS_SKIPPED, "squeue failed, so no record was read");
+}
