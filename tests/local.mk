@@ -1,7 +1,8 @@
-EXTRA_DIST += tests/run tests/cmocka-tap
+EXTRA_DIST += tests/run tests/seconds tests/cmocka-tap
 
 # Directories that are distributed whole, less what an in-tree build leaves in them.
-test_trees = tests/bench tests/cli tests/cluster tests/fixtures tests/fuzz tests/unit
+test_trees = tests/bench tests/cli tests/cluster tests/differential tests/fixtures tests/fuzz \
+	tests/kernel tests/unit
 dist-hook:
 	cd $(srcdir) && find $(test_trees) -type f ! -path '*/.*' ! -name '*.o' ! -name '*.trs' \
 		\( ! -path 'tests/unit/*' -o -name '*.[ch]' \) 2>/dev/null | \

@@ -6,6 +6,7 @@ plugin() {
     cc -shared -fPIC -x c -o "$1" - <<END
 #include <stdio.h>
 const unsigned plugin_version = $2;
+const char socket[] = "${3-/run/slurm-coast-orders/%n}";
 __attribute__((constructor)) static void mark(void) { fopen("loaded", "w"); }
 END
 }
@@ -14,7 +15,7 @@ setup_file() {
     cd "$BATS_FILE_TMPDIR" || return
     plugin 24.11.5 0x180b05
     plugin 24.11.4 0x180b04
-    plugin 22.05.8 0x160508
+    plugin first-release 0x180b05 ''
 }
 
 # A site with nothing wrong, and a node with acpi-cpufreq.
@@ -47,6 +48,14 @@ sysfs() {
     done
 }
 
+# Makes the directory "root" from the listing.
+copy_sysfs() {
+    local path value
+    while IFS=: read -r path value; do
+        mkdir -p "root${path%/*}" && echo "$value" >"root$path"
+    done <sysfs
+}
+
 pstate() {
     sysfs scaling_driver:intel_pstate scaling_governor:powersave scaling_available_frequencies: \
         'scaling_available_governors:performance powersave'
@@ -62,6 +71,13 @@ finds() {
         echo "$output"
         return 1
     }
+}
+
+# says PATTERN: the glob matches somewhere in all that the doctor finds.
+says() {
+    run "$SCOAST" doctor --slurm-conf slurm.conf --sysfs sysfs -w n1 -Pn
+    # shellcheck disable=SC2053 # a glob is meant
+    [[ $output == *$1* ]]
 }
 
 # Adds the line that the doctor gave to the file that it named.
@@ -133,12 +149,92 @@ is_mended_by_its_line() {
     finds 1 '*/gone/spank_coast.so, which does not exist*'
 }
 
-@test "batch_step_set_cpu_freq counts only where it works" {
+@test "batch_step_set_cpu_freq does not stand in for the SPANK plugin" {
     rm plugstack.conf
     echo LaunchParameters=batch_step_set_cpu_freq >>slurm.conf
-    finds 1 'plugstack|problem|*spank_coast.so'
-    cp "$BATS_FILE_TMPDIR/22.05.8" lib/sched_backfill.so
-    finds 1 '*batch|problem|*works only from Slurm 24.05.5*'
+    finds 1 'plugstack|problem|*batch|problem|*'
+}
+
+@test "a SPANK plugin is stale if it is of another Slurm or of an earlier coast" {
+    finds 1 '*spank_coast.so is built for*errors at every sbatch*' --slurm-version 25.05.3
+    cp "$BATS_FILE_TMPDIR/first-release" lib/spank_coast.so
+    finds 1 'plugstack|problem|*is stale*'
+}
+
+@test "names that may join as dynamic nodes are no fault, and caps count them" {
+    sed -i '/^NodeName/d; s/Nodes=n\[1-3\]/Nodes=s/' slurm.conf
+    sed -i '1i MaxNodeCount=10\nNodeSet=s Feature=cpu' slurm.conf
+    finds 0 'models|skipped|only the controller knows the dynamic nodes*'
+    echo PowerCap=290 >>coast.conf
+    finds 1 '*below idle power, 300 W*'
+}
+
+@test "settings under which no job is slowed, or waits have no end" {
+    local case
+    for case in 'MaxSlowdown=1|MaxSlowdown=1' 'Holdout=100%|every job out' \
+        'MaxWait=UNLIMITED|beside an idle node'; do
+        sed -i "1s/Window=60.*/Window=60 ${case%|*}/" coast.conf
+        finds 0 "partitions|warning|*${case#*|}*"
+    done
+    sed -i '1s/$/ Placement=Slurm Holdout=5%/' coast.conf
+    finds 0 ''
+    says 'Placement=Slurm, so coast sets clocks only*5% of jobs are held out'
+    sed -i '/^PartitionName/s/$/ MaxTime=60/' slurm.conf
+    finds 0 'partitions|warning|eco gives MaxTime to jobs*OverMaxTime=*'
+    sed -i '1s/$/ OverMaxTime=30/' coast.conf
+    finds 0 ''
+}
+
+@test "it says where Slurm keeps the choice of nodes" {
+    echo TopologyPlugin=topology/tree >>slurm.conf
+    says 'placement|ok|with topology/tree Slurm places the jobs of several nodes'
+}
+
+@test "a site whose epilog overwrites AdminComment needs the record's copy" {
+    echo 'sacctmgr -i update job where jobid=1 set admincomment=JS1:None' >epilog
+    echo "EpilogSlurmctld=$PWD/epilog" >>slurm.conf
+    says 'comments|ok|*/epilog overwrites AdminComment*SystemComment'
+    echo RecordCopy=None >>coast.conf
+    finds 1 'comments|problem|*'
+    is_mended_by_its_line
+    echo RecordCopy=None >>coast.conf
+    echo true >epilog
+    finds 0 ''
+}
+
+@test "power caps are listed with their nodes and times" {
+    printf '%s\n' PowerCap=0.6kW 'PowerCap=400 Nodes=n[1-2] From=17:00 Until=19:30' \
+        'PowerCap=1 From=2001-01-01 Until=2001-01-02' 'PowerCap=500 From=2999-01-01' >>coast.conf
+    finds 0 ''
+    says '600 W on all modelled nodes is in force; its 3 nodes draw 300 W idle and 750 W at full speed'
+    says '400 W on n\[1-2\], daily from 17:00:00 to 19:30:00*its 2 nodes draw 200 W idle'
+    says 'until 2001-01-02T00:00:00 is over*from 2999-01-01T00:00:00 is not in force now'
+    echo Mode=Observe >>coast.conf
+    finds 0 'power_cap|warning|*not enforced*'
+}
+
+@test "a cap below idle power cannot be held, unless nodes sleep" {
+    echo 'PowerCap=199 Nodes=n[2-3] From=2999-01-01' >>coast.conf
+    finds 1 'power_cap|problem|*below idle power, 200 W*'
+    printf '%s\n' SuspendTime=60 SuspendProgram=/bin/true ResumeProgram=/bin/true >>slurm.conf
+    finds 0 ''
+}
+
+@test "a cap on nodes that have no model, or do not exist" {
+    echo 'PowerCap=1kW Nodes=n[3-5]' >>coast.conf
+    finds 1 'power_cap|problem|*does not count n\[4-5\]*'
+}
+
+@test "a cap that jobs outside coast's hold can exceed" {
+    echo 'PartitionName=other Nodes=n[1-2]' >>slurm.conf
+    echo PowerCap=599 >>coast.conf
+    finds 0 'power_cap|warning|*partition other*to 600 W*'
+    echo 'PartitionName=other Window=60 Placement=Slurm' >>coast.conf
+    finds 0 ''
+    echo PowerCap=399 >>coast.conf
+    finds 0 'power_cap|warning|*partition other*to 400 W*'
+    sed -i 's/ Placement=Slurm//' coast.conf
+    finds 0 ''
 }
 
 @test "coast.conf is held against the cluster" {
@@ -166,11 +262,43 @@ is_mended_by_its_line() {
     finds 1 '*lacks the performance governor*modprobe*'
     pstate
     finds 0 ''
-    sysfs min_perf_pct:100
+    sysfs scaling_min_freq:2000000
     finds 1 '*is held at 2.00 GHz*'
     mkdir empty
     run -1 "$SCOAST" doctor --sysfs empty
     [[ $output == *'no cpufreq driver'* ]]
+}
+
+@test "min_perf_pct gives way to a cap in active mode, and raises the floor in passive mode" {
+    pstate
+    local percent
+    for percent in 100 80; do
+        sysfs "min_perf_pct:$percent"
+        finds 0 ''
+        says 'takes a cap from 1.00 GHz to 2.00 GHz'
+    done
+    sysfs scaling_driver:intel_cpufreq scaling_governor:performance scaling_min_freq:1600000
+    finds 1 '*cannot be slowed below 1.60 GHz*min_perf_pct*'
+}
+
+@test "a clock above its cap is a problem on any CPU, by any of the kernel's readings" {
+    local file
+    cp sysfs sound
+    for file in scaling_cur_freq cpuinfo_cur_freq cpuinfo_avg_freq; do
+        printf '/sys/devices/system/cpu/cpufreq/policy12/%s\n' "$file:1900000" \
+            scaling_max_freq:1000000 cpuinfo_max_freq:2000000 | cat sound - >sysfs
+        finds 1 'cpufreq|problem|n1: policy12 runs at 1.90 GHz under a cap of 1.00 GHz*'
+    done
+    copy_sysfs
+    run -1 "$SCOAST" doctor --sysfs root
+    [[ $output == *'policy12 runs at 1.90 GHz'* ]]
+}
+
+@test "turbo, a coarse reading and an idle CPU are not above a cap" {
+    sysfs cpuinfo_max_freq:3400000 scaling_cur_freq:3300000 'cpuinfo_cur_freq:<unknown>'
+    finds 0 ''
+    sysfs scaling_max_freq:1500000 scaling_cur_freq:1600000
+    finds 0 'cpufreq|warning|n1 is capped*'
 }
 
 @test "limits and governors that were left behind" {
@@ -189,10 +317,7 @@ is_mended_by_its_line() {
 }
 
 @test "a copy of /sys reads like its listing" {
-    local path value
-    while IFS=: read -r path value; do
-        mkdir -p "root${path%/*}" && echo "$value" >"root$path"
-    done <sysfs
+    copy_sysfs
     [[ $("$SCOAST" doctor --sysfs root) == "$("$SCOAST" doctor --sysfs - <sysfs)" ]]
     [[ $("$SCOAST" doctor --sysfs root/sys) == *'acpi-cpufreq takes a cap from 1.00 GHz to 2.00 GHz'* ]]
 }

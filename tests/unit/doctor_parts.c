@@ -1,9 +1,11 @@
 #include "contrib/scoast/doctor/child.h"
 #include "contrib/scoast/doctor/node_types.h"
 #include "contrib/scoast/doctor/release.h"
+#include "contrib/scoast/doctor/sensors.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -74,10 +76,63 @@ static void a_child_that_hangs_is_ended(void **state)
     free(output);
 }
 
+static int choose(struct sensors *sensors, const char *types, const char *more)
+{
+    char conf[512];
+    snprintf(conf, sizeof conf, "NodeName=n1\nAcctGatherEnergyType=%s\n%s\n", types, more);
+    struct coast_text *text = coast_text_from_memory(conf, strlen(conf), "test", NULL);
+    struct scoast_slurmconf *cluster = scoast_slurmconf_read(text, NULL);
+    assert_non_null(cluster);
+    int status = sensors_choose(sensors, cluster, NULL);
+    scoast_slurmconf_destroy(cluster);
+    coast_text_close(text);
+    return status;
+}
+
+static void counts_the_sensors_that_slurm_counts(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *labels, *weights;
+    } cases[] = {{"Node=16", "1"},
+                 {"Node=1280;Socket0=16,23;Socket1=19,26", "10000"},
+                 {"Socket0=16;Socket1=19;Node=19,7;Fan=016", "011"},
+                 {"Node=DCMI;Socket=3;;Enhanced=DCMI_ENHANCED;", "100"},
+                 {"Node=5,5;Node=6", "20"}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        struct sensors sensors;
+        char line[128];
+        int count = (int)strlen(cases[i].weights);
+        snprintf(line, sizeof line, "EnergyIPMIPowerSensors=\"%s\"", cases[i].labels);
+        assert_int_equal(choose(&sensors, "acct_gather_energy/ipmi", line), 0);
+        for (int sensor = 0; sensor < count; sensor++)
+            assert_int_equal(sensors_weight(&sensors, 0, sensor, count),
+                             cases[i].weights[sensor] - '0');
+        assert_int_equal(sensors_weight(&sensors, 0, 0, count + 1), -1);
+    }
+}
+
+static void adds_up_plugins_and_refuses_what_is_no_power(void **state)
+{
+    (void)state;
+    struct sensors sensors;
+    assert_int_equal(choose(&sensors, "gpu,ipmi", "EnergyIPMIPowerSensors=\"Fan=1;Node=2\""), 0);
+    assert_int_equal(sensors.plugins, 2);
+    assert_int_equal(sensors_weight(&sensors, 0, 0, 1), 1);
+    assert_int_equal(sensors_weight(&sensors, 1, 0, 2), 0);
+    assert_int_equal(sensors_weight(&sensors, 1, 1, 2), 1);
+    assert_int_equal(choose(&sensors, "ipmi", "EnergyIPMIVariable=Watts"), 0);
+    assert_int_equal(sensors_weight(&sensors, 0, 0, 1), 1);
+    assert_int_equal(sensors_weight(&sensors, 0, 0, 3), -1);
+    assert_int_equal(choose(&sensors, "ipmi", "EnergyIPMIVariable=Temp"), -1);
+    assert_int_equal(choose(&sensors, "ipmi", "EnergyIPMIPowerSensors=\"node=1\""), -1);
+    assert_int_equal(choose(&sensors, "acct_gather_energy/none", ""), -1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(parses_releases), cmocka_unit_test(a_program_is_no_plugin),
-        cmocka_unit_test(sorts_nodes_into_types), cmocka_unit_test(a_child_that_hangs_is_ended)};
+        cmocka_unit_test(sorts_nodes_into_types), cmocka_unit_test(a_child_that_hangs_is_ended), cmocka_unit_test(counts_the_sensors_that_slurm_counts), cmocka_unit_test(adds_up_plugins_and_refuses_what_is_no_power)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -41,7 +41,7 @@ static const char *writing_script(const struct scoast_slurmconf *slurm)
 static bool jobs_have_mark(const struct site *site)
 {
     for (int i = 0; site->jobs && i < site->jobs->count; i++)
-        if (strncmp(site->jobs->list[i].comment, JOBSTATS_MARK, strlen(JOBSTATS_MARK)) == 0)
+        if (strncasecmp(site->jobs->list[i].comment, JOBSTATS_MARK, strlen(JOBSTATS_MARK)) == 0)
             return true;
     if (!site->live || !site_lists(site, "AccountingStorageType", "accounting_storage/slurmdbd"))
         return false;
@@ -49,7 +49,7 @@ static bool jobs_have_mark(const struct site *site)
                                                    "--starttime=now-1hours", "--endtime=now",
                                                    "--format=JobID,AdminComment", NULL},
                                   ANSWER_SECONDS);
-    bool marked = comments && strstr(comments, "|JS1:");
+    bool marked = comments && strcasestr(comments, "|JS1:");
     free(comments);
     return marked;
 }

@@ -104,6 +104,7 @@ void check_models(const struct site *site, struct findings *findings)
 {
     check_mode(site, findings);
     check_readable(site, findings);
+    check_partitions(site, findings);
     size_t most = (size_t)site->slurm->node_count + (size_t)site->coast->node_names.count;
     const char **names = calloc(most + 1, sizeof *names);
     if (names) {

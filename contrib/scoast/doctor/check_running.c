@@ -178,7 +178,8 @@ static void check_records(const struct site *site, struct findings *findings)
 
 void check_running(const struct site *site, struct findings *findings)
 {
-    check_orders(site, findings);
+    if (site->has_spank)
+        check_orders(site, findings);
     if (site->jobs)
         check_records(site, findings);
     else

@@ -83,7 +83,6 @@ static int check_all(struct site *site, const struct settings *settings, struct 
     site->coast = coast;
     if (coast) {
         check_models(site, findings);
-        check_partitions(site, findings);
         check_caps(site, findings);
         check_comments(site, findings);
     }

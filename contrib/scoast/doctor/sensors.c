@@ -2,6 +2,7 @@
 
 #include "solver/config/syntax.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
