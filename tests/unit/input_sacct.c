@@ -1,7 +1,7 @@
 /* sacct dumps and timestamps. */
 #include "tests/unit/config_support.h"
 
-#include "contrib/scoast/input/sacct.h"
+#include "contrib/scoast/input/sacct_format.h"
 #include "solver/model/snapshot.h"
 
 #include <time.h>
@@ -22,7 +22,7 @@ static void assert_rows(const char *dump, const char *expected, long skipped)
     int status;
     while ((status = scoast_sacct_next(sacct, &error)) > 0) {
         for (int i = 0; i < columns; i++)
-            fprintf(out, "<%s>", scoast_sacct_field(sacct, i));
+            fprintf(out, "<%s>", sacct_table_field(sacct, i));
         fputc(';', out);
     }
     fclose(out);

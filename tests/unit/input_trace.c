@@ -108,7 +108,7 @@ static void useless_traces_say_why(void **state)
     const char *cases[][2] = {
         {"", "the file is empty"},
         {"; Version: 2.2\n", "holds no jobs"},
-        {"hello\n", "file:1: expected SWF, or a header"},
+        {"hello\n", "file:1: expected a header"},
         {"JobID|Submit|Elapsed\n1.0|5|00:05\n", "only job steps"},
         {"JobID|Submit\n1|5\n", "needs the column Elapsed"},
         {"JobID|Submit|Elapsed\n1|01/02/2026|00:05\n", "file:2: Submit is not a time such as"},

@@ -11,6 +11,7 @@ enum column_kind {
     KIND_DURATION,
     KIND_LIMIT,
     KIND_COUNT,
+    KIND_AMOUNT, /* a count of any size */
     KIND_MEMORY,
     KIND_STATE,
     KIND_EXIT_CODE,
@@ -62,6 +63,9 @@ enum column_id {
     COLUMN_FREQ_MAX,
     COLUMN_GOVERNOR,
     COLUMN_AVERAGE_FREQ,
+    COLUMN_SYSTEM_COMMENT,
+    COLUMN_REQ_GRES,
+    COLUMN_TOTAL_CPU,
     COLUMN_ID_COUNT,
 };
 
@@ -74,6 +78,14 @@ struct column {
 /* Never NULL: an unknown column has no name. id is its column_id, or -1. */
 const struct column *column_find(const char *name, int *id);
 
+const struct column *column_at(enum column_id id);
+
+/* Whether a heading is neither one of sacct's nor known to mean one. */
+bool column_is_strange(const char *name);
+
+/* Whether text is empty, or a word for no value. */
+bool value_is_unknown(const char *text);
+
 /* Whether text, which is trimmed, is a possible value. */
 bool column_fits(enum column_kind kind, const char *text);
 
@@ -81,8 +93,16 @@ enum {
     JOB_ID_BYTES = 64
 };
 
-/* Fills row from each column's text, "" where the dump lacks it. row->job may point into id. */
-void columns_read_row(const char *const text[COLUMN_ID_COUNT], struct scoast_sacct_row *row,
-                      char id[JOB_ID_BYTES]);
+struct row_reading {
+    struct scoast_sacct_row row;
+    enum scoast_date_order order; /* of the file, as far as it is known */
+    const char *unclear_date;     /* the row has one that this order does not settle */
+    bool assumed_seconds;
+    char id[JOB_ID_BYTES], state[64];
+};
+
+/* Fills the row from each column's text, "" where the dump lacks it. */
+void row_read(const char *const text[COLUMN_ID_COUNT], const bool has[COLUMN_ID_COUNT],
+              struct row_reading *reading);
 
 #endif

@@ -15,8 +15,15 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/csv_number.h \
 	contrib/scoast/input/fit.c \
 	contrib/scoast/input/fit.h \
+	contrib/scoast/input/form.c \
+	contrib/scoast/input/form.h \
+	contrib/scoast/input/form_names.c \
 	contrib/scoast/input/gres.c \
 	contrib/scoast/input/gres.h \
+	contrib/scoast/input/json_record.c \
+	contrib/scoast/input/json_record.h \
+	contrib/scoast/input/json_stream.c \
+	contrib/scoast/input/json_stream.h \
 	contrib/scoast/input/launch.c \
 	contrib/scoast/input/launch.h \
 	contrib/scoast/input/open.c \
@@ -25,8 +32,13 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/pieces.h \
 	contrib/scoast/input/repeat.c \
 	contrib/scoast/input/repeat.h \
+	contrib/scoast/input/row.c \
 	contrib/scoast/input/sacct.c \
 	contrib/scoast/input/sacct.h \
+	contrib/scoast/input/sacct_format.h \
+	contrib/scoast/input/sacct_jobcomp.c \
+	contrib/scoast/input/sacct_json.c \
+	contrib/scoast/input/sacct_table.c \
 	contrib/scoast/input/slurmconf.c \
 	contrib/scoast/input/slurmconf.h \
 	contrib/scoast/input/slurmconf_load.h \
@@ -48,4 +60,3 @@ check_PROGRAMS += tests/unit/input_fuzz
 check_PROGRAMS += tests/unit/input_sacct
 check_PROGRAMS += tests/unit/input_trace
 endif
-

@@ -1,5 +1,6 @@
 #include "contrib/scoast/input/open.h"
 
+#include "contrib/scoast/input/form.h"
 #include "solver/config/value.h"
 
 #include <fcntl.h>
@@ -20,22 +21,6 @@ struct stream {
     int64_t delivered;
 };
 
-/* Names a format that people may take for text, or returns NULL. */
-static const char *other_format(const char *start, size_t size)
-{
-    static const char *const formats[][2] = {
-        {"BZh91AY", "this is bzip2; unpack it, or pipe it in with bzcat"},
-        {"\xFD\x37zXZ", "this is xz; unpack it, or pipe it in with xzcat"},
-        {"\x28\xB5\x2F\xFD", "this is zstd; unpack it, or pipe it in with zstdcat"},
-        {"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save it as CSV"},
-        {"\xD0\xCF\x11\xE0", "this is a workbook; save it as CSV"},
-    };
-    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++)
-        if (size >= strlen(formats[i][0]) && !memcmp(start, formats[i][0], strlen(formats[i][0])))
-            return formats[i][1];
-    return NULL;
-}
-
 static ssize_t read_stream(void *context, void *buffer, size_t size, struct coast_error *error)
 {
     struct stream *stream = context;
@@ -47,7 +32,7 @@ static ssize_t read_stream(void *context, void *buffer, size_t size, struct coas
     if (got < 0 || (got == 0 && status != Z_OK))
         return coast_fail(error, "the gzip data is %s",
                           status == Z_BUF_ERROR ? "cut short" : "damaged");
-    const char *format = stream->delivered ? NULL : other_format(buffer, got);
+    const char *format = stream->delivered ? NULL : scoast_foreign_format(buffer, got);
     if (format)
         return coast_fail(error, "%s", format);
     stream->delivered += got;
@@ -100,6 +85,15 @@ void scoast_skip(struct scoast_skips *skips, long line, const char *reason)
     skips->total++;
 }
 
+void scoast_skips_add(struct scoast_skips *skips, const struct scoast_skips *more)
+{
+    for (int i = 0; i < more->count; i++)
+        for (long row = 0; row < more->reasons[i].rows; row++)
+            scoast_skip(skips, more->reasons[i].first_line, more->reasons[i].reason);
+    memcpy(skips->unread, more->unread, sizeof skips->unread);
+    skips->assumption = more->assumption;
+}
+
 void scoast_skips_print(const struct scoast_skips *skips, const char *file, FILE *out)
 {
     for (int i = 0; i < skips->count; i++) {
@@ -108,6 +102,11 @@ void scoast_skips_print(const struct scoast_skips *skips, const char *file, FILE
                 skip->rows == 1 ? "" : "s", skip->reason, skip->rows == 1 ? "" : "first ",
                 skip->first_line);
     }
+    if (*skips->unread)
+        fprintf(out, "scoast: %s: columns that are not sacct's were not read: %s\n", file,
+                skips->unread);
+    if (skips->assumption)
+        fprintf(out, "scoast: %s: %s\n", file, skips->assumption);
 }
 
 static const char *next_letter(const char *at)

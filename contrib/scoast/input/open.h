@@ -28,12 +28,18 @@ struct scoast_skips {
         long rows;
         long first_line;
     } reasons[SCOAST_SKIP_REASONS];
+    char unread[160];       /* the headings that are none of sacct's, and so were passed over */
+    const char *assumption; /* that the reading rests on, or NULL */
 };
 
 /* Counts one row. reason is not copied, and completes "skipped 3 rows: ...". */
 void scoast_skip(struct scoast_skips *skips, long line, const char *reason);
 
-/* Prints "scoast: FILE: skipped 3 rows: REASON (first at line 7)" for each reason. */
+/* Adds one tally to another. */
+void scoast_skips_add(struct scoast_skips *skips, const struct scoast_skips *more);
+
+/* Prints "scoast: FILE: skipped 3 rows: REASON (first at line 7)" for each reason, and
+ * then the notes. */
 void scoast_skips_print(const struct scoast_skips *skips, const char *file, FILE *out);
 
 #endif

@@ -19,13 +19,24 @@ static bool reserve(struct pieces *pieces, size_t more)
     return true;
 }
 
+/* Whether a quote is escaped here: doubled, or in JSON that R has quoted, after a backslash. */
+static bool is_escape(const char *piece, const char *at)
+{
+    if (strncmp(piece, "\"{\\\"", 4) == 0)
+        return at[0] == '\\' && at[1] == '"';
+    return at[0] == '"' && at[1] == '"';
+}
+
 /* Where the quotes that open a piece close, or NULL if they do not enclose a whole piece. */
 static const char *closing_quote(const char *piece, const char *separator)
 {
-    const char *at = *piece == '"' ? strchr(piece + 1, '"') : NULL;
-    while (at && at[1] == '"')
-        at = strchr(at + 2, '"');
-    return at && (!at[1] || strncmp(at + 1, separator, strlen(separator)) == 0) ? at : NULL;
+    if (*piece != '"')
+        return NULL;
+    const char *at = piece + 1;
+    while (*at && (*at != '"' || is_escape(piece, at)))
+        at += 1 + is_escape(piece, at);
+    const char *next = *at ? at + 1 + strspn(at + 1, " ") : at;
+    return *at && (!*next || strncmp(next, separator, strlen(separator)) == 0) ? at : NULL;
 }
 
 /* Copies the piece at the cursor, and leaves that on the separator or the line's end. Returns the
@@ -33,11 +44,14 @@ static const char *closing_quote(const char *piece, const char *separator)
 static char *copy_piece(char *out, const char **cursor, const struct dialect *dialect)
 {
     const char *at = *cursor;
-    const char *end = dialect->quotes ? closing_quote(at, dialect->separator) : NULL;
+    const char *quote = at + strspn(at, " ");
+    const char *end = dialect->quotes ? closing_quote(quote, dialect->separator) : NULL;
     if (end) {
-        for (at++; at < end; at += 1 + (*at == '"'))
+        for (at = quote + 1; at < end; at++) {
+            at += is_escape(quote, at);
             *out++ = *at;
-        *cursor = end + 1;
+        }
+        *cursor = end + 1 + strspn(end + 1, " ");
         return out;
     }
     end = dialect->separator[1] ? strstr(at, dialect->separator) : strchr(at, *dialect->separator);
@@ -79,17 +93,30 @@ bool pieces_add_line(struct pieces *pieces, const char *line, const struct diale
     return true;
 }
 
+/* In place. Returns the new end. */
+static char *unquote(char *start, const char *end)
+{
+    char *out = start;
+    for (const char *at = start + 1; at < end; at += 1 + (at[0] == '"' && at[1] == '"'))
+        *out++ = *at;
+    return out;
+}
+
 bool pieces_merge(struct pieces *pieces, const int *column_of, const struct dialect *dialect)
 {
     if (!reserve(pieces, 2 * (pieces->size + pieces->count * sizeof dialect->separator)))
         return false;
     int count = 0;
     for (int i = 0; i < pieces->count; count++) {
-        char *out = stpcpy(pieces->text + pieces->size, pieces->text + pieces->list[i].raw);
+        char *start = pieces->text + pieces->size;
+        char *out = stpcpy(start, pieces->text + pieces->list[i].raw);
         for (i++; i < pieces->count && column_of[i] == count; i++) {
             out = stpcpy(out, pieces->list[i].after_newline ? "\n" : dialect->separator);
             out = stpcpy(out, pieces->text + pieces->list[i].raw);
         }
+        /* Quotes that span lines are only now seen whole. */
+        if (dialect->quotes && strchr(start, '\n') && closing_quote(start, "\r") == out - 1)
+            out = unquote(start, out - 1);
         close_piece(pieces, &pieces->list[count], out);
     }
     pieces->count = count;

@@ -1,11 +1,12 @@
-/* Reads the output of sacct -P or -p a row at a time, with its columns in any order.
+/* Reads accounting data a row at a time: the output of sacct -P, -p or --json, or a jobcomp log.
  *
- * sacct does not quote, so a row whose text holds pipes or newlines is put together again from
+ * sacct -P does not quote, so a row whose text holds pipes or newlines is put together again from
  * what its other columns must look like. A row that cannot be is skipped and counted.
  */
 #ifndef SCOAST_SACCT_H
 #define SCOAST_SACCT_H
 
+#include "contrib/scoast/input/form.h"
 #include "contrib/scoast/input/open.h"
 #include "contrib/scoast/input/repeat.h"
 #include "contrib/scoast/input/timestamp.h"
@@ -18,20 +19,23 @@ struct scoast_sacct;
 /* Reads the header. Takes over text, and closes it on failure too, when it returns NULL. */
 struct scoast_sacct *scoast_sacct_open(struct coast_text *text, struct coast_error *error);
 
+/* The same for a file that has been peeked at. expected stands for the caller's forms in the
+ * refusal of another. */
+struct scoast_sacct *scoast_sacct_take(struct scoast_peek file, const char *expected,
+                                       struct coast_error *error);
+
 /* Whether a line names sacct's columns. */
 bool scoast_sacct_is_header(const char *line);
 
 /* Accepts NULL. */
 void scoast_sacct_close(struct scoast_sacct *sacct);
 
-/* The column of this name in any case, or -1. */
-int scoast_sacct_column(const struct scoast_sacct *sacct, const char *name);
+/* Whether the file has a column that a row is made from, by sacct's name for it. */
+bool scoast_sacct_has(const struct scoast_sacct *sacct, const char *name);
 
-/* Moves to the next row. Returns 1, 0 at the end, or -1. */
+/* Moves to the next row. Returns 1, 0 at the end, or -1; that also at the end, if most of the
+ * values in a column could not be read. */
 int scoast_sacct_next(struct scoast_sacct *sacct, struct coast_error *error);
-
-/* The row's text in this column, trimmed, until the next row; "" for column -1. */
-const char *scoast_sacct_field(const struct scoast_sacct *sacct, int column);
 
 /* Where the row starts. */
 long scoast_sacct_line(const struct scoast_sacct *sacct);
@@ -56,7 +60,11 @@ struct scoast_sacct_row {
     int64_t array_task;  /* 3 in "12_3" */
     int64_t array_count; /* tasks that the row stands for: 1, but 5 in a pending "12_[1-5]" */
     const char *name, *user, *account, *partition, *state, *node_list, *constraints;
-    const char *admin_comment, *submit_line, *flags, *cluster;
+    const char *admin_comment; /* or SystemComment, if that has the coast record */
+    const char *submit_line, *flags, *cluster, *raw_id;
+    const char *gres; /* ReqGRES, for each node */
+    bool unstarted;   /* the file has start times, and none for this row */
+    double cpu_seconds; /* TotalCPU */
     int64_t submit, eligible, start, end;
     int64_t elapsed; /* ElapsedRaw, Elapsed, or End less Start */
     int64_t limit;   /* seconds; COAST_NEVER for UNLIMITED and Partition_Limit */
@@ -76,6 +84,9 @@ const struct scoast_sacct_row *scoast_sacct_row(const struct scoast_sacct *sacct
 
 /* For a row that was not read from a file: its sighting, with no digest. */
 struct scoast_sighting scoast_sacct_sighting(const struct scoast_sacct_row *row);
+
+/* Whichever of a job's two comments holds its coast record, else the first. Either may be NULL. */
+const char *scoast_record_comment(const char *admin_comment, const char *system_comment);
 
 struct scoast_array_range {
     int64_t first, last, step;

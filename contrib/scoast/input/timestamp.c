@@ -3,6 +3,7 @@
 #include "solver/config/syntax.h"
 #include "solver/config/value.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 #include <time.h>
@@ -55,7 +56,7 @@ static bool day_start(int year, int month, int day, int64_t *wall)
     return year >= 1970 && date.tm_mon == month - 1 && date.tm_mday == day;
 }
 
-/* Adds HH[:MM[:SS[.fraction]]]. */
+/* Adds HH[:MM[:SS[.fraction]]], which AM or PM may follow. */
 static bool scan_time(const char **cursor, int64_t *wall)
 {
     int hour;
@@ -65,8 +66,13 @@ static bool scan_time(const char **cursor, int64_t *wall)
         (accept(cursor, ":") && !scan_field(cursor, 2, 2, 59, &minute)) ||
         (accept(cursor, ":") && !scan_field(cursor, 2, 2, 60, &second)))
         return false;
-    if (accept(cursor, "."))
+    if (accept(cursor, ".,"))
         *cursor += strspn(*cursor, "0123456789");
+    const char *half = *cursor + (**cursor == ' ');
+    if (hour <= 12 && (strncasecmp(half, "AM", 2) == 0 || strncasecmp(half, "PM", 2) == 0)) {
+        hour = hour % 12 + (coast_lower(*half) == 'p' ? 12 : 0);
+        *cursor = half + 2;
+    }
     *wall += hour * 3600 + minute * 60 + second;
     return true;
 }
@@ -89,6 +95,23 @@ static bool apply_zone(const char *text, int64_t wall, int64_t *when)
     return true;
 }
 
+/* Reads the time and zone, if any, that follow a date. */
+static bool finish_date(const char *text, int year, int month, int day, int64_t *when)
+{
+    int64_t wall;
+    if (!day_start(year, month, day, &wall))
+        return false;
+    if (*text) {
+        accept(&text, ",");
+        if (!accept(&text, "Tt -_"))
+            return false;
+        text += strspn(text, " ");
+        if (!scan_time(&text, &wall))
+            return false;
+    }
+    return apply_zone(text, wall, when);
+}
+
 bool scoast_parse_timestamp(const char *text, int64_t *when)
 {
     int64_t wall;
@@ -98,13 +121,99 @@ bool scoast_parse_timestamp(const char *text, int64_t *when)
         return wall <= last_moment;
     }
     int year, month, day;
-    if (!scan_field(&text, 4, 4, 2999, &year) || !accept(&text, "-/") ||
-        !scan_field(&text, 1, 2, 12, &month) || !accept(&text, "-/") ||
-        !scan_field(&text, 1, 2, 31, &day) || !day_start(year, month, day, &wall))
+    return scan_field(&text, 4, 4, 2999, &year) && accept(&text, "-/.") &&
+           scan_field(&text, 1, 2, 12, &month) && accept(&text, "-/.") &&
+           scan_field(&text, 1, 2, 31, &day) && finish_date(text, year, month, day, when);
+}
+
+/* Unix time as a table of floats holds it. Smaller numbers are a spreadsheet's days. */
+static bool parse_fractional(const char *text, int64_t *when)
+{
+    int64_t seconds;
+    if (!coast_scan_digits(&text, &seconds) || !accept(&text, ".") ||
+        text[strspn(text, "0123456789")] || seconds < 100000000 || seconds > last_moment)
         return false;
-    if (*text && (!accept(&text, "Tt ") || !scan_time(&text, &wall)))
+    *when = seconds;
+    return true;
+}
+
+static bool parse_named_month(const char *text, int64_t *when)
+{
+    static const char *const formats[] = {"%d %b %Y", "%d-%b-%Y",     "%b %d, %Y",
+                                          "%b %d %Y", "%a, %d %b %Y", "%a %b %d %T %Y"};
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
+        struct tm date = {0};
+        const char *rest = strptime(text, formats[i], &date);
+        if (!rest || date.tm_year > 1099)
+            continue;
+        char time[16];
+        snprintf(time, sizeof time, " %d:%02d:%02d", date.tm_hour, date.tm_min, date.tm_sec);
+        if (finish_date(*rest ? rest : time, date.tm_year + 1900, date.tm_mon + 1, date.tm_mday,
+                        when) &&
+            !(*rest && strstr(formats[i], "%T")))
+            return true;
+    }
+    return false;
+}
+
+struct loose_date {
+    int first, second, year;
+    char mark;
+};
+
+/* A year of two digits is not read, as it might stand first. */
+static bool scan_loose_date(const char **cursor, struct loose_date *date)
+{
+    if (!scan_field(cursor, 1, 2, 31, &date->first))
         return false;
-    return apply_zone(text, wall, when);
+    const char mark[] = {date->mark = **cursor, '\0'};
+    return accept(cursor, "/-.") && scan_field(cursor, 1, 2, 31, &date->second) &&
+           accept(cursor, mark) && scan_field(cursor, 4, 4, 2999, &date->year) &&
+           (date->first <= 12 || date->second <= 12);
+}
+
+static enum scoast_date_order own_order(const struct loose_date *date)
+{
+    if (date->first > 12)
+        return SCOAST_DATES_DAY_FIRST;
+    return date->second > 12 ? SCOAST_DATES_MONTH_FIRST : SCOAST_DATES_UNSETTLED;
+}
+
+int scoast_parse_moment(const char *text, enum scoast_date_order *order, int64_t *when)
+{
+    struct loose_date date;
+    const char *rest = text;
+    if (scoast_parse_timestamp(text, when))
+        return 1;
+    if (!scan_loose_date(&rest, &date))
+        return parse_fractional(text, when) || parse_named_month(text, when);
+    if (date.mark == '.')
+        return finish_date(rest, date.year, date.second, date.first, when);
+    enum scoast_date_order own = own_order(&date);
+    bool day_first = (own ? own : *order) == SCOAST_DATES_DAY_FIRST;
+    if (!finish_date(rest, date.year, day_first ? date.second : date.first,
+                     day_first ? date.first : date.second, when))
+        return 0;
+    if (own && *order && own != *order)
+        return -1;
+    *order = own ? own : *order;
+    return *order || date.first == date.second ? 1 : -1;
+}
+
+enum scoast_date_order scoast_find_date_order(const char *text)
+{
+    enum scoast_date_order order = SCOAST_DATES_UNSETTLED;
+    for (const char *at = text; *at; at++) {
+        struct loose_date date;
+        const char *rest = at;
+        if ((at > text && !strchr("|,;\t\n\r\"=", at[-1])) || !scan_loose_date(&rest, &date) ||
+            date.mark == '.' || !own_order(&date))
+            continue;
+        if (order && order != own_order(&date))
+            return SCOAST_DATES_UNSETTLED;
+        order = own_order(&date);
+    }
+    return order;
 }
 
 /* Reads what follows "now". A unit may be cut short. */

@@ -95,33 +95,6 @@ int trace_add(struct trace_reading *reading, struct scoast_trace_job job,
     return 0;
 }
 
-/* Finds the first line that tells the format, and leaves it unread. Returns 0 or -1. */
-static int find_format(struct trace_reading *reading, struct coast_text *text)
-{
-    struct scoast_skips *skips = &reading->trace->skips;
-    char *line;
-    int status = 0;
-    while (skips->total < SCOAST_MAX_TITLE_LINES &&
-           (status = coast_text_line(text, &line, reading->error)) > 0) {
-        reading->trace->swf = trace_is_swf(line);
-        if (reading->trace->swf || (*line != '#' && scoast_sacct_is_header(line))) {
-            coast_text_unread(text);
-            return 0;
-        }
-        line = coast_trim(line);
-        if (*line && *line != '#')
-            scoast_skip(skips, coast_text_line_number(text), "it is above the header");
-    }
-    if (status < 0)
-        return -1;
-    if (!skips->total)
-        return coast_fail(reading->error, "%s: the file is empty", reading->file);
-    return coast_fail(reading->error,
-                      "%s:%ld: expected SWF, or a header such as JobID|Submit|Elapsed; run sacct "
-                      "with -P and without --noheader",
-                      reading->file, skips->reasons[0].first_line);
-}
-
 static int by_submit(const void *left, const void *right)
 {
     const struct scoast_trace_job *a = left;
@@ -153,15 +126,19 @@ int scoast_trace_read(struct coast_text *text, enum scoast_trace_use use,
                       struct scoast_trace *trace, struct coast_error *error)
 {
     *trace = (struct scoast_trace){0};
-    if (!text)
+    struct scoast_peek peek;
+    if (!text || scoast_peek(text, true, &peek, error) < 0)
         return -1;
-    char *file = strdup(coast_text_name(text));
+    char *file = strdup(coast_text_name(peek.text));
     struct trace_reading reading = {.trace = trace, .use = use, .file = file, .error = error};
-    int status = file ? find_format(&reading, text) : coast_fail(error, "out of memory");
-    if (status < 0)
-        coast_text_close(text);
-    else
-        status = trace->swf ? trace_read_swf(&reading, text) : trace_read_sacct(&reading, text);
+    trace->swf = peek.form == SCOAST_FORM_SWF;
+    int status = -1;
+    if (!file) {
+        coast_text_close(peek.text);
+        coast_fail(error, "out of memory");
+    } else {
+        status = trace->swf ? trace_read_swf(&reading, peek) : trace_read_sacct(&reading, peek);
+    }
     if (status == 0)
         status = check_not_empty(&reading);
     free(reading.last_with_id);

@@ -32,8 +32,8 @@ void trace_apply_record(struct scoast_trace_job *job, const struct coast_record 
 
 bool trace_is_swf(const char *line);
 
-/* Each takes over text, and returns 0 or -1. */
-int trace_read_swf(struct trace_reading *reading, struct coast_text *text);
-int trace_read_sacct(struct trace_reading *reading, struct coast_text *text);
+/* Each takes over the file, and returns 0 or -1. */
+int trace_read_swf(struct trace_reading *reading, struct scoast_peek file);
+int trace_read_sacct(struct trace_reading *reading, struct scoast_peek file);
 
 #endif

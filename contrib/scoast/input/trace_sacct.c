@@ -23,27 +23,21 @@ struct steps {
 struct dump {
     struct trace_reading *reading;
     struct scoast_sacct *sacct;
-    int start_column, gres_column;
     int64_t tasks; /* made so far from pending arrays */
     struct coast_names stepped; /* the ids that have steps */
     struct steps *steps;        /* for each of those */
     bool has_batch_step;
 };
 
-static bool has_column(const struct scoast_sacct *sacct, const char *name)
-{
-    return scoast_sacct_column(sacct, name) >= 0;
-}
-
 static int check_columns(const struct dump *dump)
 {
     const struct scoast_sacct *sacct = dump->sacct;
     const char *missing = NULL;
-    if (!has_column(sacct, "Elapsed") && !has_column(sacct, "ElapsedRaw") &&
-        !(has_column(sacct, "Start") && has_column(sacct, "End")))
+    if (!scoast_sacct_has(sacct, "Elapsed") && !scoast_sacct_has(sacct, "ElapsedRaw") &&
+        !(scoast_sacct_has(sacct, "Start") && scoast_sacct_has(sacct, "End")))
         missing = "Elapsed";
-    if (!has_column(sacct, "Submit") && !has_column(sacct, "Eligible") &&
-        !has_column(sacct, "Start"))
+    if (!scoast_sacct_has(sacct, "Submit") && !scoast_sacct_has(sacct, "Eligible") &&
+        !scoast_sacct_has(sacct, "Start"))
         missing = "Submit";
     if (!missing || dump->reading->use == SCOAST_TRACE_QUEUE)
         return 0;
@@ -58,11 +52,11 @@ static bool has_state(const struct scoast_sacct_row *row, const char *state)
     return strncmp(row->state, state, strlen(state)) == 0;
 }
 
-static bool never_ran(const struct dump *dump, const struct scoast_sacct_row *row)
+static bool never_ran(const struct scoast_sacct_row *row)
 {
     if (row->elapsed > 0)
         return false;
-    return (dump->start_column >= 0 && row->start < 0) || has_state(row, "PENDING") ||
+    return row->unstarted || has_state(row, "PENDING") ||
            has_state(row, "CANCELLED") || strcmp(row->node_list, "None assigned") == 0;
 }
 
@@ -75,7 +69,7 @@ static struct scoast_trace_job make_job(const struct dump *dump, const struct sc
 {
     int64_t submit = row->submit >= 0 ? row->submit : row->eligible;
     bool running = dump->reading->use == SCOAST_TRACE_QUEUE && has_state(row, "RUNNING");
-    bool idle = never_ran(dump, row);
+    bool idle = never_ran(row);
     return (struct scoast_trace_job){
         .id = row->job,
         .name = row->name,
@@ -122,14 +116,14 @@ static int add_tasks(struct dump *dump, const struct scoast_sacct_row *row,
 static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
 {
     struct scoast_trace_job job = make_job(dump, row);
-    if (dump->reading->use == SCOAST_TRACE_REPLAY && never_ran(dump, row)) {
+    if (dump->reading->use == SCOAST_TRACE_REPLAY && never_ran(row)) {
         scoast_skip(&dump->reading->trace->skips, job.line, "the job never ran");
         return 0;
     }
     char gres[SCOAST_GRES_BYTES] = "";
     scoast_gres_add_tres(gres, row->tres);
     if (!*gres)
-        scoast_gres_add_request(gres, scoast_sacct_field(dump->sacct, dump->gres_column),
+        scoast_gres_add_request(gres, row->gres,
                                 job.nodes ? job.nodes : 1);
     job.gres = gres;
     struct coast_record record;
@@ -180,15 +174,12 @@ static void apply_steps(const struct dump *dump, struct scoast_trace_job *job)
     }
 }
 
-int trace_read_sacct(struct trace_reading *reading, struct coast_text *text)
+int trace_read_sacct(struct trace_reading *reading, struct scoast_peek file)
 {
-    struct scoast_sacct *sacct = scoast_sacct_open(text, reading->error);
+    struct scoast_sacct *sacct = scoast_sacct_take(file, "SWF, sacct's output or a jobcomp log", reading->error);
     if (!sacct)
         return -1;
-    struct dump dump = {.reading = reading,
-                        .sacct = sacct,
-                        .start_column = scoast_sacct_column(sacct, "Start"),
-                        .gres_column = scoast_sacct_column(sacct, "ReqGRES")};
+    struct dump dump = {.reading = reading, .sacct = sacct};
     bool has_jobs = false;
     int status = check_columns(&dump);
     while (status == 0 && (status = scoast_sacct_next(sacct, reading->error)) > 0) {
@@ -201,11 +192,7 @@ int trace_read_sacct(struct trace_reading *reading, struct coast_text *text)
     if (status == 0 && dump.stepped.count && !has_jobs)
         status = coast_fail(reading->error, "%s: holds only job steps, such as 12.0, and no job",
                             reading->file);
-    const struct scoast_skips *skips = scoast_sacct_skips(sacct);
-    for (int i = 0; i < skips->count; i++)
-        for (long row = 0; row < skips->reasons[i].rows; row++)
-            scoast_skip(&reading->trace->skips, skips->reasons[i].first_line,
-                        skips->reasons[i].reason);
+    scoast_skips_add(&reading->trace->skips, scoast_sacct_skips(sacct));
     scoast_sacct_close(sacct);
     coast_names_clear(&dump.stepped);
     free(dump.steps);

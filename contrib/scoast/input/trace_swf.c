@@ -163,8 +163,9 @@ static int read_row(struct swf *swf, char *line, long number)
     return 0;
 }
 
-int trace_read_swf(struct trace_reading *reading, struct coast_text *text)
+int trace_read_swf(struct trace_reading *reading, struct scoast_peek file)
 {
+    struct coast_text *text = file.text;
     struct swf swf = {reading, .fields = LEAST_FIELDS, .previous = -2};
     char *line;
     int status;
@@ -172,6 +173,8 @@ int trace_read_swf(struct trace_reading *reading, struct coast_text *text)
         line = coast_trim(line);
         if (*line == ';' || *line == '#')
             read_comment(&swf, line + 1);
+        else if (*line && coast_text_line_number(text) < file.line)
+            scoast_skip(&reading->trace->skips, coast_text_line_number(text), "it is above the header");
         else if (*line && (status = read_row(&swf, line, coast_text_line_number(text))) < 0)
             break;
     }

@@ -1,8 +1,6 @@
 libscoast_la_SOURCES += \
 	contrib/scoast/solve/answer.c \
 	contrib/scoast/solve/answer.h \
-	contrib/scoast/solve/json_stream.c \
-	contrib/scoast/solve/json_stream.h \
 	contrib/scoast/solve/print_json.c \
 	contrib/scoast/solve/print_text.c \
 	contrib/scoast/solve/problem_file.c \

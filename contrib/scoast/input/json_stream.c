@@ -1,4 +1,4 @@
-#include "contrib/scoast/solve/json_stream.h"
+#include "contrib/scoast/input/json_stream.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -62,6 +62,11 @@ static inline bool take(struct json_stream *stream, int expected)
 int stream_peek(struct json_stream *stream)
 {
     for (;;) {
+        /* Most of an indented file is blanks. */
+        const char *at = stream->at;
+        while (at < stream->end && *at == ' ')
+            at++;
+        stream->at = at;
         int c = look(stream);
         if (c != ' ' && c != '\n' && c != '\r' && c != '\t')
             return c;
@@ -82,12 +87,32 @@ static bool fail_expecting(struct json_stream *stream, const char *subject, cons
                        expected, found);
 }
 
-void stream_begin(struct json_stream *stream, struct coast_text *text, struct coast_error *error)
+static void skip_marks(struct json_stream *stream)
 {
-    *stream = (struct json_stream){.text = text, .error = error, .line = 1};
     while (take(stream, 0xEF))
         if (!take(stream, 0xBB) || !take(stream, 0xBF))
             stream_fail(stream, "this is not JSON");
+}
+
+void stream_begin(struct json_stream *stream, struct coast_text *text, struct coast_error *error)
+{
+    *stream = (struct json_stream){.text = text, .error = error, .line = 1};
+    skip_marks(stream);
+}
+
+void stream_skip_lines(struct json_stream *stream, long count)
+{
+    for (int c; stream->line <= count && (c = look(stream)) >= 0;) {
+        stream->at++;
+        stream->line += c == '\n' || (c == '\r' && look(stream) != '\n');
+    }
+}
+
+int stream_next_document(struct json_stream *stream)
+{
+    for (int c; (c = stream_peek(stream)) == 0xEF || c == '\x1A'; skip_marks(stream))
+        take(stream, '\x1A');
+    return stream_peek(stream);
 }
 
 void stream_finish(struct json_stream *stream)
@@ -125,40 +150,119 @@ bool stream_next_element(struct json_stream *stream)
     return step(stream, ']');
 }
 
-/* Reads what follows a backslash. A character beyond ASCII becomes '?', as no key has one. */
-static int read_escape(struct json_stream *stream)
+/* Reads what follows a backslash. Returns a character, or half of one in UTF-16. */
+static uint32_t read_escape(struct json_stream *stream)
 {
     static const char letters[] = "\"\\/bfnrt", meanings[] = "\"\\/\b\f\n\r\t";
     for (int i = 0; letters[i]; i++)
         if (take(stream, letters[i]))
-            return meanings[i];
+            return (uint32_t)meanings[i];
     char digits[5] = "";
     bool unicode = take(stream, 'u');
     for (int i = 0; unicode && i < 4 && isxdigit(look(stream)); i++)
         digits[i] = *stream->at++;
     if (!digits[3])
         stream_fail(stream, "a string has a bad escape after a backslash");
-    long code = strtol(digits, NULL, 16);
-    return code > 0 && code < 0x80 ? (int)code : '?';
+    uint32_t code = (uint32_t)strtol(digits, NULL, 16);
+    return code ? code : '?';
 }
 
-/* Reads a string, whose opening quote is next, into key. */
+/* The next byte of a string, which it takes; -1 at its end. */
+static inline int string_byte(struct json_stream *stream)
+{
+    int c = look(stream);
+    if (c < ' ') {
+        stream_fail(stream, "a string is not closed, or holds a control character");
+        return -1;
+    }
+    stream->at++;
+    return c == '"' ? -1 : c;
+}
+
+/* Reads a string, whose opening quote is next, into key. An escape beyond ASCII becomes '?', as no
+ * key has one. */
 static void read_string(struct json_stream *stream)
 {
     size_t size = 0;
     stream->at++;
-    while (!take(stream, '"')) {
-        int c = look(stream);
-        if (c < ' ') {
-            stream_fail(stream, "a string is not closed, or holds a control character");
-            break;
-        }
-        stream->at++;
-        c = c == '\\' ? read_escape(stream) : c;
+    for (int c; (c = string_byte(stream)) >= 0;) {
+        uint32_t code = c == '\\' ? read_escape(stream) : 0;
         if (size + 1 < sizeof stream->key)
-            stream->key[size++] = (char)c;
+            stream->key[size++] = (char)(!code ? c : code < 0x80 ? (int)code : '?');
     }
     stream->key[size] = '\0';
+}
+
+bool stream_append(struct json_stream *stream, struct json_string *text, const char *bytes,
+                   size_t size)
+{
+    if (text->size + size > text->limit)
+        return stream_fail(stream, "one record is past the limit of %zu MiB", text->limit >> 20);
+    if (text->size + size >= text->capacity) {
+        size_t capacity = 2 * (text->size + size) + 256;
+        char *grown = realloc(text->bytes, capacity);
+        if (!grown)
+            return stream_fail(stream, "out of memory");
+        text->bytes = grown;
+        text->capacity = capacity;
+    }
+    memcpy(text->bytes + text->size, bytes, size);
+    text->size += size;
+    return !stream->failed;
+}
+
+/* The second half of a surrogate pair takes the place of what the first half added. */
+static void append_escape(struct json_stream *stream, struct json_string *text, uint32_t *previous)
+{
+    static const unsigned char leads[] = {0, 0, 0xC0, 0xE0, 0xF0};
+    uint32_t code = read_escape(stream);
+    if ((*previous & ~0x3FFU) == 0xD800 && (code & ~0x3FFU) == 0xDC00 && !stream->failed) {
+        text->size -= 3;
+        code = 0x10000 + ((*previous & 0x3FF) << 10) + (code & 0x3FF);
+    }
+    *previous = code;
+    code = (code & ~0x7FFU) == 0xD800 ? 0xFFFD : code;
+    char bytes[4];
+    size_t size = 1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    for (size_t i = size; i-- > 0; code >>= 6)
+        bytes[i] = (char)(i ? 0x80 | (code & 0x3F) : leads[size] | code);
+    stream_append(stream, text, bytes, size);
+}
+
+/* Slurm copies a name's bytes as they are, so they are decoded as those of any text file. */
+static void mend_encoding(struct json_stream *stream, struct json_string *text, size_t start)
+{
+    size_t size;
+    struct coast_text *raw =
+        coast_text_from_memory(text->bytes + start, text->size - start, "a string", NULL);
+    char *mended = raw ? coast_text_rest(raw, 4 * text->limit, &size, NULL) : NULL;
+    coast_text_close(raw);
+    text->size = start;
+    if (!mended)
+        stream_fail(stream, "out of memory");
+    else if (size)
+        stream_append(stream, text, mended, size - 1);
+    free(mended);
+}
+
+static void append_string(struct json_stream *stream, struct json_string *text)
+{
+    size_t start = text->size;
+    uint32_t previous = 0;
+    bool ascii = true;
+    stream->at++;
+    for (int c; (c = string_byte(stream)) >= 0;) {
+        char byte = (char)c;
+        ascii &= c < 0x80;
+        if (c == '\\') {
+            append_escape(stream, text, &previous);
+        } else {
+            stream_append(stream, text, &byte, 1);
+            previous = 0;
+        }
+    }
+    if (!ascii && !stream->failed)
+        mend_encoding(stream, text, start);
 }
 
 bool stream_next_key(struct json_stream *stream)
@@ -254,19 +358,37 @@ int stream_integer(struct json_stream *stream, const char *what, int low, int hi
     return stream->failed ? low : (int)number;
 }
 
+/* json-c writes a double that is no number as a bare word. */
+static void read_literal(struct json_stream *stream, char word[MOST_WORD + 1])
+{
+    read_word(stream, word);
+    if (!*word)
+        fail_expecting(stream, "", "a value");
+    else if (!is_number(word) && strcmp(word, "true") != 0 && strcmp(word, "false") != 0 &&
+             strcmp(word, "null") != 0 &&
+             !(stream->lenient && (!strcmp(word, "NaN") || !strcmp(word, "Infinity"))))
+        stream_fail(stream, "'%s' is not a JSON value", coast_excerpt(word).text);
+}
+
+bool stream_scalar(struct json_stream *stream, struct json_string *text)
+{
+    char word[MOST_WORD + 1];
+    if (stream_peek(stream) == '"') {
+        append_string(stream, text);
+        return !stream->failed;
+    }
+    read_literal(stream, word);
+    return stream_append(stream, text, word, strcmp(word, "null") == 0 ? 0 : strlen(word));
+}
+
 static void skip_value(struct json_stream *stream, int depth)
 {
     int c = stream_peek(stream);
     if (c == '"') {
         read_string(stream);
     } else if (c != '[' && c != '{') {
-        char word[MOST_WORD + 1] = "";
-        read_word(stream, word);
-        if (!*word)
-            fail_expecting(stream, "", "a value");
-        else if (!is_number(word) && strcmp(word, "true") != 0 && strcmp(word, "false") != 0 &&
-                 strcmp(word, "null") != 0)
-            stream_fail(stream, "'%s' is not a JSON value", coast_excerpt(word).text);
+        char word[MOST_WORD + 1];
+        read_literal(stream, word);
     } else if (depth == MOST_DEPTH) {
         stream_fail(stream, "nested too deeply; the limit is %d levels", MOST_DEPTH);
     } else if (stream_open(stream, (char)c, "")) {
