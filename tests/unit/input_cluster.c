@@ -117,7 +117,7 @@ static void bad_files_name_line_and_cause(void **state)
         {"PartitionName=p\nPartitionName=p", "file:2: PartitionName=p: defined twice"},
         {"PartitionName=p MaxTime=1h", "expected a time"},
         {"NodeName= CPUs=4", "needs a name"},
-        {"{{ nodes }}", "file:1: {{: expected Key=Value"},
+        {"{{ nodes }}", "file:1: this is a Jinja template"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         struct coast_error error;

@@ -111,7 +111,7 @@ static void useless_traces_say_why(void **state)
         {"hello\n", "file:1: expected a header"},
         {"JobID|Submit|Elapsed\n1.0|5|00:05\n", "only job steps"},
         {"JobID|Submit\n1|5\n", "needs the column Elapsed"},
-        {"JobID|Submit|Elapsed\n1|01/02/2026|00:05\n", "file:2: Submit is not a time such as"},
+        {"JobID|Submit|Elapsed\n1|01/02/2026|00:05\n", "file:2: cannot tell whether"},
     };
     struct scoast_trace trace;
     struct coast_error error;

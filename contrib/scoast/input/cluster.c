@@ -91,8 +91,8 @@ int scoast_cluster_init(struct scoast_cluster *cluster, const struct scoast_slur
     *cluster = (struct scoast_cluster){0};
     if (!slurm->node_count && slurm->dynamic)
         return coast_fail(error,
-                          "%s: its nodes are dynamic, and it lists none; give the output of "
-                          "'scontrol show nodes; scontrol show partitions' in its place",
+                          "%s: its nodes are dynamic, and it lists none; give --slurm-conf live, or "
+                          "the output of 'scontrol show nodes; scontrol show partitions'",
                           slurm->path);
     if (!slurm->node_count || !slurm->partition_count)
         return coast_fail(error, "%s: has no %s line", slurm->path,

@@ -115,7 +115,6 @@ static const struct {
     {"nodes_alloc", COLUMN_ALLOC_NODES},
     {"num_nodes_alloc", COLUMN_ALLOC_NODES},
     {"num_nodes_req", COLUMN_REQ_NODES},
-    {"cpus", COLUMN_NCPUS},
     {"num_cpus", COLUMN_NCPUS},
     {"num_cores_alloc", COLUMN_ALLOC_CPUS},
     {"num_cores_req", COLUMN_REQ_CPUS},

@@ -48,10 +48,10 @@ const char *scoast_foreign_format(const char *start, size_t size)
 const char *scoast_template_kind(const char *text)
 {
     if (strstr(text, "<%"))
-        return "an ERB or EPP template" RENDER;
+        return "an ERB or EPP template";
     if (strstr(text, "{{ .") || strstr(text, "{{.") || strstr(text, "{{- "))
-        return "a Go or Helm template" RENDER;
-    return strstr(text, "{{") || strstr(text, "{%") ? "a Jinja template" RENDER : NULL;
+        return "a Go or Helm template";
+    return strstr(text, "{{") || strstr(text, "{%") ? "a Jinja template" : NULL;
 }
 
 /* In order of certainty. Each pattern is tried on single lines. */

@@ -90,7 +90,7 @@ static void read_member(struct json_record *record, struct json_stream *stream,
         size += more;
         for (int i = 0; i < record->count; i++) {
             const char *wanted = record->paths[i];
-            if (*wanted != *path || strncmp(wanted, path, size) != 0)
+            if (!wanted || *wanted != *path || strncmp(wanted, path, size) != 0)
                 continue;
             if (!wanted[size]) {
                 read_value(record, stream, i);

@@ -16,7 +16,7 @@ enum {
 
 /* paths and count are the caller's to set, and the rest starts as zeros. */
 struct json_record {
-    const char *const *paths; /* such as "time/limit" */
+    const char *const *paths; /* such as "time/limit"; may hold NULL */
     int count;
     struct json_string text;
     size_t at[JSON_RECORD_VALUES]; /* where each value starts in text, plus 1; 0: it has none */

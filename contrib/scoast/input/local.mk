@@ -7,6 +7,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/columns.h \
 	contrib/scoast/input/constraint.c \
 	contrib/scoast/input/constraint.h \
+	contrib/scoast/input/controller.c \
+	contrib/scoast/input/controller.h \
 	contrib/scoast/input/counts.c \
 	contrib/scoast/input/counts.h \
 	contrib/scoast/input/csv.c \
@@ -39,11 +41,18 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/sacct_jobcomp.c \
 	contrib/scoast/input/sacct_json.c \
 	contrib/scoast/input/sacct_table.c \
+	contrib/scoast/input/scontrol.c \
+	contrib/scoast/input/scontrol.h \
+	contrib/scoast/input/scontrol_json.c \
+	contrib/scoast/input/scontrol_text.c \
+	contrib/scoast/input/size.c \
+	contrib/scoast/input/size.h \
 	contrib/scoast/input/slurmconf.c \
 	contrib/scoast/input/slurmconf.h \
 	contrib/scoast/input/slurmconf_load.h \
 	contrib/scoast/input/slurmconf_node.c \
 	contrib/scoast/input/slurmconf_sets.c \
+	contrib/scoast/input/slurmconf_source.c \
 	contrib/scoast/input/timestamp.c \
 	contrib/scoast/input/timestamp.h \
 	contrib/scoast/input/trace.c \
@@ -52,6 +61,11 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/trace_record.c \
 	contrib/scoast/input/trace_sacct.c \
 	contrib/scoast/input/trace_swf.c
+
+libscoast_la_SOURCES += \
+	contrib/scoast/report/source_running.c \
+	contrib/scoast/report/source_slurm.c \
+	contrib/scoast/report/source_slurm.h
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/input_cluster

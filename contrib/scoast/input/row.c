@@ -414,6 +414,18 @@ const char *scoast_record_comment(const char *admin_comment, const char *system_
     return coast_record_read(admin_comment, &record) > 0 ? admin_comment : system_comment;
 }
 
+struct scoast_sacct_row scoast_sacct_blank_row(void)
+{
+    static const bool has[COLUMN_ID_COUNT];
+    const char *text[COLUMN_ID_COUNT];
+    struct row_reading reading = {0};
+    for (int id = 0; id < COLUMN_ID_COUNT; id++)
+        text[id] = "";
+    row_read(text, has, &reading);
+    reading.row.state = "";
+    return reading.row;
+}
+
 void row_read(const char *const text[COLUMN_ID_COUNT], const bool has[COLUMN_ID_COUNT],
               struct row_reading *reading)
 {

@@ -82,6 +82,9 @@ struct scoast_sacct_row {
 /* The current row. A row with a value that is not of its column's kind has been skipped. */
 const struct scoast_sacct_row *scoast_sacct_row(const struct scoast_sacct *sacct);
 
+/* A row in which nothing is known. */
+struct scoast_sacct_row scoast_sacct_blank_row(void);
+
 /* For a row that was not read from a file: its sighting, with no digest. */
 struct scoast_sighting scoast_sacct_sighting(const struct scoast_sacct_row *row);
 

@@ -1,5 +1,5 @@
 /* Sorts slurm.conf's pairs into settings and definitions. */
-#include "contrib/scoast/input/open.h"
+#include "contrib/scoast/input/scontrol.h"
 #include "contrib/scoast/input/slurmconf_load.h"
 
 #include "coast_config.h"
@@ -102,6 +102,8 @@ static int add_line(struct slurmconf_load *load, enum line_kind kind, const char
                     const struct coast_pair *pairs, int count)
 {
     struct line line = load->defaults[kind];
+    if (load->shown[kind])
+        return 0;
     for (int i = 0; i < count; i++) {
         int key = i ? find_name(key_names, KEY_COUNT, pairs[i].key) : KEY_NAME;
         if (key == KEY_DEF_MEM_PER_CPU || key == KEY_DEF_MEM_PER_NODE)
@@ -164,30 +166,91 @@ static void clear_load(struct slurmconf_load *load)
     coast_names_clear(&load->node_sets);
 }
 
-struct scoast_slurmconf *scoast_slurmconf_read(struct coast_text *text, struct coast_error *error)
+/* A template may be sound syntax, and give a cluster that is not the site's. */
+static int read_written(const struct coast_statement *statement, void *context,
+                        struct coast_error *error)
+{
+    bool defines = find_name(line_names, LINE_KIND_COUNT, statement->pairs->key) >= 0;
+    for (const struct coast_pair *pair = statement->pairs;
+         pair < statement->pairs + statement->count; pair++) {
+        const char *value = pair->value ? pair->value : "";
+        const char *kind = scoast_template_kind(pair->key);
+        kind = kind ? kind : scoast_template_kind(value);
+        if (!kind && defines && (strchr(value, '$') || *value == '@') &&
+            find_name(key_names, KEY_COUNT, pair->key) + (pair == statement->pairs) >= 0)
+            kind = "a template with variables to fill in";
+        if (kind)
+            return coast_fail(error, "%s:%ld: this is %s; give the file that is made from it",
+                              statement->file, pair->line, kind);
+    }
+    return read_statement(statement, context, error);
+}
+
+static bool is_shown(const struct scoast_peek *file)
+{
+    return file->form == SCOAST_FORM_SCONTROL || file->form == SCOAST_FORM_JSON;
+}
+
+/* Supplies what scontrol's output, with no slurm.conf beside it, has left out. */
+static int assume_rest(struct slurmconf_load *load, struct scontrol *scontrol, bool written)
+{
+    struct scoast_slurmconf *conf = load->conf;
+    if (!scontrol->nodes && !written)
+        return scontrol->settings
+                   ? 0
+                   : coast_fail(load->error, "%s: has no nodes; add the output of scontrol show nodes",
+                                conf->path);
+    conf->lacks_settings = !written && !scontrol->settings;
+    conf->lacks_partitions = !load->line_count[LINE_PARTITION] && scontrol->named.count;
+    if (conf->lacks_settings && scontrol_add_setting(scontrol, "SelectType", "select/cons_tres", 1))
+        return -1;
+    return conf->lacks_partitions ? scontrol_add_named_partitions(scontrol) : 0;
+}
+
+static int read_files(struct slurmconf_load *load, struct scontrol *scontrol,
+                      const struct scoast_peek *files, int count)
+{
+    const struct scoast_peek *end = files + count;
+    bool written = false;
+    for (const struct scoast_peek *file = files; file < end; file++) {
+        if (!is_shown(file))
+            continue;
+        load->conf->origin = SCOAST_FROM_SCONTROL;
+        if (file->form == SCOAST_FORM_JSON ? scontrol_read_json(scontrol, file->text, file->line)
+                                           : scontrol_read_text(scontrol, file->text))
+            return -1;
+    }
+    load->shown[LINE_NODE] = load->shown[LINE_DOWN_NODES] = scontrol->nodes > 0;
+    load->shown[LINE_PARTITION] = scontrol->partitions > 0;
+    for (const struct scoast_peek *file = files; file < end; file++) {
+        written |= !is_shown(file);
+        if (!is_shown(file) && coast_syntax_read_copy(file->text, read_written, load, load->error))
+            return scoast_refuse(file, 1U << SCOAST_FORM_OTHER, "slurm.conf or scontrol's output",
+                                 load->error);
+    }
+    return load->conf->origin == SCOAST_FROM_CONF ? 0 : assume_rest(load, scontrol, written);
+}
+
+struct scoast_slurmconf *slurmconf_read_files(const struct scoast_peek *files, int count,
+                                              struct coast_error *error)
 {
     struct scoast_slurmconf *conf = calloc(1, sizeof *conf);
     struct slurmconf_load load = {.conf = conf, .error = error};
+    struct scontrol scontrol = {.visit = read_statement, .context = &load, .error = error};
+    const char *name = coast_text_name(files->text);
     int status = -1;
-    if (!conf || !(conf->path = coast_names_keep(&conf->strings, coast_text_name(text))))
-        coast_fail(error, "%s: out of memory", coast_text_name(text));
-    else if (coast_syntax_read_copy(text, read_statement, &load, error) == 0)
+    if (!conf || !(conf->path = coast_names_keep(&conf->strings, name)))
+        coast_fail(error, "%s: out of memory", name);
+    else if (read_files(&load, &scontrol, files, count) == 0)
         status = slurmconf_resolve(&load);
     clear_load(&load);
+    scontrol_clear(&scontrol);
     if (status == 0) {
         conf->release_year = release_year(conf);
         return conf;
     }
     scoast_slurmconf_destroy(conf);
     return NULL;
-}
-
-struct scoast_slurmconf *scoast_slurmconf_load(const char *path, struct coast_error *error)
-{
-    struct coast_text *text = scoast_open(path, error);
-    struct scoast_slurmconf *conf = text ? scoast_slurmconf_read(text, error) : NULL;
-    coast_text_close(text);
-    return conf;
 }
 
 void scoast_slurmconf_destroy(struct scoast_slurmconf *conf)

@@ -1,11 +1,16 @@
-/* What slurm.conf says about a cluster, read without Slurm. Unknown keys are kept, not refused. */
+/* A cluster's nodes, partitions and settings, from slurm.conf, from scontrol's output or from the
+ * controller. Unknown keys are kept, not refused. The last two add the settings SLURM_VERSION, and
+ * for each node that it applies to, IdleNode=NAME, AwakeNode=NAME and SlurmdVersion=NAME:RELEASE. */
 #ifndef SCOAST_SLURMCONF_H
 #define SCOAST_SLURMCONF_H
 
 #include "contrib/scoast/input/gres.h"
 #include "solver/common/nodeset.h"
+#include "solver/config/conf.h"
 #include "solver/config/names.h"
 #include "solver/config/text.h"
+
+#include <stdio.h>
 
 struct scoast_node {
     const char *name;
@@ -44,6 +49,8 @@ struct scoast_slurmconf {
     const char *path; /* coast.conf lies beside it */
     enum scoast_origin origin;
     bool dynamic; /* MaxNodeCount leaves room for nodes that are not listed here */
+    bool lacks_partitions, lacks_settings; /* scontrol's output had none, so they are assumed */
+    const char *unlisted; /* a node that a partition names and nothing defines, or NULL */
     struct scoast_node *nodes; /* in the file's order */
     struct scoast_partition *partitions;
     struct scoast_setting *settings;
@@ -62,9 +69,21 @@ struct scoast_slurmconf {
 /* $SLURM_CONF, else the first of Slurm's usual places that exists, else /etc/slurm/slurm.conf. */
 const char *scoast_slurmconf_path(void);
 
-/* Each returns NULL on failure. scoast_slurmconf_read leaves text open. */
-struct scoast_slurmconf *scoast_slurmconf_load(const char *path, struct coast_error *error);
+/* source is slurm.conf or the output of scontrol; several such files, between commas; "live", for
+ * the controller; or NULL, for this host's slurm.conf, or its controller if the site has dynamic
+ * nodes or is configless. Returns NULL on failure. */
+struct scoast_slurmconf *scoast_slurmconf_load(const char *source, struct coast_error *error);
+
+/* The same for one file, which it leaves open. */
 struct scoast_slurmconf *scoast_slurmconf_read(struct coast_text *text, struct coast_error *error);
+
+/* Prints what was missing or assumed, as "scoast: FILE: ..." lines. */
+void scoast_slurmconf_print_notes(const struct scoast_slurmconf *conf, FILE *out);
+
+/* Reads the coast.conf at path, or if that is NULL the one beside slurm, which may be NULL too.
+ * Returns NULL on failure. */
+struct coast_conf *scoast_coastconf_load(const char *path, const struct scoast_slurmconf *slurm,
+                                         struct coast_error *error);
 
 /* Accepts NULL. */
 void scoast_slurmconf_destroy(struct scoast_slurmconf *conf);

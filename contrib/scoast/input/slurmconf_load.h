@@ -2,6 +2,7 @@
 #ifndef SCOAST_SLURMCONF_LOAD_H
 #define SCOAST_SLURMCONF_LOAD_H
 
+#include "contrib/scoast/input/form.h"
 #include "contrib/scoast/input/slurmconf.h"
 #include "solver/config/syntax.h"
 
@@ -59,9 +60,14 @@ struct slurmconf_load {
     int line_count[LINE_KIND_COUNT];
     struct coast_names node_sets; /* numbered as their lines */
     const struct scoast_setting *default_memory_per_cpu, *default_memory_per_node;
+    bool shown[LINE_KIND_COUNT]; /* scontrol gave these, so slurm.conf's are passed over */
     bool memory_stated, whole_nodes;
     int64_t effort; /* names expanded and words of sets made, which has a limit */
 };
+
+/* Makes one cluster of the files, and leaves them open. Returns NULL on failure. */
+struct scoast_slurmconf *slurmconf_read_files(const struct scoast_peek *files, int count,
+                                              struct coast_error *error);
 
 /* Fails with the setting's place and text before the cause. Returns -1. */
 int setting_fail(const struct scoast_setting *setting, const char *cause,

@@ -104,8 +104,10 @@ static int select_name(const char *name, void *context, struct coast_error *erro
         load->effort += load->conf->node_count / 8;
         for (node = 0; node < load->conf->node_count; node++)
             coast_set_add(selection->set, node);
-    } else if (selection->strict) {
+    } else if (selection->strict && !load->conf->dynamic && load->conf->origin == SCOAST_FROM_CONF) {
         return coast_fail(error, "no NodeName line defines %s", coast_excerpt(name).text);
+    } else if (selection->strict && !load->conf->unlisted) {
+        load->conf->unlisted = coast_names_keep(&load->conf->strings, name);
     }
     if (++load->effort > MAX_EFFORT)
         return coast_fail(error, "past the limit of %d members of all sets", MAX_EFFORT);
@@ -243,7 +245,7 @@ static int add_partition(struct slurmconf_load *load, struct line *line)
                           is_one_of(&line->of[KEY_EXCLUSIVE], "NODE,TOPO");
     if (!coast_grow(&conf->partitions, conf->partition_count, sizeof partition))
         return out_of_memory(load);
-    partition.nodes = named_set(load, &line->of[KEY_NODES], !conf->dynamic);
+    partition.nodes = named_set(load, &line->of[KEY_NODES], true);
     if (!partition.nodes)
         return -1;
     if (is_one_of(&line->of[KEY_DEFAULT], "YES,TRUE,UP,1"))

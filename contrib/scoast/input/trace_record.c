@@ -28,7 +28,10 @@ static double lost_seconds(const struct coast_record *record, const struct scoas
         return 0;
     if (!record->tally.at)
         return lost_at_one_clock(record, job);
-    return record->tally.lost_seconds;
+    struct coast_tally tally = record->tally;
+    if (job->start >= 0)
+        coast_tally_advance(&tally, &record->lease, job->start, job->start + job->run);
+    return tally.lost_seconds;
 }
 
 static bool has_reason(const struct coast_record *record, const char *reason)

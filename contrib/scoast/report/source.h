@@ -10,9 +10,13 @@
 int source_sacct(struct ledger *ledger, struct coast_text *text, const struct selection *selection,
                  struct coast_error *error);
 
-/* Asks slurmdbd, with the caller's own rights, for the selected jobs and all that ran beside them.
- * selection->clusters must be set. */
+/* Asks slurmdbd, with the caller's own rights, for the selected jobs and all that ran beside them,
+ * and the controller for those that still run. selection->clusters must be set. */
 int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
                     const struct selection *selection, struct coast_error *error);
+
+/* For the sources themselves: adds one row, from this line of a file or from 0. */
+int source_add_row(struct ledger *ledger, const struct scoast_sacct_row *row, long line,
+                   struct coast_error *error);
 
 #endif

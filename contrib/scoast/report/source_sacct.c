@@ -23,6 +23,21 @@ static int check_columns(const struct scoast_sacct *sacct, const struct selectio
     return 0;
 }
 
+int source_add_row(struct ledger *ledger, const struct scoast_sacct_row *row, long line,
+                   struct coast_error *error)
+{
+    const struct scoast_clock_columns *clock = &row->clock;
+    const struct ledger_row entry = {
+        .common = row,
+        .cluster = row->cluster,
+        .raw_id = row->raw_id,
+        .unstarted = row->unstarted,
+        .clock = {clock->present, clock->unplanned, clock->request_khz, clock->average_khz},
+        .line = line,
+    };
+    return ledger_add(ledger, &entry, error);
+}
+
 static int read_rows(struct ledger *ledger, struct scoast_sacct *sacct, const char *file,
                      struct coast_error *error)
 {
@@ -30,18 +45,9 @@ static int read_rows(struct ledger *ledger, struct scoast_sacct *sacct, const ch
     progress_begin(&progress, "rows read", 0);
     int more;
     for (long rows = 0; (more = scoast_sacct_next(sacct, error)) > 0; rows++) {
-        const struct scoast_sacct_row *common = scoast_sacct_row(sacct);
-        const struct scoast_clock_columns *clock = &common->clock;
-        const struct ledger_row row = {
-            .common = common,
-            .cluster = common->cluster,
-            .raw_id = common->raw_id,
-            .unstarted = common->unstarted,
-            .clock = {clock->present, clock->unplanned, clock->request_khz, clock->average_khz},
-            .line = scoast_sacct_line(sacct),
-        };
-        if (ledger_add(ledger, &row, error) < 0) {
-            more = coast_fail(error, "%s:%ld: %s", file, row.line, error->text);
+        long line = scoast_sacct_line(sacct);
+        if (source_add_row(ledger, scoast_sacct_row(sacct), line, error) < 0) {
+            more = coast_fail(error, "%s:%ld: %s", file, line, error->text);
             break;
         }
         /* Reports run from cron, which mails every line. */

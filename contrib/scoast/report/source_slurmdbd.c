@@ -15,23 +15,25 @@ int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
 
 #else
 
+#include "contrib/scoast/report/source_slurm.h"
+
 #include <ctype.h>
 #include <errno.h>
-#include <pwd.h>
-#include <slurm/slurm.h>
 #include <slurm/slurmdb.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
-/* The numbers that slurmdbd gives the built-in TRES, in "1=4,3=9000". */
-#define TRES_CPUS "1"
-#define TRES_JOULES "3"
+enum {
+    ACCOUNTING_LAG = 600 /* seconds that slurmdbd may be behind the controller */
+};
 
-static const char *or_empty(const char *text)
-{
-    return text ? text : "";
-}
+struct accounts {
+    void *connection;
+    struct ledger *ledger;
+    struct running_jobs running;
+};
 
 static int64_t known_time(time_t moment)
 {
@@ -57,12 +59,12 @@ static const char *state_name(uint32_t state)
 }
 
 /* Named levels and governors have CPU_FREQ_RANGE_FLAG set, and so has NO_VAL. */
-static struct clock_columns step_clock(const slurmdb_step_rec_t *step)
+static struct scoast_clock_columns step_clock(const slurmdb_step_rec_t *step)
 {
     uint32_t most = step->req_cpufreq_max == NO_VAL ? 0 : step->req_cpufreq_max;
     uint32_t governor = step->req_cpufreq_gov == NO_VAL ? 0 : step->req_cpufreq_gov;
     uint32_t khz = most & CPU_FREQ_RANGE_FLAG ? 0 : most;
-    return (struct clock_columns){
+    return (struct scoast_clock_columns){
         .present = true,
         .request_khz = khz,
         .unplanned = khz ? governor == CPU_FREQ_POWERSAVE : most || governor,
@@ -76,95 +78,106 @@ static const char *step_name(uint32_t id)
     return id == SLURM_EXTERN_CONT ? "extern" : "srun";
 }
 
-static int add_step(struct ledger *ledger, const struct ledger_row *job,
+static double step_cpu_seconds(const slurmdb_step_rec_t *step)
+{
+    return (double)step->tot_cpu_sec + (double)step->tot_cpu_usec / 1e6;
+}
+
+static int add_step(struct ledger *ledger, const struct scoast_sacct_row *job,
                     const slurmdb_step_rec_t *step, struct coast_error *error)
 {
-    const struct scoast_sacct_row common = {
-        .job = job->common->job,
-        .step = step_name(step->step_id.step_id),
-        .node_list = or_empty(step->nodes),
-        .start = known_time(step->start),
-        .end = known_time(step->end),
-        .elapsed = step->elapsed,
-        .nodes = step->nnodes,
-        .joules = known_joules((double)step->stats.consumed_energy),
-    };
-    const struct ledger_row row = {
-        .common = &common, .cluster = job->cluster, .clock = step_clock(step)};
-    return ledger_add(ledger, &row, error);
-}
-
-/* Writes the id as sacct shows it, and returns the number that it starts with. */
-static uint32_t format_id(const slurmdb_job_rec_t *job, char *id, size_t size)
-{
-    if (job->array_job_id && job->array_task_id != NO_VAL) {
-        snprintf(id, size, "%u_%u", job->array_job_id, job->array_task_id);
-        return job->array_job_id;
+    struct scoast_sacct_row row = scoast_sacct_blank_row();
+    row.job = job->job;
+    row.cluster = job->cluster;
+    row.step = step_name(step->step_id.step_id);
+    row.state = state_name(step->state);
+    row.submit_line = or_empty(step->submit_line);
+    row.node_list = or_empty(step->nodes);
+    row.start = known_time(step->start);
+    row.end = known_time(step->end);
+    row.elapsed = step->elapsed;
+    row.cpu_seconds = step_cpu_seconds(step);
+    row.nodes = step->nnodes;
+    row.joules = known_joules((double)step->stats.consumed_energy);
+    row.clock = step_clock(step);
+    char number[16];
+    if (strcmp(row.step, "srun") == 0) {
+        snprintf(number, sizeof number, "%u", step->step_id.step_id);
+        row.step = number;
     }
-    if (job->het_job_id && job->het_job_id != NO_VAL) {
-        snprintf(id, size, "%u+%u", job->het_job_id, job->het_job_offset);
-        return job->het_job_id;
-    }
-    snprintf(id, size, "%u", job->jobid);
-    return job->jobid;
+    return source_add(ledger, &row, error);
 }
 
-static const char *user_name(const slurmdb_job_rec_t *job)
+/* A job's CPU time is that of its steps, which is unknown if none was fetched. */
+static double job_cpu_seconds(const slurmdb_job_rec_t *job)
 {
-    if (job->user && *job->user)
-        return job->user;
-    const struct passwd *entry = getpwuid(job->uid);
-    return entry ? entry->pw_name : "";
+    void *steps = job->steps ? slurm_list_iterator_create(job->steps) : NULL;
+    double seconds = -1;
+    for (void *step; steps && (step = slurm_list_next(steps));)
+        seconds = (seconds < 0 ? 0 : seconds) + step_cpu_seconds(step);
+    if (steps)
+        slurm_list_iterator_destroy(steps);
+    return seconds;
 }
 
-static int add_job(struct ledger *ledger, const slurmdb_job_rec_t *job, struct coast_error *error)
+static struct scoast_sacct_row read_job(const slurmdb_job_rec_t *job, struct job_names *names)
 {
-    char id[32], raw_id[16];
-    snprintf(raw_id, sizeof raw_id, "%u", job->jobid);
-    const struct scoast_sacct_row common = {
-        .job = id,
-        .job_number = format_id(job, id, sizeof id),
-        .step = "",
-        .name = or_empty(job->jobname),
-        .user = user_name(job),
-        .account = or_empty(job->account),
-        .partition = or_empty(job->partition),
-        .state = state_name(job->state),
-        .node_list = or_empty(job->nodes),
-        .admin_comment = or_empty(job->admin_comment),
-        .submit = known_time(job->submit),
-        .start = known_time(job->start),
-        .end = known_time(job->end),
-        .elapsed = known_time(job->start) < 0 ? 0 : job->elapsed,
-        .nodes = job->alloc_nodes,
-        .cpus = (int64_t)scoast_tres_amount(or_empty(job->tres_alloc_str), TRES_CPUS),
-        .joules = known_joules(scoast_tres_amount(or_empty(job->tres_alloc_str), TRES_JOULES)),
-    };
-    const struct ledger_row row = {.common = &common,
-                                   .cluster = or_empty(job->cluster),
-                                   .raw_id = raw_id,
-                                   .unstarted = common.start < 0};
-    int result = ledger_add(ledger, &row, error);
+    struct scoast_sacct_row row =
+        source_job_row((struct job_numbers){job->jobid, job->array_job_id, job->array_task_id,
+                                            job->het_job_id, job->het_job_offset},
+                       names);
+    row.name = or_empty(job->jobname);
+    row.user = source_user(job->user, job->uid);
+    row.account = or_empty(job->account);
+    row.partition = or_empty(job->partition);
+    row.cluster = or_empty(job->cluster);
+    row.state = state_name(job->state);
+    row.node_list = or_empty(job->nodes);
+    row.admin_comment = scoast_record_comment(job->admin_comment, job->system_comment);
+    row.submit_line = or_empty(job->submit_line);
+    row.flags = job->flags & SLURMDB_JOB_FLAG_SUBMIT ? "SchedSubmit" : "";
+    row.submit = known_time(job->submit);
+    row.eligible = known_time(job->eligible);
+    row.start = known_time(job->start);
+    row.end = known_time(job->end);
+    row.unstarted = row.start < 0;
+    row.elapsed = row.unstarted ? 0 : job->elapsed;
+    row.cpu_seconds = job_cpu_seconds(job);
+    row.nodes = job->alloc_nodes;
+    row.tres = or_empty(job->tres_alloc_str);
+    row.cpus = (int64_t)scoast_tres_amount(row.tres, "cpu");
+    row.joules = known_joules(scoast_tres_amount(row.tres, "energy"));
+    source_set_limit(&row, job->timelimit);
+    return row;
+}
+
+static int add_job(struct accounts *accounts, const slurmdb_job_rec_t *job,
+                   struct coast_error *error)
+{
+    struct job_names names;
+    struct scoast_sacct_row row = read_job(job, &names);
+    if (scoast_sacct_sighting(&row).stage == SCOAST_STAGE_RUNNING)
+        running_refresh(&accounts->running, job->jobid, &row);
+    int result = source_add(accounts->ledger, &row, error);
     void *steps = job->steps ? slurm_list_iterator_create(job->steps) : NULL;
     for (void *step; steps && result == 0 && (step = slurm_list_next(steps));)
-        result = add_step(ledger, &row, step, error);
+        result = add_step(accounts->ledger, &row, step, error);
     if (steps)
         slurm_list_iterator_destroy(steps);
     return result;
 }
 
 /* Returns 0; 1 if slurmdbd refused, with nothing added; or -1. */
-static int fetch(struct ledger *ledger, void *connection, slurmdb_job_cond_t *query,
-                 struct coast_error *error)
+static int fetch(struct accounts *accounts, slurmdb_job_cond_t *query, struct coast_error *error)
 {
-    void *jobs = slurmdb_jobs_get(connection, query);
+    void *jobs = slurmdb_jobs_get(accounts->connection, query);
     if (!jobs) {
         coast_fail(error, "slurmdbd gave no jobs: %s", slurm_strerror(errno));
         return 1;
     }
     int result = 0;
     for (void *job; result == 0 && (job = slurm_list_pop(jobs)); slurmdb_destroy_job_rec(job))
-        result = add_job(ledger, job, error);
+        result = add_job(accounts, job, error);
     slurm_list_destroy(jobs);
     return result;
 }
@@ -227,22 +240,23 @@ static void cover_selected(slurmdb_job_cond_t *query, const struct ledger *ledge
 /* A first, light query finds when the selected jobs ran. The second also gets their neighbours.
  * Where the site's MaxQueryTimeRange refuses that, the first is asked again with its steps. So it
  * is for named jobs, which slurmdbd can find by id some seconds before it finds them by time. */
-static int fetch_with_neighbours(struct ledger *ledger, void *connection, slurmdb_job_cond_t *query,
+static int fetch_with_neighbours(struct accounts *accounts, slurmdb_job_cond_t *query,
                                  const struct selection *selection, struct coast_error *error)
 {
+    struct ledger *ledger = accounts->ledger;
     slurmdb_job_cond_t light = *query, wide = *query;
     light.flags |= JOBCOND_FLAG_NO_STEP;
-    int result = fetch(ledger, connection, &light, error);
+    int result = fetch(accounts, &light, error);
     if (result != 0 || select_runs(ledger, selection) == 0)
         return result;
     cover_selected(&wide, ledger);
     ledger_clear(ledger);
-    result = fetch(ledger, connection, &wide, error);
+    result = fetch(accounts, &wide, error);
     bool again = result > 0 || (result == 0 && selection->jobs);
-    return again ? fetch(ledger, connection, query, error) : result;
+    return again ? fetch(accounts, query, error) : result;
 }
 
-static int ask(struct ledger *ledger, void *connection, const struct selection *selection,
+static int ask(struct accounts *accounts, const struct selection *selection,
                struct coast_error *error)
 {
     slurmdb_job_cond_t query = {
@@ -254,26 +268,30 @@ static int ask(struct ledger *ledger, void *connection, const struct selection *
         .usage_end = selection->end >= 0 ? selection->end : time(NULL) + 1,
     };
     int result = query.cluster_list && query.step_list
-                     ? fetch_with_neighbours(ledger, connection, &query, selection, error)
+                     ? fetch_with_neighbours(accounts, &query, selection, error)
                      : coast_fail(error, "out of memory");
     if (query.cluster_list)
         slurm_list_destroy(query.cluster_list);
     if (query.step_list)
         slurm_list_destroy(query.step_list);
+    if (result == 0 && (selection->end < 0 || selection->end > time(NULL) - ACCOUNTING_LAG))
+        result = running_add_rest(&accounts->running, accounts->ledger, error);
     return result == 0 ? 0 : -1;
 }
 
 int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
                     const struct selection *selection, struct coast_error *error)
 {
-    slurm_init(slurm_conf_path);
+    /* On a configless site, libslurm fetches its own. */
+    slurm_init(access(slurm_conf_path, R_OK) == 0 ? slurm_conf_path : NULL);
     errno = 0;
-    void *connection = slurmdb_connection_get(NULL);
-    int result = connection && errno == 0
-                     ? ask(ledger, connection, selection, error)
+    struct accounts accounts = {.connection = slurmdb_connection_get(NULL), .ledger = ledger};
+    int result = accounts.connection && errno == 0
+                     ? ask(&accounts, selection, error)
                      : coast_fail(error, "cannot reach slurmdbd: %s", slurm_strerror(errno));
-    if (connection)
-        slurmdb_connection_close(&connection);
+    if (accounts.connection)
+        slurmdb_connection_close(&accounts.connection);
+    running_clear(&accounts.running);
     return result;
 }
 

@@ -1,67 +1,34 @@
 #include "contrib/scoast/simulate/site.h"
 
+#include "contrib/scoast/input/size.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    MAX_MADE_UP_NODES = 100000,
-    MAX_MADE_UP_CPUS = 4096,
-};
-
 static int load_conf(struct sim_site *site, const struct sim_site_options *options,
                      struct coast_error *error)
 {
-    const char *cluster = site->slurm ? scoast_slurmconf_get(site->slurm, "ClusterName") : NULL;
-    char *beside = coast_conf_path(site->slurm ? site->slurm->path : scoast_slurmconf_path());
-    if (!beside)
-        return coast_fail(error, "out of memory");
-    struct coast_text *text = scoast_open(options->conf ? options->conf : beside, error);
-    free(beside);
-    if (!text && !options->conf) {
-        struct coast_error cause = *error;
-        return coast_fail(error, "%s; name a coast.conf with --conf", cause.text);
-    }
-    site->conf = text ? coast_conf_read(text, cluster, error) : NULL;
-    coast_text_close(text);
+    site->conf = scoast_coastconf_load(options->conf, site->slurm, error);
     return site->conf ? 0 : -1;
-}
-
-static int made_up_size(const struct scoast_trace *trace, int64_t *nodes, int64_t *cpus,
-                        struct coast_error *error)
-{
-    int64_t processors = trace->max_procs ? trace->max_procs : trace->max_nodes;
-    for (int i = 0; !trace->max_procs && !trace->max_nodes && i < trace->count; i++)
-        if (trace->jobs[i].cpus > processors)
-            processors = trace->jobs[i].cpus;
-    if (!*cpus)
-        *cpus = trace->max_nodes && processors > trace->max_nodes
-                    ? (processors - 1) / trace->max_nodes + 1
-                    : 1;
-    if (!*nodes)
-        *nodes = processors ? (processors - 1) / *cpus + 1 : 1;
-    if (*nodes > MAX_MADE_UP_NODES || *cpus > MAX_MADE_UP_CPUS)
-        return coast_fail(error,
-                          "the trace asks for %" PRId64 " nodes of %" PRId64 " CPUs, and the most "
-                          "is %d of %d; give --nodes and --cpus-per-node",
-                          *nodes, *cpus, MAX_MADE_UP_NODES, MAX_MADE_UP_CPUS);
-    return 0;
 }
 
 /* The cluster has one partition, named as the first in coast.conf, and all jobs go there. */
 static int make_up(struct sim_site *site, const struct sim_site_options *options,
                    struct coast_error *error)
 {
-    int64_t nodes = options->nodes, cpus = options->cpus;
-    if (made_up_size(&site->trace, &nodes, &cpus, error) < 0)
+    struct scoast_size size = {.nodes = options->nodes, .cpus = options->cpus};
+    if (scoast_trace_size(&site->trace, &size, error) < 0)
         return -1;
+    if (*size.note)
+        fprintf(stderr, "scoast: %s\n", size.note);
     char *lines;
     int length =
         asprintf(&lines,
                  "SelectType=select/cons_tres\nSelectTypeParameters=CR_Core\n"
                  "NodeName=n[1-%" PRId64 "] CPUs=%" PRId64 "\n"
                  "PartitionName=\"%s\" Nodes=ALL Default=YES\n",
-                 nodes, cpus, site->conf->partition_count ? site->conf->partitions[0].name : "all");
+                 size.nodes, size.cpus, site->conf->partition_count ? site->conf->partitions[0].name : "all");
     if (length < 0)
         return coast_fail(error, "out of memory");
     struct coast_text *text =
@@ -82,9 +49,12 @@ static int load_cluster(struct sim_site *site, const struct sim_site_options *op
     site->made_up = !options->slurm_conf && (site->trace.swf || options->nodes || options->cpus);
     if (site->made_up)
         return load_conf(site, options, error) < 0 ? -1 : make_up(site, options, error);
-    site->slurm = scoast_slurmconf_load(
-        options->slurm_conf ? options->slurm_conf : scoast_slurmconf_path(), error);
-    return site->slurm ? load_conf(site, options, error) : -1;
+    site->slurm = scoast_slurmconf_load(options->slurm_conf, error);
+    if (!site->slurm)
+        return -1;
+    if (site->slurm->node_count)
+        scoast_slurmconf_print_notes(site->slurm, stderr);
+    return load_conf(site, options, error);
 }
 
 static int move_jobs(struct sim_site *site, const char *partition, struct coast_error *error)
