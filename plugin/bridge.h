@@ -7,7 +7,7 @@
 #define COAST_BRIDGE_SYMBOL "coast_bridge"
 
 enum {
-    COAST_BRIDGE_VERSION = 1
+    COAST_BRIDGE_VERSION = 2
 };
 
 struct coast_bridge {
@@ -17,7 +17,8 @@ struct coast_bridge {
     void (*start_beside)(void);
     void (*stop_beside)(void);
     void (*submitted)(job_desc_msg_t *request);
-    void (*modified)(job_desc_msg_t *request, job_record_t *job);
+    /* Returns what job_modify is to return. */
+    int (*modified)(job_desc_msg_t *request, job_record_t *job, uint32_t uid);
 };
 
 #endif

@@ -1,5 +1,5 @@
-/* job_submit/coast: passes submissions to sched_coast.so. It never refuses a job, and does nothing
- * if that library is missing. */
+/* job_submit/coast: passes submissions and updates to sched_coast.so. It never refuses a job, and
+ * does nothing if that library is missing. */
 #include "plugin/bridge.h"
 
 #include <dlfcn.h>
@@ -68,7 +68,5 @@ int job_submit(job_desc_msg_t *request, uint32_t uid, char **message)
 
 int job_modify(COMPAT_MODIFY_PARAMETERS)
 {
-    if (bridge)
-        bridge->modified(request, job);
-    return SLURM_SUCCESS;
+    return bridge ? bridge->modified(request, job, uid) : SLURM_SUCCESS;
 }

@@ -30,7 +30,7 @@ include plugin/sched/act/local.mk
 include plugin/sched/clock/local.mk
 sched_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 sched_coast_la_LDFLAGS = $(controller_ldflags) -Wl,--version-script=$(srcdir)/plugin/sched_coast.map
-sched_coast_la_LIBADD = libcore.la
+sched_coast_la_LIBADD = libwire.la libcore.la
 
 job_submit_coast_la_SOURCES = plugin/job_submit_coast.c
 job_submit_coast_la_CPPFLAGS = $(sched_coast_la_CPPFLAGS)

@@ -1,6 +1,8 @@
 /* sched/coast: identity, start, stop and reconfigure. Stock backfill runs beside the agent. */
 #include "plugin/bridge.h"
 #include "plugin/sched/agent.h"
+#include "plugin/sched/clock/export.h"
+#include "plugin/sched/clock/limit.h"
 #include "plugin/sched/hold/intake.h"
 
 const char plugin_name[] = "slurm-coast energy-aware scheduler plugin";
@@ -9,6 +11,7 @@ const uint32_t plugin_version = SLURM_VERSION_NUMBER;
 
 /* Slurm's entry points carry no context, so the plugin's state hangs from these. */
 static struct intake intake = INTAKE_INITIALIZER;
+static struct inbox inbox = INBOX_INITIALIZER;
 static struct agent *agent;
 static plugin_context_t *backfill;
 static int (*backfill_reconfig)(void);
@@ -22,17 +25,22 @@ static void stop(void)
 static void start_beside(void)
 {
     if (!agent)
-        agent = agent_start(&intake, true);
+        agent = agent_start(&intake, &inbox, true);
 }
 
 static void submitted(job_desc_msg_t *request)
 {
     intake_submitted(&intake, request);
+    export_submitted(&intake, request);
 }
 
-static void modified(job_desc_msg_t *request, job_record_t *job)
+static int modified(job_desc_msg_t *request, job_record_t *job, uint32_t uid)
 {
+    if (inbox_reported(&inbox, request, job, uid))
+        return ESLURM_ALREADY_DONE;
+    limit_translate(request, job);
     intake_modified(&intake, request, job);
+    return SLURM_SUCCESS;
 }
 
 const struct coast_bridge coast_bridge = {
@@ -52,7 +60,7 @@ int init(void)
     if (!backfill)
         error("coast: cannot load sched/backfill; jobs that coast leaves are not backfilled");
     if (!agent && !slurmctld_config.scheduling_disabled)
-        agent = agent_start(&intake, false);
+        agent = agent_start(&intake, &inbox, false);
     return SLURM_SUCCESS;
 }
 

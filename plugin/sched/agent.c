@@ -3,6 +3,7 @@
  * one. pacing.h says when. */
 #include "plugin/sched/agent.h"
 
+#include "plugin/sched/clock/answers.h"
 #include "plugin/sched/hold/keeper.h"
 #include "plugin/sched/monotonic.h"
 #include "plugin/sched/pacing.h"
@@ -57,6 +58,7 @@ static void clear(struct agent *agent)
     settings_clear(&agent->settings, cycle->intake);
     solver_destroy(agent->solver);
     scene_destroy(cycle->scene);
+    control_clear(&cycle->control);
     ledger_clear(&cycle->ledger);
     shapes_clear(&cycle->shapes);
     coast_history_destroy(cycle->history);
@@ -81,6 +83,9 @@ static void choose_conf(struct agent *agent)
         cycle->stand_down = "planner_failed";
     }
     cycle->conf = cycle->stand_down ? NULL : conf;
+    bool may_run = conf && (!agent->beside || conf->beside == COAST_BESIDE_BACKFILL);
+    cycle->control.conf = conf;
+    cycle->control.mode = may_run ? conf->mode : COAST_MODE_OFF;
     if (cycle->stand_down != before)
         agent->scanned = 0;
     if (cycle->conf && conf->mode == COAST_MODE_ON)
@@ -120,20 +125,27 @@ static void read_conf(struct agent *agent, bool again)
     settings_load(&agent->settings, agent->cycle.intake, again);
     agent->scanned = 0;
     agent->fingerprint = 0;
+    agent->cycle.control.urgent = true;
 }
 
 static void remember(struct agent *agent)
 {
-    settings_remember(&agent->settings, agent->cycle.history_changed ? agent->cycle.history : NULL,
-                      agent->planned ? solver_planner(agent->solver) : NULL);
-    agent->cycle.history_changed = agent->planned = false;
+    struct cycle *cycle = &agent->cycle;
+    struct learned changed = {cycle->history_changed ? cycle->history : NULL,
+                              cycle->control.profiles_changed ? cycle->control.profiles : NULL,
+                              agent->planned ? solver_planner(agent->solver) : NULL};
+    settings_remember(&agent->settings, changed);
+    cycle->history_changed = cycle->control.profiles_changed = agent->planned = false;
     agent->remembered = clock_now();
 }
 
 static void set_in_charge(struct agent *agent, bool in_charge)
 {
     if (in_charge && !agent->in_charge) {
-        settings_recall(&agent->settings, agent->cycle.history, solver_planner(agent->solver));
+        struct control *control = &agent->cycle.control;
+        settings_recall(&agent->settings, (struct learned){agent->cycle.history, control->profiles,
+                                                           solver_planner(agent->solver)});
+        journal_recall(&control->journal, agent->settings.journal_path);
         agent->scanned = 0;
     } else if (!in_charge && agent->in_charge) {
         remember(agent);
@@ -149,6 +161,7 @@ static void plan(struct agent *agent, int64_t begun)
     int jobs = cycle->scene->snapshot.job_count;
     int64_t solve_start = clock_now();
     struct coast_error reason;
+    control_before_plan(cycle);
     if (solver_run(agent->solver, &cycle->scene, &agent->quit, &reason) < 0) {
         if (!atomic_load(&agent->quit))
             error("coast: planning failed: %s; waiting jobs go back to stock Slurm", reason.text);
@@ -156,6 +169,7 @@ static void plan(struct agent *agent, int64_t begun)
         return;
     }
     int64_t solve_time = clock_now() - solve_start;
+    control_after_plan(cycle);
     cycle_apply(cycle);
     agent->planned = true;
     agent->fingerprint = cycle->scene->fingerprint;
@@ -186,6 +200,7 @@ static void run_cycle(struct agent *agent, bool in_burst)
             pacing_plan_now(&agent->pacing, scene, scene->fingerprint != agent->fingerprint))
             plan(agent, begun);
     }
+    control_run(cycle);
     cycle->rounds += !put_off;
     pacing_cycle_ended(&agent->pacing, cycle, begun, put_off);
     scene_destroy(cycle->scene);
@@ -205,6 +220,7 @@ static void tick(struct agent *agent, const struct intake_news *news)
     choose_conf(agent);
     if (!agent->in_charge)
         return;
+    answers_take(cycle);
     bool in_burst = pacing_in_burst(news) && !cycle_observes(cycle);
     bool changed = signs.changed || !agent->scanned || (news->burst_first && !in_burst);
     if (pacing_scan_now(&agent->pacing, cycle, changed, in_burst))
@@ -232,7 +248,7 @@ static void *run(void *context)
     return NULL;
 }
 
-struct agent *agent_start(struct intake *intake, bool beside)
+struct agent *agent_start(struct intake *intake, struct inbox *inbox, bool beside)
 {
     struct agent *agent = keeper_start(intake) ? calloc(1, sizeof *agent) : NULL;
     if (!agent)
@@ -247,7 +263,7 @@ struct agent *agent_start(struct intake *intake, bool beside)
     agent->solver = solver_create();
     settings_locate(&agent->settings);
     int status = ENOMEM;
-    if (agent->cycle.history && agent->solver) {
+    if (control_init(&agent->cycle.control, inbox) && agent->cycle.history && agent->solver) {
         read_conf(agent, false);
         choose_conf(agent);
         status = start_thread(&agent->thread, run, agent);

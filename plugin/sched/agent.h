@@ -1,14 +1,15 @@
-/* The thread that decides when to scan and when to plan. */
+/* The thread that decides when to scan, to plan and to set the clocks. */
 #ifndef COAST_SCHED_AGENT_H
 #define COAST_SCHED_AGENT_H
 
+#include "plugin/sched/clock/inbox.h"
 #include "plugin/sched/hold/intake.h"
 
 struct agent;
 
 /* beside: Slurm did not load sched/coast, so the agent works only if coast.conf says so. Logs and
  * returns NULL on failure, which leaves Slurm scheduling as stock. */
-struct agent *agent_start(struct intake *intake, bool beside);
+struct agent *agent_start(struct intake *intake, struct inbox *inbox, bool beside);
 
 /* Accepts NULL. Never waits long: an agent that does not end in time frees itself when it does. */
 void agent_stop(struct agent *agent);

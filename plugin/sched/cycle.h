@@ -1,7 +1,8 @@
-/* What the steps of the agent's cycle share: scan, solve, apply. */
+/* What the steps of the agent's cycle share: scan, solve, apply, set the clocks. */
 #ifndef COAST_SCHED_CYCLE_H
 #define COAST_SCHED_CYCLE_H
 
+#include "plugin/sched/clock/control.h"
 #include "plugin/sched/hold/intake.h"
 #include "plugin/sched/ledger.h"
 #include "plugin/sched/locks.h"
@@ -13,6 +14,7 @@ struct cycle {
     struct intake *intake;
     const struct coast_conf *conf; /* NULL: every job goes back to stock Slurm */
     const char *stand_down;        /* why conf is NULL, for the jobs' records */
+    struct control control;
     struct ledger ledger;
     struct shapes shapes;
     struct locks locks;

@@ -1,5 +1,6 @@
 #include "plugin/sched/ledger.h"
 
+#include "plugin/sched/clock/steps.h"
 #include "plugin/sched/hold/comment.h"
 #include "plugin/sched/hold/stamp.h"
 
@@ -23,6 +24,11 @@ struct entry *ledger_visit(struct ledger *ledger, job_record_t *job)
     return entry;
 }
 
+bool ledger_is_current(const struct entry *entry, job_record_t *job)
+{
+    return coast_mix_text(0, *comment_home(job)) == entry->comment_hash;
+}
+
 bool ledger_store(struct entry *entry, job_record_t *job)
 {
     char *comment = coast_record_write(*comment_home(job), &entry->record);
@@ -44,6 +50,7 @@ static bool is_gone(void *record, void *context)
     if (entry->scan == ((const struct ledger *)context)->scan)
         return false;
     forecast_clear(&entry->forecast);
+    steps_forget(&entry->clock);
     return true;
 }
 

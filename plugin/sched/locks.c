@@ -33,16 +33,13 @@ static bool reacquire(struct locks *locks)
 static slurmctld_lock_t levels(enum lock_need need)
 {
     lock_level_t level = need == LOCK_TO_LOOK ? READ_LOCK : WRITE_LOCK;
-    return (slurmctld_lock_t){.conf = READ_LOCK,
-                              .job = level,
-                              .node = level,
-                              .part = need == LOCK_TO_START ? WRITE_LOCK : READ_LOCK,
-                              .fed = READ_LOCK};
+    return (slurmctld_lock_t){
+        .conf = READ_LOCK, .job = level, .node = level, .part = READ_LOCK, .fed = READ_LOCK};
 }
 
 bool locks_take(struct locks *locks, enum lock_need need)
 {
-    locks->held = levels(need);
+    locks->held = levels(locks->need = need);
     if (!acquire(locks))
         return false;
     locks->conf_update = slurm_conf.last_update;
@@ -52,7 +49,7 @@ bool locks_take(struct locks *locks, enum lock_need need)
 
 bool locks_resume(struct locks *locks, enum lock_need need)
 {
-    locks->held = levels(need);
+    locks->held = levels(locks->need = need);
     return reacquire(locks);
 }
 
@@ -66,7 +63,7 @@ void locks_release(struct locks *locks)
 
 bool locks_breathe(struct locks *locks)
 {
-    if (clock_now() - locks->since < (locks->held.part == WRITE_LOCK ? STARTING_SLICE : SLICE))
+    if (clock_now() - locks->since < (locks->need == LOCK_TO_START ? STARTING_SLICE : SLICE))
         return true;
     locks_release(locks);
     usleep(PAUSE);

@@ -6,12 +6,13 @@
 
 enum lock_need {
     LOCK_TO_LOOK,  /* read jobs and nodes */
-    LOCK_TO_TEND,  /* change pending jobs */
-    LOCK_TO_START, /* also lend a partition other billing weights */
+    LOCK_TO_TEND,  /* change jobs */
+    LOCK_TO_START, /* the same, in longer slices */
 };
 
 struct locks {
     slurmctld_lock_t held;
+    enum lock_need need;
     int64_t since;
     int64_t longest; /* hold, in microseconds; the owner resets it */
     /* What node indexes and partition pointers depend on. */

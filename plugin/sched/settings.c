@@ -7,6 +7,8 @@ static void forget_paths(struct settings *settings)
     xfree(settings->conf_path);
     xfree(settings->history_path);
     xfree(settings->planner_path);
+    xfree(settings->profiles_path);
+    xfree(settings->journal_path);
     xfree(settings->cluster);
 }
 
@@ -17,6 +19,8 @@ void settings_locate(struct settings *settings)
     settings->conf_path = get_extra_conf_path(name);
     settings->history_path = xstrdup_printf("%s/coast_history", slurm_conf.state_save_location);
     settings->planner_path = xstrdup_printf("%s/coast_planner", slurm_conf.state_save_location);
+    settings->profiles_path = xstrdup_printf("%s/coast_profiles", slurm_conf.state_save_location);
+    settings->journal_path = xstrdup_printf("%s/coast_leases", slurm_conf.state_save_location);
     settings->cluster = xstrdup(slurm_conf.cluster_name);
 }
 
@@ -39,23 +43,27 @@ void settings_load(struct settings *settings, struct intake *intake, bool again)
     settings->conf = conf;
 }
 
-void settings_recall(const struct settings *settings, struct coast_history *history,
-                     struct coast_planner *planner)
+void settings_recall(const struct settings *settings, struct learned learned)
 {
     struct coast_error reason;
-    if (history && coast_history_load(history, settings->history_path, &reason) < 0)
+    if (learned.history && coast_history_load(learned.history, settings->history_path, &reason) < 0)
         error("coast: %s; run times are learned anew", reason.text);
-    if (planner && coast_planner_load(planner, settings->planner_path, &reason) < 0)
+    if (learned.profiles &&
+        coast_profiles_load(learned.profiles, settings->profiles_path, &reason) < 0)
+        error("coast: %s; sensitivities are learned anew", reason.text);
+    if (learned.planner && coast_planner_load(learned.planner, settings->planner_path, &reason) < 0)
         error("coast: %s; the load is measured anew", reason.text);
 }
 
-void settings_remember(const struct settings *settings, const struct coast_history *history,
-                       const struct coast_planner *planner)
+void settings_remember(const struct settings *settings, struct learned learned)
 {
     struct coast_error reason;
-    if (history && coast_history_save(history, settings->history_path, &reason) < 0)
+    if (learned.history && coast_history_save(learned.history, settings->history_path, &reason) < 0)
         error("coast: %s", reason.text);
-    if (planner && coast_planner_save(planner, settings->planner_path, &reason) < 0)
+    if (learned.profiles &&
+        coast_profiles_save(learned.profiles, settings->profiles_path, &reason) < 0)
+        error("coast: %s", reason.text);
+    if (learned.planner && coast_planner_save(learned.planner, settings->planner_path, &reason) < 0)
         error("coast: %s", reason.text);
 }
 

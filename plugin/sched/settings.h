@@ -6,7 +6,7 @@
 
 struct settings {
     struct coast_conf *conf; /* the last good one, or NULL */
-    char *conf_path, *history_path, *planner_path, *cluster;
+    char *conf_path, *history_path, *profiles_path, *planner_path, *journal_path, *cluster;
     struct coast_error complaint; /* the last one logged */
 };
 
@@ -17,11 +17,16 @@ void settings_locate(struct settings *settings);
  * asked for this reading, so a complaint already logged is not repeated. */
 void settings_load(struct settings *settings, struct intake *intake, bool again);
 
-/* Either may be NULL. A failure is logged, and costs only what had been learned. */
-void settings_recall(const struct settings *settings, struct coast_history *history,
-                     struct coast_planner *planner);
-void settings_remember(const struct settings *settings, const struct coast_history *history,
-                       const struct coast_planner *planner);
+/* Any may be NULL. */
+struct learned {
+    struct coast_history *history;
+    struct coast_profiles *profiles;
+    struct coast_planner *planner;
+};
+
+/* A failure is logged, and costs only what had been learned. */
+void settings_recall(const struct settings *settings, struct learned learned);
+void settings_remember(const struct settings *settings, struct learned learned);
 
 void settings_clear(struct settings *settings, struct intake *intake);
 

@@ -17,7 +17,7 @@ spank_coast_la_SOURCES = $(spank_clock_sources) \
 	plugin/spank/stepd.c plugin/spank/stepd.h \
 	plugin/spank/thread.h \
 	plugin/spank/watch.c plugin/spank/watch.h \
-	solver/record/layout.c solver/record/read.c solver/record/write.c
+	solver/record/layout.c solver/record/read.c solver/record/write.c solver/clock/why.c solver/model/sensitivity.c
 spank_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 spank_coast_la_LDFLAGS = -module -avoid-version -shared -Wl,-z,nodelete \
 	-export-symbols-regex '^(slurm_spank_|plugin_(name|type|version)$$|spank_plugin_version$$)'

@@ -69,9 +69,9 @@ const struct record_field coast_record_belief_fields[] = {
 const struct record_field coast_record_lease_fields[] = {
     {"khz", AT(lease.khz), .type = RECORD_U32},
     {"until", AT(lease.until), .type = RECORD_I64},
-    {"rate", AT(lease.rate), .type = RECORD_RATIO_UP},
-    {"credit", AT(lease.credit), .type = RECORD_TENTHS_UP},
-    {"unheard", AT(lease.unheard), .type = RECORD_TENTHS_DOWN},
+    {"rate", AT(lease.rate), .type = RECORD_FINE},
+    {"credit", AT(lease.credit), .type = RECORD_RATIO},
+    {"unheard", AT(lease.unheard), .type = RECORD_RATIO},
     {"probe_at", AT(lease.probe_at), .type = RECORD_I64},
     {0},
 };
@@ -92,18 +92,3 @@ const struct record_field coast_record_tally_fields[] = {
     {"missed", AT(tally.missed_seconds), .type = RECORD_TENTHS},
     {0},
 };
-
-__attribute__((weak)) const char *coast_why_name(enum coast_why why)
-{
-    static const char *const words[] = {
-        "efficient",   "backlog",     "deadline",  "no_slack",   "slowdown_cap", "max_time",
-        "no_counters", "idle",        "power_cap", "no_model",   "opted_out",    "own_clock",
-        "unmanaged",   "site_limits", "holdout",   "node_failed"};
-    return words[why];
-}
-
-__attribute__((weak)) const char *coast_basis_name(enum coast_basis basis)
-{
-    static const char *const words[] = {"site", "runtimes", "inherited", "measured", "user"};
-    return words[basis];
-}

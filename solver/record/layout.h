@@ -13,12 +13,10 @@ enum record_type {
     RECORD_INT,
     RECORD_U32,
     RECORD_I64,
-    RECORD_TENTHS,      /* a double, to the nearest tenth */
-    RECORD_TENTHS_UP,   /* a bound, which rounding must not tighten */
-    RECORD_TENTHS_DOWN, /* likewise */
-    RECORD_RATIO,       /* a double, to the nearest millionth */
-    RECORD_RATIO_UP,
-    RECORD_WORD, /* an enum, by name */
+    RECORD_TENTHS, /* a double, to the nearest tenth */
+    RECORD_RATIO,  /* a double, to the nearest millionth */
+    RECORD_FINE,   /* twelve places: a rate that a year multiplies */
+    RECORD_WORD,   /* an enum, by name */
 };
 
 struct record_field {

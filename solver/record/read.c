@@ -109,6 +109,12 @@ static bool read_steps(json_object *steps, struct coast_tally *tally)
     return true;
 }
 
+static void read_text(json_object *body, const char *key, char *text, size_t size)
+{
+    const char *value = json_object_get_string(json_object_object_get(body, key));
+    snprintf(text, size, "%s", value ? value : "");
+}
+
 static int read_body(json_object *body, struct coast_record *out)
 {
     if (!json_object_is_type(body, json_type_object))
@@ -124,8 +130,8 @@ static int read_body(json_object *body, struct coast_record *out)
         !read_kept(json_object_object_get(tally, "kept"), &record.tally) ||
         !read_steps(json_object_object_get(tally, "steps"), &record.tally))
         return -1;
-    const char *reason = json_object_get_string(json_object_object_get(body, "reason"));
-    snprintf(record.reason, sizeof record.reason, "%s", reason ? reason : "");
+    read_text(body, "reason", record.reason, sizeof record.reason);
+    read_text(body, "placement", record.placement, sizeof record.placement);
     *out = record;
     return 1;
 }

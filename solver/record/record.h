@@ -12,8 +12,8 @@ enum {
 /* JSON "state". A record without one is taken as started. */
 enum coast_record_state {
     COAST_RECORD_STARTED,  /* "started": by coast, as planned */
-    COAST_RECORD_WAITING,  /* "waiting": khz and joules are the forecast, or 0 */
-    COAST_RECORD_STOCK,    /* "stock": handed back, so no saving */
+    COAST_RECORD_WAITING,  /* "waiting": khz and joules are 0 */
+    COAST_RECORD_STOCK,    /* "stock": placed by Slurm */
     COAST_RECORD_OBSERVED, /* "observed": what coast would have done; the job ran as stock */
 };
 
@@ -40,13 +40,14 @@ struct coast_record {
     int64_t hurry_at;    /* when the controller asked for full speed again */
     int64_t lifted_at;   /* when a node had gone back to it */
     uint32_t submitted_limit_minutes;
-    uint32_t limit_minutes; /* the stretched limit, once set */
+    uint32_t limit_minutes; /* the present limit, once it runs */
     uint32_t restarts;      /* the job's requeue count when this was written */
     double planned_joules;
     double baseline_joules;
     double planned_seconds;  /* the run time that both figures assume */
     double expected_seconds; /* the same work at full speed */
     char reason[24];         /* coast_reason_name, or once it runs coast_why_name */
+    char placement[24];      /* of a running job that Slurm placed: the reason that it had before */
 
     /* Of a job under the clock controller, which tally.at marks. */
     struct coast_belief belief;

@@ -52,14 +52,9 @@ static void append_decimal(struct body *body, long long units, int places)
 
 static void append_number(struct body *body, double number, enum record_type type)
 {
-    const double noise = 1e-6; /* so that writing what was read changes nothing */
-    bool ratio = type == RECORD_RATIO || type == RECORD_RATIO_UP;
-    double units = number > 0 ? fmin(number * (ratio ? 1e6 : 10), 1e18) : 0;
-    if (type == RECORD_TENTHS_UP || type == RECORD_RATIO_UP)
-        units = ceil(units - noise);
-    else if (type == RECORD_TENTHS_DOWN)
-        units = floor(units + noise);
-    append_decimal(body, llround(units), ratio ? 6 : 1);
+    int places = type == RECORD_FINE ? 12 : type == RECORD_RATIO ? 6 : 1;
+    double scale = type == RECORD_FINE ? 1e12 : type == RECORD_RATIO ? 1e6 : 10;
+    append_decimal(body, number > 0 ? llround(fmin(number * scale, 1e18)) : 0, places);
 }
 
 static void append_word(struct body *body, const char *word)
@@ -172,6 +167,10 @@ static void write_body(struct body *body, struct coast_record record)
     if (record.reason[0]) {
         append_key(body, "reason");
         append_word(body, record.reason);
+    }
+    if (record.placement[0]) {
+        append_key(body, "placement");
+        append_word(body, record.placement);
     }
     if (record.belief.basis == COAST_BASIS_MEASURED) {
         append_key(body, "sensitivity");

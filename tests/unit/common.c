@@ -91,13 +91,13 @@ static void record_keeps_belief_lease_and_tally(void **state)
     free(text);
 }
 
-static void record_never_rounds_a_credit_down(void **state)
+static void record_keeps_a_lease_finely_enough_to_renew_it(void **state)
 {
     (void)state;
     struct coast_record record = controlled();
     record.lease = (struct coast_lease){.rate = 1.0 / 3, .credit = 10.01, .unheard = 5.09};
     char *text = coast_record_write(NULL, &record);
-    assert_non_null(strstr(text, "{\"rate\":0.333334,\"credit\":10.1,\"unheard\":5}"));
+    assert_non_null(strstr(text, "{\"rate\":0.333333333333,\"credit\":10.01,\"unheard\":5.09}"));
     free(text);
 }
 
@@ -144,6 +144,7 @@ static void record_survives_extreme_values(void **state)
     extreme.tally.why = COAST_WHY_NODE_FAILED;
     extreme.held_out = extreme.late_by_cap = extreme.tally.queued = true;
     strcpy(extreme.reason, "\"}}\\\n\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1");
+    memcpy(extreme.placement, extreme.reason, sizeof extreme.placement);
     for (int site = 0; site < 2; site++) {
         char *text = coast_record_write(site ? "note" : NULL, &extreme);
         assert_int_equal(coast_record_read(text, &record), 1);
@@ -267,7 +268,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(record_round_trips),
         cmocka_unit_test(record_keeps_belief_lease_and_tally),
-        cmocka_unit_test(record_never_rounds_a_credit_down),
+        cmocka_unit_test(record_keeps_a_lease_finely_enough_to_renew_it),
         cmocka_unit_test(record_shows_a_sensitivity_only_once_measured),
         cmocka_unit_test(record_preserves_the_sites_comment),
         cmocka_unit_test(record_keeps_site_keys_that_follow_it),

@@ -2,7 +2,5 @@ sched_coast_la_SOURCES += \
 	plugin/sched/act/apply.c \
 	plugin/sched/act/brakes.c \
 	plugin/sched/act/brakes.h \
-	plugin/sched/act/observe.c \
-	plugin/sched/act/observe.h \
 	plugin/sched/act/start.c \
 	plugin/sched/act/start.h

@@ -8,9 +8,6 @@
  * or goes back to stock Slurm where trying again would not help. */
 void start_job(struct cycle *cycle, int index, struct entry *entry, job_record_t *job);
 
-/* Copies the frequency, energy and reason of the scene's decision into a record. */
-void start_describe(const struct scene *scene, int index, struct coast_record *record);
-
 /* The nodes of the scene's decision, for the caller to free. */
 bitstr_t *start_nodes(const struct scene *scene, int index);
 

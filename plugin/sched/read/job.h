@@ -22,6 +22,12 @@ uint32_t job_minutes(const job_record_t *job);
 /* The same in seconds; a year if it has none. */
 int64_t job_seconds(const job_record_t *job);
 
+/* Since when Slurm could have started the job. */
+static inline time_t job_eligible(const job_record_t *job)
+{
+    return job->details->begin_time ? job->details->begin_time : job->details->submit_time;
+}
+
 /* The job's own --deadline, or 0. */
 time_t job_own_deadline(const job_record_t *job);
 

@@ -1,8 +1,9 @@
 #include "plugin/sched/read/request.h"
 
-#include "plugin/sched/clock/caps.h"
+#include "plugin/sched/clock/site_limits.h"
 #include "plugin/sched/hold/admit.h"
 #include "plugin/sched/read/gres.h"
+#include "plugin/sched/read/options.h"
 
 uint64_t request_key(const job_record_t *job, uint64_t shape_key)
 {
@@ -57,25 +58,36 @@ static void describe_size(const struct scene *scene, const job_record_t *job,
         spread > details->min_cpus && spread < UINT32_MAX ? (uint32_t)spread : details->min_cpus;
 }
 
+/* Only a power cap asks how far a waiting job could be slowed. */
+static int64_t longest_limit(job_record_t *job, const struct coast_policy *policy, int64_t limit)
+{
+    struct allowance allowance = site_allowance(job, policy);
+    if (allowance.barred || job_has_own_clock(job))
+        return limit;
+    int64_t room = request_hard_deadline(job) - time(NULL);
+    int64_t longest = allowance.longest < room ? allowance.longest : room;
+    return longest > limit ? longest : limit;
+}
+
 void request_describe(const struct cycle *cycle, job_record_t *job,
                       const struct coast_policy *policy, struct coast_job *into)
 {
     describe_size(cycle->scene, job, into);
-    uint32_t longest = caps_longest_limit(job);
     into->reservation = job->resv_ptr ? job->resv_ptr->resv_id : 0;
     into->limit = limit_of(job);
-    into->max_limit = longest == INFINITE ? COAST_NEVER : (int64_t)longest * 60;
-    /* Slurm turns minutes into seconds in 32 bits. */
-    if (into->max_limit > INT32_MAX)
-        into->max_limit = into->limit > INT32_MAX ? into->limit : INT32_MAX;
+    into->max_limit =
+        cycle->scene->snapshot.keep_queue ? longest_limit(job, policy, into->limit) : into->limit;
     into->user = job_user_key(job);
     into->array = job->array_job_id;
     into->max_wait = admit_slurm_chooses_nodes(job) ? 0 : policy->max_wait;
     into->max_slowdown = policy->max_slowdown;
-    into->sensitivity = policy->sensitivity;
     into->own_clock = job_has_own_clock(job);
     into->kind = job_kind(job, job_minutes(job));
     into->expected = coast_history_predict(cycle->history, into->kind, job_seconds(job));
+    double own = job_options_read(job->spank_job_env, job->spank_job_env_size).sensitivity;
+    into->sensitivity = coast_profiles_belief(cycle->control.profiles, job->user_id, into->kind,
+                                              policy->sensitivity, own)
+                            .sensitivity;
 }
 
 void request_add_tasks(const struct cycle *cycle, job_record_t *job,

@@ -6,11 +6,7 @@
 
 void running_visit(struct cycle *cycle, struct entry *entry, job_record_t *job);
 
-/* Teaches the history how long a job took that has just ended. */
+/* Teaches the history and the profiles how long a job took that has just ended. */
 void finished_visit(struct cycle *cycle, struct entry *entry, const job_record_t *job);
-
-/* Notes what finished_visit will need, from the job's record and nodes. */
-void running_note_pace(struct cycle *cycle, struct entry *entry, const job_record_t *job,
-                       double sensitivity);
 
 #endif

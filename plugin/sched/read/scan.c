@@ -1,12 +1,14 @@
 /* The first step of a cycle: a walk over all jobs, in slices between which the locks are let go.
  * Jobs are found again by id after each pause, so the scene may mix moments a little apart. */
-#include "plugin/sched/monotonic.h"
+#include "plugin/sched/clock/demand.h"
+#include "plugin/sched/clock/export.h"
+#include "plugin/sched/clock/requeue.h"
 #include "plugin/sched/cycle.h"
 #include "plugin/sched/hold/gate.h"
-#include "plugin/sched/read/nodes.h"
 #include "plugin/sched/hold/pending.h"
+#include "plugin/sched/monotonic.h"
+#include "plugin/sched/read/nodes.h"
 #include "plugin/sched/read/prefetch.h"
-#include "plugin/sched/clock/requeue.h"
 #include "plugin/sched/read/running.h"
 
 #include <stdlib.h>
@@ -43,6 +45,16 @@ static void put_in_order(struct roll *roll)
     }
 }
 
+static void visit_pending(struct cycle *cycle, struct entry *entry, job_record_t *job)
+{
+    pending_visit(cycle, entry, job);
+    if (!IS_JOB_PENDING(job))
+        return;
+    demand_visit(cycle, entry, job);
+    if (cycle->control.mode == COAST_MODE_ON)
+        export_pending(cycle->control.conf, job);
+}
+
 static void visit(struct cycle *cycle, job_record_t *job)
 {
     struct entry *entry = ledger_visit(&cycle->ledger, job);
@@ -60,15 +72,14 @@ static void visit(struct cycle *cycle, job_record_t *job)
     else if (!IS_JOB_PENDING(job))
         running_visit(cycle, entry, job);
     else if (!IS_JOB_REVOKED(job))
-        pending_visit(cycle, entry, job);
+        visit_pending(cycle, entry, job);
     if (!IS_JOB_PENDING(job))
         pending_left(cycle, entry, job);
 }
 
 static bool call_roll(struct cycle *cycle, struct roll *roll)
 {
-    *roll = (struct roll){
-        .size = list_count(job_list), .rescue = !cycle->rescued && cycle->conf};
+    *roll = (struct roll){.size = list_count(job_list), .rescue = !cycle->rescued && cycle->conf};
     roll->ids = calloc((size_t)roll->size + 1, sizeof *roll->ids);
     if (!roll->ids)
         return false;
@@ -78,9 +89,25 @@ static bool call_roll(struct cycle *cycle, struct roll *roll)
     return true;
 }
 
+static void copy_caps(struct scene *scene, const struct control *control)
+{
+    if (control->mode == COAST_MODE_OFF || !control->conf->cap_count)
+        return;
+    const char **names = calloc((size_t)node_record_count + 1, sizeof *names);
+    for (int i = 0; names && i < node_record_count; i++)
+        names[i] = node_record_table_ptr[i] ? node_record_table_ptr[i]->name : NULL;
+    scene->view.caps = names ? coast_conf_caps(control->conf, names, node_record_count) : NULL;
+    scene->view.cap_count = scene->view.caps ? control->conf->cap_count : 0;
+    scene->failed |= !scene->view.caps;
+    scene->snapshot.keep_queue = true;
+    free(names);
+}
+
 static void copy_cluster(struct cycle *cycle)
 {
-    uint64_t layout = nodes_copy(cycle->scene, cycle->conf);
+    uint64_t layout = nodes_copy(cycle->scene, cycle->control.conf);
+    copy_caps(cycle->scene, &cycle->control);
+    cycle->scene->resv_update = last_resv_update;
     shapes_begin(&cycle->shapes, layout, node_record_count, list_count(job_list));
     cycle->scene->fingerprint = layout;
     cycle->reference =
@@ -116,7 +143,7 @@ bool cycle_scan(struct cycle *cycle)
     if (!locks_take(&cycle->locks, LOCK_TO_TEND))
         return false;
     cycle->scan_start = clock_now();
-    cycle->scene = scene_create(cycle->conf, node_record_count, time(NULL));
+    cycle->scene = scene_create(cycle->control.conf, node_record_count, time(NULL));
     struct roll roll = {0};
     bool begun = cycle->scene && call_roll(cycle, &roll);
     bool whole = begun && visit_all(cycle, &roll);

@@ -8,7 +8,9 @@
 enum claimant {
     CLAIM_JOB,
     CLAIM_HOLD,
-    CLAIM_RIVAL
+    CLAIM_RIVAL,
+    CLAIM_RUN,
+    CLAIM_DEMAND
 };
 
 struct claim {
@@ -56,6 +58,12 @@ void scene_destroy(struct scene *scene)
     free(snapshot->jobs);
     free(snapshot->quotas);
     free(snapshot->choices);
+    free((void *)scene->view.queue);
+    free((void *)scene->view.caps);
+    free(scene->runs);
+    free(scene->runners);
+    free(scene->demands);
+    free(scene->last_calls);
     free(scene->rivals);
     free(scene->claims);
     free(scene->busy_cpus);
@@ -140,6 +148,37 @@ void scene_add_choice(struct scene *scene, int set)
         snapshot->choices[snapshot->choice_count++] = set;
 }
 
+void scene_add_run(struct scene *scene, const struct coast_run *run, struct standing standing,
+                   struct runner runner)
+{
+    add_claim(scene, standing, CLAIM_RUN, scene->run_count);
+    if (!room(scene, &scene->runs, scene->run_count, sizeof *run) ||
+        !room(scene, &scene->runners, scene->run_count, sizeof runner))
+        return;
+    scene->runs[scene->run_count] = *run;
+    scene->runners[scene->run_count++] = runner;
+    scene->tracked += runner.tracked;
+}
+
+void scene_add_demand(struct scene *scene, struct coast_demand demand, struct standing standing)
+{
+    add_claim(scene, standing, CLAIM_DEMAND, scene->demand_count);
+    if (room(scene, &scene->demands, scene->demand_count, sizeof *scene->demands))
+        scene->demands[scene->demand_count++].demand = demand;
+}
+
+void scene_add_last_call(struct scene *scene, struct last_call call)
+{
+    if (room(scene, &scene->last_calls, scene->last_call_count, sizeof call))
+        scene->last_calls[scene->last_call_count++] = call;
+}
+
+static int by_priority(const void *left, const void *right)
+{
+    const struct ranked_demand *a = left, *b = right;
+    return (a->priority < b->priority) - (a->priority > b->priority);
+}
+
 static int by_standing(const void *left, const void *right)
 {
     const struct claim *a = left, *b = right;
@@ -183,6 +222,12 @@ static void rank(struct scene *scene)
             snapshot->holds[claim->index].priority = priority;
         } else if (claim->kind == CLAIM_RIVAL) {
             scene->rivals[claim->index].priority = priority;
+        } else if (claim->kind == CLAIM_DEMAND) {
+            scene->demands[claim->index].priority = priority;
+        } else if (claim->kind == CLAIM_RUN) {
+            const struct coast_run *run = &scene->runs[claim->index];
+            for (int at = 0; at < run->usage_count; at++)
+                snapshot->usages[run->first_usage + at].priority = priority;
         } else {
             snapshot->jobs[claim->index].priority = priority;
             order[count++] = claim->index;
@@ -190,6 +235,8 @@ static void rank(struct scene *scene)
     }
     permute(snapshot->jobs, order, count);
     free(order);
+    if (scene->demand_count > 0)
+        qsort(scene->demands, (size_t)scene->demand_count, sizeof *scene->demands, by_priority);
     for (; count > SCENE_MAX_JOBS; count--) {
         const struct coast_job *job = &snapshot->jobs[count - 1];
         snapshot->backlog_cpu_seconds += (double)job->total_cpus * (double)job->limit;
@@ -222,7 +269,7 @@ static void take_fingerprint(struct scene *scene)
     }
     for (int i = 0; i < snapshot->job_count; i++) {
         const struct coast_job *job = &snapshot->jobs[i];
-        hash = MIX(hash, (int64_t)job->id, job->set, job->deadline, job->max_limit);
+        hash = MIX(hash, (int64_t)job->id, job->set, job->deadline, job->limit);
     }
     for (int i = 0; i < scene->rival_count; i++) {
         const struct coast_rival *rival = &scene->rivals[i];
@@ -234,6 +281,9 @@ static void take_fingerprint(struct scene *scene)
 
 void scene_finish(struct scene *scene)
 {
+    if (scene->finished)
+        return;
+    scene->finished = true;
     if (!scene->failed)
         rank(scene);
     free(scene->claims);
@@ -245,13 +295,16 @@ void scene_finish(struct scene *scene)
 
 void scene_solve(struct scene *scene, struct coast_planner *planner)
 {
-    const struct coast_snapshot *snapshot = &scene->snapshot;
-    scene->status = -1;
-    if (!scene->failed && (coast_planner_run(planner, snapshot, &scene->plan, &scene->error) < 0 ||
-                           coast_plan_check(snapshot, &scene->plan, &scene->error) < 0))
+    struct coast_snapshot *snapshot = &scene->snapshot;
+    bool capped = scene->view.cap_count > 0;
+    scene->status = coast_fail(&scene->error, "out of memory");
+    if (scene->failed || (capped && coast_clock_ration(&scene->view, snapshot) < 0) ||
+        coast_planner_run(planner, snapshot, &scene->plan, &scene->error) < 0 ||
+        coast_plan_check(snapshot, &scene->plan, &scene->error) < 0)
         return;
-    scene->deferred =
-        scene->failed ? -1
-                      : coast_plan_yield(snapshot, scene->rivals, scene->rival_count, &scene->plan);
-    scene->status = scene->deferred < 0 ? coast_fail(&scene->error, "out of memory") : 0;
+    scene->deferred = coast_plan_yield(snapshot, scene->rivals, scene->rival_count, &scene->plan);
+    if (scene->deferred < 0 || (capped && coast_clock_hold_starts(&scene->view, &scene->plan) < 0))
+        coast_fail(&scene->error, "out of memory");
+    else
+        scene->status = 0;
 }

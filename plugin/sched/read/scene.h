@@ -4,6 +4,7 @@
 #define COAST_SCHED_SCENE_H
 
 #include "plugin/compat.h"
+#include "solver/clock/clock.h"
 #include "solver/config/conf.h"
 #include "solver/place/rivals.h"
 
@@ -18,6 +19,29 @@ struct standing {
 };
 
 struct claim;
+struct entry;
+
+/* What is kept of a running job beside its coast_run. Only the agent's thread may follow entry, and
+ * only until the next scan. */
+struct runner {
+    struct entry *entry;
+    int64_t start;
+    uint32_t user, reservation;
+    bool tracked; /* it has a tally, or is to get one */
+    bool suspended;
+};
+
+struct ranked_demand {
+    struct coast_demand demand;
+    uint64_t priority;
+};
+
+/* Slurm will cancel a waiting job unless some running ones have ended by then. */
+struct last_call {
+    int set; /* those on these nodes; -1: those of the user */
+    uint32_t user;
+    int64_t by;
+};
 
 struct scene {
     struct coast_snapshot snapshot;
@@ -32,6 +56,18 @@ struct scene {
     bool failed;   /* memory ran out, so the snapshot is not whole */
     int to_decide; /* jobs whose decision will be used */
     uint64_t fingerprint;
+    bool finished;
+
+    /* For the clocks. */
+    struct coast_clock_view view; /* its queue and caps are the scene's own */
+    struct coast_run *runs;
+    struct runner *runners;
+    struct ranked_demand *demands; /* of the jobs that Slurm places */
+    struct last_call *last_calls;
+    int run_count, demand_count, last_call_count;
+    int tracked;   /* runners */
+    uint64_t load; /* a hash of who runs and who waits for nodes */
+    time_t resv_update;
 
     struct coast_plan plan;
     int deferred;
@@ -55,15 +91,21 @@ void scene_add_rival(struct scene *scene, struct coast_rival rival, struct stand
 void scene_add_usage(struct scene *scene, const struct coast_usage *usage);
 void scene_add_quota(struct scene *scene, struct coast_quota quota);
 void scene_add_choice(struct scene *scene, int set);
+void scene_add_run(struct scene *scene, const struct coast_run *run, struct standing standing,
+                   struct runner runner);
+void scene_add_demand(struct scene *scene, struct coast_demand demand, struct standing standing);
+void scene_add_last_call(struct scene *scene, struct last_call call);
 
 /* A reservation passes no standing and keeps its priority. */
 void scene_add_hold(struct scene *scene, struct coast_hold hold, const struct standing *standing);
 
 /* Sorts the jobs, turns standings into ranks, keeps the first SCENE_MAX_JOBS and takes the
- * fingerprint, which changes when a new plan could differ for a cause other than time passing. */
+ * fingerprint, which changes when a new plan could differ for a cause other than time passing. A
+ * second call does nothing. */
 void scene_finish(struct scene *scene);
 
-/* Plans, checks the plan and yields to the rivals. Sets status to 0, or to -1 and error. */
+/* Plans, checks the plan, yields to the rivals and holds starts to the caps. Sets status to 0, or
+ * to -1 and error. */
 void scene_solve(struct scene *scene, struct coast_planner *planner);
 
 static inline void scene_occupy(struct scene *scene, int node, uint32_t cpus, bool whole)

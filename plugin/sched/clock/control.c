@@ -1,0 +1,137 @@
+#include "plugin/sched/clock/control.h"
+
+#include "plugin/sched/clock/bounds.h"
+#include "plugin/sched/clock/demand.h"
+#include "plugin/sched/clock/order.h"
+#include "plugin/sched/monotonic.h"
+
+#include <stdlib.h>
+
+enum {
+    FAILURE_REST = 30 /* seconds */
+};
+
+bool control_init(struct control *control, struct inbox *inbox)
+{
+    control->inbox = inbox;
+    control->mode = COAST_MODE_OFF;
+    control->courier = courier_create();
+    control->profiles = coast_profiles_create();
+    return control->courier && control->profiles;
+}
+
+void control_clear(struct control *control)
+{
+    courier_destroy(control->courier, slurmctld_config.shutdown_time ? 3 * SECOND : 0);
+    coast_profiles_destroy(control->profiles);
+    journal_forget(&control->journal);
+    xfree(control->journal.path);
+}
+
+/* The view points into the scene, and is stale once anything is added to that. */
+static void take_view(struct cycle *cycle)
+{
+    struct scene *scene = cycle->scene;
+    demand_queue(cycle);
+    scene->view.snapshot = &scene->snapshot;
+    scene->view.runs = scene->runs;
+    scene->view.run_count = scene->run_count;
+    scene->view.interval =
+        cycle->control.conf ? cycle->control.conf->clock_interval : COAST_CLOCK_INTERVAL;
+}
+
+void control_before_plan(struct cycle *cycle)
+{
+    if (!cycle->scene->view.cap_count)
+        return;
+    bounds_apply(cycle, false);
+    take_view(cycle);
+}
+
+void control_after_plan(struct cycle *cycle)
+{
+    const struct scene *scene = cycle->scene;
+    for (int i = 0; i < scene->run_count; i++) {
+        const struct coast_run *run = &scene->runs[i];
+        int64_t needed_by = COAST_NEVER;
+        for (int at = run->first_usage; at < run->first_usage + run->usage_count; at++)
+            if (scene->plan.needed_by && scene->plan.needed_by[at] < needed_by)
+                needed_by = scene->plan.needed_by[at];
+        scene->runners[i].entry->clock.needed_by = needed_by;
+    }
+    cycle->control.promises = demand_note_plan(cycle);
+}
+
+static int64_t next_round(const struct control *control)
+{
+    int64_t due =
+        coast_clock_due(control->last_round, control->again_at, control->urgent, control->changed);
+    return due > control->rest_until ? due : control->rest_until;
+}
+
+void control_call_round(struct cycle *cycle, bool urgent)
+{
+    cycle->control.urgent |= urgent;
+    cycle->control.changed = true;
+    int64_t due = next_round(&cycle->control), now = time(NULL);
+    cycle_rescan_by(cycle, due > now ? due : now);
+}
+
+static void log_cap(struct control *control, const struct scene *scene,
+                    const struct coast_round_summary *summary)
+{
+    bool broken = summary->broken_cap >= 0 && control->mode == COAST_MODE_ON;
+    if (broken && !control->cap_broken)
+        error("coast: the power cap of %.0f W cannot be held: its nodes need %.0f W",
+              scene->view.caps[summary->broken_cap].watts, summary->broken_draw);
+    else if (!broken && control->cap_broken)
+        info("coast: no power cap is broken any longer");
+    control->cap_broken = broken;
+}
+
+static void make_round(struct cycle *cycle)
+{
+    struct control *control = &cycle->control;
+    struct scene *scene = cycle->scene;
+    int64_t begun = clock_now();
+    scene->snapshot.now = time(NULL);
+    scene_finish(scene);
+    take_view(cycle);
+    struct coast_setting *settings = calloc((size_t)scene->run_count + 1, sizeof *settings);
+    struct coast_round_summary summary;
+    struct coast_error reason = {"out of memory"};
+    if (scene->failed || !settings ||
+        coast_clock_round(&scene->view, settings, &summary, &reason) < 0) {
+        error("coast: no clocks were chosen: %s; leases run out", reason.text);
+        control->rest_until = time(NULL) + FAILURE_REST;
+        free(settings);
+        return;
+    }
+    control->last_round = scene->snapshot.now;
+    control->again_at = summary.again_at;
+    control->urgent = control->changed = false;
+    control->load = scene->load;
+    log_cap(control, scene, &summary);
+    int64_t chosen = clock_now();
+    struct order_counts counts = order_all(cycle, settings);
+    free(settings);
+    debug("coast: round runs=%d records=%d orders=%d messages=%d watts=%.0f lock_max_us=%" PRId64
+          " choose_us=%" PRId64 " total_us=%" PRId64,
+          scene->run_count, counts.records, counts.orders, counts.messages, summary.watts,
+          cycle->locks.longest, chosen - begun, clock_now() - begun);
+}
+
+void control_run(struct cycle *cycle)
+{
+    struct control *control = &cycle->control;
+    const struct scene *scene = cycle->scene;
+    journal_forget(&control->journal);
+    if (!scene || (!scene->tracked && !scene->view.cap_count))
+        return;
+    control->promises = control->promises && scene->to_decide > 0;
+    control->urgent |= bounds_apply(cycle, true);
+    control->changed |= scene->load != control->load;
+    if (time(NULL) >= next_round(control))
+        make_round(cycle);
+    cycle_rescan_by(cycle, next_round(control));
+}

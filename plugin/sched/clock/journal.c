@@ -1,0 +1,176 @@
+/* Lines are added at the end, and the file is written anew once most of them are outdated. */
+#include "plugin/sched/clock/journal.h"
+
+#include "plugin/sched/clock/limit.h"
+#include "solver/common/state_file.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+#define MICRO 1e6
+#define PICO 1e12
+
+enum column {
+    JOB,
+    RESTARTS,
+    WRITTEN_AT,
+    GRANTED_MINUTES,
+    KHZ,
+    UNTIL,
+    RATE_PICOS,
+    CREDIT_MICROS,
+    PROBE_AT,
+    CHECKSUM, /* as a kill may cut the last line short */
+    COLUMNS
+};
+
+enum {
+    SPARE_LINES = 4096
+};
+
+struct line {
+    struct coast_row row;
+    uint64_t numbers[COLUMNS];
+};
+
+static uint64_t checksum(const uint64_t *numbers)
+{
+    uint64_t hash = 0;
+    for (int i = 0; i < CHECKSUM; i++)
+        hash = coast_mix(hash, numbers[i]);
+    return hash >> 32;
+}
+
+static void write_line(FILE *file, const struct entry *entry)
+{
+    const struct coast_record *record = &entry->record;
+    const struct coast_lease *lease = &record->lease;
+    uint64_t numbers[COLUMNS] = {[JOB] = entry->row.key,
+                                 [RESTARTS] = record->restarts,
+                                 [WRITTEN_AT] = (uint64_t)record->tally.at,
+                                 [GRANTED_MINUTES] = limit_granted(record),
+                                 [KHZ] = lease->khz,
+                                 [UNTIL] = (uint64_t)lease->until,
+                                 [RATE_PICOS] = (uint64_t)llround(lease->rate * PICO),
+                                 [CREDIT_MICROS] = (uint64_t)llround(lease->credit * MICRO),
+                                 [PROBE_AT] = (uint64_t)lease->probe_at};
+    numbers[CHECKSUM] = checksum(numbers);
+    for (int i = 0; i < COLUMNS; i++)
+        fprintf(file, "%" PRIu64 "%c", numbers[i], i == CHECKSUM ? '\n' : ' ');
+}
+
+static bool write_if_leased(void *record, void *file)
+{
+    const struct entry *entry = record;
+    if (entry->clock.stamp && entry->record.lease.credit > 0 &&
+        !entry_is(entry, COAST_RECORD_OBSERVED))
+        write_line(file, entry);
+    return false;
+}
+
+static void write_all(FILE *file, const void *ledger)
+{
+    coast_table_sweep(&((struct ledger *)ledger)->entries, write_if_leased, file);
+}
+
+static bool read_line(void *table, const uint64_t *numbers, size_t count)
+{
+    if (count != COLUMNS || numbers[CHECKSUM] != checksum(numbers))
+        return false;
+    struct line *line = coast_table_find(table, numbers[JOB]);
+    if (!line)
+        line = coast_table_add(table, numbers[JOB], sizeof *line);
+    if (line)
+        memcpy(line->numbers, numbers, sizeof line->numbers);
+    return line;
+}
+
+static const struct coast_store_format format = {"coast_leases 1", write_all, read_line};
+
+void journal_recall(struct journal *journal, const char *path)
+{
+    struct coast_error reason;
+    xfree(journal->path);
+    journal->path = xstrdup(path);
+    journal_forget(journal);
+    journal->lines = 0;
+    if (coast_store_load(&format, &journal->recalled, journal->path, &reason) < 0)
+        error("coast: %s; the leases before it are kept", reason.text);
+}
+
+bool journal_replay(const struct journal *journal, struct entry *entry, const job_record_t *job)
+{
+    const struct line *line = coast_table_find(&journal->recalled, job->job_id);
+    struct coast_record *record = &entry->record;
+    if (!line || line->numbers[RESTARTS] != job->restart_cnt ||
+        entry_is(entry, COAST_RECORD_OBSERVED))
+        return false;
+    const uint64_t *numbers = line->numbers;
+    int64_t at = (int64_t)numbers[WRITTEN_AT];
+    struct coast_lease lease = {.khz = (uint32_t)numbers[KHZ],
+                                .until = (int64_t)numbers[UNTIL],
+                                .rate = (double)numbers[RATE_PICOS] / PICO,
+                                .credit = (double)numbers[CREDIT_MICROS] / MICRO,
+                                .probe_at = (int64_t)numbers[PROBE_AT]};
+    if (at < job->start_time || at < record->tally.at ||
+        (lease.khz == record->lease.khz && lease.until == record->lease.until &&
+         lease.probe_at == record->lease.probe_at))
+        return false;
+    coast_tally_advance(&record->tally, &record->lease, job->start_time, at);
+    record->tally.at = at;
+    record->lease = lease;
+    if (numbers[GRANTED_MINUTES] > limit_granted(record) && job->time_limit != INFINITE)
+        record->limit_minutes =
+            record->submitted_limit_minutes + (uint32_t)numbers[GRANTED_MINUTES];
+    return true;
+}
+
+static bool always(void *record, void *context)
+{
+    (void)record;
+    (void)context;
+    return true;
+}
+
+void journal_forget(struct journal *journal)
+{
+    coast_table_sweep(&journal->recalled, always, NULL);
+}
+
+static bool append(const char *path, const struct ledger *ledger, const struct parcel *parcels,
+                   int count)
+{
+    int descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "a");
+    if (!file) {
+        if (descriptor >= 0)
+            close(descriptor);
+        return false;
+    }
+    for (int i = 0; i < count; i++) {
+        const struct entry *entry = coast_table_find(&ledger->entries, parcels[i].order.job_id);
+        if (entry)
+            write_line(file, entry);
+    }
+    bool done = fflush(file) == 0 && !ferror(file) && fdatasync(descriptor) == 0;
+    return fclose(file) == 0 && done;
+}
+
+bool journal_write(struct journal *journal, struct ledger *ledger, const struct parcel *parcels,
+                   int count)
+{
+    if (journal->lines && journal->lines < 3 * ledger->entries.count + SPARE_LINES &&
+        append(journal->path, ledger, parcels, count)) {
+        journal->lines += (size_t)count;
+        return true;
+    }
+    struct coast_error reason;
+    bool done = coast_store_save(&format, ledger, journal->path, &reason) == 0;
+    if (!done && !journal->failing)
+        error("coast: %s; no job is slowed until it can be written", reason.text);
+    journal->failing = !done;
+    journal->lines = done;
+    return done;
+}

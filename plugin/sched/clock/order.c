@@ -1,0 +1,219 @@
+#include "plugin/sched/clock/order.h"
+
+#include "plugin/sched/clock/answers.h"
+#include "plugin/sched/clock/limit.h"
+#include "plugin/sched/clock/run.h"
+#include "plugin/sched/clock/steps.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    SLOW_ANSWER_MILLIS = 2000
+};
+
+struct post {
+    struct parcel *parcels;
+    int count;
+    int64_t issued_millis;
+};
+
+static uint32_t minutes_of(const struct coast_setting *setting, const struct coast_record *record)
+{
+    uint32_t had = record->limit_minutes > record->submitted_limit_minutes
+                       ? record->limit_minutes
+                       : record->submitted_limit_minutes;
+    int64_t needed = setting->limit >= COAST_NEVER ? 0 : (setting->limit + 59) / 60;
+    return needed > had ? (uint32_t)needed : had;
+}
+
+/* A job that has not changed needs no lock: its stored tally still leads to the same totals. */
+static bool note_if_same(const struct scene *scene, int index, const struct coast_setting *setting)
+{
+    const struct runner *runner = &scene->runners[index];
+    struct coast_record *record = &runner->entry->record;
+    struct coast_tally tally = record->tally;
+    double planned = record->expected_seconds * setting->draw.slowdown;
+    if (coast_tally_note(&tally, &record->lease, setting, runner->start, scene->snapshot.now) ||
+        setting->send || runner->entry->clock.resend ||
+        fabs(record->planned_seconds - planned) > 1 + planned / 100 ||
+        minutes_of(setting, record) != record->limit_minutes)
+        return false;
+    record->tally = tally;
+    return true;
+}
+
+static void forecast(struct coast_record *record, const struct coast_setting *setting, int64_t now)
+{
+    const struct coast_draw *draw = &setting->draw;
+    uint32_t khz = coast_lease_khz(&setting->lease, now);
+    if (setting->top_khz)
+        record->top_khz = setting->top_khz;
+    record->khz = khz ? khz : record->top_khz;
+    record->planned_seconds = record->expected_seconds * draw->slowdown;
+    record->planned_joules = draw->watts * record->planned_seconds;
+    record->baseline_joules =
+        draw->top_watts * record->expected_seconds +
+        draw->rest_watts * (record->planned_seconds - record->expected_seconds);
+}
+
+static void write_record(const struct scene *scene, int index, const struct coast_setting *setting)
+{
+    const struct coast_run *run = &scene->runs[index];
+    const struct runner *runner = &scene->runners[index];
+    struct coast_record *record = &runner->entry->record;
+    int64_t now = scene->snapshot.now;
+    if (!record->tally.at && record->state == COAST_RECORD_STOCK)
+        memcpy(record->placement, record->reason, sizeof record->placement);
+    coast_tally_note(&record->tally, &record->lease, setting, runner->start, now);
+    record->belief = run->belief;
+    record->lease = setting->lease;
+    record->limit_minutes = minutes_of(setting, record);
+    forecast(record, setting, now);
+    snprintf(record->reason, sizeof record->reason, "%s", coast_why_name(setting->why));
+    if (setting->why == COAST_WHY_POWER_CAP)
+        record->late_by_cap |=
+            run->deadline != COAST_NEVER && run->start + setting->limit > run->deadline;
+    if (record->state == COAST_RECORD_OBSERVED)
+        coast_lease_heard(&record->lease, 0);
+    else if (record->clock == COAST_CLOCK_UNSTATED && coast_lease_khz(&record->lease, now))
+        record->clock = COAST_CLOCK_REQUESTED;
+}
+
+static void add_parcel(struct post *post, struct entry *entry, const job_record_t *job,
+                       const struct coast_setting *setting, int first_node)
+{
+    struct clock_state *state = &entry->clock;
+    const struct coast_lease *lease = &entry->record.lease;
+    bool late =
+        state->unanswered && state->issued_millis < post->issued_millis - SLOW_ANSWER_MILLIS;
+    post->parcels[post->count++] =
+        (struct parcel){.order = {.job_id = job->job_id,
+                                  .restarts = job->restart_cnt,
+                                  .node_count = job->node_cnt,
+                                  .issued_millis = post->issued_millis,
+                                  .min_khz = setting->lowest_khz,
+                                  .top_khz = setting->top_khz,
+                                  .khz = coast_lease_khz(lease, post->issued_millis / 1000),
+                                  .until = lease->until,
+                                  .probe = setting->probe},
+                        .nodes = xstrdup(job->nodes),
+                        .first_node = first_node,
+                        .doubtful = late || state->misses > 0};
+    state->issued_millis = post->issued_millis;
+    state->unanswered = true;
+}
+
+/* Returns whether the job was still as it had been scanned. */
+static bool carry_out(struct cycle *cycle, int index, const struct coast_setting *setting,
+                      struct post *post)
+{
+    const struct scene *scene = cycle->scene;
+    struct entry *entry = scene->runners[index].entry;
+    job_record_t *job = find_job_record((uint32_t)entry->row.key);
+    if (!job || run_stamp(job) != entry->clock.stamp || !ledger_is_current(entry, job))
+        return false;
+    const struct coast_record before = entry->record;
+    /* A reservation may have been made since the scan. */
+    if (minutes_of(setting, &before) > job->time_limit && last_resv_update != scene->resv_update)
+        return false;
+    write_record(scene, index, setting);
+    if (!ledger_store(entry, job)) {
+        entry->record = before;
+        return false;
+    }
+    if (entry_is(entry, COAST_RECORD_OBSERVED)) {
+        entry->clock.resend = false;
+        return true;
+    }
+    limit_raise(entry, job);
+    steps_credit(entry, job);
+    if (setting->draw.slowdown > 1 || before.tally.draw.slowdown > 1)
+        limit_discount(job, setting->draw.slowdown);
+    /* Nodes may still have an order for the run before a requeue. */
+    if (setting->send || entry->clock.resend || (!before.tally.at && job->restart_cnt))
+        add_parcel(post, entry, job, setting,
+                   scene->snapshot.usages[scene->runs[index].first_usage].node);
+    entry->clock.resend = false;
+    return true;
+}
+
+/* Later than any before it, so that nodes can tell which of two orders is the newer. */
+static int64_t next_issue(struct control *control)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    int64_t millis = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    return control->issued_millis = millis == control->issued_millis ? millis + 1 : millis;
+}
+
+/* Leaves only the orders that cost nothing. */
+static void withhold(struct cycle *cycle, struct post *post)
+{
+    int kept = 0;
+    for (struct parcel *parcel = post->parcels; parcel < post->parcels + post->count; parcel++) {
+        if (!parcel->order.khz && !parcel->order.probe.at) {
+            post->parcels[kept++] = *parcel;
+            continue;
+        }
+        answers_missed(cycle, coast_table_find(&cycle->ledger.entries, parcel->order.job_id));
+        xfree(parcel->nodes);
+    }
+    post->count = kept;
+}
+
+/* The controller was reconfigured, or is no longer in charge. */
+static void put_off(struct cycle *cycle, struct post *post)
+{
+    for (int i = 0; i < post->count; i++) {
+        struct entry *entry =
+            coast_table_find(&cycle->ledger.entries, post->parcels[i].order.job_id);
+        entry->clock.resend = true;
+        xfree(post->parcels[i].nodes);
+    }
+    post->count = 0;
+    control_call_round(cycle, true);
+}
+
+/* Returns the indexes of the runs that change, and their count; NULL if memory ran out. */
+static int *find_changes(const struct scene *scene, struct coast_setting *settings, int *count)
+{
+    int *changes = calloc((size_t)scene->run_count + 1, sizeof *changes);
+    *count = 0;
+    for (int i = 0; changes && i < scene->run_count; i++) {
+        if (scene->runners[i].suspended)
+            settings[i].draw = (struct coast_draw){.slowdown = 1, .cycles = 1};
+        if (scene->runners[i].tracked && !note_if_same(scene, i, &settings[i]))
+            changes[(*count)++] = i;
+    }
+    return changes;
+}
+
+struct order_counts order_all(struct cycle *cycle, struct coast_setting *settings)
+{
+    struct control *control = &cycle->control;
+    struct order_counts counts = {0};
+    int count;
+    int *changes = find_changes(cycle->scene, settings, &count);
+    struct post post = {.parcels = calloc((size_t)count + 1, sizeof *post.parcels),
+                        .issued_millis = next_issue(control)};
+    bool held = changes && post.parcels && count > 0 && locks_resume(&cycle->locks, LOCK_TO_TEND);
+    for (int i = 0; held && i < count && (held = locks_breathe(&cycle->locks)); i++)
+        counts.records += carry_out(cycle, changes[i], &settings[changes[i]], &post);
+    if (held)
+        locks_release(&cycle->locks);
+    else if (count > 0)
+        put_off(cycle, &post);
+    if (counts.records < count)
+        control_call_round(cycle, true);
+    cycle->ledger.needs_save |= counts.records > 0;
+    if (post.count && !journal_write(&control->journal, &cycle->ledger, post.parcels, post.count))
+        withhold(cycle, &post);
+    counts.orders = post.count;
+    counts.messages = courier_post(control->courier, post.parcels, post.count);
+    free(post.parcels);
+    free(changes);
+    return counts;
+}
