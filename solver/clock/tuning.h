@@ -2,10 +2,7 @@
 #ifndef COAST_CLOCK_TUNING_H
 #define COAST_CLOCK_TUNING_H
 
-#ifndef COAST_TUNE
-#define COAST_TUNE static const
-#endif
-COAST_TUNE struct {
+static const struct {
     /* Prices are the worth of a node's time, in multiples of its watts at full speed. */
     double busy_price;    /* of nodes that are all in use, for the jobs that are yet to come */
     double queue_price;   /* of a queue that would take a whole horizon to serve */
