@@ -78,8 +78,10 @@ static const char *fault_of_bounds(const struct coast_run *run, const struct coa
     if (setting->limit > run->max_limit || end > run->end_by ||
         (double)setting->limit > (double)run->limit * run->max_slowdown + TOLERANCE)
         return "its limit would pass a bound";
+    bool promised = snapshot->now <= run->deadline &&
+                    (!run->eligible || run->start + run->limit <= run->deadline);
     if (setting->why != COAST_WHY_POWER_CAP &&
-        (end > run->needed_by || (end > run->deadline && snapshot->now <= run->deadline)))
+        (end > run->needed_by || (end > run->deadline && promised)))
         return "its limit would pass a deadline";
     return NULL;
 }

@@ -102,9 +102,14 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
                   : ladder->fixed                          ? COAST_WHY_NO_MODEL
                   : run->belief.last == COAST_READING_IDLE ? COAST_WHY_IDLE
                                                            : COAST_WHY_EFFICIENT;
+    /* Where no promise guards a job, it is not slowed on a guess. */
+    if (choice->why == COAST_WHY_EFFICIENT && choice->room.unpromised &&
+        run->belief.basis == COAST_BASIS_SITE)
+        choice->why = run->belief.last == COAST_READING_NO_COUNTERS ? COAST_WHY_NO_COUNTERS
+                                                                    : COAST_WHY_NO_SLACK;
     if (choice->why != COAST_WHY_EFFICIENT)
         return;
-    if (choice->room.late && price < TUNING.late_price)
+    if (choice->room.unpromised && price < TUNING.late_price)
         price = TUNING.late_price;
     uint32_t present_khz = coast_lease_khz(&run->lease, view->snapshot->now);
     int wanted = cheapest(ladder, rungs, ladder->count, price, present_khz);
@@ -112,6 +117,6 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
     choice->rung = wanted < count ? wanted : cheapest(ladder, rungs, count, price, present_khz);
     choice->why = wanted < count ? why_by_price(choice, rungs, run, present_khz)
                                  : why_by_room(choice, count, view->cap_count > 0);
-    if (choice->room.late && choice->rung == 0 && choice->why == COAST_WHY_BACKLOG)
+    if (choice->room.unpromised && choice->rung == 0 && choice->why == COAST_WHY_BACKLOG)
         choice->why = COAST_WHY_NO_SLACK;
 }

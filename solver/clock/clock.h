@@ -15,6 +15,7 @@ struct coast_run {
     int first_usage, usage_count; /* into the snapshot's usages, where a job's lie together */
     int64_t start;                /* its limit counts from here, so add time spent suspended */
     int64_t limit;                /* at full speed, as a person set it; COAST_NEVER: none */
+    int64_t eligible;             /* when it first could have started; 0: unknown */
     double expected;              /* its likely run time at full speed */
 
     /* The latest that its limit may end, or COAST_NEVER. A power cap outranks the first two. */

@@ -1,5 +1,7 @@
 #include "solver/clock/lease.h"
 
+#include "solver/clock/tuning.h"
+
 #include <math.h>
 
 /* Far below a second, and far above the error of adding up a year's leases. */
@@ -61,11 +63,19 @@ static void bound_limit(struct room *room, const struct coast_run *run, int64_t 
             credit_within(run, (double)(run->end_by - run->start), step), COAST_WHY_DEADLINE);
     room->fair = room->firm;
     room->fair_why = room->firm_why;
-    if (!room->late)
+    if (!room->unpromised)
         tighten(&room->fair, &room->fair_why,
                 credit_within(run, (double)(run->deadline - run->start), step), COAST_WHY_DEADLINE);
     tighten(&room->fair, &room->fair_why,
             credit_within(run, (double)(run->needed_by - run->start), step), COAST_WHY_BACKLOG);
+}
+
+/* Whether a long wait has used up all the job's slack, so that even at full speed its limit ends
+ * past its deadline. */
+static bool lost_in_queue(const struct coast_run *run)
+{
+    return run->eligible && (double)(run->start - run->eligible) >= TUNING.long_wait &&
+           run->start + run->limit > run->deadline;
 }
 
 struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot)
@@ -73,7 +83,7 @@ struct room lease_room(const struct coast_run *run, const struct coast_snapshot 
     struct room room = {.spent = spent_by(run, &run->lease, snapshot->now),
                         .firm = INFINITY,
                         .fair = INFINITY,
-                        .late = snapshot->now > run->deadline};
+                        .unpromised = snapshot->now > run->deadline || lost_in_queue(run)};
     if (run->lease.until > snapshot->now) {
         room.old_rate = run->lease.rate;
         room.old_seconds = (double)(run->lease.until - snapshot->now);

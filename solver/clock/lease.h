@@ -13,7 +13,7 @@ struct room {
     double fair;  /* the same within every deadline; at most firm */
     double old_rate, old_seconds; /* what is left of its present lease */
     enum coast_why firm_why, fair_why;
-    bool late; /* it has missed its deadline, which so binds no longer */
+    bool unpromised; /* its deadline has passed or cannot be promised, and so does not bind */
 };
 
 struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot);

@@ -77,6 +77,23 @@ static void each_bound_keeps_full_speed_and_is_named(void **state)
     }
 }
 
+static void a_job_that_lost_its_promise_in_the_queue_gives_only_what_is_cheap(void **state)
+{
+    struct site *site = *state;
+    for (int i = 0; i < 4; i++) {
+        struct coast_run *run = site_run(site, i, 1, i == 1);
+        run->deadline = NOW + 9 * HOUR;
+        run->eligible = i == 2 ? NOW - 60 : NOW - 13 * HOUR;
+    }
+    site->runs[3].belief.basis = COAST_BASIS_SITE;
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 1000000);
+    for (int i = 1; i < 4; i++) {
+        assert_int_equal(site_khz(site, i), 0);
+        assert_int_equal(site->settings[i].why, COAST_WHY_NO_SLACK);
+    }
+}
+
 static void part_of_a_node_with_one_clock_is_not_slowed(void **state)
 {
     struct site *site = *state;
@@ -240,6 +257,7 @@ int main(void)
         SITE_TEST(a_queue_speeds_up_sensitive_jobs_on_its_nodes_alone),
         SITE_TEST(the_limit_grows_first_and_for_the_worst_case),
         SITE_TEST(each_bound_keeps_full_speed_and_is_named),
+        SITE_TEST(a_job_that_lost_its_promise_in_the_queue_gives_only_what_is_cheap),
         SITE_TEST(part_of_a_node_with_one_clock_is_not_slowed),
         SITE_TEST(a_job_without_a_limit_is_slowed_within_max_slowdown),
         SITE_TEST(a_job_on_two_types_gets_one_clock_and_the_worse_credit),
