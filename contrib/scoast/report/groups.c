@@ -13,6 +13,10 @@ static struct sums empty_sums(const char *key)
                          .managed_measured = NAN,
                          .planned = NAN,
                          .baseline = NAN,
+                         .wasted = NAN,
+                         .added_seconds = NAN,
+                         .top = NAN,
+                         .job_saving = NAN,
                          .saving = NAN,
                          .saving_baseline = NAN,
                          .potential = NAN,
@@ -25,6 +29,20 @@ static void add_known(double *sum, double value)
         *sum = isnan(*sum) ? value : *sum + value;
 }
 
+/* What an observed job would have cost or gained is no part of what happened. */
+static void add_own(struct sums *sums, const struct run *run, double part)
+{
+    add_known(&sums->top, part * run->top);
+    if (run->outcome != OUTCOME_OBSERVED) {
+        add_known(&sums->job_saving, part * run->job_saving);
+        add_known(&sums->wasted, part * run->wasted);
+        add_known(&sums->added_seconds, part * run->added_seconds);
+    }
+    sums->top_lacking |= !isnan(run->planned) && isnan(run->top);
+    if (sums->top_lacking)
+        sums->top = sums->job_saving = NAN;
+}
+
 /* Adds this part of a run's modelled energy, and these measured joules. */
 static void add_part(struct sums *sums, const struct run *run, double part, double joules)
 {
@@ -35,6 +53,10 @@ static void add_part(struct sums *sums, const struct run *run, double part, doub
         sums->metered += run_is_measured(run);
         sums->promised += run->has_promise;
         sums->late += run->late;
+        sums->late_by_cap += run->late && run->record.late_by_cap;
+        sums->counted += run->record.belief.basis == COAST_BASIS_MEASURED ||
+                         run->record.belief.last == COAST_READING_IDLE;
+        sums->uncounted += run->record.belief.last == COAST_READING_NO_COUNTERS;
     }
     part *= run->weight;
     if (run_is_measured(run))
@@ -43,6 +65,7 @@ static void add_part(struct sums *sums, const struct run *run, double part, doub
         add_known(&sums->managed_measured, run->weight * joules);
     add_known(&sums->planned, part * run->planned);
     add_known(&sums->baseline, part * run->baseline);
+    add_own(sums, run, part);
     add_known(&sums->saving, part * run->saving);
     add_known(&sums->potential, part * run->potential);
     add_known(run->outcome == OUTCOME_OBSERVED ? &sums->potential_baseline : &sums->saving_baseline,

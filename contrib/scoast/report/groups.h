@@ -18,9 +18,12 @@ enum grouping {
 struct sums {
     const char *key;
     const struct run *run; /* the last one added */
-    long jobs, managed, metered, promised, late;
+    long jobs, managed, metered, promised, late, late_by_cap;
+    long counted, uncounted; /* jobs whose nodes had counters, and had none */
     double measured, managed_measured;
-    double planned, baseline;
+    double planned, baseline, wasted, added_seconds;
+    double top, job_saving; /* NAN also once a run lacks them, as a part would mislead */
+    bool top_lacking;
     double saving, saving_baseline;       /* of jobs that coast was in charge of */
     double potential, potential_baseline; /* of those that it only observed */
 };

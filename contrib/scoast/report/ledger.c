@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static int out_of_memory(struct coast_error *error)
 {
@@ -116,7 +117,11 @@ static struct run make_run(const struct entry *entry)
         .start = common->start,
         .end = common->end,
         .elapsed = common->elapsed,
+        .eligible = common->eligible >= 0 ? common->eligible : common->submit,
+        .limit = common->limit,
         .cpus = common->cpus,
+        .cpu_seconds = common->cpu_seconds,
+        .launch = scoast_launch_of(common),
         .nodes = entry->nodes > 0 ? entry->nodes : 1,
         .list = entry->list,
         .running = strcmp(common->state, "RUNNING") == 0 || strcmp(common->state, "SUSPENDED") == 0,
@@ -186,6 +191,9 @@ static int add_run(struct ledger *ledger, const struct entry *entry, struct coas
     const char *comment = entry->row->common->admin_comment;
     int found = coast_record_read(comment, &run.record);
     run.managed = found > 0;
+    if (run.managed && run.record.eligible)
+        run.eligible = run.record.eligible;
+    ledger->has_cpu_times |= run.cpu_seconds > 0;
     ledger->damaged_records += found < 0 || (found == 0 && strstr(comment, "\"coast\":"));
     /* A managed job that Slurm gave up on used nothing, but it is a broken promise. */
     if (run.nodes == 0 && !(run.managed && strcmp(run.state, "DEADLINE") == 0)) {
@@ -230,8 +238,20 @@ int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast
     return *row->common->step ? add_step(ledger, &entry, error) : add_run(ledger, &entry, error);
 }
 
+bool run_state_is(const struct run *run, const char *word)
+{
+    return strncasecmp(run->state, word, strlen(word)) == 0;
+}
+
+bool run_is_unfinished(const struct run *run)
+{
+    return *run->state && !run->running && !run_state_is(run, "COMPLET") &&
+           !run_state_is(run, "RESIZING");
+}
+
 void ledger_clear(struct ledger *ledger)
 {
+    free(ledger->stays);
     free(ledger->runs);
     free(ledger->steps);
     free(ledger->places);

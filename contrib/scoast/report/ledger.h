@@ -1,11 +1,12 @@
 /* The jobs that a report is about, as accounting gave them, and what is worked out from that.
  *
- *     source.h -> ledger -> meter.h, share.h, saving.h -> select.h -> groups.h -> render.h
+ *     source.h -> ledger -> meter.h, share.h -> saving.h (outcome.h, estimate.h, work.h)
+ *              -> select.h -> groups.h, holdout.h, draw.h -> render.h
  */
 #ifndef SCOAST_LEDGER_H
 #define SCOAST_LEDGER_H
 
-#include "contrib/scoast/input/sacct.h"
+#include "contrib/scoast/input/launch.h"
 #include "solver/record/record.h"
 #include "solver/config/names.h"
 
@@ -47,6 +48,18 @@ enum outcome {
     OUTCOME_COUNT
 };
 
+/* Whether a run did the work that its record supposes. */
+enum work {
+    WORK_UNJUDGED,
+    WORK_DONE,
+    WORK_RUNNING,
+    WORK_LIGHT,      /* it drew less, or used less CPU time, than a busy job */
+    WORK_IDLE,       /* next to nothing */
+    WORK_TO_LIMIT,   /* it ran for as long as it was let */
+    WORK_UNFINISHED, /* it failed, or was cancelled, preempted or requeued */
+    WORK_COUNT
+};
+
 /* A range of ledger.list_nodes. */
 struct node_list {
     int first, count;
@@ -70,6 +83,7 @@ struct place {
     int run, node;  /* node is -1 if the source does not name it */
     double joules;  /* measured; 0 with no meter */
     double covered; /* the part of the run's time that the reading spans */
+    double part;    /* of the node's meter that is the run's: under 1 if it had neighbours */
 };
 
 /* One row of a job. A job that was requeued has several. Strings are "" if unknown. */
@@ -77,7 +91,9 @@ struct run {
     const char *id, *raw_id, *name, *user, *account, *partition, *cluster, *state, *node_list;
     int64_t job_number;
     int64_t submit, start, end, elapsed; /* -1: unknown. A running job ends now */
-    int64_t cpus;                        /* -1: unknown */
+    int64_t eligible, limit, cpus;       /* -1: unknown */
+    double cpu_seconds;                  /* -1: unknown */
+    struct scoast_launch launch;
     int nodes;                           /* 0 only if it never started */
     struct node_list list;
     bool running;
@@ -97,8 +113,15 @@ struct run {
 
     /* From saving.h. Joules are modelled, and NAN where they do not apply. */
     enum outcome outcome;
-    double planned, baseline, saving, potential;
-    bool scaled; /* to the real run time */
+    enum work work;
+    double share;                     /* of its nodes' CPUs */
+    double planned;                   /* at the record's clocks */
+    double top, job_saving;           /* the job alone: the same work at top frequency */
+    double baseline, saving;          /* the cluster: the same, and empty nodes to the same end */
+    double potential;                 /* in place of saving, if it was only observed */
+    double wasted;                    /* of running longer for no more work; part of each saving */
+    double added_seconds;             /* to its run time */
+    bool scaled, queued, worst_case; /* see estimate.h */
     bool has_promise, late;
 
     /* From select.h: the part of the run that the report counts; 0 leaves it out. */
@@ -120,14 +143,16 @@ struct ledger {
     struct run *runs;
     struct step *steps;
     struct place *places;
+    struct place **stays; /* the places whose node and times are known, by node and start */
     struct ledger_node *nodes;
-    size_t step_count, place_count;
+    size_t step_count, place_count, stay_count;
     int run_count, node_count;
     int *list_nodes;
     int list_node_count;
 
     struct scoast_skips skips;
     long damaged_records;
+    bool has_cpu_times; /* some job's is above 0, which sacct -X shows for all */
 
     struct coast_names strings, node_keys, job_keys, list_keys; /* keys begin with the cluster */
     int *last_runs;            /* for each of job_keys; -1: only steps so far */
@@ -155,6 +180,18 @@ void ledger_clear(struct ledger *ledger);
 
 /* Numbers a name within its cluster, as "CLUSTER\nNAME". Returns -1 if memory ran out. */
 int ledger_key(struct coast_names *keys, const char *cluster, const char *name);
+
+/* Whether the run's state begins with this word, as "CANCELLED by 12" does. */
+bool run_state_is(const struct run *run, const char *word);
+
+/* Whether it is known to have stopped short of its work's end. */
+bool run_is_unfinished(const struct run *run);
+
+/* For how long it ran, suspensions aside; 0 if unknown. */
+static inline double run_seconds(const struct run *run)
+{
+    return run->elapsed > 0 ? (double)run->elapsed : 0;
+}
 
 static inline bool run_is_measured(const struct run *run)
 {

@@ -89,6 +89,28 @@ static int expand_lists(struct ledger *ledger, struct coast_error *error)
     return 0;
 }
 
+static int by_node_and_start(const void *left, const void *right, void *runs)
+{
+    const struct place *a = *(struct place *const *)left, *b = *(struct place *const *)right;
+    if (a->node != b->node)
+        return a->node < b->node ? -1 : 1;
+    int64_t first = ((const struct run *)runs)[a->run].start;
+    int64_t second = ((const struct run *)runs)[b->run].start;
+    return (first > second) - (first < second);
+}
+
+static int list_stays(struct ledger *ledger, struct coast_error *error)
+{
+    ledger->stays = calloc(ledger->place_count + 1, sizeof(struct place *));
+    if (!ledger->stays)
+        return coast_fail(error, "out of memory");
+    for (struct place *place = ledger->places; place < ledger->places + ledger->place_count; place++)
+        if (place->node >= 0 && run_is_timed(&ledger->runs[place->run]))
+            ledger->stays[ledger->stay_count++] = place;
+    qsort_r(ledger->stays, ledger->stay_count, sizeof(struct place *), by_node_and_start, ledger->runs);
+    return 0;
+}
+
 int ledger_finish(struct ledger *ledger, struct coast_error *error)
 {
     if (expand_lists(ledger, error) < 0)
@@ -103,7 +125,7 @@ int ledger_finish(struct ledger *ledger, struct coast_error *error)
         run->first_place = ledger->place_count;
         for (int k = 0; k < run->nodes; k++)
             ledger->places[ledger->place_count++] = (struct place){
-                .run = i, .node = run->list.count ? ledger->list_nodes[run->list.first + k] : -1};
+                .run = i, .node = run->list.count ? ledger->list_nodes[run->list.first + k] : -1, .part = 1};
     }
-    return 0;
+    return list_stays(ledger, error);
 }

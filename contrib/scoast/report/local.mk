@@ -1,14 +1,24 @@
 libscoast_la_SOURCES += \
+	contrib/scoast/report/draw.c \
+	contrib/scoast/report/draw.h \
+	contrib/scoast/report/estimate.c \
+	contrib/scoast/report/estimate.h \
 	contrib/scoast/report/groups.c \
 	contrib/scoast/report/groups.h \
+	contrib/scoast/report/holdout.c \
+	contrib/scoast/report/holdout.h \
 	contrib/scoast/report/ledger.c \
 	contrib/scoast/report/ledger.h \
 	contrib/scoast/report/ledger_finish.c \
 	contrib/scoast/report/meter.c \
 	contrib/scoast/report/meter.h \
+	contrib/scoast/report/outcome.c \
+	contrib/scoast/report/outcome.h \
 	contrib/scoast/report/render.h \
 	contrib/scoast/report/render_html.c \
+	contrib/scoast/report/render_json.c \
 	contrib/scoast/report/render_notes.c \
+	contrib/scoast/report/render_parts.c \
 	contrib/scoast/report/render_prometheus.c \
 	contrib/scoast/report/render_table.c \
 	contrib/scoast/report/report.c \
@@ -20,11 +30,15 @@ libscoast_la_SOURCES += \
 	contrib/scoast/report/share.h \
 	contrib/scoast/report/site.c \
 	contrib/scoast/report/site.h \
+	contrib/scoast/report/work.c \
+	contrib/scoast/report/work.h \
 	contrib/scoast/report/source.h \
 	contrib/scoast/report/source_sacct.c \
 	contrib/scoast/report/source_slurmdbd.c
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/report_energy
+check_PROGRAMS += tests/unit/report_holdout
+check_PROGRAMS += tests/unit/report_saving
 endif
 

@@ -30,7 +30,7 @@ static bool is_possible(double joules, int nodes, int64_t elapsed)
     return joules <= seconds * nodes * METER_MAX_NODE_WATTS;
 }
 
-static double run_seconds(const struct run *run)
+static double span_seconds(const struct run *run)
 {
     return fmax(1, (double)(run_is_timed(run) ? run->end - run->start : run->elapsed));
 }
@@ -46,8 +46,8 @@ static struct reading time_step(struct meter *meter, const struct run *run, cons
     }
     double length = fmax(0, (double)step->elapsed);
     if (step->whole)
-        return (struct reading){.end = fmax(length, run_seconds(run))};
-    if (run->elapsed >= 0 && meter->next_start + length > run_seconds(run) + SLACK_SECONDS)
+        return (struct reading){.end = fmax(length, span_seconds(run))};
+    if (run->elapsed >= 0 && meter->next_start + length > span_seconds(run) + SLACK_SECONDS)
         meter->next_start = 0;
     meter->next_start += length;
     return (struct reading){.start = meter->next_start - length, .end = meter->next_start};
@@ -141,7 +141,7 @@ static enum meter_state cover_run(struct meter *meter, const struct run *run)
     qsort(meter->readings, meter->count, sizeof *meter->readings, by_place_and_time);
     for (size_t i = 0; i < meter->count;)
         i += cover_place(&places[meter->readings[i].place], &meter->readings[i], meter->count - i,
-                         run_seconds(run));
+                         span_seconds(run));
     double covered = 0;
     for (int k = 0; k < run->nodes; k++)
         covered += places[k].covered;
@@ -205,4 +205,12 @@ double meter_joules(const struct ledger *ledger, const struct run *run)
     for (int k = 0; k < run->nodes; k++)
         joules += ledger->places[run->first_place + (size_t)k].joules;
     return joules;
+}
+
+double meter_part(const struct ledger *ledger, const struct run *run)
+{
+    double sum = 0;
+    for (int k = 0; k < run->nodes; k++)
+        sum += ledger->places[run->first_place + (size_t)k].part;
+    return run->nodes ? sum / run->nodes : 1;
 }

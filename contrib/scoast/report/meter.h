@@ -20,4 +20,13 @@ int meter_read(struct ledger *ledger, struct coast_error *error);
 /* The run's measured joules, or NAN. */
 double meter_joules(const struct ledger *ledger, const struct run *run);
 
+/* The mean part of its nodes' meters that is the run's. */
+double meter_part(const struct ledger *ledger, const struct run *run);
+
+/* Whether the reading stands for all of the run. */
+static inline bool meter_is_whole(const struct run *run)
+{
+    return !run->running && (run->meter == METER_STEPS || run->meter == METER_JOB_ROW);
+}
+
 #endif

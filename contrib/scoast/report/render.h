@@ -2,9 +2,12 @@
 #ifndef SCOAST_REPORT_RENDER_H
 #define SCOAST_REPORT_RENDER_H
 
-#include "contrib/scoast/output/table.h"
+#include "contrib/scoast/output/kept.h"
+#include "contrib/scoast/report/draw.h"
 #include "contrib/scoast/report/groups.h"
-#include "contrib/scoast/report/select.h"
+#include "contrib/scoast/report/holdout.h"
+
+#include <math.h>
 
 #define JOULES_PER_KWH 3.6e6
 
@@ -17,7 +20,16 @@ struct report {
     struct selection selection;
     struct ledger ledger;
     struct site site;
+    struct holdout holdout;
+    struct draw draw;
+    struct kept kept;
 };
+
+/* Drops the digits that only the arithmetic put there, and the sign of a zero. */
+static inline double report_rounded(double number, double per_unit)
+{
+    return round(number * per_unit) / per_unit + 0.0;
+}
 
 static inline double report_cost(const struct report *report, double joules)
 {
@@ -32,9 +44,19 @@ static inline double report_co2_kg(const struct report *report, double joules)
 /* The words that --by takes, by enum grouping, ending with NULL. They also head the key column. */
 extern const char *const report_groupings[];
 
-/* A row per group and a total, without the columns that this report has nothing for. NULL if
- * memory ran out. */
-struct table *report_table(const struct report *report, const struct groups *groups);
+/* A row per group and a total, without the columns that this report has nothing for. Programs get
+ * the columns in the order in which releases added them. NULL if memory ran out. */
+struct table *report_table(const struct report *report, const struct groups *groups, bool people);
+
+/* The total alone, as a group's row for programs. */
+struct table *report_total_table(const struct report *report, const struct groups *groups);
+
+/* The tables that follow the rows, in order. The last has no key. */
+extern const struct report_part {
+    const char *key; /* in JSON */
+    bool (*is_shown)(const struct report *report); /* to people */
+    struct table *(*table)(const struct report *report);
+} report_parts[];
 
 /* Calls say with each sentence that tells what the figures are, and what they leave out. */
 void report_notes(const struct report *report, const struct sums *total,

@@ -2,23 +2,34 @@
 #include "contrib/scoast/output/page.h"
 #include "contrib/scoast/output/units.h"
 #include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
-#include "contrib/scoast/report/saving.h"
+#include "contrib/scoast/report/work.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void add_saving(struct page *page, const char *label, double joules, double baseline)
+static void add_saving(struct page *page, const char *label, double joules, double baseline,
+                       const char *against)
 {
-    if (!(baseline > 0))
+    if (!(baseline > 0) || isnan(joules))
         return;
-    char value[96], note[128];
+    char value[96], note[160];
     snprintf(value, sizeof value, "%s (%.1f%%)", units_joules(joules).text,
-             100 * joules / baseline);
-    snprintf(note, sizeof note, "modelled, against %s at top frequency",
-             units_joules(baseline).text);
+             report_rounded(100 * joules / baseline, 10));
+    snprintf(note, sizeof note, "modelled, against %s %s", units_joules(baseline).text, against);
     page_figure(page, label, value, note);
+}
+
+static void add_holdout(struct page *page, const struct comparison *energy)
+{
+    char value[32], note[128];
+    snprintf(value, sizeof value, "%+.1f%%", 100 * (energy->ratio - 1));
+    snprintf(note, sizeof note, "measured; %+.1f%% to %+.1f%% with %d%% confidence",
+             100 * (energy->low - 1), 100 * (energy->high - 1), HOLDOUT_CONFIDENCE);
+    bool known = !isnan(energy->ratio);
+    page_figure(page, "Energy against the holdout", known ? value : "too few jobs", known ? note : "");
 }
 
 static void add_figures(struct page *page, const struct report *report, const struct sums *total)
@@ -33,8 +44,17 @@ static void add_figures(struct page *page, const struct report *report, const st
         page_figure(page, "Energy", units_joules(total->measured).text, note);
     else
         page_figure(page, "Energy", "not measured", "accounting has no meter readings");
-    add_saving(page, "Estimated saving", total->saving, total->saving_baseline);
-    add_saving(page, "Would have saved", total->potential, total->potential_baseline);
+    static const char cluster[] = "at top frequency and then idle";
+    add_saving(page, "Cluster's saving", total->saving, total->saving_baseline, cluster);
+    if (isnan(total->potential))
+        add_saving(page, "Jobs' own saving", total->job_saving, total->top, "at top frequency");
+    add_saving(page, "Would have saved", total->potential, total->potential_baseline, cluster);
+    if (holdout_is_used(&report->holdout))
+        add_holdout(page, &report->holdout.energy);
+    snprintf(value, sizeof value, "%ld jobs", total->counted);
+    snprintf(note, sizeof note, "%ld ran on nodes that have none", total->uncounted);
+    if (total->counted || total->uncounted)
+        page_figure(page, "Counters worked for", value, note);
     snprintf(value, sizeof value, "%ld", total->late);
     snprintf(note, sizeof note, "of %ld with a deadline", total->promised);
     if (total->promised)
@@ -71,7 +91,7 @@ static int *add_nodes(struct page *page, const struct report *report)
     qsort_r(used, count, sizeof *used, by_name, ledger->nodes);
     for (size_t i = 0; i < count; i++) {
         const char *name = ledger->nodes[used[i]].name;
-        rows[used[i]] = page_node(page, name, site_node_cpus(&report->site, name));
+        rows[used[i]] = page_node(page, name, report->site.nodes[used[i]].cpus);
     }
     return rows;
 }
@@ -82,12 +102,22 @@ static void describe(char *text, size_t size, const struct ledger *ledger, const
         text, size, "User: %.64s\nPartition: %.64s\nMeasured: %s\n", run->user, run->partition,
         run_is_measured(run) ? units_joules(meter_joules(ledger, run)).text : "not measured");
     if (run->managed)
-        used += snprintf(text + used, size - (size_t)used, "Clock: %s\n",
-                         saving_outcome_name(run->outcome));
+        used += snprintf(text + used, size - (size_t)used, "Clock: %s\nReason: %s\n",
+                         outcome_name(run->outcome), run->record.reason);
+    if (run->record.tally.at)
+        used += snprintf(text + used, size - (size_t)used, "Sensitivity: %.2f (%s)\n",
+                         run->record.belief.sensitivity, coast_basis_name(run->record.belief.basis));
     if (!isnan(run->planned))
-        snprintf(text + used, size - (size_t)used, "Planned: %s at %s\nBaseline: %s\n",
-                 units_joules(run->planned).text, units_khz(run->record.khz).text,
+        snprintf(text + used, size - (size_t)used, "Work: %s\nPlanned: %s\nBaseline: %s\n",
+                 work_name(run->work), units_joules(run->planned).text,
                  units_joules(run->baseline).text);
+}
+
+static uint32_t shown_khz(const struct run *run, const struct stretch *stretch)
+{
+    if (stretch->khz || !outcome_as_planned(run->outcome))
+        return stretch->khz;
+    return run->record.top_khz;
 }
 
 static void add_job(struct page *page, const struct report *report, const struct run *run,
@@ -96,10 +126,13 @@ static void add_job(struct page *page, const struct report *report, const struct
     char label[160], details[512];
     snprintf(label, sizeof label, "%.32s %.120s", run->id, run->name);
     describe(details, sizeof details, &report->ledger, run);
+    struct stretches clocks = outcome_real_clocks(run);
     struct page_job job = {
-        .label = label, .details = details, .khz = saving_real_khz(run), .late = run->late};
+        .label = label, .details = details, .khz = shown_khz(run, clocks.at), .late = run->late};
     select_span(&report->selection, run, &job.start, &job.end);
     page_job(page, &job);
+    for (int i = 1; i < clocks.count; i++)
+        page_clock(page, (double)run->start + clocks.at[i].from, shown_khz(run, &clocks.at[i]));
     double cpus = fmin(ceil((double)run->cpus / run->nodes), UINT16_MAX);
     for (int k = 0; k < run->list.count; k++)
         page_place(page, rows[report->ledger.places[run->first_place + (size_t)k].node],
@@ -116,15 +149,41 @@ static void add_flat(struct page *page, int series, const struct report *report,
         page_power(page, series, start, end, joules / (double)(run->end - run->start));
 }
 
+static void add_curve(struct page *page, const struct curve *curve, enum draw_basis basis)
+{
+    char name[160];
+    snprintf(name, sizeof name, "%.100s (%s)", curve->nodes ? curve->nodes : "all nodes",
+             basis == DRAW_METERED ? "scaled to the jobs' meters" : "modelled");
+    int series = page_series(page, name, basis == DRAW_METERED);
+    for (size_t i = 0; i + 1 < curve->count; i++)
+        page_power(page, series, (double)curve->levels[i].time, (double)curve->levels[i + 1].time,
+                   curve->levels[i].watts[basis]);
+}
+
+/* A cap is on whole nodes, so their draw is shown beside it, and not the jobs'. */
+static void add_capped_power(struct page *page, const struct draw *draw)
+{
+    for (int i = 0; i < draw->curve_count; i++)
+        add_curve(page, &draw->curves[i], DRAW_MODELLED);
+    if (draw->metered)
+        add_curve(page, draw->curves, DRAW_METERED);
+    for (const struct capped *row = draw->rows + 1; row < draw->rows + draw->row_count; row++) {
+        const char *nodes = draw->curves[row->curve].nodes;
+        char name[128];
+        snprintf(name, sizeof name, "cap%s%.100s", nodes ? " on " : "", nodes ? nodes : "");
+        page_cap(page, name, row->cap, draw->start, draw->end);
+    }
+}
+
 /* The gap between the two modelled lines is the saving, claimed or observed. */
-static void add_power(struct page *page, const struct report *report, const struct sums *total)
+static void add_jobs_power(struct page *page, const struct report *report, const struct sums *total)
 {
     const struct ledger *ledger = &report->ledger;
     int with = page_series(page,
                            isnan(total->potential) ? "managed jobs, with coast (modelled)"
                                                    : "managed jobs, had coast run (modelled)",
                            false);
-    int without = page_series(page, "the same at top frequency (modelled)", true);
+    int without = page_series(page, "the same at top frequency and then idle (modelled)", true);
     int measured = page_series(
         page, report->emulated ? "all jobs (emulated meters)" : "all jobs (measured)", false);
     for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
@@ -157,10 +216,13 @@ static int add_table(struct page *page, const struct report *report, enum groupi
     struct groups groups;
     if (groups_sum(&groups, by, &report->ledger, &report->site, error) < 0)
         return -1;
-    struct table *table = report_table(report, &groups);
+    struct table *table = report_table(report, &groups, true);
     if (first) {
         add_figures(page, report, &groups.total);
-        add_power(page, report, &groups.total);
+        if (report->draw.row_count > 1 && report->draw.start < report->draw.end)
+            add_capped_power(page, &report->draw);
+        else
+            add_jobs_power(page, report, &groups.total);
         report_add_notes(report, &groups.total, table);
     }
     if (first || groups.count > 1 || (groups.count == 1 && *groups.rows[0].key))
@@ -180,6 +242,13 @@ int report_write_html(const struct report *report, const char *path, struct coas
     int result = add_timeline(page, report, error);
     for (size_t i = 0; result == 0 && i < sizeof order / sizeof *order; i++)
         result = add_table(page, report, order[i], i == 0, error);
+    for (const struct report_part *part = report_parts; part->key; part++) {
+        if (!part->is_shown(report))
+            continue;
+        struct table *table = part->table(report);
+        page_table(page, table);
+        table_destroy(table);
+    }
     if (result == 0)
         result = page_write(page, path, error);
     page_destroy(page);

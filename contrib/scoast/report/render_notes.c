@@ -1,5 +1,7 @@
 /* The sentences under a report: what each figure is, and which jobs it is unsure of. */
+#include "contrib/scoast/output/units.h"
 #include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
 
 #include <math.h>
@@ -14,6 +16,10 @@ struct speaker {
 
 struct tally {
     long outcomes[OUTCOME_COUNT];
+    long works[WORK_COUNT]; /* of jobs that were slowed, or ran longer */
+    long queued, worst_case, top_unknown;
+    double slowed_seconds, added_seconds; /* of jobs with a saving, on each of their nodes */
+    double unmanaged;                     /* measured joules of jobs without one */
     long shared, partial, job_row, impossible, unplaced, unscaled, running;
     double measured, planned; /* of jobs whose meter can test the model */
 };
@@ -47,8 +53,19 @@ static void count_run(struct tally *tally, const struct ledger *ledger, const st
     tally->unplaced += measured && (!run_is_timed(run) || run->list.count == 0);
     tally->unscaled += !isnan(run->planned) && !run->scaled;
     tally->running += run->running;
+    bool claims = outcome_as_planned(run->outcome) || run->outcome == OUTCOME_OBSERVED;
+    tally->works[run->work] += (claims && outcome_slow_seconds(run) > 0) || run->wasted > 0;
+    tally->queued += run->queued;
+    tally->worst_case += run->worst_case;
+    tally->top_unknown += !isnan(run->planned) && isnan(run->top);
+    if (!isnan(run->planned) && run->outcome != OUTCOME_OBSERVED) {
+        tally->slowed_seconds += run->weight * run->share * run->nodes * run_seconds(run);
+        tally->added_seconds += run->weight * run->share * run->nodes * run->added_seconds;
+    } else if (measured) {
+        tally->unmanaged += run->weight * meter_joules(ledger, run);
+    }
     bool as_planned = run->outcome == OUTCOME_APPLIED || run->outcome == OUTCOME_FULL_SPEED;
-    if (run->meter == METER_STEPS && run->scaled && as_planned) {
+    if (run->meter == METER_STEPS && run->scaled && as_planned && !run->running) {
         tally->measured += meter_joules(ledger, run);
         tally->planned += run->planned;
     }
@@ -65,10 +82,18 @@ static void explain_figures(const struct speaker *speaker, const struct report *
     say_if(speaker, total->jobs && !total->managed,
            "No job has a coast record in its AdminComment, so there is no plan and no saving.");
     say_if(speaker, !isnan(total->planned),
-           "PLANNED and BASELINE are modelled. The baseline is the same work at top frequency, "
-           "plus idle power to the same end.");
+           "PLANNED, at coast's clocks, and all savings are modelled.");
+    say_if(speaker, !isnan(total->top),
+           "AT_TOP is the same work at top frequency. JOB_SAVING, AT_TOP less PLANNED, is the "
+           "change in the jobs' own energy.");
+    say_if(speaker, !isnan(total->planned),
+           "BASELINE is the cluster's view: the same work at top frequency, and then empty nodes "
+           "to the same end, unless jobs were waiting.");
     say_if(speaker, !isnan(total->saving_baseline),
-           "SAVING is estimated: baseline less planned, for jobs that ran at the planned clock.");
+           "SAVING is BASELINE less PLANNED, for work that was done at a confirmed clock.");
+    say_if(speaker, total->wasted > 0,
+           "WASTED is the energy of running longer for no more work. Both savings have it taken "
+           "off.");
     say_if(speaker, !isnan(total->potential),
            "WOULD_SAVE is modelled: what coast would have saved on jobs that it only observed. "
            "They ran as stock, and saved nothing.");
@@ -76,6 +101,46 @@ static void explain_figures(const struct speaker *speaker, const struct report *
            "Cost is at %g per kWh, of measured and of saved energy.", report->price);
     say_if(speaker, !isnan(report->co2), "CO2 is at %g g per kWh, of measured and of saved energy.",
            report->co2);
+}
+
+static void explain_whole(const struct speaker *speaker, const struct report *report,
+                          const struct tally *tally, const struct sums *total)
+{
+    say_if(speaker, tally->unmanaged > 0 && total->saving_baseline > 0 && total->saving != 0,
+           "With the other jobs' measured energy, SAVING is %.1f%% of the whole.",
+           100 * total->saving / (total->saving_baseline + tally->unmanaged));
+    double before = tally->slowed_seconds - tally->added_seconds;
+    say_if(speaker, tally->added_seconds > 0 && before > 0,
+           "Managed jobs held their nodes %.1f%% longer than at top frequency (modelled).",
+           100 * tally->added_seconds / before);
+    double peak = report->draw.row_count == 1 ? report->draw.rows->peak_watts[DRAW_MODELLED] : 0;
+    say_if(speaker, peak > 0, "Peak power was %s (modelled, empty nodes included).",
+           units_watts(peak).text);
+    say_if(speaker, total->counted || total->uncounted,
+           "Counters worked for %ld of these jobs, and %ld ran on nodes that have none.",
+           total->counted, total->uncounted);
+    say_count(speaker, total->late_by_cap, "late because of a power cap.");
+}
+
+static void explain_work(const struct speaker *speaker, const struct tally *tally)
+{
+    static const char *const reasons[WORK_COUNT] = {
+        [WORK_RUNNING] = "the saving so far, which a failure or timeout would take away.",
+        [WORK_LIGHT] = "a smaller saving, for less power or CPU time than a busy job's.",
+        [WORK_IDLE] = "no saving, since the CPUs were idle.",
+        [WORK_TO_LIMIT] = "ran to the time limit: no saving, and the added time is a cost, even "
+                          "if checkpoints kept its work.",
+        [WORK_UNFINISHED] = "did not finish: no saving, and the added time is a cost.",
+    };
+    for (int work = 0; work < WORK_COUNT; work++)
+        if (reasons[work])
+            say_count(speaker, tally->works[work], reasons[work]);
+    say_count(speaker, tally->queued, "others were waiting, so the nodes would not have idled.");
+    say_count(speaker, tally->worst_case,
+              "sensitivity was never measured, so the saving is that of a CPU-bound job.");
+    say_count(speaker, tally->top_unknown,
+              "AT_TOP needs the nodes' models (--conf); where others waited, SAVING is the least "
+              "that it can be.");
 }
 
 static void explain_meters(const struct speaker *speaker, const struct tally *tally,
@@ -92,7 +157,7 @@ static void explain_meters(const struct speaker *speaker, const struct tally *ta
     say_count(speaker, tally->unplaced,
               "no NodeList or no times, so a shared node may be counted more than once.");
     say_count(speaker, tally->running,
-              "still running; energy and record may come only at the end.");
+              "still running; measured energy comes as steps end.");
 }
 
 static void explain_plans(const struct speaker *speaker, const struct tally *tally)
@@ -128,7 +193,9 @@ void report_notes(const struct report *report, const struct sums *total,
         if (ledger->runs[i].weight > 0)
             count_run(&tally, ledger, &ledger->runs[i]);
     explain_figures(&speaker, report, total);
+    explain_whole(&speaker, report, &tally, total);
     explain_meters(&speaker, &tally, total);
+    explain_work(&speaker, &tally);
     explain_plans(&speaker, &tally);
     say_if(&speaker, report->private_jobs && total->metered,
            "PrivateData may hide other users' jobs. Your share of a node then includes theirs.");

@@ -13,8 +13,8 @@ static const struct metric {
     {"late_jobs", "Jobs that ended after the deadline in their record."},
     {"measured_joules", "Measured energy, with each node's time counted once."},
     {"planned_joules", "Modelled energy at the planned frequency."},
-    {"baseline_joules", "Modelled energy at top frequency, plus idle power to the same end."},
-    {"saving_joules", "Modelled baseline less plan, where the planned frequency was applied."},
+    {"baseline_joules", "Modelled energy at top frequency, plus empty nodes to the same end unless jobs waited."},
+    {"saving_joules", "Modelled baseline less plan, for work that was done at a confirmed clock."},
     {"would_save_joules", "Modelled baseline less plan, for jobs that were only observed."},
     {"cost", "Price of the measured energy."},
     {"saving_cost", "Price of the modelled saving."},
@@ -22,6 +22,13 @@ static const struct metric {
     {"co2_grams", "CO2 of the measured energy."},
     {"saving_co2_grams", "CO2 of the modelled saving."},
     {"would_save_co2_grams", "CO2 of the modelled saving for jobs that were only observed."},
+    {"top_frequency_joules", "Modelled energy of the same work at top frequency."},
+    {"job_saving_joules", "Modelled energy at top frequency less plan: the jobs' own saving."},
+    {"wasted_joules", "Modelled energy of running longer for no more work; taken off the savings."},
+    {"added_seconds", "Modelled run time that slowing added."},
+    {"late_by_cap_jobs", "Jobs that a power cap made late."},
+    {"counter_jobs", "Jobs whose nodes' counters gave a reading."},
+    {"no_counter_jobs", "Jobs whose nodes have no counters."},
 };
 
 enum {
@@ -46,6 +53,13 @@ static double value_of(const struct report *report, const struct sums *sums, int
         1000 * report_co2_kg(report, sums->measured),
         1000 * report_co2_kg(report, sums->saving),
         1000 * report_co2_kg(report, sums->potential),
+        sums->top,
+        sums->job_saving,
+        sums->wasted,
+        sums->added_seconds,
+        (double)sums->late_by_cap,
+        (double)sums->counted,
+        (double)sums->uncounted,
     };
     return values[metric];
 }
@@ -63,21 +77,111 @@ static void print_labels(const struct groups *groups, const struct sums *sums, F
     fputs("\"}", out);
 }
 
-void report_print_prometheus(const struct report *report, const struct groups *groups, FILE *out)
+/* Opens a sample, under its metric's heading if it is the first. Returns false if there is none. */
+static bool begin_sample(const struct metric *metric, bool *headed, double value, FILE *out)
+{
+    if (!isfinite(value))
+        return false;
+    if (!*headed)
+        fprintf(out, "# HELP coast_%s %s\n# TYPE coast_%s gauge\n", metric->name, metric->help,
+                metric->name);
+    *headed = true;
+    fprintf(out, "coast_%s", metric->name);
+    return true;
+}
+
+static void print_groups(const struct report *report, const struct groups *groups, FILE *out)
 {
     for (int metric = 0; metric < METRIC_COUNT; metric++) {
-        const char *name = metrics[metric].name;
-        if (isnan(value_of(report, &groups->total, metric)))
-            continue;
-        fprintf(out, "# HELP coast_%s %s\n# TYPE coast_%s gauge\n", name, metrics[metric].help,
-                name);
+        bool headed = false;
         for (int row = 0; row < groups->count; row++) {
             double value = value_of(report, &groups->rows[row], metric);
-            if (!isfinite(value))
+            if (!begin_sample(&metrics[metric], &headed, value, out))
                 continue;
-            fprintf(out, "coast_%s", name);
             print_labels(groups, &groups->rows[row], out);
-            fprintf(out, " %.12g\n", value);
+            fprintf(out, " %.12g\n", value + 0.0);
         }
     }
+}
+
+static const struct metric power_metrics[] = {
+    {"power_cap_watts", "A PowerCap line of coast.conf; they are numbered from 1."},
+    {"power_cap_in_force", "1 if the cap applies now."},
+    {"power_cap_cannot_be_held", "1 if the cap is passed now all the same, or lies below idle power."},
+    {"power_watts", "Modelled draw of the cap's nodes now; under cap none, of all modelled nodes."},
+    {"power_peak_watts", "Modelled peak draw while the cap applied."},
+    {"power_above_cap_seconds", "Modelled time above the cap."},
+    {"power_metered_peak_watts", "Peak draw, with each job scaled to its measured energy."},
+    {"power_metered_above_cap_seconds", "Time above the cap, with each job scaled likewise."},
+};
+
+enum {
+    POWER_METRIC_COUNT = sizeof power_metrics / sizeof *power_metrics
+};
+
+static double power_value(const struct draw *draw, const struct capped *row, int metric)
+{
+    const double values[POWER_METRIC_COUNT] = {
+        row->cap ? row->cap->watts : NAN,
+        row->cap && draw->now >= 0 ? (double)row->in_force : NAN,
+        row->cap ? (double)row->broken : NAN,
+        draw->curves[row->curve].present_watts,
+        row->peak_watts[DRAW_MODELLED],
+        row->seconds_above[DRAW_MODELLED],
+        row->peak_watts[DRAW_METERED],
+        row->seconds_above[DRAW_METERED],
+    };
+    return report_rounded(values[metric], 10);
+}
+
+static void print_power(const struct draw *draw, FILE *out)
+{
+    for (int metric = 0; metric < POWER_METRIC_COUNT; metric++) {
+        bool headed = false;
+        for (int i = 0; i < draw->row_count; i++) {
+            const char *nodes = draw->curves[draw->rows[i].curve].nodes;
+            double value = power_value(draw, &draw->rows[i], metric);
+            if (!begin_sample(&power_metrics[metric], &headed, value, out))
+                continue;
+            if (i == 0)
+                fputs("{cap=\"none\",nodes=\"", out);
+            else
+                fprintf(out, "{cap=\"%d\",nodes=\"", i);
+            escape_write(out, ESCAPE_PROMETHEUS, nodes ? nodes : "ALL");
+            fprintf(out, "\"} %.12g\n", value);
+        }
+    }
+}
+
+static void print_holdout(const struct metric *metric, const struct comparison *comparison, FILE *out)
+{
+    static const char *const names[] = {"estimate", "low", "high"};
+    const double values[] = {comparison->ratio, comparison->low, comparison->high};
+    bool headed = false;
+    for (int i = 0; i < 3; i++)
+        if (begin_sample(metric, &headed, values[i], out))
+            fprintf(out, "{bound=\"%s\"} %.6g\n", names[i], values[i]);
+}
+
+static void print_kept(const struct kept *kept, FILE *out)
+{
+    static const struct metric metric = {"full_speed_node_seconds",
+                                         "Node time at full speed, by what kept it there."};
+    bool headed = false;
+    for (int why = 0; why < COAST_WHY_COUNT; why++)
+        if (kept->jobs[why] && begin_sample(&metric, &headed, kept->node_seconds[why], out))
+            fprintf(out, "{reason=\"%s\"} %.12g\n", coast_why_name(why), kept->node_seconds[why]);
+}
+
+void report_print_prometheus(const struct report *report, const struct groups *groups, FILE *out)
+{
+    static const struct metric holdout[] = {
+        {"holdout_energy_ratio", "Measured energy over that of like held-out jobs; 95% interval."},
+        {"holdout_run_time_ratio", "Run time over that of like held-out jobs; 95% interval."},
+    };
+    print_groups(report, groups, out);
+    print_power(&report->draw, out);
+    print_holdout(&holdout[0], &report->holdout.energy, out);
+    print_holdout(&holdout[1], &report->holdout.node_time, out);
+    print_kept(&report->kept, out);
 }

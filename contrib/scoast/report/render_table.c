@@ -1,7 +1,7 @@
-/* A report's rows, as a table and as JSON. */
-#include "contrib/scoast/output/document.h"
+/* A report's rows, as a table. */
+#include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
-#include "contrib/scoast/report/saving.h"
+#include "contrib/scoast/report/work.h"
 
 #include <math.h>
 #include <string.h>
@@ -19,84 +19,45 @@ static const struct heading {
     {"By partition", "PARTITION"}, {"By node type", "NODETYPE"}, {"By node", "NODE"},
 };
 
-static const struct table_column job_columns[] = {
-    {.key = "name", .title = "NAME"},
-    {.key = "user", .title = "USER"},
-    {.key = "account"},
-    {.key = "partition"},
-    {.key = "cluster"},
-    {.key = "state"},
-    {.key = "nodes"},
-    {.key = "start", .type = COLUMN_TIME},
-    {.key = "end", .type = COLUMN_TIME},
-    {.key = "deadline", .type = COLUMN_TIME},
-    {.key = "elapsed_seconds", .title = "ELAPSED", .type = COLUMN_SECONDS},
-    {.key = "khz", .title = "FREQ", .type = COLUMN_KHZ},
-    {.key = "clock", .title = "CLOCK"},
-    {.key = "reason"},
-    {.key = "late", .title = "LATE", .type = COLUMN_FLAG},
-    {.key = "shared", .type = COLUMN_FLAG},
-    {.key = "meter", .title = "METER"},
-};
-
-static const struct table_column group_columns[] = {
-    {.key = "jobs", .title = "JOBS", .type = COLUMN_COUNT},
-    {.key = "managed_jobs", .title = "MANAGED", .type = COLUMN_COUNT},
-    {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
-    {.key = "measured_jobs", .title = "METERED", .type = COLUMN_COUNT},
-    {.key = "meter"},
-};
-
-static const struct table_column energy_columns[] = {
-    {"measured_joules", "MEASURED", COLUMN_JOULES, 0, NOT_MEASURED},
-    {"measured_managed_joules", "MEASURED_MANAGED", COLUMN_JOULES, 0, NULL},
-    {"planned_joules", "PLANNED", COLUMN_JOULES, 0, NULL},
-    {"baseline_joules", "BASELINE", COLUMN_JOULES, 0, NULL},
-    {"saving_joules", "SAVING", COLUMN_JOULES, 0, NULL},
-    {"saving_percent", "SAVING%", COLUMN_PERCENT, 0, NULL},
-    {"would_save_joules", "WOULD_SAVE", COLUMN_JOULES, 0, NULL},
-    {"would_save_percent", "WOULD_SAVE%", COLUMN_PERCENT, 0, NULL},
-    {"cost", "COST", COLUMN_REAL, 2, NULL},
-    {"saving_cost", "COST_SAVED", COLUMN_REAL, 2, NULL},
-    {"would_save_cost", "COST_WOULD_SAVE", COLUMN_REAL, 2, NULL},
-    {"co2_kg", "CO2_KG", COLUMN_REAL, 3, NULL},
-    {"saving_co2_kg", "CO2_KG_SAVED", COLUMN_REAL, 3, NULL},
-    {"would_save_co2_kg", "CO2_KG_WOULD_SAVE", COLUMN_REAL, 3, NULL},
-};
-
 enum {
-    ENERGY_COLUMNS = COUNT(energy_columns)
+    MOST_CELLS = 48
 };
 
-struct energies {
-    double values[ENERGY_COLUMNS];
+/* A row that declares its columns as it is filled, in the order in which people see them. */
+struct row {
+    struct entry {
+        struct table_column column;
+        const char *text;
+        double number;
+        bool appended; /* for programs, which may count columns, it comes after the others */
+    } cells[MOST_CELLS];
+    int count;
+    char clocks[24 * (COAST_TALLY_STEPS + 1)];
 };
 
-/* Drops the digits that only the arithmetic put there. */
-static double rounded(double number, double per_unit)
+static void put_text(struct row *row, const char *key, const char *title, const char *text)
 {
-    return round(number * per_unit) / per_unit;
+    row->cells[row->count++] =
+        (struct entry){{.key = key, .title = title}, text && *text ? text : NULL, NAN, false};
 }
 
-/* In the order of energy_columns. */
-static struct energies energies_of(const struct report *report, const struct sums *sums)
+static struct table_column *put(struct row *row, const char *key, const char *title,
+                                enum table_type type, double number)
 {
-    return (struct energies){{
-        rounded(sums->measured, 10),
-        rounded(sums->managed_measured, 10),
-        rounded(sums->planned, 10),
-        rounded(sums->baseline, 10),
-        rounded(sums->saving, 10),
-        rounded(100 * sums->saving / sums->saving_baseline, 1e3),
-        rounded(sums->potential, 10),
-        rounded(100 * sums->potential / sums->potential_baseline, 1e3),
-        rounded(report_cost(report, sums->measured), 1e9),
-        rounded(report_cost(report, sums->saving), 1e9),
-        rounded(report_cost(report, sums->potential), 1e9),
-        rounded(report_co2_kg(report, sums->measured), 1e9),
-        rounded(report_co2_kg(report, sums->saving), 1e9),
-        rounded(report_co2_kg(report, sums->potential), 1e9),
-    }};
+    row->cells[row->count] =
+        (struct entry){{.key = key, .title = title, .type = type}, NULL, number, false};
+    return &row->cells[row->count++].column;
+}
+
+static void append_last(struct row *row, int count)
+{
+    for (int i = row->count - count; i < row->count; i++)
+        row->cells[i].appended = true;
+}
+
+static double known(int64_t number, int64_t least)
+{
+    return number >= least ? (double)number : NAN;
 }
 
 static const char *meter_name(const struct run *run)
@@ -115,166 +76,247 @@ static const char *meter_name(const struct run *run)
     }
 }
 
-static void add_known_text(struct table *table, const char *text)
+static const char *counters_name(const struct coast_belief *belief)
 {
-    table_text(table, *text ? text : NULL);
+    if (belief->last == COAST_READING_NO_COUNTERS)
+        return "none";
+    if (belief->last == COAST_READING_IDLE)
+        return "idle";
+    return belief->basis == COAST_BASIS_MEASURED ? "working" : NULL;
 }
 
-static void add_known_number(struct table *table, int64_t number, int64_t least)
+/* People see the mean clock; programs also get the last, and each change as SECOND:KHZ. */
+static void put_clocks(struct row *row, const struct run *run)
 {
-    table_number(table, number >= least ? (double)number : NAN);
+    const struct coast_record *record = &run->record;
+    double khz = known(run->outcome == OUTCOME_STOCK ? 0 : record->khz, 1);
+    struct stretches clocks = outcome_planned_clocks(run);
+    double cycles = 0, seconds = clocks.at[clocks.count - 1].until;
+    size_t used = 0;
+    for (const struct stretch *at = clocks.at; at < clocks.at + clocks.count; at++) {
+        uint32_t clock = at->khz ? at->khz : record->top_khz;
+        cycles += clock * (at->until - at->from);
+        used += (size_t)snprintf(row->clocks + used, sizeof row->clocks - used, "%s%u:%u",
+                                 used ? " " : "", (uint32_t)at->from, clock);
+    }
+    put(row, "khz", NULL, COLUMN_KHZ, khz);
+    double mean = clocks.count > 1 ? 1e4 * round(cycles / seconds / 1e4) : clocks.at[0].khz;
+    put(row, "mean_khz", "FREQ", COLUMN_KHZ, !isnan(khz) && mean > 0 ? mean : khz);
+    put_text(row, "clock_steps", NULL, isnan(khz) ? NULL : row->clocks);
+    append_last(row, 2);
 }
 
-static void add_job_cells(struct table *table, const struct run *run)
+static void put_belief(struct row *row, const struct coast_record *record)
 {
-    const char *texts[] = {run->name,    run->user,  run->account,  run->partition,
-                           run->cluster, run->state, run->node_list};
-    for (size_t i = 0; i < COUNT(texts); i++)
-        add_known_text(table, texts[i]);
-    add_known_number(table, run->start, 0);
-    add_known_number(table, run->running ? -1 : run->end, 0);
-    add_known_number(table, run->record.deadline, 1);
-    add_known_number(table, run->elapsed, 0);
-    add_known_number(table, run->outcome == OUTCOME_STOCK ? 0 : run->record.khz, 1);
-    table_text(table, saving_outcome_name(run->outcome));
-    add_known_text(table, run->record.reason);
-    table_number(table, run->has_promise ? (double)run->late : NAN);
-    table_number(table, run->shared);
-    table_text(table, meter_name(run));
+    bool measured = record->belief.basis == COAST_BASIS_MEASURED;
+    put(row, "sensitivity", "SENS", COLUMN_REAL, measured ? record->belief.sensitivity : NAN)
+        ->digits = 2;
+    put_text(row, "sensitivity_basis", NULL,
+             record->tally.at ? coast_basis_name(record->belief.basis) : NULL);
+    put_text(row, "counters", NULL, counters_name(&record->belief));
+    append_last(row, 3);
 }
 
-static void add_group_cells(struct table *table, const struct sums *sums)
+static void put_job(struct row *row, const struct run *run)
 {
-    table_number(table, (double)sums->jobs);
-    table_number(table, (double)sums->managed);
-    table_number(table, (double)sums->late);
-    table_number(table, (double)sums->metered);
+    put_text(row, "name", "NAME", run->name);
+    put_text(row, "user", "USER", run->user);
+    put_text(row, "account", NULL, run->account);
+    put_text(row, "partition", NULL, run->partition);
+    put_text(row, "cluster", NULL, run->cluster);
+    put_text(row, "state", NULL, run->state);
+    put_text(row, "nodes", NULL, run->node_list);
+    put(row, "start", NULL, COLUMN_TIME, known(run->start, 0));
+    put(row, "end", NULL, COLUMN_TIME, known(run->running ? -1 : run->end, 0));
+    put(row, "deadline", NULL, COLUMN_TIME, known(run->record.deadline, 1));
+    put(row, "elapsed_seconds", "ELAPSED", COLUMN_SECONDS, known(run->elapsed, 0));
+    put_clocks(row, run);
+    put_belief(row, &run->record);
+    put_text(row, "clock", "CLOCK", outcome_name(run->outcome));
+    put_text(row, "work", "WORK", work_name(run->work));
+    put(row, "held_out", NULL, COLUMN_FLAG,
+        run->record.holdout_share > 0 ? (double)run->record.held_out : NAN);
+    put(row, "late_by_cap", NULL, COLUMN_FLAG,
+        run->has_promise ? (double)(run->late && run->record.late_by_cap) : NAN);
+    append_last(row, 3);
+    put_text(row, "reason", NULL, run->record.reason);
+    put(row, "late", "LATE", COLUMN_FLAG, run->has_promise ? (double)run->late : NAN);
+    put(row, "shared", NULL, COLUMN_FLAG, run->shared);
+    put_text(row, "meter", "METER", meter_name(run));
+}
+
+static void put_group(struct row *row, const struct sums *sums)
+{
+    put(row, "jobs", "JOBS", COLUMN_COUNT, (double)sums->jobs);
+    put(row, "managed_jobs", "MANAGED", COLUMN_COUNT, (double)sums->managed);
+    put(row, "late_jobs", "LATE", COLUMN_COUNT, (double)sums->late);
+    put(row, "late_by_cap_jobs", "BY_CAP", COLUMN_COUNT, (double)sums->late_by_cap);
+    put(row, "counter_jobs", "COUNTERS", COLUMN_COUNT, (double)sums->counted);
+    put(row, "no_counter_jobs", "NO_COUNTERS", COLUMN_COUNT, (double)sums->uncounted);
+    append_last(row, 3);
+    put(row, "measured_jobs", "METERED", COLUMN_COUNT, (double)sums->metered);
     const char *coverage = sums->metered == sums->jobs ? "measured" : "partly measured";
-    table_text(table, sums->metered ? coverage : NOT_MEASURED);
+    put_text(row, "meter", NULL, sums->metered ? coverage : NOT_MEASURED);
 }
 
-static void add_energy_cells(struct table *table, const struct report *report,
-                             const struct sums *sums)
+static struct table_column *put_joules(struct row *row, const char *key, const char *title,
+                                       double joules)
 {
-    struct energies energies = energies_of(report, sums);
-    for (size_t i = 0; i < ENERGY_COLUMNS; i++)
-        table_number(table, energies.values[i]);
+    return put(row, key, title, COLUMN_JOULES, report_rounded(joules, 10));
 }
 
-static void add_row(struct table *table, const struct report *report, const struct sums *sums,
-                    bool as_job)
+static void put_percent(struct row *row, const char *key, const char *title, double part)
 {
-    add_known_text(table, sums->key);
-    if (as_job)
-        add_job_cells(table, sums->run);
+    put(row, key, title, COLUMN_PERCENT, report_rounded(100 * part, 1e3));
+}
+
+static void put_real(struct row *row, const char *key, const char *title, double number, int digits)
+{
+    put(row, key, title, COLUMN_REAL, report_rounded(number, 1e9))->digits = digits;
+}
+
+static void put_energy(struct row *row, const struct report *report, const struct sums *sums)
+{
+    put_joules(row, "measured_joules", "MEASURED", sums->measured)->missing = NOT_MEASURED;
+    put_joules(row, "measured_managed_joules", "MEASURED_MANAGED", sums->managed_measured);
+    put_joules(row, "planned_joules", "PLANNED", sums->planned);
+    put_joules(row, "top_frequency_joules", "AT_TOP", sums->top);
+    put_joules(row, "job_saving_joules", "JOB_SAVING", sums->job_saving);
+    append_last(row, 2);
+    put_joules(row, "baseline_joules", "BASELINE", sums->baseline);
+    put_joules(row, "saving_joules", "SAVING", sums->saving);
+    put_percent(row, "saving_percent", "SAVING%", sums->saving / sums->saving_baseline);
+    put_joules(row, "wasted_joules", "WASTED", sums->wasted);
+    put(row, "added_seconds", NULL, COLUMN_SECONDS, report_rounded(sums->added_seconds, 10));
+    append_last(row, 2);
+    put_joules(row, "would_save_joules", "WOULD_SAVE", sums->potential);
+    put_percent(row, "would_save_percent", "WOULD_SAVE%", sums->potential / sums->potential_baseline);
+    put_real(row, "cost", "COST", report_cost(report, sums->measured), 2);
+    put_real(row, "saving_cost", "COST_SAVED", report_cost(report, sums->saving), 2);
+    put_real(row, "would_save_cost", "COST_WOULD_SAVE", report_cost(report, sums->potential), 2);
+    put_real(row, "co2_kg", "CO2_KG", report_co2_kg(report, sums->measured), 3);
+    put_real(row, "saving_co2_kg", "CO2_KG_SAVED", report_co2_kg(report, sums->saving), 3);
+    put_real(row, "would_save_co2_kg", "CO2_KG_WOULD_SAVE", report_co2_kg(report, sums->potential), 3);
+}
+
+struct layout {
+    const struct report *report;
+    enum grouping by;
+    bool as_jobs, people;
+};
+
+/* Returns where its energy begins. A total among jobs has no run. */
+static int fill(struct row *row, const struct layout *layout, const struct sums *sums,
+                const struct run *run)
+{
+    static const struct run none;
+    row->count = 0;
+    put_text(row, report_groupings[layout->by], headings[layout->by].column, sums->key);
+    if (layout->as_jobs)
+        put_job(row, run ? run : &none);
     else
-        add_group_cells(table, sums);
-    add_energy_cells(table, report, sums);
+        put_group(row, sums);
+    int energy = row->count;
+    put_energy(row, layout->report, sums);
+    return energy;
 }
 
-static void add_job_total(struct table *table, const struct report *report, const struct sums *sums)
+/* Lists the row's cells in the order of the layout's columns. */
+static void arrange(const struct entry **order, const struct row *row, const struct layout *layout)
 {
-    table_text(table, sums->key);
-    for (size_t i = 0; i < COUNT(job_columns); i++)
-        if (strcmp(job_columns[i].key, "late") == 0)
-            table_textf(table, "%ld", sums->late);
+    for (int pass = 0; pass < 2; pass++)
+        for (const struct entry *cell = row->cells; cell < row->cells + row->count; cell++)
+            if ((cell->appended && !layout->people) == pass)
+                *order++ = cell;
+    *order = NULL;
+}
+
+static void add_row(struct table *table, const struct row *row, const struct layout *layout)
+{
+    const struct entry *order[MOST_CELLS + 1];
+    arrange(order, row, layout);
+    for (const struct entry **cell = order; *cell; cell++) {
+        if ((*cell)->text)
+            table_text(table, (*cell)->text);
         else
-            table_text(table, "");
-    add_energy_cells(table, report, sums);
+            table_number(table, (*cell)->number);
+    }
 }
 
-static struct table *create_table(enum grouping by, bool as_jobs)
+static struct table *create_table(const struct row *row, const struct layout *layout)
 {
-    struct table_column columns[COUNT(job_columns) + ENERGY_COLUMNS + 2] = {
-        {.key = report_groupings[by], .title = headings[by].column}};
-    size_t count = as_jobs ? COUNT(job_columns) : COUNT(group_columns);
-    memcpy(columns + 1, as_jobs ? job_columns : group_columns, count * sizeof *columns);
-    memcpy(columns + 1 + count, energy_columns, sizeof energy_columns);
-    return table_create(headings[by].table, columns);
+    struct table_column columns[MOST_CELLS + 1] = {0};
+    const struct entry *order[MOST_CELLS + 1];
+    arrange(order, row, layout);
+    for (int i = 0; order[i]; i++)
+        columns[i] = order[i]->column;
+    return table_create(headings[layout->by].table, columns);
 }
 
-static void hide_unused(struct table *table, const struct report *report,
-                        const struct groups *groups)
+static bool any_work_undone(const struct groups *groups)
+{
+    for (int i = 0; i < groups->count; i++)
+        if (groups->rows[i].run->work > WORK_DONE)
+            return true;
+    return false;
+}
+
+static void hide_unused(struct table *table, const struct groups *groups)
 {
     const struct sums *total = &groups->total;
-    struct energies energies = energies_of(report, total);
-    for (size_t i = 1; i < ENERGY_COLUMNS; i++)
-        if (!isfinite(energies.values[i]))
-            table_hide(table, energy_columns[i].key);
-    if (groups->by == BY_JOB || total->managed_measured == total->measured)
-        table_hide(table, "measured_managed_joules");
-    if (total->managed == 0) {
-        table_hide(table, "khz");
-        table_hide(table, "clock");
-        table_hide(table, "managed_jobs");
-    }
-    if (total->promised == 0) {
-        table_hide(table, "late");
-        table_hide(table, "late_jobs");
-    }
-    if (total->metered == 0)
-        table_hide(table, "meter");
+    const struct {
+        const char *key;
+        bool unused;
+    } columns[] = {
+        {"measured_managed_joules", groups->by == BY_JOB || total->managed_measured == total->measured},
+        {"mean_khz", !total->managed},
+        {"clock", !total->managed},
+        {"managed_jobs", !total->managed},
+        {"late", !total->promised},
+        {"late_jobs", !total->promised},
+        {"late_by_cap_jobs", !total->late_by_cap},
+        {"sensitivity", !total->counted},
+        {"counter_jobs", !total->counted && !total->uncounted},
+        {"no_counter_jobs", !total->uncounted},
+        {"work", !any_work_undone(groups)},
+        {"wasted_joules", !(total->wasted > 0)},
+        {"meter", !total->metered},
+    };
+    for (size_t i = 0; i < COUNT(columns); i++)
+        if (columns[i].unused)
+            table_hide(table, columns[i].key);
 }
 
-struct table *report_table(const struct report *report, const struct groups *groups)
+struct table *report_table(const struct report *report, const struct groups *groups, bool people)
 {
-    bool as_jobs = groups->by == BY_JOB;
-    struct table *table = create_table(groups->by, as_jobs);
-    for (int i = 0; i < groups->count; i++)
-        add_row(table, report, &groups->rows[i], as_jobs);
+    const struct layout layout = {report, groups->by, groups->by == BY_JOB, people};
+    struct row total, row;
+    int energy = fill(&total, &layout, &groups->total, NULL);
+    struct table *table = create_table(&total, &layout);
+    for (int i = 0; i < groups->count; i++) {
+        fill(&row, &layout, &groups->rows[i], groups->rows[i].run);
+        add_row(table, &row, &layout);
+    }
+    char late[24];
+    snprintf(late, sizeof late, "%ld", groups->total.late);
+    for (int i = 1; layout.as_jobs && i < energy; i++)
+        total.cells[i].text = strcmp(total.cells[i].column.key, "late") == 0 ? late : "";
     table_begin_totals(table);
-    if (groups->count > 1 && as_jobs)
-        add_job_total(table, report, &groups->total);
-    else if (groups->count > 1)
-        add_row(table, report, &groups->total, false);
-    hide_unused(table, report, groups);
+    if (groups->count > 1)
+        add_row(table, &total, &layout);
+    for (int i = energy + 1; i < total.count; i++)
+        if (!isfinite(total.cells[i].number))
+            table_hide(table, total.cells[i].column.key);
+    hide_unused(table, groups);
     return table;
 }
 
-/* The total as a group's object without its key; NULL if memory ran out. */
-static json_object *total_json(const struct report *report, const struct groups *groups)
+struct table *report_total_table(const struct report *report, const struct groups *groups)
 {
-    struct table *table = create_table(groups->by, false);
-    add_row(table, report, &groups->total, false);
-    json_object *rows = table_json(table);
-    json_object *total = rows ? json_object_get(json_object_array_get_idx(rows, 0)) : NULL;
-    if (total)
-        json_object_object_del(total, report_groupings[groups->by]);
-    json_object_put(rows);
-    table_destroy(table);
-    return total;
-}
-
-struct note_list {
-    struct document *document;
-    json_object *array;
-};
-
-static void add_json_note(void *context, const char *sentence)
-{
-    const struct note_list *list = context;
-    document_text(list->document, list->array, NULL, sentence);
-}
-
-int report_print_json(const struct report *report, const struct groups *groups, FILE *out,
-                      struct coast_error *error)
-{
-    const struct selection *selection = &report->selection;
-    struct document document;
-    json_object *root = document_begin(&document);
-    document_text(&document, root, "by", report_groupings[groups->by]);
-    document_text(&document, root, "source", report->source);
-    document_number(&document, root, "start",
-                    selection->start < 0 ? NAN : (double)selection->start);
-    document_number(&document, root, "end", selection->end < 0 ? NAN : (double)selection->end);
-    document_number(&document, root, "price_per_kwh", report->price);
-    document_number(&document, root, "co2_grams_per_kwh", report->co2);
-    struct table *table = report_table(report, groups);
-    document_add(&document, root, "rows", table_json(table));
-    table_destroy(table);
-    document_add(&document, root, "total", total_json(report, groups));
-    struct note_list notes = {&document,
-                              document_add(&document, root, "notes", json_object_new_array())};
-    report_notes(report, &groups->total, add_json_note, &notes);
-    return document_print(&document, out, error);
+    const struct layout layout = {.report = report, .by = groups->by};
+    struct row total;
+    fill(&total, &layout, &groups->total, NULL);
+    struct table *table = create_table(&total, &layout);
+    add_row(table, &total, &layout);
+    return table;
 }

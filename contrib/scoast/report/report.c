@@ -3,6 +3,7 @@
 #include "contrib/scoast/output/options.h"
 #include "contrib/scoast/output/units.h"
 #include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
 #include "contrib/scoast/report/saving.h"
 #include "contrib/scoast/report/share.h"
@@ -63,7 +64,7 @@ static bool parse(struct settings *settings, struct report *report, int argc, ch
          .max = 1e4},
         {"slurm-conf", 0, "FILE", "use this slurm.conf, not $SLURM_CONF or the usual one",
          .text = &settings->slurm_conf},
-        {"conf", 0, "FILE", "take node types from this coast.conf", .text = &settings->conf},
+        {"conf", 0, "FILE", "take node types, power models and caps from this coast.conf", .text = &settings->conf},
         OPTIONS_TABLE(&settings->style),
         {"prometheus", 0, NULL, "print Prometheus metrics", .flag = &settings->prometheus,
          .group = OPTIONS_FORMAT_GROUP},
@@ -165,23 +166,73 @@ static void tell_of_gaps(const struct report *report, const struct settings *set
         message_info("no selected job has run");
 }
 
+/* Where coast has not run at all, there is no rest to explain. */
+static void sum_kept(struct report *report)
+{
+    const struct ledger *ledger = &report->ledger;
+    bool managed = false;
+    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+        managed |= run->managed;
+        if (run->weight > 0)
+            outcome_add_kept(&report->kept, run);
+    }
+    if (!managed)
+        report->kept = (struct kept){0};
+}
+
+/* The moment at which the ledger holds every running job, or -1. A dump's is when it was made. */
+static int64_t present(const struct report *report, const struct settings *settings)
+{
+    const struct selection *selection = &report->selection;
+    const struct ledger *ledger = &report->ledger;
+    if (selection->end >= 0 || selection->jobs || selection->users || selection->accounts ||
+        selection->partitions || report->private_jobs)
+        return -1;
+    int64_t now = settings->input ? -1 : time(NULL);
+    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++)
+        now = run->running && run->end > now ? run->end : now;
+    return now;
+}
+
 static int work_out(struct report *report, const struct settings *settings,
                     struct coast_error *error)
 {
     struct ledger *ledger = &report->ledger;
-    bool needs_site = !settings->input || settings->html || settings->by == BY_NODE_TYPE;
     if (read_selection(settings, &report->selection, error) < 0 ||
         keep_input_safe(settings, error) < 0 ||
-        site_load(&report->site, settings->slurm_conf, settings->conf, needs_site, error) < 0)
+        site_load(&report->site, settings->slurm_conf, settings->conf, error) < 0)
         return -1;
     int read =
         settings->input ? read_dump(report, settings->input, error) : read_live(report, error);
     if (read < 0 || ledger_finish(ledger, error) < 0 || meter_read(ledger, error) < 0 ||
         share_nodes(ledger, error) < 0 || site_find_types(&report->site, ledger, error) < 0)
         return -1;
-    saving_judge(ledger);
+    saving_judge(ledger, &report->site);
     tell_of_gaps(report, settings, select_runs(ledger, &report->selection));
-    return 0;
+    sum_kept(report);
+    if (holdout_compare(&report->holdout, ledger, &report->selection, error) < 0)
+        return -1;
+    return draw_work_out(&report->draw, ledger, &report->site, &report->selection,
+                         present(report, settings), error);
+}
+
+static int print_tables(const struct report *report, const struct groups *groups,
+                        const struct table_style *style, struct coast_error *error)
+{
+    bool people = table_for_people(style);
+    struct table *table = report_table(report, groups, people);
+    report_add_notes(report, &groups->total, table);
+    int result = table_print(table, style, stdout, error);
+    table_destroy(table);
+    for (const struct report_part *part = report_parts; result == 0 && part->key; part++) {
+        if (!people || style->noheader || !part->is_shown(report))
+            continue;
+        putchar('\n');
+        table = part->table(report);
+        result = table_print(table, style, stdout, error);
+        table_destroy(table);
+    }
+    return result;
 }
 
 static int print(const struct report *report, const struct settings *settings,
@@ -194,10 +245,7 @@ static int print(const struct report *report, const struct settings *settings,
     } else if (result == 0 && settings->style.json) {
         result = report_print_json(report, &groups, stdout, error);
     } else if (result == 0) {
-        struct table *table = report_table(report, &groups);
-        report_add_notes(report, &groups.total, table);
-        result = table_print(table, &settings->style, stdout, error);
-        table_destroy(table);
+        result = print_tables(report, &groups, &settings->style, error);
     }
     groups_clear(&groups);
     return result;
@@ -216,6 +264,7 @@ int scoast_report(int argc, char **argv)
         result = report_write_html(&report, settings.html, &error);
     if (result == 0)
         result = print(&report, &settings, &error);
+    draw_clear(&report.draw);
     ledger_clear(&report.ledger);
     site_clear(&report.site);
     return result == 0 ? SCOAST_DONE : message_error("%s", error.text);

@@ -1,163 +1,119 @@
 #include "contrib/scoast/report/saving.h"
 
+#include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/outcome.h"
+#include "contrib/scoast/report/work.h"
+
 #include <math.h>
 
-#define PRINTED_KHZ_ERROR 6000.0 /* sacct rounds to 10 MHz */
-#define AVERAGE_KHZ_MARGIN 1.15
-
-/* What accounting's own columns say about the planned clock. */
-struct evidence {
-    bool matched;   /* some row asked for it */
-    bool other;     /* some row asked for another */
-    bool unasked;   /* an srun step asked for none */
-    bool ran_above; /* some row's average clock was well above it */
+enum {
+    HANDOVER_SECONDS = 300, /* from a job's end to the start of one that waited for its node */
+    SUCCESSORS_TRIED = 64,  /* on one node */
 };
 
-static void weigh(struct evidence *evidence, const struct clock_columns *clock, uint32_t khz)
+/* The first of the ledger's stays that is on this node from this time, or on a later node. */
+static size_t first_stay(const struct ledger *ledger, int node, int64_t time)
 {
-    bool matches = fabs((double)clock->request_khz - khz) <= PRINTED_KHZ_ERROR;
-    evidence->matched |= clock->request_khz && matches;
-    evidence->other |= clock->unplanned || (clock->request_khz && !matches);
-    evidence->ran_above |= clock->average_khz > AVERAGE_KHZ_MARGIN * khz;
-}
-
-static struct evidence gather(const struct ledger *ledger, const struct run *run)
-{
-    struct evidence evidence = {0};
-    weigh(&evidence, &run->clock, run->record.khz);
-    for (size_t i = 0; i < run->step_count; i++) {
-        const struct step *step = &ledger->steps[run->first_step + i];
-        weigh(&evidence, &step->clock, run->record.khz);
-        evidence.unasked |= !step->whole && step->clock.present && !step->clock.request_khz;
+    size_t low = 0, high = ledger->stay_count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        const struct place *place = ledger->stays[middle];
+        if (place->node < node || (place->node == node && ledger->runs[place->run].start < time))
+            low = middle + 1;
+        else
+            high = middle;
     }
-    return evidence;
+    return low;
 }
 
-/* sacct shows requests that never reached a node, so its columns can refute but never confirm. */
-static enum outcome judge_clock(const struct coast_record *record, const struct evidence *evidence)
+/* For how long before the run's end a job had waited that then took one of its nodes. */
+static double seconds_waited_for(const struct ledger *ledger, const struct run *run)
 {
-    if (record->clock == COAST_CLOCK_OVERRIDDEN || evidence->other)
-        return OUTCOME_OVERRIDDEN;
-    if (record->clock == COAST_CLOCK_FAILED)
-        return OUTCOME_NOT_APPLIED;
-    if (record->clock == COAST_CLOCK_APPLIED)
-        return record->lifted_at ? OUTCOME_HURRIED : OUTCOME_APPLIED;
-    if (record->clock == COAST_CLOCK_REQUESTED || record->khz < record->top_khz)
-        return OUTCOME_UNCONFIRMED;
-    if (record->top_khz || !record->khz)
-        return OUTCOME_FULL_SPEED;
-    bool refuted = evidence->ran_above || (evidence->unasked && !evidence->matched);
-    return refuted ? OUTCOME_NOT_APPLIED : OUTCOME_ASSUMED;
+    int64_t since = run->end;
+    for (int k = 0; run_is_timed(run) && k < run->list.count; k++) {
+        int node = ledger->places[run->first_place + (size_t)k].node;
+        size_t first = first_stay(ledger, node, run->end);
+        for (size_t i = first; i < ledger->stay_count && i < first + SUCCESSORS_TRIED; i++) {
+            const struct run *next = &ledger->runs[ledger->stays[i]->run];
+            if (ledger->stays[i]->node != node || next->start > run->end + HANDOVER_SECONDS)
+                break;
+            if (next != run && next->eligible >= 0 && next->eligible < since)
+                since = next->eligible;
+        }
+    }
+    return (double)(run->end - since);
 }
 
-static enum outcome judge_outcome(const struct run *run, const struct evidence *evidence)
+static double queued_part(const struct ledger *ledger, const struct run *run,
+                          const struct estimate *estimate)
 {
-    if (!run->managed)
-        return OUTCOME_UNMANAGED;
-    if (run->record.state == COAST_RECORD_OBSERVED)
-        return OUTCOME_OBSERVED;
-    if (run->record.state != COAST_RECORD_STARTED || run->nodes == 0)
-        return OUTCOME_STOCK;
-    return judge_clock(&run->record, evidence);
+    if (!(estimate->lost_seconds > 0))
+        return 0;
+    double waited = seconds_waited_for(ledger, run);
+    /* An observed job would have ended later, with that job still waiting. */
+    if (run->outcome == OUTCOME_OBSERVED && waited > 0)
+        return 1;
+    return fmax(estimate->queued, fmin(waited / estimate->lost_seconds, 1));
 }
 
-static bool ran_as_planned(enum outcome outcome)
+/* A job that sleeps draws less than its record says. */
+static double mean_watts(const struct ledger *ledger, const struct run *run,
+                         const struct estimate *estimate)
 {
-    return outcome == OUTCOME_APPLIED || outcome == OUTCOME_HURRIED || outcome == OUTCOME_ASSUMED ||
-           outcome == OUTCOME_FULL_SPEED;
+    double watts = estimate->seconds > 0 ? estimate->joules / estimate->seconds : 0;
+    bool metered = meter_is_whole(run) && run->elapsed > 0;
+    return metered ? fmin(watts, meter_joules(ledger, run) / run_seconds(run)) : watts;
 }
 
-/* The record's joules are for the run time that the planner expected, often the whole time limit.
- * Power holds whatever the length, so they scale with the real one. An observed job ran at full
- * speed, so its length is set against the expected one at full speed. */
-static void scale_to_run_time(struct run *run)
+/* Work that was not done earns nothing, but a loss stays whole. */
+static double earned(double gain, const struct work_done *done, double wasted)
 {
-    const struct coast_record *record = &run->record;
-    double assumed = record->planned_seconds;
-    if (run->outcome == OUTCOME_OBSERVED && record->expected_seconds > 0)
-        assumed = record->expected_seconds;
-    run->scaled = assumed >= 0.1 && run->elapsed >= 0;
-    double scale = run->scaled ? (double)run->elapsed / assumed : 1;
-    run->planned = scale * record->planned_joules;
-    run->baseline = scale * record->baseline_joules;
-    if (run->outcome == OUTCOME_STOCK)
-        run->planned = run->baseline;
+    if (done->work == WORK_TO_LIMIT || done->work == WORK_UNFINISHED)
+        return -wasted;
+    return gain > 0 || done->work == WORK_IDLE ? done->part * gain : gain;
 }
 
-/* The work that was done after the cap was lifted cost what it does in the baseline. With no start
- * to measure from, that is taken to be all of it. */
-static void split_at_lift(struct run *run)
+static void judge_energy(const struct ledger *ledger, const struct site *site, struct run *run)
 {
-    const struct coast_record *record = &run->record;
-    double slow = 0;
-    if (run->scaled && run->start >= 0)
-        slow = fmin(coast_record_slow_seconds(record, run->start), (double)run->elapsed);
-    double rest = run->baseline;
-    if (run->scaled)
-        rest = ((double)run->elapsed - slow) * coast_record_gain(record) * record->baseline_joules /
-               record->planned_seconds;
-    double part = slow > 0 ? slow / (double)run->elapsed : 0;
-    run->planned = part * run->planned + rest;
-    run->baseline = part * run->baseline + rest;
-}
-
-static void judge_energy(struct run *run, const struct evidence *evidence)
-{
-    run->planned = run->baseline = run->saving = run->potential = NAN;
-    if (run->outcome == OUTCOME_UNMANAGED)
+    bool observed = run->outcome == OUTCOME_OBSERVED;
+    double *claim = observed ? &run->potential : &run->saving;
+    struct estimate estimate;
+    if (!estimate_run(&estimate, ledger, site, run)) {
+        *claim = run->managed ? 0 : NAN;
         return;
-    const struct coast_record *record = &run->record;
-    bool modelled = record->state != COAST_RECORD_WAITING && run->nodes > 0 &&
-                    record->planned_joules > 0 && record->baseline_joules > 0;
-    if (modelled)
-        scale_to_run_time(run);
-    if (modelled && run->outcome == OUTCOME_HURRIED)
-        split_at_lift(run);
-    double gain = modelled ? run->baseline - run->planned : 0;
-    bool own_clock =
-        record->clock == COAST_CLOCK_OVERRIDDEN || evidence->other || evidence->matched;
-    if (run->outcome == OUTCOME_OBSERVED)
-        run->potential = own_clock ? 0 : gain;
-    else
-        run->saving = ran_as_planned(run->outcome) ? gain : 0;
-}
-
-/* An observed job was promised nothing. One that never started missed whatever it was promised. */
-static void judge_lateness(struct run *run)
-{
-    run->has_promise = run->managed && run->outcome != OUTCOME_OBSERVED &&
-                       run->record.deadline > 0 && (run->end >= 0 || run->nodes == 0);
-    run->late = run->has_promise && (run->nodes == 0 || run->end > run->record.deadline);
-}
-
-void saving_judge(struct ledger *ledger)
-{
-    for (int i = 0; i < ledger->run_count; i++) {
-        struct run *run = &ledger->runs[i];
-        struct evidence evidence = gather(ledger, run);
-        run->outcome = judge_outcome(run, &evidence);
-        judge_energy(run, &evidence);
-        judge_lateness(run);
     }
+    struct work_done done = work_judge(ledger, site, run, &estimate);
+    bool slowed = observed ? !run->launch.own_clock : outcome_as_planned(run->outcome);
+    double queued = queued_part(ledger, run, &estimate);
+    double own = estimate.top_joules - estimate.joules;
+    double cluster = own + (1 - queued) * estimate.rest_joules;
+    double wasted = observed && !slowed ? 0 : done.wasted_seconds;
+    run->wasted = wasted * mean_watts(ledger, run, &estimate);
+    bool gains = slowed || done.part == 0;
+    if (gains) {
+        own = earned(own, &done, run->wasted);
+        cluster = earned(cluster, &done, run->wasted);
+    }
+    bool own_known = estimate.top_known || done.part == 0;
+    run->work = done.work;
+    run->scaled = estimate.scaled;
+    run->queued = slowed && queued > 0 && done.part > 0;
+    run->worst_case = slowed && estimate.worst_case && done.part > 0;
+    run->planned = estimate.joules;
+    run->baseline = estimate.joules + cluster;
+    run->top = own_known ? estimate.joules + own : NAN;
+    run->job_saving = !gains ? 0 : own_known ? own : NAN;
+    run->added_seconds = done.part == 0 ? wasted : slowed ? estimate.lost_seconds : 0;
+    *claim = gains ? cluster : 0;
 }
 
-const char *saving_outcome_name(enum outcome outcome)
+void saving_judge(struct ledger *ledger, const struct site *site)
 {
-    static const char *const names[OUTCOME_COUNT] = {
-        [OUTCOME_STOCK] = "stock",
-        [OUTCOME_OBSERVED] = "observed",
-        [OUTCOME_FULL_SPEED] = "full speed",
-        [OUTCOME_APPLIED] = "applied",
-        [OUTCOME_HURRIED] = "hurried",
-        [OUTCOME_ASSUMED] = "assumed",
-        [OUTCOME_UNCONFIRMED] = "unconfirmed",
-        [OUTCOME_NOT_APPLIED] = "not applied",
-        [OUTCOME_OVERRIDDEN] = "overridden",
-    };
-    return names[outcome];
-}
-
-uint32_t saving_real_khz(const struct run *run)
-{
-    return ran_as_planned(run->outcome) ? run->record.khz : 0;
+    for (struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+        run->planned = run->top = run->baseline = run->job_saving = run->saving = NAN;
+        run->potential = run->wasted = run->added_seconds = NAN;
+        outcome_judge(ledger, run);
+        run->share = site_run_share(site, ledger, run);
+        judge_energy(ledger, site, run);
+    }
 }

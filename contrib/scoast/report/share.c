@@ -40,13 +40,6 @@ static int order(int64_t a, int64_t b)
     return (a > b) - (a < b);
 }
 
-static int by_node_and_start(const void *left, const void *right)
-{
-    const struct stay *a = left, *b = right;
-    int result = order(a->place->node, b->place->node);
-    return result ? result : order(a->run->start, b->run->start);
-}
-
 /* Long readings are the most exact, so they are fitted last. */
 static int by_length(const void *left, const void *right)
 {
@@ -158,6 +151,7 @@ static void divide(const struct stay *stays, size_t count, struct slice *slices,
         double fitted = stay->cpus * (to->joules_per_cpu_before - from->joules_per_cpu_before);
         stay->place->joules =
             is_metered(stay) ? fmin(fitted, stay->place->joules) : part * stay->place->joules;
+        stay->place->part = part;
         stay->run->shared = true;
     }
 }
@@ -191,11 +185,11 @@ static size_t chain_length(const struct stay *stays, size_t count)
 static size_t list_stays(struct ledger *ledger, struct stay *stays)
 {
     size_t count = 0;
-    for (size_t i = 0; i < ledger->place_count; i++) {
-        struct place *place = &ledger->places[i];
+    for (size_t i = 0; i < ledger->stay_count; i++) {
+        struct place *place = ledger->stays[i];
         struct run *run = &ledger->runs[place->run];
         double cpus = fmin(fmax(1, (double)run->cpus / run->nodes), UINT16_MAX);
-        if (place->node >= 0 && run_is_timed(run) && run->end > run->start)
+        if (run->end > run->start)
             stays[count++] = (struct stay){.place = place, .run = run, .cpus = cpus};
     }
     return count;
@@ -203,11 +197,10 @@ static size_t list_stays(struct ledger *ledger, struct stay *stays)
 
 int share_nodes(struct ledger *ledger, struct coast_error *error)
 {
-    struct stay *stays = calloc(ledger->place_count + 1, sizeof *stays);
+    struct stay *stays = calloc(ledger->stay_count + 1, sizeof *stays);
     if (!stays)
         return coast_fail(error, "out of memory");
     size_t count = list_stays(ledger, stays);
-    qsort(stays, count, sizeof *stays, by_node_and_start);
     bool ok = true;
     for (size_t i = 0; ok && i < count;) {
         size_t length = chain_length(stays + i, count - i);

@@ -1,16 +1,18 @@
 #include "contrib/scoast/report/site.h"
 
 #include "contrib/scoast/output/message.h"
+#include "contrib/scoast/report/meter.h"
 #include "solver/config/hostlist.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-static int load_slurm(struct site *site, const char *path, bool search, struct coast_error *error)
+static int load_slurm(struct site *site, const char *path, struct coast_error *error)
 {
     const char *usual = scoast_slurmconf_path();
-    if (!path && !(search && access(usual, F_OK) == 0))
+    if (!path && access(usual, F_OK) != 0)
         return 0;
     site->slurm = scoast_slurmconf_load(path ? path : usual, error);
     if (!site->slurm && !path)
@@ -18,7 +20,7 @@ static int load_slurm(struct site *site, const char *path, bool search, struct c
     return site->slurm || !path ? 0 : -1;
 }
 
-static int load_conf(struct site *site, const char *path, bool search, struct coast_error *error)
+static int load_conf(struct site *site, const char *path, struct coast_error *error)
 {
     const char *cluster = site->slurm ? scoast_slurmconf_get(site->slurm, "ClusterName") : NULL;
     if (path) {
@@ -28,7 +30,7 @@ static int load_conf(struct site *site, const char *path, bool search, struct co
     char *usual = coast_conf_path(site->slurm ? site->slurm->path : scoast_slurmconf_path());
     if (!usual)
         return coast_fail(error, "out of memory");
-    if (search && access(usual, F_OK) == 0) {
+    if (access(usual, F_OK) == 0) {
         site->conf = coast_conf_load(usual, cluster, error);
         if (!site->conf)
             message_warning("%s", error->text);
@@ -37,12 +39,12 @@ static int load_conf(struct site *site, const char *path, bool search, struct co
     return 0;
 }
 
-int site_load(struct site *site, const char *slurm_path, const char *conf_path, bool search,
+int site_load(struct site *site, const char *slurm_path, const char *conf_path, 
               struct coast_error *error)
 {
-    if (load_slurm(site, slurm_path, search, error) < 0)
+    if (load_slurm(site, slurm_path, error) < 0)
         return -1;
-    return load_conf(site, conf_path, search, error);
+    return load_conf(site, conf_path, error);
 }
 
 static const struct scoast_node *find_node(const struct site *site, const char *name)
@@ -51,10 +53,10 @@ static const struct scoast_node *find_node(const struct site *site, const char *
     return index >= 0 ? &site->slurm->nodes[index] : NULL;
 }
 
-uint32_t site_node_cpus(const struct site *site, const char *node)
+int64_t site_sleep_after(const struct site *site, const char *node)
 {
     const struct scoast_node *found = find_node(site, node);
-    return found ? found->cpus : 0;
+    return found ? found->sleep_after : 0;
 }
 
 /* Takes over name, which is NULL if it could not be made. Returns the type, or -1. */
@@ -104,14 +106,38 @@ static int find_type(struct site *site, const char *name, int *model_types)
     return model_types[model] - 1;
 }
 
+/* Of a ledger's clusters, the files describe one: that of slurm.conf, or else the first. */
+static const char *described_cluster(const struct site *site, const struct ledger *ledger)
+{
+    const char *name = site->slurm ? scoast_slurmconf_get(site->slurm, "ClusterName") : NULL;
+    for (int i = 0; name && i < ledger->node_count; i++)
+        if (strcasecmp(ledger->nodes[i].cluster, name) == 0)
+            return ledger->nodes[i].cluster;
+    return ledger->node_count ? ledger->nodes[0].cluster : "";
+}
+
+static void describe_node(struct site *site, struct site_node *node, const char *name)
+{
+    const struct scoast_node *found = find_node(site, name);
+    node->cpus = found ? found->cpus : 0;
+    node->listed = site->conf ? coast_names_find(&site->conf->node_names, name) : -1;
+    if (node->listed >= 0)
+        site->used[node->listed] = true;
+}
+
 int site_find_types(struct site *site, const struct ledger *ledger, struct coast_error *error)
 {
     int *model_types = calloc(site->conf ? (size_t)site->conf->model_count + 1 : 1, sizeof(int));
-    site->node_types = calloc((size_t)ledger->node_count + 1, sizeof(int));
-    bool ok = model_types && site->node_types;
+    site->nodes = calloc((size_t)ledger->node_count + 1, sizeof *site->nodes);
+    site->used = calloc(site->conf ? (size_t)site->conf->node_names.count + 1 : 1, sizeof(bool));
+    const char *cluster = described_cluster(site, ledger);
+    bool ok = model_types && site->nodes && site->used;
     for (int i = 0; ok && i < ledger->node_count; i++) {
-        site->node_types[i] = find_type(site, ledger->nodes[i].name, model_types);
-        ok = site->node_types[i] >= 0;
+        const char *name = ledger->nodes[i].name;
+        site->nodes[i] = (struct site_node){.type = find_type(site, name, model_types), .listed = -1};
+        if (strcmp(ledger->nodes[i].cluster, cluster) == 0)
+            describe_node(site, &site->nodes[i], name);
+        ok = site->nodes[i].type >= 0;
     }
     free(model_types);
     return ok ? 0 : coast_fail(error, "out of memory");
@@ -119,7 +145,62 @@ int site_find_types(struct site *site, const struct ledger *ledger, struct coast
 
 const char *site_node_type(const struct site *site, int node)
 {
-    return node >= 0 ? site->type_names.names[site->node_types[node]] : "";
+    return node >= 0 ? site->type_names.names[site->nodes[node].type] : "";
+}
+
+const struct coast_power *site_node_model(const struct site *site, int node)
+{
+    int listed = node >= 0 ? site->nodes[node].listed : -1;
+    return listed >= 0 ? &site->conf->models[site->conf->node_models[listed]] : NULL;
+}
+
+bool site_has_node(const struct site *site, int listed)
+{
+    return !site->slurm || site->used[listed] ||
+           find_node(site, site->conf->node_names.names[listed]);
+}
+
+static double run_watts(const struct site *site, const struct ledger *ledger, const struct run *run,
+                        bool busy, uint32_t khz)
+{
+    double watts = 0;
+    for (int k = 0; k < run->nodes; k++) {
+        const struct coast_power *power =
+            site_node_model(site, ledger->places[run->first_place + (size_t)k].node);
+        if (!power)
+            return NAN;
+        watts += busy ? power->watts[coast_power_level(power, khz)] : power->idle_watts;
+    }
+    return watts;
+}
+
+double site_run_watts(const struct site *site, const struct ledger *ledger, const struct run *run,
+                      uint32_t khz)
+{
+    return run_watts(site, ledger, run, true, khz);
+}
+
+double site_run_idle_watts(const struct site *site, const struct ledger *ledger,
+                           const struct run *run)
+{
+    return run_watts(site, ledger, run, false, 0);
+}
+
+double site_run_share(const struct site *site, const struct ledger *ledger, const struct run *run)
+{
+    double cpus = 0;
+    for (int k = 0; k < run->nodes; k++) {
+        int node = ledger->places[run->first_place + (size_t)k].node;
+        cpus += node >= 0 && site->nodes[node].cpus ? site->nodes[node].cpus : NAN;
+    }
+    double share = run->cpus > 0 && cpus > 0 ? (double)run->cpus / cpus : NAN;
+    const struct coast_record *record = &run->record;
+    if (isnan(share) && record->tally.at)
+        share = record->tally.draw.top_watts / site_run_watts(site, ledger, run, 0);
+    else if (isnan(share) && record->planned_seconds > 0)
+        share = record->planned_joules / record->planned_seconds /
+                site_run_watts(site, ledger, run, record->khz);
+    return share > 0 ? fmin(share, 1) : meter_part(ledger, run);
 }
 
 void site_clear(struct site *site)
@@ -127,6 +208,7 @@ void site_clear(struct site *site)
     scoast_slurmconf_destroy(site->slurm);
     coast_conf_destroy(site->conf);
     coast_names_clear(&site->type_names);
-    free(site->node_types);
+    free(site->nodes);
+    free(site->used);
     *site = (struct site){0};
 }

@@ -6,28 +6,49 @@
 #include "contrib/scoast/report/ledger.h"
 #include "solver/config/conf.h"
 
+struct site_node {
+    int type;
+    int listed;    /* in coast.conf's node_names; -1: it has no model */
+    uint32_t cpus; /* 0: unknown */
+};
+
 /* All zeros is a site of which nothing is known. */
 struct site {
     struct scoast_slurmconf *slurm;
     struct coast_conf *conf;
     struct coast_names type_names;
-    int *node_types; /* for each of the ledger's nodes */
+    struct site_node *nodes; /* for each of the ledger's nodes */
+    bool *used;              /* for each of coast.conf's nodes: whether the ledger has it */
 };
 
-/* A file that is named must be sound. For a NULL path the usual one is tried if search is set;
- * if that is broken there is a warning. Returns 0 or -1. */
-int site_load(struct site *site, const char *slurm_path, const char *conf_path, bool search,
+/* A file that is named must be sound. For a NULL path the usual one is tried; if that is broken
+ * there is a warning. Returns 0 or -1. */
+int site_load(struct site *site, const char *slurm_path, const char *conf_path,
               struct coast_error *error);
 
 /* Gives each node a type: the nodes that coast.conf gives the same model, else its features in
  * slurm.conf, else its name up to the first digit. Returns 0 or -1. */
 int site_find_types(struct site *site, const struct ledger *ledger, struct coast_error *error);
 
-/* After site_find_types. "" for node -1. */
+/* The rest come after site_find_types. "" and NULL for node -1. */
 const char *site_node_type(const struct site *site, int node);
+const struct coast_power *site_node_model(const struct site *site, int node);
 
-/* 0 if unknown. */
-uint32_t site_node_cpus(const struct site *site, const char *node);
+/* Whether one of coast.conf's nodes exists: that file may name more than the cluster has. */
+bool site_has_node(const struct site *site, int listed);
+
+/* The idle seconds after which power saving takes a node down; 0: never, or unknown. */
+int64_t site_sleep_after(const struct site *site, const char *node);
+
+/* All of a run's nodes together, busy at khz (0: full speed) or idle. NAN if one has no model. */
+double site_run_watts(const struct site *site, const struct ledger *ledger, const struct run *run,
+                      uint32_t khz);
+double site_run_idle_watts(const struct site *site, const struct ledger *ledger,
+                           const struct run *run);
+
+/* The part of its nodes' CPUs that a run held: by slurm.conf, else by its record's watts, else by
+ * its neighbours. */
+double site_run_share(const struct site *site, const struct ledger *ledger, const struct run *run);
 
 void site_clear(struct site *site);
 
