@@ -4,24 +4,7 @@
 
 bats_require_minimum_version 1.5.0
 
-setup() {
-    SCOAST=${SCOAST:-$BATS_TEST_DIRNAME/../../build/scoast}
-    dump=$BATS_TEST_DIRNAME/../fixtures/report/jobs.psv
-    data=${COAST_DATA:-$BATS_TEST_DIRNAME/../../../shared/data}
-    export TZ=UTC SLURM_CONF=$BATS_TEST_TMPDIR/slurm.conf
-    cd "$BATS_TEST_TMPDIR" || return
-}
-
-# expect JQ_FILTER VALUE [OPTION]...: the filter gives VALUE for the report on $dump.
-expect() {
-    local json got
-    json=$("$SCOAST" report --input "$dump" --json "${@:3}")
-    got=$(jq -c "$1" <<<"$json")
-    [[ $got == "$2" ]] || {
-        printf 'expected: %s\n     got: %s\n' "$2" "$got"
-        return 1
-    }
-}
+load report
 
 # refused MESSAGE [OPTION]...
 refused() {
@@ -102,7 +85,7 @@ refused() {
     [[ ${#lines[@]} == 2 && ${lines[0]} == 'alice|3|2|0|3|measured|2970000|'* ]]
     "$SCOAST" report --input "$dump" --prometheus >metrics
     grep -Fx 'coast_saving_joules{partition="eco"} 180000' metrics
-    run -1 grep -Ev '^# (HELP|TYPE) coast_|^coast_[a-z0-9_]+\{partition="[a-z]+"\} [0-9.]+$' metrics
+    run -1 grep -Ev '^# (HELP|TYPE) coast_|^coast_[a-z0-9_]+\{(partition|reason)="[a-z_]+"\} [0-9.]+$' metrics
 }
 
 @test "rows in any order, and repeated, give the same report" {
@@ -131,7 +114,7 @@ refused() {
     [[ $(jq -c '[.nodes[][0]]' page.json) == '["m1","m2","n1","n2"]' ]]
     [[ $(jq -c '[.events[] | select(.[0] == "j") | .[3]]' page.json) == '[2000000,0,0,0,0,0,0]' ]]
     [[ $(jq -c '[.series[].levels[1]]' page.json) == '[450,500,900]' ]]
-    [[ $(jq -c '[.tables[] | length]' page.json) == '[2,2,2,2,7]' ]]
+    [[ $(jq -c '[.tables[] | length]' page.json) == '[2,2,2,2,7,3]' ]]
     run -1 grep -E 'https?:|src=|href=|url\(' page.html
 }
 

@@ -1,42 +1,10 @@
-/* From rows of sacct to each job's measured energy and saving. */
-#include "contrib/scoast/report/meter.h"
-#include "contrib/scoast/report/saving.h"
-#include "contrib/scoast/report/share.h"
-#include "contrib/scoast/report/source.h"
-
-#include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include <cmocka.h>
+/* From rows of sacct to each job's measured energy. */
+#include "tests/unit/report_support.h"
 
 /* Times are the last three digits of a Unix time. */
 #define TIMED "JobID|NodeList|AllocCPUS|Start|End|ConsumedEnergyRaw\n"
 #define ROW(id, nodes, cpus, start, end, joules)                                                   \
     id "|" nodes "|" #cpus "|1700000" start "|1700000" end "|" joules "\n"
-
-static struct ledger work_out(const char *dump)
-{
-    struct ledger ledger = {0};
-    struct coast_error error;
-    const struct selection all = {.start = -1, .end = -1};
-    struct coast_text *text = coast_text_from_memory(dump, strlen(dump), "dump", &error);
-    assert_non_null(text);
-    assert_int_equal(source_sacct(&ledger, text, &all, &error), 0);
-    assert_int_equal(ledger_finish(&ledger, &error), 0);
-    assert_int_equal(meter_read(&ledger, &error), 0);
-    assert_int_equal(share_nodes(&ledger, &error), 0);
-    saving_judge(&ledger);
-    return ledger;
-}
-
-static void assert_near(double actual, double expected)
-{
-    if (isnan(expected) ? !isnan(actual) : !(fabs(actual - expected) <= 1e-4 * fabs(expected)))
-        fail_msg("expected %f, got %f", expected, actual);
-}
 
 static void expect_job(const char *dump, enum meter_state meter, double joules)
 {
@@ -183,102 +151,6 @@ static void shares_add_up_to_the_meter(void **state)
     }
 }
 
-/* A job of 100 s with this in its record, and an srun step with these frequency columns. */
-static void expect_saving(const char *keys, const char *step, enum outcome outcome, double saving)
-{
-    char dump[512];
-    snprintf(dump, sizeof dump,
-             "JobID|ElapsedRaw|ReqCPUFreqMax|ReqCPUFreqGov|AveCPUFreq|AdminComment\n"
-             "1|100|Unknown|Unknown||{\"coast\":{\"version\":1,\"khz\":1600000,"
-             "\"planned_joules\":700,\"baseline_joules\":1000%s}}\n"
-             "1.batch|100|0|0||\n%s%s%s",
-             keys, step ? "1.0|90|" : "", step ? step : "", step ? "|\n" : "");
-    struct ledger ledger = work_out(dump);
-    const struct run *run = ledger.runs;
-    assert_int_equal(run->outcome, outcome);
-    assert_near(outcome == OUTCOME_OBSERVED ? run->potential : run->saving, saving);
-    assert_near(outcome == OUTCOME_OBSERVED ? run->saving : run->potential, NAN);
-    ledger_clear(&ledger);
-}
-
-#define APPLIED ",\"clock\":\"applied\""
-
-static void the_record_decides_what_is_claimed(void **state)
-{
-    (void)state;
-    expect_saving(APPLIED, NULL, OUTCOME_APPLIED, 300);
-    expect_saving(",\"top_khz\":1600000", NULL, OUTCOME_FULL_SPEED, 300);
-    expect_saving(",\"top_khz\":3000000", NULL, OUTCOME_UNCONFIRMED, 0);
-    expect_saving(",\"clock\":\"requested\"", "1.60G|Performance|", OUTCOME_UNCONFIRMED, 0);
-    expect_saving(",\"clock\":\"failed\"", "1.60G|Performance|", OUTCOME_NOT_APPLIED, 0);
-    expect_saving(",\"clock\":\"overridden\"", NULL, OUTCOME_OVERRIDDEN, 0);
-    expect_saving(APPLIED ",\"state\":\"stock\"", NULL, OUTCOME_STOCK, 0);
-    expect_saving(",\"state\":\"waiting\"", NULL, OUTCOME_STOCK, 0);
-}
-
-static void steps_can_refute_the_record(void **state)
-{
-    (void)state;
-    const char *const same[] = {"1.60G|Performance|", "1600M|UserSpace|", "1600000K|Unknown|",
-                                "1600000||", "Unknown|Unknown|"};
-    const char *const other[] = {"3G|Performance|", "1.20G||", "High|Unknown|",
-                                 "Unknown|Performance|", "1.60G|PowerSave|"};
-    for (int i = 0; i < 5; i++) {
-        expect_saving(APPLIED, same[i], OUTCOME_APPLIED, 300);
-        expect_saving(APPLIED, other[i], OUTCOME_OVERRIDDEN, 0);
-    }
-}
-
-static void a_minimal_record_is_believed_unless_refuted(void **state)
-{
-    (void)state;
-    expect_saving("", NULL, OUTCOME_ASSUMED, 300);
-    expect_saving("", "1.60G|Performance|1.59G", OUTCOME_ASSUMED, 300);
-    expect_saving("", "1.60G|Performance|3G", OUTCOME_NOT_APPLIED, 0);
-    expect_saving("", "Unknown|Unknown|", OUTCOME_NOT_APPLIED, 0);
-    expect_saving("", "2.40G|Performance|", OUTCOME_OVERRIDDEN, 0);
-}
-
-#define EXPECTED ",\"planned_seconds\":1000,\"expected_seconds\":500"
-
-static void figures_scale_to_the_run_time(void **state)
-{
-    (void)state;
-    expect_saving(APPLIED EXPECTED, NULL, OUTCOME_APPLIED, 30);
-    expect_saving(",\"state\":\"observed\"" EXPECTED, "Unknown|Unknown|", OUTCOME_OBSERVED, 60);
-    expect_saving(",\"state\":\"observed\"" EXPECTED, "2G|Performance|", OUTCOME_OBSERVED, 0);
-}
-
-static void a_hurried_job_saves_only_while_it_was_slowed(void **state)
-{
-    (void)state;
-    struct ledger ledger =
-        work_out("JobID|Start|End|AdminComment\n1|1700000000|1700000100|{\"coast\":{\"version\":1,"
-                 "\"khz\":1600000,\"planned_joules\":700,\"baseline_joules\":1000" APPLIED EXPECTED
-                 ",\"hurry_at\":1700000010,\"lifted_at\":1700000040}}\n");
-    assert_int_equal(ledger.runs->outcome, OUTCOME_HURRIED);
-    assert_near(ledger.runs->saving, 40 * 0.3);
-    assert_near(ledger.runs->baseline, 40 + 60 * 2);
-    ledger_clear(&ledger);
-    expect_saving(APPLIED EXPECTED ",\"hurry_at\":5", NULL, OUTCOME_APPLIED, 30);
-    expect_saving(APPLIED EXPECTED ",\"lifted_at\":5", NULL, OUTCOME_HURRIED, 0);
-}
-
-static void late_means_after_the_deadline_or_never(void **state)
-{
-    (void)state;
-#define PROMISE "|{\"coast\":{\"version\":1,\"deadline\":1700000100}}\n"
-    struct ledger ledger = work_out(
-        "JobID|State|Start|End|AdminComment\n"
-        "1|COMPLETED|1700000000|1700000100" PROMISE "2|COMPLETED|1700000000|1700000101" PROMISE
-        "3|DEADLINE|None|1700000050" PROMISE "4|CANCELLED|None|1700000050" PROMISE);
-    assert_int_equal(ledger.run_count, 3);
-    assert_false(ledger.runs[0].late);
-    assert_true(ledger.runs[1].late);
-    assert_true(ledger.runs[2].late);
-    ledger_clear(&ledger);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -289,12 +161,6 @@ int main(void)
         cmocka_unit_test(a_shared_node_is_divided),
         cmocka_unit_test(neighbours_in_time_or_name_do_not_share),
         cmocka_unit_test(shares_add_up_to_the_meter),
-        cmocka_unit_test(the_record_decides_what_is_claimed),
-        cmocka_unit_test(steps_can_refute_the_record),
-        cmocka_unit_test(a_minimal_record_is_believed_unless_refuted),
-        cmocka_unit_test(figures_scale_to_the_run_time),
-        cmocka_unit_test(a_hurried_job_saves_only_while_it_was_slowed),
-        cmocka_unit_test(late_means_after_the_deadline_or_never),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
