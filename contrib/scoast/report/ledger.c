@@ -121,6 +121,7 @@ static struct run make_run(const struct entry *entry)
         .limit = common->limit,
         .cpus = common->cpus,
         .cpu_seconds = common->cpu_seconds,
+        .sighting = common->sighting,
         .launch = scoast_launch_of(common),
         .nodes = entry->nodes > 0 ? entry->nodes : 1,
         .list = entry->list,
@@ -153,10 +154,9 @@ static bool keep_strings(struct ledger *ledger, struct run *run)
 static int find_repeated(const struct ledger *ledger, const struct run *run)
 {
     int index = run->earlier;
-    for (int tries = 0; index >= 0 && tries < LEDGER_RUNS_TRIED; tries++) {
+    for (int tries = 0; index >= 0 && tries < SCOAST_RUNS_TRIED; tries++) {
         const struct run *other = &ledger->runs[index];
-        if (other->start == run->start && other->submit == run->submit &&
-            (run->start >= 0 || other->elapsed == run->elapsed))
+        if (scoast_same_run(&other->sighting, &run->sighting))
             return index;
         index = other->earlier;
     }
@@ -180,7 +180,7 @@ static int store_run(struct ledger *ledger, struct run *run, const struct entry 
     scoast_skip(&ledger->skips, entry->row->line, "the same run of a job again");
     run->earlier = ledger->runs[repeated].earlier;
     run->attempt = ledger->runs[repeated].attempt;
-    if (run->elapsed >= ledger->runs[repeated].elapsed)
+    if (scoast_supersedes(&ledger->runs[repeated].sighting, &run->sighting))
         ledger->runs[repeated] = *run;
     return 0;
 }

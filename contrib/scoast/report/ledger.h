@@ -13,7 +13,6 @@
 enum {
     LEDGER_MAX_NODES = 1 << 20,
     LEDGER_MAX_PLACES = 1 << 25, /* the nodes of all jobs and steps, summed */
-    LEDGER_RUNS_TRIED = 100,     /* of one job, newest first, when a row is matched to its run */
 };
 
 /* What a row's frequency columns say. */
@@ -94,6 +93,7 @@ struct run {
     int64_t eligible, limit, cpus;       /* -1: unknown */
     double cpu_seconds;                  /* -1: unknown */
     struct scoast_launch launch;
+    struct scoast_sighting sighting;
     int nodes;                           /* 0 only if it never started */
     struct node_list list;
     bool running;

@@ -18,7 +18,7 @@ static int find_run(const struct ledger *ledger, const struct step *step)
     if (step->run >= 0 && (step->start < 0 || holds(&ledger->runs[step->run], step)))
         return step->run;
     int index = last;
-    for (int tries = 0; index >= 0 && tries < LEDGER_RUNS_TRIED; tries++) {
+    for (int tries = 0; index >= 0 && tries < SCOAST_RUNS_TRIED; tries++) {
         if (holds(&ledger->runs[index], step))
             return index;
         index = ledger->runs[index].earlier;

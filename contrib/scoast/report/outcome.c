@@ -63,7 +63,7 @@ static bool was_planned(const struct coast_record *record, uint32_t printed)
     return !record->tally.at && is_printed_as(printed, record->khz);
 }
 
-static void weigh(struct evidence *evidence, const struct scoast_clock_columns *clock,
+static void weigh(struct evidence *evidence, const struct clock_columns *clock,
                   const struct coast_record *record)
 {
     bool matches = was_planned(record, clock->request_khz);

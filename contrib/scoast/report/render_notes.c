@@ -83,9 +83,10 @@ static void explain_figures(const struct speaker *speaker, const struct report *
            "No job has a coast record in its AdminComment, so there is no plan and no saving.");
     say_if(speaker, !isnan(total->planned),
            "PLANNED, at coast's clocks, and all savings are modelled.");
-    say_if(speaker, !isnan(total->top),
-           "AT_TOP is the same work at top frequency. JOB_SAVING, AT_TOP less PLANNED, is the "
-           "change in the jobs' own energy.");
+    say_if(speaker, !isnan(total->top), "AT_TOP is the same work at top frequency.%s",
+           isnan(total->job_saving)
+               ? ""
+               : " JOB_SAVING, AT_TOP less PLANNED, is the change in the jobs' own energy.");
     say_if(speaker, !isnan(total->planned),
            "BASELINE is the cluster's view: the same work at top frequency, and then empty nodes "
            "to the same end, unless jobs were waiting.");
