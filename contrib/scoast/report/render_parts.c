@@ -134,7 +134,14 @@ static struct table *power_table(const struct report *report)
 
 static struct table *rest_table(const struct report *report)
 {
-    return kept_table(&report->kept);
+    const struct ledger *ledger = &report->ledger;
+    struct table *table = kept_table(&report->kept);
+    bool observed = false;
+    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++)
+        observed |= run->weight > 0 && run->outcome == OUTCOME_OBSERVED;
+    if (observed)
+        table_note(table, "Jobs that were only observed count as they would have run with coast.");
+    return table;
 }
 
 static bool has_holdout(const struct report *report)
