@@ -16,9 +16,9 @@ static void add_saving(struct page *page, const char *label, double joules, doub
     if (!(baseline > 0) || isnan(joules))
         return;
     char value[96], note[160];
-    snprintf(value, sizeof value, "%s (%.1f%%)", units_joules(joules).text,
-             report_rounded(100 * joules / baseline, 10));
-    snprintf(note, sizeof note, "modelled, against %s %s", units_joules(baseline).text, against);
+    struct units_text (*show)(double) = baseline < UNITS_LARGE_JOULES ? units_joules : units_watt_hours;
+    snprintf(value, sizeof value, "%.1f%%", report_rounded(100 * joules / baseline, 10));
+    snprintf(note, sizeof note, "modelled: %s of %s %s", show(joules).text, show(baseline).text, against);
     page_figure(page, label, value, note);
 }
 
@@ -51,10 +51,10 @@ static void add_figures(struct page *page, const struct report *report, const st
     add_saving(page, "Would have saved", total->potential, total->potential_baseline, cluster);
     if (holdout_is_used(&report->holdout))
         add_holdout(page, &report->holdout.energy);
-    snprintf(value, sizeof value, "%ld jobs", total->counted);
+    snprintf(value, sizeof value, "%ld", total->counted);
     snprintf(note, sizeof note, "%ld ran on nodes that have none", total->uncounted);
     if (total->counted || total->uncounted)
-        page_figure(page, "Counters worked for", value, note);
+        page_figure(page, "Jobs with counters", value, note);
     snprintf(value, sizeof value, "%ld", total->late);
     snprintf(note, sizeof note, "of %ld with a deadline", total->promised);
     if (total->promised)

@@ -200,7 +200,7 @@ static int work_out(struct report *report, const struct settings *settings,
     struct ledger *ledger = &report->ledger;
     if (read_selection(settings, &report->selection, error) < 0 ||
         keep_input_safe(settings, error) < 0 ||
-        site_load(&report->site, settings->slurm_conf, settings->conf, error) < 0)
+        site_load(&report->site, settings->slurm_conf, settings->conf, !settings->input, error) < 0)
         return -1;
     int read =
         settings->input ? read_dump(report, settings->input, error) : read_live(report, error);

@@ -1,5 +1,6 @@
 #include "contrib/scoast/report/site.h"
 
+#include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/report/meter.h"
 #include "solver/config/hostlist.h"
@@ -9,12 +10,12 @@
 #include <string.h>
 #include <unistd.h>
 
-static int load_slurm(struct site *site, const char *path, struct coast_error *error)
+static int load_slurm(struct site *site, const char *path, bool live, struct coast_error *error)
 {
     const char *usual = scoast_slurmconf_path();
-    if (!path && access(usual, F_OK) != 0)
+    if (!path && !(live ? scoast_controller_known() : access(usual, F_OK) == 0))
         return 0;
-    site->slurm = scoast_slurmconf_load(path ? path : usual, error);
+    site->slurm = scoast_slurmconf_load(path || live ? path : usual, error);
     if (!site->slurm && !path)
         message_warning("%s", error->text);
     return site->slurm || !path ? 0 : -1;
@@ -22,27 +23,23 @@ static int load_slurm(struct site *site, const char *path, struct coast_error *e
 
 static int load_conf(struct site *site, const char *path, struct coast_error *error)
 {
-    const char *cluster = site->slurm ? scoast_slurmconf_get(site->slurm, "ClusterName") : NULL;
-    if (path) {
-        site->conf = coast_conf_load(path, cluster, error);
-        return site->conf ? 0 : -1;
-    }
     char *usual = coast_conf_path(site->slurm ? site->slurm->path : scoast_slurmconf_path());
     if (!usual)
         return coast_fail(error, "out of memory");
-    if (access(usual, F_OK) == 0) {
-        site->conf = coast_conf_load(usual, cluster, error);
-        if (!site->conf)
-            message_warning("%s", error->text);
-    }
+    bool there = access(usual, F_OK) == 0;
     free(usual);
-    return 0;
+    if (!path && !there)
+        return 0;
+    site->conf = scoast_coastconf_load(path, site->slurm, error);
+    if (!site->conf && !path)
+        message_warning("%s", error->text);
+    return site->conf || !path ? 0 : -1;
 }
 
-int site_load(struct site *site, const char *slurm_path, const char *conf_path, 
+int site_load(struct site *site, const char *slurm_path, const char *conf_path, bool live,
               struct coast_error *error)
 {
-    if (load_slurm(site, slurm_path, error) < 0)
+    if (load_slurm(site, slurm_path, live, error) < 0)
         return -1;
     return load_conf(site, conf_path, error);
 }

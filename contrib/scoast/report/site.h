@@ -22,8 +22,8 @@ struct site {
 };
 
 /* A file that is named must be sound. For a NULL path the usual one is tried; if that is broken
- * there is a warning. Returns 0 or -1. */
-int site_load(struct site *site, const char *slurm_path, const char *conf_path,
+ * there is a warning. Only a live report may ask the controller for its nodes. Returns 0 or -1. */
+int site_load(struct site *site, const char *slurm_path, const char *conf_path, bool live,
               struct coast_error *error);
 
 /* Gives each node a type: the nodes that coast.conf gives the same model, else its features in
