@@ -25,7 +25,7 @@ struct user_memo {
 struct sim_backfill {
     struct shape_memo *shapes;
     struct user_memo *users;
-    int *owed; /* jobs that have yet to reserve, from first_owed on */
+    struct sim_event *owed; /* jobs that have yet to reserve, and from when; from first_owed on */
     int first_owed, owed_count;
     struct sim_calendar calendar;
 };
@@ -82,12 +82,13 @@ static int keep_reservation(struct sim_stock *stock, struct sim_reservation rese
     return 0;
 }
 
-static int reserve(struct sim_stock *stock, int job)
+static int reserve(struct sim_stock *stock, struct sim_event owed)
 {
+    int job = owed.item;
     struct shape_memo *memo = shape_memo(stock, job);
-    if (memo->past_window)
+    if (memo->past_window || owed.time > stock->backfill->calendar.horizon)
         return 0;
-    int64_t start, limit = stock->limits[job];
+    int64_t start = owed.time, limit = stock->limits[job];
     int result = sim_calendar_reserve(&stock->backfill->calendar, &stock->selector,
                                       &stock->machine->workload->jobs[job], limit, &start);
     memo->past_window = result == 0;
@@ -158,13 +159,17 @@ int sim_backfill_run(struct sim_stock *stock)
             continue;
         tests--;
         int count = test_job(stock, job);
-        if (count < 0 || (count && sim_stock_launch(stock, place, count) < 0))
+        if (count < 0)
             return -1;
-        backfill->calendar.stale |= count > 0;
-        if (count)
-            started++;
-        else
-            backfill->owed[backfill->owed_count++] = job;
+        int64_t power_at = count ? sim_stock_power_at(stock, job, count) : stock->machine->now;
+        if (count == 0 || power_at > stock->machine->now) {
+            backfill->owed[backfill->owed_count++] = (struct sim_event){power_at, job};
+            continue;
+        }
+        if (sim_stock_launch(stock, place, count) < 0)
+            return -1;
+        backfill->calendar.stale = true;
+        started++;
     }
     if (started) {
         /* Jobs that were out of reach have moved up, so the next pass has something to try. */

@@ -311,11 +311,10 @@ static int pick_whole(struct sim_calendar *calendar, struct sim_selector *select
     return 0;
 }
 
-/* Puts the selector's picks into picked, and returns when the last of them is ready. */
+/* Puts the selector's picks into picked, and returns when all are ready, from start on. */
 static int64_t take_picks(struct sim_calendar *calendar, const struct sim_selector *selector,
-                          int count)
+                          int count, int64_t start)
 {
-    int64_t start = calendar->machine->now;
     for (int i = 0; i < count; i++) {
         int node = selector->picks[i].node;
         coast_set_add(calendar->picked, calendar->places[node]);
@@ -328,7 +327,7 @@ static int reserve_shared(struct sim_calendar *calendar, struct sim_selector *se
                           const struct coast_job *job, int64_t limit, int64_t *start)
 {
     int count = pick_shared(calendar, selector, job);
-    *start = take_picks(calendar, selector, count);
+    *start = take_picks(calendar, selector, count, *start);
     for (int i = 0; i < count; i++) {
         int node = selector->picks[i].node;
         if (calendar->free_until[node] > *start)
@@ -349,12 +348,13 @@ static int reserve_whole(struct sim_calendar *calendar, struct sim_selector *sel
     if (reach->nodes > 1) {
         if (!pick_counted(calendar, reach, &span))
             return 0;
-        *start = calendar->empty.buckets[span.last].time;
+        if (calendar->empty.buckets[span.last].time > *start)
+            *start = calendar->empty.buckets[span.last].time;
     } else {
         int count = pick_whole(calendar, selector, &job->request, reach, &span);
         if (count == 0)
             return 0;
-        *start = take_picks(calendar, selector, count);
+        *start = take_picks(calendar, selector, count, *start);
     }
     for (size_t word = 0; word < calendar->empty.words; word++) {
         for (uint64_t bits = calendar->picked[word] & calendar->open[word]; bits; bits &= bits - 1)

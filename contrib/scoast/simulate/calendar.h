@@ -60,7 +60,8 @@ void sim_calendar_clear(struct sim_calendar *calendar);
 /* Drops all reservations. New ones must start within window seconds from now. */
 void sim_calendar_reset(struct sim_calendar *calendar, int64_t window);
 
-/* Reserves nodes for limit seconds from the job's earliest start. Returns 1; 0 if it cannot start
+/* Reserves nodes for limit seconds from the job's earliest start, and sets start to that; it
+ * holds the earliest that may be. Returns 1; 0 if it cannot start
  * in the window; or -1 without memory. Set stale whenever a job has started since the last call. */
 int sim_calendar_reserve(struct sim_calendar *calendar, struct sim_selector *selector,
                          const struct sim_job *job, int64_t limit, int64_t *start);

@@ -1,6 +1,7 @@
 #include "contrib/scoast/simulate/clock.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static int cheapest_within(const struct coast_power *power, double sensitivity, double max_slowdown,
                            double base_watts)
@@ -51,4 +52,29 @@ int64_t sim_clock_limit(const struct sim_clock *clock, const struct sim_workload
         }
     }
     return (int64_t)ceil((double)job->request.limit * stretch);
+}
+
+static int ascending(const void *left, const void *right)
+{
+    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+uint32_t *sim_lower_frequencies(const struct sim_workload *workload, int *count)
+{
+    const struct coast_snapshot *snapshot = &workload->cluster->snapshot;
+    uint32_t *khz = calloc((size_t)snapshot->model_count * COAST_MAX_LEVELS + 1, sizeof *khz);
+    if (!khz)
+        return NULL;
+    size_t all = 0;
+    for (int i = 0; i < snapshot->model_count; i++)
+        for (int level = 0; level < coast_power_top(&snapshot->models[i]); level++)
+            khz[all++] = snapshot->models[i].khz[level];
+    qsort(khz, all, sizeof *khz, ascending);
+    *count = 0;
+    for (size_t i = 0; i < all; i++)
+        if (i == 0 || khz[i] != khz[*count - 1])
+            khz[(*count)++] = khz[i];
+    khz[*count] = 0;
+    return khz;
 }

@@ -18,4 +18,8 @@ int sim_clock_level(const struct sim_clock *clock, const struct sim_workload *wo
 int64_t sim_clock_limit(const struct sim_clock *clock, const struct sim_workload *workload,
                         const struct sim_job *job);
 
+/* Every frequency that is below some model's top, ascending and followed by 0, for the caller to
+ * free; NULL without memory. count leaves out the 0. */
+uint32_t *sim_lower_frequencies(const struct sim_workload *workload, int *count);
+
 #endif

@@ -1,13 +1,15 @@
 #include "contrib/scoast/simulate/compare.h"
 
+#include "contrib/scoast/simulate/caps.h"
 #include "contrib/scoast/simulate/course.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
-/* Keeps a short job's wait from swamping the mean slowdown; the usual figure in the literature. */
-static const double SHORTEST_RUN_SECONDS = 10;
+/* The sensitivities of eleven programs, by least squares from Vitor Ramos's frequency sweeps. */
+static const double MEASURED_MIX[] = {0, 0.1, 0.21, 0.57, 0.68, 0.77, 0.77, 0.91, 0.93, 0.96, 0.97};
 
 static const struct policy {
     const char *name, *text;
@@ -17,7 +19,10 @@ static const struct policy {
     [SIM_WEIGHTS] = {"weights", "node weights set by efficiency", {.by_efficiency = true}},
     [SIM_FIXED] = {"fixed", "the best fixed frequency", {.coast = false}},
     [SIM_PER_JOB] = {"per-job", "least energy within 5% slowdown", {.clock.max_slowdown = 1.05}},
-    [SIM_COAST] = {"coast", "coast's planner", {.coast = true}},
+    [SIM_COMMON] = {"common", "one common frequency limit holds the cap, and then held starts",
+                    {.hold_starts = true, .common_clock = true}},
+    [SIM_HOLD] = {"hold", "held starts alone hold the cap", {.hold_starts = true}},
+    [SIM_COAST] = {"coast", "coast's placement and clocks", {.coast = true}},
     [SIM_BOUND] = {"bound", "a lower bound that knows the future", {.coast = false}},
 };
 
@@ -41,43 +46,21 @@ static double cpu_seconds(void)
     return (double)clock() / CLOCKS_PER_SEC;
 }
 
-static int count_late(const struct sim_machine *machine)
-{
-    int late = 0;
-    for (int i = 0; i < machine->workload->job_count; i++)
-        late += machine->outcomes[i].end > machine->workload->jobs[i].request.deadline;
-    return late;
-}
-
-static int ascending(const void *left, const void *right)
-{
-    double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* Lists the frequencies below some type's top, evenly thinned if they are many, after full speed.
  */
 static int list_frequencies(struct sim_comparison *comparison)
 {
-    const struct coast_snapshot *snapshot = &comparison->workload->cluster->snapshot;
-    double *all = calloc((size_t)snapshot->model_count * COAST_MAX_LEVELS, sizeof *all);
-    if (!all)
+    int count;
+    uint32_t *khz = sim_lower_frequencies(comparison->workload, &count);
+    if (!khz)
         return -1;
-    size_t count = 0, distinct = 0;
-    for (int i = 0; i < snapshot->model_count; i++)
-        for (int level = 0; level < coast_power_top(&snapshot->models[i]); level++)
-            all[count++] = snapshot->models[i].khz[level];
-    qsort(all, count, sizeof *all, ascending);
-    for (size_t i = 0; i < count; i++)
-        if (i == 0 || all[i] != all[i - 1])
-            all[distinct++] = all[i];
-    size_t kept = distinct < SIM_MAX_FREQUENCIES ? distinct : SIM_MAX_FREQUENCIES - 1;
-    for (size_t i = 0; i < kept; i++) {
-        size_t from_top = kept > 1 ? i * (distinct - 1) / (kept - 1) : 0;
-        comparison->frequencies[i + 1].khz = (uint32_t)all[distinct - 1 - from_top];
+    int kept = count < SIM_MAX_FREQUENCIES ? count : SIM_MAX_FREQUENCIES - 1;
+    for (int i = 0; i < kept; i++) {
+        int from_top = kept > 1 ? i * (count - 1) / (kept - 1) : 0;
+        comparison->frequencies[i + 1].khz = khz[count - 1 - from_top];
     }
-    comparison->frequency_count = (int)kept + 1;
-    free(all);
+    comparison->frequency_count = kept + 1;
+    free(khz);
     return 0;
 }
 
@@ -103,7 +86,7 @@ static int find_fixed(struct sim_comparison *comparison, struct coast_error *err
         snprintf(label, sizeof label, "fixed, %d of %d", i + 1, comparison->frequency_count);
         if (sim_replay(comparison->workload, &rules, label, &run, error) < 0)
             return -1;
-        frequency->late = count_late(&run.machine);
+        frequency->late = sim_count_late(&run.machine);
         frequency->joules = joules_above_resting(&run.machine);
         if (frequency->late > comparison->frequencies[0].late || frequency->joules >= least) {
             sim_machine_clear(&run.machine);
@@ -117,61 +100,56 @@ static int find_fixed(struct sim_comparison *comparison, struct coast_error *err
     return 0;
 }
 
-/* Sorts the values. The percentile is by nearest rank. */
-static struct sim_spread spread_of(double *values, int count)
+static int replay(struct sim_comparison *comparison, enum sim_policy policy,
+                  struct coast_error *error)
 {
-    qsort(values, (size_t)count, sizeof *values, ascending);
-    double sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += values[i];
-    return (struct sim_spread){sum / count, values[((int64_t)count * 95 + 99) / 100 - 1]};
-}
-
-static int sum_up(struct sim_result *result, int64_t end)
-{
-    const struct sim_machine *machine = &result->run.machine;
-    const struct sim_workload *workload = machine->workload;
-    int count = workload->job_count;
-    double *waits = calloc((size_t)count * 2, sizeof *waits);
-    if (!waits)
+    struct sim_result *result = &comparison->results[policy];
+    double began = cpu_seconds();
+    if (policy == SIM_FIXED ? find_fixed(comparison, error) < 0
+                            : sim_replay(comparison->workload, &policies[policy].rules,
+                                         policies[policy].name, &result->run, error) < 0)
         return -1;
-    double *slowdowns = waits + count;
-    for (int i = 0; i < count; i++) {
-        const struct sim_job *job = &workload->jobs[i];
-        const struct sim_outcome *outcome = &machine->outcomes[i];
-        waits[i] = (double)(outcome->start - job->request.eligible);
-        slowdowns[i] = fmax(1, (double)(outcome->end - job->request.eligible) /
-                                   fmax(job->work, SHORTEST_RUN_SECONDS));
-        result->killed += outcome->killed;
-        result->slowed += outcome->khz != 0;
-        result->sped_up += sim_sped_up(outcome);
-        result->turnaround += (double)(outcome->end - job->request.eligible) / count;
-    }
-    result->energy = sim_meter(machine, end);
-    result->late = count_late(machine);
-    result->wait = spread_of(waits, count);
-    result->slowdown = spread_of(slowdowns, count);
-    result->jobs_per_hour = count * 3600.0 / (double)(machine->now - sim_begin(workload));
-    free(waits);
+    result->cpu_seconds = cpu_seconds() - began;
+    if (result->run.machine.now > comparison->end)
+        comparison->end = result->run.machine.now;
     return 0;
 }
 
-static int replay_chosen(struct sim_comparison *comparison, struct coast_error *error)
+static struct sim_guess_result judge(const struct sim_comparison *comparison,
+                                     const struct sim_result *result, int64_t end)
 {
-    for (int policy = 0; policy < SIM_BOUND; policy++) {
-        struct sim_result *result = &comparison->results[policy];
-        if (!result->chosen)
-            continue;
-        double began = cpu_seconds();
-        if (policy == SIM_FIXED ? find_fixed(comparison, error) < 0
-                                : sim_replay(comparison->workload, &policies[policy].rules,
-                                             policies[policy].name, &result->run, error) < 0)
-            return -1;
-        result->cpu_seconds = cpu_seconds() - began;
-        if (result->run.machine.now > comparison->end)
-            comparison->end = result->run.machine.now;
-    }
-    return 0;
+    double stock = sim_meter(&comparison->results[SIM_STOCK].run.machine, end).total;
+    return (struct sim_guess_result){result->unfit ? NAN : 100 * (1 - result->energy.total / stock),
+                                     result->late, result->turnaround};
+}
+
+/* Replays coast with other sensitivities. Stock's run does not depend on them. */
+static int try_mix(struct sim_comparison *comparison, enum sim_mix mix, struct coast_error *error)
+{
+    struct sim_workload other = *comparison->workload;
+    size_t bytes = (size_t)other.job_count * sizeof *other.jobs;
+    if (!(other.jobs = malloc(bytes)))
+        return coast_fail(error, "out of memory");
+    memcpy(other.jobs, comparison->workload->jobs, bytes);
+    if (mix == SIM_CPU_BOUND)
+        sim_workload_draw(&other, &(double){1}, 1);
+    else
+        sim_workload_draw(&other, MEASURED_MIX, sizeof MEASURED_MIX / sizeof *MEASURED_MIX);
+    bool same = true;
+    for (int i = 0; i < other.job_count; i++)
+        same &= other.jobs[i].sensitivity == comparison->workload->jobs[i].sensitivity;
+    struct sim_result result = {0};
+    int status =
+        same ? 0 : sim_replay(&other, &policies[SIM_COAST].rules, "range", &result.run, error);
+    int64_t end = comparison->end > result.run.machine.now ? comparison->end : result.run.machine.now;
+    if (status == 0 && !same && sim_result_sum_up(&result, end) < 0)
+        status = coast_fail(error, "out of memory");
+    if (status == 0)
+        comparison->range[mix] =
+            judge(comparison, same ? &comparison->results[SIM_COAST] : &result, end);
+    sim_result_clear(&result);
+    free(other.jobs);
+    return status;
 }
 
 static int find_bounds(struct sim_comparison *comparison, int handicaps)
@@ -185,7 +163,7 @@ static int find_bounds(struct sim_comparison *comparison, int handicaps)
     const struct sim_machine *coast = &comparison->results[SIM_COAST].run.machine;
     for (int i = 0; handicaps > 1 && i < comparison->workload->job_count; i++) {
         leeway[i].kept_by = coast->outcomes[i].kept_by;
-        leeway[i].mean_khz = (uint32_t)lround(sim_mean_khz(coast, i));
+        leeway[i].mean_khz = coast->outcomes[i].unfit ? 0 : (uint32_t)lround(sim_mean_khz(coast, i));
     }
     int result = 0;
     for (int handicap = 0; handicap < handicaps && result == 0; handicap++) {
@@ -201,24 +179,47 @@ static int find_bounds(struct sim_comparison *comparison, int handicaps)
     return result;
 }
 
-int sim_compare(struct sim_comparison *comparison, const struct sim_workload *workload,
-                const bool chosen[SIM_POLICIES], bool explain, struct coast_error *error)
+static int replay_chosen(struct sim_comparison *comparison, struct sim_workload *workload,
+                         const struct sim_questions *questions, struct coast_error *error)
+{
+    if (replay(comparison, SIM_STOCK, error) < 0)
+        return -1;
+    if (questions->cap_share > 0) {
+        double peak = sim_peak_watts(&comparison->results[SIM_STOCK].run.machine, comparison->end);
+        if (isnan(peak) || sim_caps_set(workload, questions->cap_share * peak) < 0)
+            return coast_fail(error, "out of memory");
+    }
+    for (int policy = 0; policy < SIM_POLICIES; policy++) {
+        bool *chosen = &comparison->results[policy].chosen;
+        *chosen = questions->chosen[policy] || policy == SIM_STOCK ||
+                  (questions->explain && policy >= SIM_COAST);
+        *chosen &= workload->cap_count || !policies[policy].rules.hold_starts;
+        if (*chosen && policy != SIM_STOCK && policy != SIM_BOUND &&
+            replay(comparison, policy, error) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+int sim_compare(struct sim_comparison *comparison, struct sim_workload *workload,
+                const struct sim_questions *questions, struct coast_error *error)
 {
     *comparison = (struct sim_comparison){.workload = workload, .end = sim_begin(workload)};
-    for (int policy = 0; policy < SIM_POLICIES; policy++)
-        comparison->results[policy].chosen =
-            chosen[policy] || policy == SIM_STOCK || (explain && policy >= SIM_COAST);
-    if (replay_chosen(comparison, error) < 0)
+    if (replay_chosen(comparison, workload, questions, error) < 0)
         return -1;
     for (int policy = 0; policy < SIM_BOUND; policy++)
         if (comparison->results[policy].chosen &&
-            sum_up(&comparison->results[policy], comparison->end) < 0)
+            sim_result_sum_up(&comparison->results[policy], comparison->end) < 0)
             return coast_fail(error, "out of memory");
+    comparison->has_range = comparison->results[SIM_COAST].chosen && workload->unknown_jobs;
+    for (int mix = 0; comparison->has_range && mix < SIM_MIXES; mix++)
+        if (try_mix(comparison, mix, error) < 0)
+            return -1;
     for (int i = 0; i < comparison->frequency_count; i++)
         comparison->frequencies[i].joules +=
             workload->resting_watts * (double)(comparison->end - sim_begin(workload));
     if (comparison->results[SIM_BOUND].chosen &&
-        find_bounds(comparison, explain ? SIM_HANDICAPS : 1) < 0)
+        find_bounds(comparison, questions->explain ? SIM_HANDICAPS : 1) < 0)
         return coast_fail(error, "out of memory");
     return 0;
 }
@@ -226,5 +227,5 @@ int sim_compare(struct sim_comparison *comparison, const struct sim_workload *wo
 void sim_comparison_clear(struct sim_comparison *comparison)
 {
     for (int policy = 0; policy < SIM_POLICIES; policy++)
-        sim_machine_clear(&comparison->results[policy].run.machine);
+        sim_result_clear(&comparison->results[policy]);
 }

@@ -3,14 +3,15 @@
 #define SCOAST_SIM_COMPARE_H
 
 #include "contrib/scoast/simulate/bound.h"
-#include "contrib/scoast/simulate/meter.h"
-#include "contrib/scoast/simulate/replay.h"
+#include "contrib/scoast/simulate/figures.h"
 
 enum sim_policy {
     SIM_STOCK,
     SIM_WEIGHTS,
     SIM_FIXED,
     SIM_PER_JOB,
+    SIM_COMMON, /* this and the next are run only under a power cap */
+    SIM_HOLD,
     SIM_COAST,
     SIM_BOUND, /* has energy.total alone */
     SIM_POLICIES,
@@ -20,20 +21,10 @@ enum {
     SIM_MAX_FREQUENCIES = 16
 };
 
-struct sim_spread {
-    double mean, p95;
-};
-
-struct sim_result {
-    bool chosen;
-    struct sim_run run;
-    struct sim_energy energy;
-    int late, killed, slowed, sped_up;
-    double turnaround; /* the mean time from arrival to end */
-    struct sim_spread wait;     /* from arrival to start, boots included */
-    struct sim_spread slowdown; /* from arrival to end, over the logged run time (at least 10 s) */
-    double jobs_per_hour;       /* up to its own last job */
-    double cpu_seconds;         /* that simulating it took */
+struct sim_questions {
+    bool chosen[SIM_POLICIES]; /* stock is always run */
+    bool explain;              /* runs coast and the bound too */
+    double cap_share;          /* if not 0, the only cap is this part of stock's peak */
 };
 
 /* One candidate for SIM_FIXED, which is the cheapest with no more late jobs than stock. */
@@ -41,6 +32,19 @@ struct sim_frequency {
     uint32_t khz; /* 0: full speed */
     int late;
     double joules; /* if it ends after the span, less the empty cluster's energy for the excess */
+};
+
+/* What coast does if the jobs whose sensitivity is unknown are of one kind. */
+struct sim_guess_result {
+    double saving; /* percent; NAN if a cap ruled jobs out */
+    int late;
+    double turnaround;
+};
+
+enum sim_mix {
+    SIM_CPU_BOUND,
+    SIM_MEASURED_MIX,
+    SIM_MIXES,
 };
 
 struct sim_comparison {
@@ -51,12 +55,14 @@ struct sim_comparison {
     int frequency_count;
     uint32_t fixed_khz;
     double handicapped[SIM_HANDICAPS]; /* sim_bound for each, if asked to explain */
+    bool has_range;                    /* coast was chosen, and some sensitivities are unknown */
+    struct sim_guess_result range[SIM_MIXES];
 };
 
-/* Stock is always run, and explain runs coast and the bound too. Returns 0 or -1;
- * sim_comparison_clear is due either way. */
-int sim_compare(struct sim_comparison *comparison, const struct sim_workload *workload,
-                const bool chosen[SIM_POLICIES], bool explain, struct coast_error *error);
+/* Sets the workload's cap if cap_share asks for one. Returns 0 or -1; sim_comparison_clear is due
+ * either way. */
+int sim_compare(struct sim_comparison *comparison, struct sim_workload *workload,
+                const struct sim_questions *questions, struct coast_error *error);
 void sim_comparison_clear(struct sim_comparison *comparison);
 
 /* A stable word for options and JSON, and a phrase for people. */

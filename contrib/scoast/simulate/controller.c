@@ -1,5 +1,7 @@
 #include "contrib/scoast/simulate/controller.h"
 
+#include "contrib/scoast/simulate/caps.h"
+
 int sim_controller_init(struct sim_controller *controller, struct sim_stock *stock)
 {
     *controller = (struct sim_controller){
@@ -118,6 +120,38 @@ static int carry_out(struct sim_controller *controller, int job, const struct co
     return 1;
 }
 
+/* Asks of each cap alone, at the best time for the job. Returns 1, 0, or -1 without memory. */
+static int never_fits(struct sim_view *view, struct coast_job job)
+{
+    struct coast_snapshot snapshot = view->snapshot;
+    snapshot.jobs = &job;
+    snapshot.job_count = 1;
+    for (int i = 0; i < view->clock.cap_count; i++) {
+        const struct coast_clock_view one = {.snapshot = &snapshot,
+                                             .caps = &view->clock.caps[i],
+                                             .cap_count = 1,
+                                             .interval = view->clock.interval};
+        snapshot.now = sim_best_start(one.caps, view->machine->now);
+        if (snapshot.now == COAST_NEVER)
+            continue;
+        if (coast_clock_ration(&one, &snapshot) < 0)
+            return -1;
+        if (job.no_power)
+            return 1;
+    }
+    return 0;
+}
+
+/* The plugin leaves such a job pending, where it blocks nobody. Returns as carry_out does. */
+static int rule_out(struct sim_view *view, int place)
+{
+    const struct coast_job *job = &view->snapshot.jobs[place];
+    int never = job->no_power ? never_fits(view, *job) : 0;
+    if (never > 0)
+        sim_machine_rule_out(view->machine, view->waiting[place]);
+    return never;
+}
+
 static void keep_needed_by(struct sim_view *view, const struct coast_plan *plan)
 {
     for (int slot = 0; slot < view->clock.run_count; slot++) {
@@ -133,7 +167,7 @@ static int apply(struct sim_controller *controller, struct coast_plan *plan)
 {
     struct sim_view *view = &controller->view;
     int deferred = coast_plan_yield(&view->snapshot, view->rivals, view->rival_count, plan);
-    if (deferred < 0)
+    if (deferred < 0 || coast_clock_hold_starts(&view->clock, plan) < 0)
         return -1;
     keep_needed_by(view, plan);
     int before = view->waiting_count, kept = 0;
@@ -141,6 +175,8 @@ static int apply(struct sim_controller *controller, struct coast_plan *plan)
         int job = view->waiting[i];
         int gone =
             i < plan->decision_count ? carry_out(controller, job, plan, &plan->decisions[i]) : 0;
+        if (gone == 0 && i < plan->decision_count)
+            gone = rule_out(view, i);
         if (gone < 0)
             return -1;
         if (!gone)
@@ -165,7 +201,7 @@ int sim_controller_cycle(struct sim_controller *controller, bool changed)
     int waiting = view->waiting_count;
     if (waiting == 0 || (!changed && view->machine->now < controller->replan_at))
         return 0;
-    if (sim_view_for_placement(view) < 0)
+    if (sim_view_for_placement(view) < 0 || coast_clock_ration(&view->clock, &view->snapshot) < 0)
         return -1;
     controller->tally.plans++;
     struct coast_plan plan = {0};
@@ -177,6 +213,9 @@ int sim_controller_cycle(struct sim_controller *controller, bool changed)
     else
         result = apply(controller, &plan);
     coast_plan_clear(&plan);
+    for (int i = 0; i < view->clock.cap_count; i++)
+        if (view->clock.caps[i].nodes)
+            view->nodes_until = 0; /* rationing has put nodes off */
     return result;
 }
 

@@ -160,3 +160,16 @@ double sim_mean_khz(const struct sim_machine *machine, int job)
     }
     return outcome->top_khz - missed / (double)(outcome->end - outcome->start);
 }
+
+double sim_work_by(const struct sim_machine *machine, int job, int64_t time)
+{
+    const struct sim_outcome *outcome = &machine->outcomes[job];
+    double seconds = (double)((time < outcome->end ? time : outcome->end) - outcome->start);
+    double rate = 1 / outcome->course.free_pace, work = fmax(seconds, 0) * rate;
+    for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
+        const struct sim_stretch *stretch = &machine->stretches[at];
+        work -= fmax(fmin(stretch->to, seconds) - stretch->from, 0) *
+                (rate - 1 / sim_job_rate(machine, job, stretch->khz).pace);
+    }
+    return fmin(work, machine->workload->jobs[job].work);
+}

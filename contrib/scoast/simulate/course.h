@@ -40,4 +40,7 @@ int sim_course_advance(struct sim_machine *machine, int job);
 /* The mean over a finished job's run of its ceiling, or of its top frequency while it had none. */
 double sim_mean_khz(const struct sim_machine *machine, int job);
 
+/* The work that a finished job had done by this time. */
+double sim_work_by(const struct sim_machine *machine, int job, int64_t time);
+
 #endif

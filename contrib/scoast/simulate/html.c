@@ -2,22 +2,18 @@
 
 #include "contrib/scoast/output/page.h"
 #include "contrib/scoast/output/units.h"
-#include "contrib/scoast/simulate/course.h"
 #include "contrib/scoast/simulate/tables.h"
 
 #include <math.h>
 
-/* Probes are too brief to see, so only their power is drawn. */
-static void draw_clock(struct page *page, int series, const struct sim_machine *machine, int index)
+/* Probes are too brief to see. */
+static void draw_clock(struct page *page, const struct sim_machine *machine, int index)
 {
     const struct sim_outcome *outcome = &machine->outcomes[index];
-    double start = (double)outcome->start, watts = sim_job_rate(machine, index, 0).watts;
-    page_power(page, series, start, (double)outcome->end, watts);
+    double start = (double)outcome->start;
     uint32_t shown = 0;
     for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
         const struct sim_stretch *stretch = &machine->stretches[at];
-        page_power(page, series, start + stretch->from, start + stretch->to,
-                   sim_job_rate(machine, index, stretch->khz).watts - watts);
         if (!stretch->probe && stretch->khz != shown)
             page_clock(page, start + stretch->from, shown = stretch->khz);
         double next = stretch->next >= 0 ? machine->stretches[stretch->next].from
@@ -29,7 +25,7 @@ static void draw_clock(struct page *page, int series, const struct sim_machine *
     }
 }
 
-static void draw_job(struct page *page, int series, const struct sim_machine *machine, int index)
+static void draw_job(struct page *page, const struct sim_machine *machine, int index)
 {
     const struct sim_job *job = &machine->workload->jobs[index];
     const struct sim_outcome *outcome = &machine->outcomes[index];
@@ -52,21 +48,36 @@ static void draw_job(struct page *page, int series, const struct sim_machine *ma
                    });
     for (int i = 0; i < outcome->share_count; i++)
         page_place(page, shares[i].node, shares[i].cpus);
-    draw_clock(page, series, machine, index);
+    draw_clock(page, machine, index);
 }
 
-static void draw_nap(struct page *page, int series, const struct sim_comparison *comparison,
-                     struct sim_nap nap)
+static void draw_nap(struct page *page, struct sim_nap nap, int64_t end)
 {
-    const struct sim_node *node = &comparison->workload->nodes[nap.node];
-    const int64_t times[] = {nap.down_at, nap.off_at, nap.boot_at, nap.up_at};
-    const double watts[] = {sim_shutdown_watts(node), node->resting_watts, sim_boot_watts(node)};
-    double end = (double)comparison->end;
-    for (int i = 0; i < 3 && times[i] < comparison->end; i++)
-        page_power(page, series, (double)times[i], fmin((double)times[i + 1], end),
-                   watts[i] - node->power->idle_watts);
-    if (nap.down_at < comparison->end)
-        page_sleep(page, nap.node, (double)nap.down_at, fmin((double)nap.up_at, end));
+    if (nap.down_at < end)
+        page_sleep(page, nap.node, (double)nap.down_at, fmin((double)nap.up_at, (double)end));
+}
+
+struct line {
+    struct page *page;
+    int series;
+};
+
+static void add_power(void *context, double from, double to, double watts)
+{
+    const struct line *line = context;
+    page_power(line->page, line->series, from, to, watts);
+}
+
+static void draw_power(struct page *page, const struct sim_comparison *comparison,
+                       enum sim_policy policy, const struct coast_cap *cap)
+{
+    char name[80], part[32] = "";
+    if (cap)
+        snprintf(part, sizeof part, ", nodes of cap %td", cap - comparison->workload->caps + 1);
+    snprintf(name, sizeof name, "%s%s (simulated)", sim_policy_name(policy), part);
+    struct line line = {page, page_series(page, name, policy == SIM_STOCK)};
+    sim_draw_each(&comparison->results[policy].run.machine, cap, comparison->end,
+                  (struct sim_draw_sink){add_power, &line});
 }
 
 static void draw_policy(struct page *page, const struct sim_comparison *comparison,
@@ -74,20 +85,31 @@ static void draw_policy(struct page *page, const struct sim_comparison *comparis
 {
     const struct sim_workload *workload = comparison->workload;
     const struct sim_machine *machine = &comparison->results[policy].run.machine;
-    char name[48];
-    snprintf(name, sizeof name, "%s (simulated)", sim_policy_name(policy));
     page_timeline(page, sim_policy_name(policy));
-    int series = page_series(page, name, policy == SIM_STOCK);
-    double idle_watts = 0;
-    for (int node = 0; node < workload->node_count; node++) {
-        idle_watts += workload->nodes[node].power->idle_watts;
-        draw_nap(page, series, comparison, sim_machine_next_nap(machine, node));
-    }
-    page_power(page, series, (double)sim_begin(workload), (double)comparison->end, idle_watts);
+    draw_power(page, comparison, policy, NULL);
+    for (int node = 0; node < workload->node_count; node++)
+        draw_nap(page, sim_machine_next_nap(machine, node), comparison->end);
     for (int i = 0; i < machine->nap_count; i++)
-        draw_nap(page, series, comparison, machine->naps[i]);
+        draw_nap(page, machine->naps[i], comparison->end);
     for (int i = 0; i < workload->job_count; i++)
-        draw_job(page, series, machine, i);
+        if (!machine->outcomes[i].unfit)
+            draw_job(page, machine, i);
+}
+
+static void draw_caps(struct page *page, const struct sim_comparison *comparison)
+{
+    const struct sim_workload *workload = comparison->workload;
+    enum sim_policy subject = comparison->results[SIM_COAST].chosen ? SIM_COAST : SIM_STOCK;
+    for (int i = 0; i < workload->cap_count; i++) {
+        const struct coast_cap *cap = &workload->caps[i];
+        bool partial = cap->nodes || workload->stand_in_nodes;
+        char name[32] = "cap";
+        if (partial || workload->cap_count > 1)
+            snprintf(name, sizeof name, "cap %d", i + 1);
+        page_cap(page, name, cap, sim_begin(workload), comparison->end);
+        if (partial)
+            draw_power(page, comparison, subject, cap);
+    }
 }
 
 static void add_figures(struct page *page, const struct sim_comparison *comparison)
@@ -97,14 +119,19 @@ static void add_figures(struct page *page, const struct sim_comparison *comparis
     char value[48], note[96];
     double saving = sim_saving(comparison, coast->energy.total);
     snprintf(value, sizeof value, "%.1f%%", fabs(saving) < 0.05 ? 0 : saving);
-    page_figure(page, "Saving", value, "simulated, against stock backfill");
+    if (coast->unfit)
+        page_figure(page, "Saving", "-", "some jobs can never fit under the cap");
+    else
+        page_figure(page, "Saving", value, "simulated, against stock backfill");
     snprintf(note, sizeof note, "stock: %s", units_joules(stock->energy.total).text);
     page_figure(page, "Energy", units_joules(coast->energy.total).text, note);
     snprintf(value, sizeof value, "%d", coast->late);
     snprintf(note, sizeof note, "stock: %d", stock->late);
     page_figure(page, "Late jobs", value, note);
     snprintf(note, sizeof note, "stock: %s", units_seconds(stock->wait.mean).text);
-    page_figure(page, "Mean wait", units_seconds(coast->wait.mean).text, note);
+    page_figure(page, "Mean wait", coast->unfit < comparison->workload->job_count ? units_seconds(coast->wait.mean).text : "-", note);
+    snprintf(note, sizeof note, "stock: %s", units_watts(stock->peak_watts).text);
+    page_figure(page, "Peak power", units_watts(coast->peak_watts).text, note);
 }
 
 static bool add_table(struct page *page, struct table *table)
@@ -132,9 +159,13 @@ int sim_write_html(const struct sim_comparison *comparison, const char *trace, b
         draw_policy(page, comparison, SIM_COAST);
     }
     draw_policy(page, comparison, SIM_STOCK);
+    draw_caps(page, comparison);
+    const struct kept *kept = &comparison->results[SIM_COAST].run.tally.kept;
     bool whole = add_table(page, sim_policy_table(comparison)) &&
+                 (!workload->cap_count || add_table(page, sim_cap_table(comparison))) &&
                  (!explain || add_table(page, sim_gap_table(comparison))) &&
-                 (!comparison->frequency_count || add_table(page, sim_frequency_table(comparison)));
+                 (!comparison->frequency_count || add_table(page, sim_frequency_table(comparison))) &&
+ (kept_is_empty(kept) || add_table(page, kept_table(kept)));
     int result = whole ? page_write(page, path, error) : coast_fail(error, "out of memory");
     page_destroy(page);
     return result;

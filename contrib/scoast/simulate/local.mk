@@ -3,15 +3,20 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/bound.c contrib/scoast/simulate/bound.h \
 	contrib/scoast/simulate/buckets.c contrib/scoast/simulate/buckets.h \
 	contrib/scoast/simulate/calendar.c contrib/scoast/simulate/calendar.h \
+	contrib/scoast/simulate/caps.c contrib/scoast/simulate/caps.h \
 	contrib/scoast/simulate/clock.c contrib/scoast/simulate/clock.h \
 	contrib/scoast/simulate/compare.c contrib/scoast/simulate/compare.h \
 	contrib/scoast/simulate/controller.c contrib/scoast/simulate/controller.h \
 	contrib/scoast/simulate/course.c contrib/scoast/simulate/course.h \
+	contrib/scoast/simulate/draw.c contrib/scoast/simulate/draw.h \
+	contrib/scoast/simulate/figures.c contrib/scoast/simulate/figures.h \
+	contrib/scoast/simulate/gate.c contrib/scoast/simulate/gate.h \
 	contrib/scoast/simulate/haggle.c contrib/scoast/simulate/haggle.h \
 	contrib/scoast/simulate/heap.c contrib/scoast/simulate/heap.h \
 	contrib/scoast/simulate/html.c contrib/scoast/simulate/html.h \
 	contrib/scoast/simulate/machine.c contrib/scoast/simulate/machine.h \
 	contrib/scoast/simulate/meter.c contrib/scoast/simulate/meter.h \
+	contrib/scoast/simulate/notes.c contrib/scoast/simulate/notes.h \
 	contrib/scoast/simulate/print.c contrib/scoast/simulate/print.h \
 	contrib/scoast/simulate/relaxation.c contrib/scoast/simulate/relaxation.h \
 	contrib/scoast/simulate/replay.c contrib/scoast/simulate/replay.h \

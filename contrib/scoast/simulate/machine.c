@@ -16,6 +16,7 @@ int sim_machine_init(struct sim_machine *machine, const struct sim_workload *wor
     *machine = (struct sim_machine){
         .workload = workload,
         .now = sim_begin(workload),
+        .last_end = sim_begin(workload),
         .hosts = calloc((size_t)workload->node_count, sizeof *machine->hosts),
         .outcomes = calloc((size_t)workload->job_count, sizeof *machine->outcomes),
         .running.events = calloc((size_t)workload->job_count, sizeof *machine->running.events),
@@ -132,7 +133,7 @@ static bool add_to_parts(struct sim_machine *machine, const struct sim_share *sh
     const struct sim_workload *workload = machine->workload;
     struct sim_outcome *outcome = &machine->outcomes[share->job];
     const struct coast_power *power = workload->nodes[share->node].power;
-    double nodes = (double)share->cpus / sim_spec(workload, share->node)->capacity.cpus;
+    double nodes = sim_part_of(workload, share->node, share->cpus);
     outcome->alone &= nodes >= 1;
     for (int i = 1; i <= outcome->part_count && i <= PARTS_SEARCHED; i++) {
         struct sim_part *part = &machine->parts[machine->part_count - i];
@@ -218,7 +219,14 @@ int sim_machine_finish(struct sim_machine *machine, int *job)
     for (int i = 0; i < outcome->share_count; i++)
         vacate(machine, outcome->first_share + i);
     machine->finished++;
+    machine->last_end = machine->now;
     return sim_course_advance(machine, *job) < 0 ? -1 : 1;
+}
+
+void sim_machine_rule_out(struct sim_machine *machine, int job)
+{
+    machine->outcomes[job] = (struct sim_outcome){.first_stretch = -1, .unfit = true};
+    machine->finished++;
 }
 
 double sim_job_nodes(const struct sim_machine *machine, int job)

@@ -56,6 +56,7 @@ struct sim_outcome {
     enum coast_why kept_by; /* what had it at full speed for most of its run, if one thing did */
     bool alone;             /* it fills its nodes */
     bool killed;            /* reached its limit with work left */
+    bool unfit;             /* a power cap could never make room for it, so it did not run */
     struct sim_course course;
 };
 
@@ -89,7 +90,8 @@ struct sim_machine {
     struct sim_nap *naps; /* those that ended in a boot */
     int share_count, part_count, stretch_count, nap_count;
     struct sim_heap running; /* jobs, by their true end */
-    int finished;
+    int finished;     /* unfit jobs too */
+    int64_t last_end; /* of any job; at first, the first arrival */
 };
 
 /* All nodes are on and empty when the first job arrives. Returns 0, or -1 without memory. */
@@ -119,6 +121,9 @@ void sim_machine_set_limit(struct sim_machine *machine, int job, int64_t limit_e
 
 /* Ends a job whose time has come and sets job to it. Returns 1; 0 if none has; -1 without memory. */
 int sim_machine_finish(struct sim_machine *machine, int *job);
+
+/* Takes a job that has not started out of the replay, as unfit. */
+void sim_machine_rule_out(struct sim_machine *machine, int job);
 
 /* How many nodes a started job fills, in whole or in part. */
 double sim_job_nodes(const struct sim_machine *machine, int job);

@@ -15,14 +15,37 @@ static int sleepers_without_off_watts(const struct sim_workload *workload)
     return count;
 }
 
+static void print_trace_caveats(const struct sim_workload *workload)
+{
+    int listed = 0, restored = 0, unsure = 0, known = 0;
+    for (int i = 0; i < workload->job_count; i++) {
+        const struct sim_job *job = &workload->jobs[i];
+        listed += job->policy != NULL;
+        restored += job->source->lost > 0;
+        unsure += job->managed && job->source->launch.launcher == SCOAST_LAUNCHER_UNKNOWN;
+        known += job->known;
+    }
+    if (listed == 0)
+        message_warning("no job is in a partition that coast.conf lists, so coast changes nothing");
+    if (unsure)
+        message_info("jobs taken as batch jobs, as the trace does not say: %d of %d", unsure,
+                     workload->job_count);
+    if (restored)
+        message_info("jobs that coast had slowed start from their run time and limit at full "
+                     "speed: %d of %d",
+                     restored, workload->job_count);
+    if (known)
+        message_info("jobs whose sensitivity is in the trace: %d of %d", known,
+                     workload->job_count);
+}
+
 void sim_print_caveats(const struct sim_workload *workload, const char *trace)
 {
     scoast_skips_print(&workload->refused, trace, stderr);
     if (workload->clipped_jobs)
         message_info("jobs logged as running past their time limit stop at it here: %d of %d",
                      workload->clipped_jobs, workload->job_count);
-    if (workload->managed_jobs == 0)
-        message_warning("no job is in a partition that coast.conf lists, so coast changes nothing");
+    print_trace_caveats(workload);
     if (workload->cluster->conf->mode != COAST_MODE_ON)
         message_info("simulating Mode=On, though coast.conf says otherwise");
     if (workload->stand_in_nodes)
@@ -57,6 +80,7 @@ static int print_json(const struct sim_comparison *comparison,
     } figures[] = {
         {"jobs", workload->job_count},
         {"managed_jobs", workload->managed_jobs},
+        {"unknown_sensitivity_jobs", workload->unknown_jobs},
         {"clipped_jobs", workload->clipped_jobs},
         {"unrunnable_jobs", (double)workload->refused.total},
         {"skipped_rows", (double)skipped_rows},
@@ -82,6 +106,12 @@ static int print_json(const struct sim_comparison *comparison,
             document_text(&document, root, "fixed_khz", NULL);
         add_table(&document, "fixed_frequencies", sim_frequency_table(comparison));
     }
+    if (comparison->has_range)
+        add_table(&document, "saving_range", sim_range_table(comparison));
+    if (workload->cap_count) {
+        add_table(&document, "power_caps", sim_cap_table(comparison));
+        add_table(&document, "unfit", sim_unfit_table(comparison));
+    }
     if (comparison->results[SIM_COAST].chosen)
         add_table(&document, "kept_at_full_speed",
                   kept_table(&comparison->results[SIM_COAST].run.tally.kept));
@@ -100,6 +130,13 @@ static int print_table(struct table *table, const struct table_style *style,
     return result;
 }
 
+static int print_below(struct table *table, const struct table_style *style,
+                       struct coast_error *error)
+{
+    putchar('\n');
+    return print_table(table, style, error);
+}
+
 /* CSV and --parsable2 hold one table: the one that an option asked for, else the policies. */
 int sim_print(const struct sim_comparison *comparison, const struct sim_print_options *options,
               long skipped_rows, struct coast_error *error)
@@ -107,13 +144,15 @@ int sim_print(const struct sim_comparison *comparison, const struct sim_print_op
     const struct table_style *style = &options->style;
     if (style->json)
         return print_json(comparison, options, skipped_rows, error);
-    if (!options->per_job && !options->explain)
-        return print_table(sim_policy_table(comparison), style, error);
-    if (table_for_people(style)) {
-        if (print_table(sim_policy_table(comparison), style, error) < 0)
-            return -1;
-        putchar('\n');
-    }
-    return print_table(options->per_job ? sim_job_table(comparison) : sim_gap_table(comparison),
-                       style, error);
+    struct table *(*asked)(const struct sim_comparison *) = options->per_job   ? sim_job_table
+                                                            : options->explain ? sim_gap_table
+                                                                               : NULL;
+    if (!table_for_people(style))
+        return print_table(asked ? asked(comparison) : sim_policy_table(comparison), style, error);
+    const struct kept *kept = &comparison->results[SIM_COAST].run.tally.kept;
+    if (print_table(sim_policy_table(comparison), style, error) < 0 ||
+        (comparison->workload->cap_count && print_below(sim_cap_table(comparison), style, error)) ||
+        (asked && print_below(asked(comparison), style, error) < 0))
+        return -1;
+    return kept_is_empty(kept) ? 0 : print_below(kept_table(kept), style, error);
 }

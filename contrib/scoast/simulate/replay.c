@@ -1,6 +1,10 @@
 #include "contrib/scoast/simulate/replay.h"
 
 #include "contrib/scoast/output/message.h"
+#include "contrib/scoast/simulate/caps.h"
+
+/* On an empty cluster, every cap by the time of day has come and gone within this. */
+static const int64_t PATIENCE_SECONDS = INT64_C(3) * 86400;
 
 struct replay {
     struct sim_machine *machine;
@@ -23,6 +27,8 @@ static int64_t next_event(const struct replay *replay)
         next = earlier(next, machine->workload->jobs[replay->arrived].request.eligible);
     if (machine->running.count)
         next = earlier(next, machine->running.events[0].time);
+    if (replay->stock.gate)
+        next = earlier(next, sim_gate_due(replay->stock.gate));
     return replay->coast ? earlier(next, sim_controller_due(&replay->controller)) : next;
 }
 
@@ -54,7 +60,11 @@ static int take_events(struct replay *replay)
  * handed back is news to coast. */
 static int schedule(struct replay *replay, bool changed)
 {
+    struct sim_gate *gate = replay->stock.gate;
+    changed |= gate && sim_gate_due(gate) <= replay->machine->now;
     int started = sim_stock_schedule(&replay->stock, changed);
+    if (gate && (changed || started > 0) && sim_gate_set_clock(gate) < 0)
+        return -1;
     changed |= started > 0;
     while (started >= 0 && replay->coast) {
         int released = sim_controller_cycle(&replay->controller, changed);
@@ -66,11 +76,35 @@ static int schedule(struct replay *replay, bool changed)
     return started;
 }
 
+/* Whether the jobs that are left wait on an empty cluster for caps that will never let them in. */
+static bool caps_never_yield(const struct replay *replay, int64_t next)
+{
+    const struct sim_machine *machine = replay->machine;
+    const struct sim_workload *workload = machine->workload;
+    if (!workload->cap_count || !(replay->coast || replay->stock.gate) || machine->running.count ||
+        replay->arrived < workload->job_count)
+        return false;
+    int64_t since = next - PATIENCE_SECONDS;
+    return since > machine->last_end && since > sim_caps_last_date(workload) &&
+           since > workload->jobs[workload->job_count - 1].request.eligible;
+}
+
+static void rule_out_the_rest(struct sim_machine *machine)
+{
+    for (int job = 0; job < machine->workload->job_count; job++)
+        if (!machine->outcomes[job].share_count && !machine->outcomes[job].unfit)
+            sim_machine_rule_out(machine, job);
+}
+
 static int run_events(struct replay *replay, struct progress *progress, struct coast_error *error)
 {
     struct sim_machine *machine = replay->machine;
     while (machine->finished < machine->workload->job_count) {
         int64_t next = next_event(replay);
+        if (caps_never_yield(replay, next)) {
+            rule_out_the_rest(machine);
+            break;
+        }
         bool stranded = next >= COAST_NEVER;
         if (stranded && replay->controller.view.waiting_count == 0)
             return coast_fail(
@@ -85,6 +119,7 @@ static int run_events(struct replay *replay, struct progress *progress, struct c
             return coast_fail(error, "out of memory");
         progress_update(progress, machine->finished);
     }
+    machine->now = machine->last_end;
     return 0;
 }
 
@@ -96,6 +131,8 @@ int sim_replay(const struct sim_workload *workload, const struct sim_rules *rule
     int result;
     if (sim_machine_init(&run->machine, workload) < 0 ||
         sim_stock_init(&replay.stock, &run->machine, rules->clock, rules->by_efficiency) < 0 ||
+        (rules->hold_starts &&
+         !(replay.stock.gate = sim_gate_create(&run->machine, rules->common_clock))) ||
         (rules->coast && sim_controller_init(&replay.controller, &replay.stock) < 0)) {
         result = coast_fail(error, "out of memory");
     } else {

@@ -8,6 +8,8 @@
 struct sim_rules {
     struct sim_clock clock;
     bool by_efficiency; /* see sim_stock_init */
+    bool hold_starts;   /* under the power caps; see gate.h */
+    bool common_clock;  /* likewise */
     bool coast;
 };
 

@@ -193,3 +193,19 @@ int sim_select(struct sim_selector *selector, const struct coast_job *job, int o
     share_out(selector, job, count);
     return count;
 }
+
+int sim_select_alone(struct sim_selector *selector, const struct coast_job *job, const int *order)
+{
+    const struct sim_workload *workload = selector->workload;
+    int offers = 0;
+    for (int i = 0; i < workload->node_count; i++) {
+        int node = order ? order[i] : i;
+        const struct coast_node *spec = sim_spec(workload, node);
+        if (!workload->nodes[node].usable || !coast_set_has(sim_set(workload, job->set), node))
+            continue;
+        uint32_t room = sim_room(job, spec, &spec->capacity);
+        if (room)
+            selector->offers[offers++] = (struct coast_placement){node, room};
+    }
+    return sim_select(selector, job, offers);
+}

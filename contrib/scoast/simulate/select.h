@@ -27,4 +27,7 @@ struct coast_resources sim_footprint(const struct coast_job *job, const struct c
 /* Fills picks and returns their number, or 0 if the offers will not do. May reorder the offers. */
 int sim_select(struct sim_selector *selector, const struct coast_job *job, int offer_count);
 
+/* The same on the empty cluster, whose nodes are offered in this order; NULL: by number. */
+int sim_select_alone(struct sim_selector *selector, const struct coast_job *job, const int *order);
+
 #endif

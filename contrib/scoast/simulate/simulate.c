@@ -1,6 +1,7 @@
 /* scoast simulate: replays a trace with and without coast. */
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/options.h"
+#include "contrib/scoast/simulate/caps.h"
 #include "contrib/scoast/simulate/html.h"
 #include "contrib/scoast/simulate/print.h"
 #include "contrib/scoast/simulate/site.h"
@@ -20,20 +21,24 @@ struct settings {
     struct sim_workload_options workload;
     struct sim_print_options print;
     const char *html;
-    bool chosen[SIM_POLICIES];
+    struct sim_questions questions;
+    bool policies_named;
+    struct coast_conf *caps; /* from --power-cap, in place of coast.conf's */
     double sensitivities[MAX_SENSITIVITIES];
 };
 
 static int take_policy(struct settings *settings, const char *word, struct coast_error *error)
 {
+    static const char *const numbers[SIM_POLICIES] = {
+        [SIM_STOCK] = "1", [SIM_WEIGHTS] = "2", [SIM_FIXED] = "3", [SIM_PER_JOB] = "4",
+        [SIM_COAST] = "5", [SIM_BOUND] = "6", [SIM_COMMON] = "7", [SIM_HOLD] = "8"};
     for (int policy = 0; policy < SIM_POLICIES; policy++)
-        if (coast_same_word(word, sim_policy_name(policy)) ||
-            (word[0] == '1' + policy && !word[1])) {
-            settings->chosen[policy] = true;
+        if (coast_same_word(word, sim_policy_name(policy)) || !strcmp(word, numbers[policy])) {
+            settings->questions.chosen[policy] = true;
             return 0;
         }
     return coast_fail(error,
-                      "--policies: '%s' is not stock, weights, fixed, per-job, coast or bound",
+                      "--policies: '%s' is not stock, weights, fixed, per-job, common, hold, coast or bound",
                       coast_excerpt(word).text);
 }
 
@@ -48,6 +53,31 @@ static int take_sensitivity(struct settings *settings, const char *word, struct 
     settings->sensitivities[settings->workload.sensitivity_count++] = value;
     settings->workload.sensitivities = settings->sensitivities;
     return 0;
+}
+
+/* Anything but a percentage is read as the value of a PowerCap line. */
+static int take_cap(struct settings *settings, const char *value, struct coast_error *error)
+{
+    char *line;
+    int length = asprintf(&line, "PowerCap=%s", value);
+    if (length < 0)
+        return coast_fail(error, "out of memory");
+    int result = 0;
+    if (line[length - 1] == '%') {
+        line[length - 1] = '\0';
+        double percent = 0;
+        if (!coast_parse_number(strchr(line, '=') + 1, &percent) || !(percent >= 1 && percent <= 100))
+            result = coast_fail(error, "--power-cap: '%s' is not from 1%% to 100%%",
+                                coast_excerpt(value).text);
+        settings->questions.cap_share = percent / 100;
+    } else {
+        struct coast_text *text = coast_text_from_memory(line, (size_t)length, "--power-cap", error);
+        settings->caps = text ? coast_conf_read(text, NULL, error) : NULL;
+        coast_text_close(text);
+        result = settings->caps ? 0 : -1;
+    }
+    free(line);
+    return result;
 }
 
 static int take_list(struct settings *settings, const char *list,
@@ -68,6 +98,8 @@ static const char summary[] =
     "  weights  the same with weights set by efficiency\n"
     "  fixed    the cheapest single frequency that makes no more jobs late\n"
     "  per-job  each job's least energy within a 5% slowdown, knowing its sensitivity\n"
+    "  common   under a power cap: one frequency limit for all jobs, and then held starts\n"
+    "  hold     under a power cap: held starts alone\n"
     "  coast    the plugin's placement and clock controller\n"
     "  bound    a lower bound from a relaxation that knows the future";
 
@@ -75,12 +107,13 @@ static const char examples[] =
     "sacct -aXP -S now-30days -o ALL >month.psv\n"
     "scoast simulate --slurm-conf slurm.conf --conf coast.conf month.psv\n"
     "scoast simulate --conf coast.conf --load 0.6 --html kth.html KTH-SP2.swf.gz\n"
-    "scoast simulate --policies coast --suspend-time 600 --sensitivity 0.2,0.6,1 month.psv\n";
+    "scoast simulate --policies coast --suspend-time 600 --sensitivity 0.2,0.6,1 month.psv\n"
+    "scoast simulate --policies common,hold,coast --power-cap 80% month.psv\n";
 
 /* Returns -1 to go on, or the exit status. */
 static int parse(struct settings *settings, int argc, char **argv)
 {
-    const char *policies = "1,2,3,4,5,6", *sensitivities = NULL;
+    const char *policies = NULL, *sensitivities = NULL, *cap = NULL;
     long seed = 1;
     struct sim_site_options *site = &settings->site;
     /* clang-format off */
@@ -103,8 +136,8 @@ static int parse(struct settings *settings, int argc, char **argv)
          .help = "move arrivals together or apart to offer this part of the cluster's capacity "
                  "(default: as logged)"},
         {.name = "sensitivity", .argument = "B,...", .text = &sensitivities,
-         .help = "draw each job's true sensitivity from these; coast is not told (default: its "
-                 "partition's Sensitivity is true)"},
+         .help = "where the trace has none, draw a job's true sensitivity from these; coast has to "
+                 "measure it (default: its partition's Sensitivity, and a range)"},
         {.name = "reading-error", .argument = "X", .real = &settings->workload.reading_error,
          .max = 1, .help = "the standard deviation of what a probe reads"},
         {.name = "misread", .argument = "SHARE", .real = &settings->workload.misread, .max = 1,
@@ -112,6 +145,9 @@ static int parse(struct settings *settings, int argc, char **argv)
         {.name = "no-counters", .flag = &settings->workload.no_counters,
          .help = "no node has hardware counters"},
         {.name = "seed", .argument = "N", .integer = &seed, .help = "for all that is drawn"},
+        {.name = "power-cap", .argument = "WATTS|N%", .text = &cap,
+         .help = "in place of coast.conf's PowerCap lines: a cap such as 120kW, or a percentage of "
+                 "stock's peak"},
         {.name = "policies", .argument = "NAME,...", .text = &policies,
          .help = "run only these, and stock (default: all)"},
         {.name = "explain", .flag = &settings->print.explain, .group = 1,
@@ -131,18 +167,27 @@ static int parse(struct settings *settings, int argc, char **argv)
     if (site->slurm_conf && (site->nodes || site->cpus))
         return message_error("--nodes and --cpus-per-node make up a cluster; drop --slurm-conf");
     struct coast_error error;
-    if (take_list(settings, policies, take_policy, &error) < 0 ||
-        (sensitivities && take_list(settings, sensitivities, take_sensitivity, &error) < 0))
+    settings->questions.explain = settings->print.explain;
+    settings->policies_named = policies != NULL;
+    if (take_list(settings, policies ? policies : "1,2,3,4,5,6,7,8", take_policy, &error) < 0 ||
+        (sensitivities && take_list(settings, sensitivities, take_sensitivity, &error) < 0) ||
+        (cap && take_cap(settings, cap, &error) < 0))
         return message_error("%s", error.text);
     return -1;
 }
 
 static int compare(const struct settings *settings, const struct sim_site *site,
-                   const struct sim_workload *workload, struct coast_error *error)
+                   struct sim_workload *workload, struct coast_error *error)
 {
+    const struct sim_questions *questions = &settings->questions;
+    if (settings->caps && sim_caps_take(workload, settings->caps) < 0)
+        return coast_fail(error, "out of memory");
+    if (settings->policies_named && !workload->cap_count && !(questions->cap_share > 0) &&
+        (questions->chosen[SIM_COMMON] || questions->chosen[SIM_HOLD]))
+        return coast_fail(error, "--policies: common and hold need PowerCap or --power-cap");
     struct sim_comparison comparison;
     bool explain = settings->print.explain;
-    int result = sim_compare(&comparison, workload, settings->chosen, explain, error);
+    int result = sim_compare(&comparison, workload, questions, error);
     const struct sim_tally *tally = &comparison.results[SIM_COAST].run.tally;
     if (tally->faults)
         message_warning("%ld of coast's %ld plans and clock rounds failed: %s", tally->faults,
@@ -179,5 +224,6 @@ int scoast_simulate(int argc, char **argv)
     }
     sim_workload_clear(&workload);
     sim_site_clear(&site);
+    coast_conf_destroy(settings.caps);
     return result == 0 ? SCOAST_DONE : message_error("%s", error.text);
 }

@@ -94,6 +94,7 @@ void sim_stock_clear(struct sim_stock *stock)
 {
     sim_selector_clear(&stock->selector);
     sim_backfill_destroy(stock->backfill);
+    sim_gate_destroy(stock->gate);
     free(stock->order);
     free(stock->open);
     free(stock->levels);
@@ -114,6 +115,11 @@ static double backlog_of(const struct sim_stock *stock, int index)
 void sim_stock_submit(struct sim_stock *stock, int job)
 {
     const struct sim_workload *workload = stock->machine->workload;
+    if (stock->gate && workload->jobs[job].managed &&
+        sim_gate_rules_out(stock->gate, &stock->selector, stock->order, job)) {
+        sim_machine_rule_out(stock->machine, job);
+        return;
+    }
     stock->limits[job] = sim_clock_limit(&stock->clock, workload, &workload->jobs[job]);
     stock->queued_in[job] = stock->backfill_passes;
     stock->backlog_cpu_seconds += backlog_of(stock, job);
@@ -138,6 +144,8 @@ void sim_stock_list_open(struct sim_stock *stock)
     }
     memcpy(stock->open + stock->open_count, sleepers, (size_t)asleep * sizeof *sleepers);
     stock->open_count += asleep;
+    if (stock->gate && stock->open_count)
+        sim_gate_open(stock->gate);
 }
 
 int sim_stock_fit(struct sim_stock *stock, int job, const int64_t *free_until)
@@ -166,6 +174,12 @@ int sim_stock_fit(struct sim_stock *stock, int job, const int64_t *free_until)
             break;
     }
     return total < request->total_cpus ? 0 : sim_select(&stock->selector, request, offers);
+}
+
+int64_t sim_stock_power_at(struct sim_stock *stock, int job, int pick_count)
+{
+    return stock->gate ? sim_gate_ask(stock->gate, job, stock->selector.picks, pick_count)
+                       : stock->machine->now;
 }
 
 int sim_stock_launch(struct sim_stock *stock, int place, int pick_count)
@@ -211,7 +225,7 @@ static int run_main(struct sim_stock *stock)
          depth > 0 && place < stock->tail && stock->open_count; place++) {
         int job = stock->queue[place];
         int count = jobs[job].partition == closed ? 0 : sim_stock_fit(stock, job, NULL);
-        if (count) {
+        if (count && sim_stock_power_at(stock, job, count) == stock->machine->now) {
             if (sim_stock_launch(stock, place, count) < 0)
                 return -1;
             started++;

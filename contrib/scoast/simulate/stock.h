@@ -8,6 +8,7 @@
 #define SCOAST_SIM_STOCK_H
 
 #include "contrib/scoast/simulate/clock.h"
+#include "contrib/scoast/simulate/gate.h"
 #include "contrib/scoast/simulate/machine.h"
 #include "contrib/scoast/simulate/select.h"
 
@@ -29,6 +30,7 @@ struct sim_stock {
     struct sim_machine *machine;
     struct sim_parameters parameters;
     struct sim_clock clock;
+    struct sim_gate *gate; /* set it to hold starts under the power caps; it is freed with stock */
     struct sim_selector selector;
     int *order; /* the nodes by weight */
     int *open;  /* those with a spare CPU, in the order they are taken */
@@ -68,11 +70,15 @@ void sim_stock_wake_backfill(struct sim_stock *stock);
 
 /* The rest is for backfill.c. */
 
+/* Begins a pass over the queue. */
 void sim_stock_list_open(struct sim_stock *stock);
 
 /* Picks nodes on which the job could start now, leaving out any whose free_until (which may be
  * NULL) comes before its limit would end. Returns their number, or 0. */
 int sim_stock_fit(struct sim_stock *stock, int job, const int64_t *free_until);
+
+/* When the power caps will let the job start on the picks. If that is now, it must be launched. */
+int64_t sim_stock_power_at(struct sim_stock *stock, int job, int pick_count);
 
 /* Starts the job at this place in the queue on the picks. Returns 0, or -1 without memory. */
 int sim_stock_launch(struct sim_stock *stock, int place, int pick_count);

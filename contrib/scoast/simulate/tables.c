@@ -1,6 +1,8 @@
 #include "contrib/scoast/simulate/tables.h"
 
 #include "contrib/scoast/output/units.h"
+#include "contrib/scoast/simulate/course.h"
+#include "contrib/scoast/simulate/notes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,7 +24,6 @@ static const struct table_column policy_columns[] = {
     {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
     {.key = "wait_mean_seconds", .title = "WAIT", .type = COLUMN_SECONDS},
     {.key = "wait_p95_seconds", .title = "WAIT_P95", .type = COLUMN_SECONDS},
-    {.key = "turnaround_mean_seconds", .title = "TURNAROUND", .type = COLUMN_SECONDS},
     {.key = "slowdown_mean", .title = "SLOWDOWN", .type = COLUMN_REAL, .digits = 2},
     {.key = "slowdown_p95", .title = "SLOW_P95", .type = COLUMN_REAL, .digits = 2},
     {.key = "jobs_per_hour", .title = "JOBS/H", .type = COLUMN_REAL, .digits = 2},
@@ -37,6 +38,13 @@ static const struct table_column policy_columns[] = {
     {.key = "handed_back_jobs", .type = COLUMN_COUNT},
     {.key = "plans", .type = COLUMN_COUNT},
     {.key = "failed_plans", .type = COLUMN_COUNT},
+    {.key = "turnaround_mean_seconds", .title = "TURNAROUND", .type = COLUMN_SECONDS},
+    {.key = "own_joules", .type = COLUMN_JOULES},
+    {.key = "own_span_seconds", .type = COLUMN_SECONDS},
+    {.key = "peak_watts", .type = COLUMN_WATTS},
+    {.key = "seconds_above_cap", .type = COLUMN_REAL},
+    {.key = "cpu_hours_done", .type = COLUMN_REAL},
+    {.key = "unfit_jobs", .type = COLUMN_COUNT},
     {.key = "clock_rounds", .type = COLUMN_COUNT},
     {.key = "clock_orders", .type = COLUMN_COUNT},
     {.key = "probes", .type = COLUMN_COUNT},
@@ -51,58 +59,24 @@ static void add_policy(struct table *table, const struct sim_comparison *compari
     table_text(table, sim_policy_name(policy));
     table_text(table, sim_policy_text(policy));
     table_number(table, energy->total / JOULES_PER_KWH);
-    table_number(table, sim_saving(comparison, energy->total));
+    table_number(table, result->unfit ? NAN : sim_saving(comparison, energy->total));
     table_number(table, energy->total);
     table_number(table, result->cpu_seconds);
     /* clang-format off */
     const double figures[] = {
-        result->late, result->wait.mean, result->wait.p95, result->turnaround,
+        result->late, result->wait.mean, result->wait.p95,
         result->slowdown.mean, result->slowdown.p95, result->jobs_per_hour,
         energy->busy, energy->idle, energy->off, energy->boot, result->run.machine.nap_count,
         result->slowed, result->sped_up, result->killed,
         (double)tally->handed_back, (double)tally->plans, (double)tally->faults,
-        (double)tally->rounds, (double)tally->orders, (double)tally->probes,
+        result->turnaround, result->own_joules,
+        (double)(result->run.machine.now - sim_begin(comparison->workload)), result->peak_watts,
+        comparison->workload->cap_count ? result->seconds_above : NAN, result->cpu_hours_done,
+        result->unfit, (double)tally->rounds, (double)tally->orders, (double)tally->probes,
     };
     /* clang-format on */
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
         table_number(table, policy == SIM_BOUND ? NAN : figures[i]);
-}
-
-static void note_fixed(struct table *table, const struct sim_comparison *comparison)
-{
-    const struct sim_frequency *cheapest = comparison->frequencies;
-    for (int i = 1; i < comparison->frequency_count; i++)
-        if (comparison->frequencies[i].joules < cheapest->joules)
-            cheapest = &comparison->frequencies[i];
-    table_note(table, "fixed: %s, the cheapest frequency with no more late jobs than stock.",
-               comparison->fixed_khz ? units_khz(comparison->fixed_khz).text : "full speed");
-    if (cheapest->khz != comparison->fixed_khz)
-        table_note(table, "  %s would save %.1f%%, with %d late.", units_khz(cheapest->khz).text,
-                   sim_saving(comparison, cheapest->joules), cheapest->late);
-}
-
-static void add_notes(struct table *table, const struct sim_comparison *comparison)
-{
-    const struct sim_workload *workload = comparison->workload;
-    char load[48] = "";
-    if (isfinite(workload->load))
-        snprintf(load, sizeof load, " at an offered load of %.2f", workload->load);
-    table_note(table, "Simulated: %d jobs (%d managed) on %d nodes%s.", workload->job_count,
-               workload->managed_jobs, workload->node_count, load);
-    table_note(table, "Energy is the whole cluster's over %s, idle and boots included.",
-               units_seconds((double)(comparison->end - sim_begin(workload))).text);
-    for (int policy = 0; policy < SIM_POLICIES; policy++) {
-        if (!comparison->results[policy].chosen)
-            continue;
-        if (policy == SIM_FIXED)
-            note_fixed(table, comparison);
-        else if (policy == SIM_COAST)
-            table_note(table, "coast: slowed %d jobs, and handed %ld back to stock Slurm.",
-                       comparison->results[policy].slowed,
-                       comparison->results[policy].run.tally.handed_back);
-        else
-            table_note(table, "%s: %s.", sim_policy_name(policy), sim_policy_text(policy));
-    }
 }
 
 struct table *sim_policy_table(const struct sim_comparison *comparison)
@@ -115,7 +89,76 @@ struct table *sim_policy_table(const struct sim_comparison *comparison)
     for (int policy = 0; policy < SIM_POLICIES; policy++)
         if (comparison->results[policy].chosen)
             add_policy(table, comparison, policy);
-    add_notes(table, comparison);
+    sim_add_notes(table, comparison);
+    return table;
+}
+
+struct table *sim_cap_table(const struct sim_comparison *comparison)
+{
+    static const struct table_column columns[] = {
+        {.key = "policy", .title = "POLICY", .type = COLUMN_TEXT},
+        {.key = "cap", .type = COLUMN_COUNT},
+        {.key = "cap_watts", .title = "CAP", .type = COLUMN_WATTS},
+        {.key = "peak_watts", .title = "PEAK", .type = COLUMN_WATTS, .missing = "not in force"},
+        {.key = "seconds_above_cap", .title = "ABOVE_CAP", .type = COLUMN_SECONDS},
+        {.key = "cpu_hours_done", .title = "CPU_HOURS_DONE", .type = COLUMN_REAL, .digits = 1},
+        {.key = "wait_mean_seconds", .title = "WAIT", .type = COLUMN_SECONDS},
+        {.key = "unfit_jobs", .title = "NEVER_FIT", .type = COLUMN_COUNT},
+        {0}};
+    struct table *table = table_create("Under the power cap", columns);
+    for (int i = 0; i < comparison->workload->cap_count; i++)
+        for (int policy = 0; policy < SIM_BOUND; policy++) {
+            const struct sim_result *result = &comparison->results[policy];
+            if (!result->chosen)
+                continue;
+            table_text(table, sim_policy_name(policy));
+            table_number(table, i + 1);
+            table_number(table, comparison->workload->caps[i].watts);
+            table_number(table, result->peaks[i].watts);
+            table_number(table, result->peaks[i].seconds_above);
+            table_number(table, result->cpu_hours_done);
+            table_number(table, result->wait.mean);
+            table_number(table, result->unfit);
+        }
+    table_note(table, "Only common, hold and coast heed a cap. Its peak is of its own nodes and times.");
+    table_note(table, "CPU hours are of work at full speed, done by the trace's last arrival.");
+    sim_note_unfit(table, comparison);
+    return table;
+}
+
+struct table *sim_unfit_table(const struct sim_comparison *comparison)
+{
+    static const struct table_column columns[] = {
+        {.key = "policy", .title = "POLICY", .type = COLUMN_TEXT},
+        {.key = "job", .title = "JOBID", .type = COLUMN_TEXT},
+        {0}};
+    struct table *table = table_create("Jobs that can never fit under the cap", columns);
+    for (int policy = 0; policy < SIM_BOUND; policy++) {
+        const struct sim_result *result = &comparison->results[policy];
+        for (int i = 0; result->unfit && i < comparison->workload->job_count; i++)
+            if (result->run.machine.outcomes[i].unfit) {
+                table_text(table, sim_policy_name(policy));
+                table_text(table, comparison->workload->jobs[i].source->id);
+            }
+    }
+    return table;
+}
+
+struct table *sim_range_table(const struct sim_comparison *comparison)
+{
+    static const struct table_column columns[] = {
+        {.key = "programs", .title = "PROGRAMS", .type = COLUMN_TEXT},
+        {.key = "saving_percent", .title = "SAVING", .type = COLUMN_PERCENT},
+        {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
+        {.key = "turnaround_mean_seconds", .title = "TURNAROUND", .type = COLUMN_SECONDS},
+        {0}};
+    struct table *table = table_create("coast, by what the unknown programs are", columns);
+    for (int mix = 0; mix < SIM_MIXES; mix++) {
+        table_text(table, mix == SIM_CPU_BOUND ? "cpu-bound" : "measured-mix");
+        table_number(table, comparison->range[mix].saving);
+        table_number(table, comparison->range[mix].late);
+        table_number(table, comparison->range[mix].turnaround);
+    }
     return table;
 }
 
@@ -154,15 +197,15 @@ struct table *sim_gap_table(const struct sim_comparison *comparison)
         double joules;
     } parts[] = {
         {"saved", "what coast saves", stock - coast->total},
-        {"promise", "deadlines are kept on the time limit, stretched for the worst case",
+        {"promise", "deadlines are kept on the time limit, with credit for the worst case",
          bounds[SIM_PROMISE_ON_LIMIT] - bounds[SIM_NO_HANDICAP]},
-        {"max-time", "a limit cannot be stretched past the partition's MaxTime",
+        {"max-time", "a limit cannot grow past MaxTime and OverMaxTime",
          bounds[SIM_LONGEST_LIMIT] - bounds[SIM_PROMISE_ON_LIMIT]},
-        {"sensitivity", "each job's sensitivity is not known",
+        {"sensitivity", "jobs kept full speed for want of a reading",
          bounds[SIM_UNKNOWN_SENSITIVITY] - bounds[SIM_LONGEST_LIMIT]},
-        {"overload", "jobs that coast handed back to stock Slurm ran at full speed",
+        {"overload", "jobs kept full speed because others waited, or they themselves had",
          bounds[SIM_BACKLOG] - bounds[SIM_UNKNOWN_SENSITIVITY]},
-        {"headroom", "jobs ran faster than hindsight needed, to leave room for others",
+        {"headroom", "jobs ran faster than hindsight needed: before a reading, or for others",
          bounds[SIM_HEADROOM] - bounds[SIM_BACKLOG]},
         {"lingering", "empty nodes wait out SuspendTime, shut down and boot", coast->lingering},
         {"unfilled", "nodes are awake for jobs that fill only a part", coast->unfilled},
@@ -199,6 +242,8 @@ static void add_jobs(struct table *table, const struct sim_machine *machine, con
     for (int i = 0; i < machine->workload->job_count; i++) {
         const struct sim_job *job = &machine->workload->jobs[i];
         const struct sim_outcome *outcome = &machine->outcomes[i];
+        if (outcome->unfit)
+            continue;
         table_text(table, policy);
         table_text(table, job->source->id);
         table_number(table, (double)job->request.eligible);
@@ -209,6 +254,9 @@ static void add_jobs(struct table *table, const struct sim_machine *machine, con
         table_number(table, outcome->khz ? (double)outcome->khz : NAN);
         add_node_list(table, machine, outcome);
         table_number(table, sim_sped_up(outcome) ? (double)outcome->slow_until : NAN);
+        table_number(table, round(sim_mean_khz(machine, i)));
+        table_number(table, job->unlimited ? NAN : (double)(outcome->limit_end - outcome->start));
+        table_number(table, job->sensitivity);
     }
 }
 
@@ -224,6 +272,9 @@ struct table *sim_job_table(const struct sim_comparison *comparison)
         {.key = "khz", .title = "FREQUENCY", .type = COLUMN_KHZ, .missing = "full speed"},
         {.key = "nodes", .title = "NODES", .type = COLUMN_TEXT},
         {.key = "lifted_at", .type = COLUMN_TIME},
+        {.key = "mean_khz", .type = COLUMN_KHZ},
+        {.key = "limit_seconds", .type = COLUMN_SECONDS},
+        {.key = "sensitivity", .type = COLUMN_REAL},
         {0}};
     struct table *table = table_create("Jobs", columns);
     for (int policy = 0; policy < SIM_BOUND; policy++)

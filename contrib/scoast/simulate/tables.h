@@ -8,6 +8,13 @@
 /* A row per policy, with notes on the workload. */
 struct table *sim_policy_table(const struct sim_comparison *comparison);
 
+/* A row per cap and policy, and a row per job and policy that could never start it. */
+struct table *sim_cap_table(const struct sim_comparison *comparison);
+struct table *sim_unfit_table(const struct sim_comparison *comparison);
+
+/* A row for each end of the range. Needs has_range. */
+struct table *sim_range_table(const struct sim_comparison *comparison);
+
 /* A row per candidate for the fixed frequency. */
 struct table *sim_frequency_table(const struct sim_comparison *comparison);
 

@@ -23,7 +23,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
         .snapshot = *base,
         .rivals = calloc(MAX_RIVALS, sizeof *view->rivals),
         .holds_pass = -1,
-        .clock = {.snapshot = &view->snapshot, .interval = workload->cluster->conf->clock_interval},
+        .clock = {.snapshot = &view->snapshot, .caps = workload->caps, .cap_count = workload->cap_count, .interval = workload->cluster->conf->clock_interval},
         .slots = calloc(jobs, sizeof *view->slots),
         .queue = calloc(jobs, sizeof *view->queue),
         .guesses = calloc(jobs, sizeof *view->guesses),
@@ -35,6 +35,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
                                          .capacity = base->sets.count,
                                          .bits = calloc(base->sets.count, base->sets.words * 8)};
     snapshot->backfill_window = stock->parameters.bf_window;
+    snapshot->keep_queue = workload->cap_count > 0;
     snapshot->usages = NULL;
     snapshot->holds = NULL;
     snapshot->nodes = calloc((size_t)base->node_count, sizeof *snapshot->nodes);
@@ -94,6 +95,7 @@ static const struct sim_guess *guess_at(struct sim_view *view, int index)
     return guess;
 }
 
+/* A boot matters only to a cap, which counts its draw while the node is not ready. */
 static void describe_node(struct sim_view *view, int index)
 {
     const struct sim_machine *machine = view->machine;
@@ -101,11 +103,12 @@ static void describe_node(struct sim_view *view, int index)
     struct sim_nap nap = sim_machine_next_nap(machine, index);
     bool asleep = machine->now > nap.down_at;
     node->idle_since = machine->hosts[index].idle_since;
-    node->ready_at = asleep && nap.off_at > machine->now ? nap.off_at : 0;
     node->state = asleep ? COAST_NODE_ASLEEP : COAST_NODE_ON;
     if (!machine->workload->nodes[index].usable)
         node->state = COAST_NODE_UNAVAILABLE;
-    int64_t change = asleep ? nap.off_at : nap.down_at + 1;
+    int64_t ready_at = asleep ? nap.off_at : view->clock.cap_count ? machine->hosts[index].up_at : 0;
+    node->ready_at = ready_at > machine->now ? ready_at : 0;
+    int64_t change = node->ready_at || asleep ? ready_at : nap.down_at + 1;
     if (change > machine->now && change < view->nodes_until)
         view->nodes_until = change;
 }

@@ -1,5 +1,6 @@
 #include "contrib/scoast/simulate/workload.h"
 
+#include "contrib/scoast/simulate/caps.h"
 #include "contrib/scoast/simulate/select.h"
 #include "solver/model/runtimes.h"
 
@@ -82,18 +83,8 @@ static int number_shapes_and_users(struct sim_workload *workload)
 /* The CPUs that the job holds on the empty cluster; 0 if it does not fit there. */
 static double held_cpus(struct sim_selector *selector, const struct coast_job *request)
 {
-    const struct sim_workload *workload = selector->workload;
-    int offers = 0;
-    for (int node = 0; node < workload->node_count; node++) {
-        const struct coast_node *spec = sim_spec(workload, node);
-        if (!workload->nodes[node].usable || !coast_set_has(sim_set(workload, request->set), node))
-            continue;
-        uint32_t room = sim_room(request, spec, &spec->capacity);
-        if (room)
-            selector->offers[offers++] = (struct coast_placement){node, room};
-    }
     double cpus = 0;
-    for (int count = sim_select(selector, request, offers); count > 0; count--)
+    for (int count = sim_select_alone(selector, request, NULL); count > 0; count--)
         cpus += selector->picks[count - 1].cpus;
     return cpus;
 }
@@ -224,12 +215,21 @@ static void complete_jobs(struct sim_workload *workload, const struct sim_worklo
         request->user = (uint64_t)job->user + 1;
         apply_policy(job, options->seed);
         job->misread = sim_chance(workload, i, SIM_DRAW_MISREAD) < options->misread;
-        job->sensitivity = request->sensitivity;
-        if (options->sensitivity_count)
-            job->sensitivity =
-                options
-                    ->sensitivities[draw(options->seed, i) % (uint64_t)options->sensitivity_count];
+        job->known = job->source->measured || job->own_sensitivity >= 0;
+        job->sensitivity = job->source->measured       ? job->source->sensitivity
+                           : job->own_sensitivity >= 0 ? job->own_sensitivity
+                                                       : request->sensitivity;
+        workload->unknown_jobs += !job->known && !job->barred && !options->sensitivity_count;
     }
+    sim_workload_draw(workload, options->sensitivities, options->sensitivity_count);
+}
+
+void sim_workload_draw(struct sim_workload *workload, const double *sensitivities, int count)
+{
+    for (int i = 0; count && i < workload->job_count; i++)
+        if (!workload->jobs[i].known)
+            workload->jobs[i].sensitivity =
+                sensitivities[draw(workload->options.seed, (uint64_t)i) % (uint64_t)count];
 }
 
 static void mark_usable(struct sim_workload *workload)
@@ -349,6 +349,8 @@ static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
     if (scale_load(workload, cpu_seconds, options->load, error) < 0)
         return -1;
     complete_jobs(workload, options);
+    if (sim_caps_take(workload, cluster->conf) < 0)
+        return coast_fail(error, "out of memory");
     return 0;
 }
 
@@ -377,6 +379,7 @@ void sim_workload_clear(struct sim_workload *workload)
     free(workload->jobs);
     free(workload->stand_in);
     free(workload->unmetered);
+    free(workload->caps);
     *workload = (struct sim_workload){0};
 }
 

@@ -25,6 +25,7 @@ struct sim_job {
     /* The truth, which only the machine, the per-job policy and the bound may read. */
     double work; /* see power.h */
     double sensitivity;
+    bool known;   /* the trace gives its sensitivity */
     bool misread; /* its counters show a sensitivity halfway to 1 */
 };
 
@@ -36,8 +37,8 @@ struct sim_node {
 
 struct sim_workload_options {
     double load;                 /* scale arrivals to this offered load; 0: as logged */
-    const double *sensitivities; /* each job draws one; with none it has its partition's */
-    int sensitivity_count;
+    const double *sensitivities; /* a job draws one if the trace gives none for it */
+    int sensitivity_count;       /* 0: it has its partition's */
     uint64_t seed;
     double reading_error; /* the standard deviation of a probe's reading */
     double misread;       /* the share of jobs whose counters mislead */
@@ -59,7 +60,11 @@ struct sim_workload {
     struct coast_power *stand_in, *unmetered;
     int stand_in_nodes, unmetered_nodes;
 
+    struct coast_cap *caps; /* one block */
+    int cap_count;
+
     int managed_jobs;
+    int unknown_jobs;            /* may be slowed, and neither trace nor options say how they feel it */
     int clipped_jobs;            /* logged past their limit, and cut to it */
     struct scoast_skips refused; /* jobs that no node of this cluster could run */
 };
@@ -70,6 +75,9 @@ int sim_workload_init(struct sim_workload *workload, struct scoast_cluster *clus
                       struct coast_error *error);
 
 void sim_workload_clear(struct sim_workload *workload);
+
+/* Gives each job of which the trace knows no sensitivity one of these. */
+void sim_workload_draw(struct sim_workload *workload, const double *sensitivities, int count);
 
 /* What a job's random numbers are for. Readings take all numbers from theirs on. */
 enum {
@@ -90,6 +98,11 @@ int sim_queue_insert(const struct sim_workload *workload, int *queue, int count,
 static inline const struct coast_node *sim_spec(const struct sim_workload *workload, int node)
 {
     return &workload->cluster->snapshot.nodes[node];
+}
+
+static inline double sim_part_of(const struct sim_workload *workload, int node, uint32_t cpus)
+{
+    return (double)cpus / sim_spec(workload, node)->capacity.cpus;
 }
 
 static inline const uint64_t *sim_set(const struct sim_workload *workload, int set)

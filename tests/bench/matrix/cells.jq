@@ -31,12 +31,12 @@ def sound: .by.coast | .killed_jobs + .failed_plans + (.seconds_above_cap // 0) 
 
 def csv:
     "variant,trace,tuning_trace,load,nodes,idle,policy,jobs,kwh,saving_percent,late_jobs,"
-    + "wait_mean_hours,turnaround_mean_hours,peak_kw,seconds_above_cap,node_hours_done,unfit_jobs",
+    + "wait_mean_hours,turnaround_mean_hours,peak_kw,seconds_above_cap,cpu_hours_done,unfit_jobs",
     (.[] | . as $cell | .by[]
      | def scaled($unit; $digits): if . then . / $unit | fixed($digits) else null end;
        [($cell | .variant, .trace, tuning, (.load | fixed(2)), .nodes, .idle), .policy, $cell.jobs,
         (.joules | scaled(3.6e6; 1)), (.saving | scaled(1; 2)), .late_jobs,
         (.wait_mean_seconds, .turnaround_mean_seconds | scaled(3600; 2)),
-        (.peak_watts | scaled(1000; 2)), (.seconds_above_cap, .node_hours_done | scaled(1; 0)),
+        (.peak_watts | scaled(1000; 2)), (.seconds_above_cap, .cpu_hours_done | scaled(1; 0)),
         .unfit_jobs]
      | map(if . == null then "" else tostring end) | join(","));

@@ -8,8 +8,8 @@ def each($policies; figure): [.by[$policies[]] | figure | tostring] | join(" / "
 # Stock, per-job and coast; under a cap, common, hold and coast.
 def line:
     ("\(.name) \(.variant)" | pad(36))
-    + if capped then ["common", "hold", "coast"] as $all | .by.stock.node_hours_done as $done
-        | "work% \(each($all; 100 * .node_hours_done / $done | fixed(1)))"
+    + if capped then ["common", "hold", "coast"] as $all | .by.stock.cpu_hours_done as $done
+        | "work% \(each($all; 100 * .cpu_hours_done / $done | fixed(1)))"
         + "  wait \(each($all; .wait_mean_seconds | hours))"
         + "  above \(each($all; .seconds_above_cap | fixed(0)))  unfit \(each($all; .unfit_jobs))"
       else ["stock", "per-job", "coast"] as $all
@@ -54,12 +54,12 @@ def variant_rows:
 
 def cap_rows:
     ["common", "hold", "coast"] as $all
-    | map(select(capped) | .by.stock.node_hours_done as $done | .by[].node_hours_done /= $done / 100)
+    | map(select(capped) | .by.stock.cpu_hours_done as $done | .by[].cpu_hours_done /= $done / 100)
     | ("cap90", "cap80", "cap70") as $name | variant($name) | select(length > 0)
-    | ["\($name[3:])%", length, over($all; .node_hours_done; mean | fixed(1)),
+    | ["\($name[3:])%", length, over($all; .cpu_hours_done; mean | fixed(1)),
        over($all; .wait_mean_seconds; mean | hours), over($all; .unfit_jobs; add),
        over($all; .seconds_above_cap; add | fixed(0)),
-       (map(select(.by | .coast.node_hours_done > ([.common, .hold | .node_hours_done] | max) and
+       (map(select(.by | .coast.cpu_hours_done > ([.common, .hold | .cpu_hours_done] | max) and
                    .coast.wait_mean_seconds < ([.common, .hold | .wait_mean_seconds] | min)))
         | length)];
 
