@@ -1,21 +1,6 @@
 /* Replays that are small enough to work out by hand. */
 #include "tests/unit/simulate_fixture.h"
 
-#define SLURM "SelectType=select/cons_tres\nSelectTypeParameters=CR_Core_Memory\n"
-#define PARTITION "PartitionName=eco Nodes=ALL Default=YES\n"
-#define NODES(list) SLURM "NodeName=" list " CPUs=4 RealMemory=1000\n" PARTITION
-#define SLEEPY "SuspendTime=100\nSuspendProgram=/bin/true\nResumeProgram=/bin/true\n"
-
-/* Above idle, a second of work costs 200 J at full speed and 100 J at half. */
-#define MODEL " Frequencies=1GHz,2GHz Watts=150,300 IdleWatts=100"
-#define SLEEP " OffWatts=10 BootSeconds=50 BootJoules=6000 ShutdownSeconds=10 ShutdownJoules=900"
-#define ECO "PartitionName=eco Window=10:00:00\n"
-
-static int64_t start_of(const struct fixture *fixture, int policy, int job)
-{
-    return machine_of(fixture, policy)->outcomes[job].start;
-}
-
 static int node_of(const struct fixture *fixture, int policy, int job)
 {
     const struct sim_machine *machine = machine_of(fixture, policy);
@@ -30,9 +15,11 @@ static void idle_nodes_count_over_the_common_span(void **state)
     assert_int_equal(f.comparison.end, 2000);
     assert_near(joules_of(&f, SIM_STOCK), 2 * 100 * 2000 + 200 * 1000, 1e-6);
     assert_near(joules_of(&f, SIM_FIXED), 2 * 100 * 2000 + 100 * 1000, 1e-6);
-    assert_near(joules_of(&f, SIM_COAST), joules_of(&f, SIM_FIXED), 1e-6);
+    assert_near(result_of(&f, SIM_STOCK)->own_joules, 2 * 100 * 1000 + 200 * 1000, 1e-6);
     assert_near(joules_of(&f, SIM_BOUND), joules_of(&f, SIM_FIXED), 5);
-    assert_near(f.comparison.results[SIM_COAST].slowdown.mean, 2, 1e-9);
+    assert_near(result_of(&f, SIM_FIXED)->slowdown.mean, 2, 1e-9);
+    assert_near(result_of(&f, SIM_FIXED)->turnaround, 2000, 1e-9);
+    assert_near(result_of(&f, SIM_FIXED)->peak_watts, 250, 1e-9);
     assert_near(f.comparison.results[SIM_STOCK].jobs_per_hour, 3.6, 1e-9);
     release(&f);
 }
@@ -47,23 +34,6 @@ static void jobs_share_a_node_by_cpus_and_memory(void **state)
     assert_int_equal(start_of(&f, SIM_STOCK, 2), 500);
     assert_near(joules_of(&f, SIM_STOCK), 100 * 1000 + 50 * 1000 + 100 * 500 + 50 * 100, 1e-6);
     assert_near(joules_of(&f, SIM_COAST), joules_of(&f, SIM_STOCK), 1e-6);
-    release(&f);
-}
-
-static void a_hurried_job_goes_at_full_speed_from_its_nodes_next_look(void **state)
-{
-    (void)state;
-    struct fixture f = {0};
-    simulate(&f, NODES("n1") "PartitionName=tight Nodes=ALL\n",
-             ECO "PartitionName=tight Window=00:30:00\nNodeName=n1" MODEL,
-             "1|0|1|4|60:00|3000|||\n2|1000|1|4|20:00|100|tight||\n");
-    const struct sim_outcome *first = machine_of(&f, SIM_COAST)->outcomes;
-    assert_int_equal(first->slow_until, 1200);
-    assert_int_equal(first->end, 1200 + 2400);
-    assert_int_equal(first->limit_end, 7200);
-    assert_int_equal(start_of(&f, SIM_COAST, 1), first->end);
-    assert_int_equal(f.comparison.results[SIM_COAST].hurried, 1);
-    assert_near(f.comparison.results[SIM_COAST].energy.busy, 150 * 1200 + 300 * 2500, 1e-6);
     release(&f);
 }
 
@@ -107,6 +77,21 @@ static void backfill_never_delays_the_first_job(void **state)
     assert_int_equal(start_of(&f, SIM_STOCK, 1), 1200);
     assert_int_equal(start_of(&f, SIM_STOCK, 2), 1800);
     assert_int_equal(start_of(&f, SIM_STOCK, 3), 30);
+    release(&f);
+}
+
+/* Job 2 takes the 70 busy nodes and the last 30 idle ones, so only 30 stay open to long jobs. */
+static void a_wide_reservation_leaves_the_first_idle_nodes_open(void **state)
+{
+    (void)state;
+    struct fixture f = {0};
+    simulate(&f, NODES("n[1-130]"), "NodeName=n[1-130]" MODEL,
+             "1|0|70|280|20:00|1200|||\n2|1|100|400|10:00|600|||\n"
+             "3|2|31|124|60:00|10|||\n4|3|30|120|60:00|3600|||\n");
+    assert_int_equal(start_of(&f, SIM_STOCK, 1), 1200);
+    assert_int_equal(start_of(&f, SIM_STOCK, 2), 1800);
+    assert_int_equal(start_of(&f, SIM_STOCK, 3), 30);
+    assert_int_equal(node_of(&f, SIM_STOCK, 3), 70);
     release(&f);
 }
 
@@ -238,10 +223,10 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(idle_nodes_count_over_the_common_span),
         cmocka_unit_test(jobs_share_a_node_by_cpus_and_memory),
-        cmocka_unit_test(a_hurried_job_goes_at_full_speed_from_its_nodes_next_look),
         cmocka_unit_test(a_sleeping_node_costs_a_boot),
         cmocka_unit_test(stock_takes_a_node_that_is_awake_before_a_lighter_one),
         cmocka_unit_test(backfill_never_delays_the_first_job),
+        cmocka_unit_test(a_wide_reservation_leaves_the_first_idle_nodes_open),
         cmocka_unit_test(backfill_looks_no_deeper_than_it_is_told),
         cmocka_unit_test(a_higher_tier_goes_first),
         cmocka_unit_test(efficient_weights_replace_the_sites),

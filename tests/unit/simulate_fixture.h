@@ -13,8 +13,19 @@
 
 #include <cmocka.h>
 
+#define SLURM "SelectType=select/cons_tres\nSelectTypeParameters=CR_Core_Memory\n"
+#define PARTITION "PartitionName=eco Nodes=ALL Default=YES\n"
+#define NODES(list) SLURM "NodeName=" list " CPUs=4 RealMemory=1000\n" PARTITION
+#define SLEEPY "SuspendTime=100\nSuspendProgram=/bin/true\nResumeProgram=/bin/true\n"
+
+/* Above idle, a second of work costs 200 J at full speed and 100 J at half. */
+#define MODEL " Frequencies=1GHz,2GHz Watts=150,300 IdleWatts=100"
+#define SLEEP " OffWatts=10 BootSeconds=50 BootJoules=6000 ShutdownSeconds=10 ShutdownJoules=900"
+#define ECO "PartitionName=eco Window=10:00:00\n"
+
 struct fixture {
     struct sim_workload_options options;
+    double cap_share;
     struct sim_site site;
     struct sim_workload workload;
     struct sim_comparison comparison;
@@ -30,7 +41,9 @@ static inline struct coast_text *text_of(const char *text)
 static inline void simulate(struct fixture *fixture, const char *slurm_conf, const char *coast_conf,
                             const char *jobs)
 {
-    static const bool all[SIM_POLICIES] = {true, true, true, true, true, true};
+    const struct sim_questions all = {.chosen = {true, true, true, true, true, true, true, true},
+                                      .explain = !fixture->cap_share,
+                                      .cap_share = fixture->cap_share};
     struct sim_site *site = &fixture->site;
     struct coast_error error = {""};
     char *dump;
@@ -48,7 +61,7 @@ static inline void simulate(struct fixture *fixture, const char *slurm_conf, con
         scoast_cluster_init(&site->cluster, site->slurm, site->conf, &error) < 0 ||
         sim_workload_init(&fixture->workload, &site->cluster, &site->trace, &fixture->options,
                           &error) < 0 ||
-        sim_compare(&fixture->comparison, &fixture->workload, all, true, &error) < 0) {
+        sim_compare(&fixture->comparison, &fixture->workload, &all, &error) < 0) {
         print_error("%s\n", error.text);
         abort();
     }
@@ -65,6 +78,21 @@ static inline void release(struct fixture *fixture)
 static inline const struct sim_machine *machine_of(const struct fixture *fixture, int policy)
 {
     return &fixture->comparison.results[policy].run.machine;
+}
+
+static inline const struct sim_outcome *outcome_of(const struct fixture *fixture, int policy, int job)
+{
+    return &machine_of(fixture, policy)->outcomes[job];
+}
+
+static inline int64_t start_of(const struct fixture *fixture, int policy, int job)
+{
+    return outcome_of(fixture, policy, job)->start;
+}
+
+static inline const struct sim_result *result_of(const struct fixture *fixture, int policy)
+{
+    return &fixture->comparison.results[policy];
 }
 
 static inline double joules_of(const struct fixture *fixture, int policy)

@@ -1,10 +1,11 @@
 /* What must hold of every replay, on seeded random clusters and workloads. */
+#include "contrib/scoast/simulate/course.h"
 #include "tests/unit/simulate_fixture.h"
 
 enum {
     SEEDS = 40,
     JOBS = 30,
-    NODES = 6,
+    NODE_COUNT = 6,
 };
 
 static const double sensitivities[] = {0, 0.1, 0.6, 1};
@@ -18,10 +19,11 @@ static unsigned below(unsigned *state, unsigned bound)
     return (unsigned)rand_r(state) % bound;
 }
 
-/* Job number longer, if any, runs to its limit. */
-static void make_inputs(struct inputs *inputs, unsigned seed, int longer)
+/* Job number longer, if any, runs to its limit. Under a cap, coast gets to start every job. */
+static void make_inputs(struct inputs *inputs, unsigned seed, int longer, bool capped)
 {
     static const char *const constraints[] = {"", "", "", "a", "b", "[a|b]"};
+    const char *placement = seed % 5 == 4 && !capped ? " Placement=Slurm" : "";
     snprintf(inputs->slurm, sizeof inputs->slurm,
              "SelectType=select/cons_tres\nSelectTypeParameters=CR_Core_Memory\n%s"
              "NodeName=n[1-3] CPUs=4 RealMemory=1000 Features=a\n"
@@ -30,18 +32,18 @@ static void make_inputs(struct inputs *inputs, unsigned seed, int longer)
              seed & 1 ? "SuspendTime=60\nSuspendProgram=/bin/true\nResumeProgram=/bin/true\n" : "",
              seed & 2 ? 8 : 4, seed & 4 ? "OverSubscribe=EXCLUSIVE" : "");
     snprintf(inputs->coast, sizeof inputs->coast,
-             "PartitionName=eco Slack=%u\n"
+             "ClockInterval=00:00:30\nPartitionName=eco Slack=%u%s\n"
              "NodeName=DEFAULT OffWatts=5 BootSeconds=20 BootJoules=2000 ShutdownSeconds=4 "
              "ShutdownJoules=200\n"
              "NodeName=n[1-3] Frequencies=1GHz,1.9GHz,2GHz Watts=130,250,300 IdleWatts=100\n"
              "NodeName=n[4-6] Frequencies=1.5GHz,2.4GHz Watts=70,160 IdleWatts=40 Speed=1.%u\n",
-             1 + below(&seed, 40), below(&seed, 5));
+             1 + below(&seed, 40), placement, below(&seed, 5));
     char *at = inputs->jobs;
     unsigned submit = 0, gap = 10 + below(&seed, 200);
     for (int job = 0; job < JOBS; job++, submit += below(&seed, gap)) {
         unsigned nodes = below(&seed, 4) ? 1 : 2, minutes = 1 + below(&seed, 8);
         unsigned cpus = nodes * (1 + below(&seed, 4)), run = 1 + below(&seed, minutes * 60);
-        const char *partition = below(&seed, 8) ? "eco" : "plain";
+        const char *partition = below(&seed, 8) || capped ? "eco" : "plain";
         const char *constraint = partition[0] == 'e' ? constraints[below(&seed, 6)] : "";
         at += sprintf(at, "%d|%u|%u|%u|%u:00|%u|%s|%s|%uMn\n", job + 1, submit, nodes, cpus,
                       minutes, job == longer ? minutes * 60 : run, partition, constraint,
@@ -49,11 +51,12 @@ static void make_inputs(struct inputs *inputs, unsigned seed, int longer)
     }
 }
 
-static void run_seed(struct fixture *fixture, unsigned seed, int longer)
+static void run_seed(struct fixture *fixture, unsigned seed, int longer, double cap_share)
 {
     struct inputs inputs;
-    make_inputs(&inputs, seed, longer);
-    *fixture = (struct fixture){.options = {0, sensitivities, 4, seed}};
+    make_inputs(&inputs, seed, longer, cap_share > 0);
+    *fixture = (struct fixture){.options = {.sensitivities = sensitivities, .sensitivity_count = 4, .seed = seed, .reading_error = 0.1, .misread = 0.25}};
+    fixture->cap_share = cap_share;
     simulate(fixture, inputs.slurm, inputs.coast, inputs.jobs);
     assert_int_equal(fixture->workload.job_count, JOBS);
 }
@@ -64,6 +67,8 @@ static void check_job(const struct sim_machine *machine, int index)
     const struct sim_outcome *outcome = &machine->outcomes[index];
     assert_true(outcome->start >= job->request.eligible);
     assert_false(outcome->killed);
+    assert_near(sim_work_by(machine, index, outcome->end), job->work, 1e-4);
+    assert_true(sim_work_by(machine, index, outcome->end - 1) < job->work);
     assert_true(job->managed || outcome->khz == 0);
     assert_int_equal(outcome->share_count, job->source->nodes);
     uint32_t cpus = 0;
@@ -73,6 +78,20 @@ static void check_job(const struct sim_machine *machine, int index)
         cpus += share->cpus;
     }
     assert_true(cpus >= job->source->cpus);
+}
+
+/* The mean over one second of what a share adds to its node. */
+static double added_watts(const struct sim_machine *machine, const struct sim_share *share, int64_t time)
+{
+    const struct coast_power *power = machine->workload->nodes[share->node].power;
+    const struct sim_outcome *outcome = &machine->outcomes[share->job];
+    double watts = power->watts[share->level], from = (double)(time - outcome->start);
+    for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
+        const struct sim_stretch *stretch = &machine->stretches[at];
+        watts += (power->watts[coast_power_level(power, stretch->khz)] - power->watts[share->level]) *
+                 fmax(fmin(stretch->to, from + 1) - fmax(stretch->from, from), 0);
+    }
+    return (watts - power->idle_watts) * sim_part_of(machine->workload, share->node, share->cpus);
 }
 
 /* The node's draw during one second. Checks that its jobs fit it, and that it is up for them. */
@@ -89,8 +108,7 @@ static double watts_at(const struct sim_machine *machine, int node, int64_t time
             continue;
         cpus += share->cpus;
         memory += machine->workload->jobs[share->job].source->memory_per_node_mb;
-        int level = time < outcome->slow_until ? share->level : coast_power_top(power);
-        watts += (power->watts[level] - power->idle_watts) * share->cpus / capacity->cpus;
+        watts += added_watts(machine, share, time);
     }
     assert_true(cpus <= capacity->cpus && memory <= capacity->memory_mb);
     for (int i = 0; i <= machine->nap_count; i++) {
@@ -109,10 +127,12 @@ static void schedules_are_valid_and_metered_to_the_joule(void **state)
     (void)state;
     for (unsigned seed = 0; seed < SEEDS; seed++) {
         struct fixture f;
-        run_seed(&f, seed, -1);
+        run_seed(&f, seed, -1, 0);
         assert_string_equal(f.comparison.results[SIM_COAST].run.tally.first_fault.text, "");
         for (int policy = 0; policy < SIM_BOUND; policy++) {
             const struct sim_machine *machine = machine_of(&f, policy);
+            if (!result_of(&f, policy)->chosen)
+                continue;
             for (int job = 0; job < JOBS; job++)
                 check_job(machine, job);
             assert_true(joules_of(&f, SIM_BOUND) <= joules_of(&f, policy));
@@ -120,7 +140,7 @@ static void schedules_are_valid_and_metered_to_the_joule(void **state)
                 continue;
             double joules = 0;
             for (int64_t time = 0; time < f.comparison.end; time++)
-                for (int node = 0; node < NODES; node++)
+                for (int node = 0; node < NODE_COUNT; node++)
                     joules += watts_at(machine, node, time);
             assert_near(joules_of(&f, policy), joules, 1e-3);
         }
@@ -135,18 +155,39 @@ static void coast_cannot_see_the_future(void **state)
     for (unsigned seed = 0; seed < SEEDS / 4; seed++) {
         struct fixture a, b;
         int longer = JOBS / 2;
-        run_seed(&a, seed, -1);
-        run_seed(&b, seed, longer);
+        run_seed(&a, seed, -1, 0);
+        run_seed(&b, seed, longer, 0);
         const struct sim_machine *one = machine_of(&a, SIM_COAST), *two = machine_of(&b, SIM_COAST);
         for (int job = 0; job < JOBS; job++) {
             const struct sim_outcome *outcome = &one->outcomes[job];
             if (outcome->start >= one->outcomes[longer].end)
                 continue;
             assert_int_equal(outcome->start, two->outcomes[job].start);
-            assert_int_equal(outcome->khz, two->outcomes[job].khz);
+            if (outcome->end < one->outcomes[longer].end)
+                assert_int_equal(outcome->end, two->outcomes[job].end);
         }
         release(&a);
         release(&b);
+    }
+}
+
+static void caps_hold_and_kill_no_job(void **state)
+{
+    (void)state;
+    for (unsigned seed = 0; seed < SEEDS; seed++) {
+        struct fixture f;
+        run_seed(&f, seed, -1, 0.7 + 0.1 * (seed % 3));
+        assert_true(result_of(&f, SIM_STOCK)->seconds_above > 0);
+        assert_string_equal(result_of(&f, SIM_COAST)->run.tally.first_fault.text, "");
+        for (int policy = SIM_COMMON; policy <= SIM_COAST; policy++) {
+            if (result_of(&f, policy)->seconds_above > 0)
+                fail_msg("seed %u: %s draws %g W", seed, sim_policy_name(policy),
+                         result_of(&f, policy)->peak_watts);
+            for (int job = 0; job < JOBS; job++)
+                if (!outcome_of(&f, policy, job)->unfit)
+                    check_job(machine_of(&f, policy), job);
+        }
+        release(&f);
     }
 }
 
@@ -155,6 +196,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(schedules_are_valid_and_metered_to_the_joule),
         cmocka_unit_test(coast_cannot_see_the_future),
+        cmocka_unit_test(caps_hold_and_kill_no_job),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -88,10 +88,11 @@ static double node_base(const struct sim_workload *workload, int index, double j
     return fmax(node->power->idle_watts, most - job_watts);
 }
 
-/* The least that a job adds to a node that it fills. */
-static double least_job_watts(const struct sim_workload *workload, int node, bool filled)
+/* What a job at this rung adds to a node that it fills. */
+static double filled_watts(const struct sim_gate *gate, int node, int rung)
 {
-    return filled ? coast_power_added_watts(workload->nodes[node].power, 0, 1) : 0;
+    const struct coast_power *power = gate->machine->workload->nodes[node].power;
+    return coast_power_added_watts(power, coast_power_level(power, gate->khz[rung]), 1);
 }
 
 /* later is for a time by which its job may have ended. */
@@ -108,8 +109,9 @@ static double present_base(struct sim_gate *gate, int node, bool later)
         return workload->nodes[node].resting_watts;
     if (!sim_spec(workload, node)->sleep_after)
         return workload->nodes[node].power->idle_watts;
-    bool filled = busy && !later && machine->outcomes[machine->shares[host->first_share].job].alone;
-    return node_base(workload, node, least_job_watts(workload, node, filled),
+    int job = busy && !later ? machine->shares[host->first_share].job : -1;
+    bool filled = job >= 0 && machine->outcomes[job].alone;
+    return node_base(workload, node, filled ? filled_watts(gate, node, gate->rungs[job].lowest) : 0,
                      busy && change > machine->now);
 }
 
@@ -225,13 +227,12 @@ static double candidate_watts(struct sim_gate *gate, const struct budget *budget
         int node = candidate->picks[i].node;
         if (!sim_under_cap(workload, budget->cap, node))
             continue;
-        const struct coast_power *power = workload->nodes[node].power;
         double part = sim_part_of(workload, node, candidate->picks[i].cpus);
-        watts += coast_power_added_watts(
-            power, coast_power_level(power, gate->khz[candidate->rung]), part);
+        double added = part * filled_watts(gate, node, candidate->rung);
+        watts += added;
         if (at_rest ? sim_spec(workload, node)->sleep_after != 0
                     : sim_machine_asleep(gate->machine, node))
-            watts += node_base(workload, node, least_job_watts(workload, node, part >= 1), true) -
+            watts += node_base(workload, node, part >= 1 && !later ? added : 0, true) -
                      (at_rest ? workload->nodes[node].resting_watts
                               : present_base(gate, node, later));
     }

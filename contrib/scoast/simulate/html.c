@@ -71,7 +71,7 @@ static void add_power(void *context, double from, double to, double watts)
 static void draw_power(struct page *page, const struct sim_comparison *comparison,
                        enum sim_policy policy, const struct coast_cap *cap)
 {
-    char name[80], part[32] = "";
+    char name[96], part[48] = "";
     if (cap)
         snprintf(part, sizeof part, ", nodes of cap %td", cap - comparison->workload->caps + 1);
     snprintf(name, sizeof name, "%s%s (simulated)", sim_policy_name(policy), part);

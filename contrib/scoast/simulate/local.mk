@@ -31,5 +31,6 @@ libscoast_la_SOURCES += \
 
 
 if HAVE_CMOCKA
-check_PROGRAMS += tests/unit/simulate_cases tests/unit/simulate_properties
+check_PROGRAMS += tests/unit/simulate_caps tests/unit/simulate_cases tests/unit/simulate_clocks \
+	tests/unit/simulate_properties
 endif
