@@ -4,7 +4,7 @@ bats_require_minimum_version 1.5.0
 load helpers
 
 setup_file() {
-    sandbox_start --coast-conf ClockInterval=00:00:05 --hardware 'NodeName=n2 Counters=no' \
+    sandbox_start --coast-conf ClockInterval=00:00:05 --hardware 'NodeName=n2 Counters=none' \
         --coast-conf 'PartitionName=eco Slack=12:00:00 MaxSlowdown=3'
 }
 
