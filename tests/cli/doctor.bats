@@ -169,6 +169,12 @@ is_mended_by_its_line() {
     finds 1 '*below idle power, 300 W*'
 }
 
+@test "scontrol's list of nodes serves as the cluster, and what it lacks is skipped" {
+    printf 'NodeName=%s CoresPerSocket=1 CPUAlloc=0 CPUTot=1 RealMemory=1 State=IDLE Partitions=eco\n' \
+        n1 n2 n3 d1 >slurm.conf
+    finds 1 '*models|problem|no power model for d1,*scheduler|skipped|*'
+}
+
 @test "settings under which no job is slowed, or waits have no end" {
     local case
     for case in 'MaxSlowdown=1|MaxSlowdown=1' 'Holdout=100%|every job out' \

@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/calibrate/meter.h"
 #include "contrib/scoast/doctor/allocation.h"
+#include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/units.h"
 
@@ -247,7 +248,7 @@ static int sweep_types(struct samples *samples, const struct sweep_settings *set
 int sweep_cluster(struct samples *samples, const struct sweep_settings *settings,
                   struct coast_error *error)
 {
-    struct scoast_slurmconf *cluster = live_cluster(error);
+    struct scoast_slurmconf *cluster = scoast_controller_load(error);
     if (!cluster)
         return -1;
     struct sensors sensors;

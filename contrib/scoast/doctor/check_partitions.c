@@ -77,7 +77,10 @@ void check_partitions(const struct site *site, struct findings *findings)
         findings_mend(findings, site->coast_path, "PartitionName=%s Slack=12:00:00",
                       slurm->partition_count ? slurm->partitions[usual].name : "NAME");
     }
-    for (int i = 0; i < site->coast->partition_count; i++) {
+    if (slurm->lacks_partitions)
+        findings_add(findings, "partitions", STATUS_SKIPPED,
+                     "Slurm's are unknown; add the output of 'scontrol show partitions'");
+    for (int i = 0; !slurm->lacks_partitions && i < site->coast->partition_count; i++) {
         const struct coast_partition *partition = &site->coast->partitions[i];
         int own = scoast_slurmconf_partition(slurm, partition->name);
         if (own >= 0) {

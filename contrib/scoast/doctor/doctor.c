@@ -1,7 +1,7 @@
 /* scoast doctor: gathers what there is to know about a site, and runs the checks that apply. */
 #include "contrib/scoast/doctor/checks.h"
-#include "contrib/scoast/doctor/live.h"
 #include "contrib/scoast/doctor/release.h"
+#include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/options.h"
 #include "contrib/scoast/verbs.h"
@@ -17,11 +17,11 @@ struct settings {
     struct table_style style;
 };
 
-static struct coast_conf *load_coast_conf(const char *path, const char *cluster,
+static struct coast_conf *load_coast_conf(const char *path, const struct scoast_slurmconf *slurm,
                                           struct findings *findings)
 {
     struct coast_error error;
-    struct coast_conf *conf = coast_conf_load(path, *cluster ? cluster : NULL, &error);
+    struct coast_conf *conf = scoast_coastconf_load(path, slurm, &error);
     if (conf)
         return conf;
     findings_add(findings, "coast.conf", STATUS_PROBLEM,
@@ -79,15 +79,21 @@ static int check_all(struct site *site, const struct settings *settings, struct 
         return coast_fail(error, "out of memory");
     site->coast_path = settings->conf ? settings->conf : beside;
     struct coast_conf *coast =
-        load_coast_conf(site->coast_path, site_get(site, "ClusterName"), findings);
+        load_coast_conf(site->coast_path, site->slurm, findings);
     site->coast = coast;
     if (coast) {
         check_models(site, findings);
         check_caps(site, findings);
         check_comments(site, findings);
     }
-    check_plugins(site, findings);
-    check_settings(site, findings);
+    if (site->slurm->lacks_settings) {
+        findings_add(findings, "scheduler", STATUS_SKIPPED,
+                     "Slurm's settings and the plugins are unchecked; add the output of 'scontrol "
+                     "show config'");
+    } else {
+        check_plugins(site, findings);
+        check_settings(site, findings);
+    }
     if (coast && site->live)
         check_running(site, findings);
     int status = 0;
@@ -106,7 +112,7 @@ static int check_all(struct site *site, const struct settings *settings, struct 
 static struct scoast_slurmconf *ask_controller(struct findings *findings)
 {
     struct coast_error error;
-    struct scoast_slurmconf *live = live_cluster(&error);
+    struct scoast_slurmconf *live = scoast_controller_load(&error);
     if (live) {
         findings_add(findings, "controller", STATUS_OK,
                      "it answers; the settings below are the ones it runs with");
@@ -126,11 +132,17 @@ static int check_site(const struct settings *settings, struct findings *findings
     if (settings->slurm_version && !site.release)
         return coast_fail(error, "--slurm-version: '%s' is not like 24.11.5",
                           settings->slurm_version);
-    struct scoast_slurmconf *file = scoast_slurmconf_load(
-        settings->slurm_conf ? settings->slurm_conf : scoast_slurmconf_path(), error);
+    /* A configless host has the controller alone. */
+    const char *source = settings->slurm_conf ? settings->slurm_conf
+                         : scoast_controller_known() && !scoast_controller_conf() ? "live"
+                                                                                  : scoast_slurmconf_path();
+    struct scoast_slurmconf *file = scoast_slurmconf_load(source, error);
     if (!file)
         return -1;
-    struct scoast_slurmconf *live = settings->slurm_conf ? NULL : ask_controller(findings);
+    if (file->origin == SCOAST_FROM_SCONTROL)
+        scoast_slurmconf_print_notes(file, stderr);
+    bool offline = settings->slurm_conf && file->origin != SCOAST_FROM_CONTROLLER;
+    struct scoast_slurmconf *live = offline ? NULL : ask_controller(findings);
     site.file = file;
     site.live = live;
     site.slurm = live ? live : file;
@@ -146,7 +158,7 @@ static int check_site(const struct settings *settings, struct findings *findings
 static int check_sysfs_alone(const struct settings *settings, struct findings *findings,
                              struct coast_error *error)
 {
-    struct coast_conf *coast = settings->conf ? coast_conf_load(settings->conf, NULL, error) : NULL;
+    struct coast_conf *coast = settings->conf ? scoast_coastconf_load(settings->conf, NULL, error) : NULL;
     if (settings->conf && !coast)
         return -1;
     struct site site = {.coast = coast,
@@ -202,7 +214,7 @@ int scoast_doctor(int argc, char **argv)
         {.name = "slurm-conf",
          .argument = "FILE",
          .text = &settings.slurm_conf,
-         .help = "check this slurm.conf and the files beside it, and ask no controller"},
+         .help = "check this slurm.conf, or output of scontrol, and the files beside it, and ask no controller"},
         {.name = "conf",
          .argument = "FILE",
          .text = &settings.conf,

@@ -4,6 +4,7 @@
 
 #ifdef HAVE_LIBSLURM
 
+#include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/output/message.h"
 #include "plugin/wire/wire.h"
 #include "solver/config/syntax.h"
@@ -176,7 +177,7 @@ static bool read_meter(const struct meter *meter, struct meter_reading *reading)
 static int stream_meter(const void *context)
 {
     struct meter_reading reading;
-    slurm_init(scoast_slurmconf_path());
+    slurm_init(scoast_controller_conf());
     while (read_meter(context, &reading) && write(1, &reading, sizeof reading) > 0)
         usleep(500000);
     return 1;
@@ -193,7 +194,7 @@ static int print_deaf_nodes(const void *hostlist)
 {
     size_t size;
     const char *message = coast_wire_pack_orders(NULL, 0, &size);
-    slurm_init(scoast_slurmconf_path());
+    slurm_init(scoast_controller_conf());
     char *nodes = slurm_xstrdup(hostlist);
     if (message && slurm_forward_data(&nodes, COAST_WIRE_SOCKET, (uint32_t)size, message) != 0)
         fputs(nodes, stdout);
