@@ -15,15 +15,27 @@ dist_sandboxetc_DATA = \
 	contrib/sandbox/etc/slurm.conf \
 	contrib/sandbox/etc/slurmdbd.conf
 sandbox_PROGRAMS = contrib/sandbox/coast-emulator contrib/sandbox/coast-work
+sandbox_LTLIBRARIES = contrib/sandbox/coast-preload.la
 
 contrib_sandbox_coast_emulator_SOURCES = \
 	contrib/sandbox/emulator/cpufreq.c contrib/sandbox/emulator/cpufreq.h \
 	contrib/sandbox/emulator/load.c contrib/sandbox/emulator/load.h \
 	contrib/sandbox/emulator/node.c contrib/sandbox/emulator/node.h \
+	contrib/sandbox/emulator/pmu.c contrib/sandbox/emulator/pmu.h \
 	contrib/sandbox/emulator/main.c
 contrib_sandbox_coast_emulator_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
 contrib_sandbox_coast_emulator_LDADD = $(FUSE_LIBS) -lpthread -lm
 
 contrib_sandbox_coast_work_SOURCES = contrib/sandbox/work.c
 contrib_sandbox_coast_work_LDADD = -lm
+
+contrib_sandbox_coast_preload_la_SOURCES = contrib/sandbox/preload.c
+contrib_sandbox_coast_preload_la_LDFLAGS = -module -avoid-version -shared
+contrib_sandbox_coast_preload_la_LIBADD = -ldl
+
+if HAVE_LIBSLURM
+sandbox_PROGRAMS += contrib/sandbox/coast-order
+contrib_sandbox_coast_order_SOURCES = contrib/sandbox/order.c
+contrib_sandbox_coast_order_LDADD = libwire.la $(LIBSLURM_LIBS)
+endif
 endif

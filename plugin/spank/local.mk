@@ -1,30 +1,39 @@
+libcore_la_SOURCES += \
+	solver/model/counters.c solver/model/counters.h \
+	solver/model/pmu.c solver/model/pmu.h
 
 # The part that knows nothing of Slurm, for the unit tests too.
-spank_clock_sources = \
-	plugin/spank/ledger.c plugin/spank/ledger.h \
-	plugin/spank/policy.c plugin/spank/policy.h \
-	plugin/spank/settle.c plugin/spank/settle.h
+noinst_LTLIBRARIES += libnode.la
+libnode_la_SOURCES = \
+	plugin/spank/clock/cpufreq.c plugin/spank/clock/cpufreq.h \
+	plugin/spank/clock/hold.c plugin/spank/clock/hold.h \
+	plugin/spank/clock/ledger.c plugin/spank/clock/ledger.h \
+	plugin/spank/clock/settle.c plugin/spank/clock/settle.h \
+	plugin/spank/clock/upgrade.c plugin/spank/clock/upgrade.h \
+	plugin/spank/orders/inbox.c plugin/spank/orders/inbox.h \
+	plugin/spank/orders/listener.c plugin/spank/orders/listener.h \
+	plugin/spank/system.c plugin/spank/system.h
+libnode_la_LIBADD = libwire.la -lpthread
 
-# Every sbatch and slurmstepd loads this, so it takes the record's code alone and not libcore.
-# It is never unloaded, as a thread that waits for the controller may outlast the step.
+# Every sbatch and slurmstepd loads this, so it takes the counters' code alone and not libcore.
+# It is never unloaded, as its threads outlast SPANK's hooks.
 if HAVE_SLURM_SOURCE
 slurmplugin_LTLIBRARIES += spank_coast.la
-spank_coast_la_SOURCES = $(spank_clock_sources) \
-	plugin/spank/controller.c plugin/spank/controller.h \
-	plugin/spank/release.h \
+spank_coast_la_SOURCES = \
+	plugin/spank/keeper/keeper.c plugin/spank/keeper/keeper.h \
+	plugin/spank/keeper/news.c plugin/spank/keeper/news.h \
+	plugin/spank/keeper/post.c plugin/spank/keeper/post.h \
+	plugin/spank/keeper/probe.c plugin/spank/keeper/probe.h \
+	plugin/spank/slurm/cpu_freq.c plugin/spank/slurm/cpu_freq.h \
+	plugin/spank/slurm/release.h \
+	plugin/spank/slurm/report.c plugin/spank/slurm/report.h \
+	plugin/spank/slurm/stepd.c plugin/spank/slurm/stepd.h \
+	plugin/spank/slurmd.c plugin/spank/slurmd.h \
 	plugin/spank/spank.c \
 	plugin/spank/step.c plugin/spank/step.h \
-	plugin/spank/stepd.c plugin/spank/stepd.h \
-	plugin/spank/thread.h \
-	plugin/spank/watch.c plugin/spank/watch.h \
-	solver/record/layout.c solver/record/read.c solver/record/write.c solver/clock/why.c solver/model/sensitivity.c
+	solver/model/counters.c solver/model/pmu.c
 spank_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 spank_coast_la_LDFLAGS = -module -avoid-version -shared -Wl,-z,nodelete \
 	-export-symbols-regex '^(slurm_spank_|plugin_(name|type|version)$$|spank_plugin_version$$)'
-spank_coast_la_LIBADD = $(JSON_C_LIBS) -lpthread -lm
-endif
-
-if HAVE_CMOCKA
-check_PROGRAMS += tests/unit/spank_settle
-tests_unit_spank_settle_SOURCES = tests/unit/spank_settle.c $(spank_clock_sources)
+spank_coast_la_LIBADD = libnode.la -lm
 endif

@@ -1,7 +1,11 @@
-/* spank_coast.so: sbatch's options for coast, and the planned clock on the node. Every hook
- * succeeds, so that the plugin can never fail a job, even where it is listed as required. */
+/* spank_coast.so: sbatch's options for coast, and the controller's orders on the node. Every hook
+ * succeeds, so that the plugin can never fail a job, even where it is listed as required.
+ *
+ * slurmd.c hears the orders and puts them in the inbox (orders/). In each slurmstepd, step.c starts
+ * a keeper (keeper/), which carries them out (clock/). slurm/ has all that knows Slurm's insides.
+ */
+#include "plugin/spank/slurmd.h"
 #include "plugin/spank/step.h"
-#include "solver/common/hurried.h"
 
 #include <slurm/slurm.h>
 #include <slurm/spank.h>
@@ -57,33 +61,34 @@ static void hide_options(spank_t spank)
     spank_unsetenv(spank, "SLURM_SPANK__SLURM_SPANK_OPTION_coast_coast_sensitivity");
 }
 
-/* From the plugin's line in plugstack.conf. */
-static int64_t look_seconds(int argc, char **argv)
+/* The first release had hurry_check=, which no longer does anything. */
+static void check_arguments(int argc, char **argv)
 {
     static const char key[] = "hurry_check=";
-    int64_t seconds = COAST_HURRY_LOOK_SECONDS;
 
-    for (int i = 0; i < argc; i++) {
-        const char *value = strncmp(argv[i], key, strlen(key)) ? "" : argv[i] + strlen(key);
-        size_t digits = strspn(value, "0123456789");
-
-        if (digits > 0 && digits < 10 && !value[digits])
-            seconds = strtol(value, NULL, 10);
-        else
-            slurm_error("coast: plugstack.conf: ignoring \"%s\"; the only option is %sSECONDS",
-                        argv[i], key);
-    }
-    return seconds;
+    for (int i = 0; i < argc; i++)
+        if (strncmp(argv[i], key, strlen(key)) != 0)
+            slurm_error("coast: plugstack.conf: ignoring \"%s\"; there are no options", argv[i]);
 }
 
 int slurm_spank_init(spank_t spank, int argc, char **argv)
 {
     if (spank_context() == S_CTX_ALLOCATOR) {
         register_options(spank);
+    } else if (spank_context() == S_CTX_SLURMD) {
+        check_arguments(argc, argv);
+        coast_slurmd_listen();
     } else if (spank_context() == S_CTX_REMOTE) {
         hide_options(spank);
-        current_step = coast_step_begin(spank, look_seconds(argc, argv));
+        current_step = coast_step_begin(spank);
     }
+    return ESPANK_SUCCESS;
+}
+
+int slurm_spank_task_exit(spank_t spank, int argc, char **argv)
+{
+    (void)spank, (void)argc, (void)argv;
+    coast_step_task_ended(current_step);
     return ESPANK_SUCCESS;
 }
 
@@ -101,7 +106,7 @@ int slurm_spank_job_epilog(spank_t spank, int argc, char **argv)
     uint32_t job_id;
 
     (void)argc, (void)argv;
-    if (node && !strchr(node, '/') && spank_get_item(spank, S_JOB_ID, &job_id) == ESPANK_SUCCESS)
+    if (node && spank_get_item(spank, S_JOB_ID, &job_id) == ESPANK_SUCCESS)
         coast_step_sweep(node, job_id);
     return ESPANK_SUCCESS;
 }

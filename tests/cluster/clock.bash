@@ -1,13 +1,32 @@
 # shellcheck shell=bash
-# For the tests of what reaches the node. On an empty cluster, a job in "eco" is planned at 2.0 GHz
-# and one in "deep" at 1.2 GHz: the lowest that each partition's MaxSlowdown allows.
+# For the tests of what reaches the node. The controller sends nothing for a job in the default
+# partition, so that a test can give the orders itself.
 
 start_clock_sandbox() {
-    sandbox_start \
-        --slurm-conf 'PartitionName=eco Nodes=ALL Default=YES DefaultTime=2' \
-        --slurm-conf 'PartitionName=deep Nodes=ALL DefaultTime=2' \
-        --coast-conf 'PartitionName=eco Window=10:00:00 MaxSlowdown=1.5' \
-        --coast-conf 'PartitionName=deep Window=10:00:00 MaxSlowdown=3' "$@"
+    sandbox_start --no-accounting --slurm-conf SlurmdDebug=verbose \
+        --slurm-conf 'PartitionName=eco Nodes=ALL DefaultTime=10' \
+        --slurm-conf 'PartitionName=plain Nodes=ALL Default=YES DefaultTime=10' "$@"
+}
+
+# order [OPTION]... NODES JOB KHZ
+order() {
+    in_sandbox order "$@"
+}
+
+# submit_slowed NODES KHZ SBATCH_ARGUMENT...: a job whose order is there before it starts.
+submit_slowed() {
+    local job
+    job=$(submit --hold -w "$1" "${@:3}") && order "$1" "$job" "$2" &&
+        scontrol release "$job" && echo "$job"
+}
+
+# cpufreq NODE FILE [VALUE]: writes the file of both CPUs, as an admin would, or prints them.
+cpufreq() {
+    if (($# == 3)); then
+        in_sandbox sh -c "echo $3 | tee /run/hardware/$1/cpu?/$2 >/dev/null"
+    else
+        in_sandbox sh -c "cat /run/hardware/$1/cpu?/$2" | xargs
+    fi
 }
 
 # hold_on NAME: prints a command that waits, in a job, until "let_go NAME".
@@ -26,6 +45,11 @@ node_runs_at() {
 # has_seen JOB CLOCKS
 has_seen() {
     [[ -e $SANDBOX/jobs/slurm-$1.out && $(job_clocks "$1") == "$2" ]]
+}
+
+# shows NODE STATE: both CPUs have this governor:min-max:clock.
+shows() {
+    [[ $(sandboxctl clock "$1") == "$2 $2" ]]
 }
 
 # Meant for teardown(), so that every test also shows that it left no clock behind.

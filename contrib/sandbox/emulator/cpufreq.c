@@ -9,15 +9,22 @@ enum {
     PSTATE_STEP_KHZ = 100000,
 };
 
-static const char *const acpi_governors[] = {"conservative", "ondemand",  "userspace", "powersave",
+const char *const cpufreq_driver_names[CPUFREQ_DRIVERS] = {"none", "acpi-cpufreq", "intel_pstate",
+                                                           "amd-pstate-epp", "cppc_cpufreq"};
+
+static const char *const generic_governors[] = {"conservative", "ondemand",  "userspace", "powersave",
                                              "performance",  "schedutil", NULL};
 static const char *const pstate_governors[] = {"performance", "powersave", NULL};
+static const char *const preferences[] = {"performance", "balance_performance", "balance_power",
+                                          "power", NULL};
 
 static const char *const files[] = {
     "affected_cpus",
     "cpuinfo_cur_freq",
     "cpuinfo_max_freq",
     "cpuinfo_min_freq",
+    "emulated_freq", /* the true clock, for work; no kernel has it */
+    "energy_performance_preference",
     "related_cpus",
     "scaling_available_frequencies",
     "scaling_available_governors",
@@ -39,9 +46,15 @@ static long clamp(long value, long low, long high)
     return value < low ? low : value > high ? high : value;
 }
 
+/* Such a driver has governors of its own, and a preference. */
+static bool is_active(const struct cpufreq *policy)
+{
+    return policy->driver == CPUFREQ_INTEL_PSTATE || policy->driver == CPUFREQ_AMD_PSTATE_EPP;
+}
+
 static const char *const *governors(const struct cpufreq *policy)
 {
-    return policy->driver == CPUFREQ_ACPI ? acpi_governors : pstate_governors;
+    return is_active(policy) ? pstate_governors : generic_governors;
 }
 
 static long round_down(const struct cpufreq *policy, long khz)
@@ -49,10 +62,13 @@ static long round_down(const struct cpufreq *policy, long khz)
     return khz - khz % (policy->driver == CPUFREQ_ACPI ? ACPI_STEP_KHZ : PSTATE_STEP_KHZ);
 }
 
-/* acpi-cpufreq shows a limit as an entry of its table; intel_pstate shows it as written. */
+/* The least of all limits. acpi-cpufreq shows it as an entry of its table, the others as it is. */
 static long shown_max(const struct cpufreq *policy)
 {
-    return policy->driver == CPUFREQ_ACPI ? round_down(policy, policy->max_khz) : policy->max_khz;
+    long thermal = (long)policy->platform->thermal_khz;
+    long khz = thermal ? clamp(thermal, CPUFREQ_LOWEST_KHZ, policy->max_khz) : policy->max_khz;
+
+    return policy->driver == CPUFREQ_ACPI ? round_down(policy, khz) : khz;
 }
 
 static long shown_min(const struct cpufreq *policy)
@@ -60,28 +76,36 @@ static long shown_min(const struct cpufreq *policy)
     return clamp(policy->min_khz, CPUFREQ_LOWEST_KHZ, shown_max(policy));
 }
 
-void cpufreq_boot(struct cpufreq *policy, enum cpufreq_driver driver, int cpu)
+void cpufreq_boot(struct cpufreq *policy, enum cpufreq_driver driver,
+                  const struct cpufreq_platform *platform, int cpu)
 {
     *policy = (struct cpufreq){
         .driver = driver,
+        .platform = platform,
         .cpu = cpu,
-        .governor = driver == CPUFREQ_ACPI ? "ondemand" : "powersave",
+        .preference = "balance_performance",
         .min_khz = CPUFREQ_LOWEST_KHZ,
         .max_khz = CPUFREQ_TOP_KHZ,
         .set_khz = CPUFREQ_TOP_KHZ,
     };
+    policy->governor = is_active(policy) ? "powersave" : "ondemand";
 }
 
-long cpufreq_khz(const struct cpufreq *policy)
+static long asked_khz(const struct cpufreq *policy)
 {
-    long khz = policy->max_khz;
+    long khz = shown_max(policy);
 
-    /* Under load every other governor, intel_pstate's "powersave" included, runs at the cap. */
-    if (policy->driver == CPUFREQ_ACPI && is(policy->governor, "powersave"))
+    /* Under load every other governor, an active driver's "powersave" included, runs at the cap. */
+    if (!is_active(policy) && is(policy->governor, "powersave"))
         khz = shown_min(policy);
     else if (is(policy->governor, "userspace"))
         khz = clamp(policy->set_khz, shown_min(policy), shown_max(policy));
     return round_down(policy, khz);
+}
+
+long cpufreq_khz(const struct cpufreq *policy)
+{
+    return policy->platform->clock == CPUFREQ_OBEYED ? asked_khz(policy) : CPUFREQ_TOP_KHZ;
 }
 
 const char *cpufreq_file_name(size_t index)
@@ -92,7 +116,8 @@ const char *cpufreq_file_name(size_t index)
 bool cpufreq_is_writable(const char *file)
 {
     return is(file, "scaling_governor") || is(file, "scaling_max_freq") ||
-           is(file, "scaling_min_freq") || is(file, "scaling_setspeed");
+           is(file, "scaling_min_freq") || is(file, "scaling_setspeed") ||
+           is(file, "energy_performance_preference");
 }
 
 /* The value of a file that holds one number, or -1. */
@@ -108,10 +133,14 @@ static long number_in(const struct cpufreq *policy, const char *file)
         return shown_min(policy);
     if (is(file, "scaling_max_freq"))
         return shown_max(policy);
-    if (is(file, "scaling_cur_freq") ||
-        (is(file, "cpuinfo_cur_freq") && policy->driver == CPUFREQ_ACPI) ||
-        (is(file, "scaling_setspeed") && is(policy->governor, "userspace")))
+    if (is(file, "emulated_freq"))
         return cpufreq_khz(policy);
+    if (is(file, "scaling_setspeed") && is(policy->governor, "userspace"))
+        return asked_khz(policy);
+    if (is(file, "scaling_cur_freq") ||
+        (is(file, "cpuinfo_cur_freq") &&
+         (policy->driver == CPUFREQ_ACPI || (policy->driver == CPUFREQ_CPPC && policy->busy))))
+        return policy->platform->clock == CPUFREQ_FAKED ? asked_khz(policy) : cpufreq_khz(policy);
     return -1;
 }
 
@@ -123,14 +152,18 @@ static bool print_file(const struct cpufreq *policy, const char *file, FILE *out
     if (number >= 0) {
         fprintf(out, "%ld", number);
     } else if (is(file, "scaling_driver")) {
-        fputs(acpi ? "acpi-cpufreq" : "intel_pstate", out);
+        fputs(cpufreq_driver_names[policy->driver], out);
+    } else if (is(file, "cpuinfo_cur_freq") && policy->driver == CPUFREQ_CPPC) {
+        fputs("<unknown>", out);
+    } else if (is(file, "energy_performance_preference") && is_active(policy)) {
+        fputs(is(policy->governor, "performance") ? "performance" : policy->preference, out);
     } else if (is(file, "scaling_governor")) {
         fputs(policy->governor, out);
     } else if (is(file, "scaling_setspeed")) {
         fputs("<unsupported>", out);
     } else if (is(file, "scaling_available_governors")) {
         for (const char *const *name = governors(policy); *name; name++)
-            fprintf(out, "%s%s", *name, acpi || name[1] ? " " : "");
+            fprintf(out, "%s%s", *name, !is_active(policy) || name[1] ? " " : "");
     } else if (is(file, "scaling_available_frequencies") && acpi) {
         for (long khz = CPUFREQ_TOP_KHZ; khz >= CPUFREQ_LOWEST_KHZ; khz -= ACPI_STEP_KHZ)
             fprintf(out, "%ld ", khz);
@@ -156,8 +189,24 @@ static bool store_governor(struct cpufreq *policy, const char *value)
 {
     for (const char *const *name = governors(policy); *name; name++) {
         if (is(*name, value)) {
-            policy->set_khz = cpufreq_khz(policy);
+            policy->set_khz = asked_khz(policy);
             policy->governor = *name;
+            /* intel_pstate brings the old preference back afterwards, and this driver does not. */
+            if (policy->driver == CPUFREQ_AMD_PSTATE_EPP && is(value, "performance"))
+                policy->preference = "performance";
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool store_preference(struct cpufreq *policy, const char *value)
+{
+    if (is(policy->governor, "performance"))
+        return is(value, "performance");
+    for (const char *const *name = preferences; *name; name++) {
+        if (is(*name, value)) {
+            policy->preference = *name;
             return true;
         }
     }
@@ -168,6 +217,8 @@ bool cpufreq_store(struct cpufreq *policy, const char *file, const char *value)
 {
     if (is(file, "scaling_governor"))
         return store_governor(policy, value);
+    if (is(file, "energy_performance_preference"))
+        return store_preference(policy, value);
 
     char *end;
     long khz = clamp(strtol(value, &end, 10), CPUFREQ_LOWEST_KHZ, CPUFREQ_TOP_KHZ);

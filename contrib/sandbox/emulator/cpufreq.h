@@ -14,19 +14,40 @@ enum cpufreq_driver {
     CPUFREQ_NONE,
     CPUFREQ_ACPI,
     CPUFREQ_INTEL_PSTATE, /* in active mode */
+    CPUFREQ_AMD_PSTATE_EPP,
+    CPUFREQ_CPPC,
+    CPUFREQ_DRIVERS,
+};
+
+extern const char *const cpufreq_driver_names[CPUFREQ_DRIVERS];
+
+enum cpufreq_clock {
+    CPUFREQ_OBEYED,
+    CPUFREQ_IGNORED, /* limits read back, but the CPU runs at its top clock, and says so */
+    CPUFREQ_FAKED,   /* the same, but it says that it obeys */
+};
+
+/* What the firmware and the cooling do to all of a node's CPUs. */
+struct cpufreq_platform {
+    int clock;          /* a cpufreq_clock */
+    double thermal_khz; /* an upper limit beside the one that is written; 0: none */
 };
 
 struct cpufreq {
     enum cpufreq_driver driver;
+    const struct cpufreq_platform *platform;
     int cpu;
+    bool busy;
     const char *governor;
+    const char *preference; /* energy_performance_preference */
     long min_khz; /* as requested; what the files show may be less */
     long max_khz;
     long set_khz;
 };
 
 /* Sets policy to its state after boot. */
-void cpufreq_boot(struct cpufreq *policy, enum cpufreq_driver driver, int cpu);
+void cpufreq_boot(struct cpufreq *policy, enum cpufreq_driver driver,
+                  const struct cpufreq_platform *platform, int cpu);
 
 /* The clock at which this CPU runs work. */
 long cpufreq_khz(const struct cpufreq *policy);

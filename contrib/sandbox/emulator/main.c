@@ -1,4 +1,4 @@
-/* emulator HARDWARE.CONF DIRECTORY: serves DIRECTORY/NODE/FILE (meter and power switch) and
+/* emulator HARDWARE.CONF DIRECTORY: serves DIRECTORY/NODE/FILE (meter, counters, switches) and
  * DIRECTORY/NODE/cpuN/FILE (cpufreq). It is a file system so that, as in sysfs, a write takes
  * effect or is refused before it returns. */
 #define FUSE_USE_VERSION 31
@@ -10,6 +10,7 @@
 #include <fuse3/fuse.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -80,6 +81,18 @@ static bool is_writable(const struct place *place)
     return place->policy ? cpufreq_is_writable(place->file) : node_is_writable(place->file);
 }
 
+/* Two files keep something for each opener: "activity", where a program says what it is doing for
+ * as long as it has the file open, and "pmu", which stands in for a group of perf events. */
+static bool is_node_file(const struct place *place, const char *file)
+{
+    return place->node && !place->policy && strcmp(place->file, file) == 0;
+}
+
+static void *opened(const struct fuse_file_info *info)
+{
+    return (void *)(uintptr_t)info->fh; // NOLINT(performance-no-int-to-ptr)
+}
+
 static int on_getattr(const char *path, struct stat *status, struct fuse_file_info *info)
 {
     struct place place = locate(path);
@@ -88,6 +101,9 @@ static int on_getattr(const char *path, struct stat *status, struct fuse_file_in
     (void)info;
     if (!*place.file)
         *status = (struct stat){.st_mode = S_IFDIR | 0755, .st_nlink = 2};
+    else if (is_node_file(&place, "activity") || is_node_file(&place, "pmu"))
+        *status = (struct stat){.st_mode = S_IFREG | (is_node_file(&place, "pmu") ? 0600 : 0222),
+                                .st_nlink = 1};
     else if (show(&place, text))
         *status = (struct stat){.st_mode = S_IFREG | (is_writable(&place) ? 0644 : 0444),
                                 .st_nlink = 1,
@@ -121,7 +137,26 @@ static int on_open(const char *path, struct fuse_file_info *info)
     struct place place = locate(path);
 
     info->direct_io = 1;
+    if (is_node_file(&place, "activity") || is_node_file(&place, "pmu")) {
+        info->fh = (uintptr_t)calloc(1, is_node_file(&place, "pmu") ? sizeof(struct pmu_group)
+                                                                    : sizeof(struct activity));
+        return info->fh ? 0 : -ENOMEM;
+    }
     return (info->flags & O_ACCMODE) == O_RDONLY || is_writable(&place) ? 0 : -EACCES;
+}
+
+static int on_release(const char *path, struct fuse_file_info *info)
+{
+    struct place place = locate(path);
+
+    if (is_node_file(&place, "activity")) {
+        pthread_mutex_lock(&place.room->lock);
+        node_meter(place.node);
+        pmu_end_activity(&place.node->pmu, opened(info));
+        pthread_mutex_unlock(&place.room->lock);
+    }
+    free(opened(info));
+    return 0;
 }
 
 /* A file is read whole or not at all, so that a reader never joins parts of two values. */
@@ -131,12 +166,29 @@ static int on_read(const char *path, char *buffer, size_t size, off_t offset,
     struct place place = locate(path);
     char text[FILE_BYTES];
 
-    (void)info;
+    if (is_node_file(&place, "pmu")) {
+        pthread_mutex_lock(&place.room->lock);
+        node_meter(place.node);
+        size = pmu_read_group(&place.node->pmu, opened(info), buffer, size);
+        pthread_mutex_unlock(&place.room->lock);
+        return (int)size;
+    }
     if (offset > 0 || !show(&place, text))
         return 0;
     size = strnlen(text, size);
     memcpy(buffer, text, size);
     return (int)size;
+}
+
+static bool store(const struct place *place, void *state, char *value)
+{
+    if (place->policy)
+        return place->node->locked || cpufreq_store(place->policy, place->file, value);
+    if (is_node_file(place, "activity"))
+        return pmu_set_activity(&place->node->pmu, state, value);
+    if (is_node_file(place, "pmu"))
+        return pmu_add_event(&place->node->pmu, state, value);
+    return node_store(place->node, place->file, value);
 }
 
 static int on_write(const char *path, const char *buffer, size_t size, off_t offset,
@@ -145,7 +197,7 @@ static int on_write(const char *path, const char *buffer, size_t size, off_t off
     struct place place = locate(path);
     char value[FILE_BYTES];
 
-    (void)offset, (void)info;
+    (void)offset;
     if (!place.node || size >= sizeof(value))
         return -EINVAL;
     memcpy(value, buffer, size);
@@ -154,8 +206,7 @@ static int on_write(const char *path, const char *buffer, size_t size, off_t off
 
     pthread_mutex_lock(&place.room->lock);
     node_meter(place.node);
-    bool taken = place.policy ? place.node->locked || cpufreq_store(place.policy, place.file, value)
-                              : node_store(place.node, place.file, value);
+    bool taken = store(&place, opened(info), value);
     pthread_mutex_unlock(&place.room->lock);
     return taken ? (int)size : -EINVAL;
 }
@@ -170,7 +221,8 @@ static void *follow_load(void *argument)
         pthread_mutex_lock(&room->lock);
         for (size_t i = 0; i < room->count; i++) {
             node_meter(&room->nodes[i]);
-            room->nodes[i].busy_cpus = busy[i];
+            for (int cpu = 0; cpu < NODE_CPUS; cpu++)
+                room->nodes[i].cpus[cpu].busy = busy[i] & (1U << cpu);
         }
         pthread_mutex_unlock(&room->lock);
     }
@@ -204,6 +256,7 @@ int main(int argc, char **argv)
     static const struct fuse_operations operations = {.getattr = on_getattr,
                                                       .readdir = on_readdir,
                                                       .open = on_open,
+                                                      .release = on_release,
                                                       .read = on_read,
                                                       .write = on_write};
     static struct machine_room room = {.lock = PTHREAD_MUTEX_INITIALIZER};

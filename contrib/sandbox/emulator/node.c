@@ -8,8 +8,10 @@
 #include <time.h>
 
 static const char *const state_names[] = {"on", "off", "booting"};
-static const char *const driver_names[] = {"none", "acpi-cpufreq", "intel_pstate"};
-static const char *const files[] = {"energy", "power", "speed", "state", "locked"};
+static const char *const clock_names[] = {"obeyed", "ignored", "faked"};
+static const char *const counters_names[] = {"free", "none", "shared"};
+static const char *const orders_names[] = {"heard", "refused", "lost"};
+static const char *const files[] = {"energy", "power", "speed", "state", "locked", "orders", "set"};
 
 #define COUNT(array) (sizeof(array) / sizeof(*(array)))
 
@@ -32,7 +34,7 @@ static double seconds_now(void)
 static void boot(struct node *node, enum cpufreq_driver driver)
 {
     for (int cpu = 0; cpu < NODE_CPUS; cpu++)
-        cpufreq_boot(&node->cpus[cpu], driver, cpu);
+        cpufreq_boot(&node->cpus[cpu], driver, &node->platform, cpu);
 }
 
 static bool set_number(struct node *node, const char *key, const char *value)
@@ -44,7 +46,8 @@ static bool set_number(struct node *node, const char *key, const char *value)
         {"IdleWatts", &node->idle_watts}, {"StaticWatts", &node->static_watts},
         {"MaxWatts", &node->max_watts},   {"Alpha", &node->alpha},
         {"OffWatts", &node->off_watts},   {"BootWatts", &node->boot_watts},
-        {"Speed", &node->speed},
+        {"Speed", &node->speed}, {"Draw", &node->draw},
+        {"ThermalKHz", &node->platform.thermal_khz},
     };
 
     for (size_t i = 0; i < COUNT(numbers); i++) {
@@ -58,18 +61,74 @@ static bool set_number(struct node *node, const char *key, const char *value)
     return false;
 }
 
+static bool set_list(struct numbers *list, const char *value)
+{
+    char *end;
+
+    for (list->count = 0; list->count < MAX_POINTS; value = end + 1) {
+        double number = strtod(value, &end);
+
+        if (end == value || !(number > 0))
+            return false;
+        list->values[list->count++] = number;
+        if (*end != ',')
+            return !*end;
+    }
+    return false;
+}
+
+static bool set_choice(int *member, const char *const *names, size_t count, const char *value)
+{
+    int choice = find(names, count, value);
+
+    if (choice >= 0)
+        *member = choice;
+    return choice >= 0;
+}
+
 static bool set_key(struct node *node, const char *key, const char *value)
 {
     if (strcasecmp(key, "NodeName") == 0)
         return snprintf(node->name, sizeof(node->name), "%s", value) < (int)sizeof(node->name);
+    if (strcasecmp(key, "Frequencies") == 0)
+        return set_list(&node->frequencies, value);
+    if (strcasecmp(key, "Watts") == 0)
+        return set_list(&node->watts, value);
+    if (strcasecmp(key, "Clock") == 0)
+        return set_choice(&node->platform.clock, clock_names, COUNT(clock_names), value);
+    if (strcasecmp(key, "Counters") == 0)
+        return set_choice(&node->pmu.state, counters_names, COUNT(counters_names), value);
+    if (strcasecmp(key, "Orders") == 0)
+        return set_choice(&node->orders, orders_names, COUNT(orders_names), value);
     if (strcasecmp(key, "Driver") != 0)
         return set_number(node, key, value);
 
-    int driver = find(driver_names, COUNT(driver_names), value);
+    int driver = find(cpufreq_driver_names, CPUFREQ_DRIVERS, value);
 
     if (driver >= 0)
         boot(node, (enum cpufreq_driver)driver);
     return driver >= 0;
+}
+
+static const char *set_keys(struct node *node, char *line)
+{
+    char *rest;
+
+    for (char *word = strtok_r(line, " \t\n", &rest); word; word = strtok_r(NULL, " \t\n", &rest)) {
+        char *equals = strchr(word, '=');
+
+        if (!equals)
+            return word;
+        *equals = '\0';
+        if (!set_key(node, word, equals + 1))
+            return word;
+    }
+    for (int i = 1; i < node->frequencies.count; i++)
+        if (node->frequencies.values[i] <= node->frequencies.values[i - 1])
+            return "Frequencies";
+    if (node->watts.count != node->frequencies.count)
+        return "Watts";
+    return node->name[0] ? NULL : "NodeName";
 }
 
 const char *node_parse(struct node *node, char *line)
@@ -82,23 +141,29 @@ const char *node_parse(struct node *node, char *line)
         .off_watts = 10,
         .boot_watts = 150,
         .speed = 1,
+        .draw = 1,
         .joules = 1, /* Slurm takes a counter at 0 for a node with no meter */
         .metered_until = seconds_now(),
     };
     boot(node, CPUFREQ_ACPI);
+    return set_keys(node, line);
+}
 
-    char *rest;
+/* A table is read along straight lines between its points, and is flat beyond them. */
+static double busy_watts(const struct node *node, double khz)
+{
+    const double *at = node->frequencies.values;
+    const double *watts = node->watts.values;
+    int i = 0;
 
-    for (char *word = strtok_r(line, " \t\n", &rest); word; word = strtok_r(NULL, " \t\n", &rest)) {
-        char *equals = strchr(word, '=');
-
-        if (!equals)
-            return word;
-        *equals = '\0';
-        if (!set_key(node, word, equals + 1))
-            return word;
-    }
-    return node->name[0] ? NULL : "NodeName";
+    if (!node->watts.count)
+        return node->static_watts +
+               (node->max_watts - node->static_watts) * pow(khz / CPUFREQ_TOP_KHZ, node->alpha);
+    while (i < node->watts.count - 1 && at[i] < khz)
+        i++;
+    if (i == 0 || at[i] <= khz)
+        return watts[i];
+    return watts[i] - (watts[i] - watts[i - 1]) * (at[i] - khz) / (at[i] - at[i - 1]);
 }
 
 /* Each busy CPU draws its share of what the whole node would, above idle, at that CPU's clock. */
@@ -109,21 +174,22 @@ static double watts_now(const struct node *node)
 
     double watts = node->idle_watts;
 
-    for (int cpu = 0; cpu < NODE_CPUS; cpu++) {
-        double share = (double)cpufreq_khz(&node->cpus[cpu]) / CPUFREQ_TOP_KHZ;
-        double dynamic = (node->max_watts - node->static_watts) * pow(share, node->alpha);
-
-        if (node->busy_cpus & (1U << cpu))
-            watts += (node->static_watts + dynamic - node->idle_watts) / NODE_CPUS;
-    }
-    return watts;
+    for (int cpu = 0; cpu < NODE_CPUS; cpu++)
+        if (node->cpus[cpu].busy && !pmu_is_said_idle(&node->pmu, cpu))
+            watts += (busy_watts(node, (double)cpufreq_khz(&node->cpus[cpu])) - node->idle_watts) /
+                     NODE_CPUS;
+    return watts * node->draw;
 }
 
 void node_meter(struct node *node)
 {
     double now = seconds_now();
+    double seconds = now - node->metered_until;
 
-    node->joules += watts_now(node) * (now - node->metered_until);
+    node->joules += watts_now(node) * seconds;
+    for (int cpu = 0; cpu < NODE_CPUS; cpu++)
+        pmu_count(&node->pmu, cpu, node->cpus[cpu].busy ? (double)cpufreq_khz(&node->cpus[cpu]) : 0,
+                  seconds);
     node->metered_until = now;
 }
 
@@ -134,7 +200,7 @@ const char *node_file_name(size_t index)
 
 bool node_is_writable(const char *file)
 {
-    return strcmp(file, "state") == 0 || strcmp(file, "locked") == 0;
+    return strcmp(file, "state") == 0 || strcmp(file, "locked") == 0 || strcmp(file, "set") == 0;
 }
 
 bool node_show(const struct node *node, const char *file, char *text, size_t size)
@@ -149,13 +215,25 @@ bool node_show(const struct node *node, const char *file, char *text, size_t siz
         snprintf(text, size, "%s\n", state_names[node->state]);
     else if (strcmp(file, "locked") == 0)
         snprintf(text, size, "%d\n", node->locked);
+    else if (strcmp(file, "orders") == 0)
+        snprintf(text, size, "%s\n", orders_names[node->orders]);
+    else if (strcmp(file, "set") == 0)
+        text[0] = '\0';
     else
         return false;
     return true;
 }
 
-bool node_store(struct node *node, const char *file, const char *value)
+bool node_store(struct node *node, const char *file, char *value)
 {
+    if (strcmp(file, "set") == 0) {
+        struct node before = *node;
+        bool taken = !set_keys(node, value);
+
+        if (!taken)
+            *node = before;
+        return taken;
+    }
     if (strcmp(file, "locked") == 0) {
         node->locked = strcmp(value, "0") != 0;
         return true;

@@ -1,12 +1,14 @@
-/* An emulated node: its CPUs, its power curve and its meter. */
+/* An emulated node: its CPUs, its power curve, its meter and its counters. */
 #ifndef SANDBOX_NODE_H
 #define SANDBOX_NODE_H
 
 #include "contrib/sandbox/emulator/cpufreq.h"
+#include "contrib/sandbox/emulator/pmu.h"
 
 enum {
-    NODE_CPUS = 2,
+    NODE_CPUS = PMU_CPUS,
     MAX_NODES = 64,
+    MAX_POINTS = 32,
 };
 
 enum node_state {
@@ -15,11 +17,20 @@ enum node_state {
     NODE_BOOTING,
 };
 
+struct numbers {
+    double values[MAX_POINTS];
+    int count;
+};
+
 struct node {
     char name[32];
     double idle_watts, static_watts, max_watts, alpha, off_watts, boot_watts, speed;
+    struct numbers frequencies, watts; /* if given, they replace the formula */
+    double draw;                       /* multiplies the watts of a node that is on */
+    struct cpufreq_platform platform;
     struct cpufreq cpus[NODE_CPUS];
-    unsigned busy_cpus; /* a bit for each */
+    struct pmu pmu;
+    int orders; /* what becomes of the controller's */
     enum node_state state;
     bool locked; /* cpufreq ignores writes, as when the firmware owns the clock */
     double joules;
@@ -29,13 +40,13 @@ struct node {
 /* Reads a line of hardware.conf, which it cuts up. Returns NULL, or the word that is wrong. */
 const char *node_parse(struct node *node, char *line);
 
-/* Brings the meter up to the present. Call it before changing anything that draws power. */
+/* Brings the meter and the counters up to the present. Call it before changing anything that draws power. */
 void node_meter(struct node *node);
 
 /* Like their cpufreq_ namesakes, for the files in the node's own directory. */
 const char *node_file_name(size_t index);
 bool node_is_writable(const char *file);
 bool node_show(const struct node *node, const char *file, char *text, size_t size);
-bool node_store(struct node *node, const char *file, const char *value);
+bool node_store(struct node *node, const char *file, char *value);
 
 #endif

@@ -19,13 +19,10 @@
 #include <src/common/cgroup.h>
 #endif
 
-/* sbatch and srun load the plugin too, and lack what only slurmstepd defines. */
+/* sbatch and srun load the plugin too, and lack what only slurmd and slurmstepd define. */
 #pragma weak conf
 #pragma weak slurm_cgroup_conf
 #pragma weak xcpuinfo_abs_to_mac
-
-/* Whether a batch step is told its job's --cpu-freq. */
-#define COAST_BATCH_KNOWS_REQUEST (SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(24, 5, 5))
 
 #if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(25, 11, 0)
 #define COAST_JOB_ID_OF(message) ((message)->step_id.job_id)
@@ -33,20 +30,8 @@
 #define COAST_JOB_ID_OF(message) ((message)->job_id)
 #endif
 
-static inline int coast_load_job(job_info_msg_t **jobs, uint32_t job_id)
-{
-#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(26, 5, 0)
-    slurm_step_id_t id = SLURM_STEP_ID_INITIALIZER;
-
-    id.job_id = job_id;
-#else
-    uint32_t id = job_id;
-#endif
-    return slurm_load_job(jobs, id, SHOW_ALL | SHOW_LOCAL);
-}
-
-/* Two layouts that no header declares, the same from 22.05 to 26.05. stepd.c checks both before it
- * trusts them. First, how a spank_t begins. */
+/* Two layouts that no header declares, the same from 22.05 to 26.05. Both are checked before they
+ * are trusted. First, how a spank_t begins. */
 enum {
     COAST_SPANK_MAGIC = 0x00a5a500
 };
@@ -66,8 +51,10 @@ enum {
 struct coast_slurm_cpu {
     uint8_t governors;
     uint8_t count;
+    bool old_known;
     uint32_t khz[COAST_DERIVED_FREQUENCIES];
-    char requests[72];
+    char old_governor[24], new_governor[24];
+    uint32_t old_khz, new_khz, old_min_khz, new_min_khz, old_max_khz, new_max_khz;
 };
 
 #endif

@@ -1,0 +1,181 @@
+#include "plugin/spank/clock/cpufreq.h"
+
+#include <ctype.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    ASKED_CPUS = 8, /* older kernels take 10 ms to measure one */
+};
+
+/* A measured clock is not exact, and an idle CPU shows any low one. */
+static const double most_over = 1.05, least_under = 0.75;
+
+static int open_file(const char *root, int cpu, const char *file, int flags)
+{
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof path, "%s/cpu%d/cpufreq/%s", root, cpu, file);
+    return open(path, flags | O_CLOEXEC);
+}
+
+bool coast_cpufreq_read(const char *root, int cpu, const char *file, char *text, size_t size)
+{
+    int fd = open_file(root, cpu, file, O_RDONLY);
+    ssize_t length = fd < 0 ? 0 : read(fd, text, size - 1);
+
+    if (fd >= 0)
+        close(fd);
+    text[length > 0 ? length : 0] = '\0';
+    text[strcspn(text, "\n")] = '\0';
+    return length > 0;
+}
+
+uint32_t coast_cpufreq_read_khz(const char *root, int cpu, const char *file)
+{
+    char text[32];
+
+    coast_cpufreq_read(root, cpu, file, text, sizeof text);
+    return (uint32_t)strtoul(text, NULL, 10);
+}
+
+void coast_cpufreq_write(const char *root, int cpu, const char *file, const char *text)
+{
+    int fd = open_file(root, cpu, file, O_WRONLY | O_TRUNC);
+
+    if (fd < 0)
+        return;
+    dprintf(fd, "%s\n", text);
+    close(fd);
+}
+
+void coast_cpufreq_write_khz(const char *root, int cpu, const char *file, uint32_t khz)
+{
+    char text[16];
+
+    snprintf(text, sizeof text, "%u", khz);
+    coast_cpufreq_write(root, cpu, file, text);
+}
+
+uint32_t coast_cpufreq_limit(const char *root, int cpu)
+{
+    return coast_cpufreq_read_khz(root, cpu, "scaling_max_freq");
+}
+
+/* The kernel applies a new limit from a work queue. Naming the governor that is in force switches
+ * nothing, and has it apply the limits at once. */
+uint32_t coast_cpufreq_new_limit(const char *root, int cpu, uint32_t before)
+{
+    uint32_t khz = coast_cpufreq_limit(root, cpu);
+    char governor[COAST_CPUFREQ_WORD];
+
+    if (khz != before ||
+        !coast_cpufreq_read(root, cpu, "scaling_governor", governor, sizeof governor))
+        return khz;
+    coast_cpufreq_write(root, cpu, "scaling_governor", governor);
+    return coast_cpufreq_limit(root, cpu);
+}
+
+uint32_t coast_cpufreq_round_up(const char *root, int cpu, uint32_t khz)
+{
+    char list[4096];
+    char *rest = list;
+    uint32_t least = 0;
+
+    if (!coast_cpufreq_read(root, cpu, "scaling_available_frequencies", list, sizeof list)) {
+        least = coast_cpufreq_read_khz(root, cpu, "cpuinfo_min_freq");
+        if (khz > coast_cpufreq_read_khz(root, cpu, "cpuinfo_max_freq"))
+            return 0;
+        return khz > least ? khz : least;
+    }
+    for (uint32_t listed; (listed = (uint32_t)strtoul(rest, &rest, 10));)
+        if (listed >= khz && (!least || listed < least))
+            least = listed;
+    return least;
+}
+
+bool coast_cpufreq_sharing(const char *root, int cpu, cpu_set_t *cpus)
+{
+    char list[5 * CPU_SETSIZE];
+
+    /* affected_cpus leaves out the offline ones, which nobody runs on. */
+    return coast_cpufreq_read(root, cpu, "affected_cpus", list, sizeof list) &&
+           coast_cpus_parse(list, cpus);
+}
+
+/* By driver and kernel, each of these is measured, or merely what was last asked for. */
+static uint32_t highest_reading(const char *root, int cpu)
+{
+    static const char *const files[] = {"cpuinfo_avg_freq", "cpuinfo_cur_freq", "scaling_cur_freq"};
+    uint32_t highest = 0;
+
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
+        uint32_t khz = coast_cpufreq_read_khz(root, cpu, files[i]);
+
+        highest = khz > highest ? khz : highest;
+    }
+    return highest;
+}
+
+enum coast_obedience coast_cpufreq_obedience(const char *root, const cpu_set_t *cpus, uint32_t khz,
+                                             unsigned turn)
+{
+    cpu_set_t asked = coast_cpus_sample(cpus, ASKED_CPUS, turn);
+    int over = 0;
+    int near = 0;
+
+    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+        uint32_t reading = CPU_ISSET(cpu, &asked) ? highest_reading(root, cpu) : 0;
+
+        if (reading > most_over * khz)
+            over++;
+        else if (reading >= least_under * khz)
+            near++;
+    }
+    if (near > over)
+        return COAST_OBEDIENCE_OBEYS;
+    return over ? COAST_OBEDIENCE_TOO_FAST : COAST_OBEDIENCE_UNKNOWN;
+}
+
+bool coast_cpus_parse(const char *text, cpu_set_t *cpus)
+{
+    CPU_ZERO(cpus);
+    while (isdigit((unsigned char)*text)) {
+        char *end;
+        unsigned long first = strtoul(text, &end, 10);
+        unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
+
+        if (last < first || last >= CPU_SETSIZE)
+            return false;
+        for (; first <= last; first++)
+            CPU_SET(first, cpus);
+        text = end + (*end == ',' || *end == ' ');
+    }
+    return !*text && CPU_COUNT(cpus) > 0;
+}
+
+cpu_set_t coast_cpus_sample(const cpu_set_t *cpus, int most, unsigned turn)
+{
+    /* An odd stride, lest it meet only the second thread of each core. */
+    unsigned stride = (unsigned)((CPU_COUNT(cpus) + most - 1) / most) | 1;
+    cpu_set_t sample;
+
+    CPU_ZERO(&sample);
+    turn %= stride;
+    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++)
+        if (CPU_ISSET(cpu, cpus) && turn++ % stride == 0)
+            CPU_SET(cpu, &sample);
+    return sample;
+}
+
+void coast_cpus_remove(cpu_set_t *cpus, const cpu_set_t *others)
+{
+    cpu_set_t both;
+
+    CPU_AND(&both, cpus, others);
+    CPU_XOR(cpus, cpus, &both);
+}

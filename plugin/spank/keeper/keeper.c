@@ -1,0 +1,147 @@
+#include "plugin/spank/keeper/keeper.h"
+
+#include "plugin/spank/keeper/news.h"
+#include "plugin/spank/keeper/probe.h"
+
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+enum {
+    LAUNCH_MILLIS = 10,    /* between looks at whether the tasks have been launched */
+    STAND_BY_MILLIS = 1000, /* and at whether the leader has gone */
+    RETRY_MILLIS = 5000,
+};
+
+struct coast_keeper {
+    struct coast_post *post;
+    struct coast_probing probing;
+    struct coast_news news;
+    int bell;
+
+    pthread_t thread;
+    pthread_mutex_t working;
+    bool halted;
+    int halt_event;
+};
+
+static int64_t sooner(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Sleeps until then, or until the bell rings. Returns false if the keeper is halted. */
+static bool sleep_until(const struct coast_keeper *keeper, int64_t then)
+{
+    struct pollfd events[] = {{keeper->halt_event, POLLIN, 0}, {keeper->bell, POLLIN, 0}};
+    int64_t millis = sooner(then - coast_millis(), INT_MAX);
+    char rings[256];
+
+    poll(events, 2, millis > 0 ? (int)millis : 0);
+    while (events[1].revents && read(keeper->bell, rings, sizeof rings) == sizeof rings)
+        continue;
+    return !events[0].revents;
+}
+
+/* Does what is due, with the ledger in hand. Returns when more is. */
+static int64_t attend_to(struct coast_keeper *keeper, struct coast_tenant *tenant)
+{
+    struct coast_post *post = keeper->post;
+    struct coast_order order;
+    struct coast_reading reading;
+
+    if (!coast_post_take_order(post, tenant, &order))
+        order = (struct coast_order){0};
+
+    bool samples = coast_news_samples(post, tenant, &order);
+
+    if (coast_probing_advance(&keeper->probing, post, tenant, &order, samples, &reading))
+        coast_news_tell_reading(post, &order, &reading);
+
+    int64_t now = coast_millis();
+    bool unfinished = coast_settle(post->ledger, &post->clocks, tenant->job_id);
+    int64_t next = coast_probing_due(&keeper->probing);
+
+    if (order.sent.job_id)
+        next = sooner(next, coast_news_look(&keeper->news, post, tenant, &order));
+    if (order.until > now)
+        next = sooner(next, order.until);
+    return unfinished ? sooner(next, coast_millis() + COAST_POST_TURN_MILLIS) : next;
+}
+
+static int64_t attend(struct coast_keeper *keeper)
+{
+    struct coast_post *post = keeper->post;
+    int64_t next = coast_millis() + RETRY_MILLIS;
+
+    pthread_mutex_lock(&keeper->working);
+    if (!keeper->halted && coast_post_begin(post)) {
+        struct coast_tenant *tenant = coast_ledger_tenant(post->ledger, post->stepd.job_id);
+
+        next = tenant ? attend_to(keeper, tenant) : INT64_MAX;
+        coast_post_end(post);
+    }
+    pthread_mutex_unlock(&keeper->working);
+    return keeper->bell < 0 ? sooner(next, coast_millis() + STAND_BY_MILLIS) : next;
+}
+
+static void *keep(void *argument)
+{
+    struct coast_keeper *keeper = argument;
+    const struct coast_post *post = keeper->post;
+    uint32_t job_id = post->stepd.job_id;
+
+    while (!coast_stepd_has_launched(&post->stepd))
+        if (!sleep_until(keeper, coast_millis() + LAUNCH_MILLIS))
+            return NULL;
+    while (!coast_ledger_lead(post->ledger, job_id))
+        if (!sleep_until(keeper, coast_millis() + STAND_BY_MILLIS))
+            return NULL;
+    keeper->bell = coast_inbox_bell(&post->ledger->home, job_id);
+    while (sleep_until(keeper, attend(keeper)))
+        continue;
+    coast_probing_drop(&keeper->probing);
+    if (keeper->bell >= 0)
+        close(keeper->bell);
+    coast_ledger_resign(post->ledger, job_id);
+    return NULL;
+}
+
+struct coast_keeper *coast_keeper_start(struct coast_post *post)
+{
+    struct coast_keeper *keeper = malloc(sizeof *keeper);
+
+    if (!keeper)
+        return NULL;
+    *keeper = (struct coast_keeper){
+        .post = post,
+        .bell = -1,
+        .working = PTHREAD_MUTEX_INITIALIZER,
+        .halt_event = eventfd(0, EFD_CLOEXEC),
+    };
+    if (keeper->halt_event >= 0 && coast_thread_start(&keeper->thread, keep, keeper))
+        return keeper;
+    if (keeper->halt_event >= 0)
+        close(keeper->halt_event);
+    free(keeper);
+    return NULL;
+}
+
+void coast_keeper_halt(struct coast_keeper *keeper)
+{
+    eventfd_write(keeper->halt_event, 1);
+    pthread_mutex_lock(&keeper->working);
+    keeper->halted = true;
+    pthread_mutex_unlock(&keeper->working);
+}
+
+void coast_keeper_stop(struct coast_keeper *keeper)
+{
+    if (!keeper)
+        return;
+    coast_keeper_halt(keeper);
+    pthread_join(keeper->thread, NULL);
+    close(keeper->halt_event);
+    free(keeper);
+}

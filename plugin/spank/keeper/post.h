@@ -1,0 +1,27 @@
+/* A step's place on the node: all that it needs to set its job's clock. */
+#ifndef COAST_SPANK_POST_H
+#define COAST_SPANK_POST_H
+
+#include "plugin/spank/clock/settle.h"
+#include "plugin/spank/orders/inbox.h"
+#include "plugin/spank/slurm/stepd.h"
+
+enum {
+    COAST_POST_TURN_MILLIS = 10 /* between two turns at the ledger, so that others get theirs */
+};
+
+struct coast_post {
+    struct coast_stepd stepd;
+    struct coast_ledger *ledger;
+    struct coast_clocks clocks;
+};
+
+/* coast_ledger_begin and coast_ledger_end, with failures logged. */
+bool coast_post_begin(struct coast_post *post);
+void coast_post_end(struct coast_post *post);
+
+/* Gives the tenant the lease of its latest order. Returns false if this run of the job has none. */
+bool coast_post_take_order(const struct coast_post *post, struct coast_tenant *tenant,
+                           struct coast_order *order);
+
+#endif

@@ -1,0 +1,93 @@
+#include "plugin/spank/slurm/release.h"
+
+#include "plugin/spank/slurm/report.h"
+#include "plugin/spank/system.h"
+
+#include <errno.h>
+#include <poll.h>
+
+enum {
+    RETRY_MILLIS = 30000
+};
+
+/* Static, as the thread may outlast the step. */
+static struct {
+    pthread_mutex_t mutex;
+    uint32_t job_id;
+    struct coast_wire_report waiting;
+    int delay_millis;
+    bool sending;
+} outbox = {.mutex = PTHREAD_MUTEX_INITIALIZER};
+
+static void merge(struct coast_wire_report *report, const struct coast_wire_report *later)
+{
+    if (later->clock != COAST_CLOCK_UNSTATED)
+        report->clock = later->clock;
+    if (later->reading.probe_at)
+        report->reading = later->reading;
+}
+
+/* Slurm numbers the controller's own errors by the thousand, apart from those of communication. */
+static bool is_refusal(int code)
+{
+    return code / 1000 == ESLURM_ALREADY_DONE / 1000 && code != ESLURM_IN_STANDBY_MODE &&
+           code != ESLURM_IN_STANDBY_USE_BACKUP;
+}
+
+/* An answer of any kind counts: a refusal would only be repeated. */
+static bool deliver(const struct coast_wire_report *report)
+{
+    char text[COAST_WIRE_REPORT_BYTES];
+    char *entries[] = {text, NULL};
+    job_desc_msg_t update;
+
+    coast_wire_pack_report(report, text);
+    slurm_init_job_desc_msg(&update);
+    COAST_JOB_ID_OF(&update) = outbox.job_id;
+    update.spank_job_env = entries;
+    update.spank_job_env_size = 1;
+    return slurm_update_job(&update) == SLURM_SUCCESS || is_refusal(errno);
+}
+
+/* Adds what waits to report. Returns false, and ends the thread's turn, if there is nothing. */
+static bool collect(struct coast_wire_report *report)
+{
+    pthread_mutex_lock(&outbox.mutex);
+    merge(report, &outbox.waiting);
+    report->restarts = outbox.waiting.restarts;
+    outbox.waiting = (struct coast_wire_report){.restarts = report->restarts};
+
+    bool any = report->clock != COAST_CLOCK_UNSTATED || report->reading.probe_at;
+
+    outbox.sending = any;
+    pthread_mutex_unlock(&outbox.mutex);
+    return any;
+}
+
+static void *send_all(void *argument)
+{
+    struct coast_wire_report report = {0};
+
+    (void)argument;
+    poll(NULL, 0, outbox.delay_millis);
+    while (collect(&report)) {
+        if (deliver(&report))
+            report = (struct coast_wire_report){0};
+        else
+            poll(NULL, 0, RETRY_MILLIS);
+    }
+    return NULL;
+}
+
+void coast_report_send(uint32_t job_id, const struct coast_wire_report *report, int delay_millis)
+{
+    pthread_mutex_lock(&outbox.mutex);
+    merge(&outbox.waiting, report);
+    outbox.waiting.restarts = report->restarts;
+    if (!outbox.sending) {
+        outbox.job_id = job_id;
+        outbox.delay_millis = delay_millis;
+        outbox.sending = coast_thread_start(NULL, send_all, NULL);
+    }
+    pthread_mutex_unlock(&outbox.mutex);
+}

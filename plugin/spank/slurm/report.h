@@ -1,0 +1,12 @@
+/* What a node says to slurmctld. Slurm's calls retry for minutes when the controller is away, so
+ * they are made by a thread that nobody waits for. It ends with the slurmstepd. */
+#ifndef COAST_SPANK_REPORT_H
+#define COAST_SPANK_REPORT_H
+
+#include "plugin/wire/wire.h"
+
+/* Sends the report after a delay, and again from time to time until the controller has it. It is
+ * merged with one that still waits. A process reports for one job. */
+void coast_report_send(uint32_t job_id, const struct coast_wire_report *report, int delay_millis);
+
+#endif

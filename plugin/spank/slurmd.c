@@ -1,0 +1,51 @@
+#include "plugin/spank/slurm/release.h"
+
+#include "plugin/spank/orders/listener.h"
+#include "plugin/spank/slurmd.h"
+#include "plugin/wire/wire.h"
+
+#include <string.h>
+
+enum {
+    LOOK_MILLIS = 30000
+};
+
+/* A slurmd serves one node, and fork handlers carry no context. */
+static struct coast_listener listener = {.socket = -1};
+static int forks;
+
+static void *serve(void *argument)
+{
+    (void)argument;
+    for (;;) {
+        const char *fault = coast_listener_serve(&listener, LOOK_MILLIS);
+
+        if (fault)
+            slurm_error("coast: %s: %s", listener.path, fault);
+    }
+    return NULL;
+}
+
+/* Older releases load plugins before they go into the background, by two forks that no thread
+ * survives. slurmd notes its pid once it is there, and before it forks for any job. */
+static void follow_into_background(void)
+{
+    if (++forks == 2 && !conf->pid)
+        coast_thread_start(NULL, serve, NULL);
+}
+
+void coast_slurmd_listen(void)
+{
+    const int stem = (int)(strlen(COAST_WIRE_SOCKET) - strlen("%n"));
+
+    if (!&conf || listener.path[0])
+        return;
+    snprintf(listener.path, sizeof listener.path, "%.*s%s", stem, COAST_WIRE_SOCKET,
+             conf->node_name);
+    listener.slurm_user = slurm_conf.slurm_user_id;
+    if (!coast_home_make(&listener.home, COAST_RUN_DIRECTORY, conf->node_name) ||
+        !coast_listener_bind(&listener) || !coast_thread_start(NULL, serve, NULL))
+        slurm_error("coast: cannot listen at %s, so no job here is slowed: %m", listener.path);
+    else if (conf->daemonize)
+        pthread_atfork(NULL, NULL, follow_into_background);
+}

@@ -1,0 +1,81 @@
+#include "plugin/spank/system.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+int64_t coast_millis(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+bool coast_thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
+{
+    pthread_t detached;
+    sigset_t all;
+    sigset_t before;
+
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    bool started = pthread_create(thread ? thread : &detached, NULL, run, argument) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (started && !thread)
+        pthread_detach(detached);
+    return started;
+}
+
+static bool make_private_directory(const char *directory)
+{
+    struct stat status;
+
+    if ((mkdir(directory, 0700) < 0 && errno != EEXIST) || lstat(directory, &status) < 0)
+        return false;
+    errno = EPERM;
+    return S_ISDIR(status.st_mode) && status.st_uid == geteuid() && !(status.st_mode & 077);
+}
+
+bool coast_home_make(struct coast_home *home, const char *root, const char *node)
+{
+    char path[PATH_MAX];
+
+    errno = EINVAL;
+    return !strchr(node, '/') &&
+           snprintf(home->root, sizeof home->root, "%s", root) < (int)sizeof home->root &&
+           snprintf(home->node, sizeof home->node, "%s", node) < (int)sizeof home->node &&
+           make_private_directory(root) && make_private_directory(coast_home_path(home, "", path));
+}
+
+const char *coast_home_path(const struct coast_home *home, const char *name, char path[PATH_MAX])
+{
+    snprintf(path, PATH_MAX, "%s/%s/%s", home->root, home->node, name);
+    return path;
+}
+
+static const char *draft_path(const struct coast_home *home, const char *name, char path[PATH_MAX])
+{
+    snprintf(path, PATH_MAX, "%s/%s/%s.new", home->root, home->node, name);
+    return path;
+}
+
+FILE *coast_home_draft(const struct coast_home *home, const char *name)
+{
+    char path[PATH_MAX];
+
+    return fopen(draft_path(home, name, path), "we");
+}
+
+bool coast_home_commit(const struct coast_home *home, const char *name, FILE *draft)
+{
+    char from[PATH_MAX];
+    char to[PATH_MAX];
+    bool written = !ferror(draft);
+
+    return fclose(draft) == 0 && written &&
+           rename(draft_path(home, name, from), coast_home_path(home, name, to)) == 0;
+}
