@@ -19,13 +19,19 @@ void sim_controller_clear(struct sim_controller *controller)
     *controller = (struct sim_controller){0};
 }
 
+/* A job with no time limit has no deadline, so only a power cap gives cause to hold it. */
+static bool is_placed(const struct sim_workload *workload, const struct sim_job *job)
+{
+    return job->managed && !job->policy->slurm_places && (!job->unlimited || workload->cap_count);
+}
+
 void sim_controller_submit(struct sim_controller *controller, int job)
 {
     struct sim_view *view = &controller->view;
     const struct sim_workload *workload = view->machine->workload;
     view->queue_stale = controller->rounds.queue_changed = true;
     view->reasons[job] = COAST_REASON_PRIORITY;
-    if (workload->jobs[job].placed)
+    if (is_placed(workload, &workload->jobs[job]))
         view->waiting_count = sim_queue_insert(workload, view->waiting, view->waiting_count, job);
     else
         sim_stock_submit(controller->stock, job);

@@ -143,11 +143,12 @@ static void learn(struct sim_view *view, const struct sim_account *account)
     const struct sim_job *job = &view->machine->workload->jobs[account->job];
     const struct sim_outcome *outcome = &view->machine->outcomes[account->job];
     double seconds = (double)(outcome->end - outcome->start);
+    double pace = outcome->course.free_pace;
     coast_history_observe(view->history, job->request.kind, job->request.limit,
-                          (seconds - account->tally.lost_seconds) / outcome->course.free_pace);
+                          fmax(seconds - account->tally.lost_seconds, 1) / pace);
     if (!outcome->killed)
-        coast_profiles_note_run(view->profiles, job->request.user, job->request.kind, seconds,
-                                coast_tally_full_seconds(&account->tally, seconds));
+        coast_profiles_note_run(view->profiles, job->request.user, job->request.kind, seconds / pace,
+                                coast_tally_full_seconds(&account->tally, seconds) / pace);
     sim_view_forget_user(view, job->user);
 }
 

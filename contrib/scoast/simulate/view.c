@@ -158,7 +158,8 @@ int sim_view_add(struct sim_view *view, int index)
         .first_usage = view->snapshot.usage_count,
         .usage_count = outcome->share_count,
         .start = outcome->start,
-        .limit = job->unlimited ? COAST_NEVER : job->request.limit,
+        .limit = sim_limit(job),
+        .eligible = job->request.eligible,
         .expected = guess->work * (job->managed ? outcome->course.free_pace : 1),
         .deadline = job->request.deadline,
         .needed_by = COAST_NEVER,
@@ -212,7 +213,7 @@ static void add_demand(struct sim_view *view, int index)
         .set = job->request.set,
         .count = 1,
         .cpus = job->held_cpus,
-        .limit = job->unlimited ? COAST_NEVER : job->request.limit,
+        .limit = sim_limit(job),
         .expected = guess_at(view, index)->work,
         .deadline = job->request.deadline,
     };
@@ -252,8 +253,11 @@ static void update_usages(struct sim_view *view)
         const struct coast_run *run = &view->runs[slot];
         const struct sim_account *account = &view->accounts[slot];
         int64_t limit_end = view->machine->outcomes[account->job].limit_end;
-        int64_t expected_end = coast_history_expected_end(
-            now, run->start, run->expected + account->tally.lost_seconds, limit_end);
+        const struct coast_tally *tally = &account->tally;
+        double passed = tally->at ? (double)(tally->at - run->start) : 0;
+        double left = run->expected - (passed - tally->lost_seconds);
+        double seconds = passed + left * (tally->at && left > 0 ? tally->draw.slowdown : 1);
+        int64_t expected_end = coast_history_expected_end(now, run->start, seconds, limit_end);
         uint32_t khz = coast_lease_khz(&run->lease, now);
         struct coast_usage *usage = view->snapshot.usages + run->first_usage;
         if (usage->limit_end == limit_end && usage->expected_end == expected_end &&
@@ -347,6 +351,7 @@ int sim_view_for_placement(struct sim_view *view)
         }
         const struct sim_guess *guess = guess_at(view, view->waiting[i]);
         snapshot->jobs[snapshot->job_count++] = *request;
+        snapshot->jobs[i].limit = sim_limit(&jobs[view->waiting[i]]);
         snapshot->jobs[i].expected = guess->work;
         snapshot->jobs[i].sensitivity = guess->belief.sensitivity;
     }

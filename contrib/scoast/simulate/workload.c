@@ -191,12 +191,11 @@ static void apply_policy(struct sim_job *job, uint64_t seed)
     request->deadline = COAST_NEVER;
     if (job->managed && !job->unlimited)
         request->deadline = coast_deadline(job->policy, request->eligible, request->limit, 0);
-    job->placed = job->managed && !job->unlimited && !job->policy->slurm_places;
     job->held_out = !job->barred && coast_held_out(job->policy, seed, request->id);
     request->own_clock = job->barred == COAST_WHY_OWN_CLOCK;
     request->max_wait = job->managed ? job->policy->max_wait : 0;
     request->max_limit = job->barred || job->held_out
-                             ? request->limit
+                             ? sim_limit(job)
                              : coast_longest_limit(job->policy, request->max_limit);
 }
 

@@ -16,7 +16,6 @@ struct sim_job {
     const struct coast_policy *policy; /* its partition's; NULL if coast.conf does not list that */
     enum coast_why barred; /* why no policy may slow it; COAST_WHY_EFFICIENT: any may */
     bool managed;          /* a batch job of a listed partition that has not opted out */
-    bool placed;           /* coast chooses its nodes and its start */
     bool held_out;
     bool unlimited; /* it has no time limit, and request has the year that Slurm books for it */
     bool competes;  /* it may run on a node that has a model */
@@ -93,6 +92,12 @@ bool sim_owns_clock(const struct sim_workload *workload, int node, uint32_t cpus
 
 /* Puts a job into an array of count jobs that is kept highest priority first. Returns count + 1. */
 int sim_queue_insert(const struct sim_workload *workload, int *queue, int count, int job);
+
+/* The job's time limit as coast is told it. */
+static inline int64_t sim_limit(const struct sim_job *job)
+{
+    return job->unlimited ? COAST_NEVER : job->request.limit;
+}
 
 /* The node as the planner first sees it. */
 static inline const struct coast_node *sim_spec(const struct sim_workload *workload, int node)
