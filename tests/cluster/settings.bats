@@ -1,0 +1,154 @@
+#!/usr/bin/env bats
+# Settings of slurm.conf that Slurm's own schedulers obey hold for coast's starts too.
+
+bats_require_minimum_version 1.5.0
+load helpers
+
+PARAMETERS=SchedulerParameters=sched_interval=2,bf_interval=2,batch_sched_delay=0
+
+setup_file() {
+    printf '%s\n' 'SwitchName=left Nodes=n[1,3]' 'SwitchName=right Nodes=n[2,4]' \
+        'SwitchName=top Switches=left,right' >"$BATS_FILE_TMPDIR/topology.conf"
+    cat >"$BATS_FILE_TMPDIR/epilog" <<'SH'
+#!/bin/sh
+while test -e "${0%/etc/*}/jobs/linger$SLURM_JOB_ID"; do /bin/sleep 0.3; done
+SH
+    chmod +x "$BATS_FILE_TMPDIR/epilog"
+    sandbox_start --no-accounting --power-save 3600 --file "$BATS_FILE_TMPDIR/topology.conf" \
+        --file "$BATS_FILE_TMPDIR/epilog" \
+        --slurm-conf TopologyPlugin=topology/tree --slurm-conf SlurmctldDebug=debug \
+        --slurm-conf DebugFlags=Backfill --slurm-conf 'NodeSet=awake Nodes=n[1-2]' \
+        --slurm-conf 'PartitionName=left Nodes=n[1,3] MaxTime=1-0' \
+        --slurm-conf 'PartitionName=right Nodes=n[2,4] MaxTime=1-0' \
+        --slurm-conf 'PartitionName=spread Nodes=ALL MaxTime=1-0 LLN=YES' \
+        --slurm-conf 'PartitionName=half Nodes=n1 MaxTime=1-0 MaxCPUsPerNode=1' \
+        --coast-conf 'PartitionName=eco Window=60' --coast-conf 'PartitionName=left Window=60' \
+        --coast-conf 'PartitionName=spread Window=60' --coast-conf 'PartitionName=half Window=60'
+}
+teardown_file() { sandbox_stop; }
+
+teardown() {
+    rm -f "$SANDBOX"/jobs/linger*
+    clear_queue
+}
+
+# reconfigure LINE...: Slurm notices a change only in a later second than the last.
+reconfigure() {
+    sleep 1
+    sandboxctl set slurm.conf "$@"
+    scontrol reconfigure
+}
+
+log_count() {
+    grep -Ec "$1" "$SANDBOX/log/slurmctld.log" || true
+}
+
+nodes_of() {
+    local job
+    job=$(submit --time=1 --wrap 'sleep 100' "$@")
+    wait_for_state "$job" RUNNING
+    job_field "$job" NodeList | sort | xargs
+    clear_queue
+}
+
+@test "under topology/tree a job of two nodes gets one switch, and coast places those of one" {
+    local stock job
+    stock=$(nodes_of --nodes=2 --coast=off)
+    [[ $stock == 'n[1,3]' || $stock == 'n[2,4]' ]]
+    assert_equal "$(nodes_of --nodes=2)" "$stock"
+    job=$(submit --time=1 --wrap true)
+    wait_for_state "$job" COMPLETED
+    assert_equal "$(job_record "$job" state)" started
+}
+
+@test "a partition with LLN spreads its jobs as stock does" {
+    assert_equal "$(nodes_of --partition=spread --array=1-4)" 'n1 n2 n3 n4'
+}
+
+@test "MaxCPUsPerNode holds, and a job that it keeps waiting shows stock's reason" {
+    local first second
+    first=$(submit --partition=half --time=1 --wrap 'sleep 100')
+    wait_for_state "$first" RUNNING
+    second=$(submit --partition=half --time=1 --wrap true)
+    wait_until 30 reason_is "$second" Resources
+    scancel "$first"
+    wait_for_state "$second" COMPLETED
+    run ! log_has slurmctld "coast: Slurm did not start JobId=$second:"
+}
+
+reason_is() {
+    [[ $(job_field "$1" Reason) == "$2" ]]
+}
+
+# lingering PARTITION: a job that stays COMPLETING until teardown.
+lingering() {
+    local job
+    job=$(submit --partition="$1" --time=1 --wrap 'sleep 100')
+    wait_for_state "$job" RUNNING
+    touch "$SANDBOX/jobs/linger$job"
+    scancel "$job"
+    wait_for_state "$job" COMPLETING
+}
+
+@test "with reduce_completing_frag a completing job holds up only partitions that share its nodes" {
+    reconfigure CompleteWait=300 "Epilog=$SANDBOX/etc/epilog" "$PARAMETERS,reduce_completing_frag"
+    lingering right
+    local apart sharing
+    sharing=$(submit --nodelist=n3 --time=1 --wrap true)
+    apart=$(submit --partition=left --nodelist=n1 --time=1 --wrap 'sleep 100')
+    wait_for_state "$apart" RUNNING
+    assert_equal "$(job_record "$apart" state) $(job_field "$sharing" State)" 'started PENDING'
+    rm "$SANDBOX"/jobs/linger*
+    wait_for_state "$sharing" COMPLETED
+    reconfigure CompleteWait=0 "$PARAMETERS"
+}
+
+passes_reach() {
+    (($(log_count 'completed testing') >= $1))
+}
+
+@test "a job that waits for coast does not end backfill's passes when they pause" {
+    local blocker ours passes broken
+    reconfigure "$PARAMETERS,bf_yield_interval=1,bf_yield_sleep=400000"
+    blocker=$(submit --partition=plain --exclusive --nodes=4 --time=5 --wrap 'sleep 300')
+    wait_for_state "$blocker" RUNNING
+    for _ in 1 2 3; do
+        submit --partition=plain --exclusive --time=1 --wrap true
+    done
+    ours=$(submit --exclusive --time=1 --wrap true)
+    wait_until 30 record_is "$ours" state waiting
+    # A new job's changes and the backfill plans of the others have settled after these passes.
+    wait_until 60 reason_is "$ours" 'Resources'
+    sleep 6
+    broken=$(log_count 'system state changed')
+    passes=$(log_count 'completed testing')
+    nudge_until passes_reach $((passes + 2))
+    assert_equal "$(log_count 'system state changed')" "$broken"
+    assert_equal "$(job_record "$ours" state)" waiting
+    reconfigure "$PARAMETERS"
+}
+
+# Backfill makes a pass only after a change, so this makes one whenever it rests.
+nudge_until() {
+    local end=$((SECONDS + 60)) passes
+    until "$@"; do
+        ((SECONDS < end))
+        passes=$(log_count 'completed testing')
+        scontrol update PartitionName=half MaxTime=1-0
+        wait_until 30 passes_reach $((passes + 1))
+    done
+}
+
+@test "no form of SuspendExcNodes makes coast log errors" {
+    local form job before
+    for form in awake 'n[1-2]:1,n[3-4]:1' 'n1,gone'; do
+        reconfigure "SuspendExcNodes=$form" SuspendExcParts=left
+        job=$(submit --time=1 --wrap true)
+        wait_for_state "$job" COMPLETED
+        before=$(log_count 'error: .*(awake|gone|n\[1-2\])')
+        job=$(submit --time=1 --wrap true)
+        wait_for_state "$job" COMPLETED
+        assert_equal "$(job_record "$job" state)" started
+        assert_equal "$(log_count 'error: .*(awake|gone|n\[1-2\])')" "$before"
+    done
+}
