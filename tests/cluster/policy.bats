@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# A site's own policy still holds: limits, priority, billing, preemption and job_submit.lua. The
+# A site's own policy still holds: limits, priority, preemption and job_submit.lua. The
 # planner runs beside sched/backfill here, so that heterogeneous jobs are covered too.
 
 load helpers
@@ -17,14 +17,13 @@ LUA
         --slurm-conf JobSubmitPlugins=coast,lua --slurm-conf PriorityType=priority/multifactor \
         --slurm-conf PriorityWeightAge=100000 --slurm-conf PreemptType=preempt/partition_prio \
         --slurm-conf PreemptMode=CANCEL \
-        --slurm-conf 'PartitionName=eco Nodes=ALL Default=YES MaxTime=1-0 TRESBillingWeights=CPU=600' \
+        --slurm-conf 'PartitionName=eco Nodes=ALL Default=YES MaxTime=1-0' \
         --slurm-conf 'PartitionName=urgent Nodes=ALL MaxTime=1-0 PriorityTier=9' \
         --coast-conf 'PartitionName=urgent Window=10'
     sacctmgr -i add qos brief set MaxWall=3
     sacctmgr -i add qos single set MaxJobsPerUser=1
-    sacctmgr -i add qos rationed set GrpTRESMins=cpu=1000
     sacctmgr -i add qos aging set MaxJobsAccruePerUser=1
-    sacctmgr -i modify user alice set QOS=normal,brief,single,rationed,aging DefaultQOS=normal
+    sacctmgr -i modify user alice set QOS=normal,brief,single,aging DefaultQOS=normal
     sacctmgr -i modify user bob set MaxWall=3 GrpTRES=cpu=2
     sandboxctl set slurm.conf AccountingStorageEnforce=limits,qos
     sandboxctl restart slurmctld
@@ -32,24 +31,14 @@ LUA
 teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
 
-@test "a heterogeneous job runs, and an ordinary one beside it is slowed" {
+@test "a heterogeneous job runs, and an ordinary one beside it is placed by coast" {
     local mixed plain
     mixed=$(submit --time=1 --constraint=amd : --time=1 --constraint=intel \
         --wrap 'srun --het-group=0,1 work 1')
     plain=$(submit --time=1 --wrap 'work 1')
     wait_for_state "$mixed,$plain" COMPLETED
     assert_equal "$(job_clocks "$mixed")" '3000000 3000000'
-    assert_equal "$(job_clocks "$plain")" "$(job_record "$plain" khz)"
-    (($(job_clocks "$plain") < 3000000))
-}
-
-@test "the stretch stays within the QOS's and the association's MaxWall" {
-    local by_qos by_association
-    by_qos=$(submit --qos=brief --time=2 --wrap 'work 1')
-    by_association=$(SUBMIT_AS=bob submit --time=2 --wrap 'work 1')
-    wait_for_state "$by_qos,$by_association" COMPLETED
-    assert_equal "$(job_field "$by_qos" TimeLimit) $(job_clocks "$by_qos")" '3:00 2000000'
-    assert_equal "$(job_field "$by_association" TimeLimit) $(job_clocks "$by_association")" '3:00 2000000'
+    assert_equal "$(job_record "$plain" state)" started
 }
 
 @test "a limit on running jobs holds, and every job still runs" {
@@ -67,37 +56,17 @@ teardown() { clear_queue; }
     assert_equal "$(xargs <"$SANDBOX/jobs/group")" 'in out in out in out'
 }
 
-@test "a job that draws on a budget of CPU minutes is not slowed" {
-    local job
-    job=$(submit --qos=rationed --time=1 --wrap 'work 1')
-    wait_for_state "$job" COMPLETED
-    assert_equal "$(job_record "$job" state) $(job_clocks "$job")" 'started 3000000'
+reason_is() {
+    [[ $(job_field "$1" Reason) == "$2" ]]
 }
 
-@test "billing falls as much as the clock" {
-    local slow full
-    slow=$(submit --exclusive --time=1 --wrap 'work 1')
-    full=$(submit --exclusive --time=1 --coast=off --wrap 'work 1')
-    [[ $(sacct_field "$full" AllocTRES) == billing=1200,* ]]
-    [[ $(sacct_field "$slow" AllocTRES) =~ billing=([0-9]+) ]]
-    local billed=${BASH_REMATCH[1]} fair=$((1200 * $(job_clocks "$slow") / 3000000))
-    ((fair < 1200 && billed <= fair && billed >= fair - 1))
-}
-
-raw_usage() {
-    in_sandbox sshare --noheader --parsable2 --Users --users="$1" --format=RawUsage
-}
-
-@test "fair-share charges a slowed job as if it had run at full speed" {
-    local before job fair charged
-    before=$(raw_usage bob)
-    job=$(SUBMIT_AS=bob submit --exclusive --time=1 --wrap 'work 2')
-    wait_for_state "$job" COMPLETED
-    (($(job_clocks "$job") < 3000000))
-    fair=$((1200 * $(sacct_field "$job" ElapsedRaw) * $(job_clocks "$job") / 3000000))
-    charged=$(($(raw_usage bob) - before))
-    echo "charged $charged for $fair"
-    ((charged <= fair + 2 && charged >= fair * 9 / 10))
+@test "a job over a limit shows the limit as its reason, also while its node is busy" {
+    local first second
+    first=$(submit --qos=single --exclusive --nodelist=n1 --time=1 --wrap 'sleep 100')
+    wait_for_state "$first" RUNNING
+    second=$(submit --qos=single --exclusive --nodelist=n1 --time=1 --wrap true)
+    wait_until 30 record_is "$second" reason limits
+    reason_is "$second" QOSMaxJobsPerUserLimit
 }
 
 accrues_from_submission() {
@@ -133,7 +102,7 @@ ages_since() {
     first=$(submit --qos=aging --exclusive --nodelist=n2 --time=1 --wrap true)
     second=$(submit --qos=aging --exclusive --nodelist=n2 --time=1 --wrap true)
     wait_until 30 record_is "$second" state waiting
-    is_aging "$first"
+    wait_until 30 is_aging "$first"
     [[ $(job_field "$second" AccrueTime) != 2* ]]
     scancel "$first"
     wait_until 30 is_aging "$second"
@@ -164,14 +133,13 @@ aging_jobs_are() {
     assert_equal "$(grep -c 'accrue_cnt underflow' "$SANDBOX/log/slurmctld.log")" 0
 }
 
-@test "a managed job that may preempt does, and a slowed one can be preempted" {
+@test "a managed job that may preempt does, and one that coast started can be preempted" {
     local victim urgent
     victim=$(submit --exclusive --nodelist=n1 --time=1 --wrap 'sleep 100')
     wait_for_state "$victim" RUNNING
     urgent=$(submit --partition=urgent --exclusive --nodelist=n1 --time=1 --wrap 'work 1')
     wait_for_state "$urgent" COMPLETED
     assert_equal "$(job_field "$victim" State) $(job_record "$victim" state)" 'PREEMPTED started'
-    assert_equal "$(job_clocks "$urgent")" "$(job_record "$urgent" khz)"
 }
 
 @test "job_submit.lua may reroute a job or write AdminComment after coast has seen it" {
@@ -183,5 +151,5 @@ aging_jobs_are() {
     # It did not sit out the lease that it was given for the other partition.
     (($(job_time "$rerouted" StartTime) < $(job_time "$rerouted" SubmitTime) + 20))
     assert_equal "$(sacct_field "$tagged" AdminComment | jq -r .site)" "site's note"
-    (($(job_clocks "$tagged") < 3000000))
+    assert_equal "$(sacct_record "$tagged" state)" started
 }

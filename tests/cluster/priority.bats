@@ -51,27 +51,25 @@ teardown_file() { sandbox_stop; }
     job=$(submit --job-name=steered --partition=plain --exclusive --time=9 --wrap 'work 0')
     wait_for_state "$job" COMPLETED
     assert_equal "$(job_field "$job" NodeList) $(job_record "$job" submitted_limit_minutes)" 'n4 2'
-    (($(job_clocks "$job") < 3000000))
+    assert_equal "$(job_record "$job" state)" started
 }
 
-@test "a job that is preempted by requeueing is stretched once, and leaves no clock behind" {
-    local victim limit
+@test "a job that is preempted by requeueing is placed again" {
+    local victim
     victim=$(submit --exclusive --nodelist=n2 --time=1 --requeue --wrap 'sleep 100')
-    wait_until 60 record_is "$victim" clock applied
-    limit=$(job_field "$victim" TimeLimit)
-    [[ $limit != 1:00 ]]
-    [[ $(as_user alice srun --partition=urgent --exclusive --nodelist=n2 --time=1 work 0) == *khz=3000000* ]]
+    wait_for_state "$victim" RUNNING
+    as_user alice srun --partition=urgent --exclusive --nodelist=n2 --time=1 true
     wait_until 60 record_is "$victim" restarts 1
     wait_for_state "$victim" RUNNING
-    assert_equal "$(job_field "$victim" TimeLimit) $(job_record "$victim" state)" "$limit started"
+    assert_equal "$(job_record "$victim" state)" started
     scancel "$victim"
 }
 
-@test "a job that can be preempted by suspension is not slowed, and goes on afterwards" {
+@test "a job that is preempted by suspension goes on afterwards" {
     local victim urgent
     victim=$(submit --partition=paused --ntasks=2 --time=1 --wrap 'sleep 100')
     wait_for_state "$victim" RUNNING
-    assert_equal "$(job_record "$victim" state) $(job_record "$victim" khz)" 'started 3000000'
+    assert_equal "$(job_record "$victim" state)" started
     urgent=$(submit --partition=urgent --ntasks=2 --nodelist=n3 --time=1 --wrap 'sleep 100')
     wait_for_state "$victim" SUSPENDED
     scancel "$urgent"

@@ -14,13 +14,12 @@ teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
 
 short() {
-    submit --exclusive --time=1 --wrap 'work 1' "$@"
+    submit --exclusive --time=1 --wrap true "$@"
 }
 
-slowed() {
+placed() {
     wait_for_state "$1" COMPLETED
     assert_equal "$(job_record "$1" state)" started
-    (($(job_clocks "$1") < 3000000))
 }
 
 @test "--begin is kept, also when it is changed later, and the window counts from it" {
@@ -30,7 +29,7 @@ slowed() {
     wait_until 30 record_is "$moved" state waiting
     scontrol update JobId="$moved" StartTime="$(date -d "@$begin" +%FT%T)"
     for job in "$early" "$moved"; do
-        slowed "$job"
+        placed "$job"
         (($(job_time "$job" StartTime) >= begin))
         (($(job_record "$job" deadline) >= begin + 600))
     done
@@ -43,7 +42,7 @@ slowed() {
     failing=$(submit --time=1 --wrap false)
     orphan=$(short --dependency="afterok:$failing" --kill-on-invalid-dep=yes)
     assert_equal "$(job_field "$child" Reason)" Dependency
-    slowed "$child"
+    placed "$child"
     (($(job_time "$child" StartTime) >= $(job_time "$parent" EndTime)))
     wait_for_state "$orphan" CANCELLED
 }
@@ -52,10 +51,10 @@ slowed() {
     local held witness
     held=$(short --hold)
     witness=$(short)
-    slowed "$witness"
+    placed "$witness"
     assert_equal "$(job_field "$held" Reason)" JobHeldUser
     as_user alice scontrol release "$held"
-    slowed "$held"
+    placed "$held"
 }
 
 @test "a job that is held while it waits lets a later one pass, and gets a new window on release" {
@@ -67,25 +66,47 @@ slowed() {
     wait_until 30 record_is "$held" state waiting
     as_user alice scontrol hold "$held"
     scancel "$blocker"
-    slowed "$witness"
+    placed "$witness"
     assert_equal "$(job_field "$held" Reason)" JobHeldUser
     released=$EPOCHSECONDS
     as_user alice scontrol release "$held"
-    slowed "$held"
+    placed "$held"
     (($(job_record "$held" deadline) >= released + 600))
 }
 
-@test "the stretch ends before another's reservation begins, and before one's own ends" {
-    local before inside
-    scontrol create reservation ReservationName=later Nodes=n1 Users=bob StartTime=now+225 Duration=60
+@test "a job keeps out of another's reservation, and Slurm starts one in its own" {
+    local outside inside
+    scontrol create reservation ReservationName=later Nodes=n1 Users=bob StartTime=now+100 Duration=60
     scontrol create reservation ReservationName=own Nodes=n2 Users=alice StartTime=now Duration=4
-    before=$(short --nodelist=n1 --time=2)
+    outside=$(short --nodelist=n1 --time=3)
     inside=$(short --reservation=own --time=2)
-    slowed "$before"
-    slowed "$inside"
+    wait_for_state "$inside" COMPLETED
+    wait_until 30 is_kept_by_reservation "$outside"
+    scontrol update JobId="$outside" ReqNodeList=n2 Reservation=own TimeLimit=1
+    wait_for_state "$outside" COMPLETED
+    assert_equal "$(job_field "$outside" NodeList) $(job_field "$inside" NodeList)" 'n2 n2'
     scontrol delete ReservationName=later
     wait_until 30 scontrol delete ReservationName=own
-    assert_equal "$(job_field "$before" TimeLimit) $(job_field "$inside" TimeLimit)" '3:00 3:00'
+}
+
+is_kept_by_reservation() {
+    [[ $(job_field "$1" Reason) =~ eserved|ReqNodeNotAvail ]]
+}
+
+@test "a requeued job is planned anew, and may then leave coast" {
+    local job
+    job=$(submit --exclusive --time=1 --wrap 'sleep 100')
+    wait_for_state "$job" RUNNING
+    scontrol requeue "$job"
+    wait_until 60 record_is "$job" restarts 1
+    wait_for_state "$job" RUNNING
+    assert_equal "$(job_record "$job" state)" started
+    scontrol requeuehold "$job"
+    wait_until 60 record_is "$job" restarts 2
+    scontrol update JobId="$job" Partition=plain
+    scontrol release "$job"
+    wait_for_state "$job" RUNNING
+    assert_equal "$(job_record "$job" state) $(job_field "$job" TimeLimit)" 'stock 1:00'
 }
 
 @test "scontrol update changes a waiting job's constraint and limit, or takes it away" {
@@ -97,10 +118,10 @@ slowed() {
     wait_until 30 record_is "$moved" state waiting
     scontrol update JobId="$changed" Features=nvme TimeLimit=2
     scontrol update JobId="$moved" Partition=plain Features=ib
-    slowed "$changed"
+    placed "$changed"
     assert_equal "$(job_field "$changed" NodeList) $(job_record "$changed" submitted_limit_minutes)" 'n4 2'
     wait_for_state "$moved" COMPLETED
-    assert_equal "$(job_clocks "$moved") $(job_field "$moved" TimeLimit)" '3000000 1:00'
+    assert_equal "$(job_record "$moved" state) $(job_record "$moved" reason)" 'stock unlisted_partition'
 }
 
 @test "a job with several partitions runs in the one that has room" {
@@ -108,11 +129,11 @@ slowed() {
     blocker=$(submit --partition=plain --exclusive --nodelist=n4 --wrap 'sleep 100')
     wait_for_state "$blocker" RUNNING
     ours=$(short --partition=small,tiny)
-    slowed "$ours"
+    placed "$ours"
     assert_equal "$(job_field "$ours" Partition) $(job_field "$ours" NodeList)" 'tiny n3'
     mixed=$(short --partition=small,plain)
     wait_for_state "$mixed" COMPLETED 15
-    assert_equal "$(job_field "$mixed" Partition) $(job_clocks "$mixed")" 'plain 3000000'
+    assert_equal "$(job_field "$mixed" Partition)" plain
 }
 
 @test "--prefer is honoured while it costs no wait" {
@@ -121,7 +142,7 @@ slowed() {
     wait_for_state "$first" RUNNING
     assert_equal "$(job_field "$first" NodeList) $(job_record "$first" state)" 'n4 started'
     second=$(short --prefer=nvme)
-    slowed "$second"
+    placed "$second"
     [[ $(job_field "$second" NodeList) != n4 ]]
 }
 
@@ -138,57 +159,20 @@ never_overlap() {
     wait_for_state "$array,$licensed" COMPLETED
     never_overlap throttle 3
     never_overlap licence 3
-    (($(job_clocks "${array}_3") < 3000000))
-    assert_equal "$(job_clocks "${licensed}_1")" 3000000
+    assert_equal "$(job_record "${array}_3" state)" started
 }
 
 @test "--time-min lets a job fit before its deadline" {
     local job
-    job=$(submit --time=60 --time-min=1 --deadline=now+150 --wrap 'work 1')
+    job=$(submit --time=60 --time-min=1 --deadline=now+150 --wrap true)
     wait_for_state "$job" COMPLETED
-    assert_equal "$(job_clocks "$job")" 3000000
-}
-
-@test "a requeued job is stretched once, and keeps nothing if it then leaves coast" {
-    local job limit
-    job=$(submit --exclusive --time=1 --open-mode=append --wrap 'work 0; sleep 100')
-    wait_for_state "$job" RUNNING
-    limit=$(job_field "$job" TimeLimit)
-    [[ $limit != 1:00 ]]
-    scontrol requeue "$job"
-    wait_until 60 record_is "$job" restarts 1
-    wait_for_state "$job" RUNNING
-    assert_equal "$(job_field "$job" TimeLimit) $(job_record "$job" state)" "$limit started"
-    scontrol requeuehold "$job"
-    wait_until 60 record_is "$job" restarts 2
-    scontrol update JobId="$job" Partition=plain
-    scontrol release "$job"
-    wait_for_state "$job" RUNNING
-    assert_equal "$(job_field "$job" TimeLimit)" 1:00
-    wait_until 30 grep -q khz=3000000 "$SANDBOX/jobs/slurm-$job.out"
-}
-
-@test "a clock exported in the environment is the user's own" {
-    local job
-    job=$(as_user alice env SLURM_CPU_FREQ_REQ=2400000 sbatch --parsable --time=1 --wrap 'srun work 1')
-    wait_for_state "$job" COMPLETED
-    assert_equal "$(job_record "$job" reason) $(job_field "$job" TimeLimit)" 'own_clock 1:00'
-}
-
-@test "a limit raised while the job ran shrinks back in proportion on a requeue" {
-    local job
-    job=$(submit --exclusive --time=1 --wrap 'sleep 100')
-    wait_for_state "$job" RUNNING
-    scontrol update JobId="$job" TimeLimit=$((2 * $(job_record "$job" limit_minutes)))
-    scontrol requeuehold "$job"
-    wait_until 60 record_is "$job" restarts 1
-    assert_equal "$(job_field "$job" TimeLimit)" 2:00
+    [[ $(job_field "$job" TimeLimit) == [12]:00 ]]
 }
 
 @test "updating an array keeps each task's record, and one task's own start time" {
     local job
     job=$(submit --array=1-4 --exclusive --nodelist=n1 --time=1 --wrap 'sleep 100')
-    wait_until 60 record_is "${job}_1" clock applied
+    wait_until 60 record_is "${job}_1" state started
     scontrol update JobId="$job" AdminComment=note
     assert_equal "$(job_record "${job}_1" state) $(job_record "${job}_4" state)" 'started waiting'
     local begin=$(($(date +%s) + 12))
@@ -261,7 +245,7 @@ later_is_behind() {
     as_user alice srun --immediate=15 --exclusive --nodelist=n3 --time=1 true
     as_user alice srun --immediate --nodelist=n4 --time=1 true
     scancel "$blocker"
-    slowed "$wide"
+    placed "$wide"
 }
 
 @test "a suspended job resumes and ends" {
@@ -280,23 +264,15 @@ later_is_behind() {
 }
 
 @test "a managed job does not delay a higher-priority job's planned start" {
-    local blocker wide late began=$SECONDS
-    # The stock job arrives just as earlier jobs' leases end, and must not be taken for one of them.
-    while ((SECONDS < began + 6)); do
-        scancel "$(short)"
-        sleep 0.3
-    done
-    wait_until 30 queue_is_empty
+    local blocker wide late
     blocker=$(submit --partition=plain --exclusive --nodelist=n1 --time=2 --wrap 'sleep 100')
     wait_for_state "$blocker" RUNNING
-    while ((SECONDS < began + 25)); do sleep 0.3; done
     wide=$(submit --partition=plain --exclusive --nodes=4 --time=1 --wrap true)
     late=$(submit --exclusive --time=3 --wrap 'work 1')
-    # This one fits before the wide job only if it is not stretched past a minute.
     local filler
     filler=$(submit --exclusive --time=1 --wrap 'work 1')
     wait_for_state "$filler" COMPLETED
-    assert_equal "$(job_field "$filler" TimeLimit) $(job_field "$late" State)" '1:00 PENDING'
+    assert_equal "$(job_field "$late" State) $(job_field "$late" Reason)" 'PENDING Priority'
     scancel "$blocker"
     wait_for_state "$wide,$late" COMPLETED
     (($(job_time "$late" StartTime) >= $(job_time "$wide" StartTime)))
@@ -313,5 +289,5 @@ later_is_behind() {
     scancel "$blocker"
     sleep 2
     in_sandbox kill -CONT "$(sandboxctl pid n2)"
-    slowed "$job"
+    placed "$job"
 }

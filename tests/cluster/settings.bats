@@ -107,9 +107,23 @@ passes_reach() {
     (($(log_count 'completed testing') >= $1))
 }
 
+backfill_rests() {
+    [[ $(grep -E 'backfill: (beginning|completed|no jobs)' "$SANDBOX/log/slurmctld.log" | tail -n 1) != *beginning ]]
+}
+
+# Backfill begins a pass only after a change. This one leaves the main scheduler asleep.
+one_more_pass() {
+    local passes
+    wait_until 30 backfill_rests
+    passes=$(log_count 'completed testing')
+    scontrol update NodeName=n4 Comment="$passes"
+    wait_until 30 passes_reach $((passes + 1))
+}
+
 @test "a job that waits for coast does not end backfill's passes when they pause" {
-    local blocker ours passes broken
-    reconfigure "$PARAMETERS,bf_yield_interval=1,bf_yield_sleep=400000"
+    local blocker ours broken
+    # A pass of the main scheduler would end backfill's too.
+    reconfigure SchedulerParameters=sched_interval=600,bf_interval=2,bf_yield_interval=1,bf_yield_sleep=700000
     blocker=$(submit --partition=plain --exclusive --nodes=4 --time=5 --wrap 'sleep 300')
     wait_for_state "$blocker" RUNNING
     for _ in 1 2 3; do
@@ -117,26 +131,14 @@ passes_reach() {
     done
     ours=$(submit --exclusive --time=1 --wrap true)
     wait_until 30 record_is "$ours" state waiting
-    # A new job's changes and the backfill plans of the others have settled after these passes.
-    wait_until 60 reason_is "$ours" 'Resources'
-    sleep 6
+    wait_until 30 reason_is "$ours" Resources
+    one_more_pass
     broken=$(log_count 'system state changed')
-    passes=$(log_count 'completed testing')
-    nudge_until passes_reach $((passes + 2))
+    one_more_pass
+    one_more_pass
     assert_equal "$(log_count 'system state changed')" "$broken"
     assert_equal "$(job_record "$ours" state)" waiting
     reconfigure "$PARAMETERS"
-}
-
-# Backfill makes a pass only after a change, so this makes one whenever it rests.
-nudge_until() {
-    local end=$((SECONDS + 60)) passes
-    until "$@"; do
-        ((SECONDS < end))
-        passes=$(log_count 'completed testing')
-        scontrol update PartitionName=half MaxTime=1-0
-        wait_until 30 passes_reach $((passes + 1))
-    done
 }
 
 @test "no form of SuspendExcNodes makes coast log errors" {

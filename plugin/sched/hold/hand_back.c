@@ -18,6 +18,7 @@ void hand_back(struct cycle *cycle, struct entry *entry, job_record_t *job, cons
     forecast_clear(&entry->forecast);
     cycle->ledger.needs_save = true;
     debug("coast: JobId=%u is handed back to stock Slurm: %s", job->job_id, reason);
+    cycle_rescan_by(cycle, time(NULL));
     stamp_jobs();
     queue_job_scheduler();
 }
