@@ -11,7 +11,14 @@ setup_file() {
         --coast-conf 'PartitionName=small Window=10' --coast-conf 'PartitionName=tiny Window=10'
 }
 teardown_file() { sandbox_stop; }
-teardown() { clear_queue; }
+
+teardown() {
+    clear_queue
+    local name
+    for name in $(scontrol --oneliner show reservations | grep -o '^ReservationName=[a-z]*'); do
+        wait_until 30 scontrol delete "$name"
+    done
+}
 
 short() {
     submit --exclusive --time=1 --wrap true "$@"
@@ -85,8 +92,6 @@ placed() {
     scontrol update JobId="$outside" ReqNodeList=n2 Reservation=own TimeLimit=1
     wait_for_state "$outside" COMPLETED
     assert_equal "$(job_field "$outside" NodeList) $(job_field "$inside" NodeList)" 'n2 n2'
-    scontrol delete ReservationName=later
-    wait_until 30 scontrol delete ReservationName=own
 }
 
 is_kept_by_reservation() {

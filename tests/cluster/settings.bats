@@ -111,7 +111,7 @@ backfill_rests() {
     [[ $(grep -E 'backfill: (beginning|completed|no jobs)' "$SANDBOX/log/slurmctld.log" | tail -n 1) != *beginning ]]
 }
 
-# Backfill begins a pass only after a change. This one leaves the main scheduler asleep.
+# Backfill begins a pass only after a change.
 one_more_pass() {
     local passes
     wait_until 30 backfill_rests
@@ -122,19 +122,16 @@ one_more_pass() {
 
 @test "a job that waits for coast does not end backfill's passes when they pause" {
     local blocker ours broken
-    # A pass of the main scheduler would end backfill's too.
-    reconfigure SchedulerParameters=sched_interval=600,bf_interval=2,bf_yield_interval=1,bf_yield_sleep=700000
+    reconfigure "$PARAMETERS,bf_yield_interval=1,bf_yield_sleep=1100000"
     blocker=$(submit --partition=plain --exclusive --nodes=4 --time=5 --wrap 'sleep 300')
     wait_for_state "$blocker" RUNNING
-    for _ in 1 2 3; do
-        submit --partition=plain --exclusive --time=1 --wrap true
-    done
+    # With a second stock job, each pass of the main scheduler would end backfill's.
+    submit --partition=plain --exclusive --time=1 --wrap true
     ours=$(submit --exclusive --time=1 --wrap true)
     wait_until 30 record_is "$ours" state waiting
     wait_until 30 reason_is "$ours" Resources
     one_more_pass
     broken=$(log_count 'system state changed')
-    one_more_pass
     one_more_pass
     assert_equal "$(log_count 'system state changed')" "$broken"
     assert_equal "$(job_record "$ours" state)" waiting

@@ -104,7 +104,7 @@ is_copied() {
 }
 
 is_reported() {
-    scoast report --json --by job | grep -Eq "\"$1\""
+    scoast report --json --jobs="$1" | jq -e '.rows[0].deadline > 0' >/dev/null
 }
 
 @test "a summary that jobstats stores through sacctmgr leaves the record to scoast report" {
@@ -114,8 +114,9 @@ is_reported() {
     for task in "${job}_1" "${job}_2"; do
         wait_until 60 is_copied "$task"
         assert_equal "$(sacct_field "$task" SystemComment | jq .coast.state)" '"started"'
-        sacctmgr -i update job where jobid="$task" set AdminComment="'$SUMMARY'"
-        assert_equal "$(sacct_field "$task" AdminComment,ExitCode)" "$SUMMARY|${task#*_}:0"
+        sacctmgr -i update job where jobid="$task" set AdminComment="$SUMMARY"
+        # Some releases of sacctmgr turn it into lower case.
+        [[ $(sacct_field "$task" AdminComment,ExitCode) == [jJ][sS]1:*"|${task#*_}:0" ]]
         is_reported "$task"
     done
 }

@@ -83,6 +83,42 @@ occupy_n1() {
     assert_equal "$(job_record "$job" state)" started
 }
 
+# restart_with SchedulerType JobSubmitPlugins
+restart_with() {
+    sandboxctl set slurm.conf "SchedulerType=sched/$1" "JobSubmitPlugins=$2"
+    sandboxctl restart slurmctld
+}
+
+@test "a waiting job outlasts a restart, and runs at once after one without coast" {
+    occupy_n1
+    local job deadline
+    job=$(submit --exclusive --time=10 --wrap true)
+    wait_until 30 reason_is "$job" "$ENERGY"
+    deadline=$(job_record "$job" deadline)
+    restart_with coast coast
+    sleep 5
+    wait_until 30 reason_is "$job" "$ENERGY"
+    assert_equal "$(job_record "$job" deadline)" "$deadline"
+    restart_with backfill ''
+    wait_for_state "$job" COMPLETED 30
+    restart_with coast coast
+}
+
+@test "a job that the first release held by its begin time keeps its promise and its age" {
+    occupy_n1
+    restart_with backfill ''
+    local job since
+    job=$(submit --exclusive --nodelist=n1 --begin=now+1hour --time=10 --wrap true)
+    since=$(job_time "$job" SubmitTime)
+    scontrol update JobId="$job" StartTime=now+22 AdminComment="$(printf \
+        '{"coast":{"version":1,"state":"waiting","khz":0,"deadline":%d,"planned_joules":0,"baseline_joules":0,"submitted_limit_minutes":10,"eligible":%d}}' \
+        $((since + 9999)) "$since")"
+    restart_with coast coast
+    wait_until 30 reason_is "$job" Resources
+    assert_equal "$(job_time "$job" EligibleTime) $(job_record "$job" deadline)" \
+        "$since $((since + 9999))"
+}
+
 asleep() {
     [[ $(sinfo --noheader --Node --partition=eco --format=%t | grep -c '~') == "$1" ]]
 }

@@ -1,7 +1,6 @@
 #include "plugin/sched/hold/screen.h"
 
 #include "plugin/sched/hold/gate.h"
-#include "plugin/sched/hold/stamp.h"
 #include "plugin/sched/read/job.h"
 
 #include <string.h>
@@ -55,6 +54,5 @@ void screen_newcomer(struct cycle *cycle, struct entry *entry, job_record_t *job
     gate_open(job);
     entry->screened_from = 0;
     entry->stock_since = 0;
-    stamp_jobs(); /* backfill rests until something changes */
     queue_job_scheduler();
 }

@@ -2,6 +2,7 @@
 
 #include "plugin/sched/hold/admit.h"
 #include "plugin/sched/hold/screen.h"
+#include "plugin/sched/hold/stamp.h"
 #include "plugin/sched/read/site_rules.h"
 
 bool stock_could_start(const job_record_t *job, time_t now)
@@ -47,8 +48,10 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
         screen_blocked(cycle, job, now);
         return;
     }
-    if (!entry->stock_since)
+    if (!entry->stock_since) {
         entry->stock_since = time(NULL); /* backfill may have run since the scan began */
+        stamp_jobs();                    /* and makes no other pass unless something changes */
+    }
     const struct shape *shape = shapes_get(&cycle->shapes, scene, job, shapes_key(job));
     if (!shape || !shape->top_khz)
         return;
