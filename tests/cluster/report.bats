@@ -2,9 +2,10 @@
 # scoast report on the sandbox's slurmdbd, against its emulated meters; and Mode=Observe.
 
 load helpers
+load report
 
 setup_file() {
-    sandbox_start --slurm-conf JobAcctGatherFrequency=1 --slurm-conf AcctGatherNodeFreq=1
+    start_metered_sandbox
 }
 
 teardown_file() {
@@ -13,45 +14,6 @@ teardown_file() {
 
 teardown() {
     clear_queue
-}
-
-# reported JQ_FILTER [OPTION]...
-reported() {
-    scoast report --json -S now-1hour "${@:2}" | jq -c "$1"
-}
-
-# has_ended JOBS: their ends, and those of their steps, are in the database.
-has_ended() {
-    wait_for_state "$1" COMPLETED 120
-    wait_until 90 has_no_open_row "$1"
-}
-
-# slurmdbd finds a short job by id some seconds before it finds it by time.
-has_no_open_row() {
-    local rows
-    rows=$(sacct -nP -j "$1" -o JobID,End) && [[ $rows && $rows != *Unknown* ]] &&
-        ! grep -qvxFf <(sacct -anP -S now-1hour -o JobID,End) <<<"$rows"
-}
-
-# assert_near ACTUAL EXPECTED MARGIN
-assert_near() {
-    jq -en "($1) - ($2) | fabs <= ($3)" >/dev/null || {
-        echo "expected $2 within $3, got $1" >&2
-        return 1
-    }
-}
-
-# A job's script that runs a command between two looks at its node's counter.
-metered() {
-    local look='cut -d" " -f1 /sys/cray/pm_counters/energy'
-    echo "echo meter \$($look); $1; echo meter \$($look)"
-}
-
-# counted JOB...: joules from the first look of any of these jobs to the last.
-counted() {
-    for job; do
-        job_output "$job" | sed -n 's/^meter //p'
-    done | jq -s 'max - min'
 }
 
 set_mode() {
@@ -77,20 +39,29 @@ set_mode() {
     assert_equal "$(reported '[.rows[].meter]' -j "$first,$second")" '["shared","shared"]'
 }
 
-@test "a saving is claimed only where the clock reached the node" {
-    sandboxctl lock n2
-    slowed=$(submit -w n1 --exclusive -t 1 --wrap 'srun work 10')
-    refused=$(submit -w n2 --exclusive -t 1 --wrap 'work 3')
+@test "a saving is claimed only for work done at a clock that reached the node" {
+    sandboxctl hardware n2 Clock=ignored
+    slowed=$(submit -w n1 --exclusive -t 1 --wrap 'srun work --sensitivity=0.5 24')
+    refused=$(submit -w n2 --exclusive -t 1 --wrap 'work 10')
     own=$(submit -w n3 --exclusive -t 1 \
-        --wrap 'srun --cpu-freq=1200000-3000000:performance work 3')
-    has_ended "$slowed,$refused,$own"
-    sandboxctl unlock n2
+        --wrap 'srun --cpu-freq=1200000-3000000:performance work 10')
+    failed=$(submit -w n4 --exclusive -t 1 --wrap 'work 8; false')
+    sleeper=$(submit -w n3 --exclusive -t 1 --wrap 'sleep 15')
+    wait_until 90 reported_is '.rows[0] | [.work, .counters, .saving_joules > 0]' \
+        '["running","working",true]' -j "$slowed"
+    has_ended "$slowed,$refused,$own,$failed,$sleeper"
+    sandboxctl hardware n2 Clock=obeyed
+    scoast report -S now-1hour -p eco
 
-    assert_equal "$(job_clocks "$refused") $(job_clocks "$own")" '3000000 3000000'
-    assert_equal "$(reported '[.rows[] | [.clock, .saving_joules > 0]]' -p eco)" \
+    assert_equal "$(reported '[.rows[0:3][] | [.clock, .saving_joules > 0]]' -p eco)" \
         '[["applied",true],["not applied",false],["overridden",false]]'
-    assert_equal "$(reported '.rows[0].khz' -j "$slowed")" "$(job_clocks "$slowed")"
+    assert_equal "$(reported '.rows[0] | [.work, .saving_joules < 0]' -j "$failed")" \
+        '["unfinished",true]'
+    assert_equal "$(reported '.rows[0] | [.work, .saving_joules]' -j "$sleeper")" '["idle",0]'
+    assert_near "$(reported '.rows[0].sensitivity' -j "$slowed")" 0.5 0.2
     assert_near "$(reported '.total | .planned_joules / .measured_joules' -j "$slowed")" 1 0.25
+    assert_near "$(reported .total.top_frequency_joules -j "$slowed")" '24 * 400' '6 * 400'
+    reported '.kept_at_full_speed[].reason' | grep node_failed
 }
 
 @test "slurmdbd and a dump of sacct give the same report" {

@@ -251,6 +251,8 @@ static void a_tally_earns_only_at_a_confirmed_clock_and_while_its_lease_lasts(vo
         assert_int_equal(run.saving > 0, clock == COAST_CLOCK_APPLIED);
         assert_int_equal(run.job_saving > 0, clock == COAST_CLOCK_APPLIED);
     }
+    assert_int_equal(judged(tallied(), (struct row){.joules = "1070000"}).outcome, OUTCOME_NOT_APPLIED);
+    assert_near(judged(FORECAST, (struct row){.joules = "1070000"}).saving, 0);
     record = tallied();
     record.state = COAST_RECORD_STOCK;
     record.lease.until = START + 900;

@@ -67,7 +67,7 @@ static void add_baseline(struct estimate *estimate, double baseline, double slow
 static double speed_gain(const struct coast_record *record)
 {
     if (record->expected_seconds > 0 && record->planned_seconds > 0)
-        return coast_record_gain(record);
+        return fmax(record->planned_seconds / record->expected_seconds, 1);
     return record->khz && record->top_khz > record->khz ? (double)record->top_khz / record->khz : 1;
 }
 
@@ -83,7 +83,7 @@ static bool from_forecast(struct estimate *estimate, const struct ledger *ledger
         return false;
     bool scaled = record->planned_seconds >= 0.1 && run->elapsed >= 0;
     double gain = speed_gain(record);
-    double stretch = run->outcome == OUTCOME_OBSERVED && scaled ? coast_record_gain(record) : 1;
+    double stretch = run->outcome == OUTCOME_OBSERVED && scaled ? gain : 1;
     double seconds = stretch * run_seconds(run), slow = stretch * outcome_slow_seconds(run);
     double scale = scaled ? seconds / record->planned_seconds : 1;
     double part = seconds > 0 ? slow / seconds : 1;

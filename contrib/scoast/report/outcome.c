@@ -165,8 +165,8 @@ double outcome_slow_seconds(const struct run *run)
         return 0;
     if (run->outcome != OUTCOME_HURRIED)
         return run_seconds(run);
-    return run->start >= 0 ? fmin(coast_record_slow_seconds(record, run->start), run_seconds(run))
-                           : 0;
+    bool timed = run->start >= 0 && record->lifted_at > run->start;
+    return timed ? fmin((double)(record->lifted_at - run->start), run_seconds(run)) : 0;
 }
 
 static double wall_seconds(const struct run *run)

@@ -17,7 +17,7 @@ struct speaker {
 struct tally {
     long outcomes[OUTCOME_COUNT];
     long works[WORK_COUNT]; /* of jobs that were slowed, or ran longer */
-    long queued, worst_case, top_unknown;
+    long queued, worst_case, top_unknown, bounded;
     double slowed_seconds, added_seconds; /* of jobs with a saving, on each of their nodes */
     double unmanaged;                     /* measured joules of jobs without one */
     long shared, partial, job_row, impossible, unplaced, unscaled, running;
@@ -58,6 +58,7 @@ static void count_run(struct tally *tally, const struct ledger *ledger, const st
     tally->queued += run->queued;
     tally->worst_case += run->worst_case;
     tally->top_unknown += !isnan(run->planned) && isnan(run->top);
+    tally->bounded += run->queued && isnan(run->top);
     if (!isnan(run->planned) && run->outcome != OUTCOME_OBSERVED) {
         tally->slowed_seconds += run->weight * run->share * run->nodes * run_seconds(run);
         tally->added_seconds += run->weight * run->share * run->nodes * run->added_seconds;
@@ -140,8 +141,9 @@ static void explain_work(const struct speaker *speaker, const struct tally *tall
     say_count(speaker, tally->worst_case,
               "sensitivity was never measured, so the saving is that of a CPU-bound job.");
     say_count(speaker, tally->top_unknown,
-              "AT_TOP needs the nodes' models (--conf); where others waited, SAVING is the least "
-              "that it can be.");
+              "AT_TOP is unknown without the nodes' models; give --conf.");
+    say_count(speaker, tally->bounded,
+              "for want of those models, the saving is the least that it can be.");
 }
 
 static void explain_meters(const struct speaker *speaker, const struct tally *tally,

@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+#define CLEAR_GAP 0.1 /* of the power at full speed */
+#define NEAR_TOP 0.25 /* of that gap */
+
 enum {
     HANDOVER_SECONDS = 300, /* from a job's end to the start of one that waited for its node */
     SUCCESSORS_TRIED = 64,  /* on one node */
@@ -73,6 +76,20 @@ static double earned(double gain, const struct work_done *done, double wasted)
     return gain > 0 || done->work == WORK_IDLE ? done->part * gain : gain;
 }
 
+/* A node may confirm a clock that it does not run at. Its meter then shows the power of full speed,
+ * which tells only where that is well above the planned. */
+static bool meter_refutes(const struct ledger *ledger, const struct site *site,
+                          const struct run *run, const struct estimate *estimate)
+{
+    if (!meter_is_whole(run) || run->shared || !estimate->scaled || !(estimate->seconds > 0))
+        return false;
+    double spare = (1 - run->share) * site_run_idle_watts(site, ledger, run);
+    double measured = meter_joules(ledger, run) / (run_seconds(run) + 1) - spare;
+    double top = run->share * site_run_watts(site, ledger, run, 0);
+    double gap = top - estimate->joules / estimate->seconds;
+    return gap > CLEAR_GAP * top && measured > top - NEAR_TOP * gap;
+}
+
 static void judge_energy(const struct ledger *ledger, const struct site *site, struct run *run)
 {
     bool observed = run->outcome == OUTCOME_OBSERVED;
@@ -82,6 +99,9 @@ static void judge_energy(const struct ledger *ledger, const struct site *site, s
         *claim = run->managed ? 0 : NAN;
         return;
     }
+    if (outcome_as_planned(run->outcome) && outcome_slow_seconds(run) > 0 &&
+        meter_refutes(ledger, site, run, &estimate))
+        run->outcome = OUTCOME_NOT_APPLIED;
     struct work_done done = work_judge(ledger, site, run, &estimate);
     bool slowed = observed ? !run->launch.own_clock : outcome_as_planned(run->outcome);
     double queued = queued_part(ledger, run, &estimate);
