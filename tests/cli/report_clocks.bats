@@ -88,6 +88,8 @@ drawn() {
         '[["energy",12,-20,"less"],["run time",12,10,"more"]]'
     expect '.holdout[0] | .low_percent > -21 and .high_percent < -19' true
     "$SCOAST" report --input "$dump" --prometheus | grep -Fx 'coast_holdout_energy_ratio{bound="estimate"} 0.8'
+    sed -i '/held_out/!s/"version":1/&,"khz":2000000,"top_khz":3000000,"clock":"applied","tally":{"at":9,"top_watts":400,"joules":200000,"slow":1100}/' "$dump"
+    "$SCOAST" report --input "$dump" | grep 'The model gives -54.5% .* do not bear out'
     drawn 8 >"$dump"
     expect '.holdout[0] | [.change_percent, .finding]' '[null,"too few"]'
     "$SCOAST" report --input "$dump" | grep '^Too few'

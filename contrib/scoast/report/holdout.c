@@ -79,7 +79,7 @@ static double student(double freedom)
 
 static struct comparison conclude(const struct pool *pool)
 {
-    struct comparison result = {pool->compared, pool->held_out, NAN, NAN, NAN};
+    struct comparison result = {pool->compared, NAN, NAN, NAN};
     if (pool->compared.held_out < HOLDOUT_LEAST_JOBS || pool->compared.others < HOLDOUT_LEAST_JOBS)
         return result;
     double margin = 0;

@@ -23,7 +23,6 @@ struct holdout_groups {
 
 struct comparison {
     struct holdout_groups compared;
-    double held_out_sum;     /* of all compared jobs, had each been held out */
     double ratio, low, high; /* the others over the held out; NAN: too few */
 };
 

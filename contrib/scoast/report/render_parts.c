@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+#define MODEL_SLACK 0.02 /* the model covers jobs that the comparison leaves out */
+
 static const struct table_column holdout_columns[] = {
     {.key = "quantity", .title = "HOLDOUT"},
     {.key = "held_out_jobs", .title = "HELD_OUT", .type = COLUMN_COUNT},
@@ -50,6 +52,20 @@ static void add_comparison(struct table *table, const char *name,
     table_text(table, finding(comparison));
 }
 
+/* What the model gives for the holdout's ratio of energy; NAN if it gives nothing. */
+static double modelled_ratio(const struct ledger *ledger)
+{
+    double top = 0, saving = 0;
+    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+        if (run->weight > 0 && run->record.holdout_share > 0 && !run->record.held_out &&
+            run->outcome != OUTCOME_OBSERVED && !isnan(run->top)) {
+            top += run->top;
+            saving += run->job_saving;
+        }
+    }
+    return top > 0 ? 1 - saving / top : NAN;
+}
+
 static struct table *holdout_table(const struct report *report)
 {
     const struct holdout *holdout = &report->holdout;
@@ -65,6 +81,11 @@ static struct table *holdout_table(const struct report *report)
     table_note(table, "Of %ld jobs held out, %ld did not finish; of %ld others, %ld.",
                holdout->drawn.held_out, holdout->unfinished.held_out, holdout->drawn.others,
                holdout->unfinished.others);
+    double modelled = modelled_ratio(&report->ledger);
+    if (modelled < holdout->energy.low - MODEL_SLACK)
+        table_note(table,
+                   "The model gives %.1f%% for such jobs' energy, which the meters do not bear out.",
+                   100 * (modelled - 1));
     if (isnan(holdout->energy.ratio))
         table_note(table,
                    "Too few: each group needs %d finished jobs with like ones in the other; for "

@@ -7,7 +7,7 @@
 #include <math.h>
 
 #define CLEAR_GAP 0.1 /* of the power at full speed */
-#define NEAR_TOP 0.25 /* of that gap */
+#define NEAR_TOP 0.3 /* of that gap */
 
 enum {
     HANDOVER_SECONDS = 300, /* from a job's end to the start of one that waited for its node */
@@ -84,7 +84,7 @@ static bool meter_refutes(const struct ledger *ledger, const struct site *site,
     if (!meter_is_whole(run) || run->shared || !estimate->scaled || !(estimate->seconds > 0))
         return false;
     double spare = (1 - run->share) * site_run_idle_watts(site, ledger, run);
-    double measured = meter_joules(ledger, run) / (run_seconds(run) + 1) - spare;
+    double measured = meter_joules(ledger, run) / (run_seconds(run) + 0.5) - spare;
     double top = run->share * site_run_watts(site, ledger, run, 0);
     double gap = top - estimate->joules / estimate->seconds;
     return gap > CLEAR_GAP * top && measured > top - NEAR_TOP * gap;
