@@ -1,14 +1,13 @@
 #include "solver/place/burst.h"
 
-#include "solver/place/cost.h"
-#include "solver/place/pick.h"
+#include "solver/place/node_choice.h"
+#include "solver/place/node_cost.h"
 
 #include <math.h>
 #include <string.h>
 
 enum {
-    POOL_EFFORT = 4000000, /* nodes looked at, after which jobs of a new shape are left out */
-    NO_POOL = -1,
+    NO_POOL = -1
 };
 
 /* The pool last found for the jobs of one set that are exclusive, or for those that are not. */
@@ -30,10 +29,8 @@ static struct coast_resources least_capacity(const struct coast_round *round)
 {
     struct coast_resources least;
     memset(&least, 0xff, sizeof least);
-    for (int node = 0; node < round->snapshot->node_count; node++) {
-        const struct coast_resources *capacity = &round->snapshot->nodes[node].capacity;
-        if (round->type_of[node] < 0)
-            continue;
+    for (int g = 0; g < round->group_count; g++) {
+        const struct coast_resources *capacity = &round->groups[g].node->capacity;
         least.cpus = (uint32_t)coast_min(least.cpus, capacity->cpus);
         least.memory_mb =
             capacity->memory_mb < least.memory_mb ? capacity->memory_mb : least.memory_mb;
@@ -64,19 +61,20 @@ static bool has_same_pool(const struct gathering *gathering, const struct coast_
 static int make_pool(struct gathering *gathering, const struct coast_job *job)
 {
     struct coast_round *round = gathering->burst->round;
-    const uint64_t *set = coast_round_set(round, job->set);
     bool any = false;
     memset(gathering->scratch, 0, round->words * sizeof *gathering->scratch);
-    for (int node = -1; (node = coast_set_next(set, round->words, node + 1)) >= 0;) {
-        const struct coast_node *source = &round->snapshot->nodes[node];
-        struct coast_resources takes = coast_job_takes(job, source, job->total_cpus);
-        gathering->effort++;
-        if (round->type_of[node] < 0 || !coast_resources_fit(&takes, &source->capacity))
+    for (const struct coast_group *group = round->groups;
+         group < round->groups + round->group_count; group++) {
+        if (!coast_set_has(round->seats[job->set], group->first))
             continue;
-        if (takes.cpus < source->capacity.cpus ||
-            (round->types[round->type_of[node]].sleeps && !gathering->with_sleepers))
+        struct coast_resources takes = coast_job_takes(job, group->node, job->total_cpus);
+        gathering->effort++;
+        if (!coast_resources_fit(&takes, &group->node->capacity))
+            continue;
+        if (takes.cpus < group->node->capacity.cpus ||
+            (group->type->sleeps && !gathering->with_sleepers))
             return NO_POOL;
-        coast_set_add(gathering->scratch, node);
+        coast_seats_add(gathering->scratch, group->first, group->count);
         any = true;
     }
     int pool = any ? coast_sets_intern(&gathering->burst->pools, gathering->scratch) : NO_POOL;
@@ -84,11 +82,12 @@ static int make_pool(struct gathering *gathering, const struct coast_job *job)
     return pool;
 }
 
-static bool is_simple(const struct coast_round *round, const struct coast_task *task)
+bool coast_burst_could_hold(const struct coast_round *round, const struct coast_task *task)
 {
     const struct coast_job *job = task->job;
     return coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count &&
-           !job->reservation && task->release == round->now && task->length < COAST_AGES;
+           !job->reservation && task->release == round->now && task->length < COAST_AGES &&
+           coast_task_latest(task) >= round->now;
 }
 
 static int pool_of(struct gathering *gathering, const struct coast_job *job)
@@ -99,7 +98,7 @@ static int pool_of(struct gathering *gathering, const struct coast_job *job)
     struct memo *memo = &gathering->memos[job->set * 2 + job->exclusive];
     if (memo->job && has_same_pool(gathering, job, memo->job))
         return memo->pool;
-    if (gathering->effort > POOL_EFFORT)
+    if (gathering->effort > PLACE_SET_EFFORT)
         return NO_POOL;
     *memo = (struct memo){job, make_pool(gathering, job)};
     return memo->pool;
@@ -114,13 +113,13 @@ static bool list_members(struct coast_burst *burst, bool with_sleepers)
         .least = least_capacity(round),
         .memos = coast_arena_get(&round->arena, (size_t)round->snapshot->sets.count * 2,
                                  sizeof(struct memo)),
-        .scratch = coast_round_new_set(round),
+        .scratch = coast_arena_get(&round->arena, round->words, sizeof(uint64_t)),
     };
     burst->members =
         coast_arena_get(&round->arena, (size_t)round->task_count, sizeof *burst->members);
     for (int i = 0; i < round->task_count && !round->arena.failed; i++) {
         struct coast_task *task = &round->tasks[i];
-        int pool = is_simple(round, task) ? pool_of(&gathering, task->job) : NO_POOL;
+        int pool = coast_burst_could_hold(round, task) ? pool_of(&gathering, task->job) : NO_POOL;
         if (pool >= 0) {
             burst->members[burst->count++] = (struct coast_member){task, pool};
             burst->arrivals += !task->forecast;
@@ -140,8 +139,9 @@ static void summarise(struct coast_burst *burst)
         work += task->work;
         burst->stretch += task->work * stretch;
         burst->sensitivity += task->work * task->sensitivity;
-        burst->horizon +=
-            task->work * fmax((double)(task->patience - now) + task->work, task->work * stretch);
+        int64_t wait = task->due < COAST_NEVER ? coast_task_latest(task) - now : task->slack;
+        burst->horizon += task->work * fmax((double)coast_min(wait, COAST_AGES) + task->work,
+                                            task->work * stretch);
     }
     burst->stretch /= work;
     burst->sensitivity /= work;
@@ -152,34 +152,34 @@ static bool find_starts(struct coast_burst *burst)
 {
     struct coast_round *round = burst->round;
     const struct coast_task *first = burst->members[0].task;
-    struct coast_timeline timeline;
-    burst->nodes = coast_round_new_set(round);
-    burst->starts =
-        coast_arena_get(&round->arena, (size_t)round->snapshot->node_count, sizeof(double));
-    if (!burst->nodes || !burst->starts ||
-        !coast_timeline_init(&timeline, round, &round->arena, false))
+    burst->seats = coast_arena_get(&round->arena, round->words, sizeof(uint64_t));
+    burst->starts = coast_arena_get(&round->arena, (size_t)round->seat_count, sizeof(double));
+    if (!burst->seats || !burst->starts)
         return false;
     for (int pool = 0; pool < burst->pools.count; pool++)
         for (size_t word = 0; word < round->words; word++)
-            burst->nodes[word] |= coast_sets_get(&burst->pools, pool)[word];
-    for (int node = -1; (node = coast_set_next(burst->nodes, round->words, node + 1)) >= 0;) {
-        int64_t latest = round->now + COAST_AGES;
-        int64_t start =
-            coast_timeline_fit(&timeline, node, first->job, &round->snapshot->nodes[node].capacity,
-                               round->now, first->length + COAST_START_MARGIN, latest);
-        burst->starts[node] = (double)(coast_min(start, latest) - round->now);
+            burst->seats[word] |= coast_sets_get(&burst->pools, pool)[word];
+    for (const struct coast_group *group = round->groups;
+         group < round->groups + round->group_count; group++) {
+        int64_t start = coast_max(coast_group_busy_until(round, group), round->now);
+        start = coast_group_clear_from(group, first->job, start, first->length);
+        for (int seat = group->first; seat < group->first + group->count; seat++)
+            burst->starts[seat] = (double)coast_min(start - round->now, COAST_AGES);
     }
-    return !round->arena.failed;
+    return true;
 }
 
-bool coast_burst_gather(struct coast_burst *burst, struct coast_round *round, bool with_sleepers)
+void coast_burst_guide(struct coast_round *round, bool with_sleepers)
 {
-    *burst = (struct coast_burst){.round = round};
-    coast_sets_init(&burst->pools, round->snapshot->node_count);
-    if (!list_members(burst, with_sleepers))
-        return false;
-    if (burst->count < 2)
-        return true;
-    summarise(burst);
-    return find_starts(burst);
+    struct coast_burst burst = {.round = round};
+    coast_sets_init(&burst.pools, round->seat_count);
+    for (int i = 0; i < round->task_count; i++)
+        round->tasks[i].guide = -1;
+    round->heirs = coast_arena_get(&round->arena, (size_t)round->seat_count, sizeof(void *));
+    if (round->task_count > 1 && list_members(&burst, with_sleepers) && burst.count > 1) {
+        summarise(&burst);
+        if (find_starts(&burst) && coast_burst_choose_types(&burst))
+            coast_burst_choose_nodes(&burst);
+    }
+    coast_sets_clear(&burst.pools);
 }

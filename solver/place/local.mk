@@ -1,54 +1,41 @@
 libcore_la_SOURCES += \
 	solver/place/arena.c \
 	solver/place/arena.h \
-	solver/place/awake.c \
-	solver/place/awake.h \
+	solver/place/backfill.c \
+	solver/place/backfill.h \
 	solver/place/burst.c \
 	solver/place/burst.h \
+	solver/place/burst_nodes.c \
+	solver/place/burst_types.c \
 	solver/place/check.c \
-	solver/place/classes.c \
-	solver/place/classes.h \
-	solver/place/cost.c \
-	solver/place/cost.h \
-	solver/place/decide.c \
-	solver/place/decide.h \
-	solver/place/defer.c \
-	solver/place/defer.h \
-	solver/place/hurry.c \
-	solver/place/hurry.h \
-	solver/place/ladder.c \
-	solver/place/ladder.h \
-	solver/place/memory.c \
-	solver/place/memory.h \
-	solver/place/outlook.c \
-	solver/place/outlook.h \
-	solver/place/pace.c \
-	solver/place/pace.h \
-	solver/place/pick.c \
-	solver/place/pick.h \
+	solver/place/check.h \
+	solver/place/check_snapshot.c \
+	solver/place/check_sweep.c \
+	solver/place/decisions.c \
+	solver/place/decisions.h \
+	solver/place/earliest_fit.c \
+	solver/place/earliest_fit.h \
+	solver/place/energy_wait.c \
+	solver/place/energy_wait.h \
+	solver/place/last_plan.c \
+	solver/place/last_plan.h \
+	solver/place/needed_by.c \
+	solver/place/needed_by.h \
+	solver/place/node_choice.c \
+	solver/place/node_choice.h \
+	solver/place/node_cost.c \
+	solver/place/node_cost.h \
+	solver/place/node_groups.c \
 	solver/place/place.h \
 	solver/place/planner.c \
 	solver/place/reason.c \
-	solver/place/recall.c \
-	solver/place/recall.h \
 	solver/place/rivals.c \
 	solver/place/rivals.h \
 	solver/place/round.c \
 	solver/place/round.h \
-	solver/place/scarce.c \
-	solver/place/scarce.h \
-	solver/place/schedule.c \
-	solver/place/schedule.h \
-	solver/place/search.c \
-	solver/place/search.h \
-	solver/place/slot.c \
-	solver/place/slot.h \
-	solver/place/spread.c \
-	solver/place/spread.h \
 	solver/place/timeline.c \
 	solver/place/timeline.h \
-	solver/place/validate.c \
-	solver/place/validate.h
+	solver/place/tuning.h
 
 EXTRA_PROGRAMS += tests/bench/planner_scale
 CLEANFILES += tests/bench/planner_scale$(EXEEXT)

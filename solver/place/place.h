@@ -48,6 +48,7 @@ struct coast_decision {
     enum coast_reason reason;
     int first_placement, placement_count; /* into coast_plan.placements; 0 with no forecast */
     int64_t start;     /* if the jobs before it use their whole limits; 0 with no forecast */
+    int64_t start_by;  /* its start if all limits grow to their needed_by; or COAST_NEVER */
     int64_t needed_by; /* of a job that starts: as coast_plan.needed_by */
 
     /* About to go: they describe a run at full speed. */

@@ -1,26 +1,17 @@
-/* A run books the jobs in the way that saves most, falls back on other ways if that breaks a
- * promise, and then slows the jobs into the time that is left. doc/developers/placement.md has the whole story.
- */
+/* A run books the jobs in priority order, and tries other ways only if that leaves some late.
+ * doc/developers/placement.md has the whole story. */
 #include "solver/place/place.h"
 
-#include "solver/place/awake.h"
-#include "solver/place/decide.h"
-#include "solver/place/hurry.h"
-#include "solver/place/memory.h"
-#include "solver/place/scarce.h"
-#include "solver/place/spread.h"
-#include "solver/place/validate.h"
+#include "solver/assign/coast_assign.h"
+#include "solver/place/check.h"
+#include "solver/place/decisions.h"
+#include "solver/place/energy_wait.h"
+#include "solver/place/last_plan.h"
 
 #include <stdlib.h>
 
-enum {
-    RESCUE_EFFORT = 3000000, /* past this, no further order is tried */
-    FEW_LATE = 8,            /* with more, urgency is tried for a broken promise only */
-    SOME_LATE = 60,          /* with more, no job makes way */
-};
-
 struct coast_planner {
-    struct coast_memory memory;
+    struct coast_last_plan last;
     struct coast_assign *solver;
     bool (*stop)(void *);
     void *stop_context;
@@ -39,7 +30,7 @@ void coast_planner_destroy(struct coast_planner *planner)
 {
     if (!planner)
         return;
-    coast_memory_clear(&planner->memory);
+    coast_last_plan_clear(&planner->last);
     coast_assign_destroy(planner->solver);
     free(planner);
 }
@@ -53,12 +44,12 @@ void coast_planner_set_stop(struct coast_planner *planner, bool (*stop)(void *),
 int coast_planner_save(const struct coast_planner *planner, const char *path,
                        struct coast_error *error)
 {
-    return coast_memory_save(&planner->memory, path, error);
+    return coast_last_plan_save(&planner->last, path, error);
 }
 
 int coast_planner_load(struct coast_planner *planner, const char *path, struct coast_error *error)
 {
-    return coast_memory_load(&planner->memory, path, error);
+    return coast_last_plan_load(&planner->last, path, error);
 }
 
 void coast_plan_clear(struct coast_plan *plan)
@@ -70,30 +61,17 @@ void coast_plan_clear(struct coast_plan *plan)
     *plan = (struct coast_plan){.replan_at = COAST_NEVER};
 }
 
-static void recall_forecasts(const struct coast_planner *planner, struct coast_round *round)
-{
-    for (int i = 0; i < round->task_count; i++) {
-        struct coast_task *task = &round->tasks[i];
-        task->forecast = coast_recall_find(&planner->memory.recall, task->job->id);
-        task->forecast_start = task->forecast ? task->forecast->start : 0;
-    }
-}
-
-static bool keeps_word(const struct coast_schedule *schedule, int index)
-{
-    const struct coast_booking *booking = &schedule->bookings[index];
-    return booking->count && (!coast_schedule_is_late(schedule, index) ||
-                              booking->start <= schedule->round->tasks[index].forecast_start);
-}
-
-/* Whether other keeps a word that best breaks, at no cost to any job of higher priority. */
+/* Whether other does better by some job, at no cost to any job of higher priority. Those that are
+ * on time in both are equal; for the rest, an earlier start is better. */
 static bool improves(const struct coast_schedule *other, const struct coast_schedule *best)
 {
     for (int i = 0; i < best->round->task_count; i++) {
-        bool kept = keeps_word(other, i);
-        if (kept != keeps_word(best, i))
-            return kept;
-        if (!kept && other->bookings[i].start > best->bookings[i].start)
+        bool late = coast_schedule_is_late(other, i);
+        if (best->strategy.aside && best->round->tasks[i].overdue && !other->strategy.base)
+            continue;
+        if (late != coast_schedule_is_late(best, i))
+            return !late;
+        if (late && other->bookings[i].slot.start > best->bookings[i].slot.start)
             return false;
     }
     return false;
@@ -107,17 +85,6 @@ static struct coast_schedule *better(struct coast_schedule *best, struct coast_s
     return swap ? other : best;
 }
 
-static bool is_settled(const struct coast_schedule *schedule)
-{
-    return !schedule || !schedule->missed || schedule->flooded ||
-           schedule->round->effort > RESCUE_EFFORT;
-}
-
-static struct coast_schedule *attempt(struct coast_schedule *best, struct coast_strategy strategy)
-{
-    return is_settled(best) ? best : better(best, coast_schedule_build(best->round, strategy));
-}
-
 static bool sets_differ(const struct coast_round *round)
 {
     for (int i = 1; i < round->task_count; i++)
@@ -126,89 +93,68 @@ static bool sets_differ(const struct coast_round *round)
     return false;
 }
 
-/* The idle nodes that the assignment counted on, or NULL if there are none. */
-static uint64_t *find_blocked(const struct coast_schedule *schedule)
+/* In priority order, and waiting for energy's sake unless that costs a job anything. Overdue jobs
+ * stand aside only if another's deadline is at risk. */
+static struct coast_schedule *first_schedule(struct coast_round *round)
 {
-    struct coast_round *round = schedule->round;
-    uint64_t *blocked = coast_round_new_set(round), any = 0;
-    for (size_t word = 0; blocked && word < round->words; word++)
-        any |= blocked[word] =
-            schedule->timeline.open[word] & ~schedule->spare[word] & ~schedule->timeline.busy[word];
-    return any ? blocked : NULL;
-}
-
-/* In priority order, and waiting for energy's sake unless that leaves a job late. */
-static struct coast_schedule *first_schedule(struct coast_planner *planner,
-                                             struct coast_round *round)
-{
-    bool guided = coast_spread(round, planner->solver, false);
-    struct coast_strategy strategy = {COAST_BY_PRIORITY, guided, .patient = true, .relaxed = true};
+    struct coast_strategy strategy = {COAST_BY_PRIORITY, .thrifty = true, .probe = true};
     struct coast_schedule *best = coast_schedule_build(round, strategy);
-    if (best && guided && !best->late && round->effort < RESCUE_EFFORT &&
-        (strategy.blocked = find_blocked(best))) {
+    if (best && best->at_risk) {
         coast_schedule_destroy(best);
-        best = coast_schedule_build(round, strategy);
+        strategy = (struct coast_strategy){COAST_BY_PRIORITY, .aside = true};
+        return coast_schedule_build(round, strategy);
     }
-    if (!best || !best->late || !best->thrifty || (best->flooded && round->effort > RESCUE_EFFORT))
+    bool usable = best && coast_settle_waits(best);
+    if (!best ||
+        (usable && (!best->late || !best->thrifty ||
+                    (coast_schedule_is_flooded(best) && round->effort > PLACE_RESCUE_EFFORT))))
         return best;
-    strategy.guided = strategy.patient = false;
-    return better(coast_schedule_build(round, strategy), best);
+    struct coast_schedule *plain = coast_schedule_build(round, (struct coast_strategy){0});
+    if (usable)
+        return better(plain, best);
+    coast_schedule_destroy(best);
+    return plain;
 }
 
-static bool harms_none(const struct coast_schedule *other, const struct coast_schedule *best)
+static bool is_worth_trying(const struct coast_schedule *best, enum coast_order order)
 {
-    for (int i = 0; i < best->round->task_count; i++)
-        if (keeps_word(best, i) && !keeps_word(other, i) &&
-            other->bookings[i].start > best->bookings[i].start)
-            return false;
-    return true;
-}
-
-/* Jobs that are late anyway let shorter ones go first, if that brings some of those in on time. */
-static struct coast_schedule *try_yielding(struct coast_schedule *best)
-{
-    if (!best || !best->could_yield || !best->late || best->late > SOME_LATE ||
-        best->round->effort > RESCUE_EFFORT)
-        return best;
-    struct coast_strategy strategy = best->strategy;
-    strategy.yielding = true;
-    struct coast_schedule *other = coast_schedule_build(best->round, strategy);
-    bool swap = !other || (other->overdue < best->overdue && harms_none(other, best));
-    coast_schedule_destroy(swap ? best : other);
-    return swap ? other : best;
-}
-
-static struct coast_schedule *find_schedule(struct coast_planner *planner,
-                                            struct coast_round *round)
-{
-    struct coast_schedule *best = try_yielding(first_schedule(planner, round));
-    if (round->task_count < 2)
-        return best;
-    /* This one is worth any effort: it keeps every promise unless the cluster has changed. */
-    struct coast_strategy as_before = {COAST_BY_FORECAST, .relaxed = true};
-    if (best && best->broken && !best->flooded)
-        best = better(best, coast_schedule_build(round, as_before));
-    if (best && (best->broken || best->late <= FEW_LATE))
-        best = attempt(best, (struct coast_strategy){COAST_BY_URGENCY, .relaxed = true});
-    if (!best || !sets_differ(round) || (!best->broken && best->late > FEW_LATE))
-        return best;
-    best = attempt(best, (struct coast_strategy){.order = COAST_BY_CHOICE});
-    if (!is_settled(best) && coast_spread(round, planner->solver, true))
-        best = attempt(best, (struct coast_strategy){COAST_BY_PRIORITY, .guided = true});
-    return best;
-}
-
-static bool plan_round(struct coast_planner *planner, struct coast_round *round,
-                       struct coast_plan *plan)
-{
-    if (!coast_round_prepare(round) || !coast_outlook_prepare(round, &planner->memory.load))
+    if (!best || !best->missed || coast_schedule_is_flooded(best) || best->round->task_count < 2)
         return false;
-    coast_scarce_prepare(round);
-    recall_forecasts(planner, round);
-    struct coast_schedule *schedule = find_schedule(planner, round);
-    bool done = schedule && coast_hurry(schedule, plan) && coast_decide(schedule, plan);
-    coast_schedule_destroy(schedule);
-    return done && coast_prefer_awake(round, plan);
+    /* This one is worth any effort: it keeps every promise unless the cluster has changed. */
+    if (order == COAST_BY_FORECAST)
+        return best->broken;
+    return best->round->effort <= PLACE_RESCUE_EFFORT &&
+           (best->broken || best->late - best->overdue <= PLACE_FEW_LATE) &&
+           (order == COAST_BY_URGENCY || sets_differ(best->round));
+}
+
+/* Whether an overdue job could start but for the nodes that are kept for others. */
+static bool overdue_job_has_room(const struct coast_schedule *schedule)
+{
+    for (int i = 0; i < schedule->round->task_count; i++)
+        if (schedule->round->tasks[i].overdue &&
+            schedule->bookings[i].reason == COAST_REASON_PRIORITY)
+            return true;
+    return false;
+}
+
+static bool plan_round(struct coast_round *round, struct coast_plan *plan)
+{
+    struct coast_schedule *best = first_schedule(round), *filled = NULL;
+    for (enum coast_order order = COAST_BY_FORECAST; order <= COAST_BY_BURST; order++) {
+        if (!is_worth_trying(best, order))
+            continue;
+        struct coast_strategy strategy = {order, .aside = best->strategy.aside};
+        best = better(best, coast_schedule_build(round, strategy));
+    }
+    /* Standing aside is for jobs that can start. Nodes are not left idle for those behind. */
+    if (best && best->strategy.aside && overdue_job_has_room(best))
+        filled = coast_schedule_build(round, (struct coast_strategy){.aside = true, .base = best});
+    bool done = best && !coast_round_over(round) &&
+                coast_decide(filled && improves(filled, best) ? filled : best, plan);
+    coast_schedule_destroy(filled);
+    coast_schedule_destroy(best);
+    return done;
 }
 
 int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,
@@ -219,12 +165,16 @@ int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot
         return -1;
     struct coast_round round = {
         .snapshot = snapshot,
+        .solver = planner->solver,
         .stop = planner->stop,
         .stop_context = planner->stop_context,
     };
-    bool done = plan_round(planner, &round, plan);
+    bool done = coast_round_prepare(&round);
+    for (int i = 0; done && i < round.task_count; i++)
+        round.tasks[i].forecast = coast_last_plan_find(&planner->last, round.tasks[i].job->id);
+    done = done && plan_round(&round, plan);
     coast_arena_clear(&round.arena);
-    if (done && coast_recall_store(&planner->memory.recall, snapshot, plan))
+    if (done && coast_last_plan_note(&planner->last, snapshot, plan))
         return 0;
     coast_plan_clear(plan);
     return coast_fail(error, round.stopped ? "planning was stopped" : "out of memory");

@@ -91,9 +91,11 @@ int coast_plan_yield(const struct coast_snapshot *snapshot, const struct coast_r
         int64_t start = decision->start > snapshot->now ? decision->start : snapshot->now;
         if (decision->action == COAST_START && threat.highest_unplanned > job->priority) {
             decision->action = COAST_WAIT;
+            decision->reason = COAST_REASON_PRIORITY;
             deferred++;
         }
-        if (decision->action == COAST_WAIT && cannot_afford(job, start, &threat))
+        if (decision->action == COAST_WAIT && !snapshot->keep_queue &&
+            cannot_afford(job, start, &threat))
             *decision = (struct coast_decision){
                 .action = COAST_HAND_BACK, .reason = COAST_REASON_OVERLOAD, .limit = job->limit};
     }

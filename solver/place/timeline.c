@@ -1,21 +1,21 @@
-/* Each node has a lane: a list of steps, each giving what is free from its time until the next.
- * Most runs only ask what is free now, so a lane's steps are made when they are first needed. */
+/* A lane has a list of steps, each giving what is free from its time until the next. Most plans
+ * only ask what is free now, so the steps are made when they are first needed. */
 #include "solver/place/timeline.h"
 
 #include <string.h>
 
 /* Few jobs use GRES, so steps share their counts of it until one does. */
-struct step {
+struct coast_step {
     int64_t time;
     uint64_t memory_mb;
     const uint32_t *gres;
     uint32_t cpus;
 };
 
-struct coast_lane {
-    struct coast_resources free_now;
-    struct step *steps; /* NULL: nothing is booked, so what is free can only grow */
-    int count, capacity;
+/* Whose jobs run on a lane or are booked there. Lanes that were one share the list's tail. */
+struct coast_tenant {
+    uint64_t user, array;
+    const struct coast_tenant *next;
 };
 
 static uint64_t less(uint64_t amount, uint64_t used)
@@ -36,7 +36,7 @@ static void subtract(struct coast_resources *from, const struct coast_resources 
     subtract_gres(from->gres, from->gres, used->gres);
 }
 
-static bool holds(const struct step *step, const struct coast_resources *need, bool with_gres)
+static bool holds(const struct coast_step *step, const struct coast_resources *need, bool with_gres)
 {
     if (need->cpus > step->cpus || need->memory_mb > step->memory_mb)
         return false;
@@ -46,70 +46,88 @@ static bool holds(const struct step *step, const struct coast_resources *need, b
     return true;
 }
 
-static const struct coast_resources *usage_takes(const struct coast_snapshot *snapshot,
+static const struct coast_resources *usage_takes(const struct coast_lane *lane,
                                                  const struct coast_usage *usage)
 {
-    return usage->exclusive ? &snapshot->nodes[usage->node].capacity : &usage->used;
+    return usage->exclusive ? &lane->group->node->capacity : &usage->used;
 }
 
-static int64_t usage_end(const struct coast_round *round, const struct coast_usage *usage,
-                         bool by_limit)
+static void add_tenant(struct coast_timeline *timeline, struct coast_lane *lane, uint64_t user,
+                       uint64_t array)
 {
-    int64_t end = by_limit || usage->expected_end <= 0
-                      ? usage->limit_end
-                      : coast_min(usage->expected_end, usage->limit_end);
-    return end > round->now ? coast_min(end, round->now + COAST_AGES)
-                            : round->now + COAST_START_MARGIN;
+    if (!user || (lane->tenants && lane->tenants->user == user && lane->tenants->array == array))
+        return;
+    struct coast_tenant *tenant = coast_arena_get(timeline->arena, 1, sizeof *tenant);
+    if (!tenant)
+        return;
+    *tenant = (struct coast_tenant){user, array, lane->tenants};
+    lane->tenants = tenant;
 }
 
-void coast_timeline_keep_busy(struct coast_timeline *timeline, int node, int64_t until)
+bool coast_lane_has_kin(const struct coast_lane *lane, const struct coast_job *job)
 {
-    timeline->busy_until[node] = coast_max(timeline->busy_until[node], until);
-    if (until > timeline->round->now)
-        coast_set_add(timeline->busy, node);
+    for (const struct coast_tenant *tenant = lane->tenants; tenant; tenant = tenant->next)
+        if (tenant->user == job->user && (!job->array || tenant->array != job->array))
+            return true;
+    return false;
 }
 
-static void init_lane(struct coast_timeline *timeline, int node)
+static void enter(struct coast_timeline *timeline, struct coast_lane *lane)
+{
+    timeline->lanes[lane->first] = lane;
+    timeline->lane_count++;
+    coast_set_add(timeline->heads, lane->first);
+    if (lane->free_now.cpus && lane->group->node->ready_at <= timeline->round->now)
+        coast_set_add(timeline->open, lane->first);
+}
+
+int64_t coast_group_busy_until(const struct coast_round *round, const struct coast_group *group)
+{
+    const struct coast_node *node = group->node;
+    int64_t until = node->idle_since > 0 ? coast_min(node->idle_since, round->now) : round->now;
+    if (node->state == COAST_NODE_ON && node->ready_at > round->now)
+        until = coast_min(node->ready_at, round->now + COAST_AGES);
+    for (int i = round->first_usage[group->index]; i >= 0; i = round->next_usage[i]) {
+        const struct coast_usage *usage = &round->snapshot->usages[i];
+        int64_t end = usage->expected_end > 0 ? coast_min(usage->expected_end, usage->limit_end)
+                                              : usage->limit_end;
+        until = coast_max(until, coast_round_freed(round, end));
+    }
+    return until;
+}
+
+static void init_lane(struct coast_timeline *timeline, struct coast_lane *lane,
+                      const struct coast_group *group)
 {
     const struct coast_round *round = timeline->round;
-    const struct coast_node *source = &round->snapshot->nodes[node];
-    struct coast_lane *lane = &timeline->lanes[node];
-    int64_t busy_until =
-        source->idle_since > 0 ? coast_min(source->idle_since, round->now) : round->now;
-    if (source->state == COAST_NODE_ON && source->ready_at > round->now)
-        busy_until = coast_min(source->ready_at, round->now + COAST_AGES);
-    lane->free_now = source->capacity;
-    for (int i = round->usages.starts[node]; i < round->usages.starts[node + 1]; i++) {
-        const struct coast_usage *usage = &round->snapshot->usages[round->usages.entries[i]];
-        subtract(&lane->free_now, usage_takes(round->snapshot, usage));
-        busy_until = coast_max(busy_until, usage_end(round, usage, false));
+    *lane =
+        (struct coast_lane){group, group->first, group->count, .free_now = group->node->capacity};
+    lane->busy_until = lane->queued_until = coast_group_busy_until(round, group);
+    for (int i = round->first_usage[group->index]; i >= 0; i = round->next_usage[i]) {
+        const struct coast_usage *usage = &round->snapshot->usages[i];
+        subtract(&lane->free_now, usage_takes(lane, usage));
+        add_tenant(timeline, lane, usage->user, usage->array);
     }
-    coast_timeline_keep_busy(timeline, node, busy_until);
-    if (lane->free_now.cpus && source->ready_at <= round->now)
-        coast_set_add(timeline->open, node);
+    enter(timeline, lane);
 }
 
 bool coast_timeline_init(struct coast_timeline *timeline, struct coast_round *round,
-                         struct coast_arena *arena, bool by_limit)
+                         struct coast_arena *arena)
 {
-    size_t nodes = (size_t)round->snapshot->node_count;
-    *timeline = (struct coast_timeline){.round = round, .arena = arena, .by_limit = by_limit};
-    timeline->lanes = coast_arena_get(arena, nodes, sizeof *timeline->lanes);
-    timeline->open = coast_arena_get(arena, round->words, sizeof *timeline->open);
-    timeline->busy_until = coast_arena_get(arena, nodes, sizeof *timeline->busy_until);
-    timeline->busy = coast_arena_get(arena, round->words, sizeof *timeline->busy);
-    if (!timeline->lanes || !timeline->open || !timeline->busy || !timeline->busy_until)
-        return false;
-    for (int node = 0; node < (int)nodes; node++)
-        if (round->type_of[node] >= 0)
-            init_lane(timeline, node);
-    return true;
+    *timeline = (struct coast_timeline){.round = round, .arena = arena};
+    timeline->lanes = coast_arena_get(arena, (size_t)round->seat_count, sizeof(void *));
+    timeline->heads = coast_arena_get(arena, round->words, sizeof(uint64_t));
+    timeline->open = coast_arena_get(arena, round->words, sizeof(uint64_t));
+    struct coast_lane *lanes = coast_arena_get(arena, (size_t)round->group_count, sizeof *lanes);
+    for (int g = 0; !arena->failed && g < round->group_count; g++)
+        init_lane(timeline, &lanes[g], &round->groups[g]);
+    return !arena->failed;
 }
 
 /* The step in force at this time. */
 static int step_at(const struct coast_lane *lane, int64_t time)
 {
-    int low = 0, high = lane->count - 1;
+    int low = 0, high = lane->step_count - 1;
     if (lane->steps[high].time <= time)
         return high;
     while (low < high) {
@@ -129,8 +147,8 @@ static int split(struct coast_lane *lane, int64_t time)
     if (lane->steps[at].time == time)
         return at;
     memmove(&lane->steps[at + 1], &lane->steps[at],
-            (size_t)(lane->count - at) * sizeof(struct step));
-    lane->count++;
+            (size_t)(lane->step_count - at) * sizeof(struct coast_step));
+    lane->step_count++;
     lane->steps[at + 1].time = time;
     return at + 1;
 }
@@ -140,13 +158,13 @@ static void merge_with_previous(struct coast_lane *lane, int at)
 {
     if (at == 0)
         return;
-    const struct step *before = &lane->steps[at - 1], *after = &lane->steps[at];
+    const struct coast_step *before = &lane->steps[at - 1], *after = &lane->steps[at];
     if (before->cpus != after->cpus ||
         (after->cpus && (before->memory_mb != after->memory_mb || before->gres != after->gres)))
         return;
-    lane->count--;
+    lane->step_count--;
     memmove(&lane->steps[at], &lane->steps[at + 1],
-            (size_t)(lane->count - at) * sizeof(struct step));
+            (size_t)(lane->step_count - at) * sizeof(struct coast_step));
 }
 
 static void occupy(struct coast_timeline *timeline, struct coast_lane *lane,
@@ -155,7 +173,7 @@ static void occupy(struct coast_timeline *timeline, struct coast_lane *lane,
     int first = split(lane, start);
     int last = split(lane, end);
     bool with_gres = coast_has_gres(used);
-    for (struct step *step = lane->steps + first; step < lane->steps + last; step++) {
+    for (struct coast_step *step = lane->steps + first; step < lane->steps + last; step++) {
         step->cpus = (uint32_t)less(step->cpus, used->cpus);
         step->memory_mb = less(step->memory_mb, used->memory_mb);
         uint32_t *gres = with_gres && step->cpus
@@ -172,158 +190,157 @@ static void occupy(struct coast_timeline *timeline, struct coast_lane *lane,
 
 static bool resize(struct coast_timeline *timeline, struct coast_lane *lane, int capacity)
 {
-    struct step *steps = coast_arena_get(timeline->arena, (size_t)capacity, sizeof *steps);
+    struct coast_step *steps = coast_arena_get(timeline->arena, (size_t)capacity, sizeof *steps);
     if (!steps)
         return false;
     if (lane->steps)
-        memcpy(steps, lane->steps, (size_t)lane->count * sizeof *steps);
+        memcpy(steps, lane->steps, (size_t)lane->step_count * sizeof *steps);
     lane->steps = steps;
-    lane->capacity = capacity;
+    lane->step_capacity = capacity;
     return true;
 }
 
-/* The node's lane with its steps, or NULL without memory. */
-static struct coast_lane *detailed(struct coast_timeline *timeline, int node)
+/* Makes the lane's steps if it has none. Returns false without memory. */
+static bool detail(struct coast_timeline *timeline, struct coast_lane *lane)
 {
-    struct coast_lane *lane = &timeline->lanes[node];
     if (lane->steps)
-        return lane;
-    struct coast_round *round = timeline->round;
-    int first = round->usages.starts[node], last = round->usages.starts[node + 1];
-    if (!resize(timeline, lane, last - first + 4))
-        return NULL;
-    const struct coast_resources *all = &round->snapshot->nodes[node].capacity;
-    lane->steps[lane->count++] = (struct step){round->now, all->memory_mb, all->gres, all->cpus};
-    for (int i = first; i < last; i++) {
-        const struct coast_usage *usage = &round->snapshot->usages[round->usages.entries[i]];
-        occupy(timeline, lane, usage_takes(round->snapshot, usage), round->now,
-               usage_end(round, usage, timeline->by_limit));
+        return true;
+    const struct coast_round *round = timeline->round;
+    int first = round->first_usage[lane->group->index], capacity = 4;
+    for (int i = first; i >= 0; i = round->next_usage[i])
+        capacity++;
+    if (!resize(timeline, lane, capacity))
+        return false;
+    const struct coast_resources *all = &lane->group->node->capacity;
+    lane->steps[lane->step_count++] =
+        (struct coast_step){round->now, all->memory_mb, all->gres, all->cpus};
+    for (int i = first; i >= 0; i = round->next_usage[i]) {
+        const struct coast_usage *usage = &round->snapshot->usages[i];
+        occupy(timeline, lane, usage_takes(lane, usage), round->now,
+               coast_round_freed(round, usage->limit_end));
     }
-    return lane;
+    return true;
 }
 
-static int64_t fit_resources(struct coast_timeline *timeline, int node,
+void coast_timeline_cut(struct coast_timeline *timeline, int seat)
+{
+    if (seat >= timeline->round->seat_count || timeline->lanes[seat])
+        return;
+    size_t word = (size_t)seat / 64;
+    uint64_t below = timeline->heads[word] & ~(~UINT64_C(0) << seat % 64);
+    while (!below)
+        below = timeline->heads[--word];
+    struct coast_lane *lane = timeline->lanes[word * 64 + 63 - (size_t)__builtin_clzll(below)];
+    struct coast_lane *rest = coast_arena_get(timeline->arena, 1, sizeof *rest);
+    if (!rest)
+        return;
+    *rest = *lane;
+    if (rest->steps && !resize(timeline, rest, rest->step_capacity))
+        return;
+    lane->count = seat - lane->first;
+    rest->first = seat;
+    rest->count -= lane->count;
+    enter(timeline, rest);
+}
+
+static int64_t fit_resources(struct coast_timeline *timeline, struct coast_lane *lane,
                              const struct coast_resources *need, int64_t from, int64_t length,
                              int64_t latest)
 {
-    const struct coast_lane *lane = &timeline->lanes[node];
     if (!lane->steps && coast_resources_fit(need, &lane->free_now))
         return from;
-    if (latest <= timeline->round->now && !coast_resources_fit(need, &lane->free_now))
-        return COAST_NEVER;
-    lane = detailed(timeline, node);
-    if (!lane)
+    if ((latest <= timeline->round->now && !coast_resources_fit(need, &lane->free_now)) ||
+        !detail(timeline, lane))
         return COAST_NEVER;
     int first = step_at(lane, from), at = first;
     bool with_gres = coast_has_gres(need);
-    for (; at + 1 < lane->count && lane->steps[at].time < from + length && from <= latest; at++)
+    for (; at + 1 < lane->step_count && lane->steps[at].time < from + length && from <= latest;
+         at++)
         if (!holds(&lane->steps[at], need, with_gres))
             from = lane->steps[at + 1].time;
     timeline->round->effort += at - first;
     return from;
 }
 
-static bool is_own(const struct coast_hold *hold, const struct coast_job *job)
+int64_t coast_group_clear_from(const struct coast_group *group, const struct coast_job *job,
+                               int64_t from, int64_t length)
 {
-    return hold->reservation && hold->reservation == job->reservation;
-}
-
-static int64_t clear_of_holds(struct coast_round *round, int node, const struct coast_job *job,
-                              int64_t from, int64_t length)
-{
-    for (int i = round->holds.starts[node]; i < round->holds.starts[node + 1]; i++) {
-        const struct coast_hold *hold = &round->snapshot->holds[round->holds.entries[i]];
-        round->effort++;
-        if (hold->start >= from + length)
-            break;
-        if (hold->end > from && hold->priority >= job->priority && !is_own(hold, job))
-            from = coast_min(hold->end, COAST_NEVER);
-    }
+    for (int i = 0; i < group->hold_count && group->holds[i]->start < from + length; i++)
+        if (group->holds[i]->end > from && coast_hold_binds(group->holds[i], job))
+            from = coast_min(group->holds[i]->end, COAST_NEVER);
     return from;
 }
 
-int64_t coast_timeline_fit(struct coast_timeline *timeline, int node, const struct coast_job *job,
-                           const struct coast_resources *need, int64_t from, int64_t length,
-                           int64_t latest)
+int64_t coast_timeline_fit(struct coast_timeline *timeline, struct coast_lane *lane,
+                           const struct coast_job *job, const struct coast_resources *need,
+                           int64_t from, int64_t length, int64_t latest)
 {
-    struct coast_round *round = timeline->round;
-    round->effort++;
-    from = coast_max(from, coast_min(round->snapshot->nodes[node].ready_at, COAST_NEVER));
+    from = coast_max(from, coast_min(lane->group->node->ready_at, COAST_NEVER));
     for (;;) {
-        int64_t free_at = fit_resources(timeline, node, need, from, length, latest);
+        timeline->round->effort += 1 + lane->group->hold_count;
+        int64_t free_at = fit_resources(timeline, lane, need, from, length, latest);
         if (free_at > latest)
             return free_at;
-        from = clear_of_holds(round, node, job, free_at, length);
+        from = coast_group_clear_from(lane->group, job, free_at, length);
         if (from == free_at)
             return from;
     }
 }
 
-struct coast_room coast_timeline_room(struct coast_timeline *timeline, int node,
+static int64_t next_hold(const struct coast_group *group, int64_t after)
+{
+    for (int i = 0; i < group->hold_count; i++)
+        if (group->holds[i]->start > after)
+            return coast_min(group->holds[i]->start, COAST_NEVER);
+    return COAST_NEVER;
+}
+
+struct coast_room coast_timeline_room(struct coast_timeline *timeline, struct coast_lane *lane,
                                       const struct coast_resources *need, int64_t start,
                                       int64_t end)
 {
-    const struct coast_lane *lane = &timeline->lanes[node];
-    struct coast_room room = {timeline->round->now, COAST_NEVER, lane->free_now.cpus,
-                              lane->free_now.memory_mb};
-    if ((!lane->steps && start == timeline->round->now) || !(lane = detailed(timeline, node)))
+    struct coast_room room = {timeline->round->now, next_hold(lane->group, start),
+                              lane->free_now.cpus, lane->free_now.memory_mb};
+    if ((!lane->steps && start == timeline->round->now) || !detail(timeline, lane))
         return room;
     int first = step_at(lane, start), at = first;
     bool with_gres = coast_has_gres(need);
     while (at > 0 && holds(&lane->steps[at - 1], need, with_gres))
         at--;
-    room = (struct coast_room){lane->steps[at].time, COAST_NEVER, UINT32_MAX, UINT64_MAX};
-    for (at = first; at < lane->count && holds(&lane->steps[at], need, with_gres); at++) {
-        const struct step *free = &lane->steps[at];
-        if (lane->steps[at].time < end) {
-            room.cpus = free->cpus < room.cpus ? free->cpus : room.cpus;
-            room.memory_mb = free->memory_mb < room.memory_mb ? free->memory_mb : room.memory_mb;
+    room = (struct coast_room){lane->steps[at].time, room.until, UINT32_MAX, UINT64_MAX};
+    for (at = first; at < lane->step_count && holds(&lane->steps[at], need, with_gres); at++) {
+        const struct coast_step *step = &lane->steps[at];
+        if (step->time < end) {
+            room.cpus = step->cpus < room.cpus ? step->cpus : room.cpus;
+            room.memory_mb = step->memory_mb < room.memory_mb ? step->memory_mb : room.memory_mb;
         }
     }
-    if (at < lane->count)
-        room.until = lane->steps[at].time;
+    if (at < lane->step_count)
+        room.until = coast_min(room.until, lane->steps[at].time);
     timeline->round->effort += at - first;
     return room;
 }
 
-int64_t coast_timeline_next_change(struct coast_timeline *timeline, int node, int64_t after)
+int64_t coast_timeline_next_change(struct coast_timeline *timeline, struct coast_lane *lane,
+                                   int64_t after)
 {
-    const struct coast_round *round = timeline->round;
-    const struct coast_lane *lane = detailed(timeline, node);
-    if (!lane)
+    if (!detail(timeline, lane))
         return COAST_NEVER;
     int at = step_at(lane, after) + 1;
-    int64_t next = at < lane->count ? lane->steps[at].time : COAST_NEVER;
-    if (round->snapshot->nodes[node].ready_at > after)
-        next = coast_min(next, round->snapshot->nodes[node].ready_at);
-    for (int i = round->holds.starts[node]; i < round->holds.starts[node + 1]; i++) {
-        int64_t end = round->snapshot->holds[round->holds.entries[i]].end;
-        if (end > after)
-            next = coast_min(next, end);
-    }
-    return next;
+    return at < lane->step_count ? lane->steps[at].time : COAST_NEVER;
 }
 
-int64_t coast_timeline_next_hold(const struct coast_round *round, int node,
-                                 const struct coast_job *job, int64_t after)
+void coast_timeline_take(struct coast_timeline *timeline, struct coast_lane *lane,
+                         const struct coast_job *job, const struct coast_resources *used,
+                         int64_t start, int64_t end)
 {
-    for (int i = round->holds.starts[node]; i < round->holds.starts[node + 1]; i++) {
-        const struct coast_hold *hold = &round->snapshot->holds[round->holds.entries[i]];
-        if (hold->end > after && !is_own(hold, job))
-            return coast_min(hold->start, COAST_NEVER);
-    }
-    return COAST_NEVER;
-}
-
-void coast_timeline_take(struct coast_timeline *timeline, int node,
-                         const struct coast_resources *used, int64_t start, int64_t end)
-{
-    struct coast_lane *lane = detailed(timeline, node);
-    if (!lane || (lane->count + 2 > lane->capacity && !resize(timeline, lane, lane->capacity * 2)))
+    if (!detail(timeline, lane) || (lane->step_count + 2 > lane->step_capacity &&
+                                    !resize(timeline, lane, lane->step_capacity * 2)))
         return;
     occupy(timeline, lane, used, start, end);
+    add_tenant(timeline, lane, job->user, job->array);
     if (start == timeline->round->now)
         subtract(&lane->free_now, used);
     if (!lane->free_now.cpus)
-        coast_set_remove(timeline->open, node);
+        coast_set_remove(timeline->open, lane->first);
 }

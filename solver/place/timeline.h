@@ -4,14 +4,25 @@
 
 #include "solver/place/round.h"
 
+/* Adjacent seats of one group that have the same bookings. */
+struct coast_lane {
+    const struct coast_group *group;
+    int first, count;
+    int64_t busy_until;   /* expected, of the jobs that run or start; when it fell idle, if none */
+    int64_t queued_until; /* the same with the jobs that wait for it */
+    struct coast_resources free_now;
+    const struct coast_tenant *tenants;
+    struct coast_step *steps; /* NULL: nothing is booked, so what is free can only grow */
+    int step_count, step_capacity;
+};
+
 struct coast_timeline {
     struct coast_round *round;
     struct coast_arena *arena;
-    bool by_limit;            /* running jobs end at their limits; otherwise when expected */
-    struct coast_lane *lanes; /* per node */
-    uint64_t *open;           /* nodes with a CPU free now */
-    uint64_t *busy;           /* nodes with a job */
-    int64_t *busy_until;      /* per node, expected; when it fell idle, if it has no job */
+    struct coast_lane **lanes; /* per seat: the lane that begins there, or NULL */
+    int lane_count;
+    uint64_t *heads; /* the seats at which a lane begins */
+    uint64_t *open;  /* those of lanes with a CPU free now */
 };
 
 /* The stretch of time around a booking in which its needs fit, and the least free during it. */
@@ -23,32 +34,46 @@ struct coast_room {
 
 /* Memory comes from arena; when that fails later, bookings are lost and arena->failed says so. */
 bool coast_timeline_init(struct coast_timeline *timeline, struct coast_round *round,
-                         struct coast_arena *arena, bool by_limit);
+                         struct coast_arena *arena);
 
-/* The earliest time from from on at which need, which must be within the node's capacity, is free
+/* Makes a lane begin at this seat, which may be one past the last. */
+void coast_timeline_cut(struct coast_timeline *timeline, int seat);
+
+/* The earliest time from from on at which need, which must be within a node's capacity, is free
  * for length seconds and no hold binds the job. Gives up with some time past latest. */
-int64_t coast_timeline_fit(struct coast_timeline *timeline, int node, const struct coast_job *job,
-                           const struct coast_resources *need, int64_t from, int64_t length,
-                           int64_t latest);
+int64_t coast_timeline_fit(struct coast_timeline *timeline, struct coast_lane *lane,
+                           const struct coast_job *job, const struct coast_resources *need,
+                           int64_t from, int64_t length, int64_t latest);
+
+/* The same for holds alone. */
+int64_t coast_group_clear_from(const struct coast_group *group, const struct coast_job *job,
+                               int64_t from, int64_t length);
+
+/* When its running jobs are expected to have ended; when it fell idle, if it has none. */
+int64_t coast_group_busy_until(const struct coast_round *round, const struct coast_group *group);
 
 /* For a time from start to end at which need fits. */
-struct coast_room coast_timeline_room(struct coast_timeline *timeline, int node,
+struct coast_room coast_timeline_room(struct coast_timeline *timeline, struct coast_lane *lane,
                                       const struct coast_resources *need, int64_t start,
                                       int64_t end);
 
-/* The first time after after at which something ends or begins on the node, or COAST_NEVER. */
-int64_t coast_timeline_next_change(struct coast_timeline *timeline, int node, int64_t after);
+/* The first time after after at which a job ends or begins on the lane, or COAST_NEVER. */
+int64_t coast_timeline_next_change(struct coast_timeline *timeline, struct coast_lane *lane,
+                                   int64_t after);
 
-/* The start of the first hold on the node that is not over by after and is not the job's own
- * reservation, whatever its priority; or COAST_NEVER. */
-int64_t coast_timeline_next_hold(const struct coast_round *round, int node,
-                                 const struct coast_job *job, int64_t after);
+/* Books this much of each of the lane's nodes. */
+void coast_timeline_take(struct coast_timeline *timeline, struct coast_lane *lane,
+                         const struct coast_job *job, const struct coast_resources *used,
+                         int64_t start, int64_t end);
 
-void coast_timeline_take(struct coast_timeline *timeline, int node,
-                         const struct coast_resources *used, int64_t start, int64_t end);
+/* Whether a job of the same user, other than a task of the same array, runs or is booked there. */
+bool coast_lane_has_kin(const struct coast_lane *lane, const struct coast_job *job);
 
-/* Notes that a job is expected to keep the node on until then. */
-void coast_timeline_keep_busy(struct coast_timeline *timeline, int node, int64_t until);
+static inline bool coast_hold_binds(const struct coast_hold *hold, const struct coast_job *job)
+{
+    return hold->priority >= job->priority &&
+           (!hold->reservation || hold->reservation != job->reservation);
+}
 
 static inline bool coast_has_gres(const struct coast_resources *resources)
 {

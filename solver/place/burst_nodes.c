@@ -1,16 +1,11 @@
-#include "solver/place/spread.h"
-
+/* Spreads a burst over the seats, which are the solver's processors. */
+#include "solver/assign/coast_assign.h"
 #include "solver/place/burst.h"
-#include "solver/place/classes.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    /* Steps of the solver's search. Most runs see a burst again with little changed. */
-    LEAST_EFFORT = 2000,
-    EFFORT_PER_ARRIVAL = 20000,
-
     LIGHT_POINTS = 16,
     MOST_POINTS = LIGHT_POINTS + COAST_MAX_LEVELS + 2,
 };
@@ -111,7 +106,7 @@ static int list_points(const struct spreading *spreading, const struct coast_typ
         points[i] = (struct coast_assign_point){points[i + 1].load * 0.6,
                                                 points[i + 1].energy * 0.6 * 0.9995};
     double endless = burst->horizon + spreading->work * type->top_pace + 2 * (double)COAST_AGES;
-    points[count] = (struct coast_assign_point){endless, endless * 1e5};
+    points[count] = (struct coast_assign_point){endless, endless * PLACE_OVERTIME_WATTS};
     return count + 1;
 }
 
@@ -138,29 +133,34 @@ static bool describe_processors(struct spreading *spreading)
 {
     const struct coast_burst *burst = spreading->burst;
     struct coast_round *round = burst->round;
-    int nodes = round->snapshot->node_count, first = coast_set_next(burst->nodes, round->words, 0);
     struct coast_assign_processor *processors =
-        coast_arena_get(&round->arena, (size_t)nodes, sizeof *processors);
+        coast_arena_get(&round->arena, (size_t)round->seat_count, sizeof *processors);
     if (!processors)
         return false;
+    const struct coast_group *end = round->groups + round->group_count;
+    const struct coast_type *any = NULL;
     double time = 0;
     bool mixed = false;
-    for (int node = first; node >= 0; node = coast_set_next(burst->nodes, round->words, node + 1)) {
-        time += fmax(burst->horizon - burst->starts[node], 0);
-        mixed |= round->type_of[node] != round->type_of[first];
+    for (const struct coast_group *group = round->groups; group < end; group++) {
+        if (!coast_set_has(burst->seats, group->first))
+            continue;
+        time += fmax(burst->horizon - burst->starts[group->first], 0) * group->count;
+        mixed |= any && group->type != any;
+        any = group->type;
     }
     double stretch = fmax(fmin(time / spreading->work, burst->stretch), 1);
-    for (int node = 0; node < nodes; node++) {
-        int type = coast_set_has(burst->nodes, node) ? round->type_of[node] : round->type_of[first];
-        processors[node] = (struct coast_assign_processor){
-            .speed = 1 / round->types[type].top_pace,
-            .start = burst->starts[node] / stretch,
-            .capacity = INFINITY,
-            .cost = type,
-        };
+    for (const struct coast_group *group = round->groups; any && group < end; group++) {
+        const struct coast_type *type = mixed ? group->type : any;
+        for (int seat = group->first; seat < group->first + group->count; seat++)
+            processors[seat] = (struct coast_assign_processor){
+                .speed = 1 / type->top_pace,
+                .start = burst->starts[seat] / stretch,
+                .capacity = INFINITY,
+                .cost = (int)(type - round->types),
+            };
     }
     spreading->problem.processors = processors;
-    spreading->problem.processor_count = nodes;
+    spreading->problem.processor_count = round->seat_count;
     return !mixed || describe_costs(spreading);
 }
 
@@ -186,14 +186,14 @@ static int compare_runs(const void *a, const void *b)
 }
 
 /* Like jobs can trade places, so the one of highest priority gets the earliest. */
-static bool hand_out(struct spreading *spreading, const int *assignment)
+static void hand_out(struct spreading *spreading, const int *assignment)
 {
     struct coast_burst *burst = spreading->burst;
     size_t run_count = (size_t)spreading->problem.job_count;
     struct turn *turns = coast_arena_get(&burst->round->arena, (size_t)burst->count, sizeof *turns);
     struct run *runs = coast_arena_get(&burst->round->arena, run_count, sizeof *runs);
     if (!turns || !runs)
-        return false;
+        return;
     for (size_t r = 0, first = 0; r < run_count; first += (size_t)spreading->jobs[r++].count)
         runs[r] = (struct run){burst->members + first, spreading->jobs[r].count};
     qsort(runs, run_count, sizeof *runs, compare_runs);
@@ -204,35 +204,27 @@ static bool hand_out(struct spreading *spreading, const int *assignment)
             burst->starts[node] += run->members->task->work;
         }
         qsort(turns, (size_t)run->count, sizeof *turns, compare_turns);
-        for (int i = 0; i < run->count; i++)
+        for (int i = 0; i < run->count; i++) {
             run->members[i].task->guide = turns[i].node;
+            if (turns[i].start == 0)
+                burst->round->heirs[turns[i].node] = run->members[i].task;
+        }
     }
-    return true;
 }
 
-static bool solve(struct coast_burst *burst, struct coast_assign *solver)
+void coast_burst_choose_nodes(struct coast_burst *burst)
 {
+    struct coast_round *round = burst->round;
     struct spreading spreading = {burst, .problem = {.alpha = 2, .deadline = burst->horizon}};
-    if (!coast_classes_narrow(burst) || !describe_jobs(&spreading) || !describe_sets(&spreading) ||
+    if (!describe_jobs(&spreading) || !describe_sets(&spreading) ||
         !describe_processors(&spreading))
-        return false;
-    int64_t effort = LEAST_EFFORT + coast_max(burst->arrivals - 1, 0) * EFFORT_PER_ARRIVAL;
-    coast_assign_set_effort(solver, coast_min(effort, COAST_ASSIGN_DEFAULT_EFFORT));
-    coast_assign_set_stop(solver, burst->round->stop, burst->round->stop_context);
+        return;
+    int64_t effort = PLACE_BURST_EFFORT + coast_max(burst->arrivals - 1, 0) * PLACE_ARRIVAL_EFFORT;
+    coast_assign_set_effort(round->solver, coast_min(effort, COAST_ASSIGN_DEFAULT_EFFORT));
+    coast_assign_set_stop(round->solver, round->stop, round->stop_context);
     const struct coast_assign_result *result =
-        coast_assign_solve(solver, &spreading.problem, COAST_ASSIGN_AUTO);
-    burst->round->stopped |= result->stopped || result->status == COAST_ASSIGN_STOPPED;
-    return result->assignment && result->assignment_count == burst->count &&
-           hand_out(&spreading, result->assignment);
-}
-
-int coast_spread(struct coast_round *round, struct coast_assign *solver, bool with_sleepers)
-{
-    if (round->task_count < 2)
-        return 0;
-    struct coast_burst burst;
-    bool guided = coast_burst_gather(&burst, round, with_sleepers) && burst.count > 1 &&
-                  solve(&burst, solver);
-    coast_sets_clear(&burst.pools);
-    return guided ? burst.count : 0;
+        coast_assign_solve(round->solver, &spreading.problem, COAST_ASSIGN_AUTO);
+    round->stopped |= result->stopped || result->status == COAST_ASSIGN_STOPPED;
+    if (result->assignment && result->assignment_count == burst->count)
+        hand_out(&spreading, result->assignment);
 }

@@ -2,21 +2,12 @@
  * slowed; nodes in type and in the pools that hold them. A variable is the work that a class of
  * jobs does on a class of nodes at one level. All work is done, each class of nodes has its seconds
  * up to the horizon, further seconds are very dear, and the energy is least. */
-#include "solver/place/classes.h"
-
 #include "solver/assign/glpk_guard.h"
-#include "solver/place/cost.h"
+#include "solver/place/burst.h"
+#include "solver/place/node_cost.h"
 
 #include <math.h>
-
-enum {
-    MOST_CLASSES = 64, /* of jobs, and so of pools, which fit the bits of a word */
-    MOST_NODE_CLASSES = 256,
-    MOST_COLUMNS = 8000,
-    SENSITIVITY_STEPS = 10,
-};
-
-static const double OVERTIME_WATTS = 1e5;
+#include <string.h>
 
 struct job_class {
     int pool;
@@ -37,8 +28,8 @@ struct column {
 
 struct program {
     struct coast_burst *burst;
-    struct job_class jobs[MOST_CLASSES];
-    struct node_class nodes[MOST_NODE_CLASSES];
+    struct job_class jobs[PLACE_JOB_CLASSES];
+    struct node_class nodes[PLACE_NODE_CLASSES];
     int job_count, node_count, column_count;
     int *class_of; /* per member */
     struct column *columns;
@@ -50,7 +41,7 @@ static struct job_class classify(const struct coast_member *member)
     const struct coast_job *job = member->task->job;
     return (struct job_class){
         .pool = member->pool,
-        .sensitivity = (int)lround(member->task->sensitivity * SENSITIVITY_STEPS),
+        .sensitivity = (int)lround(member->task->sensitivity * PLACE_SENSITIVITY_STEPS),
         .stretch = job->own_clock ? 1 : fmax(job->max_slowdown, 1),
     };
 }
@@ -79,7 +70,7 @@ static bool merge_jobs(struct program *program)
         while (c < program->job_count &&
                (program->jobs[c].pool != own.pool || !gain_alike(&program->jobs[c], &own)))
             c++;
-        if (c == MOST_CLASSES)
+        if (c == PLACE_JOB_CLASSES)
             return false;
         if (c == program->job_count)
             program->jobs[program->job_count++] = own;
@@ -93,20 +84,24 @@ static bool merge_nodes(struct program *program)
 {
     const struct coast_burst *burst = program->burst;
     bool mixed = false;
-    for (int node = -1;
-         (node = coast_set_next(burst->nodes, burst->round->words, node + 1)) >= 0;) {
-        struct node_class own = {.type = burst->round->type_of[node]};
+    for (int g = 0; g < burst->round->group_count; g++) {
+        const struct coast_group *group = &burst->round->groups[g];
+        if (!coast_set_has(burst->seats, group->first))
+            continue;
+        struct node_class own = {.type = (int)(group->type - burst->round->types)};
         for (int pool = 0; pool < burst->pools.count; pool++)
-            own.pools |= (uint64_t)coast_set_has(coast_sets_get(&burst->pools, pool), node) << pool;
+            own.pools |= (uint64_t)coast_set_has(coast_sets_get(&burst->pools, pool), group->first)
+                         << pool;
         int c = 0;
         while (c < program->node_count &&
                (program->nodes[c].type != own.type || program->nodes[c].pools != own.pools))
             c++;
-        if (c == MOST_NODE_CLASSES)
+        if (c == PLACE_NODE_CLASSES)
             return false;
         if (c == program->node_count)
             program->nodes[program->node_count++] = own;
-        program->nodes[c].seconds += fmax(burst->horizon - burst->starts[node], 0);
+        program->nodes[c].seconds +=
+            fmax(burst->horizon - burst->starts[group->first], 0) * group->count;
         mixed |= own.type != program->nodes[0].type;
     }
     return mixed;
@@ -114,7 +109,7 @@ static bool merge_nodes(struct program *program)
 
 static double sensitivity_of(const struct job_class *job)
 {
-    return (double)job->sensitivity / SENSITIVITY_STEPS;
+    return (double)job->sensitivity / PLACE_SENSITIVITY_STEPS;
 }
 
 static bool add_columns(struct program *program, int job_class, int node_class)
@@ -126,7 +121,7 @@ static bool add_columns(struct program *program, int job_class, int node_class)
     for (int level = coast_power_top(type->power); level >= lowest; level--) {
         if (type->worst[level] > job->stretch)
             break;
-        if (program->column_count == MOST_COLUMNS)
+        if (program->column_count == PLACE_COLUMNS)
             return false;
         program->columns[program->column_count++] = (struct column){job_class, node_class, level};
     }
@@ -172,7 +167,7 @@ static glp_prob *formulate(const struct program *program)
     for (int n = 0; n < program->node_count; n++) {
         int rows[] = {0, 1 + program->job_count + n};
         glp_set_row_bnds(lp, rows[1], GLP_UP, 0, program->nodes[n].seconds / unit);
-        add_variable(lp, OVERTIME_WATTS, 1, rows, (double[]){0, -1});
+        add_variable(lp, PLACE_OVERTIME_WATTS, 1, rows, (double[]){0, -1});
     }
     return lp;
 }
@@ -198,9 +193,13 @@ static int run_program(void *context)
 
 static int narrow_pool(struct coast_burst *burst, int pool, int type, uint64_t *scratch)
 {
-    for (size_t word = 0; word < burst->round->words; word++)
-        scratch[word] =
-            coast_sets_get(&burst->pools, pool)[word] & burst->round->types[type].nodes[word];
+    const struct coast_round *round = burst->round;
+    memset(scratch, 0, round->words * sizeof *scratch);
+    for (const struct coast_group *group = round->groups;
+         group < round->groups + round->group_count; group++)
+        if (group->type == &round->types[type] &&
+            coast_set_has(coast_sets_get(&burst->pools, pool), group->first))
+            coast_seats_add(scratch, group->first, group->count);
     if (coast_set_next(scratch, burst->round->words, 0) < 0)
         return pool;
     int narrowed = coast_sets_intern(&burst->pools, scratch);
@@ -212,32 +211,35 @@ static int narrow_pool(struct coast_burst *burst, int pool, int type, uint64_t *
 static void round_off(struct program *program, uint64_t *scratch)
 {
     struct coast_burst *burst = program->burst;
-    int types = burst->round->type_count;
-    for (int i = 0; i < burst->count; i++) {
-        double *shares = program->shares + program->class_of[i] * types;
-        int best = 0;
-        for (int type = 1; type < types; type++)
-            best = shares[type] > shares[best] ? type : best;
-        if (!(shares[best] > 0))
+    size_t types = (size_t)burst->round->type_count;
+    int *narrowed = coast_arena_get(&burst->round->arena, types * PLACE_JOB_CLASSES, sizeof(int));
+    for (int i = 0; narrowed && i < burst->count; i++) {
+        size_t first = (size_t)program->class_of[i] * types, best = first;
+        for (size_t at = first; at < first + types; at++)
+            best = program->shares[at] > program->shares[best] ? at : best;
+        if (!(program->shares[best] > 0))
             continue;
-        shares[best] -= burst->members[i].task->work;
-        burst->members[i].pool = narrow_pool(burst, burst->members[i].pool, best, scratch);
+        program->shares[best] -= burst->members[i].task->work;
+        if (!narrowed[best]) /* one more than the pool */
+            narrowed[best] =
+                1 + narrow_pool(burst, burst->members[i].pool, (int)(best - first), scratch);
+        burst->members[i].pool = narrowed[best] - 1;
     }
 }
 
-bool coast_classes_narrow(struct coast_burst *burst)
+bool coast_burst_choose_types(struct coast_burst *burst)
 {
     struct coast_round *round = burst->round;
-    if (round->type_count < 2 || burst->pools.count > MOST_CLASSES || !jobs_differ(burst))
+    if (round->type_count < 2 || burst->pools.count > PLACE_JOB_CLASSES || !jobs_differ(burst))
         return true;
     struct program program = {
         .burst = burst,
         .class_of = coast_arena_get(&round->arena, (size_t)burst->count, sizeof(int)),
-        .columns = coast_arena_get(&round->arena, MOST_COLUMNS, sizeof(struct column)),
-        .shares = coast_arena_get(&round->arena, (size_t)round->type_count * MOST_CLASSES,
+        .columns = coast_arena_get(&round->arena, PLACE_COLUMNS, sizeof(struct column)),
+        .shares = coast_arena_get(&round->arena, (size_t)round->type_count * PLACE_JOB_CLASSES,
                                   sizeof(double)),
     };
-    uint64_t *scratch = coast_round_new_set(round);
+    uint64_t *scratch = coast_arena_get(&round->arena, round->words, sizeof *scratch);
     if (!round->arena.failed && merge_jobs(&program) && merge_nodes(&program) &&
         list_columns(&program) && coast_glpk_run(run_program, &program, NULL) == 0)
         round_off(&program, scratch);

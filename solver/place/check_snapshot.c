@@ -1,4 +1,5 @@
-#include "solver/place/validate.h"
+/* Refuses a snapshot that would lead the planner or the checker out of bounds. */
+#include "solver/place/check.h"
 
 static bool within(int64_t index, int64_t count)
 {

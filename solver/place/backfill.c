@@ -1,0 +1,304 @@
+#include "solver/place/backfill.h"
+
+#include "solver/place/energy_wait.h"
+#include "solver/place/last_plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct coast_query coast_schedule_query(const struct coast_schedule *schedule,
+                                        const struct coast_task *task)
+{
+    struct coast_query query = {task, .from = task->release, .latest = schedule->round->now};
+    if (schedule->round->effort - schedule->effort > PLACE_EXACT_EFFORT)
+        query.sample = PLACE_SAMPLE_SPARE / (schedule->waiting > PLACE_DEEP_QUEUE ? 2 : 1);
+    return query;
+}
+
+static bool fits_now(struct coast_schedule *schedule, const struct coast_task *task,
+                     enum coast_view view, struct coast_slot *slot)
+{
+    struct coast_query query = coast_schedule_query(schedule, task);
+    query.view = view;
+    return coast_earliest_fit(&schedule->finder, &query, slot);
+}
+
+enum coast_reason coast_schedule_obstacle(struct coast_schedule *schedule,
+                                          const struct coast_task *task)
+{
+    if (task->release > schedule->round->now)
+        return COAST_REASON_RESERVED;
+    if (!fits_now(schedule, task, COAST_AS_VACANT, NULL))
+        return COAST_REASON_BUSY;
+    return !schedule->round->snapshot->hold_count ||
+                   fits_now(schedule, task, COAST_AS_UNRESERVED, NULL)
+               ? COAST_REASON_PRIORITY
+               : COAST_REASON_RESERVED;
+}
+
+static void take_share(struct coast_schedule *schedule, int index, const struct coast_share *share)
+{
+    struct coast_timeline *timeline = &schedule->finder.timeline;
+    const struct coast_task *task = &schedule->round->tasks[index];
+    const struct coast_booking *booking = &schedule->bookings[index];
+    const struct coast_slot *slot = &booking->slot;
+    int end = share->first + share->count;
+    coast_timeline_cut(timeline, share->first);
+    coast_timeline_cut(timeline, end);
+    for (int seat = share->first; seat < end && !schedule->arena.failed;) {
+        struct coast_lane *lane = timeline->lanes[seat];
+        struct coast_resources takes = coast_job_takes(task->job, lane->group->node, share->cpus);
+        coast_timeline_take(timeline, lane, task->job, &takes, slot->start, booking->end);
+        if (slot->start == schedule->round->now) {
+            int64_t seconds = coast_min((int64_t)slot->seconds, COAST_AGES);
+            lane->busy_until = coast_max(lane->busy_until, slot->start + slot->boot + 1 + seconds);
+            lane->queued_until = coast_max(lane->queued_until, lane->busy_until);
+        } else if (booking->reason != COAST_REASON_CHEAPER_NODE) {
+            lane->queued_until = coast_max(lane->queued_until, booking->end);
+        }
+        seat += lane->count;
+    }
+}
+
+static void book(struct coast_schedule *schedule, int index)
+{
+    struct coast_booking *booking = &schedule->bookings[index];
+    const struct coast_slot *slot = &booking->slot;
+    booking->end =
+        slot->start + slot->boot + PLACE_START_MARGIN + schedule->round->tasks[index].length;
+    if (slot->start == schedule->round->now)
+        booking->reason = COAST_REASON_READY;
+    else
+        schedule->waiting++;
+    for (int i = 0; i < slot->count; i++)
+        take_share(schedule, index, &slot->shares[i]);
+}
+
+/* The latest start for which nodes are kept. */
+static int64_t horizon(const struct coast_round *round, const struct coast_task *task)
+{
+    int64_t window = round->snapshot->backfill_window;
+    int64_t end =
+        task->release + (window > 0 ? coast_min(window, COAST_AGES / 2) : PLACE_BACKFILL_WINDOW);
+    if (task->due >= COAST_NEVER)
+        return end;
+    return coast_max(end, coast_min(coast_task_latest(task), round->now + COAST_AGES / 2));
+}
+
+static bool find_later(struct coast_schedule *schedule, const struct coast_task *task,
+                       struct coast_slot *slot)
+{
+    struct coast_query query = coast_schedule_query(schedule, task);
+    query.from = coast_max(query.from, schedule->round->now + 1);
+    query.latest = horizon(schedule->round, task);
+    bool found = coast_earliest_fit(&schedule->finder, &query, slot);
+    if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
+        schedule->round->effort - schedule->effort > PLACE_RETRY_EFFORT)
+        return found;
+    query.sample = 0;
+    return coast_earliest_fit(&schedule->finder, &query, slot);
+}
+
+/* On the nodes that it had in the last plan. */
+static bool find_as_forecast(struct coast_schedule *schedule, const struct coast_task *task,
+                             struct coast_slot *slot)
+{
+    const struct coast_round *round = schedule->round;
+    uint64_t *seats = memset(schedule->scratch, 0, round->words * sizeof *seats);
+    for (int i = 0; i < task->forecast->node_count; i++) {
+        int node = task->forecast->nodes[i];
+        if (node < round->snapshot->node_count && round->seat_of[node] >= 0)
+            coast_set_add(seats, round->seat_of[node]);
+    }
+    for (size_t word = 0; word < round->words; word++) {
+        uint64_t edges = seats[word] ^ (seats[word] << 1 | (word ? seats[word - 1] >> 63 : 0));
+        for (; edges; edges &= edges - 1)
+            coast_timeline_cut(&schedule->finder.timeline, (int)word * 64 + __builtin_ctzll(edges));
+    }
+    struct coast_query query = {task, .from = task->release, .latest = horizon(round, task),
+                                .within = seats};
+    return coast_earliest_fit(&schedule->finder, &query, slot);
+}
+
+static bool could_ever_run(struct coast_schedule *schedule, const struct coast_task *task)
+{
+    struct coast_query query = {task, COAST_AS_EMPTY, .latest = schedule->round->now, .sample = 1};
+    if (coast_earliest_fit(&schedule->finder, &query, NULL))
+        return true;
+    query.sample = 0;
+    return coast_earliest_fit(&schedule->finder, &query, NULL);
+}
+
+/* Whether the task needs all that another does, as the next task of an array would. */
+static bool is_no_easier(const struct coast_task *task, const struct coast_task *other)
+{
+    const struct coast_job *job = task->job, *like = other->job;
+    return job->set == like->set && task->length >= other->length &&
+           task->release == other->release && job->priority <= like->priority &&
+           coast_task_latest(task) <= coast_task_latest(other) && task->overdue == other->overdue &&
+           job->min_nodes == like->min_nodes && job->max_nodes == like->max_nodes &&
+           job->total_cpus == like->total_cpus && job->exclusive == like->exclusive &&
+           job->reservation == like->reservation &&
+           job->memory_per_cpu_mb == like->memory_per_cpu_mb &&
+           coast_resources_fit(&job->per_node, &like->per_node) &&
+           coast_resources_fit(&like->per_node, &job->per_node) && !job->quota_count &&
+           !job->choice_count && !like->quota_count && !like->choice_count;
+}
+
+/* Fills the booking's slot and reason. Returns false if the job gets no nodes. */
+static bool find_slot(struct coast_schedule *schedule, const struct coast_task *task,
+                      struct coast_booking *booking)
+{
+    const struct coast_strategy *strategy = &schedule->strategy;
+    bool aside = strategy->aside && task->overdue;
+    bool pressed = schedule->late && coast_task_may_use(schedule->round, task, schedule->pressed);
+    bool thrifty = strategy->thrifty && !pressed && !task->overdue;
+    if (strategy->order == COAST_BY_FORECAST && task->forecast && task->forecast->start && !aside &&
+        find_as_forecast(schedule, task, &booking->slot))
+        return true;
+    if ((thrifty || strategy->order == COAST_BY_BURST) && !aside &&
+        coast_follow_guide(schedule, task, booking))
+        return true;
+    if ((!aside || strategy->base) && fits_now(schedule, task, COAST_AS_BOOKED, &booking->slot)) {
+        if (thrifty)
+            coast_wait_for_cheaper(schedule, task, booking);
+        return true;
+    }
+    return !aside && !(pressed && coast_schedule_is_flooded(schedule)) &&
+           find_later(schedule, task, &booking->slot);
+}
+
+static void note_late(struct coast_schedule *schedule, const struct coast_task *task)
+{
+    const struct coast_round *round = schedule->round;
+    schedule->late++;
+    schedule->at_risk |= schedule->overdue && task->due >= round->now && task->due < COAST_NEVER;
+    if (task->due < COAST_NEVER && coast_task_latest(task) >= round->now) {
+        int64_t told = task->forecast ? task->forecast->start : 0;
+        bool promised = told && told <= coast_task_latest(task);
+        schedule->missed += promised || !task->forecast;
+        schedule->broken += promised;
+    }
+    const uint64_t *eligible = round->seats[task->job->set];
+    for (size_t word = 0; word < round->words; word++)
+        schedule->pressed[word] |= eligible[word];
+}
+
+static void take_turn(struct coast_schedule *schedule, int index)
+{
+    const struct coast_round *round = schedule->round;
+    const struct coast_task *task = &round->tasks[index], *unbooked = schedule->unbooked;
+    struct coast_booking *booking = &schedule->bookings[index];
+    if (unbooked && is_no_easier(task, unbooked)) {
+        booking->reason = schedule->bookings[unbooked - round->tasks].reason;
+    } else if (find_slot(schedule, task, booking)) {
+        if (booking->slot.start > round->now && booking->reason == COAST_REASON_READY)
+            booking->reason = coast_schedule_obstacle(schedule, task);
+        book(schedule, index);
+    } else {
+        schedule->unbooked = task;
+        booking->reason = could_ever_run(schedule, task) ? coast_schedule_obstacle(schedule, task)
+                                                         : COAST_REASON_NO_NODE;
+    }
+    if (coast_schedule_is_late(schedule, index))
+        note_late(schedule, task);
+    schedule->overdue += task->overdue && booking->reason != COAST_REASON_NO_NODE;
+}
+
+/* Starts the jobs that their turn kept from nodes which no other job then needed. The booking that
+ * such a job leaves stays on the timeline, which harms no promise. */
+static void fill_gaps(struct coast_schedule *schedule)
+{
+    const struct coast_strategy *strategy = &schedule->strategy;
+    struct coast_round *round = schedule->round;
+    for (int i = 0; i < round->task_count && !coast_round_over(round); i++) {
+        struct coast_booking *booking = &schedule->bookings[i];
+        bool kept = strategy->order != COAST_BY_PRIORITY ||
+                    (strategy->aside && !strategy->base && round->tasks[i].overdue);
+        if (kept && booking->reason == COAST_REASON_PRIORITY &&
+            fits_now(schedule, &round->tasks[i], COAST_AS_BOOKED, &booking->slot))
+            book(schedule, i);
+    }
+}
+
+struct turn {
+    int64_t key;
+    int task;
+};
+
+static int compare_turns(const void *a, const void *b)
+{
+    const struct turn *first = a, *second = b;
+    if (first->key != second->key)
+        return first->key < second->key ? -1 : 1;
+    return first->task - second->task;
+}
+
+static int64_t order_key(const struct coast_round *round, const struct coast_task *task,
+                         enum coast_order order)
+{
+    int64_t forecast = task->forecast ? task->forecast->start : 0;
+    if (order == COAST_BY_URGENCY)
+        return coast_max(coast_task_latest(task), forecast);
+    if (order == COAST_BY_CHOICE)
+        return coast_set_size(round->seats[task->job->set], round->words);
+    return forecast ? forecast : COAST_NEVER;
+}
+
+static void take_turns(struct coast_schedule *schedule, struct turn *turns)
+{
+    struct coast_round *round = schedule->round;
+    const struct coast_strategy *strategy = &schedule->strategy;
+    bool sorted = strategy->order == COAST_BY_PRIORITY || strategy->order == COAST_BY_BURST;
+    size_t count = 0;
+    for (int i = 0; i < round->task_count; i++) {
+        schedule->bookings[i].slot.start = COAST_NEVER;
+        if (strategy->base && strategy->base->bookings[i].slot.start == round->now) {
+            schedule->bookings[i] = strategy->base->bookings[i];
+            book(schedule, i);
+        } else {
+            turns[count++] =
+                (struct turn){sorted ? 0 : order_key(round, &round->tasks[i], strategy->order), i};
+        }
+    }
+    if (!sorted)
+        qsort(turns, count, sizeof *turns, compare_turns);
+    for (size_t i = 0; i < count && !schedule->arena.failed && !coast_round_over(round); i++) {
+        round->effort++;
+        take_turn(schedule, turns[i].task);
+        if (strategy->probe && schedule->at_risk)
+            return;
+    }
+    fill_gaps(schedule);
+}
+
+struct coast_schedule *coast_schedule_build(struct coast_round *round,
+                                            struct coast_strategy strategy)
+{
+    struct coast_schedule *schedule = malloc(sizeof *schedule);
+    if (!schedule) {
+        round->arena.failed = true;
+        return NULL;
+    }
+    *schedule = (struct coast_schedule){round, strategy, .effort = round->effort};
+    struct coast_arena *arena = &schedule->arena;
+    size_t tasks = (size_t)round->task_count;
+    struct turn *turns = coast_arena_get(arena, tasks, sizeof *turns);
+    schedule->bookings = coast_arena_get(arena, tasks, sizeof *schedule->bookings);
+    schedule->pressed = coast_arena_get(arena, round->words, sizeof(uint64_t));
+    schedule->scratch = coast_arena_get(arena, round->words, sizeof(uint64_t));
+    if (coast_finder_init(&schedule->finder, round, arena))
+        take_turns(schedule, turns);
+    round->arena.failed |= arena->failed;
+    if (!coast_round_over(round))
+        return schedule;
+    coast_schedule_destroy(schedule);
+    return NULL;
+}
+
+void coast_schedule_destroy(struct coast_schedule *schedule)
+{
+    if (schedule)
+        coast_arena_clear(&schedule->arena);
+    free(schedule);
+}

@@ -1,0 +1,292 @@
+/* Sorts the nodes into types and groups (round.h). Nodes are taken for alike when a 64-bit mark of
+ * all that matters about them is equal; the checker would catch a clash. */
+#include "solver/place/round.h"
+
+#include "solver/common/table.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static double least_joules(const struct coast_type *type)
+{
+    double base = type->power->idle_watts - type->static_watts;
+    int level = coast_power_efficient_level(type->power, 1, base);
+    return (type->power->watts[level] - base) * type->ratio[level] * type->top_pace;
+}
+
+static int compare_types(const void *a, const void *b)
+{
+    const struct coast_type *first = a, *second = b;
+    double difference = least_joules(first) - least_joules(second);
+    if (difference != 0)
+        return difference < 0 ? -1 : 1;
+    if (first->power != second->power)
+        return first->power < second->power ? -1 : 1;
+    return first->sleeps - second->sleeps;
+}
+
+static void describe_type(struct coast_type *type, double reference)
+{
+    const struct coast_power *power = type->power;
+    type->static_watts = type->sleeps ? fmax(power->idle_watts - power->off_watts, 0) : 0;
+    type->top_pace = coast_power_pace(power, reference, coast_power_top(power), 1);
+    for (int level = 0; level < power->levels; level++) {
+        type->ratio[level] = coast_power_slowdown(power, level, 1);
+        type->worst[level] = coast_power_worst_slowdown(power, level);
+    }
+}
+
+/* Twice the model, plus one if the node sleeps; -1 if it takes no job. */
+static int type_key(const struct coast_node *node)
+{
+    if (node->model < 0 || node->state == COAST_NODE_UNAVAILABLE || !node->capacity.cpus)
+        return -1;
+    return node->model * 2 + (node->sleep_after > 0 || node->state == COAST_NODE_ASLEEP);
+}
+
+/* Returns each key's type, or NULL. */
+static const struct coast_type **list_types(struct coast_round *round)
+{
+    const struct coast_snapshot *snapshot = round->snapshot;
+    size_t keys = (size_t)snapshot->model_count * 2, count = 0;
+    bool *used = coast_arena_get(&round->arena, keys, sizeof *used);
+    for (int g = 0; used && g < round->group_count; g++) {
+        int key = type_key(round->groups[g].node);
+        count += !used[key];
+        used[key] = true;
+    }
+    const struct coast_type **type_of = coast_arena_get(&round->arena, keys, sizeof *type_of);
+    round->types = coast_arena_get(&round->arena, count, sizeof *round->types);
+    if (!used || !type_of || !round->types)
+        return NULL;
+    double reference = coast_power_reference(snapshot->models, snapshot->model_count);
+    for (size_t key = 0; key < keys; key++) {
+        if (!used[key])
+            continue;
+        struct coast_type *type = &round->types[round->type_count++];
+        type->power = &snapshot->models[key / 2];
+        type->sleeps = key % 2;
+        describe_type(type, reference);
+        if (type->sleeps)
+            round->boot_seconds =
+                coast_max(round->boot_seconds, (int64_t)ceil(type->power->boot_seconds));
+    }
+    qsort(round->types, count, sizeof *round->types, compare_types);
+    for (const struct coast_type *type = round->types; type < round->types + count; type++)
+        type_of[(type->power - snapshot->models) * 2 + type->sleeps] = type;
+    return type_of;
+}
+
+static uint64_t mark_resources(uint64_t mark, const struct coast_resources *resources)
+{
+    uint64_t gres[COAST_GRES_KINDS / 2], any = 0;
+    memcpy(gres, resources->gres, sizeof gres);
+    for (size_t i = 0; i < COAST_GRES_KINDS / 2; i++)
+        any |= gres[i];
+    for (size_t i = 0; any && i < COAST_GRES_KINDS / 2; i++)
+        mark = coast_mix(mark, gres[i]);
+    return coast_mix(coast_mix(mark, resources->cpus), resources->memory_mb);
+}
+
+/* Marks only the nodes at which the set begins or ends; a running sum carries that to the rest. */
+static void mark_edges(const struct coast_snapshot *snapshot, int set, bool *seen, uint64_t *marks)
+{
+    if (seen[set])
+        return;
+    seen[set] = true;
+    const uint64_t *bits = coast_sets_get(&snapshot->sets, set);
+    uint64_t mark = coast_mix(coast_mix(1, (uint64_t)set), 0);
+    for (size_t word = 0; word < snapshot->sets.words; word++) {
+        uint64_t edges = bits[word] ^ (bits[word] << 1 | (word ? bits[word - 1] >> 63 : 0));
+        for (; edges; edges &= edges - 1)
+            marks[word * 64 + (size_t)__builtin_ctzll(edges)] ^= mark;
+    }
+}
+
+static void mark_sets(const struct coast_snapshot *snapshot, bool *seen, uint64_t *marks)
+{
+    for (int i = 0; i < snapshot->job_count; i++)
+        mark_edges(snapshot, snapshot->jobs[i].set, seen, marks);
+    for (int i = 0; i < snapshot->hold_count; i++)
+        mark_edges(snapshot, snapshot->holds[i].set, seen, marks);
+    for (int i = 0; i < snapshot->quota_count; i++)
+        mark_edges(snapshot, snapshot->quotas[i].set, seen, marks);
+    for (int i = 0; i < snapshot->choice_count; i++)
+        mark_edges(snapshot, snapshot->choices[i], seen, marks);
+    for (int node = 1; node < snapshot->node_count; node++)
+        marks[node] ^= marks[node - 1];
+}
+
+/* Also lists each node's usages. */
+static void mark_usages(struct coast_round *round, uint64_t *marks)
+{
+    const struct coast_snapshot *snapshot = round->snapshot;
+    memset(round->first_usage, 0xff, (size_t)snapshot->node_count * sizeof(int));
+    for (int i = snapshot->usage_count - 1; i >= 0; i--) {
+        const struct coast_usage *usage = &snapshot->usages[i];
+        uint64_t ends =
+            coast_mix(coast_mix(1, (uint64_t)usage->limit_end), (uint64_t)usage->expected_end);
+        uint64_t owner = coast_mix(coast_mix(2, usage->user), usage->array);
+        marks[usage->node] +=
+            coast_mix(mark_resources(usage->exclusive, &usage->used) + ends, owner);
+        round->next_usage[i] = round->first_usage[usage->node];
+        round->first_usage[usage->node] = i;
+    }
+}
+
+static uint64_t mark_node(const struct coast_round *round, int index, uint64_t mark)
+{
+    const struct coast_node *node = &round->snapshot->nodes[index];
+    uint64_t kind = coast_mix((uint64_t)type_key(node) * 4 + node->state,
+                              (uint64_t)node->weight << 32 | node->cpus_per_core);
+    if (node->ready_at > round->now)
+        kind = coast_mix(kind, (uint64_t)node->ready_at);
+    if (node->sleep_after > 0) {
+        bool idle = node->state == COAST_NODE_ON && round->first_usage[index] < 0;
+        kind = coast_mix(coast_mix(kind, (uint64_t)node->sleep_after),
+                         idle ? (uint64_t)node->idle_since : 0);
+    }
+    return coast_mix(mark_resources(3, &node->capacity) + kind, mark);
+}
+
+/* Lists in round->node_at the first node of each group, counts its members in sizes, and sets
+ * round->seat_of to the number of each node's group. */
+static bool find_alike(struct coast_round *round, uint64_t *marks, int *sizes)
+{
+    const struct coast_snapshot *snapshot = round->snapshot;
+    size_t size = 2;
+    while (size < (size_t)snapshot->node_count * 2)
+        size *= 2;
+    int *table = coast_arena_get(&round->arena, size, sizeof *table); /* a group's number plus 1 */
+    for (int node = 0; table && node < snapshot->node_count; node++) {
+        round->seat_of[node] = -1;
+        if (type_key(&snapshot->nodes[node]) < 0)
+            continue;
+        uint64_t mark = marks[node] = mark_node(round, node, marks[node]);
+        size_t at = mark & (size - 1);
+        while (table[at] && marks[round->node_at[table[at] - 1]] != mark)
+            at = (at + 1) & (size - 1);
+        if (!table[at]) {
+            round->node_at[round->group_count] = node;
+            table[at] = ++round->group_count;
+        }
+        round->seat_of[node] = table[at] - 1;
+        sizes[table[at] - 1]++;
+    }
+    return table;
+}
+
+static int compare_groups(const void *a, const void *b)
+{
+    const struct coast_group *first = a, *second = b;
+    if (first->type != second->type)
+        return first->type < second->type ? -1 : 1;
+    if (first->node->state != second->node->state)
+        return first->node->state == COAST_NODE_ON ? -1 : 1;
+    return first->index - second->index;
+}
+
+/* Turns what find_alike left into groups and seats. */
+static bool seat_nodes(struct coast_round *round, int *sizes)
+{
+    const struct coast_snapshot *snapshot = round->snapshot;
+    size_t count = (size_t)round->group_count;
+    struct coast_group *groups = coast_arena_get(&round->arena, count, sizeof *groups);
+    if (!groups)
+        return false;
+    round->groups = groups;
+    for (size_t g = 0; g < count; g++)
+        groups[g] = (struct coast_group){.count = sizes[g],
+                                         .index = round->node_at[g],
+                                         .node = &snapshot->nodes[round->node_at[g]]};
+    const struct coast_type **type_of = list_types(round);
+    if (!type_of)
+        return false;
+    for (size_t g = 0; g < count; g++)
+        groups[g].type = type_of[type_key(groups[g].node)];
+    qsort(groups, count, sizeof *groups, compare_groups);
+    int *next_seat = sizes;
+    for (size_t g = 0; g < count; g++) {
+        next_seat[round->seat_of[groups[g].index]] = groups[g].first = round->seat_count;
+        round->seat_count += groups[g].count;
+    }
+    for (int node = 0; node < snapshot->node_count; node++) {
+        if (round->seat_of[node] < 0)
+            continue;
+        round->seat_of[node] = next_seat[round->seat_of[node]]++;
+        round->node_at[round->seat_of[node]] = node;
+    }
+    round->words = coast_set_words(round->seat_count);
+    return true;
+}
+
+static int compare_holds(const void *a, const void *b)
+{
+    const struct coast_hold *first = *(const struct coast_hold *const *)a;
+    const struct coast_hold *second = *(const struct coast_hold *const *)b;
+    if (first->start != second->start)
+        return first->start < second->start ? -1 : 1;
+    return (first > second) - (first < second);
+}
+
+static bool list_holds(struct coast_round *round)
+{
+    const struct coast_snapshot *snapshot = round->snapshot;
+    size_t size = sizeof(const struct coast_hold *), count = 0;
+    const struct coast_hold **all =
+        coast_arena_get(&round->arena, (size_t)snapshot->hold_count * 2, size);
+    if (!all)
+        return false;
+    for (int i = 0; i < snapshot->hold_count; i++)
+        if (snapshot->holds[i].end > coast_max(snapshot->holds[i].start, round->now))
+            all[count++] = &snapshot->holds[i];
+    qsort((void *)all, count, size, compare_holds);
+    const struct coast_hold **own = all + count;
+    for (int g = 0; count && g < round->group_count; g++) {
+        struct coast_group *group = &round->groups[g];
+        for (size_t i = 0; i < count; i++)
+            if (coast_group_in(round, group, all[i]->set))
+                own[group->hold_count++] = all[i];
+        group->holds = coast_arena_get(&round->arena, (size_t)group->hold_count, size);
+        if (!group->holds)
+            return false;
+        memcpy((void *)group->holds, (const void *)own, (size_t)group->hold_count * size);
+    }
+    return true;
+}
+
+static void find_what_is_scarce(struct coast_round *round)
+{
+    double memory = 0, cpus = 0;
+    round->least_weight = UINT32_MAX;
+    for (int g = 0; g < round->group_count; g++) {
+        const struct coast_group *group = &round->groups[g];
+        memory += (double)group->node->capacity.memory_mb * group->count;
+        cpus += (double)group->node->capacity.cpus * group->count;
+        round->least_weight = (uint32_t)coast_min(round->least_weight, group->node->weight);
+    }
+    round->ample_memory = cpus > 0 ? PLACE_AMPLE_MEMORY * memory / cpus : 0;
+}
+
+bool coast_round_group_nodes(struct coast_round *round)
+{
+    const struct coast_snapshot *snapshot = round->snapshot;
+    struct coast_arena *arena = &round->arena;
+    size_t nodes = (size_t)snapshot->node_count;
+    uint64_t *marks = coast_arena_get(arena, nodes + 64, sizeof *marks);
+    bool *seen = coast_arena_get(arena, (size_t)snapshot->sets.count, sizeof *seen);
+    int *sizes = coast_arena_get(arena, nodes, sizeof *sizes);
+    round->node_at = coast_arena_get(arena, nodes, sizeof(int));
+    round->seat_of = coast_arena_get(arena, nodes, sizeof(int));
+    round->first_usage = coast_arena_get(arena, nodes, sizeof(int));
+    round->next_usage = coast_arena_get(arena, (size_t)snapshot->usage_count, sizeof(int));
+    if (arena->failed)
+        return false;
+    mark_sets(snapshot, seen, marks);
+    mark_usages(round, marks);
+    if (!find_alike(round, marks, sizes) || !seat_nodes(round, sizes))
+        return false;
+    find_what_is_scarce(round);
+    return list_holds(round);
+}
