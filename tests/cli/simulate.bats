@@ -15,6 +15,11 @@ simulate() {
     "$SCOAST" simulate --slurm-conf slurm.conf --conf coast.conf "$@"
 }
 
+# pair OPTION... TRACE: on two nodes of 8 CPUs.
+pair() {
+    "$SCOAST" simulate --conf pair.conf --nodes 2 --cpus-per-node 8 --to-partition eco "$@"
+}
+
 # holds FILTER: of the JSON in $output, where policy(NAME) is that policy's row.
 holds() {
     jq -e "def policy(\$name): .policies[] | select(.policy == \$name); $1" <<<"$output"
@@ -44,6 +49,85 @@ holds() {
     run -0 --separate-stderr simulate --json --schedule --sensitivity 0.01 day.psv
     holds '[.schedule[] | select(.job == "3") | .khz] == [null, null, null, null, null]'
     holds '[.schedule[] | select(.job == "1") | .khz != null] == [false, false, true, true, true]'
+}
+
+@test "no policy slows salloc, srun, an opted-out job or one with a clock of its own" {
+    head -n 2 unmanaged.psv | tail -n 1 >row
+    sed 's/^1/3/; s/salloc.*/srun -t 120 app/' row >>unmanaged.psv
+    sed 's/^1/4/; s/salloc.*/sbatch --cpu-freq=High run.sh/' row >>unmanaged.psv
+    run -0 --separate-stderr pair --json --sensitivity 0 unmanaged.psv
+    holds '.managed_jobs == 1 and all(.policies[]; .saving_percent | fabs < 0.01)'
+    holds '.kept_at_full_speed | map({(.reason): .node_hours}) | add ==
+        {unmanaged: 2, opted_out: 1, own_clock: 1}'
+    run -0 --separate-stderr pair unmanaged.psv
+    [[ $(tail -n 4 <<<"$output") == *opted_out*--coast=on* ]]
+}
+
+@test "a job with no time limit is slowed, left to Slurm to place, and has no deadline" {
+    run -0 --separate-stderr "$SCOAST" simulate --conf pair.conf --json --schedule nolimit.swf
+    holds 'policy("coast") | .saving_percent > 15 and .plans == 0 and .killed_jobs == 0'
+    holds 'all(.schedule[]; .deadline == null)'
+}
+
+@test "a later job with no limit does not make an earlier one late" {
+    run -0 --separate-stderr "$SCOAST" simulate --conf pair.conf --json late.swf
+    holds 'policy("stock").late_jobs == 0 and policy("coast").late_jobs == 0'
+}
+
+@test "a job that coast had slowed is replayed from full speed, with its measured sensitivity" {
+    record='{"coast":{"version":1,"khz":1200000,"top_khz":2400000,"submitted_limit_minutes":60,'
+    record+='"limit_minutes":120,"sensitivity":0.25,"tally":{"at":1767229600,"slow":4000,"lost":800}}}'
+    printf '%s\n' 'JobID|State|Submit|Start|ElapsedRaw|Timelimit|AllocCPUS|AdminComment' \
+        "1|COMPLETED|1767225600|1767225600|4000|02:00:00|8|$record" >slowed.psv
+    run -0 --separate-stderr pair --json --schedule slowed.psv
+    holds '.schedule[0] | .end - .start == 3200 and .limit_seconds == 3600 and .sensitivity == 0.25'
+    holds '.unknown_sensitivity_jobs == 0 and .saving_range == null'
+    [[ $stderr == *'coast had slowed'* ]]
+}
+
+@test "unknown sensitivities give a range, and given ones do not" {
+    run -0 --separate-stderr simulate --json --policies coast day.psv
+    holds '.saving_range | map(.programs) == ["cpu-bound", "measured-mix"]'
+    holds '.saving_range[0].saving_percent == policy("coast").saving_percent'
+    holds '.saving_range[1].saving_percent > .saving_range[0].saving_percent'
+    run -0 --separate-stderr simulate --policies coast day.psv
+    [[ $output == *"coast's range: "*CPU-bound* ]]
+    run -0 --separate-stderr simulate --json --policies coast --sensitivity 0.5 day.psv
+    holds '.saving_range == null'
+}
+
+@test "stock's own energy is the same whatever else is asked for, and the table says what is added" {
+    alone=$(simulate --json --policies stock day.psv 2>/dev/null | jq '.policies[0].joules')
+    run -0 --separate-stderr simulate --json day.psv
+    holds "policy(\"stock\") | .own_joules == $alone and .joules > $alone"
+    run -0 --separate-stderr simulate day.psv
+    [[ $output == *'depends on the policies asked for'*'Stock alone takes 06:00:00 and 2.91 kWh'* ]]
+}
+
+@test "a holdout of all jobs leaves coast nothing to slow" {
+    sed -i '1s/$/ Holdout=1/' pair.conf
+    run -0 --separate-stderr "$SCOAST" simulate --conf pair.conf --json nolimit.swf
+    holds 'policy("coast").slowed_jobs == 0 and .kept_at_full_speed[0].reason == "holdout"'
+}
+
+@test "a cap from coast.conf or the flag is held by three policies, and drawn" {
+    run -0 --separate-stderr simulate --json --power-cap 80% day.psv
+    holds '.power_caps[0].cap_watts == 0.8 * policy("stock").peak_watts'
+    holds 'policy("stock").seconds_above_cap > 0'
+    holds '[policy("common", "hold", "coast") | .seconds_above_cap == 0 and .peak_watts <= 656] == [true, true, true]'
+    by_flag=$(simulate --power-cap 0.656kW day.psv 2>/dev/null)
+    free=$(simulate day.psv 2>/dev/null)
+    echo PowerCap=656 >>coast.conf
+    [[ $(simulate --html page.html day.psv 2>/dev/null) == "$by_flag" && $by_flag == *ABOVE_CAP* ]]
+    grep -q 'Under the power cap' page.html
+    [[ $(simulate --power-cap None day.psv 2>/dev/null) == "$free" ]]
+}
+
+@test "a job that can never fit under the cap is named, and its policy claims no saving" {
+    run -0 --separate-stderr simulate --json --power-cap 570 day.psv
+    holds '.unfit == [{policy: "hold", job: "2"}] and policy("hold").saving_percent == null'
+    run -0 --separate-stderr simulate --power-cap 570 day.psv
+    [[ $output == *'1 job can never fit and did not run: 2.'* ]]
 }
 
 @test "an SWF trace gets a uniform cluster, by its header or as asked" {
@@ -102,6 +186,13 @@ holds() {
     [[ $output == *fastest* ]]
     run -2 simulate --sensitivity 0.5,2 day.psv
     [[ $output == *"'2' is not a number from 0 to 1"* ]]
+    for cap in 0% 101% lots% 12kVA ''; do
+        run -2 simulate --power-cap "$cap" day.psv
+        [[ $output == *--power-cap* ]]
+    done
+    run -2 simulate --policies hold day.psv
+    [[ $output == *'need PowerCap'* ]]
+    run -2 simulate --misread 2 day.psv
     run -2 simulate --nodes 4 day.swf
     run -2 simulate missing.psv
     [[ $output == *missing.psv* ]]
@@ -119,10 +210,13 @@ holds() {
 @test "the matrix runs a cell from the public data" {
     data=${COAST_DATA:-$BATS_TEST_DIRNAME/../../../shared/data}
     [[ -d $data/traces ]] || skip "no public data"
-    SCOAST=$SCOAST run --separate-stderr "$BATS_TEST_DIRNAME/../bench/matrix/run" --quick \
-        --cells hpc2n-0.3-mixed-on --out cells "$data"
-    ((status < 2))
-    [[ $output == *'| hpc2n | 0.3 | mixed | on |'* ]]
-    jq -e '.by | .bound.joules < .coast.joules and .coast.joules < .stock.joules' \
-        cells/hpc2n-0.3-mixed-on.json
+    matrix() {
+        SCOAST=$SCOAST "$BATS_TEST_DIRNAME/../bench/matrix/run" --cells hpc2n-0.3-mixed-on \
+            --variants main,slurm,cap80 --out cells --publish result "$data"
+    }
+    run -0 --separate-stderr matrix
+    [[ $output == *'| `hpc2n` | 1 |'*'Placement=Slurm'*'| 80% | 1 |'* ]]
+    jq -e '.by | .coast.joules < .stock.joules' cells/hpc2n-0.3-mixed-on.main.json
+    [[ $(cut -d, -f1,7 result.csv | grep -c ',coast$') == 3 && $(grep -c '<circle' result.svg) == 2 ]]
+    [[ $(matrix) == "$output" ]]
 }

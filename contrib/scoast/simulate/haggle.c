@@ -31,6 +31,7 @@ struct sim_tariff {
     double most; /* the part of the task that the group can hold at once */
     int lowest;
     double rate[COAST_MAX_LEVELS]; /* work per second */
+    double draw[COAST_MAX_LEVELS]; /* watts */
     int level;                     /* the best for the reward in hand */
     double profit;                 /* per second there, before the price */
     double part;                   /* of the task that it holds in the slot in hand */
@@ -83,6 +84,16 @@ void sim_market_clear(struct sim_market *market)
     *market = (struct sim_market){0};
 }
 
+/* Turns the lowest level, which is below khz, into the mix with the next that has khz as its mean. */
+static void mix_lowest(struct sim_tariff *tariff, uint32_t khz)
+{
+    int low = tariff->lowest;
+    const uint32_t *levels = tariff->power->khz;
+    double part = (double)(khz - levels[low]) / (levels[low + 1] - levels[low]);
+    tariff->rate[low] += part * (tariff->rate[low + 1] - tariff->rate[low]);
+    tariff->draw[low] += part * (tariff->draw[low + 1] - tariff->draw[low]);
+}
+
 /* Returns a reward that pays for full speed in any group, prices aside. */
 static double take_up(struct sim_market *market, const struct sim_task *task)
 {
@@ -96,14 +107,19 @@ static double take_up(struct sim_market *market, const struct sim_task *task)
             continue;
         tariff->most = market->relaxation.groups[group].count / tariff->footprint;
         int least = task->lowest_khz ? coast_power_level(tariff->power, task->lowest_khz) : 0;
+        bool between = least > 0 && tariff->power->khz[least] > task->lowest_khz;
+        least -= between;
         for (int level = tariff->top; level >= least; level--) {
             double slowdown = 1 + task->sensitivity * (tariff->clock_ratio[level] - 1);
             if (level < tariff->top && (slowdown > task->max_slowdown + 1e-9 ||
                                         tariff->worst_slowdown[level] > task->max_worst_slowdown))
                 break;
             tariff->rate[level] = 1 / (tariff->pace * slowdown);
+            tariff->draw[level] = tariff->footprint * tariff->watts[level];
             tariff->lowest = level;
         }
+        if (between && tariff->lowest == least)
+            mix_lowest(tariff, task->lowest_khz);
         reward = fmax(reward, tariff->footprint * (tariff->watts[tariff->top] + 1) * tariff->pace);
     }
     return reward;
@@ -113,7 +129,7 @@ static void choose_level(struct sim_tariff *tariff, double reward)
 {
     tariff->profit = -INFINITY;
     for (int level = tariff->lowest; level <= tariff->top; level++) {
-        double profit = reward * tariff->rate[level] - tariff->footprint * tariff->watts[level];
+        double profit = reward * tariff->rate[level] - tariff->draw[level];
         if (profit > tariff->profit) {
             tariff->profit = profit;
             tariff->level = level;

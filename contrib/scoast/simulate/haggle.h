@@ -10,7 +10,7 @@ struct sim_task {
     double sensitivity;
     double max_slowdown;       /* true */
     double max_worst_slowdown; /* as time limits are stretched */
-    uint32_t lowest_khz;       /* 0: any */
+    uint32_t lowest_khz;       /* that its mean frequency may be; 0: any */
     double reward;             /* where the last search ended; 0 at first */
 };
 

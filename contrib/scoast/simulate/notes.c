@@ -9,6 +9,11 @@ enum {
     NAMED_JOBS = 8
 };
 
+static const char *jobs_word(int count)
+{
+    return count == 1 ? "job" : "jobs";
+}
+
 static void note_fixed(struct table *table, const struct sim_comparison *comparison)
 {
     const struct sim_frequency *cheapest = comparison->frequencies;
@@ -43,12 +48,11 @@ static void note_span(struct table *table, const struct sim_comparison *comparis
 static void note_range(struct table *table, const struct sim_comparison *comparison)
 {
     const struct sim_guess_result *range = comparison->range;
-    table_note(table, "The sensitivity of %d jobs is unknown, and taken as their partition's.",
-               comparison->workload->unknown_jobs);
+    table_note(table, "The sensitivity of %d %s is unknown, and taken as the partition's.",
+               comparison->workload->unknown_jobs, jobs_word(comparison->workload->unknown_jobs));
     if (isfinite(range[SIM_CPU_BOUND].saving + range[SIM_MEASURED_MIX].saving))
         table_note(table,
-                   "  coast's range: %.1f%% saved if they are CPU-bound, %.1f%% with a measured mix "
-                   "of programs.",
+                   "  coast's range: %.1f%% saved with CPU-bound programs, %.1f%% with a measured mix.",
                    round(range[SIM_CPU_BOUND].saving * 10) / 10 + 0.0,
                    round(range[SIM_MEASURED_MIX].saving * 10) / 10 + 0.0);
 }
@@ -59,7 +63,7 @@ void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
     char load[48] = "";
     if (isfinite(workload->load))
         snprintf(load, sizeof load, " at an offered load of %.2f", workload->load);
-    table_note(table, "Simulated: %d jobs (%d managed) on %d nodes%s.", workload->job_count,
+    table_note(table, "Simulated: %d %s (%d managed) on %d nodes%s.", workload->job_count, jobs_word(workload->job_count),
                workload->managed_jobs, workload->node_count, load);
     note_span(table, comparison);
     for (int policy = 0; policy < SIM_POLICIES; policy++) {
@@ -68,8 +72,8 @@ void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
         if (policy == SIM_FIXED)
             note_fixed(table, comparison);
         else if (policy == SIM_COAST)
-            table_note(table, "coast: slowed %d jobs, and handed %ld back to stock Slurm.",
-                       comparison->results[policy].slowed,
+            table_note(table, "coast: slowed %d %s, and handed %ld back to stock Slurm.",
+                       comparison->results[policy].slowed, jobs_word(comparison->results[policy].slowed),
                        comparison->results[policy].run.tally.handed_back);
         else
             table_note(table, "%s: %s.", sim_policy_name(policy), sim_policy_text(policy));
@@ -89,8 +93,8 @@ void sim_note_unfit(struct table *table, const struct sim_comparison *comparison
                 snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.28s",
                          named++ ? ", " : "", workload->jobs[i].source->id);
         if (result->unfit)
-            table_note(table, "%s: no saving is given, as %d jobs can never fit and did not run: %s%s",
-                       sim_policy_name(policy), result->unfit, names,
+            table_note(table, "%s: no saving is given, as %d %s can never fit and did not run: %s%s",
+                       sim_policy_name(policy), result->unfit, jobs_word(result->unfit), names,
                        result->unfit > NAMED_JOBS ? " and more (see --json)." : ".");
     }
 }
