@@ -76,7 +76,8 @@ holds() {
 
 @test "a job that coast had slowed is replayed from full speed, with its measured sensitivity" {
     record='{"coast":{"version":1,"khz":1200000,"top_khz":2400000,"submitted_limit_minutes":60,'
-    record+='"limit_minutes":120,"sensitivity":0.25,"tally":{"at":1767229600,"slow":4000,"lost":800}}}'
+    record+='"limit_minutes":120,"sensitivity":0.25,"belief":{"b":0.25,"basis":"measured"},'
+    record+='"tally":{"at":1767229600,"slow":4000,"lost":800}}}'
     printf '%s\n' 'JobID|State|Submit|Start|ElapsedRaw|Timelimit|AllocCPUS|AdminComment' \
         "1|COMPLETED|1767225600|1767225600|4000|02:00:00|8|$record" >slowed.psv
     run -0 --separate-stderr pair --json --schedule slowed.psv
