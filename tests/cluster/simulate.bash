@@ -16,6 +16,9 @@ WORKLOAD=(
     "35 1 1 bigmem 2 20"
 )
 
+# Of every job. coast is not told, in the sandbox or in the simulator.
+SENSITIVITY=0.5
+
 # Leaves the trace, the real starts, and the emulated joules and their span in $SANDBOX/jobs.
 run_workload() {
     local began=$SECONDS line at nodes cpus constraint limit work job joules from ids=()
@@ -25,7 +28,7 @@ run_workload() {
         read -r at nodes cpus constraint limit work <<<"$line"
         sleep $((began + at > SECONDS ? began + at - SECONDS : 0))
         job=$(submit -N "$nodes" -n "$nodes" -c $((cpus / nodes)) -C "$constraint" -t "$limit" \
-            --wrap "srun -c $((cpus / nodes)) work $work")
+            --wrap "srun -c $((cpus / nodes)) work --sensitivity=$SENSITIVITY $work")
         ids+=("$job")
         echo "$job|$(unix_time "$job" SubmitTime)|$nodes|$cpus|$constraint|$limit:00|$work" \
             >>"$SANDBOX/jobs/trace"
@@ -45,7 +48,8 @@ unix_time() {
 
 # compare POLICY: prints the differences as percentages, and the figures they come from.
 compare() {
-    scoast simulate --json --schedule --policies "$1" --slurm-conf "$SANDBOX/etc/slurm.conf" trace |
+    scoast simulate --json --schedule --policies "$1" --sensitivity $SENSITIVITY --reading-error 0 \
+        --slurm-conf "$SANDBOX/etc/slurm.conf" trace |
         jq --arg policy "$1" --slurpfile starts "$SANDBOX/jobs/starts" \
             --slurpfile meter "$SANDBOX/jobs/energy" '
         ($meter[2] - $meter[1]) as $span

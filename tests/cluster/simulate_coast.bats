@@ -5,7 +5,8 @@ load helpers
 load simulate
 
 setup_file() {
-    sandbox_start --no-accounting --coast-conf 'PartitionName=eco Window=20 MaxSlowdown=1.5'
+    sandbox_start --no-accounting --coast-conf ClockInterval=00:00:10 \
+        --coast-conf 'PartitionName=eco Window=20 MaxSlowdown=1.5'
     run_workload
     compare coast >"$SANDBOX/jobs/comparison"
     jq -c . "$SANDBOX/jobs/comparison" | sed 's/^/# /' >&3
