@@ -54,6 +54,14 @@ static struct sim_bucket *bucket_for(struct sim_buckets *buckets, int64_t time)
     return bucket;
 }
 
+static void add_range(uint64_t *set, int from, int to)
+{
+    for (int count; from < to; from += count) {
+        count = 64 - from % 64 < to - from ? 64 - from % 64 : to - from;
+        set[from / 64] |= UINT64_MAX >> (64 - count) << (from % 64);
+    }
+}
+
 /* Neighbours mostly have one time, so only the first of each run is sorted. */
 int sim_buckets_fill(struct sim_buckets *buckets, const int64_t *times)
 {
@@ -71,8 +79,9 @@ int sim_buckets_fill(struct sim_buckets *buckets, const int64_t *times)
         if (!bucket)
             return -1;
         int place = run.item;
-        for (; place < buckets->place_count && times[place] == run.time; place++)
-            coast_set_add(bucket->places, place);
+        while (place < buckets->place_count && times[place] == run.time)
+            place++;
+        add_range(bucket->places, run.item, place);
         bucket->size += place - run.item;
     }
     return 0;

@@ -170,16 +170,6 @@ static int pick_shared(struct sim_calendar *calendar, struct sim_selector *selec
     return count;
 }
 
-static int64_t empty_time(const struct sim_calendar *calendar, int node)
-{
-    const struct sim_machine *machine = calendar->machine;
-    int64_t time = calendar->reserved_until[node];
-    for (int at = machine->hosts[node].first_share; at >= 0; at = machine->shares[at].next)
-        if (machine->outcomes[machine->shares[at].job].limit_end > time)
-            time = machine->outcomes[machine->shares[at].job].limit_end;
-    return time;
-}
-
 /* All times past the horizon are as good as one. */
 static int64_t within_horizon(const struct sim_calendar *calendar, int64_t time)
 {
@@ -188,12 +178,19 @@ static int64_t within_horizon(const struct sim_calendar *calendar, int64_t time)
 
 static int sort_nodes(struct sim_calendar *calendar)
 {
+    const struct sim_machine *machine = calendar->machine;
     write_out(calendar);
     empty_set(calendar, calendar->open);
-    for (int place = 0; place < calendar->empty.place_count; place++) {
+    int64_t limit_end = 0;
+    for (int place = 0, job = -1; place < calendar->empty.place_count; place++) {
         int node = calendar->order[place];
-        calendar->times[place] = within_horizon(calendar, empty_time(calendar, node));
-        if (calendar->machine->hosts[node].spare.cpus && calendar->free_until[node] == COAST_NEVER)
+        if (machine->last_jobs[node] != job) {
+            job = machine->last_jobs[node];
+            limit_end = job < 0 ? 0 : machine->outcomes[job].limit_end;
+        }
+        int64_t reserved = calendar->reserved_until[node];
+        calendar->times[place] = within_horizon(calendar, reserved > limit_end ? reserved : limit_end);
+        if (coast_set_has(machine->open, node) && calendar->free_until[node] == COAST_NEVER)
             coast_set_add(calendar->open, place);
     }
     calendar->stale = false;

@@ -2,11 +2,19 @@
 
 #include "contrib/scoast/simulate/caps.h"
 
+/* A job with no time limit has no deadline, so only a power cap gives cause to hold it. */
+static bool is_placed(const struct sim_workload *workload, const struct sim_job *job)
+{
+    return job->managed && !job->policy->slurm_places && (!job->unlimited || workload->cap_count);
+}
+
 int sim_controller_init(struct sim_controller *controller, struct sim_stock *stock)
 {
     *controller = (struct sim_controller){
         .stock = stock, .planner = coast_planner_create(), .replan_at = COAST_NEVER};
-    stock->keep_reservations = true;
+    const struct sim_workload *workload = stock->machine->workload;
+    for (int job = 0; job < workload->job_count; job++)
+        stock->keep_reservations |= is_placed(workload, &workload->jobs[job]);
     sim_rounds_init(&controller->rounds, &controller->view, &controller->tally);
     return controller->planner ? sim_view_init(&controller->view, stock) : -1;
 }
@@ -17,12 +25,6 @@ void sim_controller_clear(struct sim_controller *controller)
     sim_rounds_clear(&controller->rounds);
     sim_view_clear(&controller->view);
     *controller = (struct sim_controller){0};
-}
-
-/* A job with no time limit has no deadline, so only a power cap gives cause to hold it. */
-static bool is_placed(const struct sim_workload *workload, const struct sim_job *job)
-{
-    return job->managed && !job->policy->slurm_places && (!job->unlimited || workload->cap_count);
 }
 
 void sim_controller_submit(struct sim_controller *controller, int job)

@@ -18,11 +18,13 @@ int sim_machine_init(struct sim_machine *machine, const struct sim_workload *wor
         .now = sim_begin(workload),
         .last_end = sim_begin(workload),
         .hosts = calloc((size_t)workload->node_count, sizeof *machine->hosts),
+        .open = calloc(coast_set_words(workload->node_count), sizeof *machine->open),
+        .last_jobs = calloc((size_t)workload->node_count, sizeof *machine->last_jobs),
         .outcomes = calloc((size_t)workload->job_count, sizeof *machine->outcomes),
         .running.events = calloc((size_t)workload->job_count, sizeof *machine->running.events),
         .running.places = calloc((size_t)workload->job_count, sizeof *machine->running.places),
     };
-    if (!machine->hosts || !machine->outcomes || !machine->running.events ||
+    if (!machine->hosts || !machine->open || !machine->last_jobs || !machine->outcomes || !machine->running.events ||
         !machine->running.places) {
         sim_machine_clear(machine);
         return -1;
@@ -31,6 +33,9 @@ int sim_machine_init(struct sim_machine *machine, const struct sim_workload *wor
         machine->hosts[node] = (struct sim_host){.first_share = -1, .idle_since = machine->now};
         if (workload->nodes[node].usable)
             machine->hosts[node].spare = sim_spec(workload, node)->capacity;
+        if (machine->hosts[node].spare.cpus)
+            coast_set_add(machine->open, node);
+        machine->last_jobs[node] = -1;
     }
     return 0;
 }
@@ -38,6 +43,8 @@ int sim_machine_init(struct sim_machine *machine, const struct sim_workload *wor
 void sim_machine_clear(struct sim_machine *machine)
 {
     free(machine->hosts);
+    free(machine->open);
+    free(machine->last_jobs);
     free(machine->outcomes);
     free(machine->shares);
     free(machine->parts);
@@ -96,14 +103,19 @@ static void link_share(struct sim_machine *machine, int index)
         link = &machine->shares[*link].next;
     share->next = *link;
     *link = index;
+    if (share->next < 0)
+        machine->last_jobs[share->node] = share->job;
 }
 
 static void unlink_share(struct sim_machine *machine, int index)
 {
-    int *link = &machine->hosts[machine->shares[index].node].first_share;
-    while (*link != index)
-        link = &machine->shares[*link].next;
-    *link = machine->shares[index].next;
+    const struct sim_share *share = &machine->shares[index];
+    int *link = &machine->hosts[share->node].first_share, before = -1;
+    for (; *link != index; link = &machine->shares[*link].next)
+        before = machine->shares[*link].job;
+    *link = share->next;
+    if (share->next < 0)
+        machine->last_jobs[share->node] = before;
 }
 
 static void occupy(struct sim_machine *machine, struct sim_share *share)
@@ -115,6 +127,8 @@ static void occupy(struct sim_machine *machine, struct sim_share *share)
     host->spare.memory_mb -= used.memory_mb;
     for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
         host->spare.gres[kind] -= used.gres[kind];
+    if (host->spare.cpus == 0)
+        coast_set_remove(machine->open, share->node);
 }
 
 void sim_share_release(const struct sim_machine *machine, const struct sim_share *share,
@@ -203,6 +217,7 @@ static void vacate(struct sim_machine *machine, int index)
     const struct sim_share *share = &machine->shares[index];
     struct sim_host *host = &machine->hosts[share->node];
     sim_share_release(machine, share, &host->spare);
+    coast_set_add(machine->open, share->node);
     unlink_share(machine, index);
     if (host->first_share < 0) {
         host->idle_since = machine->now;

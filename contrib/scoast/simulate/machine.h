@@ -83,6 +83,8 @@ struct sim_machine {
     const struct sim_workload *workload;
     int64_t now;
     struct sim_host *hosts;
+    uint64_t *open;               /* the nodes that have a spare CPU */
+    int *last_jobs;               /* per node, the job whose limit ends last, or -1 */
     struct sim_outcome *outcomes; /* per job */
     struct sim_share *shares;
     struct sim_part *parts;

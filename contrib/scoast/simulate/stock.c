@@ -135,7 +135,7 @@ void sim_stock_list_open(struct sim_stock *stock)
     stock->open_count = 0;
     for (int i = 0; i < nodes; i++) {
         int node = stock->order[i];
-        if (machine->hosts[node].spare.cpus == 0)
+        if (!coast_set_has(machine->open, node))
             continue;
         if (sim_machine_asleep(machine, node))
             sleepers[asleep++] = node;
