@@ -24,8 +24,9 @@ teardown_file() {
     agrees energy_percent
 }
 
-@test "coast: as many jobs were slowed as in the simulation" {
+# A second's difference can decide whether one job is slowed, or only probed.
+@test "coast: as many jobs were slowed as in the simulation, give or take one" {
     slowed=$(grep -l 'work: .* khz=[12]' "$SANDBOX"/jobs/slurm-*.out | wc -l)
-    ((slowed > 0))
-    assert_equal "$slowed" "$(jq .slowed "$SANDBOX/jobs/comparison")"
+    simulated=$(jq .slowed "$SANDBOX/jobs/comparison")
+    ((slowed > 1 && slowed - simulated <= 1 && simulated - slowed <= 1))
 }
