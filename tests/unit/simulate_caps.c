@@ -99,8 +99,8 @@ static void a_window_holds_from_its_first_second(void **state)
 {
     (void)state;
     struct fixture f = {0};
-    simulate(&f, NODES("n[1-2]"), "PowerCap=450 From=00:10 Until=00:30\n" ECO "NodeName=n[1-2]" MODEL,
-             TWO_JOBS);
+    simulate(&f, NODES("n[1-2]"),
+             "PowerCap=450 From=00:10 Until=00:30\n" ECO "NodeName=n[1-2]" MODEL, TWO_JOBS);
     assert_near(result_of(&f, SIM_STOCK)->seconds_above, 400, 1e-9);
     assert_int_equal(outcome_of(&f, SIM_COMMON, 1)->end, 600 + 800);
     assert_int_equal(start_of(&f, SIM_HOLD, 1), 1000);

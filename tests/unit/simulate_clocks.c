@@ -13,7 +13,8 @@ static void start_by_hand(struct fixture *fixture, struct sim_machine *machine)
 {
     simulate(fixture, NODES("n1"), ECO "NodeName=n1" MODEL, "1|0|1|4|20:00|1000|||\n");
     assert_int_equal(sim_machine_init(machine, &fixture->workload), 0);
-    assert_int_equal(sim_machine_start(machine, 0, &(struct coast_placement){0, 4}, NULL, 1, 1200), 0);
+    assert_int_equal(sim_machine_start(machine, 0, &(struct coast_placement){0, 4}, NULL, 1, 1200),
+                     0);
 }
 
 /* Runs that job to its end, and returns the energy. */
@@ -72,7 +73,8 @@ static double slowed_part(struct sim_workload_options options)
 {
     struct fixture f = {.options = options};
     f.options.sensitivity_count = 1;
-    simulate(&f, NODES("n[1-8]"), "PartitionName=eco Slack=12:00:00\nNodeName=n[1-8]" FLAT_MODEL, LONG_JOB);
+    simulate(&f, NODES("n[1-8]"), "PartitionName=eco Slack=12:00:00\nNodeName=n[1-8]" FLAT_MODEL,
+             LONG_JOB);
     double part = (2e6 - sim_mean_khz(machine_of(&f, SIM_COAST), 0)) / 1e6;
     assert_true(result_of(&f, SIM_COAST)->run.tally.probes > 0);
     release(&f);
@@ -92,11 +94,13 @@ static void only_a_true_reading_finds_a_memory_bound_job(void **state)
 static void max_time_bounds_the_limit_unless_the_site_says_otherwise(void **state)
 {
     (void)state;
-    const char *slurm = SLURM "NodeName=n[1-8] CPUs=4\nPartitionName=eco Nodes=ALL MaxTime=10:00:00\n";
+    const char *slurm =
+        SLURM "NodeName=n[1-8] CPUs=4\nPartitionName=eco Nodes=ALL MaxTime=10:00:00\n";
     struct fixture f = {0};
     simulate(&f, slurm, "PartitionName=eco Slack=12:00:00\nNodeName=n[1-8]" MODEL, LONG_JOB);
     assert_int_equal(outcome_of(&f, SIM_COAST, 0)->limit_end, 36000);
-    assert_near(result_of(&f, SIM_COAST)->run.tally.kept.node_seconds[COAST_WHY_MAX_TIME], 20000, 0);
+    assert_near(result_of(&f, SIM_COAST)->run.tally.kept.node_seconds[COAST_WHY_MAX_TIME], 20000,
+                0);
     release(&f);
     simulate(&f, slurm, "PartitionName=eco Slack=12:00:00 OverMaxTime=60\nNodeName=n[1-8]" MODEL,
              LONG_JOB);

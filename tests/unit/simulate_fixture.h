@@ -80,7 +80,8 @@ static inline const struct sim_machine *machine_of(const struct fixture *fixture
     return &fixture->comparison.results[policy].run.machine;
 }
 
-static inline const struct sim_outcome *outcome_of(const struct fixture *fixture, int policy, int job)
+static inline const struct sim_outcome *outcome_of(const struct fixture *fixture, int policy,
+                                                   int job)
 {
     return &machine_of(fixture, policy)->outcomes[job];
 }

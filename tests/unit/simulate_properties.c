@@ -55,7 +55,11 @@ static void run_seed(struct fixture *fixture, unsigned seed, int longer, double 
 {
     struct inputs inputs;
     make_inputs(&inputs, seed, longer, cap_share > 0);
-    *fixture = (struct fixture){.options = {.sensitivities = sensitivities, .sensitivity_count = 4, .seed = seed, .reading_error = 0.1, .misread = 0.25}};
+    *fixture = (struct fixture){.options = {.sensitivities = sensitivities,
+                                            .sensitivity_count = 4,
+                                            .seed = seed,
+                                            .reading_error = 0.1,
+                                            .misread = 0.25}};
     fixture->cap_share = cap_share;
     simulate(fixture, inputs.slurm, inputs.coast, inputs.jobs);
     assert_int_equal(fixture->workload.job_count, JOBS);
@@ -81,15 +85,17 @@ static void check_job(const struct sim_machine *machine, int index)
 }
 
 /* The mean over one second of what a share adds to its node. */
-static double added_watts(const struct sim_machine *machine, const struct sim_share *share, int64_t time)
+static double added_watts(const struct sim_machine *machine, const struct sim_share *share,
+                          int64_t time)
 {
     const struct coast_power *power = machine->workload->nodes[share->node].power;
     const struct sim_outcome *outcome = &machine->outcomes[share->job];
     double watts = power->watts[share->level], from = (double)(time - outcome->start);
     for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
         const struct sim_stretch *stretch = &machine->stretches[at];
-        watts += (power->watts[coast_power_level(power, stretch->khz)] - power->watts[share->level]) *
-                 fmax(fmin(stretch->to, from + 1) - fmax(stretch->from, from), 0);
+        watts +=
+            (power->watts[coast_power_level(power, stretch->khz)] - power->watts[share->level]) *
+            fmax(fmin(stretch->to, from + 1) - fmax(stretch->from, from), 0);
     }
     return (watts - power->idle_watts) * sim_part_of(machine->workload, share->node, share->cpus);
 }

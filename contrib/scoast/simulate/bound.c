@@ -40,7 +40,8 @@ struct sim_leeway *sim_leeway_create(const struct sim_workload *workload)
     struct sim_leeway *leeway = calloc((size_t)workload->job_count, sizeof *leeway);
     for (int i = 0; leeway && i < workload->job_count; i++) {
         const struct coast_job *request = &workload->jobs[i].request;
-        leeway[i] = (struct sim_leeway){.end = request->deadline, .slowdown = request->max_slowdown};
+        leeway[i] =
+            (struct sim_leeway){.end = request->deadline, .slowdown = request->max_slowdown};
     }
     return leeway;
 }

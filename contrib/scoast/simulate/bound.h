@@ -16,8 +16,8 @@ struct sim_leeway {
 /* Each adds a handicap of coast's to the one before. Only the first gives a true bound. */
 enum sim_handicap {
     SIM_NO_HANDICAP,
-    SIM_PROMISE_ON_LIMIT, /* a job's limit, with credit for the worst case, meets its deadline */
-    SIM_LONGEST_LIMIT,    /* and is no longer than MaxTime and OverMaxTime allow */
+    SIM_PROMISE_ON_LIMIT,    /* a job's limit, with credit for the worst case, meets its deadline */
+    SIM_LONGEST_LIMIT,       /* and is no longer than MaxTime and OverMaxTime allow */
     SIM_UNKNOWN_SENSITIVITY, /* jobs that coast left alone for want of a reading keep full speed */
     SIM_BACKLOG,             /* as do those that it left alone for waiting jobs or lost slack */
     SIM_HEADROOM,            /* no job runs below the mean frequency that coast gave it */

@@ -27,8 +27,8 @@ void sim_buckets_clear(struct sim_buckets *buckets);
 /* Sorts all places anew, by one time each. Returns 0, or -1 without memory. */
 int sim_buckets_fill(struct sim_buckets *buckets, const int64_t *times);
 
-/* Gives another time to a set of places, which all lie in the buckets from first to last. Returns 0,
- * or -1 without memory. */
+/* Gives another time to a set of places, which all lie in the buckets from first to last. Returns
+ * 0, or -1 without memory. */
 int sim_buckets_move(struct sim_buckets *buckets, const uint64_t *places, int first, int last,
                      int64_t time);
 

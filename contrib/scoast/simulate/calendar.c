@@ -189,7 +189,8 @@ static int sort_nodes(struct sim_calendar *calendar)
             limit_end = job < 0 ? 0 : machine->outcomes[job].limit_end;
         }
         int64_t reserved = calendar->reserved_until[node];
-        calendar->times[place] = within_horizon(calendar, reserved > limit_end ? reserved : limit_end);
+        calendar->times[place] =
+            within_horizon(calendar, reserved > limit_end ? reserved : limit_end);
         if (coast_set_has(machine->open, node) && calendar->free_until[node] == COAST_NEVER)
             coast_set_add(calendar->open, place);
     }
@@ -361,7 +362,8 @@ static int reserve_whole(struct sim_calendar *calendar, struct sim_selector *sel
     }
     calendar->any_unwritten = true;
     int64_t end = within_horizon(calendar, *start + limit);
-    return sim_buckets_move(&calendar->empty, calendar->picked, span.first, span.last, end) ? -1 : 1;
+    return sim_buckets_move(&calendar->empty, calendar->picked, span.first, span.last, end) ? -1
+                                                                                            : 1;
 }
 
 int sim_calendar_reserve(struct sim_calendar *calendar, struct sim_selector *selector,

@@ -19,7 +19,8 @@ static const struct policy {
     [SIM_WEIGHTS] = {"weights", "node weights set by efficiency", {.by_efficiency = true}},
     [SIM_FIXED] = {"fixed", "the best fixed frequency", {.coast = false}},
     [SIM_PER_JOB] = {"per-job", "least energy within 5% slowdown", {.clock.max_slowdown = 1.05}},
-    [SIM_COMMON] = {"common", "one common frequency limit holds the cap, and then held starts",
+    [SIM_COMMON] = {"common",
+                    "one common frequency limit holds the cap, and then held starts",
                     {.hold_starts = true, .common_clock = true}},
     [SIM_HOLD] = {"hold", "held starts alone hold the cap", {.hold_starts = true}},
     [SIM_COAST] = {"coast", "coast's placement and clocks", {.coast = true}},
@@ -141,7 +142,8 @@ static int try_mix(struct sim_comparison *comparison, enum sim_mix mix, struct c
     struct sim_result result = {0};
     int status =
         same ? 0 : sim_replay(&other, &policies[SIM_COAST].rules, "range", &result.run, error);
-    int64_t end = comparison->end > result.run.machine.now ? comparison->end : result.run.machine.now;
+    int64_t end =
+        comparison->end > result.run.machine.now ? comparison->end : result.run.machine.now;
     if (status == 0 && !same && sim_result_sum_up(&result, end) < 0)
         status = coast_fail(error, "out of memory");
     if (status == 0)
@@ -163,7 +165,8 @@ static int find_bounds(struct sim_comparison *comparison, int handicaps)
     const struct sim_machine *coast = &comparison->results[SIM_COAST].run.machine;
     for (int i = 0; handicaps > 1 && i < comparison->workload->job_count; i++) {
         leeway[i].kept_by = coast->outcomes[i].kept_by;
-        leeway[i].mean_khz = coast->outcomes[i].unfit ? 0 : (uint32_t)lround(sim_mean_khz(coast, i));
+        leeway[i].mean_khz =
+            coast->outcomes[i].unfit ? 0 : (uint32_t)lround(sim_mean_khz(coast, i));
     }
     int result = 0;
     for (int handicap = 0; handicap < handicaps && result == 0; handicap++) {

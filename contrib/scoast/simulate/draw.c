@@ -143,7 +143,8 @@ int sim_find_peak(const struct sim_machine *machine, const struct coast_cap *cap
     double watts = 0;
     for (size_t i = 0; !steps.failed && i + 1 < steps.count; i++) {
         watts += steps.steps[i].watts;
-        double seconds = seconds_in_force(cap, &spell, steps.steps[i].time, steps.steps[i + 1].time);
+        double seconds =
+            seconds_in_force(cap, &spell, steps.steps[i].time, steps.steps[i + 1].time);
         if (seconds > 0)
             peak->watts = fmax(peak->watts, watts);
         if (watts > cap->watts * (1 + ROUNDING))

@@ -232,9 +232,9 @@ static double candidate_watts(struct sim_gate *gate, const struct budget *budget
         watts += added;
         if (at_rest ? sim_spec(workload, node)->sleep_after != 0
                     : sim_machine_asleep(gate->machine, node))
-            watts += node_base(workload, node, part >= 1 && !later ? added : 0, true) -
-                     (at_rest ? workload->nodes[node].resting_watts
-                              : present_base(gate, node, later));
+            watts +=
+                node_base(workload, node, part >= 1 && !later ? added : 0, true) -
+                (at_rest ? workload->nodes[node].resting_watts : present_base(gate, node, later));
     }
     return watts;
 }

@@ -1,9 +1,9 @@
 /* How the baselines hold a power cap, beside stock Slurm's schedulers.
  *
- * A managed job starts only if the caps would hold with every job at its lowest clock. The first job
- * that is held has watts set aside, as backfill does with nodes, so that wide jobs do not starve.
- * With a common clock, all jobs that may be slowed run at the highest frequency that holds the caps,
- * within their MaxSlowdown. Without one, the lowest clock is full speed.
+ * A managed job starts only if the caps would hold with every job at its lowest clock. The first
+ * job that is held has watts set aside, as backfill does with nodes, so that wide jobs do not
+ * starve. With a common clock, all jobs that may be slowed run at the highest frequency that holds
+ * the caps, within their MaxSlowdown. Without one, the lowest clock is full speed.
  */
 #ifndef SCOAST_SIM_GATE_H
 #define SCOAST_SIM_GATE_H

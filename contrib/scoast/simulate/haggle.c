@@ -84,7 +84,8 @@ void sim_market_clear(struct sim_market *market)
     *market = (struct sim_market){0};
 }
 
-/* Turns the lowest level, which is below khz, into the mix with the next that has khz as its mean. */
+/* Turns the lowest level, which is below khz, into the mix with the next that has khz as its mean.
+ */
 static void mix_lowest(struct sim_tariff *tariff, uint32_t khz)
 {
     int low = tariff->lowest;

@@ -129,7 +129,10 @@ static void add_figures(struct page *page, const struct sim_comparison *comparis
     snprintf(note, sizeof note, "stock: %d", stock->late);
     page_figure(page, "Late jobs", value, note);
     snprintf(note, sizeof note, "stock: %s", units_seconds(stock->wait.mean).text);
-    page_figure(page, "Mean wait", coast->unfit < comparison->workload->job_count ? units_seconds(coast->wait.mean).text : "-", note);
+    page_figure(
+        page, "Mean wait",
+        coast->unfit < comparison->workload->job_count ? units_seconds(coast->wait.mean).text : "-",
+        note);
     snprintf(note, sizeof note, "stock: %s", units_watts(stock->peak_watts).text);
     page_figure(page, "Peak power", units_watts(coast->peak_watts).text, note);
 }
@@ -161,11 +164,12 @@ int sim_write_html(const struct sim_comparison *comparison, const char *trace, b
     draw_policy(page, comparison, SIM_STOCK);
     draw_caps(page, comparison);
     const struct kept *kept = &comparison->results[SIM_COAST].run.tally.kept;
-    bool whole = add_table(page, sim_policy_table(comparison)) &&
-                 (!workload->cap_count || add_table(page, sim_cap_table(comparison))) &&
-                 (!explain || add_table(page, sim_gap_table(comparison))) &&
-                 (!comparison->frequency_count || add_table(page, sim_frequency_table(comparison))) &&
- (kept_is_empty(kept) || add_table(page, kept_table(kept)));
+    bool whole =
+        add_table(page, sim_policy_table(comparison)) &&
+        (!workload->cap_count || add_table(page, sim_cap_table(comparison))) &&
+        (!explain || add_table(page, sim_gap_table(comparison))) &&
+        (!comparison->frequency_count || add_table(page, sim_frequency_table(comparison))) &&
+        (kept_is_empty(kept) || add_table(page, kept_table(kept)));
     int result = whole ? page_write(page, path, error) : coast_fail(error, "out of memory");
     page_destroy(page);
     return result;

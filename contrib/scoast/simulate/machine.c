@@ -24,8 +24,8 @@ int sim_machine_init(struct sim_machine *machine, const struct sim_workload *wor
         .running.events = calloc((size_t)workload->job_count, sizeof *machine->running.events),
         .running.places = calloc((size_t)workload->job_count, sizeof *machine->running.places),
     };
-    if (!machine->hosts || !machine->open || !machine->last_jobs || !machine->outcomes || !machine->running.events ||
-        !machine->running.places) {
+    if (!machine->hosts || !machine->open || !machine->last_jobs || !machine->outcomes ||
+        !machine->running.events || !machine->running.places) {
         sim_machine_clear(machine);
         return -1;
     }

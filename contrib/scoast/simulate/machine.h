@@ -92,8 +92,8 @@ struct sim_machine {
     struct sim_nap *naps; /* those that ended in a boot */
     int share_count, part_count, stretch_count, nap_count;
     struct sim_heap running; /* jobs, by their true end */
-    int finished;     /* unfit jobs too */
-    int64_t last_end; /* of any job; at first, the first arrival */
+    int finished;            /* unfit jobs too */
+    int64_t last_end;        /* of any job; at first, the first arrival */
 };
 
 /* All nodes are on and empty when the first job arrives. Returns 0, or -1 without memory. */
@@ -121,7 +121,8 @@ int sim_machine_start(struct sim_machine *machine, int job, const struct coast_p
 /* Moves the end of a running job's time limit. */
 void sim_machine_set_limit(struct sim_machine *machine, int job, int64_t limit_end);
 
-/* Ends a job whose time has come and sets job to it. Returns 1; 0 if none has; -1 without memory. */
+/* Ends a job whose time has come and sets job to it. Returns 1; 0 if none has; -1 without memory.
+ */
 int sim_machine_finish(struct sim_machine *machine, int *job);
 
 /* Takes a job that has not started out of the replay, as unfit. */

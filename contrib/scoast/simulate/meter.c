@@ -61,7 +61,8 @@ static void count_job(struct sim_energy *energy, const struct sim_machine *machi
     for (int i = 0; i < outcome->share_count; i++) {
         const struct sim_share *share = &machine->shares[outcome->first_share + i];
         const struct sim_node *node = &machine->workload->nodes[share->node];
-        energy->unfilled -= (node->power->idle_watts - node->resting_watts) * seconds * sim_part_of(machine->workload, share->node, share->cpus);
+        energy->unfilled -= (node->power->idle_watts - node->resting_watts) * seconds *
+                            sim_part_of(machine->workload, share->node, share->cpus);
     }
 }
 

@@ -51,10 +51,11 @@ static void note_range(struct table *table, const struct sim_comparison *compari
     table_note(table, "The sensitivity of %d %s is unknown, and taken as the partition's.",
                comparison->workload->unknown_jobs, jobs_word(comparison->workload->unknown_jobs));
     if (isfinite(range[SIM_CPU_BOUND].saving + range[SIM_MEASURED_MIX].saving))
-        table_note(table,
-                   "  coast's range: %.1f%% saved with CPU-bound programs, %.1f%% with a measured mix.",
-                   round(range[SIM_CPU_BOUND].saving * 10) / 10 + 0.0,
-                   round(range[SIM_MEASURED_MIX].saving * 10) / 10 + 0.0);
+        table_note(
+            table,
+            "  coast's range: %.1f%% saved with CPU-bound programs, %.1f%% with a measured mix.",
+            round(range[SIM_CPU_BOUND].saving * 10) / 10 + 0.0,
+            round(range[SIM_MEASURED_MIX].saving * 10) / 10 + 0.0);
 }
 
 void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
@@ -63,8 +64,8 @@ void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
     char load[48] = "";
     if (isfinite(workload->load))
         snprintf(load, sizeof load, " at an offered load of %.2f", workload->load);
-    table_note(table, "Simulated: %d %s (%d managed) on %d nodes%s.", workload->job_count, jobs_word(workload->job_count),
-               workload->managed_jobs, workload->node_count, load);
+    table_note(table, "Simulated: %d %s (%d managed) on %d nodes%s.", workload->job_count,
+               jobs_word(workload->job_count), workload->managed_jobs, workload->node_count, load);
     note_span(table, comparison);
     for (int policy = 0; policy < SIM_POLICIES; policy++) {
         if (!comparison->results[policy].chosen)
@@ -73,7 +74,8 @@ void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
             note_fixed(table, comparison);
         else if (policy == SIM_COAST)
             table_note(table, "coast: slowed %d %s, and handed %ld back to stock Slurm.",
-                       comparison->results[policy].slowed, jobs_word(comparison->results[policy].slowed),
+                       comparison->results[policy].slowed,
+                       jobs_word(comparison->results[policy].slowed),
                        comparison->results[policy].run.tally.handed_back);
         else
             table_note(table, "%s: %s.", sim_policy_name(policy), sim_policy_text(policy));
@@ -93,7 +95,8 @@ void sim_note_unfit(struct table *table, const struct sim_comparison *comparison
                 snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.28s",
                          named++ ? ", " : "", workload->jobs[i].source->id);
         if (result->unfit)
-            table_note(table, "%s: no saving is given, as %d %s can never fit and did not run: %s%s",
+            table_note(table,
+                       "%s: no saving is given, as %d %s can never fit and did not run: %s%s",
                        sim_policy_name(policy), result->unfit, jobs_word(result->unfit), names,
                        result->unfit > NAMED_JOBS ? " and more (see --json)." : ".");
     }

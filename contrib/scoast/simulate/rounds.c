@@ -76,7 +76,8 @@ static int carry_out(struct sim_rounds *rounds, int slot, const struct coast_set
     struct coast_run *run = &view->runs[slot];
     struct sim_account *account = &view->accounts[slot];
     const struct sim_outcome *outcome = &machine->outcomes[account->job];
-    bool grows = setting->limit < COAST_NEVER && outcome->start + setting->limit > outcome->limit_end;
+    bool grows =
+        setting->limit < COAST_NEVER && outcome->start + setting->limit > outcome->limit_end;
     if (grows)
         sim_machine_set_limit(machine, account->job, outcome->start + setting->limit);
     if (outcome->start <= machine->now)
@@ -86,8 +87,8 @@ static int carry_out(struct sim_rounds *rounds, int slot, const struct coast_set
     if (!setting->send)
         return grows;
     run->lease = setting->lease;
-    if (sim_course_order(machine, account->job, run->lease.khz, run->lease.until,
-                         &setting->probe) < 0)
+    if (sim_course_order(machine, account->job, run->lease.khz, run->lease.until, &setting->probe) <
+        0)
         return -1;
     coast_lease_heard(&run->lease, 0);
     account->probe_at = setting->probe.at >= outcome->start ? setting->probe.at : 0;
@@ -147,7 +148,8 @@ static void learn(struct sim_view *view, const struct sim_account *account)
     coast_history_observe(view->history, job->request.kind, job->request.limit,
                           fmax(seconds - account->tally.lost_seconds, 1) / pace);
     if (!outcome->killed)
-        coast_profiles_note_run(view->profiles, job->request.user, job->request.kind, seconds / pace,
+        coast_profiles_note_run(view->profiles, job->request.user, job->request.kind,
+                                seconds / pace,
                                 coast_tally_full_seconds(&account->tally, seconds) / pace);
     sim_view_forget_user(view, job->user);
 }

@@ -24,7 +24,7 @@ struct sim_rounds {
     struct coast_setting *settings; /* scratch */
     int setting_capacity;
     int64_t last, again_at;
-    int64_t boot_ends_at; /* the next time that a running job's nodes are up */
+    int64_t boot_ends_at;            /* the next time that a running job's nodes are up */
     bool job_started, queue_changed; /* since the last round; the caller sets them */
 };
 

@@ -30,16 +30,17 @@ struct settings {
 static int take_policy(struct settings *settings, const char *word, struct coast_error *error)
 {
     static const char *const numbers[SIM_POLICIES] = {
-        [SIM_STOCK] = "1", [SIM_WEIGHTS] = "2", [SIM_FIXED] = "3", [SIM_PER_JOB] = "4",
-        [SIM_COAST] = "5", [SIM_BOUND] = "6", [SIM_COMMON] = "7", [SIM_HOLD] = "8"};
+        [SIM_STOCK] = "1", [SIM_WEIGHTS] = "2", [SIM_FIXED] = "3",  [SIM_PER_JOB] = "4",
+        [SIM_COAST] = "5", [SIM_BOUND] = "6",   [SIM_COMMON] = "7", [SIM_HOLD] = "8"};
     for (int policy = 0; policy < SIM_POLICIES; policy++)
         if (coast_same_word(word, sim_policy_name(policy)) || !strcmp(word, numbers[policy])) {
             settings->questions.chosen[policy] = true;
             return 0;
         }
-    return coast_fail(error,
-                      "--policies: '%s' is not stock, weights, fixed, per-job, common, hold, coast or bound",
-                      coast_excerpt(word).text);
+    return coast_fail(
+        error,
+        "--policies: '%s' is not stock, weights, fixed, per-job, common, hold, coast or bound",
+        coast_excerpt(word).text);
 }
 
 static int take_sensitivity(struct settings *settings, const char *word, struct coast_error *error)
@@ -66,12 +67,14 @@ static int take_cap(struct settings *settings, const char *value, struct coast_e
     if (line[length - 1] == '%') {
         line[length - 1] = '\0';
         double percent = 0;
-        if (!coast_parse_number(strchr(line, '=') + 1, &percent) || !(percent >= 1 && percent <= 100))
+        if (!coast_parse_number(strchr(line, '=') + 1, &percent) ||
+            !(percent >= 1 && percent <= 100))
             result = coast_fail(error, "--power-cap: '%s' is not from 1%% to 100%%",
                                 coast_excerpt(value).text);
         settings->questions.cap_share = percent / 100;
     } else {
-        struct coast_text *text = coast_text_from_memory(line, (size_t)length, "--power-cap", error);
+        struct coast_text *text =
+            coast_text_from_memory(line, (size_t)length, "--power-cap", error);
         settings->caps = text ? coast_conf_read(text, NULL, error) : NULL;
         coast_text_close(text);
         result = settings->caps ? 0 : -1;

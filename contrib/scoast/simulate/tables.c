@@ -120,7 +120,8 @@ struct table *sim_cap_table(const struct sim_comparison *comparison)
             table_number(table, result->wait.mean);
             table_number(table, result->unfit);
         }
-    table_note(table, "Only common, hold and coast heed a cap. Its peak is of its own nodes and times.");
+    table_note(table,
+               "Only common, hold and coast heed a cap. Its peak is of its own nodes and times.");
     table_note(table, "CPU hours are of work at full speed, done by the trace's last arrival.");
     sim_note_unfit(table, comparison);
     return table;

@@ -23,7 +23,10 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
         .snapshot = *base,
         .rivals = calloc(MAX_RIVALS, sizeof *view->rivals),
         .holds_pass = -1,
-        .clock = {.snapshot = &view->snapshot, .caps = workload->caps, .cap_count = workload->cap_count, .interval = workload->cluster->conf->clock_interval},
+        .clock = {.snapshot = &view->snapshot,
+                  .caps = workload->caps,
+                  .cap_count = workload->cap_count,
+                  .interval = workload->cluster->conf->clock_interval},
         .slots = calloc(jobs, sizeof *view->slots),
         .queue = calloc(jobs, sizeof *view->queue),
         .guesses = calloc(jobs, sizeof *view->guesses),
@@ -106,7 +109,9 @@ static void describe_node(struct sim_view *view, int index)
     node->state = asleep ? COAST_NODE_ASLEEP : COAST_NODE_ON;
     if (!machine->workload->nodes[index].usable)
         node->state = COAST_NODE_UNAVAILABLE;
-    int64_t ready_at = asleep ? nap.off_at : view->clock.cap_count ? machine->hosts[index].up_at : 0;
+    int64_t ready_at = asleep                  ? nap.off_at
+                       : view->clock.cap_count ? machine->hosts[index].up_at
+                                               : 0;
     node->ready_at = ready_at > machine->now ? ready_at : 0;
     int64_t change = node->ready_at || asleep ? ready_at : nap.down_at + 1;
     if (change > machine->now && change < view->nodes_until)

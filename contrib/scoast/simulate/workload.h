@@ -10,12 +10,12 @@ struct sim_job {
     struct coast_job request; /* all that a scheduler may know; eligible is when it arrives */
     const struct scoast_trace_job *source;
     int partition;
-    int user;  /* numbered from 0 */
-    int shape; /* equal for jobs that ask for the same resources, whatever their limits */
+    int user;           /* numbered from 0 */
+    int shape;          /* equal for jobs that ask for the same resources, whatever their limits */
     uint32_t held_cpus; /* on the empty cluster */
     const struct coast_policy *policy; /* its partition's; NULL if coast.conf does not list that */
-    enum coast_why barred; /* why no policy may slow it; COAST_WHY_EFFICIENT: any may */
-    bool managed;          /* a batch job of a listed partition that has not opted out */
+    enum coast_why barred;             /* why no policy may slow it; COAST_WHY_EFFICIENT: any may */
+    bool managed; /* a batch job of a listed partition that has not opted out */
     bool held_out;
     bool unlimited; /* it has no time limit, and request has the year that Slurm books for it */
     bool competes;  /* it may run on a node that has a model */
@@ -63,8 +63,8 @@ struct sim_workload {
     int cap_count;
 
     int managed_jobs;
-    int unknown_jobs;            /* may be slowed, and neither trace nor options say how they feel it */
-    int clipped_jobs;            /* logged past their limit, and cut to it */
+    int unknown_jobs; /* may be slowed, and neither trace nor options say how they feel it */
+    int clipped_jobs; /* logged past their limit, and cut to it */
     struct scoast_skips refused; /* jobs that no node of this cluster could run */
 };
 
