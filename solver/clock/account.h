@@ -94,6 +94,10 @@ struct coast_tally {
 void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *lease, int64_t start,
                          int64_t now);
 
+/* The likely run time of a job that began at start, would take expected seconds at full speed, and
+ * keeps its present clock. */
+double coast_tally_likely_seconds(const struct coast_tally *tally, int64_t start, double expected);
+
 /* The seconds at full speed that hold as many cycles as the job's clock gave in these. */
 static inline double coast_tally_full_seconds(const struct coast_tally *tally, double seconds)
 {

@@ -74,11 +74,14 @@ static void learn(struct coast_meter *meter, const struct expectation *node,
     double against = settled ? meter->modelled : fmax(meter->modelled, meter->earlier);
     if (node->probed || !(against > 0) || meter->watts > TUNING.wildest_reading * against)
         return;
-    if (settled && node->added > 0 && meter->at >= meter->used_at + view->interval) {
-        meter->over = fmax(meter->over - TUNING.forgetting, 0);
+    double seen = fmax(meter->watts / against - 1, 0);
+    if (settled && meter->at >= meter->used_at + view->interval) {
+        /* An empty node says little of what it draws when busy. */
+        double kept = node->added > 0 ? seen : fmax(seen, fmin(meter->over, TUNING.likely_excess));
+        meter->over = kept + TUNING.memory * (meter->over - kept);
         meter->used_at = meter->at;
     }
-    meter->over = fmax(meter->over, meter->watts / against - 1);
+    meter->over = fmax(meter->over > 1e-3 ? meter->over : 0, seen);
     if (!settled || !(node->added > 0))
         return;
     double activity = (meter->watts - power->idle_watts) / node->added;
@@ -109,10 +112,11 @@ int coast_meters_correct(struct coast_meter *meters, const struct coast_clock_vi
         if (snapshot->nodes[i].model < 0)
             continue;
         const struct coast_power *power = &snapshot->models[snapshot->nodes[i].model];
-        bool fresh = meter->watts > 0 && snapshot->nodes[i].state != COAST_NODE_ASLEEP &&
-                     (double)(snapshot->now - meter->at) <= TUNING.stale * (double)view->interval;
+        bool read = meter->watts > 0 && snapshot->nodes[i].state != COAST_NODE_ASLEEP;
+        bool fresh =
+            read && (double)(snapshot->now - meter->at) <= TUNING.stale * (double)view->interval;
         note_change(meter, &nodes[i], power, snapshot->now);
-        if (fresh)
+        if (read)
             learn(meter, &nodes[i], power, view);
         scales[i] = scale_of(meter, fresh, view);
     }

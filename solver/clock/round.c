@@ -7,6 +7,7 @@
 #include "solver/clock/order.h"
 #include "solver/clock/price.h"
 #include "solver/clock/tuning.h"
+#include "solver/place/place.h"
 
 #include <stdlib.h>
 
@@ -116,4 +117,13 @@ int64_t coast_clock_due(int64_t last, int64_t again_at, bool job_started, bool q
                   : queue_changed ? last + (int64_t)TUNING.queue_delay
                                   : again_at;
     return due < again_at ? due : again_at;
+}
+
+int64_t coast_run_needed_by(const struct coast_run *run, const struct coast_plan *plan)
+{
+    int64_t needed_by = COAST_NEVER;
+    for (int i = 0; plan->needed_by && i < run->usage_count; i++)
+        if (plan->needed_by[run->first_usage + i] < needed_by)
+            needed_by = plan->needed_by[run->first_usage + i];
+    return needed_by;
 }

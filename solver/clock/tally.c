@@ -92,3 +92,12 @@ bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
     note_clock(tally, now - start, coast_lease_khz(&setting->lease, now));
     return changed;
 }
+
+double coast_tally_likely_seconds(const struct coast_tally *tally, int64_t start, double expected)
+{
+    if (!tally->at)
+        return expected;
+    double passed = (double)(tally->at - start);
+    double left = expected - (passed - tally->lost_seconds);
+    return passed + left * (left > 0 ? tally->draw.slowdown : 1);
+}

@@ -36,7 +36,8 @@ static const struct {
     double meter_lag;       /* ClockIntervals that a reading may trail a change by */
     double stale;           /* ClockIntervals after which a reading says nothing of the present */
     double wildest_reading; /* times the model; more is a fault of the meter */
-    double forgetting;      /* part of the model by which a seen excess fades each ClockInterval */
+    double memory;          /* part of a seen excess that outlasts each ClockInterval without it */
+    double likely_excess;   /* part of the model up to which an excess is kept for an empty node */
     double calm;            /* ClockIntervals for which jobs must draw less before it is believed */
     double activity_margin; /* part of their modelled watts that is added to what they drew */
     double least_activity;  /* and the least part that they count as */
@@ -70,7 +71,8 @@ static const struct {
     .meter_lag = 0.1,
     .stale = 2,
     .wildest_reading = 10,
-    .forgetting = 0.005,
+    .memory = 0.75,
+    .likely_excess = 0.25,
     .calm = 6,
     .activity_margin = 0.1,
     .least_activity = 0.6,

@@ -43,7 +43,7 @@ static int64_t utc_offset(int64_t moment)
 static int64_t next_time_of_day(int64_t after, int64_t second_of_day)
 {
     int64_t offset = utc_offset(after);
-    int64_t today = (after + offset) / 86400;
+    int64_t today = (after + offset) / 86400 - ((after + offset) % 86400 < 0);
     for (int64_t day = today; day <= today + 2; day++) {
         int64_t about = wall_to_unix(day, second_of_day, offset);
         int64_t old_offset = utc_offset(about - 86400);

@@ -24,20 +24,29 @@ void control_clear(struct control *control)
 {
     courier_destroy(control->courier, slurmctld_config.shutdown_time ? 3 * SECOND : 0);
     coast_profiles_destroy(control->profiles);
+    meters_clear(&control->meters);
     journal_forget(&control->journal);
     xfree(control->journal.path);
 }
 
 /* The view points into the scene, and is stale once anything is added to that. */
-static void take_view(struct cycle *cycle)
+static void view_runs(struct cycle *cycle)
 {
     struct scene *scene = cycle->scene;
-    demand_queue(cycle);
     scene->view.snapshot = &scene->snapshot;
     scene->view.runs = scene->runs;
     scene->view.run_count = scene->run_count;
     scene->view.interval =
         cycle->control.conf ? cycle->control.conf->clock_interval : COAST_CLOCK_INTERVAL;
+    free((void *)scene->view.watt_scales);
+    scene->view.watt_scales =
+        scene->failed ? NULL : meters_correct(&cycle->control.meters, &scene->view);
+}
+
+static void take_view(struct cycle *cycle)
+{
+    demand_queue(cycle);
+    view_runs(cycle);
 }
 
 void control_before_plan(struct cycle *cycle)
@@ -51,14 +60,9 @@ void control_before_plan(struct cycle *cycle)
 void control_after_plan(struct cycle *cycle)
 {
     const struct scene *scene = cycle->scene;
-    for (int i = 0; i < scene->run_count; i++) {
-        const struct coast_run *run = &scene->runs[i];
-        int64_t needed_by = COAST_NEVER;
-        for (int at = run->first_usage; at < run->first_usage + run->usage_count; at++)
-            if (scene->plan.needed_by && scene->plan.needed_by[at] < needed_by)
-                needed_by = scene->plan.needed_by[at];
-        scene->runners[i].entry->clock.needed_by = needed_by;
-    }
+    for (int i = 0; i < scene->run_count; i++)
+        scene->runners[i].entry->clock.needed_by =
+            coast_run_needed_by(&scene->runs[i], &scene->plan);
     cycle->control.promises = demand_note_plan(cycle);
 }
 
@@ -112,6 +116,7 @@ static void make_round(struct cycle *cycle)
     control->urgent = control->changed = false;
     control->load = scene->load;
     log_cap(control, scene, &summary);
+    meters_expect(&control->meters, &scene->view, settings);
     int64_t chosen = clock_now();
     struct order_counts counts = order_all(cycle, settings);
     free(settings);
@@ -126,6 +131,8 @@ void control_run(struct cycle *cycle)
     struct control *control = &cycle->control;
     const struct scene *scene = cycle->scene;
     journal_forget(&control->journal);
+    if (scene)
+        view_runs(cycle); /* the meters must see every job, however short */
     if (!scene || (!scene->tracked && !scene->view.cap_count))
         return;
     control->promises = control->promises && scene->to_decide > 0;

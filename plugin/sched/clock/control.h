@@ -5,12 +5,14 @@
 
 #include "plugin/sched/clock/inbox.h"
 #include "plugin/sched/clock/journal.h"
+#include "plugin/sched/clock/meters.h"
 #include "solver/config/conf.h"
 
 struct control {
     struct inbox *inbox;
     struct courier *courier;
     struct journal journal;
+    struct meters meters;
     struct coast_profiles *profiles;
     bool profiles_changed;
 

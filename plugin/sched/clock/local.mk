@@ -17,6 +17,8 @@ sched_coast_la_SOURCES += \
 	plugin/sched/clock/journal.h \
 	plugin/sched/clock/limit.c \
 	plugin/sched/clock/limit.h \
+	plugin/sched/clock/meters.c \
+	plugin/sched/clock/meters.h \
 	plugin/sched/clock/order.c \
 	plugin/sched/clock/order.h \
 	plugin/sched/clock/requeue.c \

@@ -107,6 +107,7 @@ static void copy_cluster(struct cycle *cycle)
 {
     uint64_t layout = nodes_copy(cycle->scene, cycle->control.conf);
     copy_caps(cycle->scene, &cycle->control);
+    meters_copy(&cycle->control.meters);
     cycle->scene->resv_update = last_resv_update;
     shapes_begin(&cycle->shapes, layout, node_record_count, list_count(job_list));
     cycle->scene->fingerprint = layout;

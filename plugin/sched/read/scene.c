@@ -60,6 +60,7 @@ void scene_destroy(struct scene *scene)
     free(snapshot->choices);
     free((void *)scene->view.queue);
     free((void *)scene->view.caps);
+    free((void *)scene->view.watt_scales);
     free(scene->runs);
     free(scene->runners);
     free(scene->demands);
