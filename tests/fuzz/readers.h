@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/input/cluster.h"
 #include "contrib/scoast/input/csv.h"
+#include "contrib/scoast/input/size.h"
 #include "contrib/scoast/input/timestamp.h"
 #include "solver/config/hostlist.h"
 #include "solver/place/validate.h"
@@ -72,6 +73,8 @@ static void fuzz_cluster(struct coast_text *site, struct coast_text *policy,
         scoast_cluster_init(&cluster, slurm, conf, &error) == 0) {
         require(coast_snapshot_validate(&cluster.snapshot, NULL) == 0);
         add_jobs(&cluster, &trace);
+        struct scoast_size size = {0};
+        require(scoast_trace_size(&trace, &size, NULL) < 0 || (size.nodes > 0 && size.cpus > 0));
     } else {
         require_message(&error);
     }

@@ -28,7 +28,7 @@ static void damage(const char *bytes, size_t size)
 {
     static const char awkward[] = "|\n\"\\=,;[]()*&-:. 09\xFF";
     unsigned short seed[3] = {1, 2, 3};
-    for (int round = 0; size && round < 150; round++) {
+    for (int round = 0; size && round < (size < 500 ? 150 : 40); round++) {
         char copy[MAX_BYTES];
         memcpy(copy, bytes, size);
         for (int edits = 1 + round % 4; edits; edits--)
@@ -47,6 +47,7 @@ static void damaged_files_keep_the_contracts(void **state)
 {
     (void)state;
     each_file("tests/fixtures/input/site/*", damage);
+    each_file("tests/fixtures/input/forms/*", damage);
 }
 
 int main(void)

@@ -1,5 +1,5 @@
 /* sacct dumps and timestamps. */
-#include "tests/unit/config_support.h"
+#include "tests/unit/input_support.h"
 
 #include "contrib/scoast/input/sacct_format.h"
 #include "solver/model/snapshot.h"
@@ -92,14 +92,8 @@ static void what_is_no_dump_says_why(void **state)
         {"JobID           JobName\n------------ ----------\n1 a\n", "run sacct with -P"},
         {"JobID|NNodes\n1|2\nNNodes|JobID\n2|1\n", "file:3: a second header"},
     };
-    for (size_t i = 0; i < LENGTH(cases); i++) {
-        struct coast_error error = {""};
-        struct scoast_sacct *sacct = scoast_sacct_open(text_of(cases[i][0]), &error);
-        while (sacct && scoast_sacct_next(sacct, &error) > 0)
-            continue;
-        assert_holds(error.text, cases[i][1]);
-        scoast_sacct_close(sacct);
-    }
+    for (size_t i = 0; i < LENGTH(cases); i++)
+        assert_holds(refusal_of(cases[i][0]).text, cases[i][1]);
 }
 
 static const struct scoast_sacct_row *next_row(struct scoast_sacct *sacct)

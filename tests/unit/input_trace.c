@@ -1,22 +1,12 @@
 /* Traces in either format, and gzip. */
-#include "tests/unit/config_support.h"
+#include "tests/unit/input_support.h"
 
-#include "contrib/scoast/input/trace.h"
 #include "solver/model/snapshot.h"
 
 #include <unistd.h>
 #include <zlib.h>
 
 #define REST " -1 -1 -1 -1\n"
-
-static struct scoast_trace must_read(const char *content, enum scoast_trace_use use)
-{
-    struct scoast_trace trace;
-    struct coast_error error;
-    if (scoast_trace_read(text_of(content), use, &trace, &error) < 0)
-        fail_msg("%s", error.text);
-    return trace;
-}
 
 static void assert_skipped(const struct scoast_trace *trace, const char *expected)
 {

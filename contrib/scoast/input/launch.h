@@ -14,7 +14,7 @@ enum scoast_launcher {
 /* All zeros: nothing is known. */
 struct scoast_launch {
     enum scoast_launcher launcher;
-    bool guessed;       /* launcher rests on the job's name alone */
+    bool guessed;       /* launcher rests on weaker signs than the job's steps */
     bool opted_out;     /* --coast=off */
     bool own_clock;     /* --cpu-freq, for the job or a step */
     bool heterogeneous; /* a component of such a job */

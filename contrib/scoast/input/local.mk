@@ -70,7 +70,10 @@ libscoast_la_SOURCES += \
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/input_cluster
 check_PROGRAMS += tests/unit/input_csv
+check_PROGRAMS += tests/unit/input_forms
 check_PROGRAMS += tests/unit/input_fuzz
+check_PROGRAMS += tests/unit/input_jobs
 check_PROGRAMS += tests/unit/input_sacct
+check_PROGRAMS += tests/unit/input_scontrol
 check_PROGRAMS += tests/unit/input_trace
 endif

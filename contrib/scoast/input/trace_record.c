@@ -43,9 +43,9 @@ static void read_launch(const struct coast_record *record, struct scoast_launch 
 {
     launch->opted_out |= has_reason(record, "opted_out");
     launch->own_clock |= has_reason(record, "own_clock") || record->clock == COAST_CLOCK_OVERRIDDEN;
-    if (!has_reason(record, "unmanaged") && (launch->guessed || !launch->launcher)) {
-        launch->launcher = SCOAST_LAUNCHER_BATCH;
-        launch->guessed = false;
+    if (launch->guessed || !launch->launcher) {
+        launch->guessed = has_reason(record, "unmanaged");
+        launch->launcher = launch->guessed ? SCOAST_LAUNCHER_INTERACTIVE : SCOAST_LAUNCHER_BATCH;
     }
     if (record->belief.basis == COAST_BASIS_USER) {
         launch->has_sensitivity = true;
