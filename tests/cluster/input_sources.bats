@@ -8,6 +8,7 @@ setup_file() {
     sandbox_start --stock --slurm-conf JobCompType=jobcomp/filetxt \
         --slurm-conf JobCompLoc=/run/slurm/state/jobcomp.log --slurm-conf MaxNodeCount=8 \
         --slurm-conf SlurmctldParameters=enable_configless --slurm-conf TreeWidth=65533 \
+        --slurm-conf PrivateData=cloud \
         --slurm-conf 'PartitionName=eco Nodes=ALL Default=YES MaxTime=60'
     local jobs
     jobs=$(submit -t 1 -J 'a b|c' --exclusive --wrap 'srun work 2')

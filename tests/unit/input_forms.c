@@ -91,7 +91,7 @@ static void json_as_jq_and_cat_leave_it(void **state)
     (void)state;
     const char *files[] = {
         "[" JSON_JOB(1, "a") "," JSON_JOB(2, "b") "]",
-        JSON_JOB(1, "a") "\n" JSON_JOB(2, "b") "\n",
+        JSON_JOB(1.0, "a") "\n" JSON_JOB(2, "b") "\n",
         "{\"jobs\":[" JSON_JOB(1, "a") "]}\n\xEF\xBB\xBF{\"jobs\":[]}"
                                        "{\"x\":NaN,\"jobs\":[" JSON_JOB(2, "b") "],\"errors\":[]}",
         "sacct: warning: old\r\n{\"jobs\":[" JSON_JOB(1, "a") "," JSON_JOB(2, "b") "]}",
@@ -155,6 +155,8 @@ static void dates_and_lengths_as_others_write_them(void **state)
                 "86400+-1;1036800+-1;", 0);
     assert_rows(text_of("JobID|Start\n1|01/02/2026 08:00\n2|01/13/2026 08:00\n"), print_times,
                 "86400+-1;1036800+-1;", 0);
+    assert_rows(text_of("JobID;ElapsedRaw\n1;3,600\n2;1 003 600\n"), print_times,
+                "-1+3600;-1+1003600;", 0);
     assert_rows(text_of("job_id,start_time,end_time,run_time\n1,1767254400,1767261600,120\n"),
                 print_times, "0+7200;", 0);
 }
@@ -188,6 +190,7 @@ static void what_is_half_understood_is_said(void **state)
         {"JobID|Start\n1|26/01/31 12:00\n", "'26/01/31 12:00' (1 of its 1 values)"},
         {"JobID|Start\n1|46053.9166\n", "Start is not a time"},
         {"JobID|ConsumedEnergy\n1|1,55K\n", "ConsumedEnergy is not a number of joules: '1,55K'"},
+        {"JobID|ConsumedEnergyRaw\n1|936.000\n", "is not a number of joules: '936.000'"},
         {"JobID|AllocTRES\n1|cpu=many\n", "AllocTRES is not a list"},
         {"JobID|NCPUS\n1|99999999999\n", "NCPUS is not a count"},
         {"{\"jobs\":[{\"time\":{\"start\":5}}]}", "JobID is not a job's number"},

@@ -378,6 +378,9 @@ bool stream_scalar(struct json_stream *stream, struct json_string *text)
         return !stream->failed;
     }
     read_literal(stream, word);
+    char *point = strchr(word, '.');
+    if (point && !point[1 + strspn(point + 1, "0")])
+        *point = '\0';
     return stream_append(stream, text, word, strcmp(word, "null") == 0 ? 0 : strlen(word));
 }
 

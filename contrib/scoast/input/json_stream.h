@@ -63,7 +63,8 @@ int stream_integer(struct json_stream *stream, const char *what, int low, int hi
 bool stream_append(struct json_stream *stream, struct json_string *text, const char *bytes,
                    size_t size);
 
-/* Reads a string, number, true or false, or null as nothing, and adds it as valid UTF-8. */
+/* Reads a string, number, true or false, or null as nothing, and adds it as valid UTF-8. A whole
+ * number loses its ".0". */
 bool stream_scalar(struct json_stream *stream, struct json_string *text);
 
 /* Reads any value, and checks its syntax. */

@@ -81,9 +81,31 @@ static double amount_of(const char *text, size_t size, bool memory)
     return amount;
 }
 
+/* Digits in groups of three, as a spreadsheet shows them. With points, "936.000" might be either
+ * of two numbers, so it is none. Returns whether text has groups. */
+static bool read_grouped(const char *text, double *amount)
+{
+    size_t digits = strspn(text, "0123456789");
+    const char *at = text + digits;
+    size_t gap = *at && strchr(",.'", *at) ? 1 : coast_blank_length(at);
+    if (!gap || !digits || digits > 3 || *text == '0')
+        return false;
+    const char *mark = at;
+    for (*amount = (double)strtol(text, NULL, 10); *at; at += gap + 3) {
+        if (strncmp(at, mark, gap) != 0 || strspn(at + gap, "0123456789") != 3)
+            return false;
+        *amount = *amount * 1000 + (double)strtol(at + gap, NULL, 10);
+    }
+    *amount = *mark == '.' ? -1 : *amount;
+    return true;
+}
+
 /* A pending job may show a range, of which it needs the start. */
 static double count_of(const char *text)
 {
+    double amount;
+    if (read_grouped(text, &amount))
+        return amount;
     size_t size = strcspn(text, "-");
     bool range = text[size] && size && coast_lower(text[size - 1]) != 'e' &&
                  amount_of(text + size + 1, strlen(text + size + 1), false) >= 0;

@@ -95,15 +95,17 @@ int trace_add(struct trace_reading *reading, struct scoast_trace_job job,
     return 0;
 }
 
-static int by_submit(const void *left, const void *right)
+static int by_submit(const void *left, const void *right, void *ids_first)
 {
     const struct scoast_trace_job *a = left;
     const struct scoast_trace_job *b = right;
     if (a->submit != b->submit)
         return a->submit < b->submit ? -1 : 1;
-    if (a->line != b->line)
-        return a->line < b->line ? -1 : 1;
-    return strverscmp(a->id, b->id);
+    int by_line = (a->line > b->line) - (a->line < b->line);
+    if (by_line && !*(const bool *)ids_first)
+        return by_line;
+    int by_id = strverscmp(a->id, b->id);
+    return by_id ? by_id : by_line;
 }
 
 /* An empty queue is no fault, unless its rows could not be read. */
@@ -144,10 +146,12 @@ int scoast_trace_read(struct coast_text *text, enum scoast_trace_use use,
     free(reading.last_with_id);
     free(reading.entries);
     free(file);
+    /* Each form of accounting data has its own order. */
+    bool ids_first = use == SCOAST_TRACE_REPLAY && !trace->swf;
     if (status < 0)
         scoast_trace_clear(trace);
     else if (trace->count)
-        qsort(trace->jobs, trace->count, sizeof *trace->jobs, by_submit);
+        qsort_r(trace->jobs, trace->count, sizeof *trace->jobs, by_submit, &ids_first);
     return status;
 }
 

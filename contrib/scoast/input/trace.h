@@ -51,7 +51,7 @@ enum scoast_trace_use {
 };
 
 struct scoast_trace {
-    struct scoast_trace_job *jobs; /* by submit time, then in the file's order; no steps */
+    struct scoast_trace_job *jobs; /* by submit time, then by id or the file's order; no steps */
     int count;
     bool swf;
     int64_t max_nodes, max_procs; /* from an SWF header, or 0 */
