@@ -157,6 +157,8 @@ static void dates_and_lengths_as_others_write_them(void **state)
                 "86400+-1;1036800+-1;", 0);
     assert_rows(text_of("JobID;ElapsedRaw\n1;3,600\n2;1 003 600\n"), print_times,
                 "-1+3600;-1+1003600;", 0);
+    assert_rows(text_of("JobID|Elapsed\n1|3.6E+03\nElapsed|QOS|JobID\n00:07|a|2\n"), print_times,
+                "-1+3600;-1+7;", 0);
     assert_rows(text_of("job_id,start_time,end_time,run_time\n1,1767254400,1767261600,120\n"),
                 print_times, "0+7200;", 0);
 }

@@ -51,10 +51,11 @@ static void steps_flags_and_names(void **state)
                                           "3|a|3|01:00|SchedSubmit,StartReceived|\n"
                                           "4|interactive|4|01:00||\n5_1|bash|5|01:00||\n"
                                           "6|a|6|01:00||\n6.batch||6|01:00||\n6.0||6|01:00||Low\n"
-                                          "7+0|a|7|01:00|SchedMain|\n",
+                                          "7+0|a|7|01:00|SchedMain|\n1234.5E+3|a|8|01:00||\n",
                                           SCOAST_TRACE_REPLAY);
     const char *expected[] = {"B", "I", "I", "I", "B", "Bc", "?h"};
     assert_int_equal(trace.count, LENGTH(expected));
+    assert_string_equal(trace.skips.reasons->reason, "a step whose job is missing");
     for (int i = 0; i < trace.count; i++)
         assert_launch(&trace.jobs[i].launch, expected[i], trace.jobs[i].id);
     scoast_trace_clear(&trace);

@@ -28,7 +28,7 @@ struct scoast_skips {
         long rows;
         long first_line;
     } reasons[SCOAST_SKIP_REASONS];
-    char unread[160];       /* the headings that are none of sacct's, and so were passed over */
+    char unread[256];       /* the headings that are none of sacct's, and so were passed over */
     const char *assumption; /* that the reading rests on, or NULL */
 };
 

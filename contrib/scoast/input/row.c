@@ -31,40 +31,6 @@ static int64_t moment_of(const char *text, struct row_reading *reading)
     return when;
 }
 
-static bool has_no_unit(const char *text)
-{
-    return *text && !text[strspn(text, "0123456789.")];
-}
-
-/* Also as Python writes one: "2 days 01:00:00" or "1 day, 1:00:00". A bare number is seconds. */
-static int64_t duration_of(const char *text)
-{
-    int64_t days = 0, seconds;
-    double number;
-    if (has_no_unit(text))
-        return coast_parse_number(text, &number) && number <= INT32_MAX ? llround(number) : -1;
-    const char *rest = text;
-    if (coast_scan_digits(&rest, &days) && strncmp(rest, " day", 4) == 0 && days <= INT16_MAX)
-        text = rest + 4 + strspn(rest + 4, "s, ");
-    else
-        days = 0;
-    return coast_parse_duration(text, &seconds) && seconds != COAST_NEVER ? days * 86400 + seconds
-                                                                          : -1;
-}
-
-static int64_t limit_of(const char *text)
-{
-    int64_t seconds = coast_same_word(text, "Partition_Limit") ? COAST_NEVER : -1;
-    double minutes;
-    if (strchr(text, ' '))
-        return duration_of(text);
-    if (!has_no_unit(text))
-        coast_parse_duration(text, &seconds);
-    else if (coast_parse_number(text, &minutes) && minutes <= UINT32_MAX)
-        seconds = minutes < INT32_MAX ? llround(minutes * 60) : COAST_NEVER;
-    return seconds;
-}
-
 /* The size bytes at text, as a number with sacct's suffixes. */
 static double amount_of(const char *text, size_t size, bool memory)
 {
@@ -115,6 +81,38 @@ static double count_of(const char *text)
 static int64_t whole(double amount)
 {
     return amount < 0 || amount > INT32_MAX ? -1 : llround(amount);
+}
+
+static bool has_no_unit(const char *text)
+{
+    return coast_is_digit(*text) && !strpbrk(text, ":-") && coast_is_digit(text[strlen(text) - 1]);
+}
+
+/* Also as Python writes one: "2 days 01:00:00" or "1 day, 1:00:00". A bare number is seconds. */
+static int64_t duration_of(const char *text)
+{
+    int64_t days = 0, seconds;
+    if (has_no_unit(text))
+        return whole(count_of(text));
+    const char *rest = text;
+    if (coast_scan_digits(&rest, &days) && strncmp(rest, " day", 4) == 0 && days <= INT16_MAX)
+        text = rest + 4 + strspn(rest + 4, "s, ");
+    else
+        days = 0;
+    return coast_parse_duration(text, &seconds) && seconds != COAST_NEVER ? days * 86400 + seconds
+                                                                          : -1;
+}
+
+static int64_t limit_of(const char *text)
+{
+    int64_t seconds = coast_same_word(text, "Partition_Limit") ? COAST_NEVER : -1;
+    double minutes = has_no_unit(text) ? count_of(text) : -1;
+    if (minutes >= 0 && minutes <= UINT32_MAX)
+        return minutes < INT32_MAX ? llround(minutes * 60) : COAST_NEVER;
+    if (strchr(text, ' '))
+        return duration_of(text);
+    coast_parse_duration(text, &seconds);
+    return seconds;
 }
 
 /* Up to Slurm 20.11 ReqMem ends in n for a node or c for a CPU; a '?' marks a useless value. */
@@ -363,8 +361,11 @@ static const char *either(const char *first, const char *second)
  * gives a processor's clock is the one meant. Returns 0 if the text is no such number. */
 static uint32_t parse_khz(const char *text)
 {
-    char *unit;
-    double number = strtod(text, &unit);
+    char copy[16], *unit;
+    snprintf(copy, sizeof copy, "%s", text);
+    if (strchr(copy, ','))
+        *strchr(copy, ',') = '.';
+    double number = strtod(copy, &unit);
     if (*unit && (unit[1] || !strchr("KMG", *unit)))
         return 0;
     double khz = number * (*unit == 'G' ? 1e6 : *unit == 'M' ? 1e3 : 1);

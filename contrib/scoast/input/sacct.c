@@ -90,6 +90,9 @@ static int check_columns(const struct scoast_sacct *sacct, struct coast_error *e
                               column_at(id)->complaint, tally->example.text, tally->bad,
                               tally->bad + tally->good);
     }
+    if (sacct->steps && !sacct->jobs)
+        return coast_fail(error, "%s: holds only job steps, such as 12.0, and no job",
+                          coast_text_name(sacct->file.text));
     return 0;
 }
 
@@ -116,6 +119,7 @@ int scoast_sacct_next(struct scoast_sacct *sacct, struct coast_error *error)
         sacct->skips.assumption = "run times that have no unit were taken as seconds";
     for (int id = 0; id < COLUMN_ID_COUNT; id++)
         sacct->digest = scoast_digest(sacct->digest, sacct->cells[id]);
+    ++*(*reading->row.step ? &sacct->steps : &sacct->jobs);
     reading->row.sighting.digest = sacct->digest;
     return 1;
 }

@@ -31,7 +31,7 @@ struct scoast_sacct {
     void *reader;
     bool has[COLUMN_ID_COUNT];
     const char *cells[COLUMN_ID_COUNT];
-    long line;
+    long line, jobs, steps; /* the last two count rows */
     uint64_t digest; /* of what the row holds beside its cells */
     struct scoast_skips skips;
     struct column_tally tallies[COLUMN_ID_COUNT];

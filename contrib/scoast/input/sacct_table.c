@@ -88,15 +88,16 @@ static bool is_free_text(const struct column *column)
 static void note_strange_headings(const struct table *table)
 {
     struct scoast_skips *skips = &table->sacct->skips;
+    *skips->unread = '\0';
     for (int i = 0; i < table->header.count; i++) {
         const char *heading = pieces_get(&table->header, i);
         size_t used = strlen(skips->unread);
-        if (column_is_strange(heading))
-            snprintf(skips->unread + used, sizeof skips->unread - used, "%s%s", used ? ", " : "",
-                     used + 2 * sizeof(struct coast_excerpt) < sizeof skips->unread + 64
-                         ? coast_excerpt(heading).text
-                         : "...");
-        if (strstr(skips->unread, ", ..."))
+        if (!column_is_strange(heading))
+            continue;
+        bool fits = used + sizeof(struct coast_excerpt) + sizeof ", , ..." <= sizeof skips->unread;
+        snprintf(skips->unread + used, sizeof skips->unread - used, "%s%s", used ? ", " : "",
+                 fits ? coast_excerpt(heading).text : "...");
+        if (!fits)
             return;
     }
 }
@@ -306,14 +307,10 @@ static int gather_row(struct table *table, struct coast_error *error)
             align_learn(&table->align, i, pieces_get(fields, i));
         return finish_last_field(table, error);
     }
-    bool header = fields->count > 1 && names_columns(fields);
     int misfit = find_misfit(table, fields);
     int status = realign(table, error);
     if (status != 0)
         return status < 0 ? -1 : finish_last_field(table, error);
-    if (header)
-        return coast_fail(error, "%s:%ld: a second header, with other columns than the first",
-                          coast_text_name(table->text), table->sacct->line);
     for (int id = 0; id < COLUMN_ID_COUNT && misfit >= 0; id++)
         if (table->index_of[id] == misfit)
             sacct_note_misfit(table->sacct, id, pieces_get(fields, misfit));
@@ -324,6 +321,26 @@ static int gather_row(struct table *table, struct coast_error *error)
         if (fields->list[i].after_newline && *pieces_get(fields, i))
             scoast_skip(&table->sacct->skips, line, reason);
     }
+    return 0;
+}
+
+static bool is_new_header(const struct table *table, const char *line)
+{
+    return !coast_is_digit(*line) && *line != '#' && !repeats_header(table, &table->fields) &&
+           table->fields.count > 1 && names_columns(&table->fields);
+}
+
+/* Dumps that were joined may differ in their columns, but none that is used may go missing. */
+static int change_header(struct table *table, const char *line, struct coast_error *error)
+{
+    align_clear(&table->align);
+    table->align = (struct align){0};
+    if (take_header(table, line, error) < 0)
+        return -1;
+    for (int id = 0; id < COLUMN_ID_COUNT; id++)
+        if (table->sacct->has[id] && table->index_of[id] < 0)
+            return coast_fail(error, "%s:%ld: a second header, without the column %s",
+                              coast_text_name(table->text), table->sacct->line, column_at(id)->name);
     return 0;
 }
 
@@ -346,7 +363,11 @@ static int next_row(struct scoast_sacct *sacct, struct coast_error *error)
         if (status <= 0)
             return status;
         sacct->line = coast_text_line_number(table->text);
-        if (cut_row(table, line, error) < 0 || (status = gather_row(table, error)) < 0)
+        if (cut_row(table, line, error) < 0)
+            return -1;
+        status = is_new_header(table, line) ? change_header(table, line, error)
+                                            : gather_row(table, error);
+        if (status < 0)
             return -1;
     }
     for (int id = 0; id < COLUMN_ID_COUNT; id++)

@@ -15,6 +15,8 @@ enum {
 
 /* What the steps of one job id showed. */
 struct steps {
+    long line;   /* of the first */
+    bool has_job;
     bool batch, interactive;
     bool own_clock; /* on srun's command line */
     bool asked_clock; /* by the user, or on a job with a record by coast */
@@ -43,7 +45,8 @@ static int check_columns(const struct dump *dump)
         return 0;
     return coast_fail(dump->reading->error,
                       "%s: a replay needs the column %s; use sacct -aXP -o JobID,JobName,User,"
-                      "Partition,Submit,Start,Elapsed,Timelimit,AllocTRES,ReqMem,Constraints",
+                      "Partition,Submit,Start,Elapsed,Timelimit,AllocTRES,ReqMem,Constraints,Flags,"
+"AdminComment,SystemComment,SubmitLine",
                       dump->reading->file, missing);
 }
 
@@ -141,15 +144,24 @@ static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
     return trace_add(dump->reading, job, row);
 }
 
-static int add_step(struct dump *dump, const struct scoast_sacct_row *row)
+/* Returns NULL if memory ran out. */
+static struct steps *find_steps(struct dump *dump, const char *job)
 {
     int known = dump->stepped.count;
-    int index = coast_names_add(&dump->stepped, row->job);
-    if (index < 0 || (index == known && !coast_grow(&dump->steps, known, sizeof *dump->steps)))
-        return coast_fail(dump->reading->error, "%s: out of memory", dump->reading->file);
-    struct steps *steps = &dump->steps[index];
+    int index = coast_grow(&dump->steps, known, sizeof *dump->steps)
+                    ? coast_names_add(&dump->stepped, job)
+                    : -1;
     if (index == known)
-        *steps = (struct steps){0};
+        dump->steps[index] = (struct steps){0};
+    return index < 0 ? NULL : &dump->steps[index];
+}
+
+static int add_step(struct dump *dump, const struct scoast_sacct_row *row)
+{
+    struct steps *steps = find_steps(dump, row->job);
+    if (!steps)
+        return coast_fail(dump->reading->error, "%s: out of memory", dump->reading->file);
+    steps->line = steps->line ? steps->line : scoast_sacct_line(dump->sacct);
     steps->batch |= strcmp(row->step, "batch") == 0;
     steps->interactive |= strcmp(row->step, "interactive") == 0;
     steps->own_clock |= scoast_launch_of(row).own_clock;
@@ -158,12 +170,13 @@ static int add_step(struct dump *dump, const struct scoast_sacct_row *row)
     return 0;
 }
 
-static void apply_steps(const struct dump *dump, struct scoast_trace_job *job)
+static void apply_steps(struct dump *dump, struct scoast_trace_job *job)
 {
     int index = coast_names_find(&dump->stepped, job->id);
     if (index < 0)
         return;
-    const struct steps *steps = &dump->steps[index];
+    struct steps *steps = &dump->steps[index];
+    steps->has_job = true;
     struct scoast_launch *launch = &job->launch;
     launch->own_clock |= steps->own_clock || (steps->asked_clock && !job->recorded);
     bool filtered = !dump->has_batch_step && dump->stepped.count >= FILTERED_JOBS;
@@ -174,25 +187,37 @@ static void apply_steps(const struct dump *dump, struct scoast_trace_job *job)
     }
 }
 
+static bool mixes_clusters(const struct trace_reading *reading)
+{
+    const char *first = "";
+    for (int i = 0; i < reading->trace->count; i++) {
+        const char *cluster = reading->entries[i].cluster;
+        first = *first ? first : cluster;
+        if (*cluster && cluster != first)
+            return true;
+    }
+    return false;
+}
+
 int trace_read_sacct(struct trace_reading *reading, struct scoast_peek file)
 {
     struct scoast_sacct *sacct = scoast_sacct_take(file, "SWF, sacct's output or a jobcomp log", reading->error);
     if (!sacct)
         return -1;
     struct dump dump = {.reading = reading, .sacct = sacct};
-    bool has_jobs = false;
     int status = check_columns(&dump);
     while (status == 0 && (status = scoast_sacct_next(sacct, reading->error)) > 0) {
         const struct scoast_sacct_row *row = scoast_sacct_row(sacct);
         status = *row->step ? add_step(&dump, row) : add_row(&dump, row);
-        has_jobs |= *row->step == '\0';
     }
     for (int i = 0; status == 0 && i < reading->trace->count; i++)
         apply_steps(&dump, &reading->trace->jobs[i]);
-    if (status == 0 && dump.stepped.count && !has_jobs)
-        status = coast_fail(reading->error, "%s: holds only job steps, such as 12.0, and no job",
-                            reading->file);
+    for (int i = 0; i < dump.stepped.count; i++)
+        if (!dump.steps[i].has_job)
+            scoast_skip(&reading->trace->skips, dump.steps[i].line, "a step whose job is missing");
     scoast_skips_add(&reading->trace->skips, scoast_sacct_skips(sacct));
+    if (mixes_clusters(reading))
+        reading->trace->skips.assumption = "it has jobs of several clusters, taken as those of one";
     scoast_sacct_close(sacct);
     coast_names_clear(&dump.stepped);
     free(dump.steps);
