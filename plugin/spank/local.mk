@@ -9,6 +9,7 @@ libnode_la_SOURCES = \
 	plugin/spank/clock/hold.c plugin/spank/clock/hold.h \
 	plugin/spank/clock/ledger.c plugin/spank/clock/ledger.h \
 	plugin/spank/clock/settle.c plugin/spank/clock/settle.h \
+	plugin/spank/clock/sysfs.c plugin/spank/clock/sysfs.h \
 	plugin/spank/clock/upgrade.c plugin/spank/clock/upgrade.h \
 	plugin/spank/orders/inbox.c plugin/spank/orders/inbox.h \
 	plugin/spank/orders/listener.c plugin/spank/orders/listener.h \
@@ -36,4 +37,13 @@ spank_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 spank_coast_la_LDFLAGS = -module -avoid-version -shared -Wl,-z,nodelete \
 	-export-symbols-regex '^(slurm_spank_|plugin_(name|type|version)$$|spank_plugin_version$$)'
 spank_coast_la_LIBADD = libnode.la -lm
+endif
+
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/spank_counters tests/unit/spank_orders tests/unit/spank_settle
+tests_unit_spank_orders_SOURCES = tests/unit/spank_orders.c tests/unit/spank_support.h
+tests_unit_spank_orders_LDADD = libnode.la $(CMOCKA_LIBS)
+tests_unit_spank_settle_SOURCES = tests/unit/spank_settle.c tests/unit/spank_support.h \
+	tests/unit/spank_kernel.c tests/unit/spank_kernel.h contrib/sandbox/emulator/cpufreq.c
+tests_unit_spank_settle_LDADD = libnode.la $(CMOCKA_LIBS)
 endif

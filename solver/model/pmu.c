@@ -6,6 +6,7 @@
 #include <linux/perf_event.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -40,6 +41,7 @@ static int open_event(const struct coast_pmu_event *event, int cpu, int leader)
         .config = event->config,
         .read_format =
             PERF_FORMAT_GROUP | PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING,
+        .disabled = leader < 0, /* until the group is whole */
         .exclude_kernel = 1,
         .exclude_hv = 1,
     };
@@ -53,10 +55,10 @@ static bool open_group(struct group *group, int cpu, const struct coast_pmu_even
     *group = (struct group){.fds = {-1, -1, -1}};
     for (int i = 0; i < COAST_PMU_EVENTS; i++) {
         group->fds[i] = open_event(&events[i], cpu, group->fds[0]);
-        if (group->fds[i] < 0)
-            return i == COAST_PMU_EVENTS - 1;
+        if (group->fds[i] < 0 && i < COAST_PMU_EVENTS - 1)
+            return false;
     }
-    return true;
+    return ioctl(group->fds[0], PERF_EVENT_IOC_ENABLE, 0) == 0;
 }
 
 struct coast_pmu *coast_pmu_open(const cpu_set_t *cpus,

@@ -58,6 +58,19 @@ teardown() {
     wait_until 60 node_runs_at n2 "2000000 2000000"
 }
 
+@test "an order can be refused, or lost in silence" {
+    job=$(submit -w n1 --exclusive --wrap 'work 600')
+    wait_until 90 has_seen "$job" 3000000
+    sandboxctl hardware n1 Orders=refused
+    run order n1,n2 "$job" 1200000
+    assert_equal "$output" "order: not taken by n1"
+    sandboxctl hardware n1 Orders=lost
+    order n1 "$job" 1600000
+    sandboxctl hardware n1 Orders=heard
+    order --age=60 n1 "$job" 2000000
+    wait_until 60 has_seen "$job" "3000000 2000000"
+}
+
 @test "a slurmd that goes into the background hears orders" {
     sandboxctl stop n2
     sandboxctl on n2 env HWLOC_SYNTHETIC='package:1 core:2 pu:1' HWLOC_THISSYSTEM=1 \

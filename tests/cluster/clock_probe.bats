@@ -5,7 +5,8 @@ load helpers
 load clock
 
 setup_file() {
-    start_clock_sandbox
+    start_clock_sandbox --coast-conf ClockInterval=00:00:05 \
+        --coast-conf 'PartitionName=eco Window=10:00:00'
 }
 
 teardown_file() {
@@ -84,4 +85,10 @@ finds() {
     wait_until 90 has_seen "$job" 3000000
     finds 'measured, sensitivity 0.(19|20|21)' n4 "$job" 0 1600000
     assert_equal "$(job_clocks "$neighbour")" 3000000
+}
+
+@test "the controller's own probe puts the sensitivity in the record" {
+    job=$(submit -p eco -N2 --exclusive --wrap 'srun work --sensitivity=0.2 --spin=0.5 600')
+    is_measured() { [[ $(job_record "$job" sensitivity) =~ ^0\.(19|2$|20) ]]; }
+    wait_until 180 is_measured
 }

@@ -46,6 +46,32 @@ draws() {
     wait_until 60 draws n2 90
 }
 
+@test "a node can be given a table, draw more than it, or ignore its clock, while it runs" {
+    job=$(submit -w n1 --exclusive --wrap 'work 600')
+    wait_until 60 draws n1 400
+    sandboxctl hardware n1 Frequencies=1200000,2000000,3000000 Watts=200,240,340 ThermalKHz=2400000
+    draws n1 280
+    sandboxctl hardware n1 Draw=1.15
+    draws n1 322
+    sandboxctl hardware n1 Clock=ignored
+    draws n1 391
+    run sandboxctl hardware n1 Draw=1 Watts=200
+    [ "$status" -ne 0 ]
+    draws n1 391
+    sandboxctl hardware n1 Draw=1 Clock=obeyed ThermalKHz=0
+    clear_queue
+}
+
+@test "work goes through its phases, and draws nothing in an idle one" {
+    job=$(submit -w n2 --exclusive --wrap 'work --repeat=100 --idle 2 --sensitivity=0.5 2')
+    wait_until 60 draws n2 400
+    wait_until 60 draws n2 90
+    job_is "$job" RUNNING
+    clear_queue
+    run in_sandbox work --spin=2 1
+    assert_equal "$status" 2
+}
+
 @test "power saving switches a node off, and a job brings it back" {
     wait_until 90 draws n4 10
     job=$(submit -w n4 --wrap 'work 0')

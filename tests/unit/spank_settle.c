@@ -1,100 +1,59 @@
-/* The node's ledger and its rules, on a directory of plain files in place of sysfs. */
-#include "plugin/spank/settle.h"
+/* The node's ledger and its rules, on an emulated kernel. */
+#include "plugin/spank/clock/settle.h"
+#include "tests/unit/spank_kernel.h"
+#include "tests/unit/spank_support.h"
 
-#include <ftw.h>
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <cmocka.h>
-
 enum {
-    CPUS = 4,
     LOW = 1200000,
+    SLOW = 1600000,
     MID = 2000000,
+    FAST = 2400000,
     TOP = 3000000,
 };
 
-struct node {
-    char root[32];
-    struct coast_ledger *ledger;
-    struct coast_clocks clocks;
-    uint32_t forced_khz; /* if not 0, what any cap comes out as */
-};
+static struct coast_ledger *ledger;
+static uint32_t forced_khz; /* if not 0, what any cap comes out as */
 
-static void put(const struct node *node, int cpu, const char *name, const char *text)
+static void apply(void *context, const struct coast_request *requests, int count)
 {
-    char path[128];
-
-    snprintf(path, sizeof path, "%s/cpu%d/cpufreq/%s", node->root, cpu, name);
-    FILE *file = fopen(path, "w");
-    assert_non_null(file);
-    fprintf(file, "%s\n", text);
-    fclose(file);
+    (void)context;
+    for (const struct coast_request *each = requests; each < requests + count; each++) {
+        if (each->max_khz)
+            coast_cpufreq_write_khz("", each->cpu, "scaling_max_freq",
+                                    forced_khz ? forced_khz : each->max_khz);
+        if (each->min_khz)
+            coast_cpufreq_write_khz("", each->cpu, "scaling_min_freq", each->min_khz);
+        if (each->performance)
+            coast_cpufreq_write("", each->cpu, "scaling_governor", "performance");
+    }
 }
 
-static void set(const struct node *node, int cpu, const char *governor, uint32_t khz)
-{
-    char text[16];
-
-    snprintf(text, sizeof text, "%u", khz);
-    put(node, cpu, "scaling_max_freq", text);
-    put(node, cpu, "scaling_governor", governor);
-}
-
-static void cap(void *context, const struct coast_claim *claim, const cpu_set_t *cpus)
-{
-    const struct node *node = context;
-
-    for (int cpu = 0; cpu < CPUS; cpu++)
-        if (CPU_ISSET(cpu, cpus))
-            set(node, cpu, "performance",
-                node->forced_khz ? node->forced_khz : claim->plan.max_khz);
-}
+static const struct coast_clocks clocks = {"", apply, NULL};
 
 static int make_node(void **state)
 {
-    struct node *node = calloc(1, sizeof *node);
-    char text[128];
+    struct coast_home home;
 
-    if (!node)
-        return -1;
-    *state = node;
-    snprintf(node->root, sizeof node->root, "/tmp/spank-settle.XXXXXX");
-    assert_non_null(mkdtemp(node->root));
-    for (int cpu = 0; cpu < CPUS; cpu++) {
-        snprintf(text, sizeof text, "%s/cpu%d", node->root, cpu);
-        mkdir(text, 0700);
-        snprintf(text, sizeof text, "%s/cpu%d/cpufreq", node->root, cpu);
-        mkdir(text, 0700);
-        snprintf(text, sizeof text, "%d", cpu);
-        put(node, cpu, "affected_cpus", text);
-        put(node, cpu, "scaling_min_freq", "1200000");
-        set(node, cpu, "schedutil", TOP);
-    }
-    node->clocks = (struct coast_clocks){node->root, cap, node};
-    node->ledger = coast_ledger_open(node->root, "n1");
-    return node->ledger && coast_ledger_begin(node->ledger) ? 0 : -1;
-}
-
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-    (void)status, (void)type, (void)walk;
-    return remove(path);
+    (void)state;
+    make_home(&home);
+    kernel_boot(CPUFREQ_ACPI);
+    forced_khz = 0;
+    ledger = coast_ledger_open(&home);
+    return ledger && coast_ledger_begin(ledger) ? 0 : -1;
 }
 
 static int remove_node(void **state)
 {
-    struct node *node = *state;
-    int result = nftw(node->root, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+    int result = remove_tree(ledger->home.root);
 
-    coast_ledger_close(node->ledger);
-    free(node);
+    (void)state;
+    coast_ledger_close(ledger);
     return result;
 }
 
@@ -106,227 +65,397 @@ static cpu_set_t cpus_of(const char *text)
     return cpus;
 }
 
-/* A step of another process begins. Returns whether its plan holds. */
-static bool arrive(struct node *node, uint32_t job_id, const char *cpus, uint32_t khz)
+static void settle(uint32_t job_id)
 {
-    struct coast_claim *claim = coast_ledger_add(node->ledger, job_id);
+    while (coast_settle(ledger, &clocks, job_id))
+        continue;
+}
+
+/* Returns whether the job then has that clock. */
+static bool order(uint32_t job_id, uint32_t khz)
+{
+    struct coast_tenant *tenant = coast_ledger_tenant(ledger, job_id);
+
+    tenant->want = (struct coast_want){.khz = khz, .until = INT64_MAX};
+    settle(job_id);
+    return coast_settle_holds(ledger, "", tenant, khz);
+}
+
+/* A step of another process begins. */
+static struct coast_claim *join(uint32_t job_id, const char *cpus)
+{
+    struct coast_claim *claim = coast_ledger_add(ledger, job_id);
 
     claim->pid = -1;
-    claim->cpus = cpus_of(cpus);
-    claim->plan = (struct coast_clock_plan){.min_khz = LOW, .max_khz = khz};
-    coast_settle(node->ledger, &node->clocks, NULL);
-    return coast_claim_holds(node->ledger, &node->clocks, claim);
+    coast_ledger_tenant(ledger, job_id)->cpus = cpus_of(cpus);
+    return claim;
 }
 
-static void depart(struct node *node, size_t claim)
+static bool arrive(uint32_t job_id, const char *cpus, uint32_t khz)
 {
-    node->ledger->claims[claim].pid = 0;
-    coast_settle(node->ledger, &node->clocks, NULL);
+    join(job_id, cpus);
+    return order(job_id, khz);
 }
 
-static void expect(const struct node *node, int cpu, const char *governor, uint32_t khz)
+static void end_last_step(void)
 {
-    struct coast_cpu_policy policy;
-
-    assert_true(coast_cpu_policy_read(node->root, cpu, &policy));
-    assert_string_equal(policy.governor, governor);
-    assert_int_equal(policy.max_khz, khz);
+    settle(ledger->claims[--ledger->claim_count].job_id);
 }
 
-static void the_last_of_overlapping_steps_restores(void **state)
+static void end_job(uint32_t job_id)
 {
-    assert_true(arrive(*state, 1, "0-1", MID));
-    assert_true(arrive(*state, 1, "0-1", MID));
-    depart(*state, 0);
-    expect(*state, 1, "performance", MID);
-    expect(*state, 2, "schedutil", TOP);
-    depart(*state, 1);
-    expect(*state, 1, "schedutil", TOP);
+    coast_ledger_forget(ledger, job_id);
+    while (coast_settle(ledger, &(struct coast_clocks){.root = ""}, job_id))
+        continue;
 }
 
-static void a_lifted_job_stays_so_and_its_neighbour_stays_capped(void **state)
+static void probe(uint32_t job_id, uint32_t khz)
 {
-    struct node *node = *state;
+    struct coast_want *want = &coast_ledger_tenant(ledger, job_id)->want;
 
-    assert_true(arrive(node, 1, "0-1", LOW));
-    assert_true(arrive(node, 1, "0-1", LOW));
-    assert_true(arrive(node, 2, "2", MID));
-    assert_true(coast_lift(node->ledger, node->root, 1));
-    expect(node, 0, "schedutil", TOP);
-    depart(node, 0);
-    expect(node, 1, "schedutil", TOP);
-    expect(node, 2, "performance", MID);
-
-    struct coast_clock_plan same_run = {0};
-    struct coast_clock_plan next_run = {.restarts = 1};
-
-    coast_ledger_catch_up(node->ledger, 1, &same_run);
-    coast_ledger_catch_up(node->ledger, 1, &next_run);
-    assert_true(same_run.hurried);
-    assert_false(next_run.hurried);
+    want->probe_khz = khz;
+    want->probe_until = INT64_MAX;
+    settle(job_id);
+    want->probe_until = 0;
 }
 
-static void a_cpu_that_jobs_share_runs_at_the_higher_clock(void **state)
+static void admin_sets(int cpu, uint32_t khz)
 {
-    assert_true(arrive(*state, 1, "0-2", LOW));
-    assert_true(arrive(*state, 2, "1", MID));
-    arrive(*state, 3, "2-3", 0);
-    expect(*state, 0, "performance", LOW);
-    expect(*state, 1, "performance", MID);
-    expect(*state, 2, "schedutil", TOP);
-    depart(*state, 1);
-    depart(*state, 2);
-    expect(*state, 1, "performance", LOW);
-    expect(*state, 2, "performance", LOW);
+    kernel_policy(cpu)->max_khz = khz;
 }
 
-static void a_policy_is_capped_only_by_a_job_that_has_all_of_it(void **state)
+#define expect(cpu, name, khz)                                                                     \
+    do {                                                                                           \
+        assert_string_equal(kernel_policy(cpu)->governor, name);                                   \
+        assert_int_equal(kernel_policy(cpu)->max_khz, khz);                                        \
+    } while (0)
+
+static void the_last_step_lifts_the_cap_and_the_jobs_end_restores_the_governor(void **state)
 {
-    put(*state, 0, "affected_cpus", "0 1");
-    put(*state, 1, "affected_cpus", "0 1");
-    assert_false(arrive(*state, 1, "1-2", MID));
-    expect(*state, 1, "schedutil", TOP);
-    depart(*state, 0);
-    assert_true(arrive(*state, 2, "0-1", MID));
+    (void)state;
+    assert_true(arrive(1, "0-1", MID));
+    assert_true(arrive(1, "0-1", MID));
+    end_last_step();
+    expect(1, "performance", MID);
+    expect(2, "ondemand", TOP);
+    end_last_step();
+    expect(1, "performance", TOP);
+    end_job(1);
+    expect(1, "ondemand", TOP);
 }
 
-static void a_site_limit_is_never_lifted(void **state)
+static void whoever_settles_ends_a_lease_that_has_run_out(void **state)
 {
-    set(*state, 0, "schedutil", 1600000);
-    assert_false(arrive(*state, 1, "0", MID));
-    expect(*state, 0, "schedutil", 1600000);
-    depart(*state, 0);
-    assert_true(arrive(*state, 2, "0", LOW));
-    depart(*state, 1);
-    expect(*state, 0, "schedutil", 1600000);
+    (void)state;
+    assert_true(arrive(1, "0-1", LOW));
+    assert_true(arrive(2, "2", MID));
+    coast_ledger_tenant(ledger, 1)->want.until = coast_millis();
+    settle(2);
+    expect(0, "ondemand", TOP);
+    expect(2, "performance", MID);
 }
 
-static void a_cap_below_the_plan_is_undone(void **state)
+static void a_cpu_that_jobs_share_runs_at_the_higher_clock_and_is_not_counted(void **state)
 {
-    struct node *node = *state;
+    (void)state;
+    assert_true(arrive(1, "0-2", LOW));
+    assert_true(arrive(2, "1", MID));
+    arrive(3, "2-3", 0);
+    expect(0, "performance", LOW);
+    expect(1, "performance", MID);
+    expect(2, "ondemand", TOP);
 
-    node->forced_khz = LOW;
-    assert_false(arrive(node, 1, "0", MID));
-    expect(node, 0, "schedutil", TOP);
+    cpu_set_t counted = coast_settle_undisturbed(ledger, coast_ledger_tenant(ledger, 1));
+
+    assert_true(CPU_COUNT(&counted) == 1 && CPU_ISSET(0, &counted));
+    end_last_step();
+    end_last_step();
+    expect(1, "performance", LOW);
+    expect(2, "performance", LOW);
 }
 
-static void a_steps_own_request_is_left_alone_then_cleared(void **state)
+static void a_policy_is_capped_only_if_all_of_it_is_slowed(void **state)
 {
-    struct node *node = *state;
-    cpu_set_t own = cpus_of("1");
-
-    arrive(node, 1, "0-1", LOW);
-    arrive(node, 1, "0-1", LOW);
-    coast_settle(node->ledger, &node->clocks, &own);
-    expect(node, 1, "schedutil", TOP);
-    node->ledger->claims[1].own_cpus = own;
-    set(node, 1, "ondemand", MID);
-    depart(node, 0);
-    expect(node, 0, "performance", LOW);
-    expect(node, 1, "ondemand", MID);
-    depart(node, 1);
-    expect(node, 0, "schedutil", TOP);
-    expect(node, 1, "schedutil", TOP);
+    (void)state;
+    kernel.paired = true;
+    assert_false(arrive(1, "1-2", MID));
+    expect(1, "ondemand", TOP);
+    end_job(1);
+    assert_true(arrive(2, "0-1", MID));
+    assert_true(order(2, FAST));
+    end_job(2);
+    expect(1, "ondemand", TOP);
 }
 
-static void a_fixed_clock_under_userspace_comes_back(void **state)
+static void an_unlisted_clock_rounds_up_and_a_cap_below_the_order_is_undone(void **state)
 {
-    struct node *node = *state;
-    struct coast_cpu_policy policy;
+    (void)state;
+    assert_true(arrive(1, "0", MID - 50000));
+    expect(0, "performance", MID);
+    forced_khz = LOW;
+    assert_false(arrive(2, "1", MID));
+    expect(1, "ondemand", TOP);
+}
 
-    set(node, 0, "userspace", TOP);
-    put(node, 0, "scaling_setspeed", "2400000");
-    assert_true(arrive(node, 1, "0", LOW));
-    put(node, 0, "scaling_setspeed", "<unsupported>");
-    depart(node, 0);
-    assert_true(coast_cpu_policy_read(node->root, 0, &policy));
-    assert_int_equal(policy.set_khz, 2400000);
+static void a_limit_that_the_site_has_is_never_raised(void **state)
+{
+    (void)state;
+    admin_sets(0, SLOW);
+    assert_false(arrive(1, "0", MID));
+    expect(0, "ondemand", SLOW);
+    assert_true(order(1, LOW));
+    probe(1, 0);
+    expect(0, "performance", SLOW);
+    end_job(1);
+    expect(0, "ondemand", SLOW);
+}
+
+static void a_passing_limit_does_not_hide_one_that_the_site_has_always_had(void **state)
+{
+    (void)state;
+    admin_sets(0, FAST);
+    assert_true(arrive(1, "0", LOW));
+    end_job(1);
+    kernel.platform.thermal_khz = MID;
+    assert_true(arrive(2, "0", LOW));
+    end_job(2);
+    expect(0, "ondemand", FAST);
+}
+
+static uint32_t any_clock(unsigned *seed)
+{
+    return LOW + 200000 * (uint32_t)(rand_r(seed) % 10);
+}
+
+/* Orders, probes and steps in any order, while either an admin or the cooling changes the limit.
+ * An admin's limit that is the very same as the cap cannot be told from it. */
+static void live_through_a_job(unsigned seed, bool admin)
+{
+    long site = TOP;
+
+    kernel_boot(seed % 2 ? CPUFREQ_ACPI : CPUFREQ_AMD_PSTATE_EPP);
+    memset(ledger->holds, 0, sizeof ledger->holds);
+    join(1, "0");
+    for (int event = 0; event < 12; event++) {
+        uint32_t khz = any_clock(&seed);
+        int kind = rand_r(&seed) % 5;
+
+        if (kind == 0 && admin && khz != ledger->holds[0].cap_khz)
+            admin_sets(0, site = khz);
+        else if (kind == 0 && !admin)
+            kernel.platform.thermal_khz = rand_r(&seed) % 3 ? khz : 0;
+        else if (kind == 1)
+            probe(1, khz == TOP ? 0 : khz);
+        else if (kind == 2)
+            settle(1);
+        else if (kind == 3)
+            order(1, khz);
+        else
+            order(1, 0);
+        assert_true(kernel_policy(0)->max_khz <= site);
+    }
+    end_job(1);
+    assert_int_equal(kernel_policy(0)->max_khz, site);
+    assert_string_not_equal(kernel_policy(0)->governor, "performance");
+    assert_string_equal(kernel_policy(0)->preference, "balance_performance");
+}
+
+static void an_admins_limit_outlasts_whatever_the_job_does(void **state)
+{
+    (void)state;
+    for (unsigned seed = 0; seed < 300; seed++)
+        live_through_a_job(seed, true);
+}
+
+static void a_passing_limit_never_stays(void **state)
+{
+    (void)state;
+    for (unsigned seed = 0; seed < 300; seed++)
+        live_through_a_job(seed, false);
+}
+
+static void a_governor_that_the_site_chose_stays(void **state)
+{
+    (void)state;
+    coast_cpufreq_write("", 0, "scaling_governor", "userspace");
+    assert_true(arrive(1, "0-1", MID));
+    expect(0, "userspace", MID);
+    coast_cpufreq_write("", 1, "scaling_governor", "powersave");
+    assert_true(order(1, SLOW));
+    end_job(1);
+    expect(1, "powersave", TOP);
+}
+
+static void the_lower_limit_is_touched_only_where_the_kernel_needs_it(void **state)
+{
+    (void)state;
+    for (int old = 0; old < 2; old++) {
+        kernel.old = old;
+        kernel_policy(0)->min_khz = TOP;
+        assert_true(arrive(1, "0", MID));
+        assert_true(order(1, SLOW));
+        assert_int_equal(kernel_policy(0)->min_khz, old ? SLOW : TOP);
+        end_job(1);
+        expect(0, "ondemand", TOP);
+        assert_int_equal(kernel_policy(0)->min_khz, TOP);
+    }
+}
+
+static void a_steps_own_request_is_left_alone(void **state)
+{
+    (void)state;
+    arrive(1, "0-1", LOW);
+    join(1, "0-1")->own_cpus = cpus_of("1");
+    settle(1);
+    expect(1, "performance", TOP);
+    admin_sets(1, FAST); /* as Slurm does */
+    assert_true(order(1, MID));
+    expect(1, "performance", FAST);
+    admin_sets(1, TOP);
+    end_last_step();
+    expect(1, "performance", MID);
+    end_job(1);
+    expect(1, "ondemand", TOP);
+}
+
+static void a_large_node_is_capped_at_once_and_switches_governors_once_by_turns(void **state)
+{
+    (void)state;
+    kernel.switch_microseconds = 500;
+    join(1, "0-511");
+    probe(1, MID);
+    expect(511, "ondemand", MID);
+    coast_ledger_tenant(ledger, 1)->want = (struct coast_want){.khz = SLOW, .until = INT64_MAX};
+    assert_true(coast_settle(ledger, &clocks, 1));
+    expect(511, "ondemand", SLOW);
+    settle(1);
+    probe(1, 0);
+    expect(511, "performance", TOP);
+    end_last_step();
+    assert_true(arrive(1, "0-511", LOW));
+    assert_int_equal(kernel.switches, KERNEL_CPUS);
+    end_job(1);
+    expect(511, "ondemand", TOP);
+}
+
+static void the_hardware_is_believed_only_when_it_shows_the_clock(void **state)
+{
+    cpu_set_t cpus = cpus_of("0-511");
+
+    (void)state;
+    kernel_boot(CPUFREQ_CPPC);
+    assert_true(arrive(1, "0-511", MID));
+    assert_int_equal(coast_cpufreq_obedience("", &cpus, MID, 0), COAST_OBEDIENCE_OBEYS);
+    assert_int_equal(coast_cpufreq_obedience("", &cpus, TOP, 0), COAST_OBEDIENCE_UNKNOWN);
+    kernel.platform.clock = CPUFREQ_IGNORED;
+    assert_int_equal(coast_cpufreq_obedience("", &cpus, MID, 0), COAST_OBEDIENCE_TOO_FAST);
 }
 
 static void the_claim_of_a_dead_process_lapses(void **state)
 {
-    struct node *node = *state;
-
-    assert_true(arrive(node, 1, "0", LOW));
+    (void)state;
+    assert_true(arrive(1, "0", LOW));
     pid_t child = fork();
     if (child == 0)
         _exit(0);
     waitpid(child, NULL, 0);
-    node->ledger->claims[0].pid = child;
-    assert_true(coast_ledger_end(node->ledger));
-    assert_true(coast_ledger_begin(node->ledger));
-    coast_settle(node->ledger, &node->clocks, NULL);
-    expect(node, 0, "schedutil", TOP);
+    ledger->claims[0].pid = child;
+    assert_true(coast_ledger_end(ledger));
+    assert_true(coast_ledger_begin(ledger));
+    settle(2);
+    assert_int_equal(kernel_policy(0)->max_khz, TOP);
 }
 
 static void a_damaged_ledger_or_an_open_directory_is_refused(void **state)
 {
-    struct node *node = *state;
+    struct coast_home home;
+    char path[PATH_MAX];
 
-    assert_true(coast_ledger_end(node->ledger));
-    assert_int_equal(truncate(node->ledger->path, 100), 0);
-    assert_false(coast_ledger_begin(node->ledger));
-    assert_int_equal(chmod(node->root, 0777), 0);
-    assert_null(coast_ledger_open(node->root, "n2"));
+    (void)state;
+    arrive(1, "0", LOW);
+    assert_true(coast_ledger_end(ledger));
+    assert_int_equal(truncate(coast_home_path(&ledger->home, "ledger", path), 100), 0);
+    assert_false(coast_ledger_begin(ledger));
+    assert_false(coast_home_make(&home, ledger->home.root, "../n2"));
+    assert_int_equal(chmod(ledger->home.root, 0777), 0);
+    assert_false(coast_home_make(&home, ledger->home.root, "n2"));
 }
 
-/* A claim as the first release stored it. */
-struct first_claim {
-    int32_t pid;
-    int64_t expires;
-    uint32_t job_id;
-    struct {
-        uint32_t min_khz, max_khz, restarts;
-        enum coast_record_clock clock;
-        bool unknown;
-    } plan;
-    enum coast_record_clock seen;
-    cpu_set_t cpus, own_cpus;
-};
-
-static void the_ledger_is_shared_with_steps_of_the_first_release(void **state)
+/* The first release wrote the fixture while job 1 ran at 1.2 GHz on CPUs 0 and 1. Returns a process
+ * that stands for its slurmstepd, by holding the locks of all pids. */
+static pid_t start_old_step(char path[PATH_MAX])
 {
-    struct node *node = *state;
-    struct coast_ledger *ledger = node->ledger;
-    const uint32_t header[] = {1, 1};
-    struct first_claim old = {
-        .pid = getpid(), .job_id = 7, .plan.max_khz = MID, .cpus = cpus_of("2")};
-    FILE *file = fopen(ledger->path, "w");
+    static char bytes[65536];
+    FILE *file = fopen(source_path("tests/fixtures/node/first-release.ledger"), "r");
+    int ready[2];
 
     assert_non_null(file);
-    fwrite(header, sizeof header, 1, file);
-    fwrite(ledger->saved, sizeof ledger->saved, 1, file);
-    fwrite(&old, sizeof old, 1, file);
+    size_t size = fread(bytes, 1, sizeof bytes, file);
     fclose(file);
-    assert_true(coast_ledger_begin(ledger));
-    assert_true(ledger->count == 1 && ledger->claims->job_id == 7);
-    assert_true(coast_plan_caps(&ledger->claims->plan) && CPU_ISSET(2, &ledger->claims->cpus));
+    snprintf(path, PATH_MAX, "%s/n1.lock", ledger->home.root);
+    assert_int_equal(pipe(ready), 0);
 
-    ledger->claims->plan.hurried = true;
-    ledger->claims->seen = COAST_CLOCK_APPLIED;
-    assert_true(coast_ledger_end(ledger) && coast_ledger_begin(ledger));
-    assert_true(ledger->claims->plan.hurried);
+    pid_t child = fork();
 
-    uint32_t version;
-
-    assert_non_null(file = fopen(ledger->path, "r"));
-    assert_int_equal(fread(&version, sizeof version, 1, file), 1);
-    assert_int_equal(fseek(file, sizeof header + sizeof ledger->saved, SEEK_SET), 0);
-    assert_int_equal(fread(&old, sizeof old, 1, file), 1);
+    if (child == 0) {
+        fcntl(creat(path, 0600), F_SETLK, &(struct flock){.l_type = F_WRLCK, .l_start = 1});
+        close(ready[1]);
+        sleep(60);
+        _exit(0);
+    }
+    close(ready[1]);
+    assert_int_equal(read(ready[0], path, 1), 0);
+    close(ready[0]);
+    snprintf(path, PATH_MAX, "%s/n1.ledger", ledger->home.root);
+    assert_non_null(file = fopen(path, "w"));
+    fwrite(bytes, 1, size, file);
     fclose(file);
-    assert_true(version == 1 && old.plan.max_khz == MID && old.seen == COAST_CLOCK_APPLIED);
-    assert_true(CPU_ISSET(2, &old.cpus));
+    apply(NULL, (struct coast_request[]){{0, LOW, LOW, true}, {1, LOW, LOW, true}}, 2);
+    return child;
 }
 
-static void lists_of_cpus(void **state)
+static void a_cap_of_the_first_release_stays_while_its_step_does_and_no_longer(void **state)
+{
+    char path[PATH_MAX];
+    pid_t old_step = start_old_step(path);
+
+    (void)state;
+    arrive(1, "0-1", 0);
+    assert_false(order(1, MID));
+    assert_true(arrive(2, "2", MID));
+    expect(0, "performance", LOW);
+    order(1, 0);
+    arrive(3, "1", 0); /* as if job 1 were suspended */
+    expect(1, "ondemand", TOP);
+    expect(0, "performance", LOW);
+    assert_int_equal(access(path, F_OK), 0);
+    kill(old_step, SIGKILL);
+    waitpid(old_step, NULL, 0);
+    end_job(1);
+    expect(0, "ondemand", TOP);
+    expect(2, "performance", MID);
+    assert_int_equal(access(path, F_OK), -1);
+}
+
+static void lists_and_samples_of_cpus(void **state)
 {
     static const char *const bad[] = {"", "x", "3-1", "1,,2", "0-99999", "1024", "-1", "0;1"};
     cpu_set_t cpus = cpus_of("0-3,8 1023");
+    cpu_set_t all = cpus_of("0-511");
+    cpu_set_t sample = coast_cpus_sample(&cpus, 8, 5);
 
     (void)state;
     assert_int_equal(CPU_COUNT(&cpus), 6);
-    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++)
+    assert_true(CPU_EQUAL(&sample, &cpus));
+    for (size_t i = 0; i < LENGTH(bad); i++)
         assert_false(coast_cpus_parse(bad[i], &cpus));
+    CPU_ZERO(&cpus);
+    for (unsigned turn = 0; turn < 9; turn++) {
+        sample = coast_cpus_sample(&all, 64, turn);
+        assert_in_range(CPU_COUNT(&sample), 48, 64);
+        CPU_OR(&cpus, &cpus, &sample);
+    }
+    assert_true(CPU_EQUAL(&all, &cpus));
 }
 
 #define ON_A_NODE(test) cmocka_unit_test_setup_teardown(test, make_node, remove_node)
@@ -334,18 +463,24 @@ static void lists_of_cpus(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_A_NODE(the_last_of_overlapping_steps_restores),
-        ON_A_NODE(a_lifted_job_stays_so_and_its_neighbour_stays_capped),
-        ON_A_NODE(a_cpu_that_jobs_share_runs_at_the_higher_clock),
-        ON_A_NODE(a_policy_is_capped_only_by_a_job_that_has_all_of_it),
-        ON_A_NODE(a_site_limit_is_never_lifted),
-        ON_A_NODE(a_cap_below_the_plan_is_undone),
-        ON_A_NODE(a_steps_own_request_is_left_alone_then_cleared),
-        ON_A_NODE(a_fixed_clock_under_userspace_comes_back),
+        ON_A_NODE(the_last_step_lifts_the_cap_and_the_jobs_end_restores_the_governor),
+        ON_A_NODE(whoever_settles_ends_a_lease_that_has_run_out),
+        ON_A_NODE(a_cpu_that_jobs_share_runs_at_the_higher_clock_and_is_not_counted),
+        ON_A_NODE(a_policy_is_capped_only_if_all_of_it_is_slowed),
+        ON_A_NODE(an_unlisted_clock_rounds_up_and_a_cap_below_the_order_is_undone),
+        ON_A_NODE(a_limit_that_the_site_has_is_never_raised),
+        ON_A_NODE(a_passing_limit_does_not_hide_one_that_the_site_has_always_had),
+        ON_A_NODE(an_admins_limit_outlasts_whatever_the_job_does),
+        ON_A_NODE(a_passing_limit_never_stays),
+        ON_A_NODE(a_governor_that_the_site_chose_stays),
+        ON_A_NODE(the_lower_limit_is_touched_only_where_the_kernel_needs_it),
+        ON_A_NODE(a_steps_own_request_is_left_alone),
+        ON_A_NODE(a_large_node_is_capped_at_once_and_switches_governors_once_by_turns),
+        ON_A_NODE(the_hardware_is_believed_only_when_it_shows_the_clock),
         ON_A_NODE(the_claim_of_a_dead_process_lapses),
         ON_A_NODE(a_damaged_ledger_or_an_open_directory_is_refused),
-        ON_A_NODE(the_ledger_is_shared_with_steps_of_the_first_release),
-        cmocka_unit_test(lists_of_cpus),
+        ON_A_NODE(a_cap_of_the_first_release_stays_while_its_step_does_and_no_longer),
+        cmocka_unit_test(lists_and_samples_of_cpus),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

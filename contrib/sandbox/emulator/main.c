@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <fuse3/fuse.h>
+#include <linux/perf_event.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -145,6 +146,21 @@ static int on_open(const char *path, struct fuse_file_info *info)
     return (info->flags & O_ACCMODE) == O_RDONLY || is_writable(&place) ? 0 : -EACCES;
 }
 
+static int on_ioctl(const char *path, int request, void *argument, struct fuse_file_info *info,
+                    unsigned flags, void *data)
+{
+    struct place place = locate(path);
+
+    (void)argument, (void)flags, (void)data;
+    if (!is_node_file(&place, "pmu") || request != PERF_EVENT_IOC_ENABLE)
+        return -ENOTTY;
+    pthread_mutex_lock(&place.room->lock);
+    node_meter(place.node);
+    pmu_enable_group(&place.node->pmu, opened(info));
+    pthread_mutex_unlock(&place.room->lock);
+    return 0;
+}
+
 static int on_release(const char *path, struct fuse_file_info *info)
 {
     struct place place = locate(path);
@@ -256,6 +272,7 @@ int main(int argc, char **argv)
     static const struct fuse_operations operations = {.getattr = on_getattr,
                                                       .readdir = on_readdir,
                                                       .open = on_open,
+                                                      .ioctl = on_ioctl,
                                                       .release = on_release,
                                                       .read = on_read,
                                                       .write = on_write};

@@ -102,26 +102,31 @@ bool pmu_add_event(const struct pmu *pmu, struct pmu_group *group, const char *t
     else
         return false;
     group->cpu = (int)cpu;
-    memcpy(group->at_open, pmu->totals[cpu], sizeof(group->at_open));
     return true;
 }
 
-static uint64_t since_open(const struct pmu *pmu, const struct pmu_group *group,
+void pmu_enable_group(const struct pmu *pmu, struct pmu_group *group)
+{
+    group->enabled = true;
+    memcpy(group->at_start, pmu->totals[group->cpu], sizeof(group->at_start));
+}
+
+static uint64_t counted(const struct pmu *pmu, const struct pmu_group *group,
                            enum pmu_total total)
 {
-    return (uint64_t)(pmu->totals[group->cpu][total] - group->at_open[total]);
+    return group->enabled ? (uint64_t)(pmu->totals[group->cpu][total] - group->at_start[total]) : 0;
 }
 
 size_t pmu_read_group(const struct pmu *pmu, const struct pmu_group *group, char *buffer,
                       size_t size)
 {
     uint64_t words[3 + PMU_GROUP_EVENTS] = {(uint64_t)group->count,
-                                            since_open(pmu, group, PMU_ENABLED_NANOS),
-                                            since_open(pmu, group, PMU_RUNNING_NANOS)};
+                                            counted(pmu, group, PMU_ENABLED_NANOS),
+                                            counted(pmu, group, PMU_RUNNING_NANOS)};
     size_t length = (3 + (size_t)group->count) * sizeof(*words);
 
     for (int i = 0; i < group->count; i++)
-        words[3 + i] = since_open(pmu, group, group->events[i]);
+        words[3 + i] = counted(pmu, group, group->events[i]);
     if (size < length)
         return 0;
     memcpy(buffer, words, length);

@@ -45,7 +45,8 @@ struct pmu {
 struct pmu_group {
     int cpu, count;
     enum pmu_total events[PMU_GROUP_EVENTS];
-    double at_open[PMU_TOTALS];
+    bool enabled;
+    double at_start[PMU_TOTALS];
 };
 
 /* Counts so many seconds on a CPU. khz is 0 if nothing runs there. */
@@ -61,6 +62,8 @@ void pmu_end_activity(struct pmu *pmu, const struct activity *activity);
 /* text is "CPU CONFIG", of a PERF_TYPE_HARDWARE event. Returns false if there is no such counter.
  */
 bool pmu_add_event(const struct pmu *pmu, struct pmu_group *group, const char *text);
+
+void pmu_enable_group(const struct pmu *pmu, struct pmu_group *group);
 
 /* Fills buffer as the kernel does for PERF_FORMAT_GROUP with both times. Returns the size. */
 size_t pmu_read_group(const struct pmu *pmu, const struct pmu_group *group, char *buffer,

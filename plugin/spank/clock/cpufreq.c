@@ -1,12 +1,8 @@
 #include "plugin/spank/clock/cpufreq.h"
 
 #include <ctype.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 enum {
     ASKED_CPUS = 8, /* older kernels take 10 ms to measure one */
@@ -15,42 +11,12 @@ enum {
 /* A measured clock is not exact, and an idle CPU shows any low one. */
 static const double most_over = 1.05, least_under = 0.75;
 
-static int open_file(const char *root, int cpu, const char *file, int flags)
-{
-    char path[PATH_MAX];
-
-    snprintf(path, sizeof path, "%s/cpu%d/cpufreq/%s", root, cpu, file);
-    return open(path, flags | O_CLOEXEC);
-}
-
-bool coast_cpufreq_read(const char *root, int cpu, const char *file, char *text, size_t size)
-{
-    int fd = open_file(root, cpu, file, O_RDONLY);
-    ssize_t length = fd < 0 ? 0 : read(fd, text, size - 1);
-
-    if (fd >= 0)
-        close(fd);
-    text[length > 0 ? length : 0] = '\0';
-    text[strcspn(text, "\n")] = '\0';
-    return length > 0;
-}
-
 uint32_t coast_cpufreq_read_khz(const char *root, int cpu, const char *file)
 {
     char text[32];
 
     coast_cpufreq_read(root, cpu, file, text, sizeof text);
     return (uint32_t)strtoul(text, NULL, 10);
-}
-
-void coast_cpufreq_write(const char *root, int cpu, const char *file, const char *text)
-{
-    int fd = open_file(root, cpu, file, O_WRONLY | O_TRUNC);
-
-    if (fd < 0)
-        return;
-    dprintf(fd, "%s\n", text);
-    close(fd);
 }
 
 void coast_cpufreq_write_khz(const char *root, int cpu, const char *file, uint32_t khz)

@@ -1,10 +1,10 @@
-/* A CPU's cpufreq files in sysfs. root is /sys/devices/system/cpu. */
+/* What a CPU's cpufreq files say, whichever driver it has. root is as in sysfs.h. */
 #ifndef COAST_SPANK_CPUFREQ_H
 #define COAST_SPANK_CPUFREQ_H
 
+#include "plugin/spank/clock/sysfs.h"
+
 #include <sched.h>
-#include <stdbool.h>
-#include <stddef.h>
 #include <stdint.h>
 
 enum {
@@ -13,15 +13,8 @@ enum {
     COAST_CPUFREQ_NO_LIMIT = INT32_MAX /* as the kernel has it; a turbo clock may come and go */
 };
 
-/* Reads a file's first line. Returns false, and an empty text, if there is none. */
-bool coast_cpufreq_read(const char *root, int cpu, const char *file, char *text, size_t size);
-
 /* 0 if the file is missing or holds no number, as cppc's <unknown>. */
 uint32_t coast_cpufreq_read_khz(const char *root, int cpu, const char *file);
-
-/* A refusal shows only when the file is read back, which is the one check that all drivers allow.
- */
-void coast_cpufreq_write(const char *root, int cpu, const char *file, const char *text);
 void coast_cpufreq_write_khz(const char *root, int cpu, const char *file, uint32_t khz);
 
 /* The least of all upper limits: the one that was written, and thermal and firmware ones. */

@@ -13,7 +13,7 @@ struct coast_request {
 };
 
 struct coast_clocks {
-    const char *root; /* as in cpufreq.h */
+    const char *root; /* as in sysfs.h */
 
     /* Has Slurm carry out requests. May be NULL, and then nothing new is capped. */
     void (*apply)(void *context, const struct coast_request *requests, int count);

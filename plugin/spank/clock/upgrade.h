@@ -6,7 +6,7 @@
 
 /* Takes over what those steps have changed, so that it is undone even if they are killed. Returns
  * the CPUs that are to be left alone, as such a step still has them capped for its job. Removes
- * their ledger after the last of them. root is as in cpufreq.h. */
+ * their ledger after the last of them. root is as in sysfs.h. */
 cpu_set_t coast_upgrade_adopt(struct coast_ledger *ledger, const char *root);
 
 #endif

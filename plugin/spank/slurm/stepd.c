@@ -62,7 +62,7 @@ bool coast_stepd_open(struct coast_stepd *stepd, spank_t spank)
     stepd->tasks = step->node_tasks;
     stepd->node = conf->node_name;
     stepd->is_batch = step->step_id.step_id == SLURM_BATCH_SCRIPT;
-    stepd->restarts = stepd->is_batch ? step->restart_cnt : 0;
+    stepd->restarts = stepd->is_batch && step->envtp ? step->envtp->restart_cnt : 0;
     if (gets_cpu_freq(step->step_id.step_id)) {
         stepd->has_request =
             is_set(step->cpu_freq_min) || is_set(step->cpu_freq_max) || is_set(step->cpu_freq_gov);

@@ -1,0 +1,30 @@
+/* A node's home in a temporary directory. */
+#ifndef COAST_TESTS_SPANK_SUPPORT_H
+#define COAST_TESTS_SPANK_SUPPORT_H
+
+#include "plugin/spank/system.h"
+#include "tests/unit/config_support.h"
+
+#include <ftw.h>
+
+static inline void make_home(struct coast_home *home)
+{
+    char root[] = "/tmp/coast-node.XXXXXX";
+
+    assert_non_null(mkdtemp(root));
+    assert_true(coast_home_make(home, root, "n1"));
+}
+
+static inline int remove_entry(const char *path, const struct stat *status, int type,
+                               struct FTW *walk)
+{
+    (void)status, (void)type, (void)walk;
+    return remove(path);
+}
+
+static inline int remove_tree(const char *root)
+{
+    return nftw(root, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+}
+
+#endif
