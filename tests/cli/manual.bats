@@ -49,6 +49,7 @@ completed() {
     [[ $(completed report --by = acc) == account ]]
     [[ $(completed report --by =) == 'job user account partition nodetype node' ]]
     [[ $(completed simulate --policies coast,b) == coast,bound ]]
+    [[ $(completed simulate --policies '') == 'stock weights fixed per-job common hold coast bound' ]]
     [[ $(completed report --user roo) == root ]]
     [[ -z $(completed calibrate --input -) ]]
 }

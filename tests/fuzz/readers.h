@@ -7,7 +7,7 @@
 #include "contrib/scoast/input/size.h"
 #include "contrib/scoast/input/timestamp.h"
 #include "solver/config/hostlist.h"
-#include "solver/place/validate.h"
+#include "solver/place/check.h"
 
 #include <math.h>
 #include <stdlib.h>
