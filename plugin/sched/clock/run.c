@@ -210,14 +210,13 @@ static enum coast_why bar(struct cycle *cycle, struct entry *entry, job_record_t
     if (why != COAST_WHY_EFFICIENT)
         return why;
     draw_lots(&cycle->control, &entry->record, job);
-    if (entry->record.held_out)
-        return COAST_WHY_HOLDOUT;
     if (!IS_JOB_RUNNING(job) || IS_JOB_CONFIGURING(job) || job->preempt_time)
         return COAST_WHY_SITE_LIMITS;
     if (nears_its_signal(cycle, job))
         return COAST_WHY_DEADLINE;
+    /* The holdout comes last, as it is the one bar that a power cap may pass. */
     if (cycle->scene->snapshot.now >= entry->clock.retry_at)
-        return COAST_WHY_EFFICIENT;
+        return entry->record.held_out ? COAST_WHY_HOLDOUT : COAST_WHY_EFFICIENT;
     cycle_rescan_by(cycle, entry->clock.retry_at);
     return COAST_WHY_NODE_FAILED;
 }
