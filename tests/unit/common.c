@@ -5,6 +5,7 @@
 
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,6 +52,26 @@ static void record_round_trips(void **state)
     assert_written(NULL, &sample, version_1);
     assert_int_equal(coast_record_read(version_1, &record), 1);
     assert_written(version_1, &record, version_1);
+}
+
+/* Each line is an AdminComment as the first release left it on a running cluster. */
+static void records_of_the_first_release_read_whole(void **state)
+{
+    (void)state;
+    char line[1024];
+    snprintf(line, sizeof line, "%s/tests/fixtures/record/first-release.txt", getenv("COAST_SRCDIR"));
+    FILE *file = fopen(line, "r");
+    assert_non_null(file);
+    int count = 0;
+    for (; fgets(line, sizeof line, file); count++) {
+        struct coast_record record;
+        line[strcspn(line, "\n")] = '\0';
+        assert_int_equal(coast_record_read(line, &record), 1);
+        assert_int_equal(record.tally.at, 0);
+        assert_written(line, &record, line);
+    }
+    fclose(file);
+    assert_int_equal(count, 5);
 }
 
 static struct coast_record controlled(void)
@@ -267,6 +288,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(record_round_trips),
+        cmocka_unit_test(records_of_the_first_release_read_whole),
         cmocka_unit_test(record_keeps_belief_lease_and_tally),
         cmocka_unit_test(record_keeps_a_lease_finely_enough_to_renew_it),
         cmocka_unit_test(record_shows_a_sensitivity_only_once_measured),
