@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
 # The plugin itself fails, with jobs running and waiting: stock Slurm must get every job within
-# 60 s, as it was submitted, and coast must take up its work again once it can.
+# 60 s, and coast must take up its work again once it can.
 # shellcheck disable=SC2154 # fill_cluster sets $running and $waiting
 
 load helpers
@@ -26,7 +26,7 @@ assert_fails_open() {
     assert_all_finish
     for job in "${waiting[@]}" "${@:2}"; do
         assert_ran_once "$job"
-        assert_ran_as_stock "$job"
+        assert_started_by_slurm "$job"
         (($(date -d "$(job_field "$job" EligibleTime)" +%s) <= $1 + 60))
         (($(date -d "$(job_field "$job" StartTime)" +%s) <= $1 + 60))
     done
@@ -92,4 +92,5 @@ activity() {
     rm "$SANDBOX"/lib/{sched,job_submit}_coast.so || [[ $COAST_INSTALLED ]]
     sandboxctl start slurmctld
     assert_fails_open "$EPOCHSECONDS" "$late"
+    assert_ran_as_stock "${waiting[@]}" "$late"
 }

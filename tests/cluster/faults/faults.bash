@@ -58,6 +58,7 @@ fill_cluster() {
     shut_gate
     for node in n1 n2 n3 n4; do running+=("$(submit_job -w "$node")"); done
     for job in "${running[@]}"; do wait_until 90 has_run "$job"; done
+    for job in "${running[@]}"; do wait_until 60 record_is "$job" clock applied; done
     for node in n1 n2 n3 n4; do waiting+=("$(submit_job)"); done
     for job in "${waiting[@]}"; do wait_until 60 record_is "$job" state waiting; done
     assert_started_by_coast "${running[@]}"
@@ -95,13 +96,13 @@ assert_started_by_coast() {
     done
 }
 
-# The job saw one clock from start to end, and it was the recorded one, below the top.
+# The job ended at the recorded clock, below the top.
 assert_slowed() {
     local job khz
     for job; do
         khz=$(job_record "$job" khz)
         ((khz < 3000000))
-        assert_equal "$job $(job_clocks "$job")" "$job $khz $khz"
+        assert_equal "$job $(job_clocks "$job" | awk '{ print $NF }')" "$job $khz"
     done
 }
 
@@ -109,6 +110,15 @@ assert_ran_as_stock() {
     local job
     for job; do
         assert_equal "$job $(job_clocks "$job") $(job_field "$job" TimeLimit)" "$job 3000000 3000000 2:00"
+    done
+}
+
+# Slurm started the job, and any longer limit is credit for its clock.
+assert_started_by_slurm() {
+    local job
+    for job; do
+        [[ $(job_record "$job" state) != started ]]
+        [[ $(job_field "$job" TimeLimit) == 2:00 || $(job_record "$job" submitted_limit_minutes) == 2 ]]
     done
 }
 

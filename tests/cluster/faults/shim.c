@@ -18,14 +18,11 @@ enum {
     SOLVER_STALLS = 's',
     SOLVER_HAS_NO_MEMORY = 'm',
     AGENT_STALLS = 'a',
-    MEMORY_IS_SCARCE = 'r', /* in both threads, one allocation in SCARCITY fails */
+    MEMORY_IS_SCARCE = 'r', /* in all its threads, one allocation in SCARCITY fails */
     SCARCITY = 97,
 };
 
 static const volatile char *fault = "-";
-
-/* Of the plugin's threads, the agent is the one that waits; the others solve. */
-static _Thread_local bool is_agent __attribute__((tls_model("initial-exec")));
 
 __attribute__((constructor)) static void map_fault_file(void)
 {
@@ -39,12 +36,17 @@ __attribute__((constructor)) static void map_fault_file(void)
     close(file);
 }
 
-static bool is_ours(const void *caller)
+static bool in_thread(const char *prefix)
 {
     char thread[16] = "";
-    Dl_info object;
     syscall(SYS_prctl, PR_GET_NAME, thread);
-    return strncmp(thread, "coast_", strlen("coast_")) == 0 && dladdr(caller, &object) &&
+    return strncmp(thread, prefix, strlen(prefix)) == 0;
+}
+
+static bool is_ours(const void *caller)
+{
+    Dl_info object;
+    return in_thread("coast_") && dladdr(caller, &object) &&
            (strstr(object.dli_fname, "_coast.so") || strstr(object.dli_fname, "libglpk"));
 }
 
@@ -60,9 +62,9 @@ static bool allocation_fails(const void *caller)
     char now = *fault;
     if (now == '-' || !is_ours(caller))
         return false;
-    if (now == SOLVER_STALLS && !is_agent)
+    if (now == SOLVER_STALLS && in_thread("coast_solve"))
         stall(SOLVER_STALLS);
-    bool fails = (now == SOLVER_HAS_NO_MEMORY && !is_agent) ||
+    bool fails = (now == SOLVER_HAS_NO_MEMORY && in_thread("coast_solve")) ||
                  (now == MEMORY_IS_SCARCE && ++count % SCARCITY == 0);
     if (fails)
         errno = ENOMEM;
@@ -100,8 +102,7 @@ int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
     static int (*next)(pthread_cond_t *, pthread_mutex_t *, const struct timespec *);
     if (!next)
         next = dlsym(RTLD_NEXT, "pthread_cond_timedwait");
-    is_agent = is_agent || is_ours(__builtin_return_address(0));
-    if (*fault != AGENT_STALLS || !is_agent)
+    if (*fault != AGENT_STALLS || !in_thread("coast_agent"))
         return next(condition, mutex, until);
     pthread_mutex_unlock(mutex);
     stall(AGENT_STALLS);
