@@ -145,6 +145,7 @@ static void set_in_charge(struct agent *agent, bool in_charge)
         struct control *control = &agent->cycle.control;
         settings_recall(&agent->settings, (struct learned){agent->cycle.history, control->profiles,
                                                            solver_planner(agent->solver)});
+        control->promises = true; /* waiting jobs keep theirs, though no plan tells of them yet */
         journal_recall(&control->journal, agent->settings.journal_path);
         agent->scanned = 0;
     } else if (!in_charge && agent->in_charge) {

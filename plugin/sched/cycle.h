@@ -22,7 +22,7 @@ struct cycle {
     bool history_changed;
     unsigned rounds; /* scans that ended in a plan, or needed none */
     bool exposed;    /* in the last plan, a waiting job counts on a node that has room */
-    bool rescued;    /* leases were renewed since the controller took charge */
+    bool rescued;    /* gates were closed again since the controller took charge */
 
     /* Of the last scan. */
     struct scene *scene;
@@ -47,7 +47,7 @@ static inline bool cycle_observes(const struct cycle *cycle)
     return cycle->conf && cycle->conf->mode == COAST_MODE_OBSERVE;
 }
 
-/* Visits every job: renews leases, and builds cycle->scene in place of the last one. Returns false,
+/* Visits every job: renews gates, and builds cycle->scene in place of the last one. Returns false,
  * with no scene, if the controller is not in charge or was reconfigured meanwhile. */
 bool cycle_scan(struct cycle *cycle);
 

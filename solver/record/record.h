@@ -58,7 +58,8 @@ struct coast_record {
     bool late_by_cap; /* a power cap held or slowed it past what its deadline allowed */
 };
 
-/* How many times as fast the job is expected to go once its cap is lifted. */
+/* Of a job that the first release slowed: how many times as fast it was expected to go once its cap
+ * was lifted. */
 static inline double coast_record_gain(const struct coast_record *record)
 {
     bool known = record->expected_seconds > 0 && record->planned_seconds > record->expected_seconds;

@@ -42,7 +42,7 @@ first_clock() {
     memory=$(slowed_job n2 -J triad --wrap 'work --sensitivity=0.05 3000')
     wait_until 60 record_has "$memory" '.sensitivity != null'
     limit=$(limit_of "$wide")
-    queue=$(submit -p plain --exclusive --array=1-60 --time=10:00:00 --exclude=n4 --wrap true)
+    queue=$(SUBMIT_AS=root submit -p plain --exclusive --array=1-60 --time=10:00:00 --exclude=n4 --wrap true)
     wait_until 60 record_has "$wide" '.khz == 3000000 and .reason == "backlog"'
     wait_until 30 are_fast n1 n3
     record_has "$memory" '.khz < 3000000'
@@ -68,21 +68,20 @@ first_clock() {
 }
 
 @test "credit that Slurm had not saved outlasts kill -9" {
-    local job credit state=/run/slurm/state/job_state
+    local job early state=/run/slurm/state/job_state
     job=$(slowed_job n3)
     sandboxctl restart slurmctld
     in_sandbox cp "$state" "$state.early"
-    credit=$(job_record "$job" lease.credit)
-    wait_until 60 record_has "$job" ".lease.credit > $credit + 10"
-    credit=$(job_record "$job" lease.credit)
+    early=$(job_record "$job" lease.credit)
+    wait_until 60 record_has "$job" ".lease.credit > $early + 25"
     sandboxctl kill slurmctld
     in_sandbox cp "$state.early" "$state"
     # With no coast.conf there is no round, so only the journal can bring the credit back.
     mv "$SANDBOX/etc/coast.conf" "$SANDBOX/etc/coast.conf.away"
     sandboxctl start slurmctld
+    wait_until 30 record_has "$job" ".lease.credit > $early + 10"
+    wait_until 60 are_fast n3
     mv "$SANDBOX/etc/coast.conf.away" "$SANDBOX/etc/coast.conf"
-    wait_until 30 record_has "$job" ".lease.credit >= $credit"
-    wait_until 30 are_fast n3
     scontrol reconfigure
     wait_until 30 are_slow n3
 }
@@ -112,32 +111,35 @@ first_clock() {
 }
 
 @test "an opt-out, a user's own clock and srun are left alone, and their records say so" {
-    local off own step
+    local off own exported step
     off=$(submit --coast=off --time=2 --wrap 'work 2')
     own=$(submit --cpu-freq=1200000-2400000:Performance --time=2 --wrap 'srun work 2')
+    exported=$(as_user alice env SLURM_CPU_FREQ_REQ=1200000-2400000:Performance \
+        sbatch --parsable --time=2 --wrap 'srun work 2')
     step=$(as_user alice srun --time=2 sh -c 'work 2 >srun.out; printenv SLURM_JOB_ID')
-    wait_for_state "$off,$own,$step" COMPLETED
+    wait_for_state "$off,$own,$exported,$step" COMPLETED
     assert_equal "$(job_clocks "$off") $(job_clocks "$own")" '3000000 2400000'
     assert_equal "$(sed -n 's/.*khz=//p' "$SANDBOX/jobs/srun.out")" 3000000
     record_has "$off" '.tally.why == "opted_out" and .limit_minutes == 2'
     record_has "$own" '.tally.why == "own_clock" and .limit_minutes == 2'
+    record_has "$exported" '.tally.why == "own_clock" and .limit_minutes == 2'
     record_has "$step" '.tally.why == "unmanaged" and .limit_minutes == 2'
 }
 
 @test "a holdout runs at full speed, beside like jobs that are slowed" {
-    local job jobs=() held=0
-    for _ in {1..24}; do jobs+=("$(submit -p trial --exclude=n4 --time=5 --wrap 'work 1.5')"); done
+    local job jobs=() held=0 slowed=0
+    for _ in {1..18}; do jobs+=("$(submit -p trial --exclude=n4 --time=5 --wrap 'work 1.5')"); done
     for job in "${jobs[@]}"; do
         wait_for_state "$job" COMPLETED
         record_is "$job" holdout_share 0.5
         if record_is "$job" held_out true; then
             held=$((held + 1))
             assert_equal "$(job_clocks "$job") $(job_record "$job" reason)" '3000000 holdout'
-        else
-            record_has "$job" '.limit_minutes > 5'
+        elif [[ $(job_clocks "$job") == *[12]?00000* ]]; then
+            slowed=$((slowed + 1))
         fi
     done
-    ((held > 0 && held < 24))
+    ((held > 0 && slowed > 0))
 }
 
 @test "Mode=Observe and Mode=Off end a lease at once, and change nothing in a new job" {

@@ -9,6 +9,11 @@ setup_file() {
         --slurm-conf 'PartitionName=tight Nodes=ALL' \
         --slurm-conf 'PartitionName=short Nodes=ALL MaxTime=20' \
         --slurm-conf 'PartitionName=over Nodes=ALL MaxTime=20' --slurm-conf EnforcePartLimits=ALL \
+        --slurm-conf Licenses=tool:2 --slurm-conf PreemptType=preempt/partition_prio \
+        --slurm-conf PreemptMode=REQUEUE,GANG \
+        --slurm-conf 'PartitionName=paused Nodes=ALL PreemptMode=SUSPEND' \
+        --slurm-conf 'PartitionName=urgent Nodes=ALL PriorityTier=9 PreemptMode=OFF' \
+        --coast-conf 'PartitionName=paused Slack=10:00:00' \
         --coast-conf 'PartitionName=tight Slack=00:01:20 MaxSlowdown=3' \
         --coast-conf 'PartitionName=short Slack=10:00:00 MaxSlowdown=1.5' \
         --coast-conf 'PartitionName=over Slack=10:00:00 OverMaxTime=00:10:00'
@@ -31,25 +36,28 @@ full_limit_is() {
         .limit_minutes > $2"
 }
 
-@test "fooled counters and a dead controller kill no job or step, and cost no deadline or signal" {
-    local liar step warned job
+@test "fooled counters, lost orders and a dead controller kill no job or step, and cost no deadline or signal" {
+    local liar deaf step warned job
     liar=$(submit -p tight --exclusive -w n4 --time=1 --wrap 'work --pretend=0 55')
     step=$(submit --exclusive -w n1 --time=5 --wrap 'srun -n1 --time=1 work 58')
     warned=$(submit --exclusive -w n2 --time=2 --signal=B:USR1@60 \
         --wrap 'trap "work 1 >warned.out; exit 0" USR1; work 3000 & wait')
-    wait_until 60 are_slow n1 n2 n4
+    deaf=$(submit -p tight --exclusive -w n3 --time=1 --wrap 'work 55')
+    wait_until 60 are_slow n1 n2 n3 n4
+    sandboxctl hardware n3 Orders=lost
     wait_until 60 record_has "$liar" '.sensitivity < 0.2 and .tally.slow > 10'
     sandboxctl kill slurmctld
-    wait_until 60 are_fast n1 n2 n4
+    wait_until 60 are_fast n1 n2 n3 n4
     sandboxctl start slurmctld
     wait_until 60 are_slow n1
     [[ $(squeue --steps="$step.0" --noheader --format=%l) == [2-4]:00 ]]
-    wait_for_end "$liar,$step,$warned" 240
-    job_is "$liar,$step,$warned" COMPLETED
-    (($(job_time "$liar" EndTime) <= $(job_record "$liar" deadline)))
+    wait_for_end "$liar,$deaf,$step,$warned" 240
+    sandboxctl hardware n3 Orders=heard
+    job_is "$liar,$deaf,$step,$warned" COMPLETED
     (($(sacct_field "$liar" ElapsedRaw) > 60))
     assert_equal "$(sed -n 's/.*khz=//p' "$SANDBOX/jobs/warned.out")" 3000000
-    for job in "$liar" "$step"; do
+    for job in "$liar" "$deaf" "$step"; do
+        (($(job_time "$job" EndTime) <= $(job_record "$job" deadline)))
         assert_equal "$(sacct_field "$job" TimelimitRaw)" "$(sacct_record "$job" limit_minutes)"
         assert_equal "$(sacct_record "$job" clock)" applied
     done
@@ -76,7 +84,7 @@ full_limit_is() {
 
 @test "one update of an array gives each task its own credit" {
     local job
-    job=$(submit --array=1-3 --exclusive -C amd --time=20 --wrap 'work 3000')
+    job=$(submit --array=1-3%2 --exclusive -C amd --time=20 --wrap 'work 3000')
     wait_until 60 are_slow n1 n2
     scontrol update JobId="$job" TimeLimit=40
     wait_until 30 full_limit_is "${job}_1" 40
@@ -191,4 +199,29 @@ raw_usage() {
     wait_until 60 are_fast n2
     wait_until 60 are_slow n1
     full_limit_is "$job" 20
+}
+
+@test "a licence, preemption by suspension and the end of its own reservation keep a job at full speed" {
+    local licensed paused inside
+    scontrol create reservation ReservationName=own Nodes=n3 Users=alice StartTime=now Duration=21
+    licensed=$(submit -w n1 --licenses=tool --time=20 --wrap 'work 3000')
+    paused=$(submit -w n2 -p paused --time=20 --wrap 'work 3000')
+    sleep 2
+    inside=$(submit --reservation=own --time=20 --wrap 'work 3000')
+    wait_until 60 record_is "$licensed" reason site_limits
+    wait_until 60 record_is "$paused" reason site_limits
+    wait_until 60 record_is "$inside" reason no_slack
+    are_fast n1 n2 n3
+    scontrol update ReservationName=own Duration=120
+    wait_until 60 are_slow n3
+    scancel "$inside"
+    wait_until 60 scontrol delete ReservationName=own
+}
+
+@test "a job that is preempted by requeueing leaves neither its clock nor its credit behind" {
+    local victim
+    victim=$(slowed_job n2 --requeue)
+    [[ $(as_user alice srun -p urgent --exclusive -w n2 --time=1 work 0) == *khz=3000000* ]]
+    wait_until 90 record_has "$victim" '.restarts == 1 and .clock == "applied"'
+    full_limit_is "$victim" 20
 }

@@ -59,7 +59,8 @@ static void records_of_the_first_release_read_whole(void **state)
 {
     (void)state;
     char line[1024];
-    snprintf(line, sizeof line, "%s/tests/fixtures/record/first-release.txt", getenv("COAST_SRCDIR"));
+    snprintf(line, sizeof line, "%s/tests/fixtures/record/first-release.txt",
+             getenv("COAST_SRCDIR"));
     FILE *file = fopen(line, "r");
     assert_non_null(file);
     int count = 0;
@@ -163,6 +164,7 @@ static void record_survives_extreme_values(void **state)
     extreme.belief.basis = COAST_BASIS_MEASURED;
     extreme.belief.last = COAST_READING_NO_COUNTERS;
     extreme.tally.why = COAST_WHY_NODE_FAILED;
+    extreme.belief.sensitivity = extreme.lease.rate = extreme.lease.credit = 1.0 / 3;
     extreme.held_out = extreme.late_by_cap = extreme.tally.queued = true;
     strcpy(extreme.reason, "\"}}\\\n\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1");
     memcpy(extreme.placement, extreme.reason, sizeof extreme.placement);
@@ -195,6 +197,8 @@ static void record_tells_absent_from_damaged(void **state)
                              "{\"coast\":{\"version\":1,\"khz\":1e10}}",
                              "{\"coast\":{\"version\":1,\"deadline\":\"soon\"}}",
                              "{\"coast\":{\"version\":1,\"lease\":[]}}",
+                             "{\"coast\":{\"version\":1,\"lease\":{\"rate\":1}}}",
+                             "{\"coast\":{\"version\":1,\"belief\":{\"b\":2}}}",
                              "{\"coast\":{\"version\":1,\"tally\":{\"steps\":[1]}}}",
                              "{\"coast\":{\"version\":1,\"state\":\"new\"}}"};
     struct coast_record record;

@@ -146,7 +146,8 @@ static int64_t next_issue(struct control *control)
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     int64_t millis = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-    return control->issued_millis = millis == control->issued_millis ? millis + 1 : millis;
+    return control->issued_millis =
+               millis > control->issued_millis ? millis : control->issued_millis + 1;
 }
 
 /* Leaves only the orders that cost nothing. */

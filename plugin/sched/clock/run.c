@@ -226,6 +226,7 @@ static void describe(struct cycle *cycle, struct entry *entry, job_record_t *job
 {
     const struct coast_record *record = &entry->record;
     run->max_limit = run->limit = full_limit(record);
+    run->eligible = record->eligible;
     run->expected = fmin(record->expected_seconds, (double)run->limit);
     run->deadline = record->deadline && run->limit != COAST_NEVER ? record->deadline : COAST_NEVER;
     run->end_by = request_hard_deadline(job);

@@ -27,9 +27,7 @@ static double expected_run_time(const struct entry *entry, const job_record_t *j
         return 0;
     if (!tally->at || record->state == COAST_RECORD_OBSERVED)
         return limit_is_stretched(record) ? record->planned_seconds : record->expected_seconds;
-    double passed = (double)(tally->at - job->start_time);
-    double left = record->expected_seconds - (passed - tally->lost_seconds);
-    return passed + left * (left > 0 ? tally->draw.slowdown : 1);
+    return coast_tally_likely_seconds(tally, job->start_time, record->expected_seconds);
 }
 
 static void add_usage(struct scene *scene, const struct entry *entry, const job_record_t *job)

@@ -66,7 +66,7 @@ static void visit(struct cycle *cycle, job_record_t *job)
         nodes_add_completing(cycle->scene, job);
     if (IS_JOB_PENDING(job))
         requeue_restore_limit(entry, job);
-    /* A requeued job is not leased until it has cleaned up: Slurm then sets its begin time. */
+    /* A requeued job is not held until it has cleaned up: Slurm then sets its begin time. */
     if (IS_JOB_FINISHED(job) || IS_JOB_COMPLETING(job) || !job->details)
         finished_visit(cycle, entry, job);
     else if (!IS_JOB_PENDING(job))
