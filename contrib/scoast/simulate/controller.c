@@ -160,24 +160,14 @@ static int rule_out(struct sim_view *view, int place)
     return never;
 }
 
-static void keep_needed_by(struct sim_view *view, const struct coast_plan *plan)
-{
-    for (int slot = 0; slot < view->clock.run_count; slot++) {
-        struct coast_run *run = &view->runs[slot];
-        run->needed_by = COAST_NEVER;
-        for (int i = run->first_usage; i < run->first_usage + run->usage_count; i++)
-            if (plan->needed_by[i] < run->needed_by)
-                run->needed_by = plan->needed_by[i];
-    }
-}
-
 static int apply(struct sim_controller *controller, struct coast_plan *plan)
 {
     struct sim_view *view = &controller->view;
     int deferred = coast_plan_yield(&view->snapshot, view->rivals, view->rival_count, plan);
     if (deferred < 0 || coast_clock_hold_starts(&view->clock, plan) < 0)
         return -1;
-    keep_needed_by(view, plan);
+    for (int slot = 0; slot < view->clock.run_count; slot++)
+        view->runs[slot].needed_by = coast_run_needed_by(&view->runs[slot], plan);
     int before = view->waiting_count, kept = 0;
     for (int i = 0; i < before; i++) {
         int job = view->waiting[i];

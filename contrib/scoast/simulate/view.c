@@ -258,10 +258,7 @@ static void update_usages(struct sim_view *view)
         const struct coast_run *run = &view->runs[slot];
         const struct sim_account *account = &view->accounts[slot];
         int64_t limit_end = view->machine->outcomes[account->job].limit_end;
-        const struct coast_tally *tally = &account->tally;
-        double passed = tally->at ? (double)(tally->at - run->start) : 0;
-        double left = run->expected - (passed - tally->lost_seconds);
-        double seconds = passed + left * (tally->at && left > 0 ? tally->draw.slowdown : 1);
+        double seconds = coast_tally_likely_seconds(&account->tally, run->start, run->expected);
         int64_t expected_end = coast_history_expected_end(now, run->start, seconds, limit_end);
         uint32_t khz = coast_lease_khz(&run->lease, now);
         struct coast_usage *usage = view->snapshot.usages + run->first_usage;
