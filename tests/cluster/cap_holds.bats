@@ -7,6 +7,7 @@ setup_file() {
     printf '%s\n' 'SwitchName=left Nodes=n[1,3]' 'SwitchName=right Nodes=n[2,4]' \
         'SwitchName=top Switches=left,right' >"$BATS_FILE_TMPDIR/topology.conf"
     sandbox_start --file "$BATS_FILE_TMPDIR/topology.conf" --slurm-conf TopologyPlugin=topology/tree \
+        --slurm-conf SlurmctldDebug=debug \
         --slurm-conf 'PartitionName=open Nodes=ALL' --slurm-conf 'PartitionName=rushed Nodes=ALL' \
         --coast-conf ClockInterval=00:00:05 --coast-conf 'PartitionName=eco Window=60 MaxSlowdown=3' \
         --coast-conf 'PartitionName=open Window=60' --coast-conf 'PartitionName=rushed Window=00:00:02'
