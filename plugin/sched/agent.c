@@ -251,7 +251,7 @@ static void *run(void *context)
 
 struct agent *agent_start(struct intake *intake, struct inbox *inbox, bool beside)
 {
-    struct agent *agent = keeper_start(intake) ? calloc(1, sizeof *agent) : NULL;
+    struct agent *agent = keeper_start() ? calloc(1, sizeof *agent) : NULL;
     if (!agent)
         return NULL;
     agent->beside = beside;

@@ -32,8 +32,8 @@ is_held() {
 @test "a cap holds late, limitless and multi-node jobs, but none past its own --deadline" {
     cap 365W
     local late limitless wide urgent job
-    late=$(submit --partition=rushed --exclusive --time=1 --wrap true)
-    limitless=$(submit --partition=open --exclusive --wrap true)
+    late=$(submit --partition=rushed --exclusive --nodelist=n1 --time=1 --wrap true)
+    limitless=$(submit --partition=open --exclusive --nodelist=n1 --wrap true)
     wide=$(submit --exclusive --nodes=2 --time=1 --wrap true)
     urgent=$(submit --exclusive --time=1 --deadline=now+103 --wrap true)
     for job in "$late" "$limitless" "$wide" "$urgent"; do

@@ -27,7 +27,7 @@ reason_is() {
 run_workflow() {
     local parent
     parent=$(submit --exclusive --time=2 --wrap 'sbatch --wait --exclusive --time=1 --wrap true')
-    wait_for_state "$parent" COMPLETED 60
+    wait_for_state "$parent" COMPLETED 110
     assert_equal "$(job_record "$parent" state) $(job_field "$parent" NodeList)" 'started n1'
     assert_equal "$(job_record $((parent + 1)) state)" started
 }

@@ -2,5 +2,7 @@ sched_coast_la_SOURCES += \
 	plugin/sched/act/apply.c \
 	plugin/sched/act/brakes.c \
 	plugin/sched/act/brakes.h \
+	plugin/sched/act/settle.c \
+	plugin/sched/act/settle.h \
 	plugin/sched/act/start.c \
 	plugin/sched/act/start.h

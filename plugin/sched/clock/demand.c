@@ -2,8 +2,8 @@
  * for nodes. Those that Slurm places are added here. */
 #include "plugin/sched/clock/demand.h"
 
-#include "plugin/sched/hold/admit.h"
 #include "plugin/sched/hold/gate.h"
+#include "plugin/sched/read/job.h"
 #include "plugin/sched/read/stock.h"
 
 #include <stdlib.h>
@@ -19,19 +19,14 @@ static bool waits_for_nodes(const job_record_t *job, time_t now)
            (job->state_reason != WAIT_NO_REASON || job->details->submit_time < now - UNTRIED);
 }
 
-static int64_t limit_of(const job_record_t *job)
-{
-    return job_minutes(job) == INFINITE ? COAST_NEVER : job_seconds(job);
-}
-
 static void add_demand(struct cycle *cycle, const struct entry *entry, job_record_t *job, int set)
 {
     uint32_t waves;
     struct coast_demand demand = {
         .set = set,
-        .count = (int)admit_tasks(job, &waves),
+        .count = (int)job_tasks(job, &waves),
         .cpus = job->details->min_cpus,
-        .limit = limit_of(job),
+        .limit = job_limit(job),
         .expected = coast_history_predict(cycle->history, job_kind(job, job_minutes(job)),
                                           job_seconds(job)),
         .deadline = job_own_deadline(job) ? job_own_deadline(job) : COAST_NEVER};

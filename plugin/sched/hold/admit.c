@@ -149,17 +149,3 @@ bool admit_is_attracted(job_record_t *job)
     FREE_NULL_LIST(request.job_queue);
     return attracted;
 }
-
-uint32_t admit_tasks(job_record_t *job, uint32_t *waves)
-{
-    const job_array_struct_t *array = job->array_recs;
-    uint32_t tasks = array && array->task_id_bitmap && array->task_cnt ? array->task_cnt : 1;
-    *waves = 1;
-    if (!array || !array->max_run_tasks)
-        return tasks;
-    *waves = (tasks - 1) / array->max_run_tasks + 1;
-    uint32_t room = array->max_run_tasks > array->tot_run_tasks
-                        ? array->max_run_tasks - array->tot_run_tasks
-                        : 0;
-    return tasks < room ? tasks : room;
-}

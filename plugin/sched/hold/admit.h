@@ -15,8 +15,8 @@ const char *admit(const struct coast_conf *conf, const job_record_t *job,
 enum coast_why admit_clock(const struct coast_conf *conf, const job_record_t *job,
                            struct coast_policy *policy);
 
-/* Whether coast keeps the job although stock Slurm would serve it better, since a power cap can hold
- * no other start. Not if Slurm would cancel it for starting late. */
+/* Whether coast keeps the job although stock Slurm would serve it better, since a power cap can
+ * hold no other start. Not if Slurm would cancel it for starting late. */
 bool admit_for_cap(const struct coast_conf *conf, const job_record_t *job);
 
 /* Makes policy as strict as the other. */
@@ -27,8 +27,5 @@ bool admit_slurm_chooses_nodes(const job_record_t *job);
 
 /* Whether a magnetic reservation would draw the job in, which only stock Slurm can do. */
 bool admit_is_attracted(job_record_t *job);
-
-/* How many of the record's tasks could start now, and in how many waves all would run. */
-uint32_t admit_tasks(job_record_t *job, uint32_t *waves);
 
 #endif

@@ -42,8 +42,10 @@ void gate_restore(job_record_t *job)
 {
     const char *comment = *comment_home(job);
     if (IS_JOB_PENDING(job) && !IS_JOB_COMPLETING(job) && comment &&
-        strstr(comment, "\"state\":\"waiting\""))
+        strstr(comment, "\"state\":\"waiting\"")) {
         gate_close(job);
+        gate_renew();
+    }
 }
 
 bool gate_lapsed(void)

@@ -3,29 +3,12 @@
 #include "plugin/sched/hold/admit.h"
 #include "plugin/sched/hold/comment.h"
 #include "plugin/sched/hold/gate.h"
+#include "plugin/sched/hold/lease.h"
 #include "plugin/sched/monotonic.h"
 #include "plugin/sched/read/options.h"
 #include "solver/config/syntax.h"
 
 #define OPEN_FOR (15 * SECOND)
-
-enum {
-    SHORTEST_LEASE = 5
-}; /* seconds; the agent may not get to the job in less */
-
-static struct intake_mark *mark(struct intake *intake, time_t second)
-{
-    struct intake_mark *slot = &intake->marks[(uint64_t)second % INTAKE_MARKS];
-    if (slot->second != second)
-        *slot = (struct intake_mark){.second = second};
-    return slot;
-}
-
-static void note_user_begin(struct intake *intake, time_t begin, time_t now)
-{
-    if (begin > now && begin < now + INTAKE_MARKS)
-        mark(intake, begin)->user = true;
-}
 
 static void note_arrival(struct intake *intake)
 {
@@ -79,35 +62,6 @@ static bool could_overtake(const struct intake *intake, const job_desc_msg_t *re
     return (intake->jobs_waiting || intake->news.burst_first) && is_plain_batch(request);
 }
 
-static uint32_t requested_minutes(const job_desc_msg_t *request)
-{
-    if (request->time_limit != NO_VAL)
-        return request->time_limit;
-    const part_record_t *partition =
-        request->partition ? find_part_record(request->partition) : default_part_loc;
-    return partition ? partition->default_time : NO_VAL;
-}
-
-static void lease(struct intake *intake, job_desc_msg_t *request, time_t now)
-{
-    time_t end = now + GATE_SECONDS;
-    if (request->deadline && request->deadline != NO_VAL) {
-        uint32_t minutes = requested_minutes(request);
-        if (minutes == NO_VAL || minutes == INFINITE)
-            return;
-        time_t latest = request->deadline - (time_t)minutes * 60 - GATE_MARGIN;
-        end = latest < end ? latest : end;
-    }
-    while (end >= now + SHORTEST_LEASE && mark(intake, end)->user)
-        end--;
-    if (end < now + SHORTEST_LEASE)
-        return;
-    mark(intake, end)->lease = true;
-    request->begin_time = end;
-    intake->leases++;
-    pthread_cond_broadcast(&intake->leased);
-}
-
 static void note_own_clock(job_desc_msg_t *request)
 {
     static const char name[] = "SLURM_CPU_FREQ_REQ=";
@@ -142,15 +96,15 @@ void intake_submitted(struct intake *intake, job_desc_msg_t *request)
     struct coast_policy policy = coast_policy_default();
     pthread_mutex_lock(&intake->mutex);
     bool ours = read_policy(intake->conf, request, &policy) && is_open_to_coast(request);
-    if (request->begin_time > now) {
-        note_user_begin(intake, request->begin_time, now);
-    } else if (may_lease(intake, request) && !policy.slurm_places) {
-        if (ours || could_overtake(intake, request))
-            lease(intake, request, now);
-        if (ours)
-            note_arrival(intake);
-    }
+    bool may = request->begin_time <= now && may_lease(intake, request) && !policy.slurm_places;
+    bool leased = may && (ours || could_overtake(intake, request));
+    if (may && ours)
+        note_arrival(intake);
     pthread_mutex_unlock(&intake->mutex);
+    if (leased)
+        lease_give(request, now);
+    else
+        lease_note_users_begin(request->begin_time, now);
     if (ours)
         note_own_clock(request);
 }
@@ -165,8 +119,8 @@ void intake_modified(struct intake *intake, job_desc_msg_t *request, job_record_
     if (gate_is_closed(job) && request->begin_time && request->begin_time <= now &&
         job->details->begin_time == now)
         request->begin_time = now + 1;
+    lease_note_users_begin(request->begin_time, now);
     pthread_mutex_lock(&intake->mutex);
-    note_user_begin(intake, request->begin_time, now);
     note_arrival(intake);
     pthread_cond_broadcast(&intake->wake);
     pthread_mutex_unlock(&intake->mutex);
@@ -218,41 +172,9 @@ struct intake_news intake_wait(struct intake *intake, int64_t wait)
     return news;
 }
 
-unsigned intake_wait_for_leases(struct intake *intake, int64_t wait)
-{
-    struct timespec until = clock_timeout(wait);
-    pthread_mutex_lock(&intake->mutex);
-    while (!intake->leases && pthread_cond_timedwait(&intake->leased, &intake->mutex, &until) == 0)
-        ;
-    unsigned leases = intake->leases;
-    intake->leases = 0;
-    pthread_mutex_unlock(&intake->mutex);
-    return leases;
-}
-
 void intake_end_burst(struct intake *intake)
 {
     pthread_mutex_lock(&intake->mutex);
     intake->news.burst_first = intake->news.burst_last = 0;
     pthread_mutex_unlock(&intake->mutex);
-}
-
-/* Unlike mark, leaves a slot that holds another second as it is. */
-static struct intake_mark read_mark(struct intake *intake, time_t second)
-{
-    pthread_mutex_lock(&intake->mutex);
-    struct intake_mark slot = intake->marks[(uint64_t)second % INTAKE_MARKS];
-    pthread_mutex_unlock(&intake->mutex);
-    return slot.second == second ? slot : (struct intake_mark){0};
-}
-
-bool intake_leased(struct intake *intake, const job_record_t *job)
-{
-    time_t begin = job->details->begin_time;
-    time_t ahead = begin - job->details->submit_time;
-    /* Slurm makes a job's arrival its begin time, and another job's lease may end just then. */
-    if (ahead < SHORTEST_LEASE - 1 || ahead > GATE_SECONDS || job->resv_list)
-        return false;
-    struct intake_mark used = read_mark(intake, begin);
-    return used.lease && !used.user;
 }

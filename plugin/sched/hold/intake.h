@@ -8,16 +8,6 @@
 
 #include <pthread.h>
 
-enum {
-    INTAKE_MARKS = 64
-};
-
-/* Who has used one second as a begin time. */
-struct intake_mark {
-    time_t second;
-    bool lease, user;
-};
-
 struct intake_news {
     unsigned reconfigures;
     int64_t burst_first, burst_last; /* arrivals since intake_end_burst, by clock_now; 0: none */
@@ -25,19 +15,16 @@ struct intake_news {
 
 struct intake {
     pthread_mutex_t mutex;
-    pthread_cond_t wake, leased;
+    pthread_cond_t wake;
     const struct coast_conf *conf;
     int64_t open_until;
     bool jobs_waiting, exposed;
-    unsigned leases; /* given since intake_wait_for_leases */
     struct intake_news news;
-    struct intake_mark marks[INTAKE_MARKS];
 };
 
 #define INTAKE_INITIALIZER                                                                         \
     {                                                                                              \
-        .mutex = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER,                      \
-        .leased = PTHREAD_COND_INITIALIZER                                                         \
+        .mutex = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER                       \
     }
 
 /* For Slurm's threads. */
@@ -64,13 +51,6 @@ void intake_replace(struct intake *intake, const struct coast_conf *old,
 /* Sleeps until woken, or for this many microseconds. */
 struct intake_news intake_wait(struct intake *intake, int64_t wait);
 
-/* Sleeps until a lease is given, or for this many microseconds. Returns how many were. */
-unsigned intake_wait_for_leases(struct intake *intake, int64_t wait);
-
 void intake_end_burst(struct intake *intake);
-
-/* Whether the job has its begin time from intake_submitted. In doubt it is the
- * user's, which costs the job one lease of waiting. */
-bool intake_leased(struct intake *intake, const job_record_t *job);
 
 #endif

@@ -18,7 +18,6 @@ enum {
 };
 
 struct keeper {
-    struct intake *intake;
     struct locks locks;
     uint32_t next_id; /* at the last look */
     unsigned sought;  /* leases that were given and not yet found */
@@ -33,7 +32,7 @@ static void swap_new_leases(struct keeper *keeper)
         id = next > NEWEST_JOBS ? next - NEWEST_JOBS : 1;
     for (; id < next; id++) {
         job_record_t *job = find_job_record(id);
-        if (job && lease_swap(keeper->intake, job) && keeper->sought)
+        if (job && lease_swap(job) && keeper->sought)
             keeper->sought--;
     }
     keeper->next_id = next;
@@ -54,10 +53,11 @@ static void tend(struct keeper *keeper)
 
 static void *run(void *context)
 {
-    struct keeper keeper = {.intake = context};
+    struct keeper keeper = {0};
+    (void)context;
     pthread_setname_np(pthread_self(), "coast_keeper");
     for (;;) {
-        unsigned given = intake_wait_for_leases(keeper.intake, keeper.sought ? keeper.pause : POLL);
+        unsigned given = lease_wait(keeper.sought ? keeper.pause : POLL);
         keeper.sought += given;
         keeper.pause = given ? FIRST_TRY : 2 * keeper.pause;
         if (keeper.pause > POLL)
@@ -70,13 +70,13 @@ static void *run(void *context)
     return NULL;
 }
 
-bool keeper_start(struct intake *intake)
+bool keeper_start(void)
 {
     static bool running;
     pthread_t thread;
     if (running)
         return true;
-    int status = start_thread(&thread, run, intake);
+    int status = start_thread(&thread, run, NULL);
     if (status != 0) {
         error("coast: cannot start: %s; Slurm schedules as stock", strerror(status));
         return false;

@@ -4,10 +4,10 @@
 #ifndef COAST_SCHED_KEEPER_H
 #define COAST_SCHED_KEEPER_H
 
-#include "plugin/sched/hold/intake.h"
+#include <stdbool.h>
 
 /* Starts it unless it runs. It lasts as long as the process, since gates may outlast the plugin.
  * Returns false, having logged why, if it cannot. */
-bool keeper_start(struct intake *intake);
+bool keeper_start(void);
 
 #endif

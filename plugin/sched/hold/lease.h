@@ -1,14 +1,23 @@
 /* A job-submit plugin sees a request, not yet a job that could have a gate. So it holds a new job
- * with a lease: a begin time a little ahead, which runs out by itself if nothing more happens.
- * Both functions need the job write lock. */
+ * with a lease: a begin time a little ahead, which runs out by itself if nothing more happens. */
 #ifndef COAST_SCHED_LEASE_H
 #define COAST_SCHED_LEASE_H
 
-#include "plugin/sched/hold/intake.h"
+#include "plugin/compat.h"
 #include "solver/record/record.h"
 
-/* If the job has the intake's lease, closes its gate and undoes all that the lease did to it. */
-bool lease_swap(struct intake *intake, job_record_t *job);
+/* Gives none if the request's --deadline leaves no time for it. */
+void lease_give(job_desc_msg_t *request, time_t now);
+
+/* Tell it of every begin time that someone asks for, which must not be taken for a lease. */
+void lease_note_users_begin(time_t begin, time_t now);
+
+/* Sleeps until a lease is given, or for this many microseconds. Returns how many were. */
+unsigned lease_wait(int64_t wait);
+
+/* If the job has a lease, closes its gate and undoes all that the lease did to it. In doubt its
+ * begin time is the user's, and it waits that out. Needs the job write lock, as the next does. */
+bool lease_swap(job_record_t *job);
 
 /* The first release kept renewing the lease. Undoes it in a job that waited through an upgrade. */
 void lease_undo_inherited(job_record_t *job, const struct coast_record *record, time_t now);

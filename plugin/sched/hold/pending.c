@@ -74,11 +74,12 @@ void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
     if (!entry->known && cycle->rounds == 0 && entry_is(entry, COAST_RECORD_WAITING))
         lease_undo_inherited(job, &entry->record, visit.now);
     else if (!entry->known)
-        lease_swap(cycle->intake, job);
+        lease_swap(job);
     entry->known = true;
     if (entry_is(entry, COAST_RECORD_STOCK))
         take_back(&visit);
-    else if (!entry->foreign_record && (!entry->has_record || entry_is(entry, COAST_RECORD_WAITING)))
+    else if (!entry->foreign_record &&
+             (!entry->has_record || entry_is(entry, COAST_RECORD_WAITING)))
         take_or_refuse(&visit, requeued);
     if (entry_is(entry, COAST_RECORD_WAITING) || !IS_JOB_PENDING(job))
         return;

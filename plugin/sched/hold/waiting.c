@@ -43,6 +43,7 @@ static void promise(struct visit *visit, uint64_t key, bool ready)
     record->submitted_limit_minutes = job_minutes(job);
     if (!ready) {
         record->eligible = record->deadline = 0;
+        record->late_by_cap = false;
         return;
     }
     if (!record->eligible || changed) {
@@ -53,6 +54,9 @@ static void promise(struct visit *visit, uint64_t key, bool ready)
         int64_t deadline = request_deadline(job, &visit->policy, record->eligible);
         record->deadline = deadline == COAST_NEVER ? 0 : deadline;
     }
+    int64_t least = job_limit(job) == COAST_NEVER ? 0 : job_limit(job);
+    record->late_by_cap |= entry->forecast.reason == COAST_REASON_POWER_CAP && record->deadline &&
+                           visit->now + least > record->deadline;
 }
 
 /* Returns false if the job had to go back to stock Slurm. */
@@ -78,7 +82,8 @@ static bool hold(struct visit *visit, bool ready)
 
 static bool same_promise(const struct coast_record *a, const struct coast_record *b)
 {
-    return a->state == b->state && a->eligible == b->eligible && a->deadline == b->deadline && a->begin == b->begin &&
+    return a->state == b->state && a->late_by_cap == b->late_by_cap && a->eligible == b->eligible &&
+           a->deadline == b->deadline && a->begin == b->begin &&
            a->submitted_limit_minutes == b->submitted_limit_minutes;
 }
 
@@ -139,4 +144,16 @@ void waiting_manage(struct visit *visit, const struct coast_record *stored)
         forecast_clear(&entry->forecast);
         forecast_erase(job);
     }
+}
+
+bool waiting_find(struct cycle *cycle, int index, struct waiter *waiter)
+{
+    job_record_t *job = find_job_record(scene_slurm_id(&cycle->scene->snapshot.jobs[index]));
+    if (!job || !IS_JOB_PENDING(job) || IS_JOB_COMPLETING(job) || !job->details || !job->priority)
+        return false;
+    struct entry *entry = ledger_visit(&cycle->ledger, job);
+    *waiter = (struct waiter){job, entry};
+    return entry && entry_is(entry, COAST_RECORD_WAITING) && gate_is_closed(job) &&
+           job->details->begin_time <= time(NULL) &&
+           entry->request_key == request_key(job, shapes_key(job));
 }

@@ -17,4 +17,12 @@ struct visit {
  * has none for this run yet. */
 void waiting_manage(struct visit *visit, const struct coast_record *stored);
 
+struct waiter {
+    job_record_t *job;
+    struct entry *entry;
+};
+
+/* Finds the scene's job at index again. Returns false unless it still waits for the same. */
+bool waiting_find(struct cycle *cycle, int index, struct waiter *waiter);
+
 #endif

@@ -43,6 +43,11 @@ int64_t job_seconds(const job_record_t *job)
     return job_minutes(job) == INFINITE ? YEAR_SECONDS : (int64_t)job_minutes(job) * 60;
 }
 
+int64_t job_limit(const job_record_t *job)
+{
+    return job_minutes(job) == INFINITE ? COAST_NEVER : job_seconds(job);
+}
+
 time_t job_own_deadline(const job_record_t *job)
 {
     return job->deadline == NO_VAL ? 0 : job->deadline;
@@ -97,4 +102,18 @@ uint64_t job_kind(const job_record_t *job, uint32_t minutes)
     char user[16];
     snprintf(user, sizeof user, "%u", job->user_id);
     return coast_history_kind(user, job->name, (int64_t)minutes * 60, job->details->orig_min_cpus);
+}
+
+uint32_t job_tasks(const job_record_t *job, uint32_t *waves)
+{
+    const job_array_struct_t *array = job->array_recs;
+    uint32_t tasks = array && array->task_id_bitmap && array->task_cnt ? array->task_cnt : 1;
+    *waves = 1;
+    if (!array || !array->max_run_tasks)
+        return tasks;
+    *waves = (tasks - 1) / array->max_run_tasks + 1;
+    uint32_t room = array->max_run_tasks > array->tot_run_tasks
+                        ? array->max_run_tasks - array->tot_run_tasks
+                        : 0;
+    return tasks < room ? tasks : room;
 }

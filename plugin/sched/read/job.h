@@ -28,6 +28,9 @@ static inline time_t job_eligible(const job_record_t *job)
     return job->details->begin_time ? job->details->begin_time : job->details->submit_time;
 }
 
+/* The same for the solver: COAST_NEVER if it has none. */
+int64_t job_limit(const job_record_t *job);
+
 /* The job's own --deadline, or 0. */
 time_t job_own_deadline(const job_record_t *job);
 
@@ -36,6 +39,9 @@ bool job_is_exclusive(const job_record_t *job, const part_record_t *partition);
 
 /* The most nodes that the job's tasks could be spread over. */
 uint32_t job_most_nodes(const job_record_t *job);
+
+/* How many of the record's tasks could start now, and in how many waves all would run. */
+uint32_t job_tasks(const job_record_t *job, uint32_t *waves);
 
 /* Whether the user gave --cpu-freq, or exported SLURM_CPU_FREQ_REQ. */
 bool job_has_own_clock(const job_record_t *job);

@@ -23,17 +23,11 @@ int64_t request_hard_deadline(const job_record_t *job)
     return deadline;
 }
 
-static int64_t limit_of(const job_record_t *job)
-{
-    return job_minutes(job) == INFINITE ? COAST_NEVER : job_seconds(job);
-}
-
 int64_t request_deadline(const job_record_t *job, const struct coast_policy *policy,
                          time_t eligible)
 {
     int64_t hard = request_hard_deadline(job);
-    return coast_deadline(policy, eligible, limit_of(job),
-                          hard == COAST_NEVER ? 0 : hard);
+    return coast_deadline(policy, eligible, job_limit(job), hard == COAST_NEVER ? 0 : hard);
 }
 
 static void describe_size(const struct scene *scene, const job_record_t *job,
@@ -74,7 +68,7 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
 {
     describe_size(cycle->scene, job, into);
     into->reservation = job->resv_ptr ? job->resv_ptr->resv_id : 0;
-    into->limit = limit_of(job);
+    into->limit = job_limit(job);
     into->max_limit =
         cycle->scene->snapshot.keep_queue ? longest_limit(job, policy, into->limit) : into->limit;
     into->user = job_user_key(job);
@@ -98,7 +92,7 @@ void request_add_tasks(const struct cycle *cycle, job_record_t *job,
     struct coast_job task = shape->place;
     request_describe(cycle, job, policy, &task);
     uint32_t waves;
-    uint32_t tasks = admit_tasks(job, &waves);
+    uint32_t tasks = job_tasks(job, &waves);
     int64_t eligible = task.eligible = record->eligible;
     int64_t deadline = task.deadline = record->deadline ? record->deadline : COAST_NEVER;
     task.start_at_once = record->begin != 0;

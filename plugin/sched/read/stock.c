@@ -1,8 +1,8 @@
 #include "plugin/sched/read/stock.h"
 
-#include "plugin/sched/hold/admit.h"
 #include "plugin/sched/hold/screen.h"
 #include "plugin/sched/hold/stamp.h"
+#include "plugin/sched/read/job.h"
 #include "plugin/sched/read/site_rules.h"
 
 bool stock_could_start(const job_record_t *job, time_t now)
@@ -57,7 +57,7 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
         return;
     uint32_t waves;
     scene->snapshot.backlog_cpu_seconds +=
-        (double)admit_tasks(job, &waves) * job->details->min_cpus * (double)job_seconds(job);
+        (double)job_tasks(job, &waves) * job->details->min_cpus * (double)job_seconds(job);
     struct coast_rival rival = {.set = shape->place.set,
                                 .limit = job_seconds(job),
                                 .queued = job->state_reason != WAIT_NO_REASON,
