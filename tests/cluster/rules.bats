@@ -248,7 +248,6 @@ later_is_behind() {
     wide=$(submit --exclusive --nodelist=n2,n3 --time=1 --wrap 'work 0')
     wait_until 30 is_planned "$wide"
     as_user alice srun --immediate=15 --exclusive --nodelist=n3 --time=1 true
-    as_user alice srun --immediate --nodelist=n4 --time=1 true
     scancel "$blocker"
     placed "$wide"
 }

@@ -12,7 +12,7 @@ NodeName=n1 $clocks Watts=100,150,300 IdleWatts=80 OffWatts=10 BootSeconds=60 Bo
 NodeName=n[2-4] $clocks Watts=119,189,400 IdleWatts=80 OffWatts=10 BootSeconds=60 BootJoules=90000
 CONF
     sandbox_start --no-accounting --power-save 3600 --file "$BATS_FILE_TMPDIR/coast.conf" \
-        --slurm-conf 'PartitionName=brief Nodes=ALL MaxTime=1-0'
+        --slurm-conf 'PartitionName=brief Nodes=ALL'
 }
 teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
@@ -72,6 +72,15 @@ occupy_n1() {
         scontrol update JobId=\$id StartTime=now && echo \$id")
     wait_for_state "$job" COMPLETED 30
     job_is "$BLOCKER" RUNNING
+}
+
+@test "a job with no time limit is placed, is promised nothing, and does not wait" {
+    occupy_n1
+    local job
+    job=$(submit --partition=brief --exclusive --wrap true)
+    wait_for_state "$job" COMPLETED 30
+    assert_equal "$(job_record "$job" state) $(job_record "$job" deadline)" 'started 0'
+    assert_equal "$(job_field "$job" TimeLimit)" UNLIMITED
 }
 
 @test "no job waits for energy's sake beyond MaxWait" {

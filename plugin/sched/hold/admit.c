@@ -109,14 +109,14 @@ const char *admit(const struct coast_conf *conf, const job_record_t *job,
         return "opted_out";
     if (policy->slurm_places)
         return "slurm_places";
-    bool capped = admit_for_cap(conf, job);
-    if (job_minutes(job) == 0 || (job_minutes(job) == INFINITE && !capped))
+    /* Slurm's own schedulers give such a job what is left until its --deadline. */
+    if (job_minutes(job) == 0 || (job_minutes(job) == INFINITE && job_own_deadline(job)))
         return "no_limit";
     if (job->license_list)
         return "licences";
     if (!gate_fits(job) || partitions_need_stock(job, &partitions) || needs_stock_scheduling(job))
         return "unsupported";
-    return admit_slurm_chooses_nodes(job) && !capped ? "slurm_places" : NULL;
+    return admit_slurm_chooses_nodes(job) && !admit_for_cap(conf, job) ? "slurm_places" : NULL;
 }
 
 enum coast_why admit_clock(const struct coast_conf *conf, const job_record_t *job,

@@ -54,9 +54,8 @@ static void promise(struct visit *visit, uint64_t key, bool ready)
         int64_t deadline = request_deadline(job, &visit->policy, record->eligible);
         record->deadline = deadline == COAST_NEVER ? 0 : deadline;
     }
-    int64_t least = job_limit(job) == COAST_NEVER ? 0 : job_limit(job);
     record->late_by_cap |= entry->forecast.reason == COAST_REASON_POWER_CAP && record->deadline &&
-                           visit->now + least > record->deadline;
+                           visit->now + job_seconds(job) > record->deadline;
 }
 
 /* Returns false if the job had to go back to stock Slurm. */

@@ -27,6 +27,8 @@ int64_t request_deadline(const job_record_t *job, const struct coast_policy *pol
                          time_t eligible)
 {
     int64_t hard = request_hard_deadline(job);
+    if (job_limit(job) == COAST_NEVER)
+        return hard;
     return coast_deadline(policy, eligible, job_limit(job), hard == COAST_NEVER ? 0 : hard);
 }
 
