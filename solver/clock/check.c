@@ -98,8 +98,12 @@ int clock_check_setting(const struct coast_clock_view *view, int index,
         double worst = worst_slowdown(view->snapshot, run, setting->lease.khz);
         if (worst > 1 && worst > run->max_slowdown + 1e-6)
             fault = "it would pass MaxSlowdown";
+        else if (setting->lease.khz && setting->lease.until <= view->snapshot->now)
+            fault = "its lease is over before it begins";
         if (!fault)
-            fault = fault_of_limit(run, setting, view->snapshot->now, worst);
+            fault = fault_of_limit(
+                run, setting, run->start > view->snapshot->now ? run->start : view->snapshot->now,
+                worst);
         if (!fault)
             fault = fault_of_bounds(run, setting, view->snapshot);
     }

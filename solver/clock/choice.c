@@ -17,7 +17,8 @@ bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct
     const struct rung *rungs = ladder_rungs(ladders, &choice->ladder);
     for (int i = 1; i < choice->ladder.count && rungs[i].worst <= run->max_slowdown + 1e-9; i++) {
         choice->allowed++;
-        if (lease_lasts(&choice->room, &rungs[i], choice->room.left, choice->room.firm))
+        if (lease_lasts(&choice->room, &rungs[i], choice->room.left, choice->room.firm) &&
+            lease_longest(&choice->room, &rungs[i], choice->room.firm) >= 1)
             choice->floor = i;
     }
     return true;

@@ -80,15 +80,16 @@ static bool lost_in_queue(const struct coast_run *run)
 
 struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot)
 {
-    struct room room = {.spent = spent_by(run, &run->lease, snapshot->now),
+    int64_t now = lease_begins(run, snapshot);
+    struct room room = {.spent = spent_by(run, &run->lease, now),
                         .firm = INFINITY,
                         .fair = INFINITY,
                         .unpromised = snapshot->now > run->deadline || lost_in_queue(run)};
-    if (run->lease.until > snapshot->now) {
+    if (run->lease.until > now) {
         room.old_rate = run->lease.rate;
-        room.old_seconds = (double)(run->lease.until - snapshot->now);
+        room.old_seconds = (double)(run->lease.until - now);
     }
-    room.left = work_left(run, room.spent, snapshot->now);
+    room.left = work_left(run, room.spent, now);
     if (run->limit < COAST_NEVER) {
         bound_limit(&room, run, snapshot->limit_step > 0 ? snapshot->limit_step : 1);
     } else if (run->end_by < COAST_NEVER) {
@@ -146,11 +147,11 @@ int64_t lease_limit(const struct coast_run *run, const struct coast_lease *lease
 {
     if (run->limit >= COAST_NEVER)
         return COAST_NEVER;
+    int64_t now = lease_begins(run, snapshot);
     int64_t step = snapshot->limit_step > 0 ? snapshot->limit_step : 1;
-    double credit = spent_by(run, lease, snapshot->now), ahead = unspent(lease, snapshot->now);
+    double credit = spent_by(run, lease, now), ahead = unspent(lease, now);
     if (ahead > 0)
-        credit += fmin(
-            ahead, loss_in(work_left(run, credit - lease->unheard, snapshot->now), lease->rate));
+        credit += fmin(ahead, loss_in(work_left(run, credit - lease->unheard, now), lease->rate));
     return run->limit +
            (credit > ROUNDING ? (int64_t)ceil((credit - ROUNDING) / (double)step) * step : 0);
 }

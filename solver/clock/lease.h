@@ -16,6 +16,13 @@ struct room {
     bool unpromised; /* its deadline has passed or cannot be promised, and so does not bind */
 };
 
+/* What "now" means here. A job whose nodes are booting loses nothing until it starts. */
+static inline int64_t lease_begins(const struct coast_run *run,
+                                   const struct coast_snapshot *snapshot)
+{
+    return run->start > snapshot->now ? run->start : snapshot->now;
+}
+
 struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot);
 
 /* Whether the job could stay on this rung for so much more work, within this much credit in all. */

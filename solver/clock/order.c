@@ -101,7 +101,7 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
                  const struct coast_clock_view *view, bool under_cap)
 {
     const struct rung *rung = &rungs[choice->rung];
-    int64_t now = view->snapshot->now;
+    int64_t now = lease_begins(run, view->snapshot);
     double interval = (double)view->interval;
     double allowed = choice->why == COAST_WHY_POWER_CAP ? choice->room.firm : choice->room.fair;
     bool same = rung->khz == coast_lease_khz(&run->lease, now) &&

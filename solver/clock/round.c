@@ -91,6 +91,10 @@ static int run_round(struct round *round, struct coast_round_summary *summary,
         return coast_fail(error, "out of memory");
     for (int i = 0; i < view->run_count; i++) {
         summary->watts += settle(round, i, caps > 0);
+        /* A cap counts on each lease, so the next round comes before a short one ends. */
+        int64_t until = round->settings[i].lease.until - (int64_t)TUNING.probe_lead;
+        if (caps > 0 && until > view->snapshot->now && until < summary->again_at)
+            summary->again_at = until;
         if (clock_check_setting(view, i, &round->settings[i], error) < 0)
             return -1;
     }

@@ -78,6 +78,7 @@ whole_node() {
     whole_node 1 -w n1
     set_cap 500
     wait_until 60 draws 380 500
+    stays_under 500 6 # Slurm saves a new job up to 5 s late
     sandboxctl kill slurmctld
     stays_under 500 15
     wait_until 90 draws 650 700
@@ -100,7 +101,7 @@ whole_node() {
 
 @test "starts wait only when the lowest clocks are not enough, in priority order" {
     local first wide small
-    sandboxctl kill slurmctld # forgets what the meters showed in the last test
+    sandboxctl stop slurmctld # forgets what the meters showed in the last test
     sandboxctl start slurmctld
     set_cap 435
     first=$(whole_node 1)
@@ -136,5 +137,5 @@ whole_node() {
     wait_for_state "$job" COMPLETED
     assert_equal "$(grep -c 'power cap of 100 W cannot be held' "$SANDBOX"/log/slurmctld.log)" 1
     run scoast doctor
-    [[ $status == 1 && $output == *PowerCap* ]]
+    [[ $status == 1 && $output == *'cannot be held'* ]]
 }

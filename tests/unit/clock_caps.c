@@ -124,6 +124,20 @@ static void clocks_come_down_before_a_window_and_go_up_after_it(void **state)
     assert_int_equal(site_khz(site, 0), 0);
 }
 
+static void a_job_keeps_its_floor_through_a_boot_and_to_the_end_of_its_limit(void **state)
+{
+    struct site *site = *state;
+    struct coast_run *run = tight_run(site, 0, 1);
+    run->start = NOW + 150;
+    run->limit = 600;
+    site_cap(site, 850);
+    for (; site->snapshot.now < run->start + 1900; site->snapshot.now += 50) {
+        site_round(site);
+        assert_int_equal(site_khz(site, 0), 1000000);
+        assert_int_equal(site->settings[0].limit <= 1800, true);
+    }
+}
+
 static void starts_wait_only_when_the_lowest_clocks_are_not_enough(void **state)
 {
     struct site *site = *state;
@@ -266,6 +280,7 @@ int main(void)
         SITE_TEST(a_cap_that_cannot_be_held_is_named_and_firm_bounds_stand),
         SITE_TEST(a_cap_on_some_nodes_leaves_the_others_alone),
         SITE_TEST(clocks_come_down_before_a_window_and_go_up_after_it),
+        SITE_TEST(a_job_keeps_its_floor_through_a_boot_and_to_the_end_of_its_limit),
         SITE_TEST(starts_wait_only_when_the_lowest_clocks_are_not_enough),
         SITE_TEST(small_jobs_pass_a_held_wide_one_only_if_they_end_in_time),
         SITE_TEST(a_job_that_would_run_into_a_full_window_waits),
