@@ -3,16 +3,23 @@
 #include "solver/place/energy_wait.h"
 #include "solver/place/last_plan.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* For coast_query.sample, once the schedule has taken this much effort. */
+static int sample_after(const struct coast_schedule *schedule, int64_t effort)
+{
+    if (schedule->round->effort - schedule->effort <= effort)
+        return 0;
+    return PLACE_SAMPLE_SPARE / (schedule->waiting > PLACE_DEEP_QUEUE ? 2 : 1);
+}
 
 struct coast_query coast_schedule_query(const struct coast_schedule *schedule,
                                         const struct coast_task *task)
 {
-    struct coast_query query = {task, .from = task->release, .latest = schedule->round->now};
-    if (schedule->round->effort - schedule->effort > PLACE_EXACT_EFFORT)
-        query.sample = PLACE_SAMPLE_SPARE / (schedule->waiting > PLACE_DEEP_QUEUE ? 2 : 1);
-    return query;
+    return (struct coast_query){task, .from = task->release, .latest = schedule->round->now,
+                                .sample = sample_after(schedule, PLACE_START_EFFORT)};
 }
 
 static bool fits_now(struct coast_schedule *schedule, const struct coast_task *task,
@@ -20,6 +27,11 @@ static bool fits_now(struct coast_schedule *schedule, const struct coast_task *t
 {
     struct coast_query query = coast_schedule_query(schedule, task);
     query.view = view;
+    if (view == COAST_AS_BOOKED && task->length >= PLACE_NO_LIMIT) {
+        for (size_t word = 0; word < schedule->round->words; word++)
+            schedule->scratch[word] = ~schedule->guarded[word];
+        query.within = schedule->scratch;
+    }
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
 
@@ -85,15 +97,29 @@ static int64_t horizon(const struct coast_round *round, const struct coast_task 
     return coast_max(end, coast_min(coast_task_latest(task), round->now + COAST_AGES / 2));
 }
 
+static bool was_promised(const struct coast_task *task)
+{
+    return task->forecast && task->forecast->start &&
+           task->forecast->start <= coast_task_latest(task);
+}
+
+/* Whether to take pains over a promise: it is possible, and was not given up in the last plan. */
+static bool deserves_promise(const struct coast_round *round, const struct coast_task *task)
+{
+    return task->due < COAST_NEVER && coast_task_latest(task) >= round->now &&
+           (!task->forecast || was_promised(task));
+}
+
 static bool find_later(struct coast_schedule *schedule, const struct coast_task *task,
                        struct coast_slot *slot)
 {
-    struct coast_query query = coast_schedule_query(schedule, task);
-    query.from = coast_max(query.from, schedule->round->now + 1);
-    query.latest = horizon(schedule->round, task);
+    const struct coast_round *round = schedule->round;
+    struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
+                                .latest = horizon(round, task),
+                                .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
     bool found = coast_earliest_fit(&schedule->finder, &query, slot);
     if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
-        schedule->round->effort - schedule->effort > PLACE_RETRY_EFFORT)
+        !deserves_promise(round, task) || sample_after(schedule, PLACE_RETRY_EFFORT))
         return found;
     query.sample = 0;
     return coast_earliest_fit(&schedule->finder, &query, slot);
@@ -130,12 +156,12 @@ static bool could_ever_run(struct coast_schedule *schedule, const struct coast_t
 }
 
 /* Whether the task needs all that another does, as the next task of an array would. */
-static bool is_no_easier(const struct coast_task *task, const struct coast_task *other)
+static bool is_no_easier(const struct coast_round *round, const struct coast_task *task, const struct coast_task *other)
 {
     const struct coast_job *job = task->job, *like = other->job;
     return job->set == like->set && task->length >= other->length &&
            task->release == other->release && job->priority <= like->priority &&
-           coast_task_latest(task) <= coast_task_latest(other) && task->overdue == other->overdue &&
+           horizon(round, task) <= horizon(round, other) && task->overdue == other->overdue &&
            job->min_nodes == like->min_nodes && job->max_nodes == like->max_nodes &&
            job->total_cpus == like->total_cpus && job->exclusive == like->exclusive &&
            job->reservation == like->reservation &&
@@ -159,11 +185,15 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
     if ((thrifty || strategy->order == COAST_BY_BURST) && !aside &&
         coast_follow_guide(schedule, task, booking))
         return true;
-    if ((!aside || strategy->base) && fits_now(schedule, task, COAST_AS_BOOKED, &booking->slot)) {
+    booking->reason = coast_schedule_obstacle(schedule, task);
+    if (booking->reason != COAST_REASON_BUSY && (!aside || strategy->base) &&
+        fits_now(schedule, task, COAST_AS_BOOKED, &booking->slot)) {
         if (thrifty)
             coast_wait_for_cheaper(schedule, task, booking);
         return true;
     }
+    if (task->length >= PLACE_NO_LIMIT && coast_task_may_use(schedule->round, task, schedule->guarded))
+        return false;
     return !aside && !(pressed && coast_schedule_is_flooded(schedule)) &&
            find_later(schedule, task, &booking->slot);
 }
@@ -173,15 +203,14 @@ static void note_late(struct coast_schedule *schedule, const struct coast_task *
     const struct coast_round *round = schedule->round;
     schedule->late++;
     schedule->at_risk |= schedule->overdue && task->due >= round->now && task->due < COAST_NEVER;
-    if (task->due < COAST_NEVER && coast_task_latest(task) >= round->now) {
-        int64_t told = task->forecast ? task->forecast->start : 0;
-        bool promised = told && told <= coast_task_latest(task);
-        schedule->missed += promised || !task->forecast;
-        schedule->broken += promised;
-    }
+    schedule->missed += deserves_promise(round, task);
+    schedule->broken += deserves_promise(round, task) && was_promised(task);
+    bool guards = task->due >= round->now && task->due < COAST_NEVER;
     const uint64_t *eligible = round->seats[task->job->set];
-    for (size_t word = 0; word < round->words; word++)
+    for (size_t word = 0; word < round->words; word++) {
         schedule->pressed[word] |= eligible[word];
+        schedule->guarded[word] |= guards ? eligible[word] : 0;
+    }
 }
 
 static void take_turn(struct coast_schedule *schedule, int index)
@@ -189,7 +218,7 @@ static void take_turn(struct coast_schedule *schedule, int index)
     const struct coast_round *round = schedule->round;
     const struct coast_task *task = &round->tasks[index], *unbooked = schedule->unbooked;
     struct coast_booking *booking = &schedule->bookings[index];
-    if (unbooked && is_no_easier(task, unbooked)) {
+    if (unbooked && is_no_easier(round, task, unbooked)) {
         booking->reason = schedule->bookings[unbooked - round->tasks].reason;
     } else if (find_slot(schedule, task, booking)) {
         if (booking->slot.start > round->now && booking->reason == COAST_REASON_READY)
@@ -197,8 +226,8 @@ static void take_turn(struct coast_schedule *schedule, int index)
         book(schedule, index);
     } else {
         schedule->unbooked = task;
-        booking->reason = could_ever_run(schedule, task) ? coast_schedule_obstacle(schedule, task)
-                                                         : COAST_REASON_NO_NODE;
+        if (!could_ever_run(schedule, task))
+            booking->reason = COAST_REASON_NO_NODE;
     }
     if (coast_schedule_is_late(schedule, index))
         note_late(schedule, task);
@@ -245,13 +274,25 @@ static int64_t order_key(const struct coast_round *round, const struct coast_tas
     return forecast ? forecast : COAST_NEVER;
 }
 
+/* A schedule with a base is of no use unless an overdue job starts in it. Counts down those that
+ * might, and makes the count endless once one has. */
+static bool chances_left(const struct coast_schedule *schedule, int index, int *chances)
+{
+    if (!coast_schedule_holds_back(schedule->strategy.base, index))
+        return true;
+    *chances = schedule->bookings[index].slot.count ? INT_MAX : *chances - 1;
+    return *chances > 0;
+}
+
 static void take_turns(struct coast_schedule *schedule, struct turn *turns)
 {
     struct coast_round *round = schedule->round;
     const struct coast_strategy *strategy = &schedule->strategy;
     bool sorted = strategy->order == COAST_BY_PRIORITY || strategy->order == COAST_BY_BURST;
     size_t count = 0;
+    int chances = 0;
     for (int i = 0; i < round->task_count; i++) {
+        chances += strategy->base && coast_schedule_holds_back(strategy->base, i);
         schedule->bookings[i].slot.start = COAST_NEVER;
         if (strategy->base && strategy->base->bookings[i].slot.start == round->now) {
             schedule->bookings[i] = strategy->base->bookings[i];
@@ -267,6 +308,8 @@ static void take_turns(struct coast_schedule *schedule, struct turn *turns)
         round->effort++;
         take_turn(schedule, turns[i].task);
         if (strategy->probe && schedule->at_risk)
+            return;
+        if (strategy->base && !chances_left(schedule, turns[i].task, &chances))
             return;
     }
     fill_gaps(schedule);
@@ -286,6 +329,7 @@ struct coast_schedule *coast_schedule_build(struct coast_round *round,
     struct turn *turns = coast_arena_get(arena, tasks, sizeof *turns);
     schedule->bookings = coast_arena_get(arena, tasks, sizeof *schedule->bookings);
     schedule->pressed = coast_arena_get(arena, round->words, sizeof(uint64_t));
+    schedule->guarded = coast_arena_get(arena, round->words, sizeof(uint64_t));
     schedule->scratch = coast_arena_get(arena, round->words, sizeof(uint64_t));
     if (coast_finder_init(&schedule->finder, round, arena))
         take_turns(schedule, turns);

@@ -40,6 +40,7 @@ struct coast_schedule {
     struct coast_booking *bookings; /* per task */
 
     uint64_t *pressed;                 /* seats that a late job waits for */
+    uint64_t *guarded; /* those of one that may yet be on time: no job without a limit gets them */
     uint64_t *scratch;                 /* a set of seats for any use */
     const struct coast_task *unbooked; /* the last one that found no start */
     uint64_t *bequeathed;              /* see energy_wait.c; NULL until a job looks for its guide */
@@ -72,6 +73,13 @@ static inline bool coast_schedule_is_late(const struct coast_schedule *schedule,
     const struct coast_booking *booking = &schedule->bookings[task];
     return booking->slot.start > schedule->round->now && booking->reason != COAST_REASON_NO_NODE &&
            (!booking->slot.count || booking->end > schedule->round->tasks[task].due);
+}
+
+/* Whether the job stands aside, and could start but for the nodes that are kept for others. */
+static inline bool coast_schedule_holds_back(const struct coast_schedule *schedule, int task)
+{
+    return schedule->strategy.aside && schedule->round->tasks[task].overdue &&
+           schedule->bookings[task].reason == COAST_REASON_PRIORITY;
 }
 
 /* A query for a start now, on any of the task's nodes. */

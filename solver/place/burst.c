@@ -86,7 +86,7 @@ bool coast_burst_could_hold(const struct coast_round *round, const struct coast_
 {
     const struct coast_job *job = task->job;
     return coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count &&
-           !job->reservation && task->release == round->now && task->length < COAST_AGES &&
+           !job->reservation && task->release == round->now && task->length < PLACE_NO_LIMIT &&
            coast_task_latest(task) >= round->now;
 }
 

@@ -84,6 +84,9 @@ static void conclude(const struct coast_schedule *schedule, int index, const uin
         if (coast_schedule_is_late(schedule, index) && task->due < COAST_NEVER)
             decision->reason = COAST_REASON_OVERLOAD;
         plan->replan_at = coast_min(plan->replan_at, booking->slot.start);
+        /* What it keeps from others changes when its deadline passes. */
+        if (decision->reason == COAST_REASON_OVERLOAD && task->due >= round->now)
+            plan->replan_at = coast_min(plan->replan_at, task->due + 1);
     }
     if (decision->action != COAST_HAND_BACK && booking->slot.count)
         place(round, &booking->slot, decision, plan);

@@ -27,6 +27,7 @@ struct search {
     int count;                   /* of candidates */
     int64_t nodes, cpus;         /* that they have */
     uint32_t largest;
+    bool any_will_do;
     const struct coast_node *sized_for;
     struct coast_resources takes; /* of that node */
 };
@@ -108,10 +109,7 @@ static int64_t free_in_view(struct search *search, struct coast_lane *lane,
                                   now) == now
                    ? now
                    : hoped_free(search, lane);
-    if (view == COAST_AS_UNRESERVED && is_reserved(search, lane->group))
-        return COAST_NEVER;
-    return view == COAST_AS_EMPTY || coast_resources_fit(takes, &lane->free_now) ? now
-                                                                                 : COAST_NEVER;
+    return view == COAST_AS_UNRESERVED && is_reserved(search, lane->group) ? COAST_NEVER : now;
 }
 
 /* Lists the lane if its nodes are large enough and free by latest. */
@@ -119,8 +117,9 @@ static void consider(struct search *search, struct coast_lane *lane, int64_t lat
 {
     const struct coast_node *node = lane->group->node;
     const struct coast_resources *takes = takes_on(search, node);
+    bool now_only = latest <= search->round->now && search->query->view != COAST_AS_EMPTY;
     search->round->effort++;
-    if (!coast_resources_fit(takes, &node->capacity))
+    if (!coast_resources_fit(takes, now_only ? &lane->free_now : &node->capacity))
         return;
     int64_t free_at = free_in_view(search, lane, takes, latest);
     if (free_at > latest)
@@ -136,6 +135,9 @@ static bool has_enough(const struct search *search)
 {
     const struct coast_job *job = search->job;
     int spare = search->query->sample;
+    /* Where only a yes is wanted and each node could run the job alone, one is enough. */
+    if (search->any_will_do && search->count)
+        return true;
     return spare && search->count > spare && !job->quota_count && !job->choice_count &&
            search->nodes >= (int64_t)coast_job_min_nodes(job) * 3 / 2 + spare &&
            search->cpus >= (int64_t)job->total_cpus * 3 / 2;
@@ -396,6 +398,7 @@ bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *q
         .query = query,
         .job = job,
         .need = job->per_node,
+        .any_will_do = !slot && coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count,
         .length = query->task->length + PLACE_START_MARGIN + timeline->round->boot_seconds,
     };
     int64_t now = search.round->now, latest = coast_min(query->latest, now + COAST_AGES * 1024);

@@ -128,12 +128,10 @@ static bool is_worth_trying(const struct coast_schedule *best, enum coast_order 
            (order == COAST_BY_URGENCY || sets_differ(best->round));
 }
 
-/* Whether an overdue job could start but for the nodes that are kept for others. */
-static bool overdue_job_has_room(const struct coast_schedule *schedule)
+static bool holds_any_back(const struct coast_schedule *schedule)
 {
     for (int i = 0; i < schedule->round->task_count; i++)
-        if (schedule->round->tasks[i].overdue &&
-            schedule->bookings[i].reason == COAST_REASON_PRIORITY)
+        if (coast_schedule_holds_back(schedule, i))
             return true;
     return false;
 }
@@ -148,7 +146,7 @@ static bool plan_round(struct coast_round *round, struct coast_plan *plan)
         best = better(best, coast_schedule_build(round, strategy));
     }
     /* Standing aside is for jobs that can start. Nodes are not left idle for those behind. */
-    if (best && best->strategy.aside && overdue_job_has_room(best))
+    if (best && holds_any_back(best))
         filled = coast_schedule_build(round, (struct coast_strategy){.aside = true, .base = best});
     bool done = best && !coast_round_over(round) &&
                 coast_decide(filled && improves(filled, best) ? filled : best, plan);

@@ -9,6 +9,9 @@ enum {
     /* Seconds: Slurm's default bf_window, for a snapshot that gives none. */
     PLACE_BACKFILL_WINDOW = 86400,
 
+    /* Seconds: a limit this long is none. Slurm too counts a year for a job without one. */
+    PLACE_NO_LIMIT = 365 * 86400,
+
     /* Times its slack that a job stands aside once its deadline has passed. Longer makes fewer
      * others late and its own wait longer. Chosen on the KTH and UBHPC traces. */
     PLACE_ASIDE_SLACKS = 8,
@@ -28,8 +31,9 @@ enum {
 
     /* Effort is counted in lanes and steps looked at, some 10 ns each, so that plans repeat. */
     PLACE_POLL_EFFORT = 20000,     /* between two calls of the stop callback */
-    PLACE_EXACT_EFFORT = 500000,   /* of a schedule, after which jobs look at a sample of lanes */
-    PLACE_RETRY_EFFORT = 1500000,  /* after which a job that a sample made late stays so */
+    PLACE_EXACT_EFFORT = 40000,   /* of a schedule, after which jobs look at a sample of lanes */
+    PLACE_START_EFFORT = 500000, /* the same for starts now, which matter more than forecasts */
+    PLACE_RETRY_EFFORT = 1000000,  /* after which a job that a sample made late stays so */
     PLACE_RESCUE_EFFORT = 3000000, /* of a plan, after which no further order is tried */
     PLACE_SET_EFFORT = 4000000,    /* on sets of nodes, for what only improves a plan */
 
