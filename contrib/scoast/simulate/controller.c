@@ -33,7 +33,7 @@ void sim_controller_submit(struct sim_controller *controller, int job)
     const struct sim_workload *workload = view->machine->workload;
     view->queue_stale = controller->rounds.queue_changed = true;
     view->reasons[job] = COAST_REASON_PRIORITY;
-    if (is_placed(workload, &workload->jobs[job]))
+    if (workload->jobs[job].managed && !workload->jobs[job].policy->slurm_places)
         view->waiting_count = sim_queue_insert(workload, view->waiting, view->waiting_count, job);
     else
         sim_stock_submit(controller->stock, job);
