@@ -1,6 +1,5 @@
 libcore_la_SOURCES += \
 	solver/common/error.c solver/common/error.h \
-	solver/common/hurried.h \
 	solver/common/nodeset.c solver/common/nodeset.h \
 	solver/common/state_file.c solver/common/state_file.h \
 	solver/common/table.c solver/common/table.h

@@ -113,8 +113,7 @@ bool coast_decide(struct coast_schedule *schedule, struct coast_plan *plan)
     /* This stands for a job that has no power, and so no task. */
     for (; plan->decision_count < round->snapshot->job_count; plan->decision_count++)
         plan->decisions[plan->decision_count] = (struct coast_decision){
-            COAST_WAIT, COAST_REASON_POWER_CAP, .start_by = COAST_NEVER, .needed_by = COAST_NEVER,
-            .limit = round->snapshot->jobs[plan->decision_count].limit};
+            COAST_WAIT, COAST_REASON_POWER_CAP, .start_by = COAST_NEVER, .needed_by = COAST_NEVER};
     const uint64_t *promised = find_promised(schedule);
     for (int index = 0; index < round->task_count; index++)
         conclude(schedule, index, promised, plan);

@@ -49,10 +49,11 @@ if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/plan_check
 check_PROGRAMS += tests/unit/plan_energy
 check_PROGRAMS += tests/unit/plan_models
+check_PROGRAMS += tests/unit/plan_needed_by
 check_PROGRAMS += tests/unit/plan_no_memory
 tests_unit_plan_no_memory_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray
-check_PROGRAMS += tests/unit/plan_pressure
+check_PROGRAMS += tests/unit/plan_order
 check_PROGRAMS += tests/unit/plan_properties
 check_PROGRAMS += tests/unit/plan_rules
 endif

@@ -118,7 +118,8 @@ static void slide_task(struct pass *pass, const struct coast_task *task, struct 
     }
     bool promised = booking->end <= task->due;
     struct claim claim = {booking->slot.start, .guard_start = booking->slot.start};
-    claim.bound = latest_start(pass, task, booking, promised ? coast_min(end, task->due) : end);
+    decision->needed_by = promised ? coast_min(end, task->due) : end;
+    claim.bound = latest_start(pass, task, booking, decision->needed_by);
     claim.guard_priority = !promised && task->due >= round->now ? task->job->priority : 0;
     decision->start_by = claim.bound;
     for (int i = 0; i < booking->slot.count; i++) {

@@ -1,15 +1,14 @@
-/* Chooses nodes, start times and frequencies for a snapshot's jobs. */
+/* Chooses nodes and starts for a snapshot's jobs, and tells the clocks how long they may take. */
 #ifndef COAST_PLACE_H
 #define COAST_PLACE_H
 
 #include "solver/common/error.h"
-#include "solver/common/hurried.h"
 #include "solver/model/snapshot.h"
 
 enum coast_action {
     COAST_START,     /* now, on these nodes */
-    COAST_WAIT,      /* keep it from stock Slurm; start, nodes and khz are the forecast, if any */
-    COAST_HAND_BACK, /* stock Slurm runs it at full speed, in priority order */
+    COAST_WAIT,      /* keep it from stock Slurm; start and nodes are the forecast, if any */
+    COAST_HAND_BACK, /* stock Slurm starts it, in priority order */
 };
 
 enum coast_reason {
@@ -21,14 +20,7 @@ enum coast_reason {
     COAST_REASON_OVERLOAD,     /* it waits for nodes, and its deadline cannot be promised */
     COAST_REASON_NO_NODE,      /* no eligible node is modelled, up and large enough */
     COAST_REASON_POWER_CAP,    /* its start would pass a power cap */
-
-    /* About to go. */
-    COAST_REASON_EFFICIENT,
-    COAST_REASON_DEADLINE,
-    COAST_REASON_SLOWDOWN_CAP,
-    COAST_REASON_NO_SLACK,
-    COAST_REASON_BACKLOG,
-    COAST_REASON_OWN_CLOCK,
+    COAST_REASON_COUNT,
 };
 
 /* Whether a job that does not start for this reason would take nodes if they came free. */
@@ -49,13 +41,7 @@ struct coast_decision {
     int first_placement, placement_count; /* into coast_plan.placements; 0 with no forecast */
     int64_t start;     /* if the jobs before it use their whole limits; 0 with no forecast */
     int64_t start_by;  /* its start if all limits grow to their needed_by; or COAST_NEVER */
-    int64_t needed_by; /* of a job that starts: as coast_plan.needed_by */
-
-    /* About to go: they describe a run at full speed. */
-    uint32_t khz;
-    bool slowed;
-    int64_t limit;
-    double planned_seconds, planned_joules, baseline_joules;
+    int64_t needed_by; /* as coast_plan.needed_by, for a start by then */
 };
 
 struct coast_plan {
@@ -68,12 +54,9 @@ struct coast_plan {
      * every limit ends by then, no promise to a waiting job breaks and no hold is run into.
      * A job goes by the least of its usages. */
     int64_t *needed_by;
-
-    int *hurried; /* about to go, and empty */
-    int hurried_count;
 };
 
-/* Remembers the recent load, and its last plan, which proves that its promises can be kept. Without
+/* Remembers its last plan, which proves that its promises can be kept. Without
  * that plan it searches for another proof, and nearly always finds one. Used by one thread at a
  * time. */
 struct coast_planner;
@@ -106,5 +89,8 @@ void coast_plan_clear(struct coast_plan *plan);
 /* A stable word for records and JSON, and a phrase for people. */
 const char *coast_reason_name(enum coast_reason reason);
 const char *coast_reason_text(enum coast_reason reason);
+
+/* The reason of this name, or COAST_REASON_COUNT. */
+enum coast_reason coast_reason_of(const char *name);
 
 #endif

@@ -56,7 +56,6 @@ void coast_plan_clear(struct coast_plan *plan)
 {
     free(plan->decisions);
     free(plan->placements);
-    free(plan->hurried);
     free(plan->needed_by);
     *plan = (struct coast_plan){.replan_at = COAST_NEVER};
 }

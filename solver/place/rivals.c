@@ -97,7 +97,7 @@ int coast_plan_yield(const struct coast_snapshot *snapshot, const struct coast_r
         if (decision->action == COAST_WAIT && !snapshot->keep_queue &&
             cannot_afford(job, start, &threat))
             *decision = (struct coast_decision){
-                .action = COAST_HAND_BACK, .reason = COAST_REASON_OVERLOAD, .limit = job->limit};
+                .action = COAST_HAND_BACK, .reason = COAST_REASON_OVERLOAD, .start_by = COAST_NEVER, .needed_by = COAST_NEVER};
     }
     free(nodes);
     return deferred;

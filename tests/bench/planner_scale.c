@@ -82,7 +82,7 @@ static void make_nodes(struct coast_snapshot *snapshot, const struct scenario *s
         for (uint32_t i = scenario->shapes && !asleep ? pick(seed, 5) : 0; i > 0; i--) {
             int64_t left = 2 + pick(seed, 4 * HOUR);
             snapshot->usages[snapshot->usage_count++] =
-                (struct coast_usage){node, {8, 20000, {0}}, false, 0, NOW + left, NOW + left / 2};
+                (struct coast_usage){node, {8, 20000, {0}}, .limit_end = NOW + left, .expected_end = NOW + left / 2};
         }
     }
 }
@@ -115,7 +115,10 @@ static struct coast_job make_job(const struct coast_snapshot *snapshot,
         .limit = scenario->varied ? 60 * (10 + pick(seed, 230)) : HOUR,
         .eligible = NOW,
         .deadline = NOW + scenario->window,
-        .max_slowdown = 2,
+        .user = 1 + (scenario->varied ? pick(seed, 100) : 0),
+.array = !scenario->varied,
+.max_wait = 900,
+.max_slowdown = 2,
         .sensitivity = 1,
     };
     if (scenario->varied) {

@@ -70,6 +70,65 @@ holds() {
     [[ $output == *'stretched from 01:00:00'* ]]
 }
 
+# queue ROW...: a dump of pending jobs, each JOBID|USER|MINUTES|CONSTRAINT, for whole nodes.
+queue() {
+    echo 'JobID|User|Timelimit|Constraints|State|Submit|Partition|ReqCPUS' >own.psv
+    printf '%s|PENDING|2026-03-02T08:00:00|eco|8\n' "$@" >>own.psv
+    printf '%s\n' SelectType=select/cons_tres 'NodeName=n1 CPUs=8 Feature=good' \
+        'NodeName=n2 CPUs=8' 'PartitionName=eco Nodes=ALL Default=YES' >slurm.conf
+    printf '%s\n' 'PartitionName=eco Slack=12:00:00 MaxSlowdown=2 MaxWait=60' \
+        'NodeName=n1 Frequencies=1.2GHz,2.4GHz Watts=65,150 IdleWatts=50' \
+        'NodeName=n2 Frequencies=1.2GHz,2.4GHz Watts=130,300 IdleWatts=100' >coast.conf
+}
+
+@test "each wait has its true reason, and a forecast clock" {
+    queue '1|ann|00:10:00|' '2|bob|00:10:00|'
+    run -0 plan --jobs own.psv --json
+    holds 2 '.state == "waits" and .reason == "cheaper_node" and .nodes == "n1" and .khz == 1200000'
+    holds 2 '.clock_reason != null and .sensitivity == 1 and .clocks == []'
+    queue '1|ann|00:10:00|' '2|ann|00:10:00|'
+    run -0 plan --jobs own.psv --json
+    holds 2 '.state == "starts" and .nodes == "n2"'
+    queue '1|ann|20:00:00|good' '2|ann|00:10:00|good' '3|ann|00:10:00|good'
+    sed -i s/Slack=12:00:00/Window=20:15:00/ coast.conf
+    run -0 plan --jobs own.psv --json
+    holds 2 '.reason == "busy_nodes"'
+    holds 3 '.reason == "overload"'
+}
+
+@test "a power cap holds starts" {
+    queue '1|ann|00:10:00|' '2|ann|00:10:00|'
+    echo PowerCap=170 >>coast.conf
+    run -0 plan --jobs own.psv --json
+    holds 1 '.state == "starts" and .khz == 1200000'
+    holds 2 '.state == "waits" and .reason == "power_cap" and .start == null'
+    jq -e '.watts == 165' <<<"$output"
+    echo PowerCap=100 >>coast.conf
+    run -0 plan --jobs own.psv
+    [[ $output == *'The cap of 100 W cannot be held'* ]]
+}
+
+@test "no job starts in a partition that is down or inactive, but one that drains runs its queue" {
+    for state in DOWN INACTIVE DRAIN; do
+        queue '1|ann|01:00:00|'
+        sed -i "s/Default=YES/& State=$state/" slurm.conf
+        run -0 --separate-stderr plan --jobs own.psv --json
+        if [[ $state == DRAIN ]]; then
+            holds 1 '.state == "starts"'
+        else
+            holds 1 '.start == null and .nodes == null and (.why | contains("partition is down"))'
+        fi
+    done
+}
+
+@test "energies that are compared have one unit" {
+    queue '1|ann|01:40:00|'
+    run -0 plan --jobs own.psv
+    [[ $output == *': 217 Wh, against 333 Wh '* ]]
+    run -0 plan --jobs own.psv 1
+    [[ $output == *'217 Wh over'*'333 Wh at top'* ]]
+}
+
 @test "SWF is read from a gzip pipe" {
     run -0 plan --jobs - --json < <(gzip <trace.swf)
     holds 2 '.eligible_count == 4 and (.nodes | test("[-,]"))'

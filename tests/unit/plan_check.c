@@ -1,7 +1,7 @@
 /* The checker finds each kind of fault, planted in a sound plan or its snapshot. */
 #include "tests/unit/plan_support.h"
 
-/* Job 0 starts slowed on nodes 0 and 1, job 1 waits for node 1, and job 2 shares node 2. */
+/* Job 0 starts on nodes 0 and 1, job 1 waits for node 1, and job 2 shares node 2. */
 static int plan_soundly(void **state)
 {
     struct world *world = *state = world_create(4);
@@ -10,7 +10,6 @@ static int plan_soundly(void **state)
     add_job(world, 0x2, HOUR, 8 * HOUR);
     add_shared_job(world, 2, HOUR, 8 * HOUR)->set = world_set(world, 0x4);
     world_plan(world);
-    assert_int_equal(world->plan.decisions[0].khz, 1000000);
     return 0;
 }
 
@@ -34,18 +33,6 @@ static void expect_fault(void **state, const char *text)
 static struct world *in(void **state)
 {
     return *state;
-}
-
-static void faults_in_hurrying(void **state)
-{
-    for (int usage = -1; usage <= 1; usage++) {
-        add_usage(in(state), 3, HOUR);
-        struct coast_plan *plan = &in(state)->plan;
-        plan->hurried = malloc(sizeof *plan->hurried);
-        assert_non_null(plan->hurried);
-        plan->hurried[plan->hurried_count++] = usage;
-        expect_fault(state, "not running slowed");
-    }
 }
 
 static void faults_in_nodes(void **state)
@@ -74,55 +61,59 @@ static void faults_in_nodes(void **state)
     expect_fault(state, "alternative features");
 }
 
-static void faults_in_clocks_and_limits(void **state)
-{
-    in(state)->plan.decisions[0].khz = 1200000;
-    expect_fault(state, "frequency that its node lacks");
-    in(state)->nodes[0].model = TURBO;
-    expect_fault(state, "most efficient");
-    in(state)->models[CUBIC].node_clock = true;
-    expect_fault(state, "job 3 would change its neighbours' clock");
-    in(state)->plan.decisions[0].limit -= MINUTE;
-    expect_fault(state, "could time out");
-    in(state)->plan.decisions[2].limit += 1;
-    expect_fault(state, "Slurm cannot hold");
-    in(state)->jobs[0].max_slowdown = 2.9;
-    expect_fault(state, "past MaxSlowdown");
-    in(state)->jobs[0].max_limit = 2 * HOUR;
-    expect_fault(state, "longest allowed");
-    in(state)->jobs[0].own_clock = true;
-    expect_fault(state, "own frequency");
-    in(state)->plan.decisions[0].slowed = false;
-    expect_fault(state, "changed limit");
-}
-
 static void faults_in_time(void **state)
 {
-    in(state)->jobs[0].deadline = NOW + 3 * HOUR - 1;
-    expect_fault(state, "slowed past its deadline");
-    in(state)->jobs[0].deadline = NOW + 3 * HOUR + 10;
-    in(state)->nodes[1].state = COAST_NODE_ASLEEP;
-    expect_fault(state, "after the boot");
-    in(state)->plan.decisions[1].slowed = false;
-    in(state)->plan.decisions[1].limit = HOUR;
-    in(state)->jobs[1].deadline = NOW + 4 * HOUR;
-    expect_fault(state, "waits past its deadline");
+    in(state)->jobs[1].deadline = NOW + 2 * HOUR;
+    expect_fault(state, "wait past its deadline");
     in(state)->plan.replan_at = COAST_NEVER;
     expect_fault(state, "wait past its start");
-    in(state)->plan.replan_at = in(state)->plan.decisions[1].start = NOW + 2 * HOUR;
+    in(state)->plan.replan_at = in(state)->plan.decisions[1].start = NOW + MINUTE;
     expect_fault(state, "job 2 does not fit");
     in(state)->plan.decisions[0].start++;
     expect_fault(state, "wrong start");
-    in(state)->holds[in(state)->snapshot.hold_count++] = (struct coast_hold){
-        world_set(in(state), 0x1), NOW + 2 * HOUR, NOW + 9 * HOUR, UINT64_MAX, 1};
+    in(state)->jobs[0].no_power = true;
+    expect_fault(state, "before it may");
+    in(state)->plan.decisions[1].reason = COAST_REASON_CHEAPER_NODE;
+    in(state)->jobs[1].max_wait = MINUTE;
+    expect_fault(state, "too long for energy's sake");
+    add_hold(in(state), 0x1, MINUTE, 9 * HOUR, UINT64_MAX);
     expect_fault(state, "job 1 runs into a reservation");
+}
+
+static void faults_in_needed_by(void **state)
+{
+    in(state)->plan.decisions[0].needed_by++;
+    expect_fault(state, "job 2 does not fit on its node once the limits have grown");
+    in(state)->plan.decisions[0].needed_by = NOW + MINUTE;
+    expect_fault(state, "job 1 is needed before");
+    in(state)->plan.decisions[1].start_by = COAST_NEVER;
+    expect_fault(state, "wait past its deadline");
+    add_hold(in(state), 0x4, 2 * HOUR, 9 * HOUR, UINT64_MAX);
+    expect_fault(state, "job 3 runs into a reservation or a job of higher priority once");
+
+    static const char *const FAULTS[] = {"once the limits have grown", "usage 0 is needed before",
+                                         "usage 0 could grow into a hold"};
+    for (int i = 0; i < 3; i++) {
+        add_usage(in(state), i ? 3 : 0, HOUR);
+        add_hold(in(state), 0x8, 2 * HOUR, 9 * HOUR, UINT64_MAX);
+        world_plan(in(state));
+        in(state)->plan.needed_by[0] += i == 1 ? -2 * HOUR : 1;
+        expect_fault(state, FAULTS[i]);
+    }
+}
+
+/* Adds a running job that the plan did not know of. */
+static struct coast_usage *intrude(void **state, int node, int64_t seconds)
+{
+    in(state)->plan.needed_by[0] = NOW + seconds;
+    return add_usage(in(state), node, seconds);
 }
 
 static void faults_in_sharing(void **state)
 {
-    add_usage(in(state), 2, -10);
+    intrude(state, 2, -10);
     expect_fault(state, "job 3 does not fit");
-    struct coast_usage *usage = add_usage(in(state), 2, HOUR);
+    struct coast_usage *usage = intrude(state, 2, HOUR);
     usage->exclusive = false;
     usage->used = (struct coast_resources){.cpus = 2, .memory_mb = 3000};
     in(state)->jobs[2].memory_per_cpu_mb = 600;
@@ -136,9 +127,8 @@ static void faults_in_sharing(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(faults_in_hurrying, plan_soundly, tear_down),
         cmocka_unit_test_setup_teardown(faults_in_nodes, plan_soundly, tear_down),
-        cmocka_unit_test_setup_teardown(faults_in_clocks_and_limits, plan_soundly, tear_down),
+        cmocka_unit_test_setup_teardown(faults_in_needed_by, plan_soundly, tear_down),
         cmocka_unit_test_setup_teardown(faults_in_time, plan_soundly, tear_down),
         cmocka_unit_test_setup_teardown(faults_in_sharing, plan_soundly, tear_down),
     };

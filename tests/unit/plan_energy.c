@@ -1,118 +1,16 @@
-/* Which nodes and frequencies the planner chooses. */
+/* Which nodes the planner chooses, and when a job waits for them. */
 #include "tests/unit/plan_support.h"
-
-static void a_lone_job_runs_at_the_most_efficient_frequency(void **state)
-{
-    (void)state;
-    struct world *world = world_create(2);
-    add_job(world, ALL, HOUR, 8 * HOUR)->expected = 600;
-    const struct coast_decision *decision = world_plan(world);
-    assert_int_equal(decision->action, COAST_START);
-    assert_int_equal(decision->reason, COAST_REASON_EFFICIENT);
-    assert_int_equal(decision->khz, 1000000);
-    assert_int_equal(decision->limit, 3 * HOUR);
-    assert_float_equal(decision->planned_seconds, 1800, 0.01);
-    assert_float_equal(decision->planned_joules, 1800 * (100 + 300 / 27.0), 1);
-    assert_float_equal(decision->baseline_joules, 600 * 400 + 1200 * 100, 1);
-    assert_true(world->plan.replan_at == COAST_NEVER);
-    world_destroy(world);
-}
-
-static void a_noisy_table_is_not_followed_below_its_best_entry(void **state)
-{
-    (void)state;
-    struct world *world = world_create(1);
-    world->nodes[0].model = TURBO;
-    add_job(world, ALL, HOUR, 8 * HOUR);
-    assert_int_equal(world_plan(world)->khz, 1500000);
-    assert_int_equal(world->plan.decisions->limit, 2 * HOUR);
-
-    /* 2 GHz would fit, but 2.3 GHz is both faster and cheaper. */
-    world->jobs[0].max_slowdown = 1.6;
-    assert_int_equal(world_plan(world)->khz, 2300000);
-    assert_int_equal(world->plan.decisions->reason, COAST_REASON_SLOWDOWN_CAP);
-    assert_int_equal(world->plan.decisions->limit, 79 * MINUTE);
-    world_destroy(world);
-}
-
-static void limits_and_deadlines_bound_the_slowdown(void **state)
-{
-    (void)state;
-    struct world *world = world_create(5);
-    add_job(world, ALL, HOUR, 2 * HOUR + MINUTE);
-    add_job(world, ALL, HOUR, 2 * HOUR); /* no margin for the start at 1.5 GHz */
-    add_job(world, ALL, HOUR, 8 * HOUR)->max_limit = 100 * MINUTE;
-    add_job(world, ALL, HOUR, HOUR);
-    add_job(world, ALL, HOUR, 8 * HOUR)->own_clock = true;
-    const struct coast_decision *decisions = world_plan(world);
-    const uint32_t khz[] = {1500000, 2000000, 2000000, 3000000, 3000000};
-    const enum coast_reason reasons[] = {COAST_REASON_DEADLINE, COAST_REASON_DEADLINE,
-                                         COAST_REASON_SLOWDOWN_CAP, COAST_REASON_NO_SLACK,
-                                         COAST_REASON_OWN_CLOCK};
-    for (int job = 0; job < 5; job++) {
-        assert_int_equal(decisions[job].action, COAST_START);
-        assert_int_equal(decisions[job].khz, khz[job]);
-        assert_int_equal(decisions[job].slowed, job < 3);
-        assert_int_equal(decisions[job].reason, reasons[job]);
-    }
-    world_destroy(world);
-}
-
-static void an_insensitive_job_goes_lower_with_a_limit_for_the_worst_case(void **state)
-{
-    (void)state;
-    struct world *world = world_create(2);
-    world->nodes[0].model = world->nodes[1].model = TURBO;
-    add_job(world, ALL, HOUR, 8 * HOUR);
-    add_job(world, ALL, HOUR, 8 * HOUR)->sensitivity = 0.1;
-    const struct coast_decision *decisions = world_plan(world);
-    assert_int_equal(decisions[0].khz, 1500000);
-    assert_int_equal(decisions[1].khz, 1000000);
-    assert_int_equal(decisions[1].limit, 3 * HOUR);
-    assert_float_equal(decisions[1].planned_seconds, 1.2 * HOUR, 0.01);
-    world_destroy(world);
-}
-
-static void adjacent_frequencies_are_mixed_to_use_the_window(void **state)
-{
-    (void)state;
-    struct world *world = world_create(1);
-    for (int job = 0; job < 4; job++)
-        add_job(world, ALL, HOUR, 7 * HOUR + MINUTE);
-    const struct coast_decision *decisions = world_plan(world);
-    for (int job = 0; job < 4; job++)
-        assert_int_equal(decisions[job].khz, job < 2 ? 1500000 : 2000000);
-    assert_in_range(decisions[3].start + decisions[3].limit, NOW + 7 * HOUR,
-                    NOW + 7 * HOUR + MINUTE);
-    assert_int_equal(world->plan.replan_at, decisions[1].start);
-    world_destroy(world);
-}
-
-static void short_expected_runs_let_the_first_job_take_the_slack(void **state)
-{
-    (void)state;
-    struct world *world = world_create(1);
-    for (int job = 0; job < 4; job++)
-        add_job(world, ALL, HOUR, 6 * HOUR + MINUTE);
-    assert_int_equal(world_plan(world)->khz, 2000000);
-    for (int job = 0; job < 4; job++)
-        world->jobs[job].expected = MINUTE;
-    assert_in_range(world_plan(world)->khz, 1000000, 1500000);
-    world_destroy(world);
-}
 
 static void a_burst_is_spread_as_the_flow_says(void **state)
 {
     (void)state;
     struct world *world = world_create(4);
     for (int job = 0; job < 12; job++)
-        add_job(world, job < 6 ? ALL : job < 9 ? 0x1 : 0x3, MINUTE, 10 * MINUTE);
+        add_job(world, job < 6 ? ALL : job < 9 ? 0x1 : 0x3, MINUTE, 10 * MINUTE)->user = 1;
     world_plan(world);
     int loads[4] = {0};
-    for (int job = 0; job < 12; job++) {
+    for (int job = 0; job < 12; job++)
         loads[__builtin_ctzll(nodes_of(world, job))]++;
-        assert_true(world->plan.decisions[job].slowed);
-    }
     for (int node = 0; node < 4; node++)
         assert_int_equal(loads[node], 3);
     assert_int_equal(count_actions(world, COAST_START), 4);
@@ -145,7 +43,6 @@ static void efficient_nodes_come_first_and_are_waited_for(void **state)
     const struct coast_decision *decisions = world_plan(world);
     assert_int_equal(nodes_of(world, 0) | nodes_of(world, 1), 0x2);
     assert_int_equal(decisions[1].action, COAST_WAIT);
-    assert_int_equal(decisions[1].khz, 1000000);
 
     /* Sharing it would now take so high a clock that a second node is cheaper. */
     world->jobs[0].deadline = world->jobs[1].deadline = NOW + 3 * HOUR + MINUTE;
@@ -162,7 +59,7 @@ static void a_faster_node_counts_as_more_efficient(void **state)
     world->models[FRUGAL].speed = 2;
     world->nodes[1].model = FRUGAL;
     add_job(world, ALL, HOUR, 8 * HOUR);
-    assert_float_equal(world_plan(world)->planned_seconds, 1.5 * HOUR, 0.01);
+    world_plan(world);
     assert_int_equal(nodes_of(world, 0), 0x2);
     world_destroy(world);
 }
@@ -176,7 +73,7 @@ static void a_job_waits_for_an_efficient_node_that_should_be_free_soon(void **st
     add_job(world, ALL, HOUR, 8 * HOUR);
     assert_int_equal(world_plan(world)->action, COAST_START);
 
-    /* The promise cannot rest on a forecast, so the other node stands by. */
+    /* The end of the wait cannot rest on a forecast, so the other node stands by. */
     usage->expected_end = NOW + HOUR;
     assert_int_equal(world_plan(world)->action, COAST_WAIT);
     assert_int_equal(nodes_of(world, 0), 0x1);
@@ -196,11 +93,9 @@ static void jobs_go_to_the_type_that_suits_their_sensitivity(void **state)
     world->nodes[1].model = FRUGAL;
     for (int job = 0; job < 6; job++)
         add_job(world, ALL, HOUR, 20 * HOUR)->sensitivity = job < 3 ? 1 : 0;
-    const struct coast_decision *decisions = world_plan(world);
-    for (int job = 0; job < 6; job++) {
+    world_plan(world);
+    for (int job = 0; job < 6; job++)
         assert_int_equal(nodes_of(world, job), job < 3 ? 0x2 : 0x1);
-        assert_int_equal(decisions[job].slowed, job >= 3);
-    }
     world_destroy(world);
 }
 
@@ -212,20 +107,6 @@ static struct world *sleepy_world(int nodes)
         world->nodes[node].state = node == 1 ? COAST_NODE_ON : COAST_NODE_ASLEEP;
     }
     return world;
-}
-
-static void static_power_counts_where_nodes_sleep(void **state)
-{
-    (void)state;
-    struct world *world = sleepy_world(3);
-    add_job(world, ALL, HOUR, 8 * HOUR);
-    assert_int_equal(world_plan(world)->khz, 1500000);
-    assert_int_equal(nodes_of(world, 0), 0x2);
-
-    /* Alone on the node, one CPU answers for all that being on costs. */
-    world->jobs[0].exclusive = false;
-    assert_false(world_plan(world)->slowed);
-    world_destroy(world);
 }
 
 static void nodes_are_woken_only_when_the_deadlines_need_them(void **state)
@@ -273,65 +154,182 @@ static void shared_jobs_are_packed_beside_running_ones(void **state)
     world_destroy(world);
 }
 
-static void a_backlog_is_not_slowed(void **state)
+/* Node 0 is the efficient one of four. Returns whether a job of ten hours with this slack gets it.
+ */
+static bool takes_efficient(struct world *world, int64_t slack)
+{
+    world->nodes[0].model = FRUGAL;
+    world->jobs[0].deadline = NOW + 10 * HOUR + slack;
+    assert_int_equal(world_plan(world)->action, COAST_START);
+    return nodes_of(world, 0) == 0x1;
+}
+
+static void a_long_job_leaves_gres_that_it_does_not_use(void **state)
 {
     (void)state;
-    struct world *world = world_create(2);
+    struct world *world = world_create(4);
+    world->nodes[0].capacity.gres[0] = 2;
+    struct coast_job *job = add_job(world, ALL, 10 * HOUR, 0);
+    assert_false(takes_efficient(world, HOUR));
+    assert_true(takes_efficient(world, 20 * HOUR));
+    job->per_node.gres[0] = 1;
+    assert_true(takes_efficient(world, HOUR));
+
+    job->per_node.gres[0] = 0;
+    for (int node = 1; node < 4; node++)
+        add_usage(world, node, 5 * HOUR);
+    assert_true(takes_efficient(world, HOUR));
+    world_destroy(world);
+}
+
+static void a_long_job_leaves_large_memory_that_the_site_keeps_back(void **state)
+{
+    (void)state;
+    struct world *world = world_create(4);
+    world->nodes[0].capacity.memory_mb = 40000;
+    struct coast_job *job = add_job(world, ALL, 10 * HOUR, 0);
+    assert_true(takes_efficient(world, HOUR));
+    world->nodes[0].weight = 100;
+    assert_false(takes_efficient(world, HOUR));
+    job->per_node.memory_mb = 10000;
+    assert_true(takes_efficient(world, HOUR));
+    world_destroy(world);
+}
+
+static void a_burst_leaves_a_scarce_node_that_it_can_do_without(void **state)
+{
+    (void)state;
+    struct world *world = world_create(3);
+    world->nodes[0].model = FRUGAL;
+    world->nodes[0].capacity.gres[0] = 1;
+    add_job(world, ALL, 10 * HOUR, 11 * HOUR);
+    add_job(world, ALL, 10 * HOUR, 11 * HOUR);
+    world_plan(world);
+    assert_int_equal(nodes_of(world, 0) | nodes_of(world, 1), 0x6);
+    add_job(world, ALL, 10 * HOUR, 11 * HOUR);
+    world_plan(world);
+    assert_int_equal(count_actions(world, COAST_START), 3);
+    world_destroy(world);
+}
+
+static void the_sites_weights_decide_between_equal_nodes(void **state)
+{
+    (void)state;
+    struct world *world = world_create(3);
+    world->nodes[0].weight = world->nodes[2].weight = 50;
     add_job(world, ALL, HOUR, 8 * HOUR);
-    world->snapshot.backlog_cpu_seconds = 8.0 * 24 * HOUR;
-    assert_false(world_plan(world)->slowed);
-    assert_int_equal(world->plan.decisions->reason, COAST_REASON_BACKLOG);
+    world_plan(world);
+    assert_int_equal(nodes_of(world, 0), 0x2);
+    world->nodes[2].model = FRUGAL;
+    world_plan(world);
+    assert_int_equal(nodes_of(world, 0), 0x4);
     world_destroy(world);
 }
 
-/* The frequency of a new job after two days in which this many of ten nodes were busy. */
-static uint32_t khz_after_load(int busy, bool steady)
+/* Node 1 is the one to wait for, by efficiency or because the others sleep. */
+static struct world *one_good_node(bool sleepy)
 {
-    struct world *world = world_create(10);
-    uint32_t khz = 0;
-    for (int hour = 0; hour < 48; hour++) {
-        world->snapshot.now = NOW + hour * HOUR;
-        world->snapshot.job_count = world->snapshot.usage_count = 0;
-        for (int node = 0; node < busy; node++)
-            add_usage(world, node, HOUR);
-        struct coast_job *job = add_job(world, ALL, 10 * MINUTE, 12 * HOUR);
-        job->eligible = steady ? job->eligible : NOW;
-        khz = world_plan(world)->khz;
-    }
-    world_destroy(world);
-    return khz;
+    struct world *world = sleepy ? sleepy_world(3) : world_create(3);
+    world->nodes[1].model = sleepy ? CUBIC : FRUGAL;
+    return world;
 }
 
-static void headroom_grows_with_a_steady_load(void **state)
+struct owner {
+    uint64_t user, array;
+};
+
+/* Whether a job waits behind another on the good node, which runs or is submitted with it. */
+static bool waits_behind(bool sleepy, bool running, struct owner first, struct owner second)
+{
+    struct world *world = one_good_node(sleepy);
+    if (running) {
+        struct coast_usage *usage = add_usage(world, 1, 10 * MINUTE);
+        usage->user = first.user;
+        usage->array = first.array;
+    } else {
+        add_job(world, ALL, 10 * MINUTE, 12 * HOUR)->user = first.user;
+        world->jobs[0].array = first.array;
+    }
+    struct coast_job *job = add_job(world, ALL, 10 * MINUTE, 12 * HOUR);
+    job->user = second.user;
+    job->array = second.array;
+    const struct coast_decision *decision = &world_plan(world)[job - world->jobs];
+    bool waits = decision->action == COAST_WAIT;
+    assert_int_equal(decision->reason, waits ? COAST_REASON_CHEAPER_NODE : COAST_REASON_READY);
+    world_destroy(world);
+    return waits;
+}
+
+static void only_tasks_of_an_array_wait_behind_their_own_user(void **state)
 {
     (void)state;
-    assert_int_equal(khz_after_load(1, true), 1000000);
-    assert_in_range(khz_after_load(5, true), 1500000, 2000000);
-    assert_int_equal(khz_after_load(10, true), 3000000);
-    assert_int_equal(khz_after_load(9, false), 1000000);
+    for (int i = 0; i < 4; i++) {
+        bool sleepy = i / 2, running = i % 2;
+        assert_true(waits_behind(sleepy, running, (struct owner){1, 0}, (struct owner){2, 0}));
+        assert_true(waits_behind(sleepy, running, (struct owner){1, 5}, (struct owner){1, 5}));
+        assert_false(waits_behind(sleepy, running, (struct owner){1, 0}, (struct owner){1, 0}));
+        assert_false(waits_behind(sleepy, running, (struct owner){1, 5}, (struct owner){1, 0}));
+        assert_false(waits_behind(sleepy, running, (struct owner){1, 5}, (struct owner){1, 6}));
+    }
+}
+
+static void a_wait_for_energy_ends_after_max_wait_or_on_request(void **state)
+{
+    (void)state;
+    for (int sleepy = 0; sleepy < 2; sleepy++) {
+        struct world *world = one_good_node(sleepy);
+        struct coast_usage *usage = add_usage(world, 1, 5 * HOUR);
+        struct coast_job *job = add_job(world, ALL, 10 * MINUTE, 12 * HOUR);
+        job->max_wait = 15 * MINUTE;
+        usage->expected_end = NOW + MINUTE;
+        job->start_at_once = true;
+        assert_int_equal(world_plan(world)->action, COAST_START);
+
+        /* The other job always seems about to end. */
+        job->start_at_once = false;
+        while (world_plan(world)->action == COAST_WAIT) {
+            assert_in_range(world->plan.replan_at, world->snapshot.now + 1, NOW + 15 * MINUTE);
+            world->snapshot.now = world->plan.replan_at;
+            usage->expected_end = world->snapshot.now + MINUTE;
+        }
+        assert_int_equal(world->snapshot.now, NOW + 15 * MINUTE);
+        world_destroy(world);
+    }
+}
+
+static void a_later_start_leaves_the_node_that_is_on(void **state)
+{
+    (void)state;
+    struct world *world = sleepy_world(3);
+    world->nodes[0].state = COAST_NODE_ON;
+    add_usage(world, 0, HOUR);
+    add_wide_job(world, 2)->quota_count = 1;
+    world->quotas[world->snapshot.quota_count++] = (struct coast_quota){world_set(world, 0x1), 1};
+    add_job(world, ALL, 5 * HOUR, 5 * HOUR + 2 * MINUTE);
+    assert_int_equal(world_plan(world)[1].action, COAST_START);
+    assert_int_equal(nodes_of(world, 1), 0x2);
+    world_destroy(world);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_lone_job_runs_at_the_most_efficient_frequency),
-        cmocka_unit_test(a_noisy_table_is_not_followed_below_its_best_entry),
-        cmocka_unit_test(limits_and_deadlines_bound_the_slowdown),
-        cmocka_unit_test(an_insensitive_job_goes_lower_with_a_limit_for_the_worst_case),
-        cmocka_unit_test(adjacent_frequencies_are_mixed_to_use_the_window),
-        cmocka_unit_test(short_expected_runs_let_the_first_job_take_the_slack),
         cmocka_unit_test(a_burst_is_spread_as_the_flow_says),
         cmocka_unit_test(a_flexible_job_of_any_shape_leaves_the_scarce_node),
         cmocka_unit_test(efficient_nodes_come_first_and_are_waited_for),
         cmocka_unit_test(a_faster_node_counts_as_more_efficient),
         cmocka_unit_test(a_job_waits_for_an_efficient_node_that_should_be_free_soon),
         cmocka_unit_test(jobs_go_to_the_type_that_suits_their_sensitivity),
-        cmocka_unit_test(static_power_counts_where_nodes_sleep),
         cmocka_unit_test(nodes_are_woken_only_when_the_deadlines_need_them),
         cmocka_unit_test(a_node_that_is_cleaning_up_is_waited_for),
         cmocka_unit_test(shared_jobs_are_packed_beside_running_ones),
-        cmocka_unit_test(a_backlog_is_not_slowed),
-        cmocka_unit_test(headroom_grows_with_a_steady_load),
+        cmocka_unit_test(a_long_job_leaves_gres_that_it_does_not_use),
+        cmocka_unit_test(a_long_job_leaves_large_memory_that_the_site_keeps_back),
+        cmocka_unit_test(a_burst_leaves_a_scarce_node_that_it_can_do_without),
+        cmocka_unit_test(the_sites_weights_decide_between_equal_nodes),
+        cmocka_unit_test(only_tasks_of_an_array_wait_behind_their_own_user),
+        cmocka_unit_test(a_wait_for_energy_ends_after_max_wait_or_on_request),
+        cmocka_unit_test(a_later_start_leaves_the_node_that_is_on),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

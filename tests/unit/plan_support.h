@@ -16,7 +16,7 @@ enum {
     NOW = 1700000000,
     MINUTE = 60,
     HOUR = 3600,
-    ROOM = 512, /* for jobs and usages */
+    ROOM = 640, /* for jobs and usages */
     ALL = 0,    /* as a mask of nodes */
 };
 
@@ -110,7 +110,8 @@ static inline int world_set(struct world *world, uint64_t mask)
     return set;
 }
 
-/* A job for one whole node, after all earlier ones in priority, that may be slowed threefold. */
+/* A job for one whole node, after all earlier ones in priority, that may be slowed threefold
+ * and may wait for as long as its deadline allows. */
 static inline struct coast_job *add_job(struct world *world, uint64_t mask, int64_t limit,
                                         int64_t window)
 {
@@ -131,6 +132,7 @@ static inline struct coast_job *add_job(struct world *world, uint64_t mask, int6
         .max_limit = COAST_NEVER,
         .eligible = world->snapshot.now,
         .deadline = world->snapshot.now + window,
+        .max_wait = COAST_NEVER,
         .max_slowdown = 3,
         .sensitivity = 1,
     };
@@ -146,6 +148,23 @@ static inline struct coast_job *add_shared_job(struct world *world, uint32_t cpu
     return job;
 }
 
+static inline struct coast_job *add_wide_job(struct world *world, int nodes)
+{
+    struct coast_job *job = add_job(world, ALL, HOUR, 8 * HOUR);
+    job->min_nodes = job->max_nodes = nodes;
+    job->total_cpus = (uint32_t)nodes;
+    return job;
+}
+
+static inline struct coast_hold *add_hold(struct world *world, uint64_t mask, int64_t from,
+                                          int64_t until, uint64_t priority)
+{
+    struct coast_hold *hold = &world->holds[world->snapshot.hold_count++];
+    *hold = (struct coast_hold){world_set(world, mask), NOW + from, NOW + until, priority,
+                                priority == UINT64_MAX ? 7 : 0};
+    return hold;
+}
+
 /* A running job that takes the node whole for this long. */
 static inline struct coast_usage *add_usage(struct world *world, int node, int64_t seconds)
 {
@@ -158,6 +177,7 @@ static inline struct coast_usage *add_usage(struct world *world, int node, int64
         .exclusive = true,
         .limit_end = end,
         .expected_end = end,
+        .priority = 1000000,
     };
     return usage;
 }
@@ -171,19 +191,6 @@ static inline struct coast_decision *world_plan(struct world *world)
         coast_plan_check(&world->snapshot, &world->plan, &error) < 0)
         fail_msg("%s", error.text);
     return world->plan.decisions;
-}
-
-/* Lets the planner see jobs arrive for some hours. */
-static inline void begin_stream(struct world *world)
-{
-    for (int hour = 0; hour < 8; hour++) {
-        world->snapshot.now = NOW - (8 - hour) * HOUR;
-        add_usage(world, 0, HOUR);
-        add_job(world, ALL, MINUTE, 8 * HOUR);
-        world_plan(world);
-        world->snapshot.job_count = world->snapshot.usage_count = 0;
-    }
-    world->snapshot.now = NOW;
 }
 
 /* The nodes planned for a job, as a mask. */

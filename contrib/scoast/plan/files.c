@@ -7,22 +7,6 @@
 #include <string.h>
 #include <time.h>
 
-int queue_read_conf(struct queue *queue, const char *path, const char *slurm_conf,
-                    struct coast_error *error)
-{
-    char *beside = coast_conf_path(slurm_conf);
-    if (!beside)
-        return coast_fail(error, "out of memory");
-    struct coast_text *text = scoast_open(path ? path : beside, error);
-    if (text)
-        queue->conf =
-            coast_conf_read(text, scoast_slurmconf_get(queue->slurm, "ClusterName"), error);
-    coast_text_close(text);
-    free(beside);
-    queue->conf_known = queue->conf != NULL;
-    return queue->conf ? 0 : -1;
-}
-
 static void warn_of_strangers(const struct queue *queue)
 {
     for (int i = 0; i < queue->conf->partition_count; i++)
@@ -58,7 +42,12 @@ int queue_read_files(struct queue *queue, const char *slurm_conf, const char *co
 {
     queue->preview = true;
     queue->slurm = scoast_slurmconf_load(slurm_conf, error);
-    if (!queue->slurm || queue_read_conf(queue, conf, slurm_conf, error) < 0 ||
+    if (!queue->slurm)
+        return -1;
+    scoast_slurmconf_print_notes(queue->slurm, stderr);
+    queue->conf = scoast_coastconf_load(conf, queue->slurm, error);
+    queue->conf_known = queue->conf != NULL;
+    if (!queue->conf ||
         (jobs && scoast_trace_load(jobs, SCOAST_TRACE_QUEUE, &queue->trace, error) < 0))
         return -1;
     warn_of_strangers(queue);

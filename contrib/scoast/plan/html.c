@@ -31,21 +31,29 @@ static void draw_job(struct drawing *drawing, const struct queue_job *job)
     if (!job->start || nodes <= 0 || seconds <= 0)
         return;
     char label[256];
-    char details[512];
+    char details[1024];
     snprintf(label, sizeof label, "%s %s", job->request.id, job->request.name);
-    snprintf(details, sizeof details, "Deadline: %s\nWhy: %s\n",
+    snprintf(details, sizeof details, "Deadline: %s\nWhy: %s\nSensitivity: %s\nCounters: %s\n",
              record->deadline ? units_time((double)record->deadline).text : "none",
-             queue_why(drawing->queue, job).text);
+             queue_why(drawing->queue, job).text,
+             job->has_clock ? queue_sensitivity(job).text : "unknown",
+             queue_counters(job) ? queue_counters(job) : "not read");
+    int steps = planned ? record->tally.step_count : 0;
     double start = (double)job->start;
     struct page_job bar = {
         .label = label,
         .details = details,
         .start = start,
         .end = start + seconds,
-        .khz = planned ? record->khz : 0,
+        .khz = steps ? queue_clock_at(job, 0).khz : planned ? record->khz : 0,
         .late = record->deadline && start + seconds > (double)record->deadline,
     };
+    if (*job->request.running_on && bar.end < (double)drawing->queue->now)
+        bar.end = (double)drawing->queue->now;
     page_job(drawing->page, &bar);
+    for (int step = 1; step < steps; step++)
+        page_clock(drawing->page, (double)queue_clock_at(job, step).time,
+                   queue_clock_at(job, step).khz);
     drawing->cpus = job->fit.job.exclusive ? 0 : (job->request.cpus + nodes - 1) / nodes;
     coast_hostlist_each(job->nodes, place, drawing, NULL);
     if (planned) {
@@ -67,7 +75,7 @@ static void add_figures(struct page *page, const struct queue *queue)
     page_figure(page, "Planned energy", units_joules(totals.joules).text,
                 "modelled, with the jobs' share of idle power");
     snprintf(text, sizeof text, "%.1f%%", 100 * (1 - totals.joules / totals.baseline_joules));
-    page_figure(page, "Saving", text, "modelled, against the same work at top frequency");
+    page_figure(page, "Saving", text, "modelled, against top frequency and then idle");
 }
 
 int queue_write_page(struct queue *queue, const char *path, struct coast_error *error)
@@ -81,7 +89,7 @@ int queue_write_page(struct queue *queue, const char *path, struct coast_error *
     for (int i = 0; i < queue->slurm->node_count; i++)
         page_node(page, queue->slurm->nodes[i].name, queue->slurm->nodes[i].cpus);
     drawing.planned = page_series(page, "planned jobs (modelled)", false);
-    drawing.baseline = page_series(page, "at top frequency, over the same time (modelled)", true);
+    drawing.baseline = page_series(page, "at top frequency and then idle (modelled)", true);
     for (int i = 0; i < queue->count; i++)
         if (queue->jobs[i].shown)
             draw_job(&drawing, &queue->jobs[i]);

@@ -5,7 +5,7 @@
 
 #ifdef HAVE_LIBSLURM
 
-#include "contrib/scoast/doctor/live.h"
+#include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/input/sacct.h"
 #include "contrib/scoast/output/message.h"
 #include "solver/config/hostlist.h"
@@ -141,12 +141,12 @@ static void read_obstacle(const slurm_job_info_t *info, struct queue_job *job)
     if (!job->published || job->record.state != COAST_RECORD_WAITING)
         return;
 
-    /* With no forecast, Slurm's begin and start times are only coast's hold on the job. */
-    job->start = job->record.begin > time(NULL) ? job->record.begin : 0;
-    if (info->state_reason == WAIT_TIME && !job->start) {
+    /* Slurm may show coast's own hold on a new job as a begin time. */
+    bool deferred = job->record.begin > time(NULL);
+    if (info->state_reason == WAIT_TIME && !deferred)
         job->blocked = false;
-        job->obstacle = NULL;
-    }
+    if (job->blocked || info->state_reason == WAIT_TIME)
+        job->start = deferred ? job->record.begin : 0;
 }
 
 /* The job's own limit and moment of eligibility, which coast may have changed in Slurm's view. */
@@ -180,12 +180,12 @@ static void read_job(struct reading *reading, const slurm_job_info_t *info, stru
     job->priority = info->priority;
     job->ended = state > JOB_SUSPENDED;
     job->own_clock = info->cpu_freq_max != NO_VAL || info->cpu_freq_gov != NO_VAL;
-    job->published = coast_record_read(info->admin_comment, &job->record) > 0;
+    job->published =
+        coast_record_read(scoast_record_comment(info->admin_comment, info->system_comment),
+                          &job->record) > 0;
+    job->start_at_once = job->record.begin && job->record.begin <= reading->queue->now;
     job->nodes = keep(reading, state == JOB_PENDING ? info->sched_nodes : info->nodes);
-    job->unmanaged = !info->batch_flag              ? "interactive"
-                     : info->het_job_id             ? "heterogeneous"
-                     : info->time_limit == INFINITE ? "no_limit"
-                                                    : NULL;
+    job->unmanaged = !info->batch_flag ? "interactive" : info->het_job_id ? "heterogeneous" : NULL;
     read_times(reading->queue, info, job);
     read_size(reading, info, &job->request);
     read_node_lists(reading, info, &job->request);
@@ -256,14 +256,16 @@ static int read_nodes(struct queue *queue, struct coast_error *error)
     if (hidden && (strcasestr(hidden, "node") || strcasestr(hidden, "partition")))
         return 0;
     scoast_slurmconf_destroy(queue->slurm);
-    queue->slurm = live_cluster(error);
+    queue->slurm = scoast_controller_load(error);
     return queue->slurm ? 0 : -1;
 }
 
 /* The controller's plan can be shown without its coast.conf, which this host may not have. */
 static int read_conf(struct queue *queue, const char *path, struct coast_error *error)
 {
-    if (queue_read_conf(queue, path, scoast_slurmconf_path(), error) == 0)
+    queue->conf = scoast_coastconf_load(path, queue->slurm, error);
+    queue->conf_known = queue->conf != NULL;
+    if (queue->conf)
         return 0;
     if (path)
         return -1;
@@ -285,7 +287,7 @@ int queue_read_live(struct queue *queue, const char *conf, struct coast_error *e
         return -1;
     queue->preview =
         conf || (queue->conf_known && (!queue->enabled || queue->conf->mode == COAST_MODE_OBSERVE));
-    slurm_init(scoast_slurmconf_path());
+    slurm_init(scoast_controller_conf());
     return read_jobs(queue, error);
 }
 

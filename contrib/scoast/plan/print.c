@@ -33,6 +33,10 @@ static const struct table_column columns[] = {
     {.key = "baseline_joules", .type = COLUMN_JOULES},
     {.key = "reason", .type = COLUMN_TEXT},
     {.key = "why", .title = "WHY", .type = COLUMN_TEXT},
+    {.key = "clock_reason", .type = COLUMN_TEXT},
+    {.key = "sensitivity", .type = COLUMN_REAL},
+    {.key = "sensitivity_basis", .type = COLUMN_TEXT},
+    {.key = "counters", .type = COLUMN_TEXT},
     {0},
 };
 
@@ -90,7 +94,23 @@ static void add_row(struct table *table, const struct queue *queue, const struct
     table_number(table, known(record->planned_joules));
     table_number(table, known(record->baseline_joules));
     table_text(table, given(record->reason));
-    table_text(table, queue_why(queue, job).text);
+    struct queue_sentence why = queue_why(queue, job);
+    size_t used = strlen(why.text);
+    if (brief && job->has_clock && record->belief.basis == COAST_BASIS_MEASURED)
+        snprintf(why.text + used, sizeof why.text - used, "; sensitivity %.2f, measured",
+                 record->belief.sensitivity);
+    table_text(table, why.text);
+    table_text(table, job->has_clock ? coast_why_name(job->clock_why) : NULL);
+    table_number(table, job->has_clock ? record->belief.sensitivity : NAN);
+    table_text(table, job->has_clock ? coast_basis_name(record->belief.basis) : NULL);
+    table_text(table, queue_counters(job));
+}
+
+/* An energy in the unit that it shares with another. */
+static struct units_text energy_beside(double joules, double other)
+{
+    return fmax(joules, other) < UNITS_LARGE_JOULES ? units_joules(joules)
+                                                    : units_watt_hours(joules);
 }
 
 static void add_notes(struct table *table, const struct queue *queue)
@@ -107,9 +127,16 @@ static void add_notes(struct table *table, const struct queue *queue)
                    queue->slurm->node_count);
     if (totals.planned)
         table_note(table,
-                   "Energy is modelled%s: %s, against %s for the same work at top frequency.",
+                   "Energy is modelled%s: %s, against %s for the same work at top frequency "
+                   "and then idle until the same end.",
                    queue->preview ? ", for jobs that use their whole time limit" : "",
-                   units_joules(totals.joules).text, units_joules(totals.baseline_joules).text);
+                   energy_beside(totals.joules, totals.baseline_joules).text,
+                   energy_beside(totals.baseline_joules, totals.joules).text);
+    if (queue->preview && queue->conf->cap_count)
+        table_note(table, "Power caps apply. With these starts the nodes draw %s, modelled.",
+                   units_watts(queue->watts).text);
+    if (queue->preview && queue->broken_cap_watts > 0)
+        table_note(table, "The cap of %s cannot be held.", units_watts(queue->broken_cap_watts).text);
 }
 
 struct table *queue_table(struct queue *queue, bool brief)
@@ -136,6 +163,27 @@ struct table *queue_table(struct queue *queue, bool brief)
     return NULL;
 }
 
+/* The table's rows, each with the job's clock over time. */
+static json_object *jobs_json(struct document *document, const struct queue *queue,
+                              const struct table *table)
+{
+    json_object *rows = table_json(table);
+    size_t row = 0;
+    for (const struct queue_job *job = queue->jobs; rows && job < queue->jobs + queue->count;
+         job++) {
+        if (!job->shown)
+            continue;
+        json_object *clocks = document_add(document, json_object_array_get_idx(rows, row++),
+                                           "clocks", json_object_new_array());
+        for (int step = 0; step < job->record.tally.step_count; step++) {
+            json_object *change = document_add(document, clocks, NULL, json_object_new_object());
+            document_number(document, change, "time", (double)queue_clock_at(job, step).time);
+            document_number(document, change, "khz", queue_clock_at(job, step).khz);
+        }
+    }
+    return rows;
+}
+
 static int print_json(const struct queue *queue, const struct table *table,
                       struct coast_error *error)
 {
@@ -150,9 +198,10 @@ static int print_json(const struct queue *queue, const struct table *table,
     document_text(&document, root, "energy_basis", "modelled");
     document_number(&document, root, "planned_joules", totals.joules);
     document_number(&document, root, "baseline_joules", totals.baseline_joules);
+    document_number(&document, root, "watts", queue->preview ? known(queue->watts) : NAN);
     document_number(&document, root, "node_count", queue->slurm->node_count);
     document_number(&document, root, "skipped_rows", (double)queue->trace.skips.total);
-    document_add(&document, root, "jobs", table_json(table));
+    document_add(&document, root, "jobs", jobs_json(&document, queue, table));
     return document_print(&document, stdout, error);
 }
 
@@ -179,10 +228,25 @@ static void print_figures(const struct coast_record *record)
     if (record->deadline)
         print_line("Deadline", units_time((double)record->deadline).text);
     if (record->planned_joules > 0)
-        printf("  %-15s%s over %s, modelled; %s at top frequency\n", "Energy",
-               units_joules(record->planned_joules).text,
+        printf("  %-15s%s over %s, modelled; %s at top frequency and then idle\n", "Energy",
+ energy_beside(record->planned_joules, record->baseline_joules).text,
                units_seconds(record->planned_seconds).text,
-               units_joules(record->baseline_joules).text);
+               energy_beside(record->baseline_joules, record->planned_joules).text);
+}
+
+static void print_clock(const struct queue_job *job)
+{
+    const char *counters = queue_counters(job);
+    if (job->has_clock && !job->record.tally.at)
+        printf("  %-15s%s\n", "Forecast", coast_why_text(job->clock_why));
+    for (int step = 0; step < job->record.tally.step_count; step++) {
+        struct queue_clock clock = queue_clock_at(job, step);
+        printf("  %-15s%s from %s\n", step ? "" : "Clock so far", units_khz(clock.khz).text,
+               units_time((double)clock.time).text);
+    }
+    print_line("Sensitivity", queue_sensitivity(job).text);
+    if (job->record.tally.at)
+        print_line("Counters", counters ? counters : "not read yet");
 }
 
 static int print_details(struct queue *queue, struct coast_error *error)
@@ -206,6 +270,7 @@ static int print_details(struct queue *queue, struct coast_error *error)
         print_line("Nodes", job->nodes);
         print_line("Start", job->start ? units_time((double)job->start).text : NULL);
         print_figures(&job->record);
+        print_clock(job);
         print_line("Why", queue_why(queue, job).text);
         putchar('\n');
     }

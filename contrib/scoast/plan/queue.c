@@ -13,6 +13,19 @@ struct queue_job *queue_add(struct queue *queue)
     return job;
 }
 
+void queue_set_reason(struct queue_job *job, enum queue_state state, const char *reason)
+{
+    job->state = state;
+    snprintf(job->record.reason, sizeof job->record.reason, "%s", reason);
+}
+
+struct queue_clock queue_clock_at(const struct queue_job *job, int step)
+{
+    const struct coast_step_change *change = &job->record.tally.steps[step];
+    return (struct queue_clock){job->start + change->after,
+                                change->khz ? change->khz : job->record.top_khz};
+}
+
 const char *queue_name_nodes(struct queue *queue, const uint64_t *set)
 {
     size_t words = coast_set_words(queue->slurm->node_count);

@@ -21,7 +21,7 @@ struct queue_job {
     struct scoast_trace_job request;
     uint32_t number, priority; /* Slurm's own, if live */
     int64_t own_deadline;      /* or 0 */
-    bool own_clock, ended;
+    bool own_clock, start_at_once, ended;
     const char *obstacle;  /* why Slurm does not start it, or NULL */
     bool blocked;          /* by more than other jobs */
     const char *unmanaged; /* a reason word, if it is of a kind that coast leaves alone */
@@ -33,6 +33,8 @@ struct queue_job {
     struct coast_record record; /* clock, deadline, energy and reason, however they were found */
     const char *nodes;          /* chosen, or "" */
     int64_t start;              /* or 0 */
+    bool has_clock; /* a round chose or forecast one, and so */
+    enum coast_why clock_why;
     bool shown;
 };
 
@@ -49,6 +51,8 @@ struct queue {
     struct scoast_trace trace; /* also holds the strings */
     struct queue_job *jobs;
     int count;
+    double watts;            /* modelled: all modelled nodes, with the jobs that start now */
+    double broken_cap_watts; /* of a cap that cannot be held; or 0 */
 };
 
 /* Each function that takes an error returns 0 or -1. */
@@ -59,15 +63,26 @@ struct queue_job *queue_add(struct queue *queue);
 /* Returns a hostlist of these nodes, kept in the queue; NULL if memory ran out. */
 const char *queue_name_nodes(struct queue *queue, const uint64_t *set);
 
+void queue_set_reason(struct queue_job *job, enum queue_state state, const char *reason);
+
+/* Whole minutes, as a record holds them. */
+static inline uint32_t queue_minutes(int64_t seconds)
+{
+    return seconds / 60 < UINT32_MAX ? (uint32_t)(seconds / 60) : UINT32_MAX;
+}
+
+/* The clock that a job has had from its step'th change on. */
+struct queue_clock {
+    int64_t time;
+    uint32_t khz;
+};
+struct queue_clock queue_clock_at(const struct queue_job *job, int step);
+
 void queue_clear(struct queue *queue);
 
-/* conf and jobs may be NULL: the coast.conf beside slurm.conf, and no jobs. now may be 0. */
+/* The names may be NULL: this host's cluster, the coast.conf beside slurm.conf, and no jobs. now may be 0. */
 int queue_read_files(struct queue *queue, const char *slurm_conf, const char *conf,
                      const char *jobs, int64_t now, struct coast_error *error);
-
-/* Reads coast.conf, once slurm is set. A NULL path is the one beside the file named slurm_conf. */
-int queue_read_conf(struct queue *queue, const char *path, const char *slurm_conf,
-                    struct coast_error *error);
 
 /* A conf that is not NULL asks for a preview with it. */
 int queue_read_live(struct queue *queue, const char *conf, struct coast_error *error);
@@ -80,6 +95,13 @@ struct queue_sentence {
 };
 
 const char *queue_state_name(enum queue_state state);
+
+/* "working" or "none" once a node has tried the job's counters; else NULL. */
+const char *queue_counters(const struct queue_job *job);
+
+/* Its sensitivity and where that comes from, or "". */
+struct queue_sentence queue_sensitivity(const struct queue_job *job);
+
 struct queue_sentence queue_why(const struct queue *queue, const struct queue_job *job);
 
 /* Prints the jobs marked as shown: in full if detailed, else a row each. */

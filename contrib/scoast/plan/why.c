@@ -29,7 +29,8 @@ static const char *reason_text(const char *word)
         {"planner_failed", "the planner failed, and the controller's log says how"},
         {"refused", "Slurm did not accept the planned start"},
         {"started_by_slurm", "Slurm started it before coast did"},
-        {"no_limit", "coast needs a time limit"},
+        {"no_limit", "it has no time limit"},
+        {"slurm_places", "Placement=Slurm leaves its start to Slurm"},
         {"no_record", "it opted out, asks for what only Slurm can place, or came before coast"},
         {"opted_out", "it was submitted with --coast=off"},
         {"preemptor", "it may preempt other jobs, so it does not wait"},
@@ -40,10 +41,37 @@ static const char *reason_text(const char *word)
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
         if (strcmp(word, texts[i][0]) == 0)
             return texts[i][1];
-    for (int reason = 0; strcmp(coast_reason_name(reason), "unknown") != 0; reason++)
-        if (strcmp(word, coast_reason_name(reason)) == 0)
-            return coast_reason_text(reason);
+    if (coast_reason_of(word) < COAST_REASON_COUNT)
+        return coast_reason_text(coast_reason_of(word));
+    for (enum coast_why why = 0; why < COAST_WHY_COUNT; why++)
+        if (strcmp(word, coast_why_name(why)) == 0)
+            return coast_why_text(why);
     return word;
+}
+
+const char *queue_counters(const struct queue_job *job)
+{
+    enum coast_reading_kind last = job->record.belief.last;
+    if (last == COAST_READING_NONE)
+        return NULL;
+    return last == COAST_READING_NO_COUNTERS ? "none" : "working";
+}
+
+struct queue_sentence queue_sensitivity(const struct queue_job *job)
+{
+    static const char *const sources[] = {
+        [COAST_BASIS_SITE] = "assumed for its partition",
+        [COAST_BASIS_RUNTIMES] = "from like jobs' run times",
+        [COAST_BASIS_INHERITED] = "measured on like jobs",
+        [COAST_BASIS_MEASURED] = "measured",
+        [COAST_BASIS_USER] = "given by its user",
+    };
+    const struct coast_belief *belief = &job->record.belief;
+    struct queue_sentence sentence = {""};
+    if (job->has_clock && (size_t)belief->basis < sizeof sources / sizeof *sources)
+        snprintf(sentence.text, sizeof sentence.text, "%.2f, %s", belief->sensitivity,
+                 sources[belief->basis]);
+    return sentence;
 }
 
 static void add(struct queue_sentence *sentence, const char *clause)
@@ -76,11 +104,16 @@ struct queue_sentence queue_why(const struct queue *queue, const struct queue_jo
         add(&sentence, "coast plans it once it could start");
         return sentence;
     }
-    if (job->state == QUEUE_WAITS && job->start > queue->now)
-        add(&sentence, job->request.eligible > queue->now && queue->preview
-                           ? "it may not start yet"
-                           : "its nodes are taken until then");
-    add(&sentence, reason_text(job->record.reason));
+    /* A job that runs or starts has its clock's reason, unless Slurm placed it. */
+    bool clocked = job->has_clock && job->state != QUEUE_WAITS;
+    if (job->state == QUEUE_WAITS && job->request.eligible > queue->now && queue->preview)
+        add(&sentence, "it may not start yet");
+    else if (!clocked || strcmp(job->record.reason, coast_why_name(job->clock_why)) != 0)
+        add(&sentence, reason_text(job->record.reason));
+    if (clocked)
+        add(&sentence, coast_why_text(job->clock_why));
+    if (job->record.late_by_cap)
+        add(&sentence, "a power cap has made it late");
     add(&sentence, clock_text(job->record.clock));
     if (job->state == QUEUE_STOCK && pending)
         add(&sentence, job->obstacle ? job->obstacle : job->fit.refusal);

@@ -1,0 +1,192 @@
+#include "contrib/scoast/plan/scene.h"
+
+#include "solver/common/table.h"
+#include "solver/config/hostlist.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int64_t backfill_window(const struct scoast_slurmconf *slurm)
+{
+    const char *list = scoast_slurmconf_get(slurm, "SchedulerParameters");
+    const char *found = list ? strcasestr(list, "bf_window=") : NULL;
+    long minutes = found ? strtol(strchr(found, '=') + 1, NULL, 10) : 0;
+    return minutes > 0 && minutes < INT32_MAX ? minutes * 60 : 0;
+}
+
+int scene_init(struct scene *scene, struct queue *queue, struct coast_error *error)
+{
+    *scene = (struct scene){.queue = queue, .snapshot = queue->cluster.snapshot};
+    scene->snapshot.now = queue->now;
+    scene->snapshot.backfill_window = backfill_window(queue->slurm);
+    scene->snapshot.keep_queue = queue->conf->cap_count > 0;
+    const char **names = calloc((size_t)queue->slurm->node_count + 1, sizeof *names);
+    for (int i = 0; names && i < queue->slurm->node_count; i++)
+        names[i] = queue->slurm->nodes[i].name;
+    scene->caps = names ? coast_conf_caps(queue->conf, names, queue->slurm->node_count) : NULL;
+    free((void *)names);
+    return scene->caps ? 0 : coast_fail(error, "out of memory");
+}
+
+void scene_clear(struct scene *scene)
+{
+    free(scene->snapshot.jobs);
+    free(scene->snapshot.usages);
+    free(scene->stays);
+    free(scene->caps);
+}
+
+struct coast_clock_view scene_view(const struct scene *scene)
+{
+    const struct coast_conf *conf = scene->queue->conf;
+    return (struct coast_clock_view){
+        .snapshot = &scene->snapshot,
+        .caps = scene->caps,
+        .cap_count = conf->cap_count,
+        .interval = conf->clock_interval ? conf->clock_interval : COAST_CLOCK_INTERVAL,
+    };
+}
+
+static struct coast_job describe(const struct queue *queue, const struct queue_job *source)
+{
+    const struct scoast_trace_job *request = &source->request;
+    struct coast_job job = source->fit.job;
+    size_t stem = strcspn(request->id, "_");
+    job.id = (uint64_t)(source - queue->jobs) + 1;
+    job.user = coast_mix_text(0, request->user) | 1;
+    job.array = request->id[stem] ? coast_mix_bytes(0, request->id, stem) | 1 : 0;
+    job.own_clock = source->own_clock;
+    job.start_at_once = source->start_at_once;
+    if (source->fit.refusal) {
+        job.limit = request->limit > 0 && request->limit < INT32_MAX ? request->limit : INT32_MAX;
+        return job;
+    }
+    uint64_t tier = queue->slurm->partitions[source->fit.partition].priority_tier;
+    job.priority = tier << 32 | source->priority;
+    if (source->fit.unlimited)
+        job.deadline = COAST_NEVER;
+    if (source->own_deadline && source->own_deadline < job.deadline)
+        job.deadline = source->own_deadline;
+    if (source->fit.policy) {
+        job.max_wait = source->fit.policy->policy.max_wait;
+        job.max_limit = coast_longest_limit(&source->fit.policy->policy, job.max_limit);
+    }
+    return job;
+}
+
+int scene_add_pending(struct scene *scene, struct queue_job *job, struct coast_error *error)
+{
+    struct coast_snapshot *snapshot = &scene->snapshot;
+    if (!coast_grow(&snapshot->jobs, snapshot->job_count, sizeof *snapshot->jobs))
+        return coast_fail(error, "out of memory");
+    snapshot->jobs[snapshot->job_count++] = describe(scene->queue, job);
+    return 0;
+}
+
+/* It counts where it could take a node that has a model. */
+void scene_add_backlog(struct scene *scene, const struct queue_job *job)
+{
+    struct coast_snapshot *snapshot = &scene->snapshot;
+    if (job->fit.refusal || job->blocked || job->ended)
+        return;
+    const uint64_t *set = coast_sets_get(&snapshot->sets, job->fit.job.set);
+    int node = coast_set_next(set, snapshot->sets.words, 0);
+    while (node >= 0 && snapshot->nodes[node].model < 0)
+        node = coast_set_next(set, snapshot->sets.words, node + 1);
+    if (node >= 0)
+        snapshot->backlog_cpu_seconds +=
+            (double)job->fit.job.total_cpus * (double)job->fit.job.limit;
+}
+
+struct staying {
+    struct scene *scene;
+    struct coast_usage usage; /* on each of the job's nodes */
+    struct coast_run *run;
+};
+
+static int add_usage(const char *name, void *context, struct coast_error *error)
+{
+    struct staying *staying = context;
+    struct coast_snapshot *snapshot = &staying->scene->snapshot;
+    struct coast_usage usage = staying->usage;
+    usage.node = coast_names_find(&staying->scene->queue->slurm->node_names, name);
+    if (usage.node < 0)
+        return 0;
+    const struct coast_node *node = &snapshot->nodes[usage.node];
+    if (usage.used.cpus > node->capacity.cpus || usage.exclusive)
+        usage.used.cpus = node->capacity.cpus;
+    if (usage.used.memory_mb > node->capacity.memory_mb)
+        usage.used.memory_mb = node->capacity.memory_mb;
+    if (!staying->run->barred &&
+        (node->model < 0 ||
+         (snapshot->models[node->model].node_clock && usage.used.cpus < node->capacity.cpus)))
+        staying->run->barred = COAST_WHY_NO_MODEL;
+    if (!coast_grow(&snapshot->usages, snapshot->usage_count, sizeof usage))
+        return coast_fail(error, "out of memory");
+    snapshot->usages[snapshot->usage_count++] = usage;
+    staying->run->usage_count++;
+    return 0;
+}
+
+static struct coast_run describe_run(const struct queue *queue, const struct queue_job *source,
+                                     const struct coast_job *job)
+{
+    const struct coast_record *record = &source->record;
+    bool managed = source->fit.policy && !source->unmanaged && !source->fit.refusal;
+    struct coast_run run = {
+        .start = source->start ? source->start : queue->now,
+        .limit = source->fit.unlimited ? COAST_NEVER : job->limit,
+        .eligible = job->eligible,
+        .expected = (double)job->limit,
+        .deadline = record->deadline ? record->deadline : managed ? job->deadline : COAST_NEVER,
+        .needed_by = COAST_NEVER,
+        .end_by = source->own_deadline ? source->own_deadline : COAST_NEVER,
+        .max_limit = job->max_limit,
+        .max_slowdown = managed ? job->max_slowdown : 1,
+        .barred = !managed         ? COAST_WHY_UNMANAGED
+                  : job->own_clock ? COAST_WHY_OWN_CLOCK
+                                   : COAST_WHY_EFFICIENT,
+        .belief = {.sensitivity = job->sensitivity},
+    };
+    if (record->tally.at) {
+        run.belief = record->belief;
+        run.lease = record->lease;
+        if (record->submitted_limit_minutes && !source->fit.unlimited)
+            run.limit = (int64_t)record->submitted_limit_minutes * 60;
+        if (record->tally.why >= COAST_WHY_NO_MODEL)
+            run.barred = record->tally.why;
+    }
+    return run;
+}
+
+int scene_add_stay(struct scene *scene, struct queue_job *source, struct coast_error *error)
+{
+    int nodes = coast_hostlist_count(source->nodes, NULL);
+    if (nodes <= 0)
+        return 0;
+    if (!coast_grow(&scene->stays, scene->stay_count, sizeof *scene->stays))
+        return coast_fail(error, "out of memory");
+    struct coast_job job = describe(scene->queue, source);
+    struct scene_stay *stay = &scene->stays[scene->stay_count];
+    *stay = (struct scene_stay){source, describe_run(scene->queue, source, &job),
+                                *source->request.running_on};
+    stay->run.first_usage = scene->snapshot.usage_count;
+    int64_t now = scene->snapshot.now, end = stay->run.start + job.limit;
+    struct coast_usage usage = {
+        .used = job.per_node,
+        .exclusive = job.exclusive || (stay->running && !source->request.cpus),
+        .limit_end = end > now ? end : now + 1,
+        .user = job.user,
+        .array = job.array,
+        .priority = job.priority,
+    };
+    uint64_t cpus = source->request.cpus ? source->request.cpus : job.total_cpus;
+    usage.expected_end = usage.limit_end;
+    usage.used.cpus = (cpus + nodes - 1) / nodes;
+    if (job.memory_per_cpu_mb)
+        usage.used.memory_mb = job.memory_per_cpu_mb * usage.used.cpus;
+    struct staying staying = {scene, usage, &stay->run};
+    int status = coast_hostlist_each(source->nodes, add_usage, &staying, error);
+    scene->stay_count += stay->run.usage_count > 0;
+    return status;
+}
