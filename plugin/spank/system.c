@@ -7,6 +7,10 @@
 #include <time.h>
 #include <unistd.h>
 
+enum {
+    STACK_BYTES = 1 << 20 /* as Slurm's own threads have; a site may lock it all in memory */
+};
+
 int64_t coast_millis(void)
 {
     struct timespec now;
@@ -17,14 +21,18 @@ int64_t coast_millis(void)
 
 bool coast_thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
 {
+    pthread_attr_t attributes;
     pthread_t detached;
     sigset_t all;
     sigset_t before;
 
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    bool started = pthread_create(thread ? thread : &detached, NULL, run, argument) == 0;
+    bool started = pthread_create(thread ? thread : &detached, &attributes, run, argument) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
     if (started && !thread)
         pthread_detach(detached);
     return started;

@@ -6,7 +6,7 @@ load clock
 
 setup_file() {
     start_clock_sandbox --slurm-conf CpuFreqGovernors=Performance,OnDemand \
-        --coast-conf ClockInterval=00:00:05 --coast-conf 'PartitionName=eco Window=10:00:00'
+        --coast-conf ClockInterval=00:00:05 --coast-conf 'PartitionName=eco Window=10:00:00 Sensitivity=0'
     cp "$SANDBOX/etc/plugstack.conf" "$BATS_FILE_TMPDIR/"
 }
 
@@ -33,9 +33,9 @@ forged='{"coast":{"version":1,"state":"started","khz":1200000,"clock":"applied",
 
 @test "--coast=off in the script keeps full speed" {
     printf '#!/bin/sh\n#SBATCH --coast=off\nwork 600\n' >"$SANDBOX/jobs/off.sh"
-    off=$(submit -p eco -w n1 --exclusive --coast-sensitivity=0 off.sh)
+    off=$(submit -p eco -w n1 --exclusive off.sh)
     wait_until 90 has_seen "$off" 3000000
-    on=$(submit -p eco -w n2 --exclusive --coast-sensitivity=0 --wrap 'work 600')
+    on=$(submit -p eco -w n2 --exclusive --wrap 'work 600')
     wait_until 90 record_is "$on" clock applied
     assert_equal "$(job_clocks "$off")" 3000000
 }
@@ -91,7 +91,7 @@ forged='{"coast":{"version":1,"state":"started","khz":1200000,"clock":"applied",
 }
 
 runs_unslowed() {
-    job=$(submit -p eco --exclusive --coast-sensitivity=0 --wrap "$(hold_on end); srun work 1")
+    job=$(submit -p eco --exclusive --wrap "$(hold_on end); srun work 1")
     wait_until 90 record_is "$job" clock requested
     let_go end
     wait_for_state "$job" COMPLETED
