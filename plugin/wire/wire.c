@@ -42,10 +42,10 @@ static void put_order(unsigned char **at, const struct coast_wire_order *order)
     put(at, order->job_id, 4);
     put(at, order->restarts, 4);
     put(at, order->node_count, 4);
+    put(at, order->top_khz, 4);
     put(at, (uint64_t)order->issued_millis, 8);
     put(at, order->min_khz, 4);
     put(at, order->khz, 4);
-    put(at, order->top_khz, 4);
     put(at, (uint64_t)order->until, 8);
     put(at, (uint64_t)order->probe.at, 8);
     put(at, order->probe.khz, 4);
@@ -62,10 +62,10 @@ static bool take_order(const unsigned char **at, struct coast_wire_order *order)
     order->job_id = (uint32_t)take(at, 4);
     order->restarts = (uint32_t)take(at, 4);
     order->node_count = (uint32_t)take(at, 4);
+    order->top_khz = (uint32_t)take(at, 4);
     order->issued_millis = (int64_t)take(at, 8);
     order->min_khz = (uint32_t)take(at, 4);
     order->khz = (uint32_t)take(at, 4);
-    order->top_khz = (uint32_t)take(at, 4);
     order->until = (int64_t)take(at, 8);
     order->probe.at = (int64_t)take(at, 8);
     order->probe.khz = (uint32_t)take(at, 4);

@@ -21,9 +21,9 @@ enum {
 struct coast_wire_order {
     uint32_t job_id, restarts;
     uint32_t node_count;   /* the job's; by it, only a few nodes of a wide job report readings */
+    uint32_t top_khz;      /* the f_top of its sensitivity; 0: the node's own */
     int64_t issued_millis; /* Unix time; an order older than the one in force is dropped */
     uint32_t min_khz, khz; /* as in --cpu-freq=MIN-KHZ:Performance; khz 0 is full speed */
-    uint32_t top_khz;      /* the f_top of its sensitivity; 0: the node's own */
     int64_t until;         /* and never longer than until - issued from when it arrives */
     struct coast_probe probe;
 };

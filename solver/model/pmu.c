@@ -143,6 +143,7 @@ const char *coast_counters_obstacle(void)
         return "perf_event_open is not permitted to this user";
     if (errno == ENOSYS)
         return "the kernel has no perf_event_open";
-    return coast_pmu_is_missing() ? "the CPUs show no hardware counters, as in most virtual machines"
-                                  : "the hardware counters are in use";
+    return coast_pmu_is_missing()
+               ? "the CPUs show no hardware counters, as in most virtual machines"
+               : "the hardware counters are in use";
 }

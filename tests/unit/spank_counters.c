@@ -148,7 +148,15 @@ static void idle_cpus_shared_counters_and_near_clocks_say_so(void **state)
 /* The sweep's runs on one node, from the slowest clock to turbo, each as one long phase. */
 static int read_sweep(const char *path, const char *node, struct coast_phase *runs, int most)
 {
-    enum { SET_KHZ = 4, KHZ = 5, SECONDS = 6, GBS = 10, CYCLES = 13, INSTRUCTIONS, COLUMNS };
+    enum {
+        SET_KHZ = 4,
+        KHZ = 5,
+        SECONDS = 6,
+        GBS = 10,
+        CYCLES = 13,
+        INSTRUCTIONS,
+        COLUMNS
+    };
     FILE *file = fopen(path, "r");
     char line[512];
     int count = 0;

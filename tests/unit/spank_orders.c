@@ -25,7 +25,8 @@ static char outside[32];
 static int make_node(void **state)
 {
     (void)state;
-    listener = (struct coast_listener){.socket = -1, .slurm_user = geteuid() ? geteuid() : SLURM_USER};
+    listener =
+        (struct coast_listener){.socket = -1, .slurm_user = geteuid() ? geteuid() : SLURM_USER};
     make_home(&listener.home);
     snprintf(outside, sizeof outside, "/tmp/coast-orders.XXXXXX");
     assert_non_null(mkdtemp(outside));

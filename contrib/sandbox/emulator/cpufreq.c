@@ -12,8 +12,8 @@ enum {
 const char *const cpufreq_driver_names[CPUFREQ_DRIVERS] = {"none", "acpi-cpufreq", "intel_pstate",
                                                            "amd-pstate-epp", "cppc_cpufreq"};
 
-static const char *const generic_governors[] = {"conservative", "ondemand",  "userspace", "powersave",
-                                             "performance",  "schedutil", NULL};
+static const char *const generic_governors[] = {
+    "conservative", "ondemand", "userspace", "powersave", "performance", "schedutil", NULL};
 static const char *const pstate_governors[] = {"performance", "powersave", NULL};
 static const char *const preferences[] = {"performance", "balance_performance", "balance_power",
                                           "power", NULL};

@@ -40,7 +40,7 @@ struct cpufreq {
     bool busy;
     const char *governor;
     const char *preference; /* energy_performance_preference */
-    long min_khz; /* as requested; what the files show may be less */
+    long min_khz;           /* as requested; what the files show may be less */
     long max_khz;
     long set_khz;
 };

@@ -43,10 +43,14 @@ static bool set_number(struct node *node, const char *key, const char *value)
         const char *key;
         double *member;
     } numbers[] = {
-        {"IdleWatts", &node->idle_watts}, {"StaticWatts", &node->static_watts},
-        {"MaxWatts", &node->max_watts},   {"Alpha", &node->alpha},
-        {"OffWatts", &node->off_watts},   {"BootWatts", &node->boot_watts},
-        {"Speed", &node->speed}, {"Draw", &node->draw},
+        {"IdleWatts", &node->idle_watts},
+        {"StaticWatts", &node->static_watts},
+        {"MaxWatts", &node->max_watts},
+        {"Alpha", &node->alpha},
+        {"OffWatts", &node->off_watts},
+        {"BootWatts", &node->boot_watts},
+        {"Speed", &node->speed},
+        {"Draw", &node->draw},
         {"ThermalKHz", &node->platform.thermal_khz},
     };
 

@@ -40,7 +40,8 @@ struct node {
 /* Reads a line of hardware.conf, which it cuts up. Returns NULL, or the word that is wrong. */
 const char *node_parse(struct node *node, char *line);
 
-/* Brings the meter and the counters up to the present. Call it before changing anything that draws power. */
+/* Brings the meter and the counters up to the present. Call it before changing anything that draws
+ * power. */
 void node_meter(struct node *node);
 
 /* Like their cpufreq_ namesakes, for the files in the node's own directory. */

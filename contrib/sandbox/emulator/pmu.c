@@ -111,8 +111,7 @@ void pmu_enable_group(const struct pmu *pmu, struct pmu_group *group)
     memcpy(group->at_start, pmu->totals[group->cpu], sizeof(group->at_start));
 }
 
-static uint64_t counted(const struct pmu *pmu, const struct pmu_group *group,
-                           enum pmu_total total)
+static uint64_t counted(const struct pmu *pmu, const struct pmu_group *group, enum pmu_total total)
 {
     return group->enabled ? (uint64_t)(pmu->totals[group->cpu][total] - group->at_start[total]) : 0;
 }

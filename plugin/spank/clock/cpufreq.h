@@ -8,8 +8,8 @@
 #include <stdint.h>
 
 enum {
-    COAST_CPUFREQ_WORD = 24,          /* room for a governor's or a preference's name */
-    COAST_CPUFREQ_STEP_KHZ = 100000,  /* of the hardware, where a driver lists no frequencies */
+    COAST_CPUFREQ_WORD = 24,           /* room for a governor's or a preference's name */
+    COAST_CPUFREQ_STEP_KHZ = 100000,   /* of the hardware, where a driver lists no frequencies */
     COAST_CPUFREQ_NO_LIMIT = INT32_MAX /* as the kernel has it; a turbo clock may come and go */
 };
 

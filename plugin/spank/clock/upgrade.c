@@ -39,8 +39,8 @@ static bool is_running(int lock, const struct old_claim *claim)
     return claim->pid && (fcntl(lock, F_GETLK, &byte) < 0 || byte.l_type != F_UNLCK);
 }
 
-static void adopt_cpu(struct coast_cpu_hold *hold, const char *root, int cpu, const struct old_cpu *old,
-                      uint32_t khz)
+static void adopt_cpu(struct coast_cpu_hold *hold, const char *root, int cpu,
+                      const struct old_cpu *old, uint32_t khz)
 {
     uint32_t shown = coast_cpufreq_limit(root, cpu);
 

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 enum {
-    LAUNCH_MILLIS = 10,    /* between looks at whether the tasks have been launched */
+    LAUNCH_MILLIS = 10,     /* between looks at whether the tasks have been launched */
     STAND_BY_MILLIS = 1000, /* and at whether the leader has gone */
     RETRY_MILLIS = 5000,
 };

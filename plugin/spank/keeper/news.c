@@ -95,7 +95,8 @@ int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
         fail(post, tenant, order, coast_stepd_obstacle(&post->stepd));
     else if (!coast_settle_holds(post->ledger, post->clocks.root, tenant, order->sent.khz) &&
              coast_millis() < order->until)
-        fail(post, tenant, order, "its CPUs did not take the limit, have a lower one, or are shared");
+        fail(post, tenant, order,
+             "its CPUs did not take the limit, have a lower one, or are shared");
     else if (now >= news->look_at)
         look_at_hardware(news, post, tenant, order);
     return news->look_at;

@@ -13,7 +13,7 @@ struct coast_probing {
     int stage; /* the next: 2 p begins phase p, and 2 p + 1 begins to count in it */
     uint32_t lease_khz, top_khz;
 
-    bool measures; /* this node gives a reading */
+    bool measures;                  /* this node gives a reading */
     enum coast_reading_kind excuse; /* the reading, if there is no pmu */
     struct coast_pmu *pmu;
     cpu_set_t cpus;

@@ -15,7 +15,7 @@ enum {
     AFTERLIFE_MILLIS = 300000,
 };
 
-_Static_assert(sizeof(struct coast_order) == 88, "running steps read the inbox in this format");
+_Static_assert(sizeof(struct coast_order) == 80, "running steps read the inbox in this format");
 
 /* Returns the file at its first order; NULL if there is none of this version. */
 static FILE *open_orders(const struct coast_home *home)

@@ -120,8 +120,9 @@ static bool is_served(const struct coast_listener *listener)
     if (fd < 0)
         return true;
 
-    bool served = address_of(listener->path, &address) &&
-                  (connect(fd, (struct sockaddr *)&address, sizeof address) == 0 || errno == EAGAIN);
+    bool served =
+        address_of(listener->path, &address) &&
+        (connect(fd, (struct sockaddr *)&address, sizeof address) == 0 || errno == EAGAIN);
 
     close(fd);
     return served;

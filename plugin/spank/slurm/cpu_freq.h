@@ -1,6 +1,6 @@
-/* Slurm's --cpu-freq code, which keeps a table of each CPU's frequencies and pending requests. Slurm
- * uses that table too, for a step that has a request of its own: as it launches the tasks, and after
- * the last has ended. Neither of these may be called then. */
+/* Slurm's --cpu-freq code, which keeps a table of each CPU's frequencies and pending requests.
+ * Slurm uses that table too, for a step that has a request of its own: as it launches the tasks,
+ * and after the last has ended. Neither of these may be called then. */
 #ifndef COAST_SPANK_CPU_FREQ_H
 #define COAST_SPANK_CPU_FREQ_H
 
