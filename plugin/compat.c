@@ -114,7 +114,11 @@ bool compat_spreads_load(void)
 bool compat_partition_is_exotic(const part_record_t *partition)
 {
 #ifdef PART_FLAG_EXCLUSIVE_TOPO
-    if ((partition->flags & PART_FLAG_EXCLUSIVE_TOPO) || partition->max_cpus_per_socket != INFINITE)
+    if (partition->flags & PART_FLAG_EXCLUSIVE_TOPO)
+        return true;
+#endif
+#ifdef HAVE_SLURM_INTERFACES
+    if (partition->max_cpus_per_socket != INFINITE)
         return true;
 #endif
     return partition->max_cpus_per_node != INFINITE;

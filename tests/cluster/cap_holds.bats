@@ -2,12 +2,13 @@
 # Which starts a power cap holds. Idle nodes draw 360 W together, and a busy one at least 29 W more.
 
 load helpers
+load waiting
 
 setup_file() {
     printf '%s\n' 'SwitchName=left Nodes=n[1,3]' 'SwitchName=right Nodes=n[2,4]' \
         'SwitchName=top Switches=left,right' >"$BATS_FILE_TMPDIR/topology.conf"
     sandbox_start --file "$BATS_FILE_TMPDIR/topology.conf" --slurm-conf TopologyPlugin=topology/tree \
-        --slurm-conf SlurmctldDebug=debug \
+        --slurm-conf SlurmctldDebug=debug --slurm-conf Licenses=tool:1 \
         --slurm-conf 'PartitionName=open Nodes=ALL' --slurm-conf 'PartitionName=rushed Nodes=ALL' \
         --coast-conf ClockInterval=00:00:05 --coast-conf 'PartitionName=eco Window=60 MaxSlowdown=3' \
         --coast-conf 'PartitionName=open Window=60' --coast-conf 'PartitionName=rushed Window=00:00:02'
@@ -26,7 +27,7 @@ cap() {
 }
 
 is_held() {
-    [[ $(job_field "$1" Reason) == 'coast: held by the power cap' ]]
+    reason_is "$1" 'coast: held by the power cap'
 }
 
 @test "a cap holds late, limitless and multi-node jobs, but none past its own --deadline" {
@@ -49,6 +50,23 @@ is_held() {
     assert_equal "$(job_record "$late" late_by_cap) $(job_record "$limitless" state)" 'true started'
     assert_equal "$(job_field "$limitless" TimeLimit)" UNLIMITED
     [[ $(job_field "$wide" NodeList) == @('n[1,3]'|'n[2,4]') ]]
+}
+
+@test "a cap holds a range of nodes and a licence, and Slurm's rules for both still hold" {
+    cap 365W
+    local range licensed
+    range=$(submit --exclusive --nodes=1-3 --exclude=n4 --time=1 --wrap true)
+    licensed=$(submit --array=1-2 --licenses=tool --nodelist=n4 --time=1 --wrap 'sleep 100')
+    wait_until 30 is_held "$range"
+    wait_until 30 is_held "$licensed"
+    cap 2kW
+    wait_for_state "$range" COMPLETED
+    assert_equal "$(job_field "$range" NodeList)" 'n[1-3]'
+    wait_for_state "${licensed}_1" RUNNING
+    wait_until 30 reason_is "${licensed}_2" Licenses
+    scancel "${licensed}_1"
+    wait_for_state "${licensed}_2" RUNNING
+    assert_equal "$(job_record "${licensed}_2" state)" started
 }
 
 @test "a cap takes back a job that a limit had sent to stock Slurm" {

@@ -3,6 +3,7 @@
 # planner runs beside sched/backfill here, so that heterogeneous jobs are covered too.
 
 load helpers
+load waiting
 
 setup_file() {
     cat >"$BATS_FILE_TMPDIR/job_submit.lua" <<'LUA'
@@ -54,10 +55,6 @@ teardown() { clear_queue; }
         --wrap 'echo in >>group; work 1; echo out >>group')
     wait_for_state "$job" COMPLETED
     assert_equal "$(xargs <"$SANDBOX/jobs/group")" 'in out in out in out'
-}
-
-reason_is() {
-    [[ $(job_field "$1" Reason) == "$2" ]]
 }
 
 @test "a job over a limit shows the limit as its reason, also while its node is busy" {

@@ -3,6 +3,7 @@
 
 bats_require_minimum_version 1.5.0
 load helpers
+load waiting
 
 PARAMETERS=SchedulerParameters=sched_interval=2,bf_interval=2,batch_sched_delay=0
 
@@ -74,10 +75,6 @@ nodes_of() {
     scancel "$first"
     wait_for_state "$second" COMPLETED
     run ! log_has slurmctld "coast: Slurm did not start JobId=$second:"
-}
-
-reason_is() {
-    [[ $(job_field "$1" Reason) == "$2" ]]
 }
 
 # lingering PARTITION: a job that stays COMPLETING until teardown.

@@ -2,26 +2,24 @@
 # Waits for energy's sake, on a cluster where n1 is the most efficient node and deadlines are far.
 
 load helpers
+load waiting
 
 setup_file() {
     local clocks=Frequencies=1200000,2000000,3000000
     cat >"$BATS_FILE_TMPDIR/coast.conf" <<CONF
 PartitionName=eco Slack=12:00:00
+PartitionName=open Window=12:00:00
 PartitionName=brief Slack=12:00:00 MaxWait=00:00:08
 NodeName=n1 $clocks Watts=100,150,300 IdleWatts=80 OffWatts=10 BootSeconds=60 BootJoules=90000
 NodeName=n[2-4] $clocks Watts=119,189,400 IdleWatts=80 OffWatts=10 BootSeconds=60 BootJoules=90000
 CONF
     sandbox_start --no-accounting --power-save 3600 --file "$BATS_FILE_TMPDIR/coast.conf" \
-        --slurm-conf 'PartitionName=brief Nodes=ALL'
+        --slurm-conf 'PartitionName=brief Nodes=ALL' --slurm-conf 'PartitionName=open Nodes=ALL'
 }
 teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
 
 ENERGY='coast: waiting for a node that uses less energy'
-
-reason_is() {
-    [[ $(job_field "$1" Reason) == "$2" ]]
-}
 
 # A job that submits another and waits for it.
 run_workflow() {
@@ -77,7 +75,7 @@ occupy_n1() {
 @test "a job with no time limit is placed, is promised nothing, and does not wait" {
     occupy_n1
     local job
-    job=$(submit --partition=brief --exclusive --wrap true)
+    job=$(submit --partition=open --exclusive --wrap true)
     wait_for_state "$job" COMPLETED 30
     assert_equal "$(job_record "$job" state) $(job_record "$job" deadline)" 'started 0'
     assert_equal "$(job_field "$job" TimeLimit)" UNLIMITED

@@ -13,18 +13,24 @@ static bool may_share_cores(const job_record_t *job, const part_record_t *partit
     return depth > 1 && ((partition->max_share & SHARED_FORCE) || job->details->share_res == 1);
 }
 
-/* Requests that the planner cannot express, or whose order against others only Slurm knows. */
+/* Requests that the planner cannot express. */
 static bool needs_stock_scheduling(const job_record_t *job)
+{
+    const job_details_t *details = job->details;
+    return details->min_nodes == 0 || details->whole_node > WHOLE_NODE_REQUIRED ||
+           details->expanding_jobid || job->reboot || job->burst_buffer ||
+           (details->task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY ||
+           (job->warn_flags & KILL_JOB_RESV) ||
+           (job->mcs_label && site_rules()->separates_labels) || compat_job_is_exotic(job);
+}
+
+/* Requests whose meaning rests on Slurm's own choice of nodes. */
+static bool asks_for_slurms_choice(const job_record_t *job)
 {
     const job_details_t *details = job->details;
     bool node_range =
         details->max_nodes > details->min_nodes && !(job->bit_flags & COMPAT_FEWEST_NODES);
-    return node_range || details->min_nodes == 0 || details->contiguous || job->req_switch ||
-           details->whole_node > WHOLE_NODE_REQUIRED || details->expanding_jobid || job->reboot ||
-           (details->task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY ||
-           (job->bit_flags & SPREAD_JOB) || job->burst_buffer ||
-           (job->warn_flags & KILL_JOB_RESV) ||
-           (job->mcs_label && site_rules()->separates_labels) || compat_job_is_exotic(job);
+    return node_range || details->contiguous || job->req_switch || (job->bit_flags & SPREAD_JOB);
 }
 
 static bool partitions_need_stock(const job_record_t *job, const struct partitions *partitions)
@@ -46,7 +52,7 @@ bool admit_slurm_chooses_nodes(const job_record_t *job)
     for (int i = 0; i < partitions.count; i++)
         if (partitions.at[i]->flags & PART_FLAG_LLN)
             return true;
-    return rules->spreads_load || rules->packs_blocks ||
+    return asks_for_slurms_choice(job) || rules->spreads_load || rules->packs_blocks ||
            (rules->keeps_locality && job_most_nodes(job) > 1);
 }
 
@@ -112,7 +118,8 @@ const char *admit(const struct coast_conf *conf, const job_record_t *job,
     /* Slurm's own schedulers give such a job what is left until its --deadline. */
     if (job_minutes(job) == 0 || (job_minutes(job) == INFINITE && job_own_deadline(job)))
         return "no_limit";
-    if (job->license_list)
+    /* The planner cannot see who else waits for a licence. */
+    if (job->license_list && !admit_for_cap(conf, job))
         return "licences";
     if (!gate_fits(job) || partitions_need_stock(job, &partitions) || needs_stock_scheduling(job))
         return "unsupported";

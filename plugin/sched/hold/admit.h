@@ -22,7 +22,7 @@ bool admit_for_cap(const struct coast_conf *conf, const job_record_t *job);
 /* Makes policy as strict as the other. */
 void admit_tighten(struct coast_policy *policy, const struct coast_policy *other);
 
-/* Whether the site has told Slurm how to choose the job's nodes: by topology, or least loaded. */
+/* Whether the job or the site has told Slurm how to choose its nodes, as by topology. */
 bool admit_slurm_chooses_nodes(const job_record_t *job);
 
 /* Whether a magnetic reservation would draw the job in, which only stock Slurm can do. */

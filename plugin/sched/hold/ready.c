@@ -1,5 +1,7 @@
 #include "plugin/sched/hold/ready.h"
 
+#include "plugin/sched/hold/stamp.h"
+
 static bool has_dependencies(const job_record_t *job)
 {
     return job->details->depend_list && list_count(job->details->depend_list) > 0;
@@ -34,6 +36,17 @@ static bool has_open_partition(const job_record_t *job)
     return false;
 }
 
+static bool has_licences(job_record_t *job)
+{
+    if (!job->license_list || license_job_test(job, time(NULL), true) == SLURM_SUCCESS)
+        return true;
+    if (job->state_reason != WAIT_LICENSES)
+        stamp_jobs();
+    job->state_reason = WAIT_LICENSES;
+    xfree(job->state_desc);
+    return false;
+}
+
 bool ready_to_start(job_record_t *job, bool retest)
 {
     if (!job->priority || is_cleaning_up(job))
@@ -42,7 +55,7 @@ bool ready_to_start(job_record_t *job, bool retest)
                            ? job_independent(job)
                            : !(job->bit_flags & JOB_DEPENDENT) && job->details->begin_time &&
                                  job->details->begin_time <= time(NULL);
-    if (!independent || !has_open_partition(job))
+    if (!independent || !has_open_partition(job) || !has_licences(job))
         return false;
     return !partition_refuses(job) || job_limits_check(&job, false) == WAIT_NO_REASON;
 }

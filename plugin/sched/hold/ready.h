@@ -4,9 +4,10 @@
 
 #include "plugin/sched/read/job.h"
 
-/* False if the job is held, dependent, throttled or before its begin time, or its partitions are
- * closed to it. Leaves its reason and eligible time as a pass of Slurm's schedulers would. Testing
- * dependencies can be slow, so retest says whether to, or to go by Slurm's last test. */
+/* False if the job is held, dependent, throttled, before its begin time or short of a licence, or
+ * its partitions are closed to it. Leaves its reason and eligible time as a pass of Slurm's
+ * schedulers would. Testing dependencies can be slow, so retest says whether to, or to go by
+ * Slurm's last test. */
 bool ready_to_start(job_record_t *job, bool retest);
 
 /* False, and the job shows which, if a limit of its QOS or association keeps it waiting. */

@@ -25,6 +25,7 @@ void prefetch_jobs(const struct ledger *ledger, const uint32_t *ids, int count)
         prefetch(jobs[i]->partition, 1);
         prefetch(jobs[i]->state_desc, 1);
         prefetch(jobs[i]->step_list, 2 * CACHE_LINE);
+        prefetch(jobs[i]->resv_list, 2 * CACHE_LINE);
     }
     for (int i = 0; i < found; i++) {
         if (jobs[i]->details) {

@@ -69,13 +69,13 @@ void request_describe(const struct cycle *cycle, job_record_t *job,
                       const struct coast_policy *policy, struct coast_job *into)
 {
     describe_size(cycle->scene, job, into);
-    into->reservation = job->resv_ptr ? job->resv_ptr->resv_id : 0;
     into->limit = job_limit(job);
     into->max_limit =
         cycle->scene->snapshot.keep_queue ? longest_limit(job, policy, into->limit) : into->limit;
     into->user = job_user_key(job);
     into->array = job->array_job_id;
-    into->max_wait = admit_slurm_chooses_nodes(job) ? 0 : policy->max_wait;
+    bool may_wait = into->limit != COAST_NEVER && !admit_slurm_chooses_nodes(job);
+    into->max_wait = may_wait ? policy->max_wait : 0;
     into->max_slowdown = policy->max_slowdown;
     into->own_clock = job_has_own_clock(job);
     into->kind = job_kind(job, job_minutes(job));
