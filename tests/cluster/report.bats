@@ -61,7 +61,7 @@ set_mode() {
     assert_near "$(reported '.rows[0].sensitivity' -j "$slowed")" 0.5 0.2
     assert_near "$(reported '.total | .planned_joules / .measured_joules' -j "$slowed")" 1 0.25
     assert_near "$(reported .total.top_frequency_joules -j "$slowed")" '24 * 400' '6 * 400'
-    reported '.kept_at_full_speed[].reason' | grep node_failed
+    [[ $(reported '.kept_at_full_speed[].reason') == *node_failed* ]]
 }
 
 @test "slurmdbd and a dump of sacct give the same report" {
@@ -102,6 +102,17 @@ run_batch() {
         '[["observed",null]]'
     assert_equal "$(reported '.total | [.managed_jobs, .would_save_joules > 0]' -u bob)" '[4,true]'
     scoast report -S now-1hour -u bob | grep 'would have saved'
+}
+
+@test "the metrics show the present draw, and a cap that cannot be held" {
+    echo 'PowerCap=300 Nodes=n1' | cat "$SANDBOX/etc/coast.conf" - >"$SANDBOX/jobs/capped.conf"
+    metric() { scoast report --prometheus --conf capped.conf | sed -n "s/^coast_$1{cap=\"1\".* //p"; }
+    metric_is() { [[ $(metric "$1") == "$2" ]]; }
+    wait_until 60 metric_is power_watts 90
+    assert_equal "$(metric power_cap_cannot_be_held)" 0
+    submit -p plain -w n1 --exclusive --wrap 'work 120'
+    wait_until 60 metric_is power_watts 400
+    assert_equal "$(metric power_cap_watts) $(metric power_cap_cannot_be_held)" '300 1'
 }
 
 @test "PrivateData hides other users' jobs" {

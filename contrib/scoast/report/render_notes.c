@@ -94,8 +94,8 @@ static void explain_figures(const struct speaker *speaker, const struct report *
     say_if(speaker, !isnan(total->saving_baseline),
            "SAVING is BASELINE less PLANNED, for work that was done at a confirmed clock.");
     say_if(speaker, total->wasted > 0,
-           "WASTED is the energy of running longer for no more work. Both savings have it taken "
-           "off.");
+           "WASTED is the energy of running longer for no more work. Such a job's AT_TOP and "
+           "BASELINE are only PLANNED less WASTED.");
     say_if(speaker, !isnan(total->potential),
            "WOULD_SAVE is modelled: what coast would have saved on jobs that it only observed. "
            "They ran as stock, and saved nothing.");

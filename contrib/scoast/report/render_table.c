@@ -96,8 +96,8 @@ static void put_clocks(struct row *row, const struct run *run)
     for (const struct stretch *at = clocks.at; at < clocks.at + clocks.count; at++) {
         uint32_t clock = at->khz ? at->khz : record->top_khz;
         cycles += clock * (at->until - at->from);
-        used += (size_t)snprintf(row->clocks + used, sizeof row->clocks - used, "%s%u:%u",
-                                 used ? " " : "", (uint32_t)at->from, clock);
+        used += (size_t)snprintf(row->clocks + used, sizeof row->clocks - used, "%s%.0f:%u",
+                                 used ? " " : "", at->from, clock);
     }
     put(row, "khz", NULL, COLUMN_KHZ, khz);
     double mean = clocks.count > 1 ? 1e4 * round(cycles / seconds / 1e4) : clocks.at[0].khz;
