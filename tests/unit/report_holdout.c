@@ -35,19 +35,31 @@ static struct cluster *draw_cluster(const struct world *world, unsigned short *s
     for (int i = 0; i < world->jobs; i++) {
         int kind = (int)(world->kinds * pow(erand48(seed), 2));
         double joules = 1e6 * pow(100, (kind * 7 % 10) / 9.0) * exp(world->spread * normal(seed));
-        double factor = erand48(seed) < world->slowed ? 1 - world->saving * (0.5 + kind % 3 / 2.0) : 1;
+        double factor =
+            erand48(seed) < world->slowed ? 1 - world->saving * (0.5 + kind % 3 / 2.0) : 1;
         bool held_out = erand48(seed) < world->share;
         without += joules;
         with += factor * joules;
-        cluster.places[i] = (struct place){.run = i, .joules = held_out ? joules : factor * joules, .part = 1};
-        cluster.runs[i] = (struct run){
-            .user = "u", .name = "n", .partition = "p", .cluster = "", .state = "COMPLETED",
-            .start = 1000 + i, .elapsed = (int64_t)(joules / 300 / (held_out ? 1 : factor)),
-            .cpus = 1 + kind, .nodes = 1, .first_place = (size_t)i, .meter = METER_STEPS, .weight = 1,
-            .record = {.holdout_share = world->share, .held_out = held_out}};
+        cluster.places[i] =
+            (struct place){.run = i, .joules = held_out ? joules : factor * joules, .part = 1};
+        cluster.runs[i] =
+            (struct run){.user = "u",
+                         .name = "n",
+                         .partition = "p",
+                         .cluster = "",
+                         .state = "COMPLETED",
+                         .start = 1000 + i,
+                         .elapsed = (int64_t)(joules / 300 / (held_out ? 1 : factor)),
+                         .cpus = 1 + kind,
+                         .nodes = 1,
+                         .first_place = (size_t)i,
+                         .meter = METER_STEPS,
+                         .weight = 1,
+                         .record = {.holdout_share = world->share, .held_out = held_out}};
         cluster.runs[i].end = cluster.runs[i].start + cluster.runs[i].elapsed;
     }
-    cluster.ledger = (struct ledger){.runs = cluster.runs, .places = cluster.places, .run_count = world->jobs};
+    cluster.ledger =
+        (struct ledger){.runs = cluster.runs, .places = cluster.places, .run_count = world->jobs};
     cluster.true_ratio = with / without;
     return &cluster;
 }

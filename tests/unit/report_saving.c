@@ -128,7 +128,8 @@ static struct coast_record tallied(void)
     record.lease = (struct coast_lease){.khz = 2000000, .until = START + 9000};
     record.tally = (struct coast_tally){
         .at = START,
-        .draw = {.watts = 180, .top_watts = 300, .rest_watts = 100, .slowdown = 1.5, .cycles = 2 / 3.0},
+        .draw =
+            {.watts = 180, .top_watts = 300, .rest_watts = 100, .slowdown = 1.5, .cycles = 2 / 3.0},
         .step_count = 1,
         .steps = {{0, 2000000}},
     };
@@ -144,12 +145,13 @@ struct row {
 static struct run judged(struct coast_record record, struct row row)
 {
     char *comment = coast_record_write(NULL, &record), dump[2048];
-    snprintf(dump, sizeof dump,
-             "JobID|NodeList|AllocCPUS|State|Submit|Start|End|ConsumedEnergyRaw|TotalCPU|AdminComment\n"
-             "1|a|4|%s|%d|%d|%d|%s|%s|%s\n%s",
-             row.state ? row.state : "COMPLETED", START, START, START + 3600,
-             row.joules ? row.joules : "", row.cpu ? row.cpu : "", comment,
-             row.more_rows ? row.more_rows : "");
+    snprintf(
+        dump, sizeof dump,
+        "JobID|NodeList|AllocCPUS|State|Submit|Start|End|ConsumedEnergyRaw|TotalCPU|AdminComment\n"
+        "1|a|4|%s|%d|%d|%d|%s|%s|%s\n%s",
+        row.state ? row.state : "COMPLETED", START, START, START + 3600,
+        row.joules ? row.joules : "", row.cpu ? row.cpu : "", comment,
+        row.more_rows ? row.more_rows : "");
     free(comment);
     struct ledger ledger = work_out_with(dump, row.no_conf ? NULL : CONF);
     struct run run = ledger.runs[0];
@@ -233,12 +235,16 @@ static void a_node_that_a_job_waited_for_would_not_have_idled(void **state)
     expect_both(100, 150, (struct row){.more_rows = NEXT(0100, 3610)}, WORK_DONE, own, own);
     expect_both(100, 150, (struct row){.more_rows = NEXT(3000, 3600)}, WORK_DONE, own,
                 own + IDLING / 2.0);
-    expect_both(100, 150, (struct row){.more_rows = NEXT(3600, 3600)}, WORK_DONE, own, own + IDLING);
-    expect_both(100, 150, (struct row){.more_rows = NEXT(0100, 8000)}, WORK_DONE, own, own + IDLING);
+    expect_both(100, 150, (struct row){.more_rows = NEXT(3600, 3600)}, WORK_DONE, own,
+                own + IDLING);
+    expect_both(100, 150, (struct row){.more_rows = NEXT(0100, 8000)}, WORK_DONE, own,
+                own + IDLING);
     struct coast_record record = tallied();
     record.tally.queued = true;
     assert_float_equal(judged(record, (struct row){0}).saving, own, 300);
-    assert_true(judged(FORECAST, (struct row){.more_rows = NEXT(0100, 3610), .no_conf = true}).saving <= own);
+    assert_true(
+        judged(FORECAST, (struct row){.more_rows = NEXT(0100, 3610), .no_conf = true}).saving <=
+        own);
 }
 
 static void a_tally_earns_only_at_a_confirmed_clock_and_while_its_lease_lasts(void **state)
@@ -251,7 +257,8 @@ static void a_tally_earns_only_at_a_confirmed_clock_and_while_its_lease_lasts(vo
         assert_int_equal(run.saving > 0, clock == COAST_CLOCK_APPLIED);
         assert_int_equal(run.job_saving > 0, clock == COAST_CLOCK_APPLIED);
     }
-    assert_int_equal(judged(tallied(), (struct row){.joules = "1070000"}).outcome, OUTCOME_NOT_APPLIED);
+    assert_int_equal(judged(tallied(), (struct row){.joules = "1070000"}).outcome,
+                     OUTCOME_NOT_APPLIED);
     assert_near(judged(FORECAST, (struct row){.joules = "1070000"}).saving, 0);
     record = tallied();
     record.state = COAST_RECORD_STOCK;

@@ -56,7 +56,7 @@ static inline struct ledger work_out(const char *dump)
 #define assert_near(actual, expected)                                                              \
     do {                                                                                           \
         double got = (actual), wanted = (expected);                                                \
-        if (isnan(wanted) ? !isnan(got) : !(fabs(got - wanted) <= 1e-4 * fabs(wanted) + 1e-6))    \
+        if (isnan(wanted) ? !isnan(got) : !(fabs(got - wanted) <= 1e-4 * fabs(wanted) + 1e-6))     \
             fail_msg("expected %f, got %f", wanted, got);                                          \
     } while (0)
 

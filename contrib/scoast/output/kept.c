@@ -58,15 +58,18 @@ struct table *kept_table(const struct kept *kept)
     qsort(causes, COAST_WHY_COUNT, sizeof *causes, largest_first);
 
     double total = total_node_seconds(kept);
-const struct table_column columns[] = {
-    {.key = "reason", .title = "AT_FULL_SPEED"},
-    {.key = "node_hours", .title = "NODE_HOURS", .type = COLUMN_REAL, .digits = total < 3600 ? 4 : 2},
-    {.key = "percent", .title = "SHARE", .type = COLUMN_PERCENT},
-    {.key = "jobs", .title = "JOBS", .type = COLUMN_COUNT},
-    {.key = "meaning", .title = "WHY"},
-    {.key = "remedy", .title = "TO_CHANGE_IT"},
-    {0},
-};
+    const struct table_column columns[] = {
+        {.key = "reason", .title = "AT_FULL_SPEED"},
+        {.key = "node_hours",
+         .title = "NODE_HOURS",
+         .type = COLUMN_REAL,
+         .digits = total < 3600 ? 4 : 2},
+        {.key = "percent", .title = "SHARE", .type = COLUMN_PERCENT},
+        {.key = "jobs", .title = "JOBS", .type = COLUMN_COUNT},
+        {.key = "meaning", .title = "WHY"},
+        {.key = "remedy", .title = "TO_CHANGE_IT"},
+        {0},
+    };
     struct table *table = table_create("What kept jobs from being slowed", columns);
     for (int i = 0; i < COAST_WHY_COUNT && causes[i].node_seconds > 0; i++) {
         enum coast_why why = causes[i].why;

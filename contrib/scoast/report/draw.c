@@ -181,7 +181,8 @@ static void compare_levels(struct capped *row, const struct curve *curve)
 {
     static const struct coast_cap always = {.until = COAST_NEVER};
     struct coast_span spell = {0};
-    for (const struct level *level = curve->levels; curve->count && level + 1 < curve->levels + curve->count; level++) {
+    for (const struct level *level = curve->levels;
+         curve->count && level + 1 < curve->levels + curve->count; level++) {
         for (int64_t time = level->time; time < level[1].time;) {
             if (time >= spell.until)
                 spell = coast_cap_spell(row->cap ? row->cap : &always, time);
@@ -206,8 +207,9 @@ static struct capped compare(const struct draw *draw, const struct coast_cap *ca
         return row;
     struct coast_span spell = coast_cap_spell(cap, draw->now >= 0 ? draw->now : draw->start);
     row.in_force = draw->now >= 0 && spell.from <= draw->now;
-    row.broken = spell.from < COAST_NEVER &&
-                 (row.in_force ? curve->present_watts : curve->least_watts) > cap->watts + ROUNDING_WATTS;
+    row.broken =
+        spell.from < COAST_NEVER &&
+        (row.in_force ? curve->present_watts : curve->least_watts) > cap->watts + ROUNDING_WATTS;
     return row;
 }
 
@@ -259,8 +261,8 @@ int draw_work_out(struct draw *draw, const struct ledger *ledger, const struct s
     *draw = (struct draw){.now = now};
     if (!conf || conf->model_count == 0 || (!find_span(draw, ledger, site, selection) && now < 0))
         return 0;
-    draw->caps = coast_conf_caps(conf, (const char *const *)conf->node_names.names,
-                                 conf->node_names.count);
+    draw->caps =
+        coast_conf_caps(conf, (const char *const *)conf->node_names.names, conf->node_names.count);
     draw->curves = calloc((size_t)conf->cap_count + 1, sizeof *draw->curves);
     draw->rows = calloc((size_t)conf->cap_count + 1, sizeof *draw->rows);
     const struct tracing tracing = {.draw = draw, .ledger = ledger, .site = site};

@@ -31,7 +31,7 @@ struct curve {
 struct capped {
     const struct coast_cap *cap; /* NULL for the first */
     int curve;
-    double seconds; /* in force */
+    double seconds;                                                       /* in force */
     double peak_watts[DRAW_BASIS_COUNT], seconds_above[DRAW_BASIS_COUNT]; /* NAN: not known */
     bool in_force, broken; /* at present. Broken: passed all the same, or below least_watts */
 };

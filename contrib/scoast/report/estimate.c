@@ -31,14 +31,14 @@ static bool from_tally(struct estimate *estimate, const struct run *run)
     for (int why = 0; why < COAST_WHY_COUNT; why++)
         seconds += tally->kept[why];
     /* An observed job did a second's work in each second. */
-    double scale = run->outcome == OUTCOME_OBSERVED && lost < seconds ? seconds / (seconds - lost) : 1;
+    double scale =
+        run->outcome == OUTCOME_OBSERVED && lost < seconds ? seconds / (seconds - lost) : 1;
     *estimate = (struct estimate){
         .seconds = scale * seconds,
         .lost_seconds = scale * lost,
         .joules = scale * tally->joules,
-        .top_joules = scale * (tally->slow_seconds > 0
-                                   ? tally->draw.top_watts * (seconds - lost)
-                                   : tally->joules),
+        .top_joules = scale * (tally->slow_seconds > 0 ? tally->draw.top_watts * (seconds - lost)
+                                                       : tally->joules),
         .rest_joules = scale * tally->draw.rest_watts * lost,
         .queued = tally->lost_seconds > 0 ? fmin(tally->queued_seconds / tally->lost_seconds, 1)
                                           : tally->queued,
@@ -104,7 +104,8 @@ static bool from_forecast(struct estimate *estimate, const struct ledger *ledger
     if (part == 0)
         return true;
     double slow_watts = slow > 0 ? slow_joules / slow : 0;
-    double rise = site_run_watts(site, ledger, run, 0) / site_run_watts(site, ledger, run, record->khz);
+    double rise =
+        site_run_watts(site, ledger, run, 0) / site_run_watts(site, ledger, run, record->khz);
     add_baseline(estimate, scale * part * record->baseline_joules, slow_watts,
                  slow_watts * rise * slow / gain);
     return true;

@@ -11,9 +11,9 @@ struct estimate {
     double top_joules;   /* the same work at top frequency */
     double rest_joules;  /* its share of the nodes, left empty for lost_seconds */
     double queued;       /* the part of lost_seconds in which the record has other jobs waiting */
-    bool top_known;      /* if not, top_joules is the least and rest_joules the most that they can be */
-    bool scaled;         /* to the real run time */
-    bool worst_case;     /* nothing measured its sensitivity, so it counts as 1 */
+    bool top_known;  /* if not, top_joules is the least and rest_joules the most that they can be */
+    bool scaled;     /* to the real run time */
+    bool worst_case; /* nothing measured its sensitivity, so it counts as 1 */
 };
 
 /* After outcome_judge. Returns false if the record gives no energy. */

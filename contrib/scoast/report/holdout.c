@@ -142,8 +142,9 @@ static int by_kind(const void *left, const void *right)
 /* Long jobs are the likelier to reach into the window from before it. */
 static bool is_drawn(const struct run *run, const struct selection *selection)
 {
-    return run->weight > 0 && run->nodes > 0 && run->elapsed >= 0 && run->record.holdout_share > 0 &&
-           run->outcome != OUTCOME_OBSERVED && run->start >= selection->start;
+    return run->weight > 0 && run->nodes > 0 && run->elapsed >= 0 &&
+           run->record.holdout_share > 0 && run->outcome != OUTCOME_OBSERVED &&
+           run->start >= selection->start;
 }
 
 static struct member make_member(const struct ledger *ledger, const struct run *run)

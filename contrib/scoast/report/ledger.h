@@ -7,8 +7,8 @@
 #define SCOAST_LEDGER_H
 
 #include "contrib/scoast/input/launch.h"
-#include "solver/record/record.h"
 #include "solver/config/names.h"
+#include "solver/record/record.h"
 
 enum {
     LEDGER_MAX_NODES = 1 << 20,
@@ -94,7 +94,7 @@ struct run {
     double cpu_seconds;                  /* -1: unknown */
     struct scoast_launch launch;
     struct scoast_sighting sighting;
-    int nodes;                           /* 0 only if it never started */
+    int nodes; /* 0 only if it never started */
     struct node_list list;
     bool running;
     double row_joules; /* -1: no value */
@@ -114,13 +114,13 @@ struct run {
     /* From saving.h. Joules are modelled, and NAN where they do not apply. */
     enum outcome outcome;
     enum work work;
-    double share;                     /* of its nodes' CPUs */
-    double planned;                   /* at the record's clocks */
-    double top, job_saving;           /* the job alone: the same work at top frequency */
-    double baseline, saving;          /* the cluster: the same, and empty nodes to the same end */
-    double potential;                 /* in place of saving, if it was only observed */
-    double wasted;                    /* of running longer for no more work; part of each saving */
-    double added_seconds;             /* to its run time */
+    double share;                    /* of its nodes' CPUs */
+    double planned;                  /* at the record's clocks */
+    double top, job_saving;          /* the job alone: the same work at top frequency */
+    double baseline, saving;         /* the cluster: the same, and empty nodes to the same end */
+    double potential;                /* in place of saving, if it was only observed */
+    double wasted;                   /* of running longer for no more work; part of each saving */
+    double added_seconds;            /* to its run time */
     bool scaled, queued, worst_case; /* see estimate.h */
     bool has_promise, late;
 

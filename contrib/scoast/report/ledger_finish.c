@@ -104,10 +104,12 @@ static int list_stays(struct ledger *ledger, struct coast_error *error)
     ledger->stays = calloc(ledger->place_count + 1, sizeof(struct place *));
     if (!ledger->stays)
         return coast_fail(error, "out of memory");
-    for (struct place *place = ledger->places; place < ledger->places + ledger->place_count; place++)
+    for (struct place *place = ledger->places; place < ledger->places + ledger->place_count;
+         place++)
         if (place->node >= 0 && run_is_timed(&ledger->runs[place->run]))
             ledger->stays[ledger->stay_count++] = place;
-    qsort_r(ledger->stays, ledger->stay_count, sizeof(struct place *), by_node_and_start, ledger->runs);
+    qsort_r(ledger->stays, ledger->stay_count, sizeof(struct place *), by_node_and_start,
+            ledger->runs);
     return 0;
 }
 
@@ -125,7 +127,9 @@ int ledger_finish(struct ledger *ledger, struct coast_error *error)
         run->first_place = ledger->place_count;
         for (int k = 0; k < run->nodes; k++)
             ledger->places[ledger->place_count++] = (struct place){
-                .run = i, .node = run->list.count ? ledger->list_nodes[run->list.first + k] : -1, .part = 1};
+                .run = i,
+                .node = run->list.count ? ledger->list_nodes[run->list.first + k] : -1,
+                .part = 1};
     }
     return list_stays(ledger, error);
 }

@@ -53,7 +53,7 @@ struct table *report_total_table(const struct report *report, const struct group
 
 /* The tables that follow the rows, in order. The last has no key. */
 extern const struct report_part {
-    const char *key; /* in JSON */
+    const char *key;                               /* in JSON */
     bool (*is_shown)(const struct report *report); /* to people */
     struct table *(*table)(const struct report *report);
 } report_parts[];

@@ -16,9 +16,11 @@ static void add_saving(struct page *page, const char *label, double joules, doub
     if (!(baseline > 0) || isnan(joules))
         return;
     char value[96], note[160];
-    struct units_text (*show)(double) = baseline < UNITS_LARGE_JOULES ? units_joules : units_watt_hours;
+    struct units_text (*show)(double) =
+        baseline < UNITS_LARGE_JOULES ? units_joules : units_watt_hours;
     snprintf(value, sizeof value, "%.1f%%", report_rounded(100 * joules / baseline, 10));
-    snprintf(note, sizeof note, "modelled: %s of %s %s", show(joules).text, show(baseline).text, against);
+    snprintf(note, sizeof note, "modelled: %s of %s %s", show(joules).text, show(baseline).text,
+             against);
     page_figure(page, label, value, note);
 }
 
@@ -29,7 +31,8 @@ static void add_holdout(struct page *page, const struct comparison *energy)
     snprintf(note, sizeof note, "measured; %+.1f%% to %+.1f%% with %d%% confidence",
              100 * (energy->low - 1), 100 * (energy->high - 1), HOLDOUT_CONFIDENCE);
     bool known = !isnan(energy->ratio);
-    page_figure(page, "Energy against the holdout", known ? value : "too few jobs", known ? note : "");
+    page_figure(page, "Energy against the holdout", known ? value : "too few jobs",
+                known ? note : "");
 }
 
 static void add_figures(struct page *page, const struct report *report, const struct sums *total)
@@ -105,8 +108,9 @@ static void describe(char *text, size_t size, const struct ledger *ledger, const
         used += snprintf(text + used, size - (size_t)used, "Clock: %s\nReason: %s\n",
                          outcome_name(run->outcome), run->record.reason);
     if (run->record.tally.at)
-        used += snprintf(text + used, size - (size_t)used, "Sensitivity: %.2f (%s)\n",
-                         run->record.belief.sensitivity, coast_basis_name(run->record.belief.basis));
+        used +=
+            snprintf(text + used, size - (size_t)used, "Sensitivity: %.2f (%s)\n",
+                     run->record.belief.sensitivity, coast_basis_name(run->record.belief.basis));
     if (!isnan(run->planned))
         snprintf(text + used, size - (size_t)used, "Work: %s\nPlanned: %s\nBaseline: %s\n",
                  work_name(run->work), units_joules(run->planned).text,

@@ -159,8 +159,7 @@ static void explain_meters(const struct speaker *speaker, const struct tally *ta
               "measured by the job's own row, which may be wrong; steps would be better.");
     say_count(speaker, tally->unplaced,
               "no NodeList or no times, so a shared node may be counted more than once.");
-    say_count(speaker, tally->running,
-              "still running; measured energy comes as steps end.");
+    say_count(speaker, tally->running, "still running; measured energy comes as steps end.");
 }
 
 static void explain_plans(const struct speaker *speaker, const struct tally *tally)

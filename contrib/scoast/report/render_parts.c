@@ -83,9 +83,10 @@ static struct table *holdout_table(const struct report *report)
                holdout->unfinished.others);
     double modelled = modelled_ratio(&report->ledger);
     if (modelled < holdout->energy.low - MODEL_SLACK)
-        table_note(table,
-                   "The model gives %.1f%% for such jobs' energy, which the meters do not bear out.",
-                   100 * (modelled - 1));
+        table_note(
+            table,
+            "The model gives %.1f%% for such jobs' energy, which the meters do not bear out.",
+            100 * (modelled - 1));
     if (isnan(holdout->energy.ratio))
         table_note(table,
                    "Too few: each group needs %d finished jobs with like ones in the other; for "

@@ -13,7 +13,8 @@ static const struct metric {
     {"late_jobs", "Jobs that ended after the deadline in their record."},
     {"measured_joules", "Measured energy, with each node's time counted once."},
     {"planned_joules", "Modelled energy at the planned frequency."},
-    {"baseline_joules", "Modelled energy at top frequency, plus empty nodes to the same end unless jobs waited."},
+    {"baseline_joules",
+     "Modelled energy at top frequency, plus empty nodes to the same end unless jobs waited."},
     {"saving_joules", "Modelled baseline less plan, for work that was done at a confirmed clock."},
     {"would_save_joules", "Modelled baseline less plan, for jobs that were only observed."},
     {"cost", "Price of the measured energy."},
@@ -107,7 +108,8 @@ static void print_groups(const struct report *report, const struct groups *group
 static const struct metric power_metrics[] = {
     {"power_cap_watts", "A PowerCap line of coast.conf; they are numbered from 1."},
     {"power_cap_in_force", "1 if the cap applies now."},
-    {"power_cap_cannot_be_held", "1 if the cap is passed now all the same, or lies below idle power."},
+    {"power_cap_cannot_be_held",
+     "1 if the cap is passed now all the same, or lies below idle power."},
     {"power_watts", "Modelled draw of the cap's nodes now; under cap none, of all modelled nodes."},
     {"power_peak_watts", "Modelled peak draw while the cap applied."},
     {"power_above_cap_seconds", "Modelled time above the cap."},
@@ -153,7 +155,8 @@ static void print_power(const struct draw *draw, FILE *out)
     }
 }
 
-static void print_holdout(const struct metric *metric, const struct comparison *comparison, FILE *out)
+static void print_holdout(const struct metric *metric, const struct comparison *comparison,
+                          FILE *out)
 {
     static const char *const names[] = {"estimate", "low", "high"};
     const double values[] = {comparison->ratio, comparison->low, comparison->high};

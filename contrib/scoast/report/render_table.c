@@ -190,13 +190,15 @@ static void put_energy(struct row *row, const struct report *report, const struc
     put(row, "added_seconds", NULL, COLUMN_SECONDS, report_rounded(sums->added_seconds, 10));
     append_last(row, 2);
     put_joules(row, "would_save_joules", "WOULD_SAVE", sums->potential);
-    put_percent(row, "would_save_percent", "WOULD_SAVE%", sums->potential / sums->potential_baseline);
+    put_percent(row, "would_save_percent", "WOULD_SAVE%",
+                sums->potential / sums->potential_baseline);
     put_real(row, "cost", "COST", report_cost(report, sums->measured), 2);
     put_real(row, "saving_cost", "COST_SAVED", report_cost(report, sums->saving), 2);
     put_real(row, "would_save_cost", "COST_WOULD_SAVE", report_cost(report, sums->potential), 2);
     put_real(row, "co2_kg", "CO2_KG", report_co2_kg(report, sums->measured), 3);
     put_real(row, "saving_co2_kg", "CO2_KG_SAVED", report_co2_kg(report, sums->saving), 3);
-    put_real(row, "would_save_co2_kg", "CO2_KG_WOULD_SAVE", report_co2_kg(report, sums->potential), 3);
+    put_real(row, "would_save_co2_kg", "CO2_KG_WOULD_SAVE", report_co2_kg(report, sums->potential),
+             3);
 }
 
 struct layout {
@@ -268,7 +270,8 @@ static void hide_unused(struct table *table, const struct groups *groups)
         const char *key;
         bool unused;
     } columns[] = {
-        {"measured_managed_joules", groups->by == BY_JOB || total->managed_measured == total->measured},
+        {"measured_managed_joules",
+         groups->by == BY_JOB || total->managed_measured == total->measured},
         {"mean_khz", !total->managed},
         {"clock", !total->managed},
         {"managed_jobs", !total->managed},

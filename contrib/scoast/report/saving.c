@@ -7,7 +7,7 @@
 #include <math.h>
 
 #define CLEAR_GAP 0.1 /* of the power at full speed */
-#define NEAR_TOP 0.3 /* of that gap */
+#define NEAR_TOP 0.3  /* of that gap */
 
 enum {
     HANDOVER_SECONDS = 300, /* from a job's end to the start of one that waited for its node */

@@ -131,7 +131,8 @@ int site_find_types(struct site *site, const struct ledger *ledger, struct coast
     bool ok = model_types && site->nodes && site->used;
     for (int i = 0; ok && i < ledger->node_count; i++) {
         const char *name = ledger->nodes[i].name;
-        site->nodes[i] = (struct site_node){.type = find_type(site, name, model_types), .listed = -1};
+        site->nodes[i] =
+            (struct site_node){.type = find_type(site, name, model_types), .listed = -1};
         if (strcmp(ledger->nodes[i].cluster, cluster) == 0)
             describe_node(site, &site->nodes[i], name);
         ok = site->nodes[i].type >= 0;

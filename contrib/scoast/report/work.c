@@ -6,9 +6,9 @@
 #include <math.h>
 #include <string.h>
 
-#define NEAR_LIMIT 0.95      /* a script that watches its time stops about here */
-#define TIMEOUT_SECONDS 60   /* Slurm ends a job up to this long after its limit */
-#define BUSY 0.8             /* less than the model by more than meters and programs differ */
+#define NEAR_LIMIT 0.95    /* a script that watches its time stops about here */
+#define TIMEOUT_SECONDS 60 /* Slurm ends a job up to this long after its limit */
+#define BUSY 0.8           /* less than the model by more than meters and programs differ */
 #define IDLE 0.1
 #define ASSUMED_IDLE_DRAW 0.5 /* of a busy node's, where no model tells */
 #define THREADS_PER_CORE 2    /* a program may leave all but one of them empty */
@@ -90,7 +90,8 @@ static double activity(const struct ledger *ledger, const struct site *site, con
     if (counted || meter_tells || !ledger->has_cpu_times || run->running || run->cpu_seconds < 0 ||
         run->elapsed <= 0)
         return part;
-    double used = THREADS_PER_CORE * run->cpu_seconds / run_seconds(run) / fmax((double)run->cpus, 1);
+    double used =
+        THREADS_PER_CORE * run->cpu_seconds / run_seconds(run) / fmax((double)run->cpus, 1);
     return used < BUSY ? fmin(part, used) : part;
 }
 
@@ -105,7 +106,10 @@ struct work_done work_judge(const struct ledger *ledger, const struct site *site
     double part = activity(ledger, site, run, estimate);
     if (part < IDLE)
         return (struct work_done){WORK_IDLE, 0, 0};
-    return (struct work_done){part < 1 ? WORK_LIGHT : run->running ? WORK_RUNNING : WORK_DONE, part, 0};
+    return (struct work_done){part < 1       ? WORK_LIGHT
+                              : run->running ? WORK_RUNNING
+                                             : WORK_DONE,
+                              part, 0};
 }
 
 const char *work_name(enum work work)
