@@ -5,9 +5,12 @@ setup() {
     SCOAST=${SCOAST:-$BATS_TEST_DIRNAME/../../build/scoast}
     fixtures=$BATS_TEST_DIRNAME/../fixtures/report
     dump=$fixtures/jobs.psv
-    data=${COAST_DATA:-$BATS_TEST_DIRNAME/../../../shared/data}
     export TZ=UTC SLURM_CONF=$BATS_TEST_TMPDIR/slurm.conf
     cd "$BATS_TEST_TMPDIR" || return
+}
+
+use_dump() {
+    dump=$1
 }
 
 # expect JQ_FILTER VALUE [OPTION]...: the filter gives VALUE for the report on $dump.

@@ -4,7 +4,8 @@
 
 bats_require_minimum_version 1.5.0
 
-load report
+# shellcheck source=tests/cli/report.bash
+source "$BATS_TEST_DIRNAME/report.bash"
 
 # refused MESSAGE [OPTION]...
 refused() {
@@ -146,6 +147,7 @@ refused() {
 }
 
 @test "public sites' dumps are read" {
+    local data=${COAST_DATA:-$BATS_TEST_DIRNAME/../../../shared/data}
     [[ -d $data/sacct ]] || skip "no public data"
     # The second job ran beside the first, whose 54156 J hold its 999 J already.
     dump=$data/sacct/aalto-slurm2sql.psv expect '[.rows[].measured_joules]' '[53823,333]'

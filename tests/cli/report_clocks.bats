@@ -4,11 +4,12 @@
 # 09:00; 202 ends at 10:00, when 203 still runs; 204 opted out, drew 200 W and ends at 08:15.
 
 bats_require_minimum_version 1.5.0
-load report
+# shellcheck source=tests/cli/report.bash
+source "$BATS_TEST_DIRNAME/report.bash"
 
 # with_conf [LINE]...: reports on clocks.psv, with these lines added to its coast.conf.
 with_conf() {
-    dump=$fixtures/clocks.psv
+    use_dump "$fixtures/clocks.psv"
     { cat "$fixtures/coast.conf" && printf '%s\n' "$@"; } >coast.conf
 }
 
@@ -82,7 +83,7 @@ drawn() {
 }
 
 @test "the holdout gives a measured change with its interval, or says that there are too few" {
-    dump=drawn.psv
+    use_dump drawn.psv
     drawn 24 >"$dump"
     expect '[.holdout[] | [.quantity, .held_out_jobs, .change_percent, .finding]]' \
         '[["energy",12,-20,"less"],["run time",12,10,"more"]]'

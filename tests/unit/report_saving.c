@@ -193,6 +193,12 @@ static void a_longer_run_for_no_more_work_is_a_cost(void **state)
                 -1200 * 100, -1200 * 100);
     expect_both(41, 62, (struct row){0}, WORK_TO_LIMIT, -1140 * 180, -1140 * 180);
     expect_both(30, 90, (struct row){0}, WORK_TO_LIMIT, -1800 * 180, -1800 * 180);
+#define STEP(id, state) id "|a|4|" state "||1700000010|1700003590|||\n"
+    expect_both(100, 150, (struct row){.more_rows = STEP("1.0", "TIMEOUT")}, WORK_UNFINISHED,
+                -1200 * 180, -1200 * 180);
+    expect_both(100, 150,
+                (struct row){.more_rows = STEP("1.0", "CANCELLED") STEP("1.1", "COMPLETED")},
+                WORK_DONE, AT_TOP - USED, AT_TOP + IDLING - USED);
     const char *const states[] = {"FAILED",    "CANCELLED by 7", "OUT_OF_MEMORY",
                                   "NODE_FAIL", "PREEMPTED",      "REQUEUED"};
     for (int i = 0; i < 6; i++)

@@ -68,6 +68,20 @@ struct entry {
     int job, nodes;
 };
 
+static bool begins_with(const char *text, const char *word)
+{
+    return strncasecmp(text, word, strlen(word)) == 0;
+}
+
+static bool stopped_short(const char *state)
+{
+    static const char *const sound[] = {"COMPLET", "RUNNING", "SUSPENDED", "RESIZING"};
+    for (size_t i = 0; state && i < sizeof sound / sizeof *sound; i++)
+        if (begins_with(state, sound[i]))
+            return false;
+    return state && *state;
+}
+
 static int add_step(struct ledger *ledger, const struct entry *entry, struct coast_error *error)
 {
     const struct scoast_sacct_row *common = entry->row->common;
@@ -79,6 +93,7 @@ static int add_step(struct ledger *ledger, const struct entry *entry, struct coa
         .job = entry->job,
         .batch = batch,
         .whole = batch || strcmp(common->step, "extern") == 0,
+        .failed = stopped_short(common->state),
         .start = common->start,
         .end = common->end,
         .elapsed = common->elapsed,
@@ -240,13 +255,12 @@ int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast
 
 bool run_state_is(const struct run *run, const char *word)
 {
-    return strncasecmp(run->state, word, strlen(word)) == 0;
+    return begins_with(run->state, word);
 }
 
 bool run_is_unfinished(const struct run *run)
 {
-    return *run->state && !run->running && !run_state_is(run, "COMPLET") &&
-           !run_state_is(run, "RESIZING");
+    return stopped_short(run->state);
 }
 
 void ledger_clear(struct ledger *ledger)

@@ -69,6 +69,7 @@ struct step {
     int job;                     /* in job_keys */
     bool batch;                  /* on the job's first node */
     bool whole;                  /* batch, extern or interactive: lasts as long as the job */
+    bool failed;                 /* or was cancelled, or ran out of time or memory */
     int64_t start, end, elapsed; /* -1: unknown */
     struct node_list list;       /* may be empty */
     int nodes;                   /* 0: unknown */

@@ -130,8 +130,7 @@ static void explain_work(const struct speaker *speaker, const struct tally *tall
         [WORK_RUNNING] = "the saving so far, which a failure or timeout would take away.",
         [WORK_LIGHT] = "a smaller saving, for less power or CPU time than a busy job's.",
         [WORK_IDLE] = "no saving, since the CPUs were idle.",
-        [WORK_TO_LIMIT] = "ran to the time limit: no saving, and the added time is a cost, even "
-                          "if checkpoints kept its work.",
+        [WORK_TO_LIMIT] = "ran to the time limit: no saving, and the added time is a cost.",
         [WORK_UNFINISHED] = "did not finish: no saving, and the added time is a cost.",
     };
     for (int work = 0; work < WORK_COUNT; work++)

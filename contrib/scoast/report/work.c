@@ -95,13 +95,26 @@ static double activity(const struct ledger *ledger, const struct site *site, con
     return used < BUSY ? fmin(part, used) : part;
 }
 
+/* A script often ends well after its program has not. A helper that was left to be cancelled,
+ * beside steps that did the work, is no failure. */
+static bool steps_failed(const struct ledger *ledger, const struct run *run)
+{
+    double failed = 0, sound = 0;
+    for (size_t i = 0; i < run->step_count; i++) {
+        const struct step *step = &ledger->steps[run->first_step + i];
+        if (!step->whole && step->elapsed > 0)
+            *(step->failed ? &failed : &sound) += (double)step->elapsed;
+    }
+    return !run->running && 2 * failed > run_seconds(run) && 2 * sound < run_seconds(run);
+}
+
 struct work_done work_judge(const struct ledger *ledger, const struct site *site,
                             const struct run *run, const struct estimate *estimate)
 {
     if (ran_to_limit(run, estimate))
         return (struct work_done){WORK_TO_LIMIT, 0, seconds_past_submitted_limit(run, estimate)};
     bool slowed = outcome_as_planned(run->outcome) || run->outcome == OUTCOME_OBSERVED;
-    if (run_is_unfinished(run))
+    if (run_is_unfinished(run) || steps_failed(ledger, run))
         return (struct work_done){WORK_UNFINISHED, 0, slowed ? estimate->lost_seconds : 0};
     double part = activity(ledger, site, run, estimate);
     if (part < IDLE)
