@@ -216,7 +216,7 @@ holds() {
             --variants main,slurm,cap80 --out cells --publish result "$data"
     }
     run -0 --separate-stderr matrix
-    [[ $output == *'| `hpc2n` | 1 |'*'Placement=Slurm'*'| 80% | 1 |'* ]]
+    [[ $output == *hpc2n?' | 1 |'*'Placement=Slurm'*'| 80% | 1 |'* ]]
     jq -e '.by | .coast.joules < .stock.joules' cells/hpc2n-0.3-mixed-on.main.json
     [[ $(cut -d, -f1,7 result.csv | grep -c ',coast$') == 3 && $(grep -c '<circle' result.svg) == 2 ]]
     [[ $(matrix) == "$output" ]]

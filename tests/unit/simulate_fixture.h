@@ -42,7 +42,8 @@ static inline void simulate(struct fixture *fixture, const char *slurm_conf, con
                             const char *jobs)
 {
     const struct sim_questions all = {.chosen = {true, true, true, true, true, true, true, true},
-                                      .explain = !fixture->cap_share,
+                                      .explain =
+                                          !fixture->cap_share && !strstr(coast_conf, "PowerCap"),
                                       .cap_share = fixture->cap_share};
     struct sim_site *site = &fixture->site;
     struct coast_error error = {""};

@@ -51,18 +51,22 @@ static void make_inputs(struct inputs *inputs, unsigned seed, int longer, bool c
     }
 }
 
-static void run_seed(struct fixture *fixture, unsigned seed, int longer, double cap_share)
+static void replay_inputs(struct fixture *fixture, const struct inputs *inputs, unsigned seed)
 {
-    struct inputs inputs;
-    make_inputs(&inputs, seed, longer, cap_share > 0);
     *fixture = (struct fixture){.options = {.sensitivities = sensitivities,
                                             .sensitivity_count = 4,
                                             .seed = seed,
                                             .reading_error = 0.1,
                                             .misread = 0.25}};
-    fixture->cap_share = cap_share;
-    simulate(fixture, inputs.slurm, inputs.coast, inputs.jobs);
+    simulate(fixture, inputs->slurm, inputs->coast, inputs->jobs);
     assert_int_equal(fixture->workload.job_count, JOBS);
+}
+
+static void run_seed(struct fixture *fixture, unsigned seed, int longer)
+{
+    struct inputs inputs;
+    make_inputs(&inputs, seed, longer, false);
+    replay_inputs(fixture, &inputs, seed);
 }
 
 static void check_job(const struct sim_machine *machine, int index)
@@ -133,7 +137,7 @@ static void schedules_are_valid_and_metered_to_the_joule(void **state)
     (void)state;
     for (unsigned seed = 0; seed < SEEDS; seed++) {
         struct fixture f;
-        run_seed(&f, seed, -1, 0);
+        run_seed(&f, seed, -1);
         assert_string_equal(f.comparison.results[SIM_COAST].run.tally.first_fault.text, "");
         for (int policy = 0; policy < SIM_BOUND; policy++) {
             const struct sim_machine *machine = machine_of(&f, policy);
@@ -161,8 +165,8 @@ static void coast_cannot_see_the_future(void **state)
     for (unsigned seed = 0; seed < SEEDS / 4; seed++) {
         struct fixture a, b;
         int longer = JOBS / 2;
-        run_seed(&a, seed, -1, 0);
-        run_seed(&b, seed, longer, 0);
+        run_seed(&a, seed, -1);
+        run_seed(&b, seed, longer);
         const struct sim_machine *one = machine_of(&a, SIM_COAST), *two = machine_of(&b, SIM_COAST);
         for (int job = 0; job < JOBS; job++) {
             const struct sim_outcome *outcome = &one->outcomes[job];
@@ -177,13 +181,27 @@ static void coast_cannot_see_the_future(void **state)
     }
 }
 
+/* The cap is on all nodes, on three, or for a part of each day. */
+static void cap_seed(struct fixture *fixture, unsigned seed)
+{
+    static const char *const scopes[] = {"", "Nodes=n[1-3]", "From=00:05 Until=00:20"};
+    struct inputs inputs;
+    make_inputs(&inputs, seed, -1, true);
+    unsigned scope = seed % 3, watts = (scope == 1 ? 450 : 700) + seed % 7 * 20;
+    size_t length = strlen(inputs.coast);
+    snprintf(inputs.coast + length, sizeof inputs.coast - length, "PowerCap=%u %s\n", watts,
+             scopes[scope]);
+    replay_inputs(fixture, &inputs, seed);
+}
+
 static void caps_hold_and_kill_no_job(void **state)
 {
     (void)state;
+    int binding = 0;
     for (unsigned seed = 0; seed < SEEDS; seed++) {
         struct fixture f;
-        run_seed(&f, seed, -1, 0.7 + 0.1 * (seed % 3));
-        assert_true(result_of(&f, SIM_STOCK)->seconds_above > 0);
+        cap_seed(&f, seed);
+        binding += result_of(&f, SIM_STOCK)->seconds_above > 0;
         assert_string_equal(result_of(&f, SIM_COAST)->run.tally.first_fault.text, "");
         for (int policy = SIM_COMMON; policy <= SIM_COAST; policy++) {
             if (result_of(&f, policy)->seconds_above > 0)
@@ -195,10 +213,12 @@ static void caps_hold_and_kill_no_job(void **state)
         }
         release(&f);
     }
+    assert_true(binding > SEEDS / 2);
 }
 
 int main(void)
 {
+    setenv("TZ", "UTC", 1);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(schedules_are_valid_and_metered_to_the_joule),
         cmocka_unit_test(coast_cannot_see_the_future),

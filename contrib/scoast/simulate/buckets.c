@@ -44,13 +44,13 @@ static struct sim_bucket *bucket_for(struct sim_buckets *buckets, int64_t time)
     struct sim_bucket *spare = buckets->buckets + buckets->count;
     if (bucket < spare && bucket->time == time)
         return bucket;
-    uint64_t *places =
-        buckets->count < buckets->made ? spare->places : malloc(buckets->words * sizeof *places);
+    size_t bytes = coast_set_words(buckets->place_count) * sizeof *spare->places;
+    uint64_t *places = buckets->count < buckets->made ? spare->places : malloc(bytes);
     if (!places)
         return NULL;
     buckets->made += buckets->count++ == buckets->made;
     memmove(bucket + 1, bucket, (size_t)(spare - bucket) * sizeof *bucket);
-    *bucket = (struct sim_bucket){time, 0, memset(places, 0, buckets->words * sizeof *places)};
+    *bucket = (struct sim_bucket){time, 0, memset(places, 0, bytes)};
     return bucket;
 }
 

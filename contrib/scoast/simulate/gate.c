@@ -203,10 +203,13 @@ static struct candidate consider(const struct sim_gate *gate, int index,
     const struct sim_job *job = &workload->jobs[index];
     struct candidate candidate = {picks, count, job->barred ? gate->top : 0, 0};
     double worst = 1, boot = 0;
-    for (; candidate.rung < gate->top; candidate.rung++, worst = 1)
-        if ((worst = worst_on(workload, &candidate, gate->khz[candidate.rung])) > 0 &&
-            worst <= job->request.max_slowdown)
+    for (; candidate.rung < gate->top; candidate.rung++) {
+        double slowdown = worst_on(workload, &candidate, gate->khz[candidate.rung]);
+        if (slowdown > 0 && slowdown <= job->request.max_slowdown) {
+            worst = slowdown;
             break;
+        }
+    }
     for (int i = 0; i < count; i++) {
         const struct coast_power *power = workload->nodes[picks[i].node].power;
         if (sim_spec(workload, picks[i].node)->sleep_after)
