@@ -87,6 +87,17 @@ finds() {
     assert_equal "$(job_clocks "$neighbour")" 3000000
 }
 
+@test "all of a wide job's nodes follow a probe's clocks, and few count" {
+    job=$(submit -N4 --exclusive --wrap 'srun work 600')
+    wait_until 90 has_seen "$job" "3000000 3000000 3000000 3000000"
+    at=$(order --probe=2000000 --phase=1000 --width=1000000000 'n[1-4]' "$job" 0)
+    wait_until 60 log_has n1 "job $job: probe at $at"
+    assert_equal "$(job_output "$job" | grep -c khz=2000000)" 4
+    at=$(order --probe=2000000 --width=4 'n[1-4]' "$job" 0)
+    wait_until 60 log_has n4 "job $job: probe at $at"
+    assert_equal "$(grep -c "job $job: probe at" "$SANDBOX/log/n4.log")" 1
+}
+
 @test "the controller's own probe puts the sensitivity in the record" {
     job=$(submit -p eco -N2 --exclusive --wrap 'srun work --sensitivity=0.2 --spin=0.5 600')
     is_measured() { [[ $(job_record "$job" sensitivity) =~ ^0\.(19|2$|20) ]]; }
