@@ -65,7 +65,7 @@ static int affordable(const struct choice *choice, const struct rung *rungs,
                       const struct coast_run *run, const struct coast_clock_view *view)
 {
     const struct room *room = &choice->room;
-    double work = TUNING.spread * likely_work(run, room, view->snapshot->now);
+    double work = likely_work(run, room, view->snapshot->now);
     double least = TUNING.least_lease * (double)view->interval;
     int count = 1, most = view->cap_count ? choice->floor + 1 : choice->allowed;
     while (count < most && lease_longest(room, &rungs[count], room->fair) >= least &&

@@ -46,7 +46,7 @@ static void add_demand(struct queue_line *line, const struct coast_demand *deman
 {
     double work = fmin(demand->expected, (double)demand->limit);
     double slack = (double)(demand->deadline - now) - work;
-    double horizon = fmin(fmax(slack, TUNING.least_horizon * TUNING.horizon), TUNING.horizon);
+    double horizon = fmin(fmax(slack, 1), TUNING.horizon);
     if (line->cpus > 0)
         line->pressure +=
             (double)demand->count * demand->cpus / line->cpus * fmin(work / horizon, 1);

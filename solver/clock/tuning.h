@@ -5,14 +5,12 @@
 static const struct {
     /* Prices are the worth of a node's time, in multiples of its watts at full speed. */
     double busy_price;  /* of nodes that are all in use, for the jobs that are yet to come */
-    double queue_price; /* of a queue that would take a whole horizon to serve */
+    double queue_price; /* of a queue that would take all its jobs' slack to serve */
     double most_price;  /* even in overload, turbo and memory-bound jobs give much for little */
     double late_price;  /* the least, for a job whose deadline has passed or is not promised */
     double long_wait;   /* seconds in the queue after which a job may have lost its promise there */
     double horizon;     /* seconds; the most slack that a waiting job is counted to have */
-    double least_horizon; /* seconds; and the least, as a part of the horizon */
     double keep_margin; /* part of the cost that a new clock must save, so that clocks are steady */
-    double spread;      /* part of a job's likely remaining work that its room must last for */
 
     /* Leases, in multiples of ClockInterval. */
     double new_lease;     /* after a change: short, so that limits stay near the submitted ones */
@@ -43,14 +41,12 @@ static const struct {
     double least_activity;  /* and the least part that they count as */
 } TUNING = {
     .busy_price = 0.3,
-    .queue_price = 2,
+    .queue_price = 1.5,
     .most_price = 1.2,
-    .late_price = 1.2,
+    .late_price = 1,
     .long_wait = 3600,
     .horizon = 12 * 3600,
-    .least_horizon = 1,
     .keep_margin = 0.003,
-    .spread = 0.5,
 
     .new_lease = 3,
     .renewed_lease = 6,
