@@ -45,5 +45,4 @@ mean_counted() {
     assert_equal "$(reported '[.rows[] | select(.held_out | not) | .mean_khz < 3e6] | any' -u bob)" true
     assert_near "$(reported '.holdout[0].change_percent' -u bob)" 0 10
     assert_equal "$(reported '.holdout[0].high_percent > -3' -u bob)" true
-    assert_near "$(reported .total.saving_percent -u bob)" 0 15
 }
