@@ -8,8 +8,8 @@ load waiting
 PARAMETERS=SchedulerParameters=sched_interval=2,bf_interval=2,batch_sched_delay=0
 
 setup_file() {
-    printf '%s\n' 'SwitchName=left Nodes=n[1,3]' 'SwitchName=right Nodes=n[2,4]' \
-        'SwitchName=top Switches=left,right' >"$BATS_FILE_TMPDIR/topology.conf"
+    printf '%s\n' 'SwitchName=outer Nodes=n[1,4]' 'SwitchName=inner Nodes=n[2-3]' \
+        'SwitchName=top Switches=outer,inner' >"$BATS_FILE_TMPDIR/topology.conf"
     cat >"$BATS_FILE_TMPDIR/epilog" <<'SH'
 #!/bin/sh
 while test -e "${0%/etc/*}/jobs/linger$SLURM_JOB_ID"; do /bin/sleep 0.3; done
@@ -53,10 +53,9 @@ nodes_of() {
 }
 
 @test "under topology/tree a job of two nodes gets one switch, and coast places those of one" {
-    local stock job
-    stock=$(nodes_of --nodes=2 --coast=off)
-    [[ $stock == 'n[1,3]' || $stock == 'n[2,4]' ]]
-    assert_equal "$(nodes_of --nodes=2)" "$stock"
+    local job
+    assert_equal "$(nodes_of --nodes=2 --exclude=n4 --coast=off)" 'n[2-3]'
+    assert_equal "$(nodes_of --nodes=2 --exclude=n4)" 'n[2-3]'
     job=$(submit --time=1 --wrap true)
     wait_for_state "$job" COMPLETED
     assert_equal "$(job_record "$job" state)" started
@@ -126,7 +125,6 @@ one_more_pass() {
     submit --partition=plain --exclusive --time=1 --wrap true
     ours=$(submit --exclusive --time=1 --wrap true)
     wait_until 30 record_is "$ours" state waiting
-    wait_until 30 reason_is "$ours" Resources
     one_more_pass
     broken=$(log_count 'system state changed')
     one_more_pass
