@@ -54,8 +54,8 @@ nodes_of() {
 
 @test "under topology/tree a job of two nodes gets one switch, and coast places those of one" {
     local job
-    assert_equal "$(nodes_of --nodes=2 --exclude=n4 --coast=off)" 'n[2-3]'
     assert_equal "$(nodes_of --nodes=2 --exclude=n4)" 'n[2-3]'
+    assert_equal "$(nodes_of --nodes=2 --exclude=n4 --coast=off)" 'n[2-3]'
     job=$(submit --time=1 --wrap true)
     wait_for_state "$job" COMPLETED
     assert_equal "$(job_record "$job" state)" started
