@@ -36,6 +36,11 @@ set_cap() {
     [[ $output == *'counters|ok|n1: they gave a reading'*'no hardware counters on n2 (a busy job'* ]]
 }
 
+@test "on a node it tries the counters itself" {
+    [[ $(sandboxctl on n1 scoast doctor -Pn) == *'counters|ok|the hardware counters of n1 open'* ]]
+    [[ $(sandboxctl on n2 scoast doctor -Pn) == *'counters|warning|no hardware counters on n2'* ]]
+}
+
 @test "it names the node that orders do not reach" {
     doctor_says 'orders|ok|an empty order reached all 4'
     mv "$SANDBOX"/etc/plugstack.{conf,kept}

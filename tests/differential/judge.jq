@@ -13,6 +13,8 @@ def stretched: .asked and .limit > .asked;
 
 # It could start from its submission on, and nobody changed it. Others have a dash in their names.
 def ordinary: .name | test("-") | not;
+# Its options may choose its clock or its limit.
+def own_terms: .name | test("-own$");
 def outranks($other): [.priority, -.id] > [$other.priority, -$other.id];
 def under_limit($run): $run.limit and .user == "alice";
 
@@ -42,13 +44,13 @@ def broken_promises:
     (select(.start and stretched and .record.deadline > 0 and (.name | test("-(suspend|extend|shorten)") | not))
       | select(limit_end > .record.deadline + leeway)
       | fault("promise"; "record"; "its limit ends after the deadline in its record")),
-    (select(slowed and .asked and .limit)
+    (select(slowed and .asked and .limit and (own_terms | not))
       | ([.work[] | (.seconds // .work) - .work] | add) as $lost
       | select(.width == 1 and .limit - $lost < .asked - leeway / 2)
       | fault("promise"; "credit"; "it lost \($lost | floor) s, with \(.limit) s for the \(.asked) s asked")),
-    (select(.asked and .limit and .limit < .asked)
+    (select(.asked and .limit and .limit < .asked and (own_terms | not))
       | fault("promise"; "shrunk"; "its limit is \(.limit) s, but \(.asked) s were asked")),
-    (select(slowed) | ([$site.max_slowdown, (.work[].most | select(. > 0))] | min) as $most
+    (select(slowed and (own_terms | not)) | ([$site.max_slowdown, (.work[].most | select(. > 0))] | min) as $most
       | select(any(.work[]; .seconds > .work * $most + leeway / 2))
       | fault("promise"; "slowdown"; "it was slowed more than \($most) times")),
     (select((.name | test("-off$")) and (slowed or stretched))
@@ -102,7 +104,10 @@ def overtaken:
       | select(nodes_were_up($run; .start) and (fair_backfill($run; $job; $other) | not))) as $other
   | fault("overtaken"; "overtaken"; "it started \($late) s too late, behind \($other.name)");
 
-def faults: broken_promises, passed_limits, overtaken;
+# A power cap outranks deadlines and holds starts.
+def faults:
+  .facts.power_cap as $cap | broken_promises, passed_limits, overtaken
+  | select($cap and (.rule | IN("deadline", "record", "wait", "overtaken")) | not);
 
 input as $stock | input as $coast
 | [$stock | faults | [.key, .rule]] as $excused

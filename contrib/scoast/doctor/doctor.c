@@ -5,6 +5,7 @@
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/options.h"
 #include "contrib/scoast/verbs.h"
+#include "solver/model/pmu.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -48,6 +49,17 @@ static const char *own_node(const struct site *site)
     return node < 0 ? NULL : site->slurm->nodes[node].name;
 }
 
+static void check_own_counters(const char *name, struct findings *findings)
+{
+    const char *obstacle = geteuid() == 0 ? coast_counters_obstacle() : NULL;
+    if (geteuid() != 0)
+        findings_add(findings, "counters", STATUS_SKIPPED, "only root can try those of %s", name);
+    else if (obstacle)
+        warn_of_counters(name, obstacle, findings);
+    else
+        findings_add(findings, "counters", STATUS_OK, "the hardware counters of %s open", name);
+}
+
 /* Judges the files that --sysfs names, or else this host's. */
 static int check_sysfs(const struct site *site, const struct settings *settings,
                        struct findings *findings, struct coast_error *error)
@@ -68,6 +80,8 @@ static int check_sysfs(const struct site *site, const struct settings *settings,
     const char *nameless = settings->sysfs ? "the node" : "this host";
     check_driver(&(struct driver_case){&cpufreq, name ? name : nameless, model, site->coast_path},
                  findings);
+    if (name && !settings->sysfs)
+        check_own_counters(name, findings);
     return 0;
 }
 
