@@ -26,9 +26,9 @@ set_cap() {
 @test "it shows running jobs' clocks and sensitivities, and the node that has no counters" {
     submit --exclusive -w n1 --wrap 'work --sensitivity=0.2 500'
     submit --exclusive -w n2 -J other --wrap 'work 500'
-    wait_until 180 doctor_says 'counters|ok|they work: 1 recent job*counters|warning|no hardware counters on n2 '
+    wait_until 180 doctor_says 'counters|ok|they work*(jobs: 1)*counters|warning|no hardware counters on n2 '
     [[ $output =~ mean\ 0\.[0-3] ]]
-    wait_until 90 doctor_says 'clocks|ok|[12] of 2 running jobs are slowed, to *GHz'
+    wait_until 90 doctor_says 'clocks|ok|running jobs that are slowed: [12] of 2, at *GHz'
 }
 
 @test "the probe gets a reading where there are counters, and says where there are none" {
@@ -54,8 +54,9 @@ set_cap() {
 @test "it notices jobstats by the comments in accounting" {
     run -1 doctor_says 'comments|'
     job=$(submit --wrap true)
-    sacct_field "$job" State
+    sacct_field "$job" Timelimit
     sacctmgr -i update job where "jobid=$job" set AdminComment=JS1:Short
+    [[ $(sacct_field "$job" AdminComment) == [jJ][sS]1:* ]]
     doctor_says 'comments|ok|jobstats overwrites AdminComment'
 }
 

@@ -132,7 +132,11 @@ static void adds_up_plugins_and_refuses_what_is_no_power(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(parses_releases), cmocka_unit_test(a_program_is_no_plugin),
-        cmocka_unit_test(sorts_nodes_into_types), cmocka_unit_test(a_child_that_hangs_is_ended), cmocka_unit_test(counts_the_sensors_that_slurm_counts), cmocka_unit_test(adds_up_plugins_and_refuses_what_is_no_power)};
+        cmocka_unit_test(parses_releases),
+        cmocka_unit_test(a_program_is_no_plugin),
+        cmocka_unit_test(sorts_nodes_into_types),
+        cmocka_unit_test(a_child_that_hangs_is_ended),
+        cmocka_unit_test(counts_the_sensors_that_slurm_counts),
+        cmocka_unit_test(adds_up_plugins_and_refuses_what_is_no_power)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -238,7 +238,9 @@ static int sweep_types(struct samples *samples, const struct sweep_settings *set
     const char *program = settings->command ? "command" : "built-in";
     int count = types->count, failures = 0;
     for (int i = 0; i < count; i++)
-        started[i] = start_worker(&workers[i], (struct worker){.settings = settings, .sensors = sensors}, &types->list[i]);
+        started[i] =
+            start_worker(&workers[i], (struct worker){.settings = settings, .sensors = sensors},
+                         &types->list[i]);
     for (int i = 0; i < count; i++)
         failures += started[i] ? collect(samples, &workers[i], &types->list[i], program) : 1;
     samples->timed = true;

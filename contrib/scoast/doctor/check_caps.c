@@ -156,12 +156,14 @@ static bool check_jobs(const struct scope *scope, double rest)
                      "%s cannot be held: jobs that coast may not slow, such as %s, bring its nodes "
                      "to %s",
                      scope->title, example, units_watts(fixed).text);
-        findings_mend(scope->findings, NULL,
-                      "let those jobs end, or suspend them; 'scoast plan' says why each is not slowed");
+        findings_mend(
+            scope->findings, NULL,
+            "let those jobs end, or suspend them; 'scoast plan' says why each is not slowed");
     } else if (all > cap) {
-        findings_add(scope->findings, "power_cap", STATUS_PROBLEM,
-                     "%s is not held: at their present clocks the running jobs bring its nodes to %s",
-                     scope->title, units_watts(all).text);
+        findings_add(
+            scope->findings, "power_cap", STATUS_PROBLEM,
+            "%s is not held: at their present clocks the running jobs bring its nodes to %s",
+            scope->title, units_watts(all).text);
         findings_mend(scope->findings, NULL,
                       "if that outlasts a ClockInterval, raise MaxSlowdown or OverMaxTime in %s",
                       scope->site->coast_path);
@@ -188,12 +190,15 @@ static void check_draws(const struct scope *scope, bool in_force)
     } else if (in_force && site->jobs && !check_jobs(scope, draws.asleep)) {
         return;
     } else if (draws.unheld > cap) {
-        findings_add(findings, "power_cap", STATUS_WARNING,
-                     "%s can be exceeded: coast cannot hold back the jobs of partition %s, nor slow "
-                     "them enough, and such jobs can bring its nodes to %s",
-                     scope->title, draws.partition, units_watts(draws.unheld).text);
-        findings_mend(findings, NULL, "list that partition in %s with Placement=Coast, or limit its "
-                                      "nodes in Slurm", site->coast_path);
+        findings_add(
+            findings, "power_cap", STATUS_WARNING,
+            "%s can be exceeded: coast cannot hold back the jobs of partition %s, nor slow "
+            "them enough, and such jobs can bring its nodes to %s",
+            scope->title, draws.partition, units_watts(draws.unheld).text);
+        findings_mend(findings, NULL,
+                      "list that partition in %s with Placement=Coast, or limit its "
+                      "nodes in Slurm",
+                      site->coast_path);
     } else {
         findings_add(findings, "power_cap", STATUS_OK,
                      "%s%s; its %d nodes draw %s idle and %s at full speed", scope->title,
@@ -234,6 +239,7 @@ static void check_cap(struct scope *scope, int64_t now)
 void check_caps(const struct site *site, struct findings *findings)
 {
     for (int i = 0; i < site->coast->cap_count; i++)
-        check_cap(&(struct scope){.site = site, .line = &site->coast->caps[i], .findings = findings},
-                  time(NULL));
+        check_cap(
+            &(struct scope){.site = site, .line = &site->coast->caps[i], .findings = findings},
+            time(NULL));
 }

@@ -61,9 +61,10 @@ void check_comments(const struct site *site, struct findings *findings)
         return;
     const char *writer = script ? script : "jobstats";
     if (site->coast->no_record_copy) {
-        findings_add(findings, "comments", STATUS_PROBLEM,
-                     "%s overwrites AdminComment, and with RecordCopy=None coast's records are lost",
-                     writer);
+        findings_add(
+            findings, "comments", STATUS_PROBLEM,
+            "%s overwrites AdminComment, and with RecordCopy=None coast's records are lost",
+            writer);
         findings_mend(findings, site->coast_path, "RecordCopy=SystemComment");
     } else {
         findings_add(findings, "comments", STATUS_OK,

@@ -103,8 +103,8 @@ static void describe(const struct driver_case *node, struct findings *findings)
                            : "";
     findings_add(
         findings, "cpufreq", STATUS_OK, "%s: %s%s takes a cap from %s to %s; %s%s%s", node->name,
-        cpufreq->scaling_driver, mode, units_khz(cpufreq_lowest(cpufreq)).text, units_khz(highest).text,
-        steps, turbo,
+        cpufreq->scaling_driver, mode, units_khz(cpufreq_lowest(cpufreq)).text,
+        units_khz(highest).text, steps, turbo,
         strstr(cpufreq->scaling_available_governors, "userspace")
             ? ""
             : "; no userspace governor, so a user's --cpu-freq needs a range, as coast's has");
@@ -143,7 +143,8 @@ static void check_limits(const struct driver_case *node, struct findings *findin
         findings_add(findings, "cpufreq", STATUS_WARNING,
                      "%s cannot be slowed below %s, though it could do %s", node->name,
                      units_khz(cpufreq_lowest(cpufreq)).text, units_khz(least).text);
-        if (cpufreq_number(cpufreq->min_perf_pct) * (top / 100.0) * CLOSE >= cpufreq_lowest(cpufreq))
+        if (cpufreq_number(cpufreq->min_perf_pct) * (top / 100.0) * CLOSE >=
+            cpufreq_lowest(cpufreq))
             findings_mend(findings, NULL,
                           "echo 0 >/sys/devices/system/cpu/intel_pstate/min_perf_pct && "
                           "systemctl restart slurmd");

@@ -77,7 +77,8 @@ static void check_unmodelled(const struct site *site, const char **names, struct
     free(list);
 }
 
-static void check_absent(const struct site *site, bool may_come, const char **names, struct findings *findings)
+static void check_absent(const struct site *site, bool may_come, const char **names,
+                         struct findings *findings)
 {
     const struct coast_names *modelled = &site->coast->node_names;
     int absent = 0;
@@ -113,8 +114,9 @@ void check_models(const struct site *site, struct findings *findings)
         check_absent(site, true, names, findings);
     }
     if (!site->live && site->slurm->dynamic)
-        findings_add(findings, "models", STATUS_SKIPPED,
-                     "only the controller knows the dynamic nodes, and so whether each has a model");
+        findings_add(
+            findings, "models", STATUS_SKIPPED,
+            "only the controller knows the dynamic nodes, and so whether each has a model");
     findings->failed |= !names;
     free(names);
 }

@@ -8,7 +8,8 @@
 
 static struct units_text span(int64_t seconds)
 {
-    return seconds >= COAST_NEVER ? (struct units_text){"UNLIMITED"} : units_seconds((double)seconds);
+    return seconds >= COAST_NEVER ? (struct units_text){"UNLIMITED"}
+                                  : units_seconds((double)seconds);
 }
 
 static void describe(const struct coast_partition *partition, struct findings *findings)
@@ -49,7 +50,8 @@ static void check_policy(const struct site *site, const struct coast_partition *
         warn(site, name, "lets a job wait beside an idle node until its deadline", "MaxWait=15",
              findings);
     if (own->max_time < COAST_NEVER && own->default_time >= own->max_time && !policy->over_max_time)
-        warn(site, name, "gives MaxTime to jobs that name no limit, which leaves no room to slow them",
+        warn(site, name,
+             "gives MaxTime to jobs that name no limit, which leaves no room to slow them",
              "OverMaxTime=12:00:00", findings);
 }
 

@@ -180,7 +180,8 @@ static void check_plugstack(struct site *site, struct findings *findings)
     site->has_spank = built != 0;
     if (built && !file_mentions(entry->plugin, ORDERS_MARK)) {
         findings_add(findings, "plugstack", STATUS_PROBLEM,
-                     "%s is stale: it is of an earlier coast, which hears no orders", entry->plugin);
+                     "%s is stale: it is of an earlier coast, which hears no orders",
+                     entry->plugin);
         findings_mend(findings, NULL, "install this coast's on every node, and restart slurmd");
     }
     if (built && site->live)

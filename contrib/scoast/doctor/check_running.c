@@ -33,8 +33,8 @@ static void ask_nodes(const struct site *site, const char *list, int count,
         findings_mend(findings, NULL, "install %s and plugstack.conf there, and restart slurmd",
                       site->has_spank ? site->spank.plugin : "spank_coast.so");
     } else {
-        findings_add(findings, "orders", STATUS_OK, "an empty order reached all %d nodes that are up",
-                     count);
+        findings_add(findings, "orders", STATUS_OK,
+                     "an empty order reached all %d nodes that are up", count);
     }
     free(deaf);
 }
@@ -103,21 +103,20 @@ static char *take_nodes(struct sort *sort, struct findings *findings)
 static void report_clocks(const struct site *site, int running, struct sort *slowed,
                           struct sort *failed, struct findings *findings)
 {
+    char clocks[128] = "";
     if (slowed->jobs)
-        findings_add(findings, "clocks", STATUS_OK, "%d of %d running jobs %s slowed, to %s to %s",
-                     slowed->jobs, running,
-                     site->coast->mode == COAST_MODE_OBSERVE ? "would be" : "are",
-                     units_khz(slowed->least).text, units_khz(slowed->most).text);
-    else
-        findings_add(findings, "clocks", STATUS_OK, "none of %d running jobs is slowed%s", running,
-                     running ? "; 'scoast plan' says why" : "");
+        snprintf(clocks, sizeof clocks, ", at %s to %s", units_khz(slowed->least).text,
+                 units_khz(slowed->most).text);
+    findings_add(findings, "clocks", STATUS_OK, "running jobs that %s slowed: %d of %d%s",
+                 site->coast->mode == COAST_MODE_OBSERVE ? "would be" : "are", slowed->jobs,
+                 running, clocks);
     char *list = failed->jobs ? take_nodes(failed, findings) : NULL;
     if (list) {
         findings_add(findings, "clocks", STATUS_WARNING,
-                     "a node did not take the clock of %d recent jobs on %s, such as job %s",
-                     failed->jobs, list, failed->example);
-        findings_mend(findings, NULL, "slurmd's log has the cause; or: scoast doctor --probe -w '%s'",
-                      list);
+                     "a node among %s did not take a clock, as in job %s (jobs: %d)", list,
+                     failed->example, failed->jobs);
+        findings_mend(findings, NULL,
+                      "slurmd's log has the cause; or: scoast doctor --probe -w '%s'", list);
     }
     free(list);
 }
@@ -127,10 +126,9 @@ static void report_counters(const struct sort *measured, struct sort *blind,
 {
     if (measured->jobs)
         findings_add(findings, "counters", STATUS_OK,
-                     "they work: %d recent jobs were measured, at sensitivities of %.2f to %.2f, "
-                     "mean %.2f",
-                     measured->jobs, measured->least, measured->most,
-                     measured->sum / measured->jobs);
+                     "they work: recent sensitivities are %.2f to %.2f, mean %.2f (jobs: %d)",
+                     measured->least, measured->most, measured->sum / measured->jobs,
+                     measured->jobs);
     char *list = blind->jobs ? take_nodes(blind, findings) : NULL;
     if (list)
         warn_of_counters(list, "jobs there found none", findings);

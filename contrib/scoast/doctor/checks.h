@@ -16,7 +16,7 @@ struct site {
     const struct coast_conf *coast; /* NULL: missing or bad */
     const char *coast_path;
     const struct seen_jobs *jobs; /* NULL: not live, or squeue failed */
-    uint32_t release; /* that the plugins must match; 0: unknown */
+    uint32_t release;             /* that the plugins must match; 0: unknown */
 
     /* Set by check_plugins. */
     bool has_spank;

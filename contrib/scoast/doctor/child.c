@@ -59,7 +59,9 @@ static int execute(const void *context)
     char *const *argv = context;
     static const char *const inherited[] = {
         "SLURM_JOB_ID",      "SLURM_JOBID",        "SLURM_CPU_FREQ_REQ", "SLURM_CPU_BIND",
-        "SLURM_MEM_PER_CPU", "SLURM_MEM_PER_NODE", "SLURM_JOB_NODELIST", "SLURM_NODELIST", "SQUEUE_USERS", "SQUEUE_ACCOUNT", "SQUEUE_PARTITION", "SQUEUE_QOS", "SQUEUE_NAMES"};
+        "SLURM_MEM_PER_CPU", "SLURM_MEM_PER_NODE", "SLURM_JOB_NODELIST", "SLURM_NODELIST",
+        "SQUEUE_USERS",      "SQUEUE_ACCOUNT",     "SQUEUE_PARTITION",   "SQUEUE_QOS",
+        "SQUEUE_NAMES"};
     for (size_t i = 0; i < sizeof inherited / sizeof *inherited; i++)
         unsetenv(inherited[i]);
     execvp(argv[0], argv);

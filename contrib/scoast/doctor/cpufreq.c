@@ -48,7 +48,7 @@ struct policies {
     struct coast_names directories;
     struct policy {
         uint32_t khz, cap_khz, top_khz;
-    } *list;
+    } * list;
 };
 
 /* Returns false if memory ran out. */
@@ -89,7 +89,9 @@ static struct cpufreq_excess find_excess(struct policies *policies)
             policy->khz <= worst * policy->cap_khz)
             continue;
         const char *directory = policies->directories.names[i], *name = strstr(directory, "policy");
-        name = name ? name : strstr(directory, "cpu/cpu") ? strstr(directory, "cpu/cpu") + 4 : "a CPU";
+        name = name                           ? name
+               : strstr(directory, "cpu/cpu") ? strstr(directory, "cpu/cpu") + 4
+                                              : "a CPU";
         worst = (double)policy->khz / policy->cap_khz;
         excess = (struct cpufreq_excess){.khz = policy->khz, .cap_khz = policy->cap_khz};
         snprintf(excess.policy, sizeof excess.policy, "%.*s", (int)strcspn(name, "/"), name);
@@ -157,7 +159,8 @@ static struct cpufreq_excess read_all_policies(const char *root)
     struct policies policies = {0};
     glob_t files = {0};
     char pattern[2 * PATH_MAX], value[1024];
-    snprintf(pattern, sizeof pattern, "%s/{cpufreq/policy*,policy*,cpu[0-9]*/cpufreq,.}/*freq*", root);
+    snprintf(pattern, sizeof pattern, "%s/{cpufreq/policy*,policy*,cpu[0-9]*/cpufreq,.}/*freq*",
+             root);
     glob(pattern, GLOB_BRACE, NULL, &files);
     for (size_t i = 0; i < files.gl_pathc; i++) {
         char *path = files.gl_pathv[i], *slash = strrchr(path, '/');

@@ -22,7 +22,7 @@ struct cpufreq {
     char bios_limit[16], amd_pstate_lowest_nonlinear_freq[16];
     char boost[8], no_turbo[8], min_perf_pct[8], max_perf_pct[8];
     char related_cpus[128], freqdomain_cpus[128]; /* cut short if need be */
-    struct cpufreq_excess excess; /* over all CPUs */
+    struct cpufreq_excess excess;                 /* over all CPUs */
 };
 
 /* Reads PATH:VALUE lines, as 'grep -r .' prints them. Of several CPUs the first counts. Returns how

@@ -92,8 +92,7 @@ static int check_all(struct site *site, const struct settings *settings, struct 
     if (!beside)
         return coast_fail(error, "out of memory");
     site->coast_path = settings->conf ? settings->conf : beside;
-    struct coast_conf *coast =
-        load_coast_conf(site->coast_path, site->slurm, findings);
+    struct coast_conf *coast = load_coast_conf(site->coast_path, site->slurm, findings);
     site->coast = coast;
     if (coast) {
         check_models(site, findings);
@@ -148,8 +147,9 @@ static int check_site(const struct settings *settings, struct findings *findings
                           settings->slurm_version);
     /* A configless host has the controller alone. */
     const char *source = settings->slurm_conf ? settings->slurm_conf
-                         : scoast_controller_known() && !scoast_controller_conf() ? "live"
-                                                                                  : scoast_slurmconf_path();
+                         : scoast_controller_known() && !scoast_controller_conf()
+                             ? "live"
+                             : scoast_slurmconf_path();
     struct scoast_slurmconf *file = scoast_slurmconf_load(source, error);
     if (!file)
         return -1;
@@ -172,7 +172,8 @@ static int check_site(const struct settings *settings, struct findings *findings
 static int check_sysfs_alone(const struct settings *settings, struct findings *findings,
                              struct coast_error *error)
 {
-    struct coast_conf *coast = settings->conf ? scoast_coastconf_load(settings->conf, NULL, error) : NULL;
+    struct coast_conf *coast =
+        settings->conf ? scoast_coastconf_load(settings->conf, NULL, error) : NULL;
     if (settings->conf && !coast)
         return -1;
     struct site site = {.coast = coast,
@@ -228,7 +229,8 @@ int scoast_doctor(int argc, char **argv)
         {.name = "slurm-conf",
          .argument = "FILE",
          .text = &settings.slurm_conf,
-         .help = "check this slurm.conf, or output of scontrol, and the files beside it, and ask no controller"},
+         .help = "check this slurm.conf, or output of scontrol, and the files beside it, and ask "
+                 "no controller"},
         {.name = "conf",
          .argument = "FILE",
          .text = &settings.conf,

@@ -1,15 +1,10 @@
-/* The running cluster, through libslurm. That library ends its caller on a bad slurm.conf and can
+/* The running nodes, through libslurm. That library ends its caller on a bad slurm.conf and can
  * wait for minutes, so it is only ever called in a child process. */
 #ifndef SCOAST_DOCTOR_LIVE_H
 #define SCOAST_DOCTOR_LIVE_H
 
 #include "contrib/scoast/doctor/child.h"
 #include "contrib/scoast/doctor/sensors.h"
-
-/* Returns what the controller runs with, as if slurm.conf said so; or NULL. It has the settings
- * that coast depends on, the nodes and the partitions, and three keys of its own: SLURM_VERSION,
- * and for each node that it applies to, IdleNode=NAME and SlurmdVersion=NAME:RELEASE. */
-struct scoast_slurmconf *live_cluster(struct coast_error *error);
 
 struct meter_reading {
     double asked, answered; /* by child_now */

@@ -26,11 +26,21 @@ static void submit(const struct probe_job *probe, const char *option, long secon
 {
     char limit[32];
     snprintf(limit, sizeof limit, "--time=%ld", seconds / 60 + 1);
-    const char *argv[] = {"sbatch",       "--parsable",   "--job-name=scoast",
-                          "--exclusive",  "--no-requeue", "--output=/dev/null",
-                          "--chdir=/",    limit,          option,
-                          "--nodelist",   probe->node,    "--partition",
-                          probe->partition, "--wrap",     script,
+    const char *argv[] = {"sbatch",
+                          "--parsable",
+                          "--job-name=scoast",
+                          "--exclusive",
+                          "--no-requeue",
+                          "--output=/dev/null",
+                          "--chdir=/",
+                          limit,
+                          option,
+                          "--nodelist",
+                          probe->node,
+                          "--partition",
+                          probe->partition,
+                          "--wrap",
+                          script,
                           NULL};
     char *output = child_output(argv, ANSWER_SECONDS);
     snprintf(job->id, sizeof job->id, "%.*s", output ? (int)strspn(output, "0123456789") : 0,

@@ -64,7 +64,8 @@ int sensors_choose(struct sensors *sensors, const struct scoast_slurmconf *clust
         before += ipmi && comma <= ipmi;
     }
     if (ipmi && variable && !coast_same_word(variable, "Watts"))
-        return coast_fail(error, "EnergyIPMIVariable=%s, so Slurm's meter gives no watts", variable);
+        return coast_fail(error, "EnergyIPMIVariable=%s, so Slurm's meter gives no watts",
+                          variable);
     if (!ipmi || !labels || !*labels)
         return 0;
     sensors->ipmi = before;
