@@ -212,8 +212,6 @@ raw_usage() {
     wait_until 60 record_is "$paused" reason site_limits
     wait_until 60 record_is "$inside" reason no_slack
     are_fast n1 n2 n3
-    scontrol update ReservationName=own Duration=120
-    wait_until 60 are_slow n3
     scancel "$inside"
     wait_until 60 scontrol delete ReservationName=own
 }

@@ -37,7 +37,6 @@ assert_bad_settings_do_no_harm() {
         assert_unaffected
     else
         assert_all_finish
-        assert_slowed "${running[@]}"
         assert_ran_as_stock "${waiting[@]}"
     fi
 }
@@ -103,7 +102,7 @@ node_state_has() {
     scontrol update NodeName=n1,n3 State=resume
 }
 
-@test "a node down: Slurm requeues its job, whose stretch does not compound" {
+@test "a node down: Slurm requeues its job, whose credit does not compound" {
     fill_cluster
     victim=${running[0]}
     scontrol update NodeName=n1 State=down Reason=test

@@ -36,7 +36,8 @@ static void take_receipt(struct cycle *cycle, const struct parcel *parcel, int64
     if (!parcel->heard)
         return;
     /* The round took the time a moment before it issued its orders. */
-    coast_lease_heard(&entry->record.lease, (double)(answered - state->issued_millis / 1000 + 1));
+    int64_t delay = answered - state->issued_millis / 1000 + 1;
+    coast_lease_heard(&entry->record.lease, (double)delay);
     if (parcel->order.khz && entry->record.clock != COAST_CLOCK_FAILED)
         state->misses = 0;
 }

@@ -61,12 +61,12 @@ static void read_associations(struct findings *found, const job_record_t *job)
 /* The first that is set counts. */
 static uint32_t max_wall(const job_record_t *job, const part_record_t *partition)
 {
-    bool own_first = job->qos_ptr && (job->qos_ptr->flags & QOS_FLAG_OVER_PART_QOS);
-    const slurmdb_qos_rec_t *order[] = {own_first ? job->qos_ptr : NULL, partition->qos_ptr,
-                                        job->qos_ptr};
-    for (size_t i = 0; i < sizeof order / sizeof *order; i++)
-        if (order[i] && order[i]->max_wall_pj != INFINITE)
-            return order[i]->max_wall_pj;
+    uint32_t own = job->qos_ptr ? job->qos_ptr->max_wall_pj : INFINITE;
+    uint32_t shared = partition->qos_ptr ? partition->qos_ptr->max_wall_pj : INFINITE;
+    if (own != INFINITE && (shared == INFINITE || (job->qos_ptr->flags & QOS_FLAG_OVER_PART_QOS)))
+        return own;
+    if (shared != INFINITE)
+        return shared;
     return job->assoc_ptr ? job->assoc_ptr->max_wall_pj : INFINITE;
 }
 

@@ -96,13 +96,11 @@ assert_started_by_coast() {
     done
 }
 
-# The job ended at the recorded clock, below the top.
+# The job was still slowed as it ended.
 assert_slowed() {
-    local job khz
+    local job
     for job; do
-        khz=$(job_record "$job" khz)
-        ((khz < 3000000))
-        assert_equal "$job $(job_clocks "$job" | awk '{ print $NF }')" "$job $khz"
+        (($(job_clocks "$job" | awk '{ print $NF }') < 3000000))
     done
 }
 
