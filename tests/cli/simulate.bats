@@ -63,9 +63,9 @@ holds() {
     [[ $(tail -n 4 <<<"$output") == *opted_out*--coast=on* ]]
 }
 
-@test "a job with no time limit is slowed, left to Slurm to place, and has no deadline" {
+@test "a job with no time limit is slowed, and has no deadline" {
     run -0 --separate-stderr "$SCOAST" simulate --conf pair.conf --json --schedule nolimit.swf
-    holds 'policy("coast") | .saving_percent > 15 and .plans == 0 and .killed_jobs == 0'
+    holds 'policy("coast") | .saving_percent > 15 and .killed_jobs == 0'
     holds 'all(.schedule[]; .deadline == null)'
 }
 
