@@ -215,7 +215,9 @@ holds() {
         SCOAST=$SCOAST "$BATS_TEST_DIRNAME/../bench/matrix/run" --cells hpc2n-0.3-mixed-on \
             --variants main,slurm,cap80 --out cells --publish result "$data"
     }
+    printf '%s\n' '<!-- summary: begin -->' stale '<!-- summary: end -->' kept >result.md
     run -0 --separate-stderr matrix
+    [[ $(<result.md) == *begin*Placement=Slurm*end*kept && $(<result.md) != *stale* ]]
     [[ $output == *hpc2n?' | 1 |'*'Placement=Slurm'*'| 80% | 1 |'* ]]
     jq -e '.by | .coast.joules < .stock.joules' cells/hpc2n-0.3-mixed-on.main.json
     [[ $(cut -d, -f1,7 result.csv | grep -c ',coast$') == 3 && $(grep -c '<circle' result.svg) == 2 ]]

@@ -2,10 +2,9 @@
 
 #include "contrib/scoast/simulate/caps.h"
 
-/* A job with no time limit has no deadline, so only a power cap gives cause to hold it. */
-static bool is_placed(const struct sim_workload *workload, const struct sim_job *job)
+static bool is_placed(const struct sim_job *job)
 {
-    return job->managed && !job->policy->slurm_places && (!job->unlimited || workload->cap_count);
+    return job->managed && !job->policy->slurm_places;
 }
 
 int sim_controller_init(struct sim_controller *controller, struct sim_stock *stock)
@@ -14,7 +13,7 @@ int sim_controller_init(struct sim_controller *controller, struct sim_stock *sto
         .stock = stock, .planner = coast_planner_create(), .replan_at = COAST_NEVER};
     const struct sim_workload *workload = stock->machine->workload;
     for (int job = 0; job < workload->job_count; job++)
-        stock->keep_reservations |= is_placed(workload, &workload->jobs[job]);
+        stock->keep_reservations |= is_placed(&workload->jobs[job]);
     sim_rounds_init(&controller->rounds, &controller->view, &controller->tally);
     return controller->planner ? sim_view_init(&controller->view, stock) : -1;
 }
@@ -33,7 +32,7 @@ void sim_controller_submit(struct sim_controller *controller, int job)
     const struct sim_workload *workload = view->machine->workload;
     view->queue_stale = controller->rounds.queue_changed = true;
     view->reasons[job] = COAST_REASON_PRIORITY;
-    if (workload->jobs[job].managed && !workload->jobs[job].policy->slurm_places)
+    if (is_placed(&workload->jobs[job]))
         view->waiting_count = sim_queue_insert(workload, view->waiting, view->waiting_count, job);
     else
         sim_stock_submit(controller->stock, job);

@@ -123,6 +123,11 @@ static void add_figures(struct page *page, const struct sim_comparison *comparis
         page_figure(page, "Saving", "-", "some jobs can never fit under the cap");
     else
         page_figure(page, "Saving", value, "simulated, against stock backfill");
+    if (comparison->has_range && !coast->unfit) {
+        snprintf(value, sizeof value, "%.1f to %.1f%%", comparison->range[SIM_CPU_BOUND].saving,
+                 comparison->range[SIM_MEASURED_MIX].saving);
+        page_figure(page, "Range", value, "from CPU-bound programs to a measured mix");
+    }
     snprintf(note, sizeof note, "stock: %s", units_joules(stock->energy.total).text);
     page_figure(page, "Energy", units_joules(coast->energy.total).text, note);
     snprintf(value, sizeof value, "%d", coast->late);
@@ -134,7 +139,8 @@ static void add_figures(struct page *page, const struct sim_comparison *comparis
         coast->unfit < comparison->workload->job_count ? units_seconds(coast->wait.mean).text : "-",
         note);
     snprintf(note, sizeof note, "stock: %s", units_watts(stock->peak_watts).text);
-    page_figure(page, "Peak power", units_watts(coast->peak_watts).text, note);
+    if (comparison->workload->cap_count)
+        page_figure(page, "Peak power", units_watts(coast->peak_watts).text, note);
 }
 
 static bool add_table(struct page *page, struct table *table)
