@@ -14,6 +14,8 @@
 struct shape_memo {
     long pass;
     int64_t failed_limit; /* cannot start now with this limit or a longer one */
+    int64_t held_limit;   /* likewise, for want of watts */
+    int64_t power_at;     /* when those are expected */
     bool past_window;
 };
 
@@ -64,7 +66,8 @@ static struct shape_memo *shape_memo(struct sim_stock *stock, int job)
     struct sim_backfill *backfill = stock->backfill;
     struct shape_memo *memo = &backfill->shapes[stock->machine->workload->jobs[job].shape];
     if (memo->pass != stock->backfill_passes)
-        *memo = (struct shape_memo){stock->backfill_passes, COAST_NEVER, false};
+        *memo = (struct shape_memo){
+            .pass = stock->backfill_passes, .failed_limit = COAST_NEVER, .held_limit = COAST_NEVER};
     return memo;
 }
 
@@ -125,6 +128,25 @@ static int test_job(struct sim_stock *stock, int job)
     }
 }
 
+/* The same with the power caps, for which the job must then be launched. Otherwise power_at is set
+ * to when they have room for it. */
+static int test_with_power(struct sim_stock *stock, int job, int64_t *power_at)
+{
+    struct shape_memo *memo = shape_memo(stock, job);
+    *power_at = stock->machine->now;
+    if (stock->limits[job] < memo->held_limit) {
+        int count = test_job(stock, job);
+        if (count > 0)
+            *power_at = sim_stock_power_at(stock, job, count);
+        if (*power_at == stock->machine->now)
+            return count;
+        memo->held_limit = stock->limits[job];
+        memo->power_at = *power_at;
+    }
+    *power_at = memo->power_at;
+    return 0;
+}
+
 static bool user_has_turn(struct sim_stock *stock, int job)
 {
     if (stock->parameters.bf_max_job_user == 0)
@@ -158,11 +180,11 @@ int sim_backfill_run(struct sim_stock *stock)
         if (!user_has_turn(stock, job))
             continue;
         tests--;
-        int count = test_job(stock, job);
+        int64_t power_at;
+        int count = test_with_power(stock, job, &power_at);
         if (count < 0)
             return -1;
-        int64_t power_at = count ? sim_stock_power_at(stock, job, count) : stock->machine->now;
-        if (count == 0 || power_at > stock->machine->now) {
+        if (count == 0) {
             backfill->owed[backfill->owed_count++] = (struct sim_event){power_at, job};
             continue;
         }
