@@ -35,13 +35,29 @@ static bool fits_now(struct coast_schedule *schedule, const struct coast_task *t
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
 
+/* Whether two jobs need the same nodes, as the tasks of an array do. */
+static bool have_one_shape(const struct coast_task *task, const struct coast_task *other)
+{
+    const struct coast_job *job = task->job, *like = other->job;
+    return job->set == like->set && task->release == other->release &&
+           job->min_nodes == like->min_nodes && job->max_nodes == like->max_nodes &&
+           job->total_cpus == like->total_cpus && job->exclusive == like->exclusive &&
+           job->memory_per_cpu_mb == like->memory_per_cpu_mb &&
+           coast_resources_fit(&job->per_node, &like->per_node) &&
+           coast_resources_fit(&like->per_node, &job->per_node) && !job->quota_count &&
+           !job->choice_count && !like->quota_count && !like->choice_count;
+}
+
 enum coast_reason coast_schedule_obstacle(struct coast_schedule *schedule,
                                           const struct coast_task *task)
 {
     if (task->release > schedule->round->now)
         return COAST_REASON_RESERVED;
-    if (!fits_now(schedule, task, COAST_AS_VACANT, NULL))
+    if ((schedule->crowded_out && have_one_shape(task, schedule->crowded_out)) ||
+        !fits_now(schedule, task, COAST_AS_VACANT, NULL)) {
+        schedule->crowded_out = task;
         return COAST_REASON_BUSY;
+    }
     return !schedule->round->snapshot->hold_count ||
                    fits_now(schedule, task, COAST_AS_UNRESERVED, NULL)
                ? COAST_REASON_PRIORITY
@@ -117,6 +133,12 @@ static bool find_later(struct coast_schedule *schedule, const struct coast_task 
     struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
                                 .latest = horizon(round, task),
                                 .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
+    if (schedule->late > PLACE_BACKFILL_DEPTH && task->due < COAST_NEVER &&
+        coast_task_may_use(round, task, schedule->pressed)) {
+        if (!deserves_promise(round, task))
+            return false;
+        query.latest = coast_task_latest(task);
+    }
     bool found = coast_earliest_fit(&schedule->finder, &query, slot);
     if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
         !deserves_promise(round, task) || sample_after(schedule, PLACE_RETRY_EFFORT))
@@ -155,20 +177,15 @@ static bool could_ever_run(struct coast_schedule *schedule, const struct coast_t
     return coast_earliest_fit(&schedule->finder, &query, NULL);
 }
 
-/* Whether the task needs all that another does, as the next task of an array would. */
-static bool is_no_easier(const struct coast_round *round, const struct coast_task *task, const struct coast_task *other)
+/* Whether the task is sure to get no booking either. */
+static bool is_no_easier(const struct coast_round *round, const struct coast_task *task,
+                         const struct coast_task *other)
 {
-    const struct coast_job *job = task->job, *like = other->job;
-    return job->set == like->set && task->length >= other->length &&
-           task->release == other->release && job->priority <= like->priority &&
-           horizon(round, task) <= horizon(round, other) && task->overdue == other->overdue &&
-           job->min_nodes == like->min_nodes && job->max_nodes == like->max_nodes &&
-           job->total_cpus == like->total_cpus && job->exclusive == like->exclusive &&
-           job->reservation == like->reservation &&
-           job->memory_per_cpu_mb == like->memory_per_cpu_mb &&
-           coast_resources_fit(&job->per_node, &like->per_node) &&
-           coast_resources_fit(&like->per_node, &job->per_node) && !job->quota_count &&
-           !job->choice_count && !like->quota_count && !like->choice_count;
+    return have_one_shape(task, other) && task->length >= other->length &&
+           task->job->priority <= other->job->priority && task->overdue == other->overdue &&
+           task->job->reservation == other->job->reservation &&
+           deserves_promise(round, task) <= deserves_promise(round, other) &&
+           horizon(round, task) <= horizon(round, other);
 }
 
 /* Fills the booking's slot and reason. Returns false if the job gets no nodes. */

@@ -24,8 +24,8 @@ holds() {
     run -0 --separate-stderr plan --jobs queue.psv --json
     holds 11 '.eligible_nodes == "n4" and .nodes == "n4" and .state == "starts"'
     holds 11 ".start == \$now and .deadline == \$now + 8 * 3600"
-    holds 11 '.khz == 1200000 and .limit_seconds >= 9000 and .submitted_limit_seconds == 3600'
-    holds 11 '.planned_joules == 119 * 9000 and .baseline_joules == 400 * 3600 + 100 * 5400'
+    holds 11 '.khz == 2000000 and .limit_seconds == 5400 and .submitted_limit_seconds == 3600'
+    holds 11 '.planned_joules == 189 * 5400 and .baseline_joules == 400 * 3600 + 100 * 1800'
     [[ -z $stderr ]]
 }
 
@@ -66,7 +66,7 @@ holds() {
 
 @test "one job is shown in full" {
     run -0 plan --jobs queue.psv 11
-    [[ $output == *'Frequency      1.20 GHz, of at most 3.00 GHz'* ]]
+    [[ $output == *'Frequency      2.00 GHz, of at most 3.00 GHz'* ]]
     [[ $output == *'stretched from 01:00:00'* ]]
 }
 

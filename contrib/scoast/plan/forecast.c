@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MOST_ROUNDS = 200 /* in a longer plan, neighbouring starts share one */
@@ -14,6 +15,7 @@ enum {
 struct forecast {
     struct scene *scene;
     struct coast_run *runs;
+    struct coast_usage *usages;
     struct coast_setting *settings;
     struct coast_demand *queue;
     int queue_count;
@@ -58,12 +60,12 @@ static double full_pace(const struct coast_snapshot *snapshot, const struct coas
 
 /* The limit is the one that it would reach if it kept this clock. */
 static void take_setting(const struct coast_snapshot *snapshot, const struct scene_stay *stay,
-                         const struct coast_setting *setting)
+                         const struct coast_setting *setting, int64_t time)
 {
     struct coast_record *record = &stay->job->record;
     const struct coast_run *run = &stay->run;
     const struct coast_draw *draw = &setting->draw;
-    uint32_t khz = coast_lease_khz(&setting->lease, snapshot->now);
+    uint32_t khz = coast_lease_khz(&setting->lease, time);
     stay->job->clock_why = setting->why;
     stay->job->has_clock = true;
     record->top_khz = setting->top_khz;
@@ -122,6 +124,14 @@ static int run_round(struct forecast *forecast, int first, int end, int64_t time
     for (int i = 0; i < first; i++)
         if (snapshot.usages[scene->stays[i].run.first_usage].limit_end > time)
             forecast->runs[view.run_count++] = scene->stays[i].run;
+    snapshot.usages = forecast->usages;
+    snapshot.usage_count = 0;
+    for (struct coast_run *run = forecast->runs; run < forecast->runs + view.run_count; run++) {
+        memcpy(snapshot.usages + snapshot.usage_count, scene->snapshot.usages + run->first_usage,
+               (size_t)run->usage_count * sizeof *snapshot.usages);
+        run->first_usage = snapshot.usage_count;
+        snapshot.usage_count += run->usage_count;
+    }
     list_demand(forecast, time);
     snapshot.now = time;
     view.snapshot = &snapshot;
@@ -132,7 +142,7 @@ static int run_round(struct forecast *forecast, int first, int end, int64_t time
     if (coast_clock_round(&view, forecast->settings, &summary, error) < 0)
         return -1;
     for (int i = first; i < end; i++)
-        take_setting(&snapshot, &scene->stays[i], &forecast->settings[i - first]);
+        take_setting(&scene->snapshot, &scene->stays[i], &forecast->settings[i - first], time);
     if (time == scene->queue->now) {
         scene->queue->watts = summary.watts;
         scene->queue->broken_cap_watts =
@@ -167,15 +177,17 @@ int scene_forecast(struct scene *scene, struct coast_error *error)
     struct forecast forecast = {
         .scene = scene,
         .runs = calloc(count + 1, sizeof *forecast.runs),
+        .usages = calloc((size_t)scene->snapshot.usage_count + 1, sizeof *forecast.usages),
         .settings = calloc(count + 1, sizeof *forecast.settings),
         .queue = calloc((size_t)scene->queue->count + 1, sizeof *forecast.queue),
     };
     if (count)
         qsort(scene->stays, count, sizeof *scene->stays, compare_stays);
-    int status = forecast.runs && forecast.settings && forecast.queue
+    int status = forecast.runs && forecast.usages && forecast.settings && forecast.queue
                      ? run_rounds(&forecast, error)
                      : coast_fail(error, "out of memory");
     free(forecast.runs);
+    free(forecast.usages);
     free(forecast.settings);
     free(forecast.queue);
     return status;

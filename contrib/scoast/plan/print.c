@@ -237,7 +237,7 @@ static void print_figures(const struct coast_record *record)
 static void print_clock(const struct queue_job *job)
 {
     const char *counters = queue_counters(job);
-    if (job->has_clock && !job->record.tally.at)
+    if (job->has_clock && job->state == QUEUE_WAITS)
         printf("  %-15s%s\n", "Forecast", coast_why_text(job->clock_why));
     for (int step = 0; step < job->record.tally.step_count; step++) {
         struct queue_clock clock = queue_clock_at(job, step);
