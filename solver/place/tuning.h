@@ -13,7 +13,7 @@ enum {
     PLACE_NO_LIMIT = 365 * 86400,
 
     /* Times its slack that a job stands aside once its deadline has passed. Longer makes fewer
-     * others late and its own wait longer. Chosen on the KTH and UBHPC traces. */
+     * others late and its own wait longer. Chosen on the KTH trace. */
     PLACE_ASIDE_SLACKS = 8,
 
     /* Percent of its energy that a job must save by waiting: less is within the models' error. */

@@ -5,7 +5,7 @@ load helpers
 
 setup_file() {
     sandbox_start --no-accounting --slurm-conf PrivateData=jobs \
-        --coast-conf 'PartitionName=eco Window=02:00:00 MaxSlowdown=3'
+        --coast-conf ClockInterval=00:00:05 --coast-conf 'PartitionName=eco Window=02:00:00 MaxSlowdown=3'
 }
 
 teardown_file() {
@@ -23,17 +23,23 @@ shows() {
 
 @test "the controller's plan is shown, even where the jobs ahead are hidden" {
     local first second
-    first=$(SUBMIT_AS=bob submit -C 'amd&ib' --exclusive -t 5 --wrap 'sleep 600')
+    first=$(SUBMIT_AS=bob submit -C 'amd&ib' --exclusive -t 20 --wrap 'work --sensitivity=0.2 600')
     wait_for_state "$first" RUNNING
     second=$(submit -C 'amd&ib' --exclusive -t 5 --wrap true)
     wait_until 60 shows "$second" '.state == "waits" and .nodes == "n1" and .khz != null'
 
     assert_equal "$(as_user alice scoast plan -nP | cut -d'|' -f1)" "$second"
-    shows "$second" ".start == $(date -d "$(job_field "$second" StartTime)" +%s)"
+    shows "$second" ".start - $(job_time "$second" StartTime) | fabs <= 60"
     shows "$second" ".deadline == $(job_record "$second" deadline) and .planned_joules > 0"
-    shows "$second" '.eligible_nodes == "n1" and (.why | contains("taken until then"))'
-    scoast plan --json "$first" | jq -e ".jobs[0] | .state == \"runs\" and .nodes == \"n1\" and
-        .khz == $(job_record "$first" khz) and .khz < 3000000 and .limit_seconds > 300"
+    shows "$second" '.eligible_nodes == "n1" and .reason == "busy_nodes"'
+    measured() {
+        scoast plan --json "$first" | jq -e '.jobs[0] | .state == "runs" and .nodes == "n1" and
+            .khz < 3000000 and .limit_seconds > 1200 and .clock_reason != null and
+            .sensitivity_basis == "measured" and .sensitivity < 0.6 and .counters == "working" and
+            .clocks[-1].khz == .khz'
+    }
+    wait_until 120 measured
+    scoast plan "$first" | grep 'Clock so far .* GHz from '
     as_user alice scoast plan --html "$SANDBOX/jobs/plan.html" "$second" | grep -q 'Why  .*'
     grep -q 'scoast plan' "$SANDBOX/jobs/plan.html"
 }
@@ -59,7 +65,7 @@ shows() {
     job=$(submit -p plain -t 5 --wrap 'sleep 600')
     shows "$job" '.state == "stock" and .reason == "unlisted_partition"'
     job=$(submit --coast=off -t 5 --wrap 'sleep 600')
-    shows "$job" '.state == "stock" and (.why | test("opted out|coast=off"))'
+    wait_until 60 shows "$job" '.state == "stock" and (.why | test("opted out|coast=off"))'
     job=$(submit -d "afterok:$job" -t 5 --wrap true)
     wait_until 60 shows "$job" '.state == "waits" and .start == null and (.why | test("depends on"))'
     job=$(submit --hold --array=1-9 -t 5 --wrap true)
