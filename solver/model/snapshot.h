@@ -43,7 +43,6 @@ struct coast_usage {
     int node;
     struct coast_resources used;
     bool exclusive;
-    uint32_t khz;         /* 0: full speed */
     int64_t limit_end;    /* when Slurm would end it */
     int64_t expected_end; /* after now, and at most limit_end */
     uint64_t job;         /* the builder's name for it; the planner does not look */
@@ -98,9 +97,9 @@ struct coast_job {
     int64_t deadline;  /* the promise; COAST_NEVER if none applies */
 
     double max_slowdown; /* at least 1 */
-    double sensitivity;  /* b in T (1 - b + b f_top / f); limits are stretched as if it were 1 */
+    double sensitivity;  /* b in T (1 - b + b f_top / f), as far as it is known */
     bool own_clock;      /* the user gave --cpu-freq: choose nodes, leave clock and limit alone */
-    uint64_t kind;       /* equal for like jobs; see history.h */
+    uint64_t kind;       /* equal for like jobs; see runtimes.h */
 };
 
 struct coast_snapshot {

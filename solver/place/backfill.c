@@ -209,7 +209,8 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
             coast_wait_for_cheaper(schedule, task, booking);
         return true;
     }
-    if (task->length >= PLACE_NO_LIMIT && coast_task_may_use(schedule->round, task, schedule->guarded))
+    if (task->length >= PLACE_NO_LIMIT &&
+        coast_task_may_use(schedule->round, task, schedule->guarded))
         return false;
     return !aside && !(pressed && coast_schedule_is_flooded(schedule)) &&
            find_later(schedule, task, &booking->slot);

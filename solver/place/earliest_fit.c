@@ -398,7 +398,8 @@ bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *q
         .query = query,
         .job = job,
         .need = job->per_node,
-        .any_will_do = !slot && coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count,
+        .any_will_do =
+            !slot && coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count,
         .length = query->task->length + PLACE_START_MARGIN + timeline->round->boot_seconds,
     };
     int64_t now = search.round->now, latest = coast_min(query->latest, now + COAST_AGES * 1024);

@@ -30,7 +30,6 @@ libcore_la_SOURCES += \
 	solver/place/planner.c \
 	solver/place/reason.c \
 	solver/place/rivals.c \
-	solver/place/rivals.h \
 	solver/place/round.c \
 	solver/place/round.h \
 	solver/place/timeline.c \

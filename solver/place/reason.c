@@ -10,7 +10,8 @@ static const struct {
     [COAST_REASON_BUSY] = {"busy_nodes", "running jobs have taken its nodes"},
     [COAST_REASON_PRIORITY] = {"priority", "the free nodes are kept for jobs that go before it"},
     [COAST_REASON_RESERVED] = {"reserved", "it waits because of a reservation"},
-    [COAST_REASON_OVERLOAD] = {"overload", "it waits for nodes, and its deadline cannot be promised"},
+    [COAST_REASON_OVERLOAD] = {"overload",
+                               "it waits for nodes, and its deadline cannot be promised"},
     [COAST_REASON_NO_NODE] = {"no_node", "no eligible node is modelled, up and large enough"},
     [COAST_REASON_POWER_CAP] = {"power_cap", "its start would pass a power cap"},
 };

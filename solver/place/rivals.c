@@ -1,4 +1,5 @@
-#include "solver/place/rivals.h"
+/* Keeps a plan honest beside stock Slurm's own waiting jobs. */
+#include "solver/place/place.h"
 
 #include <stdlib.h>
 
@@ -96,8 +97,10 @@ int coast_plan_yield(const struct coast_snapshot *snapshot, const struct coast_r
         }
         if (decision->action == COAST_WAIT && !snapshot->keep_queue &&
             cannot_afford(job, start, &threat))
-            *decision = (struct coast_decision){
-                .action = COAST_HAND_BACK, .reason = COAST_REASON_OVERLOAD, .start_by = COAST_NEVER, .needed_by = COAST_NEVER};
+            *decision = (struct coast_decision){.action = COAST_HAND_BACK,
+                                                .reason = COAST_REASON_OVERLOAD,
+                                                .start_by = COAST_NEVER,
+                                                .needed_by = COAST_NEVER};
     }
     free(nodes);
     return deferred;

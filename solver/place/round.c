@@ -64,7 +64,8 @@ static void allow_waiting(const struct coast_round *round, struct coast_task *ta
     task->slack = task->due < COAST_NEVER
                       ? coast_min(coast_max(coast_task_latest(task) - eligible, 0), COAST_AGES)
                       : task->length;
-    int64_t wait = job->start_at_once || task->length >= PLACE_NO_LIMIT ? 0 : coast_max(job->max_wait, 0);
+    int64_t wait =
+        job->start_at_once || task->length >= PLACE_NO_LIMIT ? 0 : coast_max(job->max_wait, 0);
     task->patience = eligible + coast_min(wait, task->slack - round->boot_seconds);
     task->overdue = task->due < round->now && !round->snapshot->keep_queue &&
                     round->now < task->due + task->slack * PLACE_ASIDE_SLACKS;

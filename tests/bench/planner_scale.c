@@ -81,8 +81,8 @@ static void make_nodes(struct coast_snapshot *snapshot, const struct scenario *s
         };
         for (uint32_t i = scenario->shapes && !asleep ? pick(seed, 5) : 0; i > 0; i--) {
             int64_t left = 2 + pick(seed, 4 * HOUR);
-            snapshot->usages[snapshot->usage_count++] =
-                (struct coast_usage){node, {8, 20000, {0}}, .limit_end = NOW + left, .expected_end = NOW + left / 2};
+            snapshot->usages[snapshot->usage_count++] = (struct coast_usage){
+                node, {8, 20000, {0}}, .limit_end = NOW + left, .expected_end = NOW + left / 2};
         }
     }
 }
@@ -116,9 +116,9 @@ static struct coast_job make_job(const struct coast_snapshot *snapshot,
         .eligible = NOW,
         .deadline = NOW + scenario->window,
         .user = 1 + (scenario->varied ? pick(seed, 100) : 0),
-.array = !scenario->varied,
-.max_wait = 900,
-.max_slowdown = 2,
+        .array = !scenario->varied,
+        .max_wait = 900,
+        .max_slowdown = 2,
         .sensitivity = 1,
     };
     if (scenario->varied) {

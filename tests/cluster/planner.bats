@@ -78,10 +78,11 @@ ran() {
 }
 
 # Four hours of limits in a window of four and a half leave the first job under eight minutes.
+# The user is one whose jobs are not known to end early.
 @test "a running job leaves those behind it their share of the slack, and gets it if they go" {
     local queue=()
     for _ in 1 2 3 4; do
-        queue+=("$(submit --hold --exclusive -p window -w n1 --time=60 --wrap 'work 600')")
+        queue+=("$(SUBMIT_AS=root submit --hold --exclusive -p window -w n1 --time=60 --wrap 'work 600')")
     done
     scontrol release "$(IFS=, && echo "${queue[*]}")"
     wait_until 60 record_is "${queue[0]}" khz 2400000

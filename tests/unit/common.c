@@ -1,6 +1,6 @@
 /* The job record, node sets, the keyed table, and yielding to stock Slurm's jobs. */
 #include "solver/common/table.h"
-#include "solver/place/rivals.h"
+#include "solver/place/place.h"
 #include "solver/record/record.h"
 
 #include <setjmp.h>

@@ -152,10 +152,10 @@ static void an_overdue_job_stands_aside_only_to_save_a_deadline(void **state)
 {
     (void)state;
     assert_true(passes(HOUR, 2 * HOUR, false));
-    assert_false(passes(-MINUTE, 2 * HOUR, false));   /* it may yet be on time */
-    assert_false(passes(HOUR, 20 * HOUR, false));     /* the other can wait */
-    assert_false(passes(HOUR, -MINUTE, false));       /* the other is late too */
-    assert_false(passes(9 * HOUR, 2 * HOUR, false));  /* it has stood aside for long enough */
+    assert_false(passes(-MINUTE, 2 * HOUR, false));  /* it may yet be on time */
+    assert_false(passes(HOUR, 20 * HOUR, false));    /* the other can wait */
+    assert_false(passes(HOUR, -MINUTE, false));      /* the other is late too */
+    assert_false(passes(9 * HOUR, 2 * HOUR, false)); /* it has stood aside for long enough */
     assert_false(passes(HOUR, 2 * HOUR, true));
 }
 

@@ -249,8 +249,11 @@ static void raise_limits(struct replay *replay)
     struct world *world = replay->world;
     for (int first = 0, end = 0; first < world->snapshot.usage_count; first = end) {
         int64_t needed_by = world->usages[first].limit_end + HOUR;
-        for (; end < world->snapshot.usage_count && world->usages[end].job == world->usages[first].job; end++)
-            needed_by = world->plan.needed_by[end] < needed_by ? world->plan.needed_by[end] : needed_by;
+        for (; end < world->snapshot.usage_count &&
+               world->usages[end].job == world->usages[first].job;
+             end++)
+            needed_by =
+                world->plan.needed_by[end] < needed_by ? world->plan.needed_by[end] : needed_by;
         if (draw(&replay->seed, 8))
             continue;
         replay->raised += needed_by > world->usages[first].limit_end;
@@ -282,14 +285,16 @@ static void follow_plan(struct replay *replay)
         restart_planner(world, replay->restart == WITH_FILE);
     const struct coast_decision *decisions = world_plan(world);
     for (int i = 0; replay->one_user && i < world->snapshot.job_count; i++)
-        assert_false(decisions[i].action == COAST_WAIT && could_use_idle_node(world, &world->jobs[i]));
+        assert_false(decisions[i].action == COAST_WAIT &&
+                     could_use_idle_node(world, &world->jobs[i]));
     raise_limits(replay);
     int kept = 0;
     bool outranked = false; /* by a job without a promise, which may take a lower one's place */
     for (int i = 0; i < world->snapshot.job_count; i++) {
         bool *promised = &replay->promised[world->jobs[i].id];
         outranked |= !*promised && world->jobs[i].eligible < world->snapshot.now;
-        if (outranked && (decisions[i].reason == COAST_REASON_OVERLOAD || decisions[i].action == COAST_START))
+        if (outranked &&
+            (decisions[i].reason == COAST_REASON_OVERLOAD || decisions[i].action == COAST_START))
             *promised = false;
         if (decisions[i].action == COAST_START)
             start_job(replay, i);

@@ -144,12 +144,9 @@ static void a_damaged_memory_is_refused_and_a_stale_one_is_harmless(void **state
 {
     (void)state;
     static const char *const DAMAGED[] = {
-        "coast-planner 2\n",
-        "coast-planner 1\n2 0 1\n",
-        "coast-planner 1\n4 0 1 1\n",
-        "coast-planner 1\n3 1 1700003600\n",
-        "coast-planner 1\n3 1 -5 1\n",
-        "coast-planner 1\n3 1 1700003600 1",
+        "coast-planner 2\n",           "coast-planner 1\n2 0 1\n",
+        "coast-planner 1\n4 0 1 1\n",  "coast-planner 1\n3 1 1700003600\n",
+        "coast-planner 1\n3 1 -5 1\n", "coast-planner 1\n3 1 1700003600 1",
     };
     struct world *world = world_create(2);
     struct coast_error error;

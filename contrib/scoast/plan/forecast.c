@@ -1,5 +1,5 @@
-/* A job's clock is chosen once it runs. To forecast it, a clock round is made for the moment of each
- * planned start, with the jobs that would then run and wait. */
+/* A job's clock is chosen once it runs. To forecast it, a clock round is made for the moment of
+ * each planned start, with the jobs that would then run and wait. */
 #include "contrib/scoast/plan/scene.h"
 
 #include "solver/place/place.h"
@@ -77,8 +77,8 @@ static void take_setting(const struct coast_snapshot *snapshot, const struct sce
         return;
     double limit = (double)run->limit, stretched = draw->cycles > 0 ? limit / draw->cycles : limit;
     if (setting->why != COAST_WHY_POWER_CAP)
-        stretched = fmin(fmin(stretched, limit * run->max_slowdown),
-                         (double)(run->deadline - run->start));
+        stretched =
+            fmin(fmin(stretched, limit * run->max_slowdown), (double)(run->deadline - run->start));
     record->limit_minutes = queue_minutes((int64_t)fmax(stretched, limit) + 59);
     record->expected_seconds = run->expected * full_pace(snapshot, run);
     record->planned_seconds = record->expected_seconds * draw->slowdown;

@@ -45,7 +45,9 @@ static void draw_job(struct drawing *drawing, const struct queue_job *job)
         .details = details,
         .start = start,
         .end = start + seconds,
-        .khz = steps ? queue_clock_at(job, 0).khz : planned ? record->khz : 0,
+        .khz = steps     ? queue_clock_at(job, 0).khz
+               : planned ? record->khz
+                         : 0,
         .late = record->deadline && start + seconds > (double)record->deadline,
     };
     if (*job->request.running_on && bar.end < (double)drawing->queue->now)

@@ -118,9 +118,7 @@ static int read_queue(struct queue *queue, const struct settings *settings,
                           settings->now);
     if (jobs && coast_is_digit(*jobs) && !jobs[strspn(jobs, "0123456789_,")] && access(jobs, F_OK))
         return coast_fail(error, "--jobs takes a file; for single jobs use 'scoast plan %s'", jobs);
-    return queue_read_files(queue,
-                            settings->slurm_conf,
-                            settings->conf, jobs, now, error);
+    return queue_read_files(queue, settings->slurm_conf, settings->conf, jobs, now, error);
 }
 
 static int run(struct queue *queue, const struct settings *settings)

@@ -136,7 +136,8 @@ static void add_notes(struct table *table, const struct queue *queue)
         table_note(table, "Power caps apply. With these starts the nodes draw %s, modelled.",
                    units_watts(queue->watts).text);
     if (queue->preview && queue->broken_cap_watts > 0)
-        table_note(table, "The cap of %s cannot be held.", units_watts(queue->broken_cap_watts).text);
+        table_note(table, "The cap of %s cannot be held.",
+                   units_watts(queue->broken_cap_watts).text);
 }
 
 struct table *queue_table(struct queue *queue, bool brief)
@@ -229,7 +230,7 @@ static void print_figures(const struct coast_record *record)
         print_line("Deadline", units_time((double)record->deadline).text);
     if (record->planned_joules > 0)
         printf("  %-15s%s over %s, modelled; %s at top frequency and then idle\n", "Energy",
- energy_beside(record->planned_joules, record->baseline_joules).text,
+               energy_beside(record->planned_joules, record->baseline_joules).text,
                units_seconds(record->planned_seconds).text,
                energy_beside(record->baseline_joules, record->planned_joules).text);
 }

@@ -33,7 +33,7 @@ struct queue_job {
     struct coast_record record; /* clock, deadline, energy and reason, however they were found */
     const char *nodes;          /* chosen, or "" */
     int64_t start;              /* or 0 */
-    bool has_clock; /* a round chose or forecast one, and so */
+    bool has_clock;             /* a round chose or forecast one, and so */
     enum coast_why clock_why;
     bool shown;
 };
@@ -80,7 +80,8 @@ struct queue_clock queue_clock_at(const struct queue_job *job, int step);
 
 void queue_clear(struct queue *queue);
 
-/* The names may be NULL: this host's cluster, the coast.conf beside slurm.conf, and no jobs. now may be 0. */
+/* The names may be NULL: this host's cluster, the coast.conf beside slurm.conf, and no jobs. now
+ * may be 0. */
 int queue_read_files(struct queue *queue, const char *slurm_conf, const char *conf,
                      const char *jobs, int64_t now, struct coast_error *error);
 

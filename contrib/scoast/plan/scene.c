@@ -117,9 +117,8 @@ static int add_usage(const char *name, void *context, struct coast_error *error)
         usage.used.cpus = node->capacity.cpus;
     if (usage.used.memory_mb > node->capacity.memory_mb)
         usage.used.memory_mb = node->capacity.memory_mb;
-    if (!staying->run->barred &&
-        (node->model < 0 ||
-         (snapshot->models[node->model].node_clock && usage.used.cpus < node->capacity.cpus)))
+    if (!staying->run->barred && (node->model < 0 || (snapshot->models[node->model].node_clock &&
+                                                      usage.used.cpus < node->capacity.cpus)))
         staying->run->barred = COAST_WHY_NO_MODEL;
     if (!coast_grow(&snapshot->usages, snapshot->usage_count, sizeof usage))
         return coast_fail(error, "out of memory");
@@ -138,7 +137,9 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         .limit = source->fit.unlimited ? COAST_NEVER : job->limit,
         .eligible = job->eligible,
         .expected = (double)job->limit,
-        .deadline = record->deadline ? record->deadline : managed ? job->deadline : COAST_NEVER,
+        .deadline = record->deadline ? record->deadline
+                    : managed        ? job->deadline
+                                     : COAST_NEVER,
         .needed_by = COAST_NEVER,
         .end_by = source->own_deadline ? source->own_deadline : COAST_NEVER,
         .max_limit = job->max_limit,

@@ -260,15 +260,12 @@ static void update_usages(struct sim_view *view)
         int64_t limit_end = view->machine->outcomes[account->job].limit_end;
         double seconds = coast_tally_likely_seconds(&account->tally, run->start, run->expected);
         int64_t expected_end = coast_history_expected_end(now, run->start, seconds, limit_end);
-        uint32_t khz = coast_lease_khz(&run->lease, now);
         struct coast_usage *usage = view->snapshot.usages + run->first_usage;
-        if (usage->limit_end == limit_end && usage->expected_end == expected_end &&
-            usage->khz == khz)
+        if (usage->limit_end == limit_end && usage->expected_end == expected_end)
             continue;
         for (int i = 0; i < run->usage_count; i++) {
             usage[i].limit_end = limit_end;
             usage[i].expected_end = expected_end;
-            usage[i].khz = khz;
         }
     }
 }

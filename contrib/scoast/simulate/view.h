@@ -4,7 +4,7 @@
 #define SCOAST_SIM_VIEW_H
 
 #include "contrib/scoast/simulate/stock.h"
-#include "solver/place/rivals.h"
+#include "solver/place/place.h"
 
 /* What goes with each coast_run. */
 struct sim_account {

@@ -33,9 +33,7 @@ static double expected_run_time(const struct entry *entry, const job_record_t *j
 static void add_usage(struct scene *scene, const struct entry *entry, const job_record_t *job)
 {
     time_t now = scene->snapshot.now;
-    bool leased = entry->has_record && entry->record.state != COAST_RECORD_OBSERVED;
     struct coast_usage usage = {
-        .khz = leased ? coast_lease_khz(&entry->record.lease, now) : 0,
         .limit_end = job->end_time,
         .job = job->job_id,
     };

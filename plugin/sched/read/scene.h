@@ -6,7 +6,7 @@
 #include "plugin/compat.h"
 #include "solver/clock/clock.h"
 #include "solver/config/conf.h"
-#include "solver/place/rivals.h"
+#include "solver/place/place.h"
 
 enum {
     SCENE_MAX_JOBS = 50000
