@@ -25,9 +25,10 @@ static void print_all(FILE *out, const struct scoast_sacct_row *row)
         fprintf(out, " %.0fJ %ukHz%s %.0fs", row->joules, row->clock.request_khz,
                 row->clock.unplanned ? "!" : "", row->cpu_seconds);
     else
-        fprintf(out, " %s %" PRId64 " %" PRId64 "m %" PRId64 "x%" PRId64 "M %" PRId64 "c", row->user,
-                since_eight(row->submit), row->limit == COAST_NEVER ? -1 : row->limit / 60,
-                row->nodes, row->memory_per_node_mb, row->cpus);
+        fprintf(out, " %s %" PRId64 " %" PRId64 "m %" PRId64 "x%" PRId64 "M %" PRId64 "c",
+                row->user, since_eight(row->submit),
+                row->limit == COAST_NEVER ? -1 : row->limit / 60, row->nodes,
+                row->memory_per_node_mb, row->cpus);
 }
 
 static void print_name(FILE *out, const struct scoast_sacct_row *row)
@@ -75,11 +76,12 @@ static void every_form_gives_the_same_rows(void **state)
                            "sacct-26.05.json"};
     for (size_t i = 0; i < LENGTH(files); i++)
         assert_rows(scoast_open(form_path(files[i]), NULL), print_all,
-                    JOB_11 "11.batch batch COMPLETED 60+7200 n1 936000J 0kHz 7200s;"
-                           "11.0 solver COMPLETED 60+7200 n1 930000J 1200000kHz 7200s;" JOB_12
-                           "12_0.batch batch COMPLETED 100+600 n2 90000J 0kHz 600s;"
-                           "12_[1-3,8]. scan PENDING -1+0 None assigned bo 100 10m 1x500M 2c;" JOB_15
-                           "15+1.interactive interactive COMPLETED 8000+1800 n[1-2] -1J 0kHz 1800s;",
+                    JOB_11
+                    "11.batch batch COMPLETED 60+7200 n1 936000J 0kHz 7200s;"
+                    "11.0 solver COMPLETED 60+7200 n1 930000J 1200000kHz 7200s;" JOB_12
+                    "12_0.batch batch COMPLETED 100+600 n2 90000J 0kHz 600s;"
+                    "12_[1-3,8]. scan PENDING -1+0 None assigned bo 100 10m 1x500M 2c;" JOB_15
+                    "15+1.interactive interactive COMPLETED 8000+1800 n[1-2] -1J 0kHz 1800s;",
                     0);
     assert_rows(scoast_open(form_path("jobcomp.log"), NULL), print_all, JOB_11 JOB_12 JOB_15, 0);
 }
@@ -125,11 +127,11 @@ static void json_on_one_long_line_is_streamed(void **state)
 static void jobcomp_keeps_free_text_apart(void **state)
 {
     (void)state;
-    static const char log[] = LOGGED(1, "x JobState=FAILED y", "COMPLETED", "n1") LOG_END
-        LOGGED(2, "two\nlines", "PENDING", "n1") " JobState=FAILED\nb" LOG_END
-        "noise\n"
-        LOGGED(3, "waited", "CANCELLED", "(null)") "\n"
-        LOGGED(4, "cut", "COMPLETED", "n1") " ReservationName= Tres=cp";
+    static const char log[] = LOGGED(1, "x JobState=FAILED y", "COMPLETED", "n1")
+        LOG_END LOGGED(2, "two\nlines", "PENDING",
+                       "n1") " JobState=FAILED\nb" LOG_END
+                             "noise\n" LOGGED(3, "waited", "CANCELLED", "(null)") "\n" LOGGED(
+                                 4, "cut", "COMPLETED", "n1") " ReservationName= Tres=cp";
     assert_rows(text_of(log), print_all,
                 "1. x JobState=FAILED y COMPLETED 0+60 n1 a -1 5m 1x-1M 1c;"
                 "2. two\nlines REQUEUED 0+60 n1 a -1 5m 1x-1M 1c;"
@@ -176,10 +178,11 @@ static void quotes_are_undone_only_where_a_program_added_them(void **state)
 static void the_record_is_found_in_either_comment(void **state)
 {
     (void)state;
-    assert_rows(text_of("JobID|AdminComment|SystemComment\n1|JS1:x|{\"coast\":{\"version\":1}}\n"
-                        "2|{\"coast\":{\"version\":1,\"khz\":5}}|{\"coast\":{\"version\":1}}\n3|a|b\n"),
-                print_comment, " {\"coast\":{\"version\":1}}; {\"coast\":{\"version\":1,\"khz\":5}}; a;",
-                0);
+    assert_rows(
+        text_of("JobID|AdminComment|SystemComment\n1|JS1:x|{\"coast\":{\"version\":1}}\n"
+                "2|{\"coast\":{\"version\":1,\"khz\":5}}|{\"coast\":{\"version\":1}}\n3|a|b\n"),
+        print_comment, " {\"coast\":{\"version\":1}}; {\"coast\":{\"version\":1,\"khz\":5}}; a;",
+        0);
 }
 
 static void what_is_half_understood_is_said(void **state)
@@ -201,9 +204,8 @@ static void what_is_half_understood_is_said(void **state)
     for (size_t i = 0; i < LENGTH(cases); i++)
         assert_holds(refusal_of(cases[i][0]).text, cases[i][1]);
 
-    struct scoast_trace trace =
-        must_read("job_id,submit_time,run_time,MaxVMSize,kwh,walltime\n1,5,60,,2,3\n",
-                  SCOAST_TRACE_REPLAY);
+    struct scoast_trace trace = must_read(
+        "job_id,submit_time,run_time,MaxVMSize,kwh,walltime\n1,5,60,,2,3\n", SCOAST_TRACE_REPLAY);
     assert_int_equal(trace.jobs->run, 60);
     assert_string_equal(trace.skips.unread, "kwh, walltime");
     assert_holds(trace.skips.assumption, "seconds");

@@ -9,7 +9,7 @@ static void assert_launch(const struct scoast_launch *launch, const char *expect
 {
     char text[32];
     int size = snprintf(text, sizeof text, "%c%s%s%s", "?BI"[launch->launcher],
-                        launch->opted_out ? "o" : "", launch->own_clock ? "c" : "",
+                        launch -> opted_out ? "o" : "", launch->own_clock ? "c" : "",
                         launch->heterogeneous ? "h" : "");
     if (launch->has_sensitivity)
         snprintf(text + size, sizeof text - size, "%g", launch->sensitivity);
@@ -45,14 +45,15 @@ static void command_lines(void **state)
 static void steps_flags_and_names(void **state)
 {
     (void)state;
-    struct scoast_trace trace = must_read("JobID|JobName|Submit|Elapsed|Flags|ReqCPUFreq\n"
-                                          "1.batch|batch|1|01:00||0\n1|bash|1|01:00||\n"
-                                          "2|a|2|01:00||\n2.extern|extern|2|01:00||\n2.0|a|2|01:00||\n"
-                                          "3|a|3|01:00|SchedSubmit,StartReceived|\n"
-                                          "4|interactive|4|01:00||\n5_1|bash|5|01:00||\n"
-                                          "6|a|6|01:00||\n6.batch||6|01:00||\n6.0||6|01:00||Low\n"
-                                          "7+0|a|7|01:00|SchedMain|\n1234.5E+3|a|8|01:00||\n",
-                                          SCOAST_TRACE_REPLAY);
+    struct scoast_trace trace =
+        must_read("JobID|JobName|Submit|Elapsed|Flags|ReqCPUFreq\n"
+                  "1.batch|batch|1|01:00||0\n1|bash|1|01:00||\n"
+                  "2|a|2|01:00||\n2.extern|extern|2|01:00||\n2.0|a|2|01:00||\n"
+                  "3|a|3|01:00|SchedSubmit,StartReceived|\n"
+                  "4|interactive|4|01:00||\n5_1|bash|5|01:00||\n"
+                  "6|a|6|01:00||\n6.batch||6|01:00||\n6.0||6|01:00||Low\n"
+                  "7+0|a|7|01:00|SchedMain|\n1234.5E+3|a|8|01:00||\n",
+                  SCOAST_TRACE_REPLAY);
     const char *expected[] = {"B", "I", "I", "I", "B", "Bc", "?h"};
     assert_int_equal(trace.count, LENGTH(expected));
     assert_string_equal(trace.skips.reasons->reason, "a step whose job is missing");
@@ -62,7 +63,7 @@ static void steps_flags_and_names(void **state)
 }
 
 #define ROW(id, elapsed, limit, keys)                                                              \
-    #id "|" #id "000|" #id "000|" elapsed "|" limit "|1.20G|{\"coast\":{\"version\":1," keys "}}\n"
+#id "|" #id "000|" #id "000|" elapsed "|" limit "|1.20G|{\"coast\":{\"version\":1," keys "}}\n"
 #define SLOWED                                                                                     \
     "\"khz\":1200000,\"top_khz\":2400000,\"submitted_limit_minutes\":90,\"limit_minutes\":180,"    \
     "\"planned_seconds\":200,\"expected_seconds\":100"
@@ -70,17 +71,16 @@ static void steps_flags_and_names(void **state)
 static void slowing_is_taken_back(void **state)
 {
     (void)state;
-    static const char dump[] =
-        "JobID|Submit|Start|Elapsed|Timelimit|ReqCPUFreq|AdminComment\n"
-        ROW(1, "2:00:00", "3:00:00", SLOWED)
-        ROW(2, "2:00:00", "3:00:00", SLOWED ",\"lifted_at\":6000")
+    static const char dump[] = "JobID|Submit|Start|Elapsed|Timelimit|ReqCPUFreq|AdminComment\n" ROW(
+        1, "2:00:00", "3:00:00", SLOWED) ROW(2, "2:00:00", "3:00:00", SLOWED ",\"lifted_at\":6000")
         ROW(3, "1:00:00", "3:00:00", SLOWED ",\"clock\":\"failed\"")
-        ROW(4, "1:00:00", "1:30:00", SLOWED ",\"state\":\"observed\"")
-        ROW(5, "2:00:00", "9:00:00", SLOWED)
-        ROW(6, "1:00:00", "3:00:00", SLOWED ",\"belief\":{\"b\":0.25,\"basis\":\"measured\"},"
-            "\"lease\":{\"khz\":1200000,\"until\":8000},"
-            "\"tally\":{\"at\":7000,\"lost\":200,\"slowdown\":1.25,\"cycles\":0.5}")
-        ROW(7, "1:00:00", "1:30:00", "\"state\":\"stock\",\"reason\":\"opted_out\"");
+            ROW(4, "1:00:00", "1:30:00", SLOWED ",\"state\":\"observed\"") ROW(5, "2:00:00",
+                                                                               "9:00:00", SLOWED)
+                ROW(6, "1:00:00", "3:00:00",
+                    SLOWED ",\"belief\":{\"b\":0.25,\"basis\":\"measured\"},"
+                           "\"lease\":{\"khz\":1200000,\"until\":8000},"
+                           "\"tally\":{\"at\":7000,\"lost\":200,\"slowdown\":1.25,\"cycles\":0.5}")
+                    ROW(7, "1:00:00", "1:30:00", "\"state\":\"stock\",\"reason\":\"opted_out\"");
     const int64_t runs[] = {3600, 5200, 3600, 3600, 3600, 3200, 3600};
     struct scoast_trace trace = must_read(dump, SCOAST_TRACE_REPLAY);
     assert_int_equal(trace.count, LENGTH(runs));

@@ -91,7 +91,8 @@ static void what_is_no_dump_says_why(void **state)
         {"JobID|Elapsed\n1.0|00:05\n", "only job steps"},
         {"1|ann|00:05\n", "file:1: expected a header"},
         {"JobID           JobName\n------------ ----------\n1 a\n", "run sacct with -P"},
-        {"JobID|NNodes\n1|2\nNCPUS|JobID\n2|1\n", "file:3: a second header, without the column NNodes"},
+        {"JobID|NNodes\n1|2\nNCPUS|JobID\n2|1\n",
+         "file:3: a second header, without the column NNodes"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++)
         assert_holds(refusal_of(cases[i][0]).text, cases[i][1]);

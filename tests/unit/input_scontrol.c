@@ -20,7 +20,8 @@ static char *describe(const struct scoast_slurmconf *conf)
     char *text = NULL;
     size_t size;
     FILE *out = open_memstream(&text, &size);
-    for (const struct scoast_node *node = conf->nodes; node < conf->nodes + conf->node_count; node++)
+    for (const struct scoast_node *node = conf->nodes; node < conf->nodes + conf->node_count;
+         node++)
         fprintf(out, "%s %u/%u %" PRIu64 "M w%u %s %" PRIu64 "g %" PRId64 "s%s;", node->name,
                 node->cpus, node->threads_per_core, node->memory_mb, node->weight, node->features,
                 scoast_gres_count(node->gres, "gpu"), node->sleep_after,
@@ -28,9 +29,10 @@ static char *describe(const struct scoast_slurmconf *conf)
     for (int i = 0; i < conf->partition_count; i++) {
         const struct scoast_partition *part = &conf->partitions[i];
         fprintf(out, "%s%s %s %dn %" PRId64 "/%" PRId64 "m t%u %" PRIu64 "M%s;", part->name,
-                i == conf->default_partition ? "*" : "", part->state, coast_set_size(part->nodes, 1),
-                minutes(part->max_time), minutes(part->default_time), part->priority_tier,
-                part->default_memory_per_cpu_mb, part->exclusive ? " whole" : "");
+                i == conf->default_partition ? "*" : "", part->state,
+                coast_set_size(part->nodes, 1), minutes(part->max_time),
+                minutes(part->default_time), part->priority_tier, part->default_memory_per_cpu_mb,
+                part->exclusive ? " whole" : "");
     }
     scoast_slurmconf_print_notes(conf, out);
     fclose(out);

@@ -75,8 +75,9 @@ static void sacct_for_a_replay(void **state)
     assert_true(trace.jobs[0].cpus == 0 && !*trace.jobs[0].running_on);
     assert_string_equal(trace.jobs[1].gres, "gres/gpu:a40=2");
     assert_true(trace.jobs[1].limit == COAST_NEVER && trace.jobs[1].eligible == 200);
-    assert_skipped(&trace, "scoast: f: skipped 1 row: the job never ran (at line 5)\n"
-                           "scoast: f: skipped 1 row: another row shows the same run (at line 6)\n");
+    assert_skipped(&trace,
+                   "scoast: f: skipped 1 row: the job never ran (at line 5)\n"
+                   "scoast: f: skipped 1 row: another row shows the same run (at line 6)\n");
     scoast_trace_clear(&trace);
 }
 

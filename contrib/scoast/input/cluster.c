@@ -90,10 +90,11 @@ int scoast_cluster_init(struct scoast_cluster *cluster, const struct scoast_slur
 {
     *cluster = (struct scoast_cluster){0};
     if (!slurm->node_count && slurm->dynamic)
-        return coast_fail(error,
-                          "%s: its nodes are dynamic, and it lists none; give --slurm-conf live, or "
-                          "the output of 'scontrol show nodes; scontrol show partitions'",
-                          slurm->path);
+        return coast_fail(
+            error,
+            "%s: its nodes are dynamic, and it lists none; give --slurm-conf live, or "
+            "the output of 'scontrol show nodes; scontrol show partitions'",
+            slurm->path);
     if (!slurm->node_count || !slurm->partition_count)
         return coast_fail(error, "%s: has no %s line", slurm->path,
                           slurm->node_count ? "PartitionName" : "NodeName");
@@ -188,8 +189,9 @@ int scoast_cluster_add(struct scoast_cluster *cluster, const struct scoast_trace
     const struct scoast_partition *partition = &cluster->slurm->partitions[result->partition];
     struct coast_job *job = &result->job;
     job->limit = choose_limit(source, partition);
-    result->unlimited = (source->limit <= 0 ? partition->default_time : source->limit) == COAST_NEVER &&
-                        partition->max_time == COAST_NEVER;
+    result->unlimited =
+        (source->limit <= 0 ? partition->default_time : source->limit) == COAST_NEVER &&
+        partition->max_time == COAST_NEVER;
     job->expected = (double)job->limit;
     job->max_limit = partition->max_time > job->limit ? partition->max_time : job->limit;
     job->eligible = source->eligible;

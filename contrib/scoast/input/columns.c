@@ -50,7 +50,8 @@ static const struct column known[] = {
     [COLUMN_ALLOC_TRES] = {"AllocTRES", KIND_TRES, "AllocTRES is not a list such as cpu=4,mem=8G"},
     [COLUMN_REQ_TRES] = {"ReqTRES", KIND_TRES, "ReqTRES is not a list such as cpu=4,mem=8G"},
     [COLUMN_ENERGY] = {"ConsumedEnergy", KIND_AMOUNT, "ConsumedEnergy is not a number of joules"},
-    [COLUMN_ENERGY_RAW] = {"ConsumedEnergyRaw", KIND_AMOUNT, "ConsumedEnergyRaw is not a number of joules"},
+    [COLUMN_ENERGY_RAW] = {"ConsumedEnergyRaw", KIND_AMOUNT,
+                           "ConsumedEnergyRaw is not a number of joules"},
     [COLUMN_SUBMIT_LINE] = {"SubmitLine", KIND_TEXT, NULL},
     [COLUMN_FLAGS] = {"Flags", KIND_OTHER, NULL},
     [COLUMN_CLUSTER] = {"Cluster", KIND_NAME, NULL},
@@ -146,10 +147,10 @@ bool column_is_strange(const char *name)
 {
     /* How the rest of sacct's names start. */
     static const char *const starts[] = {
-        "AllocGRES", "Ave",         "BlockID",   "DBIndex", "Exclusive",  "FailedNode", "Layout",
-        "Max",       "McsLabel",    "MinCPU",    "Original", "OverSubscribe", "Planned", "QOS",
-        "Reason",    "ReqCPUFreq",  "ReqReserv", "Reserv",  "Restarts",   "Resv",       "SLUID",
-        "SegmentSize", "TRESUsage", "WCKey"};
+        "AllocGRES", "Ave",  "BlockID",  "DBIndex",     "Exclusive", "FailedNode",
+        "Layout",    "Max",  "McsLabel", "MinCPU",      "Original",  "OverSubscribe",
+        "Planned",   "QOS",  "Reason",   "ReqCPUFreq",  "ReqReserv", "Reserv",
+        "Restarts",  "Resv", "SLUID",    "SegmentSize", "TRESUsage", "WCKey"};
     int id;
     if (!*name || *column_find(name, &id)->name)
         return false;

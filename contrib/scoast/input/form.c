@@ -67,8 +67,8 @@ static enum scoast_form form_of_line(const char *line, const char *rest)
         return SCOAST_FORM_JSON;
     if (starts_with(line, "JobId=") && starts_with(line + strcspn(line, " "), " UserId="))
         return SCOAST_FORM_JOBCOMP;
-    if (starts_with(line, "Configuration data as of ") || starts_with(line, "SLURM_VERSION  ") || strstr(line, "CPUTot=") ||
-        strstr(line, " TotalCPUs="))
+    if (starts_with(line, "Configuration data as of ") || starts_with(line, "SLURM_VERSION  ") ||
+        strstr(line, "CPUTot=") || strstr(line, " TotalCPUs="))
         return SCOAST_FORM_SCONTROL;
     if (trace_is_swf(line))
         return SCOAST_FORM_SWF;

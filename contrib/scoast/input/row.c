@@ -466,7 +466,8 @@ void row_read(const char *const text[COLUMN_ID_COUNT], const bool has[COLUMN_ID_
         .state = read_state(text[COLUMN_STATE], reading->state, sizeof reading->state),
         .node_list = text[COLUMN_NODE_LIST],
         .constraints = value_is_unknown(text[COLUMN_CONSTRAINTS]) ? "" : text[COLUMN_CONSTRAINTS],
-        .admin_comment = scoast_record_comment(text[COLUMN_ADMIN_COMMENT], text[COLUMN_SYSTEM_COMMENT]),
+        .admin_comment =
+            scoast_record_comment(text[COLUMN_ADMIN_COMMENT], text[COLUMN_SYSTEM_COMMENT]),
         .raw_id = text[COLUMN_JOB_ID_RAW],
         .gres = text[COLUMN_REQ_GRES],
         .submit_line = text[COLUMN_SUBMIT_LINE],

@@ -62,8 +62,8 @@ struct scoast_sacct_row {
     const char *name, *user, *account, *partition, *state, *node_list, *constraints;
     const char *admin_comment; /* or SystemComment, if that has the coast record */
     const char *submit_line, *flags, *cluster, *raw_id;
-    const char *gres; /* ReqGRES, for each node */
-    bool unstarted;   /* the file has start times, and none for this row */
+    const char *gres;   /* ReqGRES, for each node */
+    bool unstarted;     /* the file has start times, and none for this row */
     double cpu_seconds; /* TotalCPU */
     int64_t submit, eligible, start, end;
     int64_t elapsed; /* ElapsedRaw, Elapsed, or End less Start */

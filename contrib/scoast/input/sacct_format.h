@@ -32,7 +32,7 @@ struct scoast_sacct {
     bool has[COLUMN_ID_COUNT];
     const char *cells[COLUMN_ID_COUNT];
     long line, jobs, steps; /* the last two count rows */
-    uint64_t digest; /* of what the row holds beside its cells */
+    uint64_t digest;        /* of what the row holds beside its cells */
     struct scoast_skips skips;
     struct column_tally tallies[COLUMN_ID_COUNT];
     struct row_reading reading;

@@ -76,8 +76,9 @@ static int cut(struct table *table, struct pieces *pieces, const char *line,
                struct coast_error *error)
 {
     pieces_reset(pieces);
-    return pieces_add_line(pieces, line, &table->dialect, MAX_PIECES) ? 0
-                                                                      : sacct_out_of_memory(table->sacct, error);
+    return pieces_add_line(pieces, line, &table->dialect, MAX_PIECES)
+               ? 0
+               : sacct_out_of_memory(table->sacct, error);
 }
 
 static bool is_free_text(const struct column *column)
@@ -157,7 +158,7 @@ static int find_header(struct table *table, struct coast_error *error)
         return coast_fail(error, "%s: the file is empty", file);
     return coast_fail(error,
                       "%s:%ld: expected a header such as JobID|Submit|Elapsed, or another form "
-"that scoast(1) lists; run sacct with -P and without --noheader",
+                      "that scoast(1) lists; run sacct with -P and without --noheader",
                       file, table->sacct->skips.reasons[0].first_line);
 }
 
@@ -216,8 +217,9 @@ static int cut_row(struct table *table, const char *line, struct coast_error *er
     table->dialect.quotes = true;
     int status = cut(table, &table->fields, line, error);
     table->dialect.quotes = false;
-    return status < 0 || !complaint(table, &table->fields) ? status
-                                                           : cut(table, &table->fields, line, error);
+    return status < 0 || !complaint(table, &table->fields)
+               ? status
+               : cut(table, &table->fields, line, error);
 }
 
 /* Whether the line ahead begins like a row, and has about as many fields. */
@@ -269,8 +271,9 @@ static int realign(struct table *table, struct coast_error *error)
             return status;
     }
     align_trace(align, table->column_of);
-    return pieces_merge(fields, table->column_of, &table->dialect) ? 1
-                                                                   : sacct_out_of_memory(table->sacct, error);
+    return pieces_merge(fields, table->column_of, &table->dialect)
+               ? 1
+               : sacct_out_of_memory(table->sacct, error);
 }
 
 /* A row looks whole even if its last field goes on, so only the lines after it can tell. */
@@ -291,8 +294,9 @@ static int finish_last_field(struct table *table, struct coast_error *error)
         return status < 0 ? -1 : 1;
     for (int i = 0; i < fields->count; i++)
         table->column_of[i] = i < last ? i : last;
-    return pieces_merge(fields, table->column_of, &table->dialect) ? 1
-                                                                   : sacct_out_of_memory(table->sacct, error);
+    return pieces_merge(fields, table->column_of, &table->dialect)
+               ? 1
+               : sacct_out_of_memory(table->sacct, error);
 }
 
 /* Makes a row that starts with the line in fields. Returns 1, 0 if it was no row, or -1. */
@@ -340,7 +344,8 @@ static int change_header(struct table *table, const char *line, struct coast_err
     for (int id = 0; id < COLUMN_ID_COUNT; id++)
         if (table->sacct->has[id] && table->index_of[id] < 0)
             return coast_fail(error, "%s:%ld: a second header, without the column %s",
-                              coast_text_name(table->text), table->sacct->line, column_at(id)->name);
+                              coast_text_name(table->text), table->sacct->line,
+                              column_at(id)->name);
     return 0;
 }
 

@@ -115,7 +115,8 @@ int scontrol_add_node(struct scontrol *scontrol, const struct scontrol_record *n
         return coast_fail(scontrol->error, "%s:%ld: node %s has no CPUTot; is it cut short?",
                           scontrol->file, node->line, coast_excerpt(of[FIELD_NAME]).text);
     bool net = count_of(of[FIELD_USABLE_CPUS]) > 0;
-    bool cores = count_of(of[FIELD_CPUS]) == count_of(of[FIELD_SOCKETS]) * count_of(of[FIELD_CORES]);
+    bool cores =
+        count_of(of[FIELD_CPUS]) == count_of(of[FIELD_SOCKETS]) * count_of(of[FIELD_CORES]);
     struct definition definition = {.line = node->line};
     put(&definition, "NodeName", of[FIELD_NAME]);
     put(&definition, "CPUs", of[net ? FIELD_USABLE_CPUS : FIELD_CPUS]);

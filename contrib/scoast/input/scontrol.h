@@ -55,7 +55,7 @@ struct scontrol {
     struct scontrol_members {
         char *list;
         size_t size;
-    } *members; /* for each of those */
+    } * members; /* for each of those */
 };
 
 /* Each returns 0 or -1. */

@@ -10,7 +10,6 @@ enum {
     VALUE_COUNT,
 };
 
-
 static const char *const node_paths[VALUE_COUNT] = {
     [FIELD_NAME] = "name",
     [FIELD_STATE] = "state",

@@ -55,8 +55,9 @@ static int end_record(struct parser *parser)
     int status = 0;
     if (parser->kind && !*record->of[FIELD_STATE] &&
         (parser->kind == RECORD_NODE ? !*record->of[FIELD_MEMORY] : !*record->of[FIELD_NODES]))
-        status = coast_fail(scontrol->error, "%s:%ld: the record of %s is cut short", scontrol->file,
-                            record->line, coast_excerpt(record->of[FIELD_NAME]).text);
+        status =
+            coast_fail(scontrol->error, "%s:%ld: the record of %s is cut short", scontrol->file,
+                       record->line, coast_excerpt(record->of[FIELD_NAME]).text);
     else if (parser->kind == RECORD_NODE)
         status = scontrol_add_node(scontrol, record);
     else if (parser->kind == RECORD_PARTITION)

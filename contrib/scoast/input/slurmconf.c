@@ -198,7 +198,8 @@ static int assume_rest(struct slurmconf_load *load, struct scontrol *scontrol, b
     if (!scontrol->nodes && !written)
         return scontrol->settings
                    ? 0
-                   : coast_fail(load->error, "%s: has no nodes; add the output of scontrol show nodes",
+                   : coast_fail(load->error,
+                                "%s: has no nodes; add the output of scontrol show nodes",
                                 conf->path);
     conf->lacks_settings = !written && !scontrol->settings;
     conf->lacks_partitions = !load->line_count[LINE_PARTITION] && scontrol->named.count;

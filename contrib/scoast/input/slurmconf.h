@@ -1,6 +1,7 @@
 /* A cluster's nodes, partitions and settings, from slurm.conf, from scontrol's output or from the
  * controller. Unknown keys are kept, not refused. The last two add the settings SLURM_VERSION, and
- * for each node that it applies to, IdleNode=NAME, AwakeNode=NAME and SlurmdVersion=NAME:RELEASE. */
+ * for each node that it applies to, IdleNode=NAME, AwakeNode=NAME and SlurmdVersion=NAME:RELEASE.
+ */
 #ifndef SCOAST_SLURMCONF_H
 #define SCOAST_SLURMCONF_H
 
@@ -28,7 +29,7 @@ struct scoast_partition {
     int64_t max_time, default_time; /* seconds, or COAST_NEVER */
     uint32_t priority_tier;
     uint64_t default_memory_per_cpu_mb, default_memory_per_node_mb; /* its own or the cluster's */
-    bool exclusive; /* jobs get whole nodes: OverSubscribe=EXCLUSIVE or select/linear */
+    bool exclusive;    /* jobs get whole nodes: OverSubscribe=EXCLUSIVE or select/linear */
     const char *state; /* "UP", "DOWN", "DRAIN" or "INACTIVE" */
     bool stopped;      /* DOWN or INACTIVE: it starts no job */
 };
@@ -50,7 +51,7 @@ struct scoast_slurmconf {
     enum scoast_origin origin;
     bool dynamic; /* MaxNodeCount leaves room for nodes that are not listed here */
     bool lacks_partitions, lacks_settings; /* scontrol's output had none, so they are assumed */
-    const char *unlisted; /* a node that a partition names and nothing defines, or NULL */
+    const char *unlisted;      /* a node that a partition names and nothing defines, or NULL */
     struct scoast_node *nodes; /* in the file's order */
     struct scoast_partition *partitions;
     struct scoast_setting *settings;

@@ -104,7 +104,8 @@ static int select_name(const char *name, void *context, struct coast_error *erro
         load->effort += load->conf->node_count / 8;
         for (node = 0; node < load->conf->node_count; node++)
             coast_set_add(selection->set, node);
-    } else if (selection->strict && !load->conf->dynamic && load->conf->origin == SCOAST_FROM_CONF) {
+    } else if (selection->strict && !load->conf->dynamic &&
+               load->conf->origin == SCOAST_FROM_CONF) {
         return coast_fail(error, "no NodeName line defines %s", coast_excerpt(name).text);
     } else if (selection->strict && !load->conf->unlisted) {
         load->conf->unlisted = coast_names_keep(&load->conf->strings, name);
@@ -365,7 +366,8 @@ static int each_line(struct slurmconf_load *load, enum line_kind kind,
 int slurmconf_resolve(struct slurmconf_load *load)
 {
     int64_t most = 0;
-    if (setting_number(scoast_slurmconf_setting(load->conf, "MaxNodeCount"), &most, load->error) < 0)
+    if (setting_number(scoast_slurmconf_setting(load->conf, "MaxNodeCount"), &most, load->error) <
+        0)
         return -1;
     load->conf->dynamic = most > load->conf->node_count;
     load->conf->default_partition = -1;

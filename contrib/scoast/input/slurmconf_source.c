@@ -49,8 +49,9 @@ static struct scoast_slurmconf *load_own(struct coast_error *error)
     if (!scoast_controller_conf() && scoast_controller_known())
         return scoast_controller_load(error);
     struct scoast_slurmconf *file = load_files(scoast_slurmconf_path(), error);
-    struct scoast_slurmconf *live =
-        file && file->dynamic && file->origin == SCOAST_FROM_CONF ? scoast_controller_load(NULL) : NULL;
+    struct scoast_slurmconf *live = file && file->dynamic && file->origin == SCOAST_FROM_CONF
+                                        ? scoast_controller_load(NULL)
+                                        : NULL;
     if (!live || !live->node_count) {
         scoast_slurmconf_destroy(live);
         return file;
@@ -75,8 +76,8 @@ void scoast_slurmconf_print_notes(const struct scoast_slurmconf *conf, FILE *out
     for (int i = 0; i < conf->node_count && conf->origin != SCOAST_FROM_CONF; i++)
         down += conf->nodes[i].unavailable;
     if (down)
-        fprintf(out, "scoast: %s: %d of %d nodes are down or drained, and take no jobs\n", name, down,
-                conf->node_count);
+        fprintf(out, "scoast: %s: %d of %d nodes are down or drained, and take no jobs\n", name,
+                down, conf->node_count);
     if (conf->dynamic && conf->origin == SCOAST_FROM_CONF)
         fprintf(out,
                 "scoast: %s: its dynamic nodes are missing; give --slurm-conf live, or add the "
@@ -86,10 +87,11 @@ void scoast_slurmconf_print_notes(const struct scoast_slurmconf *conf, FILE *out
         fprintf(out, "scoast: %s: partitions name nodes that are not listed, such as %s\n", name,
                 coast_excerpt(conf->unlisted).text);
     if (conf->lacks_partitions)
-        fprintf(out,
-                "scoast: %s: partitions are taken from the nodes, with no limits; add the output of "
-                "scontrol show partitions\n",
-                name);
+        fprintf(
+            out,
+            "scoast: %s: partitions are taken from the nodes, with no limits; add the output of "
+            "scontrol show partitions\n",
+            name);
     if (conf->lacks_settings)
         fprintf(out,
                 "scoast: %s: jobs are taken to share nodes by cores and memory; add the output of "
@@ -114,8 +116,8 @@ struct coast_conf *scoast_coastconf_load(const char *path, const struct scoast_s
     }
     if (!text || scoast_peek(text, true, &file, error) < 0)
         return NULL;
-    struct coast_conf *conf =
-        coast_conf_read(file.text, slurm ? scoast_slurmconf_get(slurm, "ClusterName") : NULL, error);
+    struct coast_conf *conf = coast_conf_read(
+        file.text, slurm ? scoast_slurmconf_get(slurm, "ClusterName") : NULL, error);
     if (!conf)
         scoast_refuse(&file, 1U << SCOAST_FORM_OTHER, "a coast.conf", error);
     coast_text_close(file.text);

@@ -17,8 +17,8 @@ struct trace_reading {
     enum scoast_trace_use use;
     const char *file;
     struct coast_error *error;
-    int *last_with_id; /* per string, the last job that has it as its id, or -1 */
-    int ids;           /* the length of that */
+    int *last_with_id;           /* per string, the last job that has it as its id, or -1 */
+    int ids;                     /* the length of that */
     struct trace_entry *entries; /* per job */
 };
 

@@ -15,17 +15,17 @@ enum {
 
 /* What the steps of one job id showed. */
 struct steps {
-    long line;   /* of the first */
+    long line; /* of the first */
     bool has_job;
     bool batch, interactive;
-    bool own_clock; /* on srun's command line */
+    bool own_clock;   /* on srun's command line */
     bool asked_clock; /* by the user, or on a job with a record by coast */
 };
 
 struct dump {
     struct trace_reading *reading;
     struct scoast_sacct *sacct;
-    int64_t tasks; /* made so far from pending arrays */
+    int64_t tasks;              /* made so far from pending arrays */
     struct coast_names stepped; /* the ids that have steps */
     struct steps *steps;        /* for each of those */
     bool has_batch_step;
@@ -46,7 +46,7 @@ static int check_columns(const struct dump *dump)
     return coast_fail(dump->reading->error,
                       "%s: a replay needs the column %s; use sacct -aXP -o JobID,JobName,User,"
                       "Partition,Submit,Start,Elapsed,Timelimit,AllocTRES,ReqMem,Constraints,Flags,"
-"AdminComment,SystemComment,SubmitLine",
+                      "AdminComment,SystemComment,SubmitLine",
                       dump->reading->file, missing);
 }
 
@@ -59,8 +59,8 @@ static bool never_ran(const struct scoast_sacct_row *row)
 {
     if (row->elapsed > 0)
         return false;
-    return row->unstarted || has_state(row, "PENDING") ||
-           has_state(row, "CANCELLED") || strcmp(row->node_list, "None assigned") == 0;
+    return row->unstarted || has_state(row, "PENDING") || has_state(row, "CANCELLED") ||
+           strcmp(row->node_list, "None assigned") == 0;
 }
 
 static uint64_t or_zero(int64_t amount)
@@ -126,8 +126,7 @@ static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
     char gres[SCOAST_GRES_BYTES] = "";
     scoast_gres_add_tres(gres, row->tres);
     if (!*gres)
-        scoast_gres_add_request(gres, row->gres,
-                                job.nodes ? job.nodes : 1);
+        scoast_gres_add_request(gres, row->gres, job.nodes ? job.nodes : 1);
     job.gres = gres;
     struct coast_record record;
     if (*row->admin_comment && coast_record_read(row->admin_comment, &record) > 0)
@@ -201,7 +200,8 @@ static bool mixes_clusters(const struct trace_reading *reading)
 
 int trace_read_sacct(struct trace_reading *reading, struct scoast_peek file)
 {
-    struct scoast_sacct *sacct = scoast_sacct_take(file, "SWF, sacct's output or a jobcomp log", reading->error);
+    struct scoast_sacct *sacct =
+        scoast_sacct_take(file, "SWF, sacct's output or a jobcomp log", reading->error);
     if (!sacct)
         return -1;
     struct dump dump = {.reading = reading, .sacct = sacct};

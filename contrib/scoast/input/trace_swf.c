@@ -174,7 +174,8 @@ int trace_read_swf(struct trace_reading *reading, struct scoast_peek file)
         if (*line == ';' || *line == '#')
             read_comment(&swf, line + 1);
         else if (*line && coast_text_line_number(text) < file.line)
-            scoast_skip(&reading->trace->skips, coast_text_line_number(text), "it is above the header");
+            scoast_skip(&reading->trace->skips, coast_text_line_number(text),
+                        "it is above the header");
         else if (*line && (status = read_row(&swf, line, coast_text_line_number(text))) < 0)
             break;
     }

@@ -5,8 +5,8 @@
 
 #include "contrib/scoast/report/select.h"
 
-/* Reads sacct's output or a jobcomp log, and closes text. Prints the rows that its reader skipped. Fails if the
- * selection needs a column that the dump lacks. */
+/* Reads sacct's output or a jobcomp log, and closes text. Prints the rows that its reader skipped.
+ * Fails if the selection needs a column that the dump lacks. */
 int source_sacct(struct ledger *ledger, struct coast_text *text, const struct selection *selection,
                  struct coast_error *error);
 

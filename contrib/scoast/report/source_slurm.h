@@ -14,7 +14,7 @@ struct running_jobs {
     struct running_job {
         const slurm_job_info_t *info;
         bool accounted; /* slurmdbd has this run */
-    } *jobs;            /* by id */
+    } * jobs;           /* by id */
     size_t count;
 };
 

@@ -23,12 +23,12 @@ static int make_up(struct sim_site *site, const struct sim_site_options *options
     if (*size.note)
         fprintf(stderr, "scoast: %s\n", size.note);
     char *lines;
-    int length =
-        asprintf(&lines,
-                 "SelectType=select/cons_tres\nSelectTypeParameters=CR_Core\n"
-                 "NodeName=n[1-%" PRId64 "] CPUs=%" PRId64 "\n"
-                 "PartitionName=\"%s\" Nodes=ALL Default=YES\n",
-                 size.nodes, size.cpus, site->conf->partition_count ? site->conf->partitions[0].name : "all");
+    int length = asprintf(&lines,
+                          "SelectType=select/cons_tres\nSelectTypeParameters=CR_Core\n"
+                          "NodeName=n[1-%" PRId64 "] CPUs=%" PRId64 "\n"
+                          "PartitionName=\"%s\" Nodes=ALL Default=YES\n",
+                          size.nodes, size.cpus,
+                          site->conf->partition_count ? site->conf->partitions[0].name : "all");
     if (length < 0)
         return coast_fail(error, "out of memory");
     struct coast_text *text =
