@@ -372,7 +372,7 @@ static void read_literal(struct json_stream *stream, char word[MOST_WORD + 1])
 
 bool stream_scalar(struct json_stream *stream, struct json_string *text)
 {
-    char word[MOST_WORD + 1];
+    char word[MOST_WORD + 1] = "";
     if (stream_peek(stream) == '"') {
         append_string(stream, text);
         return !stream->failed;
@@ -390,7 +390,7 @@ static void skip_value(struct json_stream *stream, int depth)
     if (c == '"') {
         read_string(stream);
     } else if (c != '[' && c != '{') {
-        char word[MOST_WORD + 1];
+        char word[MOST_WORD + 1] = "";
         read_literal(stream, word);
     } else if (depth == MOST_DEPTH) {
         stream_fail(stream, "nested too deeply; the limit is %d levels", MOST_DEPTH);

@@ -172,7 +172,7 @@ static int add_step(struct dump *dump, const struct scoast_sacct_row *row)
 static void apply_steps(struct dump *dump, struct scoast_trace_job *job)
 {
     int index = coast_names_find(&dump->stepped, job->id);
-    if (index < 0)
+    if (index < 0 || !dump->steps)
         return;
     struct steps *steps = &dump->steps[index];
     steps->has_job = true;

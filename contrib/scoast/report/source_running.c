@@ -32,7 +32,7 @@ static void ask_once(struct running_jobs *running)
         running->all = NULL;
     else
         running->jobs = calloc(running->all->record_count + 1, sizeof *running->jobs);
-    if (!running->jobs) {
+    if (!running->all || !running->jobs) {
         message_warning("cannot get the running jobs from slurmctld (%s), so their records are "
                         "those that slurmdbd last heard of",
                         slurm_strerror(errno));
