@@ -12,59 +12,91 @@ struct ration {
     struct census *censuses; /* per set */
 };
 
-/* What a set has of the cap's nodes, and of others. */
+enum {
+    MOST_TYPES = 8
+};
+
+/* What a set has of the cap's nodes, by type, and of others. */
 struct census {
     bool taken;
-    int dearest;    /* the node of the cap's on which a job draws most, or -1 */
+    int type_count;
+    struct coast_usage samples[MOST_TYPES]; /* a whole node of each type, the dearest first */
+    int counts[MOST_TYPES];
     double outside; /* CPUs that are not the cap's */
 };
 
-static struct census take_census(const struct ration *ration, int set)
+static double dearness(const struct coast_clock_view *view, int node)
+{
+    return view->snapshot->models[view->snapshot->nodes[node].model].watts[0] -
+           cap_rest_watts(view, node);
+}
+
+/* With too many types, the cheapest count as the one before them. */
+static void count_node(struct census *census, const struct coast_clock_view *view, int node)
+{
+    double watts = dearness(view, node);
+    int at = 0;
+    while (at < census->type_count && dearness(view, census->samples[at].node) > watts)
+        at++;
+    if (at == MOST_TYPES ||
+        (at < census->type_count && dearness(view, census->samples[at].node) == watts)) {
+        census->counts[at - (at == MOST_TYPES)]++;
+        return;
+    }
+    int dropped = census->type_count == MOST_TYPES ? census->counts[--census->type_count] : 0;
+    for (int i = census->type_count++; i > at; i--) {
+        census->samples[i] = census->samples[i - 1];
+        census->counts[i] = census->counts[i - 1];
+    }
+    census->samples[at] = (struct coast_usage){.node = node, .exclusive = true};
+    census->counts[at] = 1;
+    census->counts[census->type_count - 1] += dropped;
+}
+
+static void take_census(struct census *census, const struct ration *ration, int set)
 {
     const struct coast_snapshot *snapshot = ration->view->snapshot;
     const uint64_t *nodes = coast_sets_get(&snapshot->sets, set);
-    struct census census = {.taken = true, .dearest = -1};
-    double most = -1;
+    census->taken = true;
     for (int i = 0; (i = coast_set_next(nodes, snapshot->sets.words, i)) >= 0; i++) {
         const struct coast_node *node = &snapshot->nodes[i];
         if (node->state == COAST_NODE_UNAVAILABLE || node->model < 0 || !node->capacity.cpus)
             continue;
-        double watts = snapshot->models[node->model].watts[0] - cap_rest_watts(ration->view, i);
-        if (!cap_covers(ration->view, ration->cap, i)) {
-            census.outside += node->capacity.cpus;
-        } else if (watts > most) {
-            most = watts;
-            census.dearest = i;
-        }
+        if (cap_covers(ration->view, ration->cap, i))
+            count_node(census, ration->view, i);
+        else
+            census->outside += node->capacity.cpus;
     }
-    return census;
 }
 
-/* What a job adds to a resting node, for all of its CPUs, at the job's floor; negative without
- * memory. Sets *end to the latest that it would end. */
-static double node_watts(struct ration *ration, const struct coast_job *job, int node, int64_t *end)
+/* What a job that has all of a resting node adds to it at this frequency. */
+static double node_watts(const struct ration *ration, const struct coast_usage *whole, uint32_t khz)
 {
-    const struct coast_clock_view *view = ration->view;
-    struct coast_usage usage = {.node = node, .exclusive = true};
-    struct coast_run run = cap_run_of(job, view->snapshot->now, 1);
-    struct load load;
-    if (!cap_find_floor(&ration->ladders, &run, &usage, &load))
-        return -1;
-    *end = load.end;
-    return cap_added_watts(view, ration->cap, &usage, 1, load.khz) + cap_awake_watts(view, node) -
-           cap_rest_watts(view, node);
+    return cap_added_watts(ration->view, ration->cap, whole, 1, khz) +
+           cap_awake_watts(ration->view, whole->node) - cap_rest_watts(ration->view, whole->node);
 }
 
-/* How many nodes' worth of the job must lie under the cap. */
-static double nodes_inside(const struct coast_job *job, const struct census *census, double cpus)
+static bool find_floor(struct ration *ration, const struct coast_job *job,
+                       const struct coast_usage *usages, int count, struct load *load)
 {
-    double wanted = job->total_cpus / cpus;
+    struct coast_run run = cap_run_of(job, ration->view->snapshot->now, count);
+    return cap_find_floor(&ration->ladders, &run, usages, load);
+}
+
+/* Takes the dearest nodes, as placement may: a job that fits so will fit in the end. */
+static double job_watts(const struct ration *ration, const struct coast_job *job,
+                        const struct census *census, uint32_t khz)
+{
+    double cpus = ration->view->snapshot->nodes[census->samples[0].node].capacity.cpus;
+    double nodes = job->total_cpus / cpus, watts = 0;
     if (job->exclusive)
-        wanted = fmax(ceil(wanted), job->min_nodes);
-    return wanted - census->outside / cpus;
+        nodes = fmax(ceil(nodes), job->min_nodes);
+    nodes -= census->outside / cpus;
+    for (int i = 0; i < census->type_count && nodes > 0; nodes -= census->counts[i++])
+        watts += fmin(nodes, census->counts[i]) * node_watts(ration, &census->samples[i], khz);
+    return watts;
 }
 
-/* Takes the dearest nodes, as placement may: a job that passes here will fit in the end. */
 static bool mark_hopeless(struct ration *ration, struct coast_snapshot *snapshot, int64_t from)
 {
     double spare = ration->cap->watts - cap_all_rest_watts(ration->view, ration->cap);
@@ -72,18 +104,13 @@ static bool mark_hopeless(struct ration *ration, struct coast_snapshot *snapshot
          job++) {
         struct census *census = &ration->censuses[job->set];
         if (!census->taken)
-            *census = take_census(ration, job->set);
-        if (census->dearest < 0)
+            take_census(census, ration, job->set);
+        if (census->type_count == 0 || job_watts(ration, job, census, 0) <= fmax(spare, 0))
             continue;
-        const struct coast_node *node = &snapshot->nodes[census->dearest];
-        double nodes = nodes_inside(job, census, node->capacity.cpus);
-        if (!(nodes > 0))
-            continue;
-        int64_t end;
-        double watts = node_watts(ration, job, census->dearest, &end);
-        if (watts < 0)
+        struct load load;
+        if (!find_floor(ration, job, census->samples, census->type_count, &load))
             return false;
-        job->no_power |= end > from && nodes * watts > spare;
+        job->no_power |= load.end > from && job_watts(ration, job, census, load.khz) > spare;
     }
     return true;
 }
@@ -132,11 +159,12 @@ static bool put_off_nodes(struct ration *ration, struct coast_snapshot *snapshot
         if (!cap_covers(view, ration->cap, i) || coast_set_has(busy, i) ||
             node->state == COAST_NODE_UNAVAILABLE)
             continue;
-        int64_t end;
-        double watts = node_watts(ration, job, i, &end);
-        if (watts < 0)
+        struct coast_usage whole = {.node = i, .exclusive = true};
+        struct load load;
+        if (!find_floor(ration, job, &whole, 1, &load))
             return false;
-        watts -= cap_base_watts(view, i) - cap_rest_watts(view, i);
+        double watts = node_watts(ration, &whole, load.khz) -
+                       (cap_base_watts(view, i) - cap_rest_watts(view, i));
         bool elsewhere = ration->censuses[job->set].outside > 0;
         if ((spare -= watts) < 0 && (any_left || elsewhere) &&
             node->ready_at < snapshot->now + view->interval)

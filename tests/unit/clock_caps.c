@@ -208,6 +208,20 @@ static void a_job_that_can_never_fit_is_kept_out_of_the_plan(void **state)
     assert_true(site->jobs[0].no_power && !site->jobs[1].no_power && site->jobs[2].no_power);
 }
 
+static void a_job_as_wide_as_a_mixed_cluster_counts_its_cheap_nodes_too(void **state)
+{
+    struct site *site = *state;
+    for (int i = 0; i < NODES; i += 2)
+        site->nodes[i].model = 1;
+    add_job(site, ALL_NODES, NODES, HOUR);
+    site_cap(site, 4 * 170 + 4 * 80); /* at 1.2 GHz, the lowest that both types have */
+    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
+    assert_false(site->jobs[0].no_power);
+    site->caps[0].watts--;
+    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
+    assert_true(site->jobs[0].no_power);
+}
+
 static void a_full_rack_sends_jobs_to_other_nodes(void **state)
 {
     struct site *site = *state;
@@ -286,6 +300,7 @@ int main(void)
         SITE_TEST(a_job_that_would_run_into_a_full_window_waits),
         SITE_TEST(a_lasting_cap_below_idle_power_strands_no_job),
         SITE_TEST(a_job_that_can_never_fit_is_kept_out_of_the_plan),
+        SITE_TEST(a_job_as_wide_as_a_mixed_cluster_counts_its_cheap_nodes_too),
         SITE_TEST(a_full_rack_sends_jobs_to_other_nodes),
         SITE_TEST(nodes_that_draw_more_than_their_model_are_held_too),
         SITE_TEST(less_than_the_model_counts_only_while_it_is_seen),
