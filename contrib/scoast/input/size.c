@@ -23,8 +23,8 @@ static int64_t divide_up(int64_t amount, int64_t part)
 static double whole_node_share(const struct scoast_trace *trace, int64_t cpus)
 {
     double whole = 0, all = 1;
-    for (const struct scoast_trace_job *job = trace->jobs; job < trace->jobs + trace->count;
-         job++) {
+    for (int i = 0; i < trace->count; i++) {
+        const struct scoast_trace_job *job = &trace->jobs[i];
         double work = (double)job->cpus * (double)job->run;
         whole += job->cpus % cpus ? 0 : work;
         all += work;
@@ -55,8 +55,8 @@ struct widest {
 static struct widest find_widest(const struct scoast_trace *trace)
 {
     struct widest widest = {0};
-    for (const struct scoast_trace_job *job = trace->jobs; job < trace->jobs + trace->count;
-         job++) {
+    for (int i = 0; i < trace->count; i++) {
+        const struct scoast_trace_job *job = &trace->jobs[i];
         int64_t each = job->nodes ? divide_up(job->cpus, job->nodes) : 0;
         widest.cpus = job->cpus > widest.cpus ? job->cpus : widest.cpus;
         widest.nodes = job->nodes > widest.nodes ? job->nodes : widest.nodes;

@@ -98,10 +98,12 @@ static int add_job(const slurm_job_info_t *info, struct ledger *ledger, struct c
 int running_add_rest(struct running_jobs *running, struct ledger *ledger, struct coast_error *error)
 {
     ask_once(running);
-    for (const struct running_job *job = running->jobs; job < running->jobs + running->count; job++)
+    for (size_t i = 0; i < running->count; i++) {
+        const struct running_job *job = &running->jobs[i];
         if (!job->accounted && state_of(job->info) <= JOB_SUSPENDED &&
             add_job(job->info, ledger, error) < 0)
             return -1;
+    }
     return 0;
 }
 
