@@ -126,30 +126,9 @@ static bool deserves_promise(const struct coast_round *round, const struct coast
            (!task->forecast || was_promised(task));
 }
 
-static bool find_later(struct coast_schedule *schedule, const struct coast_task *task,
-                       struct coast_slot *slot)
-{
-    const struct coast_round *round = schedule->round;
-    struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
-                                .latest = horizon(round, task),
-                                .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
-    if (schedule->late > PLACE_BACKFILL_DEPTH && task->due < COAST_NEVER &&
-        coast_task_may_use(round, task, schedule->pressed)) {
-        if (!deserves_promise(round, task))
-            return false;
-        query.latest = coast_task_latest(task);
-    }
-    bool found = coast_earliest_fit(&schedule->finder, &query, slot);
-    if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
-        !deserves_promise(round, task) || sample_after(schedule, PLACE_RETRY_EFFORT))
-        return found;
-    query.sample = 0;
-    return coast_earliest_fit(&schedule->finder, &query, slot);
-}
-
 /* On the nodes that it had in the last plan. */
 static bool find_as_forecast(struct coast_schedule *schedule, const struct coast_task *task,
-                             struct coast_slot *slot)
+                             int64_t latest, struct coast_slot *slot)
 {
     const struct coast_round *round = schedule->round;
     uint64_t *seats = memset(schedule->scratch, 0, round->words * sizeof *seats);
@@ -163,8 +142,33 @@ static bool find_as_forecast(struct coast_schedule *schedule, const struct coast
         for (; edges; edges &= edges - 1)
             coast_timeline_cut(&schedule->finder.timeline, (int)word * 64 + __builtin_ctzll(edges));
     }
-    struct coast_query query = {task, .from = task->release, .latest = horizon(round, task),
-                                .within = seats};
+    struct coast_query query = {task, .from = task->release,
+                                .latest = coast_min(latest, horizon(round, task)), .within = seats};
+    return coast_earliest_fit(&schedule->finder, &query, slot);
+}
+
+static bool find_later(struct coast_schedule *schedule, const struct coast_task *task,
+                       struct coast_slot *slot)
+{
+    const struct coast_round *round = schedule->round;
+    struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
+                                .latest = horizon(round, task),
+                                .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
+    if (schedule->late > PLACE_BACKFILL_DEPTH && task->due < COAST_NEVER &&
+        coast_task_may_use(round, task, schedule->pressed)) {
+        if (!deserves_promise(round, task))
+            return false;
+        query.latest = coast_task_latest(task);
+    }
+    /* Where a sample must do, the node that kept the promise last time is the likeliest. */
+    if (query.sample && was_promised(task) && task->forecast->node_count == 1 &&
+        find_as_forecast(schedule, task, coast_task_latest(task) - round->boot_seconds, slot))
+        return true;
+    bool found = coast_earliest_fit(&schedule->finder, &query, slot);
+    if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
+        !deserves_promise(round, task) || sample_after(schedule, PLACE_RETRY_EFFORT))
+        return found;
+    query.sample = 0;
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
 
@@ -197,7 +201,7 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
     bool pressed = schedule->late && coast_task_may_use(schedule->round, task, schedule->pressed);
     bool thrifty = strategy->thrifty && !pressed && !task->overdue;
     if (strategy->order == COAST_BY_FORECAST && task->forecast && task->forecast->start && !aside &&
-        find_as_forecast(schedule, task, &booking->slot))
+        find_as_forecast(schedule, task, COAST_NEVER, &booking->slot))
         return true;
     if ((thrifty || strategy->order == COAST_BY_BURST) && !aside &&
         coast_follow_guide(schedule, task, booking))

@@ -73,8 +73,8 @@ static double need(const struct coast_job *job, uint32_t cpus, int dimension)
 }
 
 /* Running jobs may overfill a node by themselves; only what a planned job needs must be there. */
-static bool fits(const struct sweep *sweep, const struct coast_job *job,
-                 const struct coast_placement *at, int64_t time)
+static bool fits(const struct sweep *sweep, const double *needs, const struct coast_placement *at,
+                 int64_t time)
 {
     const struct coast_snapshot *snapshot = sweep->snapshot;
     const struct coast_resources *capacity = &snapshot->nodes[at->node].capacity;
@@ -88,7 +88,7 @@ static bool fits(const struct sweep *sweep, const struct coast_job *job,
             left[d] -= amount(usage->exclusive ? capacity : &usage->used, d);
     }
     for (int d = 0; d < sweep->dimensions; d++)
-        if (left[d] < 0 && need(job, at->cpus, d) > 0)
+        if (left[d] < 0 && needs[d] > 0)
             return false;
     return true;
 }
@@ -100,13 +100,16 @@ static bool take_event(struct sweep *sweep, const struct event *event)
     const struct coast_decision *decision = &sweep->plan->decisions[event->job];
     const struct coast_placement *at = sweep->plan->placements + decision->first_placement;
     sweep->arrivals += event->arrives;
+    double needs[DIMENSIONS] = {0}, sign = event->arrives ? 1 : -1;
     for (int i = 0; i < decision->placement_count; i++, at++) {
+        for (int d = 0; (!i || at->cpus != at[-1].cpus) && d < sweep->dimensions; d++)
+            needs[d] = need(job, at->cpus, d);
         for (int d = 0; d < sweep->dimensions; d++)
-            sweep->taken[(size_t)at->node * sweep->dimensions + d] +=
-                (event->arrives ? 1 : -1) * need(job, at->cpus, d);
+            sweep->taken[(size_t)at->node * sweep->dimensions + d] += sign * needs[d];
         if (!event->arrives)
             continue;
-        if (sweep->nodes[at->node].arrival == sweep->arrivals || !fits(sweep, job, at, event->time))
+        if (sweep->nodes[at->node].arrival == sweep->arrivals ||
+            !fits(sweep, needs, at, event->time))
             return false;
         sweep->nodes[at->node].arrival = sweep->arrivals;
     }

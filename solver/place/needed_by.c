@@ -130,19 +130,29 @@ static void slide_task(struct pass *pass, const struct coast_task *task, struct 
     }
 }
 
+/* The first node after this one that the hold covers and that begins a lane, or -1. */
+static int next_lane_of(const struct pass *pass, const struct coast_hold *hold, int node)
+{
+    const struct coast_sets *sets = &pass->round->snapshot->sets;
+    const int *seat_of = pass->round->seat_of;
+    while ((node = coast_set_next(coast_sets_get(sets, hold->set), sets->words, node + 1)) >= 0 &&
+           node < pass->round->snapshot->node_count)
+        if (seat_of[node] >= 0 && pass->lanes[seat_of[node]])
+            return node;
+    return -1;
+}
+
 static void slide_hold(struct pass *pass, const struct coast_hold *hold)
 {
-    const struct coast_round *round = pass->round;
+    const int *seat_of = pass->round->seat_of;
     int64_t end = COAST_NEVER;
-    for (int seat = 0; seat < round->seat_count; seat += pass->lanes[seat]->count)
-        if (pass->claims[seat] && coast_group_in(round, pass->lanes[seat]->group, hold->set))
-            end = coast_min(end, claim_after(pass, seat, hold->end)->bound);
+    for (int node = -1; (node = next_lane_of(pass, hold, node)) >= 0;)
+        end = coast_min(end, claim_after(pass, seat_of[node], hold->end)->bound);
     if (end >= COAST_NEVER)
         return;
     struct claim claim = {hold->start, hold->start + (end - hold->end), 0, 0, NULL};
-    for (int seat = 0; seat < round->seat_count; seat += pass->lanes[seat]->count)
-        if (coast_group_in(round, pass->lanes[seat]->group, hold->set))
-            add_claim(pass, seat, claim);
+    for (int node = -1; (node = next_lane_of(pass, hold, node)) >= 0;)
+        add_claim(pass, seat_of[node], claim);
 }
 
 static int compare_stays(const void *a, const void *b)

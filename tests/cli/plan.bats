@@ -99,7 +99,7 @@ queue() {
 @test "a power cap holds starts" {
     queue '1|ann|00:10:00|' '2|ann|00:10:00|'
     sed -i s/MaxSlowdown=2/MaxSlowdown=3/ coast.conf
-    echo PowerCap=170 >>coast.conf
+    echo PowerCap=180 >>coast.conf
     run -0 plan --jobs own.psv --json
     holds 1 '.state == "starts" and .khz == 1200000'
     holds 2 '.state == "waits" and .reason == "power_cap" and .start == null'
