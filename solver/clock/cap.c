@@ -9,6 +9,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* One that was taken, so that it can be taken back. */
+struct step {
+    int run, from, to;
+    enum coast_why why;
+    double watts;
+};
+
 struct squeeze {
     const struct coast_clock_view *view;
     const struct coast_cap *cap;
@@ -17,6 +24,8 @@ struct squeeze {
     double *watts; /* per run: what it adds to the cap's nodes */
     int *next;     /* per run: its next rung down */
     struct assign_entry *heap;
+    struct step *steps; /* room for one to each rung */
+    int step_count;
     double excess;
 };
 
@@ -52,6 +61,7 @@ static double next_step(struct squeeze *squeeze, int index, bool emergency)
         double lost =
             1 / here->slowdown - 1 / rungs[i].slowdown + 1e-3 * (here->cycles - rungs[i].cycles);
         double freed = (1 - rungs[i].added / here->added) * squeeze->watts[index];
+        freed = fmin(freed, squeeze->excess); /* a wide job's step may free more than is any use */
         if (freed > 0 && choice->ladder.nodes * lost / freed <= least) {
             least = choice->ladder.nodes * lost / freed;
             squeeze->next[index] = i;
@@ -60,6 +70,19 @@ static double next_step(struct squeeze *squeeze, int index, bool emergency)
     return least;
 }
 
+static void take_step(struct squeeze *squeeze, int index)
+{
+    struct choice *choice = &squeeze->choices[index];
+    double freed = squeeze->watts[index] - watts_at(squeeze, index, squeeze->next[index]);
+    squeeze->steps[squeeze->step_count++] =
+        (struct step){index, choice->rung, squeeze->next[index], choice->why, freed};
+    squeeze->excess -= freed;
+    squeeze->watts[index] -= freed;
+    choice->rung = squeeze->next[index];
+    choice->why = COAST_WHY_POWER_CAP;
+}
+
+/* Steps only get dearer as the excess shrinks, so each is priced again when its turn comes. */
 static void take_steps(struct squeeze *squeeze, bool emergency)
 {
     struct assign_entry *heap = squeeze->heap;
@@ -68,14 +91,27 @@ static void take_steps(struct squeeze *squeeze, bool emergency)
         heap[i] = (struct assign_entry){next_step(squeeze, i, emergency), i};
     assign_heap_make(heap, count);
     while (count && squeeze->excess > 0 && isfinite(heap[0].key)) {
-        int index = heap[0].item;
-        double watts = watts_at(squeeze, index, squeeze->next[index]);
-        squeeze->excess -= squeeze->watts[index] - watts;
-        squeeze->watts[index] = watts;
-        squeeze->choices[index].rung = squeeze->next[index];
-        squeeze->choices[index].why = COAST_WHY_POWER_CAP;
-        heap[0].key = next_step(squeeze, index, emergency);
+        double price = next_step(squeeze, heap[0].item, emergency);
+        if (price <= heap[0].key) {
+            take_step(squeeze, heap[0].item);
+            price = next_step(squeeze, heap[0].item, emergency);
+        }
+        heap[0].key = price;
         assign_heap_sink(heap, count, 0);
+    }
+}
+
+/* The last step may have made earlier ones needless. */
+static void give_back(struct squeeze *squeeze)
+{
+    while (squeeze->step_count > 0) {
+        const struct step *step = &squeeze->steps[--squeeze->step_count];
+        struct choice *choice = &squeeze->choices[step->run];
+        if (choice->rung == step->to && squeeze->excess + step->watts <= 0) {
+            squeeze->excess += step->watts;
+            choice->rung = step->from;
+            choice->why = step->why;
+        }
     }
 }
 
@@ -87,6 +123,7 @@ static void hold(struct squeeze *squeeze, int cap, struct coast_round_summary *s
         squeeze->excess += squeeze->watts[i] = watts_at(squeeze, i, squeeze->choices[i].rung);
     take_steps(squeeze, false);
     take_steps(squeeze, true);
+    give_back(squeeze);
     if (squeeze->excess > 1e-6 * squeeze->cap->watts && summary->broken_cap < 0) {
         summary->broken_cap = cap;
         summary->broken_draw = squeeze->cap->watts + squeeze->excess;
@@ -110,13 +147,15 @@ int cap_lower_clocks(const struct coast_clock_view *view, const struct ladders *
     if (view->cap_count == 0)
         return 0;
     size_t runs = (size_t)view->run_count + 1;
-    struct squeeze squeeze = {.view = view,
-                              .ladders = ladders,
-                              .choices = choices,
-                              .watts = calloc(runs, sizeof *squeeze.watts),
-                              .next = calloc(runs, sizeof *squeeze.next),
-                              .heap = calloc(runs, sizeof *squeeze.heap)};
-    int count = squeeze.watts && squeeze.next && squeeze.heap ? 0 : -1;
+    struct squeeze squeeze = {
+        .view = view,
+        .ladders = ladders,
+        .choices = choices,
+        .watts = calloc(runs, sizeof *squeeze.watts),
+        .next = calloc(runs, sizeof *squeeze.next),
+        .heap = calloc(runs, sizeof *squeeze.heap),
+        .steps = reallocarray(NULL, (size_t)ladders->count + 1, sizeof *squeeze.steps)};
+    int count = squeeze.watts && squeeze.next && squeeze.heap && squeeze.steps ? 0 : -1;
     /* Caps on some nodes go first, as what they take also counts towards those on all. */
     for (int whole = 0; whole < 2 && count >= 0; whole++) {
         for (int i = 0; i < view->cap_count; i++) {
@@ -130,5 +169,6 @@ int cap_lower_clocks(const struct coast_clock_view *view, const struct ladders *
     free(squeeze.watts);
     free(squeeze.next);
     free(squeeze.heap);
+    free(squeeze.steps);
     return count;
 }

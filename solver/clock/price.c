@@ -1,5 +1,6 @@
 #include "solver/clock/price.h"
 
+#include "solver/clock/cap_draw.h"
 #include "solver/clock/tuning.h"
 
 #include <math.h>
@@ -52,11 +53,32 @@ static void add_demand(struct queue_line *line, const struct coast_demand *deman
             (double)demand->count * demand->cpus / line->cpus * fmin(work / horizon, 1);
 }
 
+/* Whether a cap is in force that its nodes would pass if all ran at full speed. */
+static bool is_squeezed(const struct coast_clock_view *view)
+{
+    const struct coast_snapshot *snapshot = view->snapshot;
+    for (const struct coast_cap *cap = view->caps; cap < view->caps + view->cap_count; cap++) {
+        if (coast_cap_spell(cap, snapshot->now).from > snapshot->now)
+            continue;
+        double watts = 0;
+        for (int i = 0; i < snapshot->node_count; i++) {
+            if (cap_covers(view, cap, i)) {
+                const struct coast_power *power = &snapshot->models[snapshot->nodes[i].model];
+                watts += power->watts[coast_power_top(power)];
+            }
+        }
+        if (watts > cap->watts)
+            return true;
+    }
+    return false;
+}
+
 bool prices_init(struct prices *prices, const struct coast_clock_view *view)
 {
     const struct coast_snapshot *snapshot = view->snapshot;
     double busy = busy_share(snapshot);
     *prices = (struct prices){.snapshot = snapshot, .base = TUNING.busy_price * busy * busy};
+    prices->factor = view->cap_count && is_squeezed(view) ? TUNING.capped_price : 1;
     if (view->queue_count == 0)
         return true;
     int *line_of = calloc((size_t)snapshot->sets.count, sizeof *line_of); /* counted from 1 */
@@ -92,5 +114,5 @@ double prices_of(const struct prices *prices, const struct coast_run *run, bool 
     }
     *queued = pressure > 0;
     double price = prices->base + TUNING.queue_price * pressure;
-    return price < TUNING.most_price ? price : TUNING.most_price;
+    return prices->factor * (price < TUNING.most_price ? price : TUNING.most_price);
 }

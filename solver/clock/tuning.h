@@ -4,10 +4,11 @@
 
 static const struct {
     /* Prices are the worth of a node's time, in multiples of its watts at full speed. */
-    double busy_price;  /* of nodes that are all in use, for the jobs that are yet to come */
-    double queue_price; /* of a queue that would take all its jobs' slack to serve */
-    double most_price;  /* even in overload, turbo and memory-bound jobs give much for little */
-    double late_price;  /* the least, for a job whose deadline has passed or is not promised */
+    double busy_price;   /* of nodes that are all in use, for the jobs that are yet to come */
+    double queue_price;  /* of a queue that would take all its jobs' slack to serve */
+    double most_price;   /* even in overload, turbo and memory-bound jobs give much for little */
+    double late_price;   /* the least, for a job whose deadline has passed or is not promised */
+    double capped_price; /* times each price under a cap that can bind, to put throughput first */
     double long_wait;   /* seconds in the queue after which a job may have lost its promise there */
     double horizon;     /* seconds; the most slack that a waiting job is counted to have */
     double keep_margin; /* part of the cost that a new clock must save, so that clocks are steady */
@@ -44,13 +45,14 @@ static const struct {
     .queue_price = 1.5,
     .most_price = 1.2,
     .late_price = 1,
+    .capped_price = 30,
     .long_wait = 3600,
     .horizon = 12 * 3600,
     .keep_margin = 0.003,
 
     .new_lease = 3,
     .renewed_lease = 6,
-    .capped_lease = 12,
+    .capped_lease = 36,
     .least_lease = 1.5,
 
     .probe_clock = 0.75,

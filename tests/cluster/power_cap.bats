@@ -80,8 +80,8 @@ whole_node() {
     wait_until 60 draws 380 500
     stays_under 500 6 # Slurm saves a new job up to 5 s late
     sandboxctl kill slurmctld
-    stays_under 500 15
-    wait_until 90 draws 650 700
+    stays_under 500 60
+    wait_until 150 draws 650 700
     sandboxctl start slurmctld
     wait_until 60 draws 380 500
 }

@@ -81,6 +81,19 @@ static void any_cap_above_the_floors_is_held(void **state)
     }
 }
 
+static void a_wide_job_is_not_slowed_for_the_last_few_watts(void **state)
+{
+    struct site *site = *state;
+    site_run(site, 0, 7, 0.8)->deadline = NOW + 10 * HOUR;
+    tight_run(site, 7, 1);
+    site_cap(site, 2400 - 50);
+    site_round(site);
+    assert_true(site_khz(site, 0) == 0 && site_khz(site, 1) == 2500000);
+    site->caps[0].watts = 2400 - 400;
+    site_round(site);
+    assert_true(site_khz(site, 0) == 2500000 && site_khz(site, 1) == 0);
+}
+
 static void a_cap_that_cannot_be_held_is_named_and_firm_bounds_stand(void **state)
 {
     struct site *site = *state;
@@ -291,6 +304,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         SITE_TEST(watts_come_from_the_job_that_misses_them_least),
         SITE_TEST(any_cap_above_the_floors_is_held),
+        SITE_TEST(a_wide_job_is_not_slowed_for_the_last_few_watts),
         SITE_TEST(a_cap_that_cannot_be_held_is_named_and_firm_bounds_stand),
         SITE_TEST(a_cap_on_some_nodes_leaves_the_others_alone),
         SITE_TEST(clocks_come_down_before_a_window_and_go_up_after_it),
