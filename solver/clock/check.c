@@ -56,7 +56,7 @@ static const char *fault_of_limit(const struct coast_run *run, const struct coas
     double lost = old->credit - old->rate * fmax((double)(old->until - now), 0);
     double slow = fmax((double)(lease->until - now), 0);
     double work = (double)run->limit - fmax((double)(now - run->start), 0) + lost;
-    if (work <= old->unheard)
+    if (work <= 0)
         return NULL; /* it may have had all the time that it asked for */
     if (lease->credit + TOLERANCE < lost + slow * (1 - 1 / worst))
         return "its credit does not pay for its lease";

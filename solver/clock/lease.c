@@ -32,7 +32,7 @@ static double spent_by(const struct coast_run *run, const struct coast_lease *le
 {
     double spent = lease->credit - unspent(lease, now);
     int64_t age = (now < lease->until ? now : lease->until) - run->start;
-    double past = (double)(age - run->limit) - (spent - lease->unheard);
+    double past = (double)(age - run->limit) - spent;
     spent -= past > 0 ? loss_in(past, lease->rate) : 0;
     return spent > 0 ? spent : 0;
 }
@@ -132,9 +132,11 @@ struct coast_lease lease_replace(const struct coast_lease *old, const struct roo
     /* If this order is lost, the nodes keep to the old one for as long as that lasts. */
     int64_t shared = (old->until < lease.until ? old->until : lease.until) - now;
     if (old->until > now) {
-        double most =
-            fmax(loss_in(room->left - old->unheard, old->rate), loss_in(room->left, lease.rate)) -
-            fmin(unspent(&lease, now), loss_in(room->left, lease.rate));
+        /* But no more can be lost than if all the remaining work went at the dearer rate. */
+        double all = loss_in(room->left, fmax(old->rate, lease.rate));
+        double most = isinf(all) ? all
+                                 : fmax(all - unspent(&lease, now),
+                                        (all - loss_in(room->left, lease.rate)) * (1 - lease.rate));
         lease.unheard =
             fmin(unspent(old, now) - fmin(old->rate, lease.rate) * (double)shared, most);
     }
@@ -151,7 +153,7 @@ int64_t lease_limit(const struct coast_run *run, const struct coast_lease *lease
     int64_t step = snapshot->limit_step > 0 ? snapshot->limit_step : 1;
     double credit = spent_by(run, lease, now), ahead = unspent(lease, now);
     if (ahead > 0)
-        credit += fmin(ahead, loss_in(work_left(run, credit - lease->unheard, now), lease->rate));
+        credit += fmin(ahead, loss_in(work_left(run, credit, now), lease->rate));
     return run->limit +
            (credit > ROUNDING ? (int64_t)ceil((credit - ROUNDING) / (double)step) * step : 0);
 }

@@ -25,6 +25,12 @@ static inline int64_t lease_begins(const struct coast_run *run,
 
 struct room lease_room(const struct coast_run *run, const struct coast_snapshot *snapshot);
 
+static inline void lease_spend(struct room *room, double seconds)
+{
+    room->spent += seconds;
+    room->left += seconds;
+}
+
 /* Whether the job could stay on this rung for so much more work, within this much credit in all. */
 bool lease_lasts(const struct room *room, const struct rung *rung, double work, double allowed);
 

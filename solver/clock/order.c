@@ -89,7 +89,7 @@ static bool room_for_probe(const struct choice *choice, const struct rung *rungs
                            double allowed, const struct coast_clock_view *view)
 {
     struct room room = choice->room;
-    room.spent += cost;
+    lease_spend(&room, cost);
     if (view->cap_count && !lease_lasts(&room, &rungs[choice->floor], room.left, room.firm))
         return false;
     double least = TUNING.least_lease * (double)view->interval;
@@ -112,7 +112,7 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
     setting->probe = plan_probe(choice, rungs, run, view, under_cap, &cost);
     if (setting->probe.at && run->lease.credit + cost <= allowed &&
         room_for_probe(choice, rungs, cost, allowed, view))
-        room.spent += cost;
+        lease_spend(&room, cost);
     else
         setting->probe = (struct coast_probe){0};
 

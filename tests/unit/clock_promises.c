@@ -5,7 +5,7 @@
 #include "solver/clock/check.h"
 
 enum {
-    SEEDS = 1500
+    SEEDS = 4000
 };
 
 static double draw(uint64_t *seed)
