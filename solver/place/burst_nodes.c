@@ -138,25 +138,25 @@ static bool describe_processors(struct spreading *spreading)
     if (!processors)
         return false;
     const struct coast_group *end = round->groups + round->group_count;
-    const struct coast_type *any = NULL;
+    int any = -1; /* the type of some node of the burst */
     double time = 0;
     bool mixed = false;
     for (const struct coast_group *group = round->groups; group < end; group++) {
         if (!coast_set_has(burst->seats, group->first))
             continue;
         time += fmax(burst->horizon - burst->starts[group->first], 0) * group->count;
-        mixed |= any && group->type != any;
-        any = group->type;
+        mixed |= any >= 0 && group->type != &round->types[any];
+        any = (int)(group->type - round->types);
     }
     double stretch = fmax(fmin(time / spreading->work, burst->stretch), 1);
-    for (const struct coast_group *group = round->groups; any && group < end; group++) {
-        const struct coast_type *type = mixed ? group->type : any;
+    for (const struct coast_group *group = round->groups; any >= 0 && group < end; group++) {
+        int type = mixed ? (int)(group->type - round->types) : any;
         for (int seat = group->first; seat < group->first + group->count; seat++)
             processors[seat] = (struct coast_assign_processor){
-                .speed = 1 / type->top_pace,
+                .speed = 1 / round->types[type].top_pace,
                 .start = burst->starts[seat] / stretch,
                 .capacity = INFINITY,
-                .cost = (int)(type - round->types),
+                .cost = type,
             };
     }
     spreading->problem.processors = processors;

@@ -56,7 +56,7 @@ static const struct coast_type **list_types(struct coast_round *round)
         count += !used[key];
         used[key] = true;
     }
-    const struct coast_type **type_of = coast_arena_get(&round->arena, keys, sizeof *type_of);
+    const struct coast_type **type_of = coast_arena_get(&round->arena, keys, sizeof(void *));
     round->types = coast_arena_get(&round->arena, count, sizeof *round->types);
     if (!used || !type_of || !round->types)
         return NULL;

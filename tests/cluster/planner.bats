@@ -82,7 +82,8 @@ ran() {
 @test "a running job leaves those behind it their share of the slack, and gets it if they go" {
     local queue=()
     for _ in 1 2 3 4; do
-        queue+=("$(SUBMIT_AS=root submit --hold --exclusive -p window -w n1 --time=60 --wrap 'work 600')")
+        queue+=("$(SUBMIT_AS=root submit --hold --exclusive -p window -w n1 --time=60 \
+            --coast-sensitivity=0.1 --wrap 'work --sensitivity=0.1 600')")
     done
     scontrol release "$(IFS=, && echo "${queue[*]}")"
     wait_until 60 record_is "${queue[0]}" khz 2400000

@@ -96,6 +96,15 @@ static bool waits_for_nodes(const struct queue_job *job, int64_t time)
     return job->state != QUEUE_WAITS || coast_reason_is_demand(coast_reason_of(job->record.reason));
 }
 
+static uint32_t held_cpus(const struct coast_snapshot *snapshot, const struct coast_job *job)
+{
+    int node = coast_set_next(coast_sets_get(&snapshot->sets, job->set), snapshot->sets.words, 0);
+    uint64_t whole = job->exclusive && node >= 0
+                         ? (uint64_t)snapshot->nodes[node].capacity.cpus * job->min_nodes
+                         : 0;
+    return whole > job->total_cpus && whole < UINT32_MAX ? (uint32_t)whole : job->total_cpus;
+}
+
 static void list_demand(struct forecast *forecast, int64_t time)
 {
     const struct queue *queue = forecast->scene->queue;
@@ -105,7 +114,7 @@ static void list_demand(struct forecast *forecast, int64_t time)
             forecast->queue[forecast->queue_count++] = (struct coast_demand){
                 .set = job->fit.job.set,
                 .count = 1,
-                .cpus = job->fit.job.total_cpus,
+                .cpus = held_cpus(&forecast->scene->snapshot, &job->fit.job),
                 .limit = job->fit.unlimited ? COAST_NEVER : job->fit.job.limit,
                 .expected = job->fit.job.expected,
                 .deadline = job->fit.job.deadline,

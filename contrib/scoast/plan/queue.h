@@ -21,20 +21,20 @@ struct queue_job {
     struct scoast_trace_job request;
     uint32_t number, priority; /* Slurm's own, if live */
     int64_t own_deadline;      /* or 0 */
+    const char *obstacle;      /* why Slurm does not start it, or NULL */
+    const char *unmanaged;     /* a reason word, if it is of a kind that coast leaves alone */
     bool own_clock, start_at_once, ended;
-    const char *obstacle;  /* why Slurm does not start it, or NULL */
-    bool blocked;          /* by more than other jobs */
-    const char *unmanaged; /* a reason word, if it is of a kind that coast leaves alone */
-    bool published;        /* record came from the controller */
+    bool blocked;   /* by more than other jobs */
+    bool published; /* record came from the controller */
 
     struct scoast_cluster_job fit;
 
-    enum queue_state state;
     struct coast_record record; /* clock, deadline, energy and reason, however they were found */
     const char *nodes;          /* chosen, or "" */
     int64_t start;              /* or 0 */
-    bool has_clock;             /* a round chose or forecast one, and so */
-    enum coast_why clock_why;
+    enum queue_state state;
+    enum coast_why clock_why; /* if has_clock */
+    bool has_clock;           /* a round chose or forecast one */
     bool shown;
 };
 
