@@ -130,6 +130,18 @@ whole_node() {
     assert_equal "$(job_record "$other" khz)" 3000000
 }
 
+@test "a job too large for the cap is named, blocks nobody, and starts once the cap is lifted" {
+    local wide small
+    set_cap 450
+    wide=$(submit --exclusive -N 4 -t 10 --wrap true)
+    small=$(submit -t 10 --wrap true)
+    wait_for_state "$small" COMPLETED
+    job_is "$wide" PENDING
+    assert_equal "$(grep -c "JobId=$wide cannot start under" "$SANDBOX"/log/slurmctld.log)" 1
+    set_cap None
+    wait_for_state "$wide" COMPLETED
+}
+
 @test "a cap that cannot be held is logged once, and harms no job" {
     local job
     set_cap 100

@@ -57,9 +57,25 @@ void control_before_plan(struct cycle *cycle)
     take_view(cycle);
 }
 
+/* Such a job waits until somebody acts, so the newest one is named, once. */
+static void log_hopeless(struct control *control, const struct coast_snapshot *snapshot)
+{
+    uint32_t newest = 0;
+    for (int i = 0; i < snapshot->job_count; i++)
+        if (snapshot->jobs[i].no_power && scene_slurm_id(&snapshot->jobs[i]) > newest)
+            newest = scene_slurm_id(&snapshot->jobs[i]);
+    if (newest > control->hopeless)
+        error("coast: JobId=%u cannot start under the power cap even on empty nodes; it waits "
+              "until the cap ends, or PowerCap, MaxSlowdown or OverMaxTime is raised",
+              newest);
+    if (newest > control->hopeless || !newest)
+        control->hopeless = newest;
+}
+
 void control_after_plan(struct cycle *cycle)
 {
     const struct scene *scene = cycle->scene;
+    log_hopeless(&cycle->control, &scene->snapshot);
     for (int i = 0; i < scene->run_count; i++)
         scene->runners[i].entry->clock.needed_by =
             coast_run_needed_by(&scene->runs[i], &scene->plan);

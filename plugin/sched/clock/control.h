@@ -24,7 +24,8 @@ struct control {
     bool urgent, changed;         /* as coast_clock_due takes them */
     bool promises;                /* the last plan has jobs that still wait */
     bool cap_broken;
-    uint64_t load; /* a hash of who ran and waited at the last round */
+    uint32_t hopeless; /* the last job that was logged as too large for a cap */
+    uint64_t load;     /* a hash of who ran and waited at the last round */
     int64_t issued_millis;
 };
 
