@@ -1,7 +1,7 @@
 #include "contrib/scoast/solve/problem_file.h"
 
-#include "contrib/scoast/output/message.h"
 #include "contrib/scoast/input/json_stream.h"
+#include "contrib/scoast/output/message.h"
 #include "solver/config/names.h"
 
 #include <math.h>
