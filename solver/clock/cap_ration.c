@@ -8,7 +8,7 @@
 struct ration {
     const struct coast_clock_view *view;
     const struct coast_cap *cap;
-    struct ladders ladders;
+    struct ladders *ladders;
     struct census *censuses; /* per set */
 };
 
@@ -76,11 +76,11 @@ static double node_watts(const struct ration *ration, const struct coast_usage *
            cap_awake_watts(ration->view, whole->node) - cap_rest_watts(ration->view, whole->node);
 }
 
-static bool find_floor(struct ration *ration, const struct coast_job *job,
+static bool find_floor(struct ladders *ladders, const struct coast_job *job,
                        const struct coast_usage *usages, int count, struct load *load)
 {
-    struct coast_run run = cap_run_of(job, ration->view->snapshot->now, count);
-    return cap_find_floor(&ration->ladders, &run, usages, load);
+    struct coast_run run = cap_run_of(job, ladders->snapshot->now, count);
+    return cap_find_floor(ladders, &run, usages, load);
 }
 
 /* Takes the dearest nodes, as placement may: a job that fits so will fit in the end. */
@@ -92,8 +92,11 @@ static double job_watts(const struct ration *ration, const struct coast_job *job
     if (job->exclusive)
         nodes = fmax(ceil(nodes), job->min_nodes);
     nodes -= census->outside / cpus;
-    for (int i = 0; i < census->type_count && nodes > 0; nodes -= census->counts[i++])
-        watts += fmin(nodes, census->counts[i]) * node_watts(ration, &census->samples[i], khz);
+    for (int i = 0; i < census->type_count; i++) {
+        watts +=
+            fmin(fmax(nodes, 0), census->counts[i]) * node_watts(ration, &census->samples[i], khz);
+        nodes -= census->counts[i];
+    }
     return watts;
 }
 
@@ -108,7 +111,7 @@ static bool mark_hopeless(struct ration *ration, struct coast_snapshot *snapshot
         if (census->type_count == 0 || job_watts(ration, job, census, 0) <= fmax(spare, 0))
             continue;
         struct load load;
-        if (!find_floor(ration, job, census->samples, census->type_count, &load))
+        if (!find_floor(ration->ladders, job, census->samples, census->type_count, &load))
             return false;
         job->no_power |= load.end > from && job_watts(ration, job, census, load.khz) > spare;
     }
@@ -121,8 +124,7 @@ static bool count_running(struct ration *ration, double *spare, uint64_t *busy)
     const struct coast_clock_view *view = ration->view;
     for (const struct coast_run *run = view->runs; run < view->runs + view->run_count; run++) {
         struct load load;
-        if (!cap_find_floor(&ration->ladders, run, view->snapshot->usages + run->first_usage,
-                            &load))
+        if (!cap_find_floor(ration->ladders, run, view->snapshot->usages + run->first_usage, &load))
             return false;
         *spare -= cap_added_watts(view, ration->cap, load.usages, load.usage_count, load.khz);
         for (int i = 0; i < load.usage_count; i++)
@@ -161,7 +163,7 @@ static bool put_off_nodes(struct ration *ration, struct coast_snapshot *snapshot
             continue;
         struct coast_usage whole = {.node = i, .exclusive = true};
         struct load load;
-        if (!find_floor(ration, job, &whole, 1, &load))
+        if (!find_floor(ration->ladders, job, &whole, 1, &load))
             return false;
         double watts = node_watts(ration, &whole, load.khz) -
                        (cap_base_watts(view, i) - cap_rest_watts(view, i));
@@ -194,12 +196,13 @@ int coast_clock_ration(const struct coast_clock_view *view, struct coast_snapsho
         return 0;
     for (int i = 0; i < snapshot->job_count; i++)
         snapshot->jobs[i].no_power = false;
-    struct ration ration = {.view = view};
-    bool done = ladders_init(&ration.ladders, snapshot);
+    struct ladders ladders;
+    struct ration ration = {.view = view, .ladders = &ladders};
+    bool done = ladders_init(&ladders, snapshot);
     for (int i = 0; done && i < view->cap_count; i++) {
         ration.cap = &view->caps[i];
         done = ration_cap(&ration, snapshot);
     }
-    ladders_clear(&ration.ladders);
+    ladders_clear(&ladders);
     return done ? 0 : -1;
 }
