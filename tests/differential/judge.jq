@@ -74,6 +74,8 @@ def usage($name; $now):
 def passed_limits:
   .limit as $limit | .facts as $site | [started | select(.user == "alice")] as $bound
   | (started | select($site.max_time > 0 and .partition == "eco" and stretched)
+      # An admin's limit means time at full speed, so the credit from before comes on top of it.
+      | select(.name | test("-extend") | not)
       | select(.limit > 60 * ($site.max_time + $site.over_max_time))
       | fault("limit"; "MaxTime"; "its limit of \(.limit) s is over MaxTime")),
     (select($limit) | $bound[] | .start as $now | select($now < ($limit.until // never))
