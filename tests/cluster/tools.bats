@@ -47,12 +47,16 @@ listed() {
     assert_equal "$(job_field "$OURS" EligibleTime)" "${times%|*}"
 }
 
+same_reason() {
+    assert_equal "$(job_field "$OURS" Reason)" "$(job_field "$STOCK" Reason)"
+}
+
 @test "a held or dependent job is not eligible, and shows stock's reason" {
     local how
     for how in --hold --dependency=afterany:@; do
         twins "$how"
         wait_until 30 in_database
-        assert_equal "$(job_field "$OURS" Reason)" "$(job_field "$STOCK" Reason)"
+        wait_until 30 same_reason # stock's may be another until its scheduler's next pass
         assert_equal "$(job_field "$OURS" StartTime)" N/A
         assert_equal "$(sacct -nPX -j "$STOCK,$OURS" -o Eligible | xargs)" 'Unknown Unknown'
         assert_equal "$(sprio --noheader --format=%i)" ''
