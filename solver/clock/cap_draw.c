@@ -111,8 +111,8 @@ bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
     if (!choice_prepare(&choice, ladders, run, usages))
         return false;
     const struct rung *floor = &ladder_rungs(ladders, &choice.ladder)[choice.floor];
-    double end = fmax((double)ladders->snapshot->now, (double)run->start) +
-                 choice.room.left * floor->worst + (double)ladders->snapshot->limit_step;
+    double end = (double)lease_begins(run, ladders->snapshot) + choice.room.left * floor->worst +
+                 (double)ladders->snapshot->limit_step;
     *load = (struct load){usages, run->usage_count, floor->khz,
                           end < (double)COAST_NEVER ? (int64_t)end : COAST_NEVER};
     return true;

@@ -7,6 +7,11 @@
 /* Far below a second, and far above the error of adding up a year's leases. */
 static const double ROUNDING = 1e-4;
 
+static int64_t limit_step(const struct coast_snapshot *snapshot)
+{
+    return snapshot->limit_step > 0 ? snapshot->limit_step : 1;
+}
+
 static double unspent(const struct coast_lease *lease, int64_t now)
 {
     return lease->until > now ? lease->rate * (double)(lease->until - now) : 0;
@@ -22,7 +27,7 @@ static double work_left(const struct coast_run *run, double spent, int64_t now)
 {
     if (run->limit >= COAST_NEVER)
         return INFINITY;
-    double left = (double)(run->limit - (now > run->start ? now - run->start : 0)) + spent;
+    double left = (double)(run->limit - (now - run->start)) + spent;
     return left > 0 ? left : 0;
 }
 
@@ -91,7 +96,7 @@ struct room lease_room(const struct coast_run *run, const struct coast_snapshot 
     }
     room.left = work_left(run, room.spent, now);
     if (run->limit < COAST_NEVER) {
-        bound_limit(&room, run, snapshot->limit_step > 0 ? snapshot->limit_step : 1);
+        bound_limit(&room, run, limit_step(snapshot));
     } else if (run->end_by < COAST_NEVER) {
         /* Slurm will end it then, and nobody knows how much work it has. */
         room.firm = room.fair = 0;
@@ -150,7 +155,7 @@ int64_t lease_limit(const struct coast_run *run, const struct coast_lease *lease
     if (run->limit >= COAST_NEVER)
         return COAST_NEVER;
     int64_t now = lease_begins(run, snapshot);
-    int64_t step = snapshot->limit_step > 0 ? snapshot->limit_step : 1;
+    int64_t step = limit_step(snapshot);
     double credit = spent_by(run, lease, now), ahead = unspent(lease, now);
     if (ahead > 0)
         credit += fmin(ahead, loss_in(work_left(run, credit, now), lease->rate));
