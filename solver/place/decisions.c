@@ -72,7 +72,7 @@ static void conclude(const struct coast_schedule *schedule, int index, const uin
     const struct coast_task *task = &round->tasks[index];
     const struct coast_booking *booking = &schedule->bookings[index];
     struct coast_decision *decision = &plan->decisions[task->job - round->snapshot->jobs];
-    decision->reason = booking->reason;
+    decision->reason = decision->obstacle = booking->reason;
     if (booking->slot.start == round->now) {
         decision->action = COAST_START;
     } else if (booking->reason == COAST_REASON_NO_NODE) {

@@ -86,6 +86,9 @@ placed() {
     scontrol create reservation ReservationName=later Nodes=n1 Users=bob StartTime=now+100 Duration=60
     scontrol create reservation ReservationName=own Nodes=n2 Users=alice StartTime=now Duration=4
     outside=$(short --nodelist=n1 --time=3)
+    # Slurm sets a reason on arrival, so the plan has to be waited for.
+    wait_until 30 record_is "$outside" reason overload
+    is_kept_by_reservation "$outside"
     inside=$(short --reservation=own --time=2)
     wait_for_state "$inside" COMPLETED
     wait_until 30 is_kept_by_reservation "$outside"

@@ -209,6 +209,25 @@ static void each_wait_has_its_reason(void **state)
     world_destroy(world);
 }
 
+static void a_job_without_a_promise_still_says_what_it_waits_for(void **state)
+{
+    (void)state;
+    struct world *world = world_create(3);
+    add_usage(world, 0, 2 * HOUR);
+    add_hold(world, 0x4, MINUTE, 2 * HOUR, UINT64_MAX);
+    add_job(world, 0x3, HOUR, 90 * MINUTE)->min_nodes = 2;
+    add_job(world, 0x2, 3 * HOUR, 4 * HOUR);
+    add_job(world, 0x4, HOUR, 90 * MINUTE);
+    const enum coast_reason obstacles[] = {COAST_REASON_BUSY, COAST_REASON_PRIORITY,
+                                           COAST_REASON_RESERVED};
+    const struct coast_decision *decisions = world_plan(world);
+    for (int job = 0; job < 3; job++) {
+        assert_int_equal(decisions[job].reason, COAST_REASON_OVERLOAD);
+        assert_int_equal(decisions[job].obstacle, obstacles[job]);
+    }
+    world_destroy(world);
+}
+
 /* The fixture has job 101 on node 0, and job 102 on both. */
 static void the_first_releases_file_opens_and_keeps_its_forecasts(void **state)
 {
@@ -243,6 +262,7 @@ int main(void)
         cmocka_unit_test(a_damaged_memory_is_refused_and_a_stale_one_is_harmless),
         cmocka_unit_test(a_job_keeps_clear_of_holds_but_its_own),
         cmocka_unit_test(each_wait_has_its_reason),
+        cmocka_unit_test(a_job_without_a_promise_still_says_what_it_waits_for),
         cmocka_unit_test(the_first_releases_file_opens_and_keeps_its_forecasts),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

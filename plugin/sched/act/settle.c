@@ -78,7 +78,9 @@ static void keep_waiting(struct cycle *cycle, int index, const struct waiter *wa
     if (hash != forecast->hash)
         forecast_clear(forecast);
     forecast->start = decision->start;
-    forecast->reason = decision->reason;
+    /* Slurm's reasons say what a job waits for, and nothing of deadlines. */
+    forecast->reason =
+        decision->reason == COAST_REASON_OVERLOAD ? decision->obstacle : decision->reason;
     bool in_full = (*budget)-- > 0;
     if (in_full && !forecast->hash) {
         forecast->hash = hash;
