@@ -4,10 +4,18 @@
 
 #include "solver/assign/heap.h"
 #include "solver/clock/cap_draw.h"
+#include "solver/clock/order.h"
 #include "solver/clock/tuning.h"
 
 #include <math.h>
 #include <stdlib.h>
+
+/* How far down jobs may go. Each is tried only if the one before does not hold the cap. */
+enum depth {
+    SPARING_PROBES,
+    TO_FLOORS, /* no lower than a job could stay to its end */
+    EMERGENCY, /* any lease will do */
+};
 
 /* One that was taken, so that it can be taken back. */
 struct step {
@@ -23,6 +31,7 @@ struct squeeze {
     struct choice *choices;
     double *watts; /* per run: what it adds to the cap's nodes */
     int *next;     /* per run: its next rung down */
+    int *spared;   /* per run: its last rung while probes are spared */
     struct assign_entry *heap;
     struct step *steps; /* room for one to each rung */
     int step_count;
@@ -36,13 +45,13 @@ static double watts_at(const struct squeeze *squeeze, int index, int rung)
     return cap_metered_watts(squeeze->view, squeeze->cap, run, rungs[rung].khz);
 }
 
-/* At first a job goes no lower than it could stay to its end. In an emergency any lease will do. */
-static int lowest_rung(const struct squeeze *squeeze, const struct choice *choice, bool emergency)
+static int lowest_rung(const struct squeeze *squeeze, int index, enum depth depth)
 {
+    const struct choice *choice = &squeeze->choices[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &choice->ladder);
     double least = TUNING.least_lease * (double)squeeze->view->interval;
-    int lowest = choice->floor;
-    while (emergency && lowest + 1 < choice->allowed &&
+    int lowest = depth == SPARING_PROBES ? squeeze->spared[index] : choice->floor;
+    while (depth == EMERGENCY && lowest + 1 < choice->allowed &&
            lease_longest(&choice->room, &rungs[lowest + 1], choice->room.firm) >= least)
         lowest++;
     return lowest;
@@ -51,13 +60,13 @@ static int lowest_rung(const struct squeeze *squeeze, const struct choice *choic
 /* Finds the job's next step down. Returns the work that it costs for each watt; infinite if there
  * is none. Steps of one job tie at no loss, so a trace of sensitivity spreads them over the jobs.
  */
-static double next_step(struct squeeze *squeeze, int index, bool emergency)
+static double next_step(struct squeeze *squeeze, int index, enum depth depth)
 {
     const struct choice *choice = &squeeze->choices[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &choice->ladder);
     const struct rung *here = &rungs[choice->rung];
     double least = INFINITY;
-    for (int i = lowest_rung(squeeze, choice, emergency); i > choice->rung; i--) {
+    for (int i = lowest_rung(squeeze, index, depth); i > choice->rung; i--) {
         double lost =
             1 / here->slowdown - 1 / rungs[i].slowdown + 1e-3 * (here->cycles - rungs[i].cycles);
         double freed = (1 - rungs[i].added / here->added) * squeeze->watts[index];
@@ -83,18 +92,18 @@ static void take_step(struct squeeze *squeeze, int index)
 }
 
 /* Steps only get dearer as the excess shrinks, so each is priced again when its turn comes. */
-static void take_steps(struct squeeze *squeeze, bool emergency)
+static void take_steps(struct squeeze *squeeze, enum depth depth)
 {
     struct assign_entry *heap = squeeze->heap;
     int count = squeeze->excess > 0 ? squeeze->view->run_count : 0;
     for (int i = 0; i < count; i++)
-        heap[i] = (struct assign_entry){next_step(squeeze, i, emergency), i};
+        heap[i] = (struct assign_entry){next_step(squeeze, i, depth), i};
     assign_heap_make(heap, count);
     while (count && squeeze->excess > 0 && isfinite(heap[0].key)) {
-        double price = next_step(squeeze, heap[0].item, emergency);
+        double price = next_step(squeeze, heap[0].item, depth);
         if (price <= heap[0].key) {
             take_step(squeeze, heap[0].item);
-            price = next_step(squeeze, heap[0].item, emergency);
+            price = next_step(squeeze, heap[0].item, depth);
         }
         heap[0].key = price;
         assign_heap_sink(heap, count, 0);
@@ -115,14 +124,29 @@ static void give_back(struct squeeze *squeeze)
     }
 }
 
+/* A probe under way is left alone, and a job that is due one comes up to make room for it. */
+static void spare_probes(struct squeeze *squeeze)
+{
+    const struct coast_clock_view *view = squeeze->view;
+    for (int i = 0; i < view->run_count; i++) {
+        struct choice *choice = &squeeze->choices[i];
+        const struct rung *rungs = ladder_rungs(squeeze->ladders, &choice->ladder);
+        squeeze->spared[i] = order_is_probing(&view->runs[i], view)
+                                 ? choice->rung
+                                 : order_rung_for_probe(choice, rungs, &view->runs[i], view);
+        if (choice->rung > squeeze->spared[i])
+            choice->rung = squeeze->spared[i];
+    }
+}
+
 static void hold(struct squeeze *squeeze, int cap, struct coast_round_summary *summary)
 {
     squeeze->cap = &squeeze->view->caps[cap];
     squeeze->excess = cap_all_base_watts(squeeze->view, squeeze->cap) - squeeze->cap->watts;
     for (int i = 0; i < squeeze->view->run_count; i++)
         squeeze->excess += squeeze->watts[i] = watts_at(squeeze, i, squeeze->choices[i].rung);
-    take_steps(squeeze, false);
-    take_steps(squeeze, true);
+    for (enum depth depth = SPARING_PROBES; depth <= EMERGENCY; depth++)
+        take_steps(squeeze, depth);
     give_back(squeeze);
     if (squeeze->excess > 1e-6 * squeeze->cap->watts && summary->broken_cap < 0) {
         summary->broken_cap = cap;
@@ -153,21 +177,25 @@ int cap_lower_clocks(const struct coast_clock_view *view, const struct ladders *
         .choices = choices,
         .watts = calloc(runs, sizeof *squeeze.watts),
         .next = calloc(runs, sizeof *squeeze.next),
+        .spared = calloc(runs, sizeof *squeeze.spared),
         .heap = calloc(runs, sizeof *squeeze.heap),
         .steps = reallocarray(NULL, (size_t)ladders->count + 1, sizeof *squeeze.steps)};
-    int count = squeeze.watts && squeeze.next && squeeze.heap && squeeze.steps ? 0 : -1;
+    int count =
+        squeeze.watts && squeeze.next && squeeze.spared && squeeze.heap && squeeze.steps ? 0 : -1;
     /* Caps on some nodes go first, as what they take also counts towards those on all. */
     for (int whole = 0; whole < 2 && count >= 0; whole++) {
         for (int i = 0; i < view->cap_count; i++) {
             if (whole == !view->caps[i].nodes &&
                 binds(&view->caps[i], view->snapshot->now, summary)) {
+                if (count++ == 0)
+                    spare_probes(&squeeze);
                 hold(&squeeze, i, summary);
-                count++;
             }
         }
     }
     free(squeeze.watts);
     free(squeeze.next);
+    free(squeeze.spared);
     free(squeeze.heap);
     free(squeeze.steps);
     return count;

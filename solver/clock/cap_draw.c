@@ -8,14 +8,20 @@ static double scale_of(const struct coast_clock_view *view, int node)
     return view->watt_scales && view->watt_scales[node] > 1 ? view->watt_scales[node] : 1;
 }
 
+/* What an empty node may draw above idle power, as it shuts down. A job's watts take its place. */
+static double shutdown_watts(const struct coast_node *node, const struct coast_power *power)
+{
+    bool shuts_down = node->sleep_after && power->shutdown_seconds > 0;
+    return shuts_down
+               ? fmax(power->shutdown_joules / power->shutdown_seconds - power->idle_watts, 0)
+               : 0;
+}
+
 double cap_awake_watts(const struct coast_clock_view *view, int index)
 {
     const struct coast_node *node = &view->snapshot->nodes[index];
     const struct coast_power *power = &view->snapshot->models[node->model];
-    double watts = power->idle_watts;
-    if (node->sleep_after && power->shutdown_seconds > 0)
-        watts = fmax(watts, power->shutdown_joules / power->shutdown_seconds);
-    return watts * scale_of(view, index);
+    return (power->idle_watts + shutdown_watts(node, power)) * scale_of(view, index);
 }
 
 double cap_base_watts(const struct coast_clock_view *view, int index)
@@ -63,9 +69,10 @@ static double added_watts(const struct coast_clock_view *view, const struct coas
         if (node->model != model)
             whole = coast_power_added_watts(power, coast_power_level(power, khz), 1);
         model = node->model;
-        double added = whole * usage_share(snapshot, &usages[i]);
+        double counted = shutdown_watts(node, power);
+        double added = fmax(whole - counted, 0) * usage_share(snapshot, &usages[i]);
         if (node->state == COAST_NODE_ASLEEP || node->ready_at > snapshot->now)
-            added = fmax(added, booting_watts(node, power));
+            added = fmax(added, booting_watts(node, power) - counted);
         watts += added * (as_metered && view->watt_scales ? view->watt_scales[usages[i].node]
                                                           : scale_of(view, usages[i].node));
     }

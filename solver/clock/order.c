@@ -96,6 +96,16 @@ static bool room_for_probe(const struct choice *choice, const struct rung *rungs
     return room.spent <= allowed && lease_longest(&room, &rungs[choice->rung], allowed) >= least;
 }
 
+int order_rung_for_probe(const struct choice *choice, const struct rung *rungs,
+                         const struct coast_run *run, const struct coast_clock_view *view)
+{
+    struct choice raised = *choice;
+    double least = rungs[choice->allowed - 1].cycles / sqrt(TUNING.probe_clock), cost = 0;
+    for (raised.rung = choice->floor; raised.rung > 0 && rungs[raised.rung].cycles < least;)
+        raised.rung--;
+    return plan_probe(&raised, rungs, run, view, true, &cost).at ? raised.rung : choice->floor;
+}
+
 void order_write(struct coast_setting *setting, const struct choice *choice,
                  const struct rung *rungs, const struct coast_run *run,
                  const struct coast_clock_view *view, bool under_cap)

@@ -151,6 +151,53 @@ static void a_job_keeps_its_floor_through_a_boot_and_to_the_end_of_its_limit(voi
     }
 }
 
+static void a_job_that_a_guess_put_at_its_floor_is_still_measured(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 0)->belief.basis = COAST_BASIS_INHERITED;
+    tight_run(site, 1, 0.5)->belief.basis = COAST_BASIS_USER;
+    site_cap(site, 1200 - 150);
+    site_round(site);
+    assert_true(site_khz(site, 0) == 1000000 && site_khz(site, 1) == 0);
+    /* MaxSlowdown leaves it nothing to pay a probe with until it has been faster for a while. */
+    for (int round = 0; round < 2; round++) {
+        site->snapshot.now += INTERVAL;
+        site_round(site);
+    }
+    assert_in_range(site->settings[0].probe.khz, 1000000, site_khz(site, 0) - 500000);
+    assert_true(site->summary.watts <= site->caps[0].watts);
+    site->snapshot.now += 3;
+    site_round(site);
+    assert_false(site->settings[0].send);
+}
+
+static void a_probe_gives_way_where_the_cap_needs_every_floor(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 0)->belief.basis = COAST_BASIS_INHERITED;
+    site_cap(site, 850);
+    site->snapshot.now += INTERVAL;
+    site_round(site);
+    assert_true(site_khz(site, 0) == 1000000 && !site->settings[0].probe.at);
+    assert_int_equal(site->summary.broken_cap, -1);
+}
+
+static void a_busy_node_is_not_also_counted_as_shutting_down(void **state)
+{
+    struct site *site = *state;
+    site->models[0].shutdown_seconds = 10;
+    site->models[0].shutdown_joules = 1200;
+    for (int i = 0; i < NODES; i++)
+        site->nodes[i].sleep_after = 600;
+    tight_run(site, 0, 1);
+    site_cap(site, 7 * 120 + 300);
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 0);
+    site->caps[0].watts--;
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 2500000);
+}
+
 static void starts_wait_only_when_the_lowest_clocks_are_not_enough(void **state)
 {
     struct site *site = *state;
@@ -309,6 +356,9 @@ int main(void)
         SITE_TEST(a_cap_on_some_nodes_leaves_the_others_alone),
         SITE_TEST(clocks_come_down_before_a_window_and_go_up_after_it),
         SITE_TEST(a_job_keeps_its_floor_through_a_boot_and_to_the_end_of_its_limit),
+        SITE_TEST(a_job_that_a_guess_put_at_its_floor_is_still_measured),
+        SITE_TEST(a_probe_gives_way_where_the_cap_needs_every_floor),
+        SITE_TEST(a_busy_node_is_not_also_counted_as_shutting_down),
         SITE_TEST(starts_wait_only_when_the_lowest_clocks_are_not_enough),
         SITE_TEST(small_jobs_pass_a_held_wide_one_only_if_they_end_in_time),
         SITE_TEST(a_job_that_would_run_into_a_full_window_waits),
