@@ -159,6 +159,18 @@ static void an_overdue_job_stands_aside_only_to_save_a_deadline(void **state)
     assert_false(passes(HOUR, 2 * HOUR, true));
 }
 
+static void a_brief_job_does_not_stand_aside(void **state)
+{
+    (void)state;
+    for (int minutes = 59; minutes <= 61; minutes += 2) {
+        struct world *world = world_create(1);
+        add_job(world, ALL, minutes * MINUTE, -HOUR)->eligible = NOW - 12 * HOUR;
+        add_job(world, ALL, 5 * MINUTE, 30 * MINUTE);
+        assert_int_equal(world_plan(world)->action, minutes < 60 ? COAST_START : COAST_WAIT);
+        world_destroy(world);
+    }
+}
+
 static void an_overdue_job_takes_nodes_that_would_stand_idle(void **state)
 {
     (void)state;
@@ -182,6 +194,7 @@ int main(void)
         cmocka_unit_test(no_nodes_are_kept_past_backfills_window),
         cmocka_unit_test(a_job_without_a_limit_does_not_pass_one_that_may_be_on_time),
         cmocka_unit_test(an_overdue_job_stands_aside_only_to_save_a_deadline),
+        cmocka_unit_test(a_brief_job_does_not_stand_aside),
         cmocka_unit_test(an_overdue_job_takes_nodes_that_would_stand_idle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
