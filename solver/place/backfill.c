@@ -168,8 +168,9 @@ static bool find_later(struct coast_schedule *schedule, const struct coast_task 
     if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
         !deserves_promise(round, task) || sample_after(schedule, PLACE_RETRY_EFFORT))
         return found;
+    /* Strides between start times can step over the place that the sample found. */
     query.sample = 0;
-    return coast_earliest_fit(&schedule->finder, &query, slot);
+    return coast_earliest_fit(&schedule->finder, &query, slot) || found;
 }
 
 static bool could_ever_run(struct coast_schedule *schedule, const struct coast_task *task)

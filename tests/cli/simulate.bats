@@ -223,3 +223,19 @@ holds() {
     [[ $(cut -d, -f1,7 result.csv | grep -c ',coast$') == 3 && $(grep -c '<circle' result.svg) == 2 ]]
     [[ $(matrix) == "$output" ]]
 }
+
+@test "every plan is sound for a deep queue of wide jobs on shared nodes" {
+    awk 'function draw(bound) { x = x * 16807 % 2147483647; return x % bound }
+        BEGIN {
+            x = 7
+            print "; MaxProcs: 93312"
+            for (job = 1; job <= 430; job++) {
+                at += draw(60); run = 60 + draw(200) * draw(200); cpus = 2 ^ draw(14)
+                print job, at, 0, run, cpus, -1, -1, cpus, 2 * run, -1, 1, draw(50), 1, -1, 1, 1, -1, -1
+            }
+        }' >wide.swf
+    printf '%s\n' 'PartitionName=all Slack=12:00:00' \
+        'NodeName=n1 Frequencies=1.2GHz,2GHz,3GHz Watts=119,189,400 IdleWatts=100' >wide.conf
+    run -0 --separate-stderr "$SCOAST" simulate --json --policies coast --conf wide.conf wide.swf
+    holds 'policy("coast") | .plans > 430 and .failed_plans == 0 and .killed_jobs == 0'
+}
