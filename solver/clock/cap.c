@@ -10,6 +10,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+static const double TOLERANCE = 1e-6; /* of a cap: rounding */
+
 /* How far down jobs may go. Each is tried only if the one before does not hold the cap. */
 enum depth {
     SPARING_PROBES,
@@ -148,9 +150,35 @@ static void hold(struct squeeze *squeeze, int cap, struct coast_round_summary *s
     for (enum depth depth = SPARING_PROBES; depth <= EMERGENCY; depth++)
         take_steps(squeeze, depth);
     give_back(squeeze);
-    if (squeeze->excess > 1e-6 * squeeze->cap->watts && summary->broken_cap < 0) {
+    if (squeeze->excess > TOLERANCE * squeeze->cap->watts && summary->broken_cap < 0) {
         summary->broken_cap = cap;
         summary->broken_draw = squeeze->cap->watts + squeeze->excess;
+    }
+}
+
+/* Orders reach their nodes at different moments. So a job goes up only with watts that are free
+ * already, and otherwise in the next round, when those that come down have heard. */
+static void stagger(struct squeeze *squeeze, const struct coast_cap *cap,
+                    struct coast_round_summary *summary)
+{
+    const struct coast_clock_view *view = squeeze->view;
+    int64_t now = view->snapshot->now, soon = now + (int64_t)TUNING.probe_lead;
+    double spare = cap->watts * (1 + TOLERANCE) - cap_all_base_watts(view, cap);
+    squeeze->cap = cap;
+    for (int i = 0; i < view->run_count; i++)
+        spare -= squeeze->watts[i] = cap_metered_watts(view, cap, &view->runs[i],
+                                                       coast_lease_khz(&view->runs[i].lease, now));
+    for (int i = 0; i < view->run_count; i++) {
+        struct choice *choice = &squeeze->choices[i];
+        double more = watts_at(squeeze, i, choice->rung) - squeeze->watts[i];
+        if (more > 0 && more <= spare) {
+            spare -= more;
+        } else if (more > 0 && view->runs[i].lease.until > soon &&
+                   choice_keep(choice, ladder_rungs(squeeze->ladders, &choice->ladder),
+                               &view->runs[i], now)) {
+            choice->put_off = true;
+            summary->again_at = soon < summary->again_at ? soon : summary->again_at;
+        }
     }
 }
 
@@ -193,6 +221,9 @@ int cap_lower_clocks(const struct coast_clock_view *view, const struct ladders *
             }
         }
     }
+    for (int i = 0; i < view->cap_count && count > 0 && summary->broken_cap < 0; i++)
+        if (binds(&view->caps[i], view->snapshot->now, summary))
+            stagger(&squeeze, &view->caps[i], summary);
     free(squeeze.watts);
     free(squeeze.next);
     free(squeeze.spared);

@@ -121,3 +121,15 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
     if (choice->room.unpromised && choice->rung == 0 && choice->why == COAST_WHY_BACKLOG)
         choice->why = COAST_WHY_NO_SLACK;
 }
+
+bool choice_keep(struct choice *choice, const struct rung *rungs, const struct coast_run *run,
+                 int64_t now)
+{
+    for (int i = 0; i < choice->allowed; i++) {
+        if (rungs[i].khz == coast_lease_khz(&run->lease, now)) {
+            choice->rung = i;
+            return true;
+        }
+    }
+    return false;
+}

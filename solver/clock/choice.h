@@ -11,6 +11,7 @@ struct choice {
     int allowed; /* rungs from the top that nothing bars and MaxSlowdown permits */
     int floor;   /* the last of those that the job could keep to the end of its limit */
     enum coast_why why;
+    bool put_off; /* a change is due, but its lease stands for this round */
 };
 
 /* Sets all but rung and why, which say full speed. Returns false if memory ran out. usages are the
@@ -21,5 +22,9 @@ bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct
 /* Chooses for energy alone. Where a cap may count on the job's floor, it stays above that. */
 void choice_make(struct choice *choice, const struct rung *rungs, const struct coast_run *run,
                  const struct coast_clock_view *view, double price);
+
+/* Chooses the rung that the job is on. Returns false, with no change, if that is not allowed. */
+bool choice_keep(struct choice *choice, const struct rung *rungs, const struct coast_run *run,
+                 int64_t now);
 
 #endif

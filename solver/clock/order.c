@@ -110,6 +110,11 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
                  const struct rung *rungs, const struct coast_run *run,
                  const struct coast_clock_view *view, bool under_cap)
 {
+    if (choice->put_off) {
+        setting->lease = run->lease;
+        setting->limit = lease_limit(run, &run->lease, view->snapshot);
+        return;
+    }
     const struct rung *rung = &rungs[choice->rung];
     int64_t now = lease_begins(run, view->snapshot);
     double interval = (double)view->interval;

@@ -19,17 +19,6 @@ struct round {
     struct coast_setting *settings;
 };
 
-/* A probe lasts seconds, so a change for energy's sake can wait for the next round. */
-static void let_probe_finish(struct choice *choice, const struct rung *rungs,
-                             const struct coast_run *run, const struct coast_clock_view *view)
-{
-    if (run->barred != COAST_WHY_EFFICIENT || !order_is_probing(run, view))
-        return;
-    for (int i = 0; i < choice->allowed; i++)
-        if (rungs[i].khz == coast_lease_khz(&run->lease, view->snapshot->now))
-            choice->rung = i;
-}
-
 static bool choose(struct round *round, int index)
 {
     const struct coast_run *run = &round->view->runs[index];
@@ -41,7 +30,9 @@ static bool choose(struct round *round, int index)
         return false;
     const struct rung *rungs = ladder_rungs(&round->ladders, &choice->ladder);
     choice_make(choice, rungs, run, round->view, prices_of(&round->prices, run, &setting->queued));
-    let_probe_finish(choice, rungs, run, round->view);
+    /* A probe lasts seconds, so a change for energy's sake can wait for the next round. */
+    if (run->barred == COAST_WHY_EFFICIENT && order_is_probing(run, round->view))
+        choice_keep(choice, rungs, run, round->view->snapshot->now);
     return true;
 }
 

@@ -18,11 +18,6 @@ doctor_says() {
     [[ $output == *$1* ]] || ! sleep 2
 }
 
-set_cap() {
-    sandboxctl set coast.conf "PowerCap=$1"
-    scontrol reconfigure
-}
-
 @test "it shows running jobs' clocks and sensitivities, and the node that has no counters" {
     submit --exclusive -w n1 --wrap 'work --sensitivity=0.2 500'
     submit --exclusive -w n2 -J other --wrap 'work 500'

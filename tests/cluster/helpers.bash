@@ -148,6 +148,18 @@ node_is_restored() {
     [[ $(sandboxctl clock "$1") =~ ^((ondemand|powersave):1200000-3000000:3000000\ ?){2}$ ]]
 }
 
+# set_cap VALUE: of the PowerCap line, at once.
+set_cap() {
+    sandboxctl set coast.conf "PowerCap=$*"
+    scontrol reconfigure
+}
+
+# What the four nodes' emulated meters show together.
+metered_watts() {
+    # shellcheck disable=SC2016 # awk's
+    in_sandbox awk '{ sum += $1 } END { print sum }' /run/hardware/n{1..4}/power
+}
+
 queue_is_empty() {
     local jobs
     jobs=$(squeue --noheader) && [[ -z $jobs ]]

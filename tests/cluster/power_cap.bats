@@ -18,22 +18,9 @@ teardown() {
     set_cap None
 }
 
-set_cap() {
-    sandboxctl set coast.conf "PowerCap=$*"
-    scontrol reconfigure
-}
-
-watts() {
-    local node sum=0
-    for node in n1 n2 n3 n4; do
-        sum=$((sum + $(sandboxctl on "$node" cut -d ' ' -f 1 /sys/cray/pm_counters/power)))
-    done
-    echo "$sum"
-}
-
 draws() {
     local now
-    now=$(watts)
+    now=$(metered_watts)
     ((now >= $1 && now <= $2))
 }
 
@@ -41,7 +28,7 @@ draws() {
 stays_under() {
     local until=$((SECONDS + $2)) now
     while ((SECONDS < until)); do
-        now=$(watts)
+        now=$(metered_watts)
         ((now <= $1)) || { echo "$now W" >&2 && return 1; }
         sleep 0.5
     done

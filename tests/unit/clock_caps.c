@@ -52,6 +52,16 @@ static struct coast_run *tight_run(struct site *site, int node, double sensitivi
     return run;
 }
 
+/* A round, and the one that follows at once if jobs trade watts. */
+static void settle(struct site *site)
+{
+    site_round(site);
+    if (site->summary.again_at > site->snapshot.now + 5)
+        return;
+    site->snapshot.now = site->summary.again_at;
+    site_round(site);
+}
+
 static void watts_come_from_the_job_that_misses_them_least(void **state)
 {
     struct site *site = *state;
@@ -75,7 +85,7 @@ static void any_cap_above_the_floors_is_held(void **state)
     site_cap(site, 0);
     for (int watts = 2400; watts >= 1200; watts -= 25, site->snapshot.now += 7) {
         site->caps[0].watts = watts;
-        site_round(site);
+        settle(site);
         assert_int_equal(site->summary.broken_cap, -1);
         assert_in_range(site->summary.watts, watts - 60, watts);
     }
@@ -90,7 +100,7 @@ static void a_wide_job_is_not_slowed_for_the_last_few_watts(void **state)
     site_round(site);
     assert_true(site_khz(site, 0) == 0 && site_khz(site, 1) == 2500000);
     site->caps[0].watts = 2400 - 400;
-    site_round(site);
+    settle(site);
     assert_true(site_khz(site, 0) == 2500000 && site_khz(site, 1) == 0);
 }
 
@@ -162,13 +172,31 @@ static void a_job_that_a_guess_put_at_its_floor_is_still_measured(void **state)
     /* MaxSlowdown leaves it nothing to pay a probe with until it has been faster for a while. */
     for (int round = 0; round < 2; round++) {
         site->snapshot.now += INTERVAL;
-        site_round(site);
+        settle(site);
     }
     assert_in_range(site->settings[0].probe.khz, 1000000, site_khz(site, 0) - 500000);
     assert_true(site->summary.watts <= site->caps[0].watts);
     site->snapshot.now += 3;
     site_round(site);
     assert_false(site->settings[0].send);
+}
+
+static void one_job_comes_down_before_another_goes_up(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 0.2)->belief.basis = COAST_BASIS_USER;
+    tight_run(site, 1, 0.9)->belief.basis = COAST_BASIS_USER;
+    site_cap(site, 1200 - 60);
+    site_round(site);
+    assert_true(site_khz(site, 0) == 2500000 && site_khz(site, 1) == 0);
+    site->runs[0].belief.sensitivity = 1;
+    site->snapshot.now += 60;
+    site_round(site);
+    assert_true(site_khz(site, 0) == 2500000 && site_khz(site, 1) == 2500000);
+    assert_in_range(site->summary.again_at - site->snapshot.now, 1, 5);
+    site->snapshot.now = site->summary.again_at;
+    site_round(site);
+    assert_true(site_khz(site, 0) == 0 && site_khz(site, 1) == 2500000);
 }
 
 static void a_probe_gives_way_where_the_cap_needs_every_floor(void **state)
@@ -357,6 +385,7 @@ int main(void)
         SITE_TEST(clocks_come_down_before_a_window_and_go_up_after_it),
         SITE_TEST(a_job_keeps_its_floor_through_a_boot_and_to_the_end_of_its_limit),
         SITE_TEST(a_job_that_a_guess_put_at_its_floor_is_still_measured),
+        SITE_TEST(one_job_comes_down_before_another_goes_up),
         SITE_TEST(a_probe_gives_way_where_the_cap_needs_every_floor),
         SITE_TEST(a_busy_node_is_not_also_counted_as_shutting_down),
         SITE_TEST(starts_wait_only_when_the_lowest_clocks_are_not_enough),
