@@ -38,7 +38,7 @@ struct coast_placement {
 struct coast_decision {
     enum coast_action action;
     enum coast_reason reason;
-    enum coast_reason obstacle; /* with COAST_REASON_OVERLOAD: what it waits for */
+    enum coast_reason obstacle;           /* with COAST_REASON_OVERLOAD: what it waits for */
     int first_placement, placement_count; /* into coast_plan.placements; 0 with no forecast */
     int64_t start;     /* if the jobs before it use their whole limits; 0 with no forecast */
     int64_t start_by;  /* its start if all limits grow to their needed_by; or COAST_NEVER */
