@@ -17,8 +17,7 @@ enum {
     PLACE_ASIDE_SLACKS = 8,
 
     /* A job of which so many fit in its slack does not stand aside: others would gain little, and
-     * the nodes that were drained for it would have to be drained again. Chosen on the KTH trace.
-     */
+     * the nodes that were drained for it would be drained again. Chosen on the KTH trace. */
     PLACE_BRIEF_JOBS = 10,
 
     /* Percent of its energy that a job must save by waiting: less is within the models' error. */
