@@ -1,6 +1,7 @@
 #include "plugin/spank/system.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -8,7 +9,9 @@
 #include <unistd.h>
 
 enum {
-    STACK_BYTES = 1 << 20 /* as Slurm's own threads have; a site may lock it all in memory */
+    STACK_BYTES = 1 << 20, /* as Slurm's own threads have; a site may lock it all in memory */
+    MOST_RETRIES = 3,
+    ROOT_PATIENCE_MILLIS = 5000,
 };
 
 int64_t coast_millis(void)
@@ -36,6 +39,37 @@ bool coast_thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
     if (started && !thread)
         pthread_detach(detached);
     return started;
+}
+
+bool coast_try_again(int *tries)
+{
+    int cause = errno;
+    int64_t limit = coast_millis() + ROOT_PATIENCE_MILLIS;
+
+    if ((cause != EACCES && cause != EPERM) || getuid() != 0 || ++*tries > MOST_RETRIES)
+        return false;
+    while (geteuid() != 0 && coast_millis() < limit)
+        usleep(1000);
+    errno = cause;
+    return coast_millis() < limit;
+}
+
+int coast_open(const char *path, int flags)
+{
+    int fd = -1;
+
+    for (int tries = 0; (fd = open(path, flags | O_CLOEXEC, 0600)) < 0 && coast_try_again(&tries);)
+        continue;
+    return fd;
+}
+
+FILE *coast_fopen(const char *path, const char *mode)
+{
+    FILE *file = NULL;
+
+    for (int tries = 0; !(file = fopen(path, mode)) && coast_try_again(&tries);)
+        continue;
+    return file;
 }
 
 static bool make_private_directory(const char *directory)
@@ -75,7 +109,7 @@ FILE *coast_home_draft(const struct coast_home *home, const char *name)
 {
     char path[PATH_MAX];
 
-    return fopen(draft_path(home, name, path), "we");
+    return coast_fopen(draft_path(home, name, path), "we");
 }
 
 bool coast_home_commit(const struct coast_home *home, const char *name, FILE *draft)
@@ -84,6 +118,10 @@ bool coast_home_commit(const struct coast_home *home, const char *name, FILE *dr
     char to[PATH_MAX];
     bool written = !ferror(draft);
 
-    return fclose(draft) == 0 && written &&
-           rename(draft_path(home, name, from), coast_home_path(home, name, to)) == 0;
+    if (fclose(draft) != 0 || !written)
+        return false;
+    for (int tries = 0; rename(draft_path(home, name, from), coast_home_path(home, name, to)) < 0;)
+        if (!coast_try_again(&tries))
+            return false;
+    return true;
 }

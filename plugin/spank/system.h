@@ -17,6 +17,15 @@ int64_t coast_millis(void);
 /* Starts a thread that takes none of the daemon's signals. If thread is NULL, it is detached. */
 bool coast_thread_start(pthread_t *thread, void *(*run)(void *), void *argument);
 
+/* slurmstepd acts as the job's user for moments at a time, and that holds for all of its threads.
+ * After a call has failed, this tells whether that may have been why, and waits until it is over.
+ * tries starts at 0. errno is kept. */
+bool coast_try_again(int *tries);
+
+/* open(2) with O_CLOEXEC, and fopen(3), that outlast such a moment. */
+int coast_open(const char *path, int flags);
+FILE *coast_fopen(const char *path, const char *mode);
+
 /* The directory in which one node's slurmd and steps meet. */
 struct coast_home {
     char root[128];

@@ -1,4 +1,5 @@
 /* The node's inbox, and the socket that fills it. */
+#include "plugin/spank/clock/sysfs.h"
 #include "plugin/spank/orders/inbox.h"
 #include "plugin/spank/orders/listener.h"
 #include "tests/unit/spank_support.h"
@@ -184,6 +185,62 @@ static void the_listener_takes_back_a_socket_that_nobody_serves(void **state)
     assert_int_equal(khz_of(1), 10);
 }
 
+static void *reclaim_root(void *result)
+{
+    usleep(20000);
+    *(int *)result = seteuid(0);
+    return NULL;
+}
+
+/* Does what slurmstepd does in a thread of its own, as when it ends X11 forwarding. */
+static bool works_while_root_is_dropped(bool (*work)(void))
+{
+    pthread_t thread;
+    int reclaimed = -1;
+
+    assert_int_equal(seteuid(USER), 0);
+    assert_int_equal(pthread_create(&thread, NULL, reclaim_root, &reclaimed), 0);
+    bool done = work();
+    pthread_join(thread, NULL);
+    assert_int_equal(reclaimed, 0);
+    return done;
+}
+
+static bool put_an_order(void)
+{
+    return coast_inbox_put(home, &(struct coast_wire_order){.job_id = 1, .khz = 10}, 1, 0);
+}
+
+static bool get_the_order(void)
+{
+    return khz_of(1) == 10;
+}
+
+static bool write_a_limit(void)
+{
+    char text[8];
+
+    coast_cpufreq_write(home->root, 0, "scaling_max_freq", "30");
+    return coast_cpufreq_read(home->root, 0, "scaling_max_freq", text, sizeof text) &&
+           strcmp(text, "30") == 0;
+}
+
+static void files_and_clocks_outlast_a_moment_as_the_jobs_user(void **state)
+{
+    const char *const names[] = {"../cpu0", "../cpu0/cpufreq", "../cpu0/cpufreq/scaling_max_freq"};
+    char path[PATH_MAX];
+
+    (void)state;
+    if (getuid() != 0)
+        skip();
+    for (int i = 0; i < 2; i++)
+        assert_int_equal(mkdir(coast_home_path(home, names[i], path), 0755), 0);
+    assert_int_equal(mknod(coast_home_path(home, names[2], path), S_IFREG | 0644, 0), 0);
+    assert_true(works_while_root_is_dropped(put_an_order));
+    assert_true(works_while_root_is_dropped(get_the_order));
+    assert_true(works_while_root_is_dropped(write_a_limit));
+}
+
 #define ON_A_NODE(test) cmocka_unit_test_setup_teardown(test, make_node, remove_node)
 
 int main(void)
@@ -195,6 +252,7 @@ int main(void)
         ON_A_NODE(only_root_and_slurm_user_are_heard),
         ON_A_NODE(a_message_that_is_cut_short_is_dropped),
         ON_A_NODE(the_listener_takes_back_a_socket_that_nobody_serves),
+        ON_A_NODE(files_and_clocks_outlast_a_moment_as_the_jobs_user),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

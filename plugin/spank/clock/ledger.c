@@ -49,7 +49,7 @@ struct coast_ledger *coast_ledger_open(const struct coast_home *home)
     if (!ledger)
         return NULL;
     ledger->home = *home;
-    ledger->lock = open(coast_home_path(home, "lock", path), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    ledger->lock = coast_open(coast_home_path(home, "lock", path), O_RDWR | O_CREAT);
     if (ledger->lock >= 0 && set_lock(ledger, F_WRLCK, getpid()))
         return ledger;
     coast_ledger_close(ledger);
@@ -81,7 +81,7 @@ static bool reserve(struct coast_ledger *ledger, size_t tenant_count, size_t cla
 static bool load(struct coast_ledger *ledger)
 {
     char path[PATH_MAX];
-    FILE *file = fopen(coast_home_path(&ledger->home, "ledger", path), "re");
+    FILE *file = coast_fopen(coast_home_path(&ledger->home, "ledger", path), "re");
     struct header in;
 
     ledger->tenant_count = ledger->claim_count = 0;

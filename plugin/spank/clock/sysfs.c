@@ -1,5 +1,7 @@
 #include "plugin/spank/clock/sysfs.h"
 
+#include "plugin/spank/system.h"
+
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -11,7 +13,7 @@ static int open_file(const char *root, int cpu, const char *file, int flags)
     char path[PATH_MAX];
 
     snprintf(path, sizeof path, "%s/cpu%d/cpufreq/%s", root, cpu, file);
-    return open(path, flags | O_CLOEXEC);
+    return coast_open(path, flags);
 }
 
 bool coast_cpufreq_read(const char *root, int cpu, const char *file, char *text, size_t size)

@@ -93,7 +93,7 @@ static bool adopt_claims(struct coast_ledger *ledger, const char *root, const st
 cpu_set_t coast_upgrade_adopt(struct coast_ledger *ledger, const char *root)
 {
     char path[PATH_MAX];
-    int lock = open(old_path(&ledger->home, "lock", path), O_RDWR | O_CLOEXEC);
+    int lock = coast_open(old_path(&ledger->home, "lock", path), O_RDWR);
     cpu_set_t kept;
 
     CPU_ZERO(&kept);
@@ -102,7 +102,7 @@ cpu_set_t coast_upgrade_adopt(struct coast_ledger *ledger, const char *root)
 
     /* The old ledger is read even while it is in use, but then it is not removed. */
     bool locked = fcntl(lock, F_SETLK, &(struct flock){.l_type = F_WRLCK, .l_len = 1}) == 0;
-    FILE *file = fopen(old_path(&ledger->home, "ledger", path), "re");
+    FILE *file = coast_fopen(old_path(&ledger->home, "ledger", path), "re");
     struct old_head *head = file ? malloc(sizeof *head) : NULL;
 
     if (head && fread(head, sizeof *head, 1, file) == 1 && head->version == 1 &&

@@ -63,7 +63,11 @@ static void open_counters(struct coast_probing *probing, const struct coast_post
     cpu_set_t counted =
         coast_cpus_sample(&probing->cpus, COUNTED_CPUS, (unsigned)probing->probe.at);
 
-    probing->pmu = coast_pmu_open(&counted, coast_pmu_hardware);
+    int tries = 0;
+
+    do
+        probing->pmu = coast_pmu_open(&counted, coast_pmu_hardware);
+    while (!probing->pmu && coast_try_again(&tries));
     if (!probing->pmu && coast_pmu_is_missing())
         probing->excuse = COAST_READING_NO_COUNTERS;
 }

@@ -21,7 +21,7 @@ _Static_assert(sizeof(struct coast_order) == 80, "running steps read the inbox i
 static FILE *open_orders(const struct coast_home *home)
 {
     char path[PATH_MAX];
-    FILE *file = fopen(coast_home_path(home, "orders", path), "re");
+    FILE *file = coast_fopen(coast_home_path(home, "orders", path), "re");
     uint64_t version;
 
     if (file && (fread(&version, sizeof version, 1, file) != 1 || version != INBOX_VERSION)) {
@@ -90,7 +90,7 @@ static bool rewrite(const struct coast_home *home, struct coast_order *fresh, in
                     uint32_t ended)
 {
     char path[PATH_MAX];
-    int lock = open(coast_home_path(home, "", path), O_RDONLY | O_CLOEXEC);
+    int lock = coast_open(coast_home_path(home, "", path), O_RDONLY);
 
     if (lock < 0)
         return false;
@@ -164,7 +164,7 @@ void coast_inbox_forget(const struct coast_home *home, uint32_t job_id)
 /* Open at both ends, a pipe never hangs up on its reader, nor signals its writer. */
 static int open_bell(const char *path)
 {
-    return open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+    return coast_open(path, O_RDWR | O_NONBLOCK);
 }
 
 int coast_inbox_bell(const struct coast_home *home, uint32_t job_id)
