@@ -53,13 +53,13 @@ is_held() {
 }
 
 @test "a cap holds a range of nodes and a licence, and Slurm's rules for both still hold" {
-    cap 365W
+    # It ends by itself, since newer releases start anew at a reconfigure, with few nodes at first.
+    cap "365W Until=$(date -d '30 seconds' +%FT%T)"
     local range licensed
     range=$(submit --exclusive --nodes=1-3 --exclude=n4 --time=1 --wrap true)
     licensed=$(submit --array=1-2 --licenses=tool --nodelist=n4 --time=1 --wrap 'sleep 100')
     wait_until 30 is_held "$range"
     wait_until 30 is_held "$licensed"
-    cap 2kW
     wait_for_state "$range" COMPLETED
     assert_equal "$(job_field "$range" NodeList)" 'n[1-3]'
     wait_for_state "${licensed}_1" RUNNING
