@@ -117,13 +117,9 @@ struct coast_step *coast_step_begin(spank_t spank)
 
 void coast_step_task_ended(struct coast_step *step)
 {
-    if (!step)
-        return;
-
-    const struct coast_stepd *stepd = &step->post.stepd;
-
-    /* Slurm is about to undo the step's request, with the table that the keeper borrows. */
-    if (++step->ended_tasks == stepd->tasks && (stepd->has_request || stepd->has_default))
+    /* Slurm is about to undo the step's request, with the table that the keeper borrows. Some
+     * releases do so for every batch step, request or none. */
+    if (step && ++step->ended_tasks == step->post.stepd.tasks)
         coast_keeper_halt(step->keeper);
 }
 

@@ -173,3 +173,19 @@ teardown() {
     assert_equal "$(job_clocks "$slowed")" 2000000
     assert_equal "$(job_clocks "$own")" 3000000
 }
+
+# Slurm 22.05 undoes --cpu-freq at the end of every batch step, from the table that a keeper borrows.
+@test "orders that keep coming as jobs end leave no clock behind" {
+    cat >"$SANDBOX/jobs/storm" <<'END'
+for round in 1 2 3 4 5 6 7 8; do
+    job=$(sbatch --parsable --exclusive -w "$1" -o /dev/null --wrap "sleep 0.2; touch ended.\$SLURM_JOB_ID")
+    last=0
+    while [ "$last" -lt 6 ]; do
+        order "$1" "$job" 1600000 & order "$1" "$job" 2400000 && wait
+        [ ! -e "ended.$job" ] || last=$((last + 1))
+    done
+done
+END
+    in_sandbox timeout 120 sh -c 'sh storm n1 & sh storm n2 & sh storm n3 & sh storm n4 && wait'
+    expect_all_restored
+}

@@ -52,18 +52,22 @@ static void free_table(struct table *table)
 }
 
 /* Slurm would read the present clock, give up if that is cppc's <unknown>, and go by way of the
- * userspace governor if it lies outside the new limits. So it is told that the clock is within. */
+ * userspace governor if it lies outside the new limits. So it is told that the clock is within.
+ * The old values are the new ones, so that Slurm would change nothing if it undid an entry. */
 static struct coast_slurm_cpu entry_for(const struct coast_request *request)
 {
     struct coast_slurm_cpu entry = {
         .old_khz = request->max_khz ? request->max_khz : request->min_khz,
         .new_khz = NO_VAL,
+        .old_min_khz = request->min_khz,
+        .old_max_khz = request->max_khz,
         .new_min_khz = request->min_khz ? request->min_khz : NO_VAL,
         .new_max_khz = request->max_khz ? request->max_khz : NO_VAL,
     };
 
     snprintf(entry.new_governor, sizeof entry.new_governor, "%s",
              request->performance ? "performance" : "");
+    memcpy(entry.old_governor, entry.new_governor, sizeof entry.old_governor);
     return entry;
 }
 
