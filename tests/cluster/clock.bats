@@ -177,15 +177,18 @@ teardown() {
 # Slurm 22.05 undoes --cpu-freq at the end of every batch step, from the table that a keeper borrows.
 @test "orders that keep coming as jobs end leave no clock behind" {
     cat >"$SANDBOX/jobs/storm" <<'END'
-for round in 1 2 3 4 5 6 7 8; do
-    job=$(sbatch --parsable --exclusive -w "$1" -o /dev/null --wrap "sleep 0.2; touch ended.\$SLURM_JOB_ID")
-    last=0
-    while [ "$last" -lt 6 ]; do
-        order "$1" "$job" 1600000 & order "$1" "$job" 2400000 && wait
-        [ ! -e "ended.$job" ] || last=$((last + 1))
+for round in $(seq 12); do
+    job=$(sbatch --parsable --exclusive -w n1 --wrap 'sleep 0.2; touch ended.$SLURM_JOB_ID')
+    until [ -e "ended.$job" ]; do
+        order n1 "$job" 1600000 && order n1 "$job" 2400000 || exit
     done
 done
 END
-    in_sandbox timeout 120 sh -c 'sh storm n1 & sh storm n2 & sh storm n3 & sh storm n4 && wait'
+    local failures
+    failures=$(grep -c 'does not run at' "$SANDBOX/log/n1.log") || true
+    sandboxctl hardware n1 WriteMillis=15
+    in_sandbox timeout 120 sh storm
+    sandboxctl hardware n1 WriteMillis=0
     expect_all_restored
+    assert_equal "$(grep -c 'does not run at' "$SANDBOX/log/n1.log")" "$failures"
 }

@@ -219,6 +219,8 @@ static int on_write(const char *path, const char *buffer, size_t size, off_t off
     memcpy(value, buffer, size);
     value[size] = '\0';
     value[strcspn(value, "\n")] = '\0';
+    if (place.policy && place.node->write_millis > 0)
+        usleep((useconds_t)(place.node->write_millis * 1000));
 
     pthread_mutex_lock(&place.room->lock);
     node_meter(place.node);

@@ -51,6 +51,7 @@ static bool set_number(struct node *node, const char *key, const char *value)
         {"BootWatts", &node->boot_watts},
         {"Speed", &node->speed},
         {"Draw", &node->draw},
+        {"WriteMillis", &node->write_millis},
         {"ThermalKHz", &node->platform.thermal_khz},
     };
 

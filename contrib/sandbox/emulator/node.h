@@ -27,6 +27,7 @@ struct node {
     double idle_watts, static_watts, max_watts, alpha, off_watts, boot_watts, speed;
     struct numbers frequencies, watts; /* if given, they replace the formula */
     double draw;                       /* multiplies the watts of a node that is on */
+    double write_millis;               /* that a write to a cpufreq file takes */
     struct cpufreq_platform platform;
     struct cpufreq cpus[NODE_CPUS];
     struct pmu pmu;
