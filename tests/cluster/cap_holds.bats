@@ -20,18 +20,12 @@ setup_file() {
 teardown_file() { sandbox_stop; }
 teardown() { clear_queue; }
 
-# cap WATTS: or none.
-cap() {
-    sandboxctl set coast.conf "PowerCap=$1"
-    scontrol reconfigure
-}
-
 is_held() {
     reason_is "$1" 'coast: held by the power cap'
 }
 
 @test "a cap holds late, limitless and multi-node jobs, but none past its own --deadline" {
-    cap 365W
+    set_cap 365W
     local late limitless wide urgent job
     late=$(submit --partition=rushed --exclusive --nodelist=n1 --time=1 --wrap true)
     limitless=$(submit --partition=open --exclusive --nodelist=n1 --wrap true)
@@ -45,7 +39,7 @@ is_held() {
     for job in "$late" "$limitless" "$wide"; do
         is_held "$job"
     done
-    cap 2kW
+    set_cap 2kW
     wait_for_state "$late,$limitless,$wide" COMPLETED
     assert_equal "$(job_record "$late" late_by_cap) $(job_record "$limitless" state)" 'true started'
     assert_equal "$(job_field "$limitless" TimeLimit)" UNLIMITED
@@ -54,7 +48,7 @@ is_held() {
 
 @test "a cap holds a range of nodes and a licence, and Slurm's rules for both still hold" {
     # It ends by itself, since newer releases start anew at a reconfigure, with few nodes at first.
-    cap "365W Until=$(date -d '30 seconds' +%FT%T)"
+    set_cap "365W Until=$(date -d '30 seconds' +%FT%T)"
     local range licensed
     range=$(submit --exclusive --nodes=1-3 --exclude=n4 --time=1 --wrap true)
     licensed=$(submit --array=1-2 --licenses=tool --nodelist=n4 --time=1 --wrap 'sleep 100')
@@ -70,17 +64,17 @@ is_held() {
 }
 
 @test "a cap takes back a job that a limit had sent to stock Slurm" {
-    cap ''
+    set_cap ''
     local first second
     first=$(submit --qos=single --time=5 --wrap 'sleep 300')
     wait_for_state "$first" RUNNING
     second=$(submit --qos=single --exclusive --time=1 --wrap true)
     wait_until 30 record_is "$second" state stock
-    cap 365W
+    set_cap 365W
     wait_until 30 record_is "$second" state waiting
     assert_equal "$(job_field "$second" Reason)" QOSMaxJobsPerUserLimit
     scancel "$first"
     wait_until 40 is_held "$second"
-    cap ''
+    set_cap ''
     wait_for_state "$second" COMPLETED
 }
