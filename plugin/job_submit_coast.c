@@ -3,6 +3,7 @@
 #include "plugin/bridge.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -68,5 +69,8 @@ int job_submit(job_desc_msg_t *request, uint32_t uid, char **message)
 
 int job_modify(COMPAT_MODIFY_PARAMETERS)
 {
-    return bridge ? bridge->modified(request, job, uid) : SLURM_SUCCESS;
+    int status = bridge ? bridge->modified(request, job, uid) : SLURM_SUCCESS;
+    /* With no accounting, Slurm fails a change of partition with whatever errno was left. */
+    errno = 0;
+    return status;
 }

@@ -132,6 +132,14 @@ is_kept_by_reservation() {
     assert_equal "$(job_record "$moved" state) $(job_record "$moved" reason)" 'stock unlisted_partition'
 }
 
+@test "a job moves to another partition, though its new comment leaves coast's parser an errno" {
+    local job
+    job=$(short --hold)
+    wait_until 30 record_is "$job" state waiting
+    scontrol update JobId="$job" Partition=small AdminComment='{"coast":99999999999999999999999}'
+    assert_equal "$(job_field "$job" Partition)" small
+}
+
 @test "a job with several partitions runs in the one that has room" {
     local blocker ours mixed
     blocker=$(submit --partition=plain --exclusive --nodelist=n4 --wrap 'sleep 100')
