@@ -115,9 +115,12 @@ record_is() {
     [[ $(job_record "$1" "$2") == "$3" ]]
 }
 
+# An array's tasks reach the database one by one, and until then have no row at all.
 is_accounted() {
-    local ends
-    ends=$(sacct -nPX -j "$1" -o End) && [[ $ends && $ends != *Unknown* ]]
+    local ends tasks
+    tasks=$(squeue --noheader --states=all --array --jobs="$1" --format=%i 2>/dev/null | wc -l)
+    ends=$(sacct -nPX -j "$1" -o End) && [[ $ends && $ends != *Unknown* ]] &&
+        (($(wc -l <<<"$ends") >= tasks))
 }
 
 # Slurm 22.05 sends a job's start every few seconds, so a short job's end can arrive before it.

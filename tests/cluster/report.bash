@@ -19,6 +19,7 @@ reported_is() {
 # has_ended JOBS [SECONDS]: their ends, and those of their steps, are in the database.
 has_ended() {
     wait_for_end "$1" "${2:-120}"
+    wait_until 90 is_accounted "$1"
     wait_until 90 has_no_open_row "$1"
 }
 

@@ -107,17 +107,17 @@ backfill_rests() {
     [[ $(grep -E 'backfill: (beginning|completed|no jobs)' "$SANDBOX/log/slurmctld.log" | tail -n 1) != *beginning ]]
 }
 
-# Backfill begins a pass only after a change.
-one_more_pass() {
-    local passes
-    wait_until 30 backfill_rests
-    passes=$(log_count 'completed testing')
+# Backfill begins a pass only after a change, which may itself end one that has just begun.
+a_pass_gets_through() {
+    local passes broken
+    wait_until 30 backfill_rests || return
+    passes=$(log_count 'completed testing') broken=$(log_count 'system state changed')
     scontrol update NodeName=n4 Comment="$passes"
-    wait_until 30 passes_reach $((passes + 1))
+    wait_until 30 passes_reach $((passes + 1)) && (($(log_count 'system state changed') == broken))
 }
 
 @test "a job that waits for coast does not end backfill's passes when they pause" {
-    local blocker ours broken
+    local blocker ours
     reconfigure "$PARAMETERS,bf_yield_interval=1,bf_yield_sleep=1100000"
     blocker=$(submit --partition=plain --exclusive --nodes=4 --time=5 --wrap 'sleep 300')
     wait_for_state "$blocker" RUNNING
@@ -125,10 +125,7 @@ one_more_pass() {
     submit --partition=plain --exclusive --time=1 --wrap true
     ours=$(submit --exclusive --time=1 --wrap true)
     wait_until 30 record_is "$ours" state waiting
-    one_more_pass
-    broken=$(log_count 'system state changed')
-    one_more_pass
-    assert_equal "$(log_count 'system state changed')" "$broken"
+    wait_until 45 a_pass_gets_through
     assert_equal "$(job_record "$ours" state)" waiting
     reconfigure "$PARAMETERS"
 }
