@@ -92,10 +92,14 @@ coast_ran() {
     local jobs
     mapfile -t jobs < <(as_user alice bash -c "
         for constraint in amd amd ib\&amd ib\&amd; do
-            sbatch --parsable --exclusive --time=1 --constraint=\$constraint --wrap 'work 2'
+            sbatch --parsable --exclusive --time=2 --constraint=\$constraint \
+                --wrap \"work 1; until test -e 'go.\$constraint'; do sleep 0.3; done\"
         done")
+    # Were n1 free first, a job would take it rather than wait for its own user's job on n2.
+    touch "$SANDBOX/jobs/go.amd"
     coast_ran "${jobs[0]}" n2
     coast_ran "${jobs[1]}" n2
+    touch "$SANDBOX/jobs/go.ib&amd"
     coast_ran "${jobs[2]}" n1
     coast_ran "${jobs[3]}" n1
 }
