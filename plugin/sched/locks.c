@@ -8,8 +8,15 @@
 #define STARTING_SLICE (10 * MILLISECOND) /* Slurm can take milliseconds over one start */
 #define PAUSE (MILLISECOND / 2)
 
+/* A controller that stops saves no state if any lock is held just then, and first waits only for
+ * RPCs. So each hold counts as one, and none begins later. */
 static bool acquire(struct locks *locks)
 {
+    server_thread_incr();
+    if (slurmctld_config.shutdown_time) {
+        server_thread_decr();
+        return false;
+    }
     lock_slurmctld(locks->held);
     locks->since = clock_now();
     /* The state-saving thread exists from when state is loaded until control is given up. */
@@ -57,6 +64,7 @@ void locks_release(struct locks *locks)
 {
     int64_t held = clock_now() - locks->since;
     unlock_slurmctld(locks->held);
+    server_thread_decr();
     if (held > locks->longest)
         locks->longest = held;
 }

@@ -81,6 +81,21 @@ activity() {
     suffer agent-stalls
 }
 
+@test "an agent that holds the locks as the controller stops does not keep it from saving its state" {
+    local job
+    job=$(submit_job --hold)
+    for comment in one two three; do
+        scontrol update JobId="$job" Comment="$comment"
+        break_plugin agent-dawdles
+        sleep 1
+        sandboxctl stop slurmctld
+        break_plugin mended
+        sandboxctl start slurmctld
+        assert_equal "$(grep -c 'can not save state' "$SANDBOX/log/slurmctld.log")" 0
+        assert_equal "$(job_field "$job" Comment)" "$comment"
+    done
+}
+
 @test "the plugin removed, even while its solver is stalled" {
     fill_cluster
     break_plugin solver-stalls

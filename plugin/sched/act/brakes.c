@@ -3,9 +3,10 @@
 #include "plugin/sched/read/job.h"
 #include "plugin/sched/read/site_rules.h"
 
+/* The count includes our own hold on the locks. */
 static bool too_many_rpcs(int most)
 {
-    return most && __atomic_load_n(&slurmctld_config.server_thread_count, __ATOMIC_RELAXED) >= most;
+    return most && __atomic_load_n(&slurmctld_config.server_thread_count, __ATOMIC_RELAXED) > most;
 }
 
 /* With reduce_completing_frag only partitions that share nodes with a completing job's must wait.

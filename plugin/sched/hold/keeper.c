@@ -64,7 +64,7 @@ static void *run(void *context)
             keeper.sought = keeper.pause = 0; /* Slurm refused the job */
         if (given)
             usleep(FIRST_TRY);
-        if (!slurmctld_config.shutdown_time && (keeper.sought || gate_lapsed() || stamp_is_due()))
+        if (keeper.sought || gate_lapsed() || stamp_is_due())
             tend(&keeper);
     }
     return NULL;

@@ -25,9 +25,10 @@ faults_stop() {
     rm -rf "$FAULTS_DIR"
 }
 
-# break_plugin solver-stalls|solver-fails|agent-stalls|scarce-memory|mended
+# break_plugin solver-stalls|solver-fails|agent-stalls|agent-dawdles|scarce-memory|mended
 break_plugin() {
-    local -A letters=([solver-stalls]=s [solver-fails]=m [agent-stalls]=a [scarce-memory]=r [mended]=-)
+    local -A letters=([solver-stalls]=s [solver-fails]=m [agent-stalls]=a [agent-dawdles]=d
+        [scarce-memory]=r [mended]=-)
     printf %s "${letters[$1]}" 1<>"$FAULTS_DIR/fault"
 }
 

@@ -18,6 +18,7 @@ enum {
     SOLVER_STALLS = 's',
     SOLVER_HAS_NO_MEMORY = 'm',
     AGENT_STALLS = 'a',
+    AGENT_DAWDLES = 'd',
     MEMORY_IS_SCARCE = 'r', /* in all its threads, one allocation in SCARCITY fails */
     SCARCITY = 97,
 };
@@ -108,4 +109,15 @@ int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
     stall(AGENT_STALLS);
     pthread_mutex_lock(mutex);
     return ETIMEDOUT;
+}
+
+/* The agent keeps the controller's locks for most of the time. */
+int pthread_rwlock_unlock(pthread_rwlock_t *lock)
+{
+    static int (*next)(pthread_rwlock_t *);
+    if (!next)
+        next = dlsym(RTLD_NEXT, "pthread_rwlock_unlock");
+    if (*fault == AGENT_DAWDLES && in_thread("coast_agent"))
+        usleep(100000);
+    return next(lock);
 }
