@@ -1,5 +1,7 @@
 #include "solver/clock/cap_draw.h"
 
+#include "solver/clock/tuning.h"
+
 #include <math.h>
 
 /* A scale under 1 tells of the node's present jobs, and not of the node. */
@@ -32,12 +34,15 @@ double cap_base_watts(const struct coast_clock_view *view, int index)
     return view->snapshot->models[node->model].off_watts * scale_of(view, index);
 }
 
+/* A reading far above the model will pass: it comes from a job, or from one that is slow to exit.
+ */
 double cap_rest_watts(const struct coast_clock_view *view, int index)
 {
     const struct coast_node *node = &view->snapshot->nodes[index];
+    double scale = scale_of(view, index), lasting = fmin(scale, 1 + TUNING.likely_excess);
     if (!node->sleep_after)
-        return cap_base_watts(view, index);
-    return view->snapshot->models[node->model].off_watts * scale_of(view, index);
+        return cap_base_watts(view, index) / scale * lasting;
+    return view->snapshot->models[node->model].off_watts * lasting;
 }
 
 double cap_all_base_watts(const struct coast_clock_view *view, const struct coast_cap *cap)

@@ -82,6 +82,8 @@ static void learn(struct coast_meter *meter, const struct expectation *node,
         meter->used_at = meter->at;
     }
     meter->over = fmax(meter->over > 1e-3 ? meter->over : 0, seen);
+    if (!(node->added > 0)) /* what is beyond the likely was its jobs' own */
+        meter->over = fmin(meter->over, fmax(settled ? seen : 0, TUNING.likely_excess));
     if (!settled || !(node->added > 0))
         return;
     double activity = (meter->watts - power->idle_watts) / node->added;

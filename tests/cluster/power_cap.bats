@@ -137,4 +137,6 @@ whole_node() {
     assert_equal "$(grep -c 'power cap of 100 W cannot be held' "$SANDBOX"/log/slurmctld.log)" 1
     run scoast doctor
     [[ $status == 1 && $output == *'cannot be held'* ]]
+    set_cap 200
+    wait_until 30 log_has slurmctld 'power cap of 200 W cannot be held'
 }

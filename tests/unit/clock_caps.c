@@ -374,6 +374,35 @@ static void less_than_the_model_counts_only_while_it_is_seen(void **state)
     assert_true(site->summary.watts <= 1800);
 }
 
+/* As when a wide job is slow to exit: Slurm has ended it, and its nodes still draw. */
+static void empty_nodes_that_read_high_do_not_release_the_starts(void **state)
+{
+    struct site *site = *state;
+    struct starts starts;
+    double scales[NODES];
+    for (int i = 0; i < NODES; i++)
+        scales[i] = 3;
+    site->view.watt_scales = scales;
+    add_job(site, ALL_NODES, 1, HOUR);
+    site_cap(site, 1800);
+    assert_int_equal(start_all(site, &starts, 0), 1);
+}
+
+static void a_jobs_great_excess_leaves_its_node_with_it(void **state)
+{
+    struct site *site = *state;
+    struct coast_meter meters[NODES] = {0};
+    double scales[NODES];
+    tight_run(site, 0, 0.5);
+    for (int i = 0; i < 2; i++)
+        metered_round(site, meters, 2.5, 1);
+    assert_int_equal(coast_meters_correct(meters, &site->view, scales), 0);
+    assert_float_equal(scales[0], 2, 1e-6);
+    site->view.run_count = 0;
+    assert_int_equal(coast_meters_correct(meters, &site->view, scales), 0);
+    assert_float_equal(scales[0], 1.25, 1e-6);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -397,6 +426,8 @@ int main(void)
         SITE_TEST(a_full_rack_sends_jobs_to_other_nodes),
         SITE_TEST(nodes_that_draw_more_than_their_model_are_held_too),
         SITE_TEST(less_than_the_model_counts_only_while_it_is_seen),
+        SITE_TEST(empty_nodes_that_read_high_do_not_release_the_starts),
+        SITE_TEST(a_jobs_great_excess_leaves_its_node_with_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

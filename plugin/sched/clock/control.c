@@ -101,12 +101,13 @@ static void log_cap(struct control *control, const struct scene *scene,
                     const struct coast_round_summary *summary)
 {
     bool broken = summary->broken_cap >= 0 && control->mode == COAST_MODE_ON;
-    if (broken && !control->cap_broken)
-        error("coast: the power cap of %.0f W cannot be held: its nodes need %.0f W",
-              scene->view.caps[summary->broken_cap].watts, summary->broken_draw);
-    else if (!broken && control->cap_broken)
+    double watts = broken ? scene->view.caps[summary->broken_cap].watts : 0;
+    if (broken && watts != control->broken_watts)
+        error("coast: the power cap of %.0f W cannot be held: its nodes need %.0f W", watts,
+              summary->broken_draw);
+    else if (!broken && control->broken_watts > 0)
         info("coast: no power cap is broken any longer");
-    control->cap_broken = broken;
+    control->broken_watts = watts;
 }
 
 static void make_round(struct cycle *cycle)

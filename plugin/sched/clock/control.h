@@ -23,9 +23,9 @@ struct control {
     int64_t rest_until;           /* after a round that failed */
     bool urgent, changed;         /* as coast_clock_due takes them */
     bool promises;                /* the last plan has jobs that still wait */
-    bool cap_broken;
-    uint32_t hopeless; /* the last job that was logged as too large for a cap */
-    uint64_t load;     /* a hash of who ran and waited at the last round */
+    double broken_watts;          /* of the cap that was logged as broken; 0: none is */
+    uint32_t hopeless;            /* the last job that was logged as too large for a cap */
+    uint64_t load;                /* a hash of who ran and waited at the last round */
     int64_t issued_millis;
 };
 
