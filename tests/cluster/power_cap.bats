@@ -65,7 +65,7 @@ whole_node() {
     whole_node 1 -w n1
     set_cap 500
     wait_until 60 draws 380 500
-    stays_under 500 6 # Slurm saves a new job up to 5 s late
+    stays_under 500 9 # Slurm saves a new job up to 5 s late
     sandboxctl kill slurmctld
     stays_under 500 60
     wait_until 150 draws 650 700
