@@ -75,7 +75,9 @@ finds() {
     changing=$(start n3 --repeat=100 --sensitivity=0.1 0.9 --idle 0.1 --sensitivity=0.9 0.5 --idle 0.1)
     [[ $(probe n1 "$shared" 0 2000000) == nothing* ]]
     [[ $(probe n2 "$ignored" 0 2000000) == nothing* ]]
-    [[ $(probe n3 "$changing" 0 2000000) == nothing* ]]
+    # Phases that happen to fall evenly about a probe's middle look steady, so it may take another.
+    finds_nothing() { [[ $(probe n3 "$changing" 0 2000000) == nothing* ]]; }
+    wait_until 15 finds_nothing
 }
 
 @test "a neighbour's work is not counted, and its clock is not touched" {
