@@ -29,9 +29,13 @@ shows() {
     wait_until 60 shows "$second" '.state == "waits" and .nodes == "n1" and .khz != null'
 
     assert_equal "$(as_user alice scoast plan -nP | cut -d'|' -f1)" "$second"
-    shows "$second" ".start - $(job_time "$second" StartTime) | fabs <= 60"
-    shows "$second" ".deadline == $(job_record "$second" deadline) and .planned_joules > 0"
-    shows "$second" '.eligible_nodes == "n1" and .reason == "busy_nodes"'
+    # Each pass of Slurm's schedulers wipes the forecast for a moment.
+    agrees_with_controller() {
+        shows "$second" "(.start - $(job_time "$second" StartTime) | fabs <= 60) and
+            .deadline == $(job_record "$second" deadline) and .planned_joules > 0 and
+            .eligible_nodes == \"n1\" and .reason == \"busy_nodes\""
+    }
+    wait_until 30 agrees_with_controller
     measured() {
         scoast plan --json "$first" | jq -e '.jobs[0] | .state == "runs" and .nodes == "n1" and
             .khz < 3000000 and .limit_seconds > 1200 and .clock_reason != null and
