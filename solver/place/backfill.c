@@ -3,7 +3,6 @@
 #include "solver/place/energy_wait.h"
 #include "solver/place/last_plan.h"
 
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -187,7 +186,7 @@ static bool is_no_easier(const struct coast_round *round, const struct coast_tas
                          const struct coast_task *other)
 {
     return have_one_shape(task, other) && task->length >= other->length &&
-           task->job->priority <= other->job->priority && task->overdue == other->overdue &&
+           task->job->priority <= other->job->priority &&
            task->job->reservation == other->job->reservation &&
            deserves_promise(round, task) <= deserves_promise(round, other) &&
            horizon(round, task) <= horizon(round, other);
@@ -198,17 +197,16 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
                       struct coast_booking *booking)
 {
     const struct coast_strategy *strategy = &schedule->strategy;
-    bool aside = strategy->aside && task->overdue;
     bool pressed = schedule->late && coast_task_may_use(schedule->round, task, schedule->pressed);
-    bool thrifty = strategy->thrifty && !pressed && !task->overdue;
-    if (strategy->order == COAST_BY_FORECAST && task->forecast && task->forecast->start && !aside &&
+    bool thrifty = strategy->thrifty && !pressed;
+    if (strategy->order == COAST_BY_FORECAST && task->forecast && task->forecast->start &&
         find_as_forecast(schedule, task, COAST_NEVER, &booking->slot))
         return true;
-    if ((thrifty || strategy->order == COAST_BY_BURST) && !aside &&
+    if ((thrifty || strategy->order == COAST_BY_BURST) &&
         coast_follow_guide(schedule, task, booking))
         return true;
     booking->reason = coast_schedule_obstacle(schedule, task);
-    if (booking->reason != COAST_REASON_BUSY && (!aside || strategy->base) &&
+    if (booking->reason != COAST_REASON_BUSY &&
         fits_now(schedule, task, COAST_AS_BOOKED, &booking->slot)) {
         if (thrifty)
             coast_wait_for_cheaper(schedule, task, booking);
@@ -217,7 +215,7 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
     if (task->length >= PLACE_NO_LIMIT &&
         coast_task_may_use(schedule->round, task, schedule->guarded))
         return false;
-    return !aside && !(pressed && coast_schedule_is_flooded(schedule)) &&
+    return !(pressed && coast_schedule_is_flooded(schedule)) &&
            find_later(schedule, task, &booking->slot);
 }
 
@@ -225,7 +223,6 @@ static void note_late(struct coast_schedule *schedule, const struct coast_task *
 {
     const struct coast_round *round = schedule->round;
     schedule->late++;
-    schedule->at_risk |= schedule->overdue && task->due >= round->now && task->due < COAST_NEVER;
     schedule->missed += deserves_promise(round, task);
     schedule->broken += deserves_promise(round, task) && was_promised(task);
     bool guards = task->due >= round->now && task->due < COAST_NEVER;
@@ -254,20 +251,16 @@ static void take_turn(struct coast_schedule *schedule, int index)
     }
     if (coast_schedule_is_late(schedule, index))
         note_late(schedule, task);
-    schedule->overdue += task->overdue && booking->reason != COAST_REASON_NO_NODE;
 }
 
 /* Starts the jobs that their turn kept from nodes which no other job then needed. The booking that
  * such a job leaves stays on the timeline, which harms no promise. */
 static void fill_gaps(struct coast_schedule *schedule)
 {
-    const struct coast_strategy *strategy = &schedule->strategy;
     struct coast_round *round = schedule->round;
     for (int i = 0; i < round->task_count && !coast_round_over(round); i++) {
         struct coast_booking *booking = &schedule->bookings[i];
-        bool kept = strategy->order != COAST_BY_PRIORITY ||
-                    (strategy->aside && !strategy->base && round->tasks[i].overdue);
-        if (kept && booking->reason == COAST_REASON_PRIORITY &&
+        if (booking->reason == COAST_REASON_PRIORITY &&
             fits_now(schedule, &round->tasks[i], COAST_AS_BOOKED, &booking->slot))
             book(schedule, i);
     }
@@ -297,45 +290,24 @@ static int64_t order_key(const struct coast_round *round, const struct coast_tas
     return forecast ? forecast : COAST_NEVER;
 }
 
-/* A schedule with a base is of no use unless an overdue job starts in it. Counts down those that
- * might, and makes the count endless once one has. */
-static bool chances_left(const struct coast_schedule *schedule, int index, int *chances)
-{
-    if (!coast_schedule_holds_back(schedule->strategy.base, index))
-        return true;
-    *chances = schedule->bookings[index].slot.count ? INT_MAX : *chances - 1;
-    return *chances > 0;
-}
-
 static void take_turns(struct coast_schedule *schedule, struct turn *turns)
 {
     struct coast_round *round = schedule->round;
-    const struct coast_strategy *strategy = &schedule->strategy;
-    bool sorted = strategy->order == COAST_BY_PRIORITY || strategy->order == COAST_BY_BURST;
-    size_t count = 0;
-    int chances = 0;
+    enum coast_order order = schedule->strategy.order;
+    bool sorted = order == COAST_BY_PRIORITY || order == COAST_BY_BURST;
     for (int i = 0; i < round->task_count; i++) {
-        chances += strategy->base && coast_schedule_holds_back(strategy->base, i);
         schedule->bookings[i].slot.start = COAST_NEVER;
-        if (strategy->base && strategy->base->bookings[i].slot.start == round->now) {
-            schedule->bookings[i] = strategy->base->bookings[i];
-            book(schedule, i);
-        } else {
-            turns[count++] =
-                (struct turn){sorted ? 0 : order_key(round, &round->tasks[i], strategy->order), i};
-        }
+        turns[i] = (struct turn){sorted ? 0 : order_key(round, &round->tasks[i], order), i};
     }
     if (!sorted)
-        qsort(turns, count, sizeof *turns, compare_turns);
-    for (size_t i = 0; i < count && !schedule->arena.failed && !coast_round_over(round); i++) {
+        qsort(turns, (size_t)round->task_count, sizeof *turns, compare_turns);
+    for (int i = 0; i < round->task_count && !schedule->arena.failed && !coast_round_over(round);
+         i++) {
         round->effort++;
         take_turn(schedule, turns[i].task);
-        if (strategy->probe && schedule->at_risk)
-            return;
-        if (strategy->base && !chances_left(schedule, turns[i].task, &chances))
-            return;
     }
-    fill_gaps(schedule);
+    if (order != COAST_BY_PRIORITY)
+        fill_gaps(schedule);
 }
 
 struct coast_schedule *coast_schedule_build(struct coast_round *round,

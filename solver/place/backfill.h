@@ -17,12 +17,6 @@ enum coast_order {
 struct coast_strategy {
     enum coast_order order;
     bool thrifty; /* jobs follow their guides, and may wait for cheaper nodes */
-    bool aside;   /* overdue jobs keep no nodes, and start only where all others leave room */
-    bool probe;   /* stop short as soon as at_risk is set */
-
-    /* If set, its starts are made first, and overdue jobs may then start in their own turn. It
-     * must outlast this schedule. */
-    const struct coast_schedule *base;
 };
 
 struct coast_booking {
@@ -50,8 +44,6 @@ struct coast_schedule {
     int late;       /* jobs that wait without a promise, or without a booking */
     int missed;     /* those of them that might have one, and did not lack it in the last plan */
     int broken;     /* those of them that had one */
-    int overdue;    /* overdue jobs so far */
-    bool at_risk;   /* one of those goes before a late job whose deadline has not passed */
     bool thrifty;   /* some job was not given its earliest start */
     int64_t effort; /* the round's, when this began */
 };
@@ -74,13 +66,6 @@ static inline bool coast_schedule_is_late(const struct coast_schedule *schedule,
     const struct coast_booking *booking = &schedule->bookings[task];
     return booking->slot.start > schedule->round->now && booking->reason != COAST_REASON_NO_NODE &&
            (!booking->slot.count || booking->end > schedule->round->tasks[task].due);
-}
-
-/* Whether the job stands aside, and could start but for the nodes that are kept for others. */
-static inline bool coast_schedule_holds_back(const struct coast_schedule *schedule, int task)
-{
-    return schedule->strategy.aside && schedule->round->tasks[task].overdue &&
-           schedule->bookings[task].reason == COAST_REASON_PRIORITY;
 }
 
 /* A query for a start now, on any of the task's nodes. */

@@ -66,8 +66,6 @@ static bool improves(const struct coast_schedule *other, const struct coast_sche
 {
     for (int i = 0; i < best->round->task_count; i++) {
         bool late = coast_schedule_is_late(other, i);
-        if (best->strategy.aside && best->round->tasks[i].overdue && !other->strategy.base)
-            continue;
         if (late != coast_schedule_is_late(best, i))
             return !late;
         if (late && other->bookings[i].slot.start > best->bookings[i].slot.start)
@@ -92,17 +90,11 @@ static bool sets_differ(const struct coast_round *round)
     return false;
 }
 
-/* In priority order, and waiting for energy's sake unless that costs a job anything. Overdue jobs
- * stand aside only if another's deadline is at risk. */
+/* In priority order, and waiting for energy's sake unless that costs a job anything. */
 static struct coast_schedule *first_schedule(struct coast_round *round)
 {
-    struct coast_strategy strategy = {COAST_BY_PRIORITY, .thrifty = true, .probe = true};
+    struct coast_strategy strategy = {COAST_BY_PRIORITY, .thrifty = true};
     struct coast_schedule *best = coast_schedule_build(round, strategy);
-    if (best && best->at_risk) {
-        coast_schedule_destroy(best);
-        strategy = (struct coast_strategy){COAST_BY_PRIORITY, .aside = true};
-        return coast_schedule_build(round, strategy);
-    }
     bool usable = best && coast_settle_waits(best);
     if (!best ||
         (usable && (!best->late || !best->thrifty ||
@@ -123,33 +115,18 @@ static bool is_worth_trying(const struct coast_schedule *best, enum coast_order 
     if (order == COAST_BY_FORECAST)
         return best->broken;
     return best->round->effort <= PLACE_RESCUE_EFFORT &&
-           (best->broken || best->late - best->overdue <= PLACE_FEW_LATE) &&
+           (best->broken || best->late <= PLACE_FEW_LATE) &&
            (order == COAST_BY_URGENCY || sets_differ(best->round));
-}
-
-static bool holds_any_back(const struct coast_schedule *schedule)
-{
-    for (int i = 0; i < schedule->round->task_count; i++)
-        if (coast_schedule_holds_back(schedule, i))
-            return true;
-    return false;
 }
 
 static bool plan_round(struct coast_round *round, struct coast_plan *plan)
 {
-    struct coast_schedule *best = first_schedule(round), *filled = NULL;
-    for (enum coast_order order = COAST_BY_FORECAST; order <= COAST_BY_BURST; order++) {
-        if (!is_worth_trying(best, order))
-            continue;
-        struct coast_strategy strategy = {order, .aside = best->strategy.aside};
-        best = better(best, coast_schedule_build(round, strategy));
-    }
-    /* Standing aside is for jobs that can start. Nodes are not left idle for those behind. */
-    if (best && holds_any_back(best))
-        filled = coast_schedule_build(round, (struct coast_strategy){.aside = true, .base = best});
-    bool done = best && !coast_round_over(round) &&
-                coast_decide(filled && improves(filled, best) ? filled : best, plan);
-    coast_schedule_destroy(filled);
+    struct coast_schedule *best = first_schedule(round);
+    for (enum coast_order order = COAST_BY_FORECAST; order <= COAST_BY_BURST; order++)
+        if (is_worth_trying(best, order))
+            best =
+                better(best, coast_schedule_build(round, (struct coast_strategy){.order = order}));
+    bool done = best && !coast_round_over(round) && coast_decide(best, plan);
     coast_schedule_destroy(best);
     return done;
 }

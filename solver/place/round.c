@@ -67,9 +67,6 @@ static void allow_waiting(const struct coast_round *round, struct coast_task *ta
     int64_t wait =
         job->start_at_once || task->length >= PLACE_NO_LIMIT ? 0 : coast_max(job->max_wait, 0);
     task->patience = eligible + coast_min(wait, task->slack - round->boot_seconds);
-    task->overdue = task->due < round->now && !round->snapshot->keep_queue &&
-                    round->now < task->due + task->slack * PLACE_ASIDE_SLACKS &&
-                    task->length * PLACE_BRIEF_JOBS >= task->slack;
 }
 
 static struct coast_task describe_task(const struct coast_round *round, const struct coast_job *job)

@@ -47,7 +47,6 @@ struct coast_task {
     int64_t slack;    /* the seconds it had to spare when it arrived */
     int64_t patience; /* the latest start that energy alone justifies */
     int guide;        /* the seat that the assignment of its burst gave it, or -1 */
-    bool overdue;     /* its deadline has passed, and it may stand aside */
 };
 
 struct coast_round {

@@ -12,14 +12,6 @@ enum {
     /* Seconds: a limit this long is none. Slurm too counts a year for a job without one. */
     PLACE_NO_LIMIT = 365 * 86400,
 
-    /* Times its slack that a job stands aside once its deadline has passed. Longer makes fewer
-     * others late and its own wait longer. Chosen on the KTH trace. */
-    PLACE_ASIDE_SLACKS = 8,
-
-    /* A job of which so many fit in its slack does not stand aside: others would gain little, and
-     * the nodes that were drained for it would be drained again. Chosen on the KTH trace. */
-    PLACE_BRIEF_JOBS = 10,
-
     /* Percent of its energy that a job must save by waiting: less is within the models' error. */
     PLACE_LEAST_GAIN = 2,
 

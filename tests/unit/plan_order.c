@@ -1,4 +1,4 @@
-/* Who goes first: priority, backfilling, rescues, overdue jobs and overload. */
+/* Who goes first: priority, backfilling, rescues and overload. */
 #include "tests/unit/plan_support.h"
 
 static void a_backfilled_job_does_not_move_one_of_higher_priority(void **state)
@@ -133,52 +133,15 @@ static void a_job_without_a_limit_does_not_pass_one_that_may_be_on_time(void **s
     world_destroy(world);
 }
 
-/* Whether a job with this window goes before one of nine hours, which had an hour's slack and whose
- * deadline passed so long ago. */
-static bool passes(int64_t overdue, int64_t window, bool keep_queue)
+static void a_job_keeps_its_turn_after_its_deadline(void **state)
 {
+    (void)state;
     struct world *world = world_create(1);
-    world->snapshot.keep_queue = keep_queue;
-    add_job(world, ALL, 9 * HOUR, -overdue)->eligible = NOW - overdue - 10 * HOUR;
-    add_job(world, ALL, 5 * MINUTE, window);
-    const struct coast_decision *decisions = world_plan(world);
-    bool passed = decisions[1].action == COAST_START;
-    assert_int_equal(decisions[0].action, passed ? COAST_WAIT : COAST_START);
-    world_destroy(world);
-    return passed;
-}
-
-static void an_overdue_job_stands_aside_only_to_save_a_deadline(void **state)
-{
-    (void)state;
-    assert_true(passes(HOUR, 2 * HOUR, false));
-    assert_false(passes(-MINUTE, 2 * HOUR, false));  /* it may yet be on time */
-    assert_false(passes(HOUR, 20 * HOUR, false));    /* the other can wait */
-    assert_false(passes(HOUR, -MINUTE, false));      /* the other is late too */
-    assert_false(passes(9 * HOUR, 2 * HOUR, false)); /* it has stood aside for long enough */
-    assert_false(passes(HOUR, 2 * HOUR, true));
-}
-
-static void a_brief_job_does_not_stand_aside(void **state)
-{
-    (void)state;
-    for (int minutes = 59; minutes <= 61; minutes += 2) {
-        struct world *world = world_create(1);
-        add_job(world, ALL, minutes * MINUTE, -HOUR)->eligible = NOW - 12 * HOUR;
-        add_job(world, ALL, 5 * MINUTE, 30 * MINUTE);
-        assert_int_equal(world_plan(world)->action, minutes < 60 ? COAST_START : COAST_WAIT);
-        world_destroy(world);
-    }
-}
-
-static void an_overdue_job_takes_nodes_that_would_stand_idle(void **state)
-{
-    (void)state;
-    struct world *world = world_create(2);
-    add_usage(world, 0, 2 * HOUR);
     add_job(world, ALL, 9 * HOUR, -HOUR)->eligible = NOW - 11 * HOUR;
-    add_wide_job(world, 2);
-    assert_int_equal(world_plan(world)->action, COAST_START);
+    add_job(world, ALL, 5 * MINUTE, 2 * HOUR);
+    const struct coast_decision *decisions = world_plan(world);
+    assert_int_equal(decisions[0].action, COAST_START);
+    assert_int_equal(decisions[1].reason, COAST_REASON_OVERLOAD);
     world_destroy(world);
 }
 
@@ -193,9 +156,7 @@ int main(void)
         cmocka_unit_test(a_job_without_a_promise_is_kept_until_slurm_has_a_rival),
         cmocka_unit_test(no_nodes_are_kept_past_backfills_window),
         cmocka_unit_test(a_job_without_a_limit_does_not_pass_one_that_may_be_on_time),
-        cmocka_unit_test(an_overdue_job_stands_aside_only_to_save_a_deadline),
-        cmocka_unit_test(a_brief_job_does_not_stand_aside),
-        cmocka_unit_test(an_overdue_job_takes_nodes_that_would_stand_idle),
+        cmocka_unit_test(a_job_keeps_its_turn_after_its_deadline),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
