@@ -1,7 +1,7 @@
-#include "contrib/scoast/doctor/child.h"
-#include "contrib/scoast/doctor/node_types.h"
 #include "contrib/scoast/doctor/release.h"
-#include "contrib/scoast/doctor/sensors.h"
+#include "contrib/scoast/host/child.h"
+#include "contrib/scoast/host/node_types.h"
+#include "contrib/scoast/host/sensors.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

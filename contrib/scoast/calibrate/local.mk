@@ -1,3 +1,5 @@
+include contrib/scoast/host/local.mk
+
 libscoast_la_SOURCES += \
 	contrib/scoast/calibrate/calibrate.c \
 	contrib/scoast/calibrate/columns.c \
@@ -10,6 +12,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/calibrate/model.h \
 	contrib/scoast/calibrate/print.c \
 	contrib/scoast/calibrate/print.h \
+	contrib/scoast/calibrate/programs.c \
+	contrib/scoast/calibrate/programs.h \
 	contrib/scoast/calibrate/read.c \
 	contrib/scoast/calibrate/samples.c \
 	contrib/scoast/calibrate/samples.h \

@@ -2,7 +2,7 @@
 #ifndef SCOAST_METER_H
 #define SCOAST_METER_H
 
-#include "contrib/scoast/doctor/live.h"
+#include "contrib/scoast/host/live.h"
 
 /* Over the readings that lie wholly between from and to; NAN if they are too few. A meter's own
  * watts are used if every reading has them, and otherwise its counter. */

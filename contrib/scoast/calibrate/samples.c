@@ -40,6 +40,35 @@ void samples_sort(struct samples *samples)
         qsort(samples->rows, (size_t)samples->count, sizeof *samples->rows, compare_samples);
 }
 
+const struct sample *samples_run_end(const struct sample *first, const struct sample *end,
+                                     bool by_cores)
+{
+    const struct sample *row = first;
+    while (row < end && row->type == first->type && row->program == first->program &&
+           (!by_cores || row->cores == first->cores))
+        row++;
+    return row;
+}
+
+const struct sample *samples_busiest(const struct sample *first, const struct sample *end,
+                                     int *count)
+{
+    const struct sample *best = NULL;
+    bool best_varies = false;
+    for (const struct sample *next; first < end; first = next) {
+        next = samples_run_end(first, end, true);
+        while (first < next && first->khz == 0)
+            first++;
+        bool varies = first < next && first->khz != next[-1].khz;
+        if (first < next && (varies || !best_varies)) {
+            best = first;
+            best_varies = varies;
+            *count = (int)(next - first);
+        }
+    }
+    return best;
+}
+
 int samples_write(const struct samples *samples, const char *path, struct coast_error *error)
 {
     static const struct table_column columns[] = {{.key = "node"},

@@ -35,6 +35,15 @@ int samples_add(struct samples *samples, const char *type, const char *program, 
 /* By type, then program, cores and frequency. */
 void samples_sort(struct samples *samples);
 
+/* The end of the sorted rows that share the first one's type, program and, if by_cores, cores. */
+const struct sample *samples_run_end(const struct sample *first, const struct sample *end,
+                                     bool by_cores);
+
+/* Of one program's sorted rows, the count rows on the most cores at which it was run at more than
+ * one frequency, or else on the most cores. NULL if all rows are idle ones. */
+const struct sample *samples_busiest(const struct sample *first, const struct sample *end,
+                                     int *count);
+
 /* Reads a CSV file, or standard input for "-", and says on stderr which rows it skipped. columns
  * is NULL or the value of --columns. Returns 0, or -1. Either way the caller clears samples. */
 int samples_read(struct samples *samples, const char *path, const char *columns,

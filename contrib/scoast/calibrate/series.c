@@ -155,46 +155,16 @@ static void summarise(struct series *series, const struct survey *survey, const 
         snprintf(series->flaw, sizeof series->flaw, "too noisy: its runs last under a second");
 }
 
-/* The end of the rows that share the first one's program and, if by_cores, its cores. */
-static const struct sample *run_end(const struct sample *first, const struct sample *end,
-                                    bool by_cores)
-{
-    const struct sample *row = first;
-    while (row < end && row->program == first->program && (!by_cores || row->cores == first->cores))
-        row++;
-    return row;
-}
-
 /* Follows one program's watts at its two lowest core counts, and its lowest clock, down to none. */
 static double watts_at_no_cores(const struct sample *first, const struct sample *end)
 {
     const struct sample *few = first;
     while (few < end && few->khz == 0)
         few++;
-    const struct sample *more = few < end ? run_end(few, end, true) : end;
+    const struct sample *more = few < end ? samples_run_end(few, end, true) : end;
     if (more == end || more->khz != few->khz || more->cores < 1.5 * few->cores)
         return NAN;
     return few->watts - few->cores * (more->watts - few->watts) / (more->cores - few->cores);
-}
-
-/* Takes the most cores at which the program was run at more than one frequency, if any. */
-static const struct sample *busiest_rows(const struct sample *first, const struct sample *end,
-                                         int *count)
-{
-    const struct sample *best = NULL;
-    bool best_varies = false;
-    for (const struct sample *next; first < end; first = next) {
-        next = run_end(first, end, true);
-        while (first < next && first->khz == 0)
-            first++;
-        bool varies = first < next && first->khz != next[-1].khz;
-        if (first < next && (varies || !best_varies)) {
-            best = first;
-            best_varies = varies;
-            *count = (int)(next - first);
-        }
-    }
-    return best;
 }
 
 static void drop_part_loads(struct survey *survey)
@@ -226,7 +196,7 @@ static void find_idle(struct survey *survey, const struct sample *rows, int coun
     survey->idle_watts = curve_median(scratch, n);
     n = 0;
     for (const struct sample *first = rows, *end; first < rows + count; first = end) {
-        end = run_end(first, rows + count, false);
+        end = samples_run_end(first, rows + count, false);
         scratch[n] = watts_at_no_cores(first, end);
         n += scratch[n] > 0;
     }
@@ -240,7 +210,7 @@ static int add_series(struct survey *survey, const struct samples *samples,
                             .power_scatter = NAN,
                             .time_scatter = NAN,
                             .sensitivity = NAN};
-    const struct sample *rows = busiest_rows(first, end, &series.runs);
+    const struct sample *rows = samples_busiest(first, end, &series.runs);
     if (!rows)
         return 0;
     if (!coast_grow(&survey->series, (size_t)survey->count, sizeof series))
@@ -265,7 +235,7 @@ int survey_make(struct survey *survey, const struct samples *samples, struct sam
     find_idle(survey, rows, count, scratch);
     int status = 0;
     for (const struct sample *first = rows, *end; first < rows + count && !status; first = end) {
-        end = run_end(first, rows + count, false);
+        end = samples_run_end(first, rows + count, false);
         status = add_series(survey, samples, first, end, scratch);
     }
     drop_part_loads(survey);

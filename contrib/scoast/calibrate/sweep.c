@@ -3,7 +3,7 @@
 #include "contrib/scoast/calibrate/sweep.h"
 
 #include "contrib/scoast/calibrate/meter.h"
-#include "contrib/scoast/doctor/allocation.h"
+#include "contrib/scoast/host/allocation.h"
 #include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/units.h"

@@ -3,7 +3,7 @@
 #define SCOAST_SWEEP_H
 
 #include "contrib/scoast/calibrate/samples.h"
-#include "contrib/scoast/doctor/cpufreq.h"
+#include "contrib/scoast/host/cpufreq.h"
 
 struct sweep_settings {
     const char *partitions, *nodes; /* NULL: all */

@@ -1,7 +1,7 @@
 /* Other tools that write AdminComment, where coast keeps its record. */
 #include "contrib/scoast/doctor/checks.h"
 
-#include "contrib/scoast/doctor/child.h"
+#include "contrib/scoast/host/child.h"
 
 #include <glob.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
  * and what the records of running and recent jobs say of clocks and counters. */
 #include "contrib/scoast/doctor/checks.h"
 
-#include "contrib/scoast/doctor/live.h"
+#include "contrib/scoast/host/live.h"
 #include "contrib/scoast/output/units.h"
 #include "solver/config/hostlist.h"
 

@@ -1,6 +1,6 @@
 #include "contrib/scoast/doctor/checks.h"
 
-#include "contrib/scoast/doctor/sensors.h"
+#include "contrib/scoast/host/sensors.h"
 #include "solver/config/syntax.h"
 
 #include <string.h>

@@ -2,10 +2,10 @@
 #ifndef SCOAST_CHECKS_H
 #define SCOAST_CHECKS_H
 
-#include "contrib/scoast/doctor/cpufreq.h"
 #include "contrib/scoast/doctor/findings.h"
 #include "contrib/scoast/doctor/jobs.h"
 #include "contrib/scoast/doctor/plugstack.h"
+#include "contrib/scoast/host/cpufreq.h"
 #include "contrib/scoast/input/slurmconf.h"
 #include "solver/config/conf.h"
 

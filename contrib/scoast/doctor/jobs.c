@@ -1,6 +1,6 @@
 #include "contrib/scoast/doctor/jobs.h"
 
-#include "contrib/scoast/doctor/child.h"
+#include "contrib/scoast/host/child.h"
 #include "solver/config/names.h"
 
 #include <stdlib.h>

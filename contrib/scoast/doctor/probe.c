@@ -2,9 +2,9 @@
  * coast is on, batch jobs go the whole way through it. */
 #include "contrib/scoast/doctor/checks.h"
 
-#include "contrib/scoast/doctor/allocation.h"
-#include "contrib/scoast/doctor/live.h"
 #include "contrib/scoast/doctor/probe_job.h"
+#include "contrib/scoast/host/allocation.h"
+#include "contrib/scoast/host/live.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/units.h"
 

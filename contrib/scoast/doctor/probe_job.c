@@ -1,6 +1,6 @@
 #include "contrib/scoast/doctor/probe_job.h"
 
-#include "contrib/scoast/doctor/allocation.h"
+#include "contrib/scoast/host/allocation.h"
 #include "contrib/scoast/output/units.h"
 
 #include <stdlib.h>

@@ -18,7 +18,7 @@ bool scoast_controller_known(void)
 
 #ifdef HAVE_LIBSLURM
 
-#include "contrib/scoast/doctor/child.h"
+#include "contrib/scoast/host/child.h"
 
 #include <slurm/slurm.h>
 #include <stdio.h>

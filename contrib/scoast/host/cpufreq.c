@@ -1,4 +1,4 @@
-#include "contrib/scoast/doctor/cpufreq.h"
+#include "contrib/scoast/host/cpufreq.h"
 
 #include "contrib/scoast/input/open.h"
 #include "solver/config/names.h"

@@ -1,10 +1,10 @@
 /* The running nodes, through libslurm. That library ends its caller on a bad slurm.conf and can
  * wait for minutes, so it is only ever called in a child process. */
-#ifndef SCOAST_DOCTOR_LIVE_H
-#define SCOAST_DOCTOR_LIVE_H
+#ifndef SCOAST_HOST_LIVE_H
+#define SCOAST_HOST_LIVE_H
 
-#include "contrib/scoast/doctor/child.h"
-#include "contrib/scoast/doctor/sensors.h"
+#include "contrib/scoast/host/child.h"
+#include "contrib/scoast/host/sensors.h"
 
 struct meter_reading {
     double asked, answered; /* by child_now */

@@ -1,4 +1,4 @@
-#include "contrib/scoast/doctor/sensors.h"
+#include "contrib/scoast/host/sensors.h"
 
 #include "solver/config/syntax.h"
 

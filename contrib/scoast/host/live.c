@@ -1,4 +1,4 @@
-#include "contrib/scoast/doctor/live.h"
+#include "contrib/scoast/host/live.h"
 
 #include "coast_config.h"
 

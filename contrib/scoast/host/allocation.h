@@ -3,9 +3,9 @@
 #ifndef SCOAST_ALLOCATION_H
 #define SCOAST_ALLOCATION_H
 
-#include "contrib/scoast/doctor/child.h"
-#include "contrib/scoast/doctor/cpufreq.h"
-#include "contrib/scoast/doctor/node_types.h"
+#include "contrib/scoast/host/child.h"
+#include "contrib/scoast/host/cpufreq.h"
+#include "contrib/scoast/host/node_types.h"
 
 /* Starts a script: sets $cpus to the CPUs that it may use, and defines "show FILE", which prints
  * that cpufreq file of each, and "burn", which keeps one CPU busy until it is killed. */

@@ -1,4 +1,4 @@
-#include "contrib/scoast/doctor/allocation.h"
+#include "contrib/scoast/host/allocation.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "contrib/scoast/doctor/node_types.h"
+#include "contrib/scoast/host/node_types.h"
 
 #include "contrib/scoast/output/options.h"
 #include "solver/config/hostlist.h"

@@ -1,4 +1,4 @@
-#include "contrib/scoast/doctor/child.h"
+#include "contrib/scoast/host/child.h"
 
 #include "contrib/scoast/output/message.h"
 

@@ -1,0 +1,15 @@
+# What several verbs need of this host and of the cluster's nodes: processes, jobs, sysfs, meters.
+libscoast_la_SOURCES += \
+	contrib/scoast/host/allocation.c \
+	contrib/scoast/host/allocation.h \
+	contrib/scoast/host/child.c \
+	contrib/scoast/host/child.h \
+	contrib/scoast/host/cpufreq.c \
+	contrib/scoast/host/cpufreq.h \
+	contrib/scoast/host/live.c \
+	contrib/scoast/host/live.h \
+	contrib/scoast/host/node_types.c \
+	contrib/scoast/host/node_types.h \
+	contrib/scoast/host/sensors.c \
+	contrib/scoast/host/sensors.h
+libscoast_la_LIBADD += libwire.la
