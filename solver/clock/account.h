@@ -3,51 +3,34 @@
 #ifndef COAST_ACCOUNT_H
 #define COAST_ACCOUNT_H
 
+#include "solver/clock/why.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Why a job runs no slower than it does. */
-enum coast_why {
-    COAST_WHY_EFFICIENT,    /* this clock uses the least energy */
-    COAST_WHY_BACKLOG,      /* other jobs, waiting or expected, need the nodes' time */
-    COAST_WHY_DEADLINE,     /* slowed as far as deadlines and reservations allow */
-    COAST_WHY_NO_SLACK,     /* the same, and they allow nothing */
-    COAST_WHY_SLOWDOWN_CAP, /* MaxSlowdown */
-    COAST_WHY_MAX_TIME,     /* MaxTime or MaxWall, with OverMaxTime */
-    COAST_WHY_NO_COUNTERS,  /* nothing tells its sensitivity, and the assumed one is too high */
-    COAST_WHY_IDLE,         /* its CPUs are idle, so a lower clock gains nothing */
-    COAST_WHY_POWER_CAP,    /* it runs slower than it would, to hold a power cap */
-
-    /* The builder's, for coast_run.barred. */
-    COAST_WHY_NO_MODEL,    /* a node has no model, or shares its clock with other jobs */
-    COAST_WHY_OPTED_OUT,   /* --coast=off */
-    COAST_WHY_OWN_CLOCK,   /* the user's --cpu-freq */
-    COAST_WHY_UNMANAGED,   /* no batch job, or not in a listed partition */
-    COAST_WHY_SITE_LIMITS, /* a longer run would change what a limit, licence or preemption does */
-    COAST_WHY_HOLDOUT,     /* drawn to run at full speed, for comparison */
-    COAST_WHY_NODE_FAILED, /* a node did not hear the order, or did not take the clock */
-    COAST_WHY_COUNT,
-};
-
-/* A stable word for records and JSON; a phrase for people; and the setting that would change it,
- * or NULL if there is none. */
-const char *coast_why_name(enum coast_why why);
-const char *coast_why_text(enum coast_why why);
-const char *coast_why_remedy(enum coast_why why);
-
 /* The job's nodes may hold khz until a time, and credit already pays for that. */
 struct coast_lease {
-    uint32_t khz;     /* 0: full speed */
-    int64_t until;    /* the nodes then return to full speed by themselves */
-    double rate;      /* the most that each second at khz costs, in seconds of work */
-    double credit;    /* the most that all slowing and probing can have cost by until */
-    double unheard;   /* of credit: what is only needed if the last order is lost */
-    int64_t probe_at; /* when the last probe that was ordered begins; 0: none was */
+    uint32_t khz;      /* 0: full speed */
+    int64_t until;     /* the nodes then return to full speed by themselves */
+    double rate;       /* the most that each second at khz costs, in seconds of work */
+    double credit;     /* the most that all slowing and probing can have cost by until */
+    double unheard;    /* of credit: what is only needed if the last order is lost */
+    int64_t probe_at;  /* when the last probe that was ordered begins; 0: none was */
+    uint32_t peak_khz; /* the highest peak clock that one of its nodes has reported; 0: none */
 };
 
 static inline uint32_t coast_lease_khz(const struct coast_lease *lease, int64_t now)
 {
     return now < lease->until ? lease->khz : 0;
+}
+
+/* A node refuses an order whose credit assumes a lower peak than its own, and reports that. Returns
+ * whether it is news, so that the job needs a round and its order sent again. */
+static inline bool coast_lease_note_peak(struct coast_lease *lease, uint32_t peak_khz)
+{
+    bool higher = peak_khz > lease->peak_khz;
+    lease->peak_khz = higher ? peak_khz : lease->peak_khz;
+    return higher;
 }
 
 /* All of the job's nodes had its last order within so many seconds of the round. */
@@ -93,6 +76,10 @@ struct coast_tally {
  * tally->at. Readers use it to bring a stored tally to the job's end. */
 void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *lease, int64_t start,
                          int64_t now);
+
+/* The seconds of work that the job has lost by now. */
+double coast_tally_lost(const struct coast_tally *tally, const struct coast_lease *lease,
+                        int64_t now);
 
 /* The likely run time of a job that began at start, would take expected seconds at full speed, and
  * keeps its present clock. */

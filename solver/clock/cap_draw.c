@@ -140,5 +140,5 @@ struct coast_run cap_run_of(const struct coast_job *job, int64_t start, int usag
                               .end_by = COAST_NEVER,
                               .max_limit = job->max_limit,
                               .max_slowdown = job->max_slowdown,
-                              .barred = job->own_clock ? COAST_WHY_OWN_CLOCK : COAST_WHY_EFFICIENT};
+                              .bar = {job->own_clock, COAST_WHY_OWN_CLOCK}};
 }

@@ -11,7 +11,7 @@ static bool is_sound(const struct coast_run *run, const struct coast_snapshot *s
            run->belief.sensitivity >= 0 && run->belief.sensitivity <= 1 &&
            run->belief.steady >= 0 && run->lease.rate >= 0 && run->lease.rate < 1 &&
            run->lease.credit >= 0 && run->lease.credit < 1e15 &&
-           (unsigned)run->barred < COAST_WHY_COUNT;
+           (unsigned)run->bar.why < COAST_WHY_COUNT;
 }
 
 int clock_check_view(const struct coast_clock_view *view, struct coast_error *error)
@@ -90,7 +90,7 @@ int clock_check_setting(const struct coast_clock_view *view, int index,
                         const struct coast_setting *setting, struct coast_error *error)
 {
     const struct coast_run *run = &view->runs[index];
-    bool barred = run->barred != COAST_WHY_EFFICIENT && setting->why != COAST_WHY_POWER_CAP;
+    bool barred = run->bar.set && setting->why != COAST_WHY_POWER_CAP;
     const char *fault = NULL;
     if (barred && (coast_lease_khz(&setting->lease, view->snapshot->now) || setting->probe.at)) {
         fault = "it may not be slowed";

@@ -12,7 +12,7 @@ bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct
     if (!ladders_add(ladders, usages, run->usage_count, idle ? 0 : run->belief.sensitivity,
                      &choice->ladder))
         return false;
-    if (run->barred != COAST_WHY_EFFICIENT && run->barred != COAST_WHY_HOLDOUT)
+    if (!coast_cap_may_slow(run->bar))
         return true;
     const struct rung *rungs = ladder_rungs(ladders, &choice->ladder);
     for (int i = 1; i < choice->ladder.count && rungs[i].worst <= run->max_slowdown + 1e-9; i++) {
@@ -99,7 +99,7 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
                  const struct coast_clock_view *view, double price)
 {
     const struct ladder *ladder = &choice->ladder;
-    choice->why = run->barred != COAST_WHY_EFFICIENT       ? run->barred
+    choice->why = run->bar.set                             ? run->bar.why
                   : ladder->fixed                          ? COAST_WHY_NO_MODEL
                   : run->belief.last == COAST_READING_IDLE ? COAST_WHY_IDLE
                                                            : COAST_WHY_EFFICIENT;

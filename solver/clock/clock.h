@@ -25,7 +25,9 @@ struct coast_run {
 
     int64_t max_limit; /* the longest limit that it may be given, OverMaxTime included */
     double max_slowdown;
-    enum coast_why barred; /* why it stays at full speed; COAST_WHY_EFFICIENT: it need not */
+    double tolerated; /* over its life, as measured: 1 + Tolerance; 0: there is none */
+    double lost;      /* seconds so far, as measured: coast_tally_lost */
+    struct coast_bar bar;
     struct coast_belief belief;
     struct coast_lease lease;
 };
@@ -65,6 +67,7 @@ struct coast_setting {
     struct coast_probe probe;
     int64_t limit; /* the least that the job's limit must now be; COAST_NEVER if it has none */
     uint32_t lowest_khz, top_khz; /* the lowest that all its nodes list, and the highest of any */
+    uint32_t peak_khz;            /* the clock that the credit assumes at full speed */
     enum coast_why why;
     bool queued; /* other jobs wait for its nodes */
     struct coast_draw draw;

@@ -133,7 +133,8 @@ struct coast_lease lease_replace(const struct coast_lease *old, const struct roo
     struct coast_lease lease = {.khz = rung->khz,
                                 .until = rung->khz ? now + seconds : now,
                                 .rate = lease_rate(room, rung),
-                                .probe_at = old->probe_at};
+                                .probe_at = old->probe_at,
+                                .peak_khz = old->peak_khz};
     /* If this order is lost, the nodes keep to the old one for as long as that lasts. */
     int64_t shared = (old->until < lease.until ? old->until : lease.until) - now;
     if (old->until > now) {

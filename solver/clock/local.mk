@@ -24,7 +24,8 @@ libcore_la_SOURCES += \
 	solver/clock/round.c \
 	solver/clock/tally.c \
 	solver/clock/tuning.h \
-	solver/clock/why.c
+	solver/clock/why.c \
+	solver/clock/why.h
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/clock_caps

@@ -57,8 +57,8 @@ static double probe_gap(const struct coast_run *run, const struct coast_clock_vi
 
 static bool wants_reading(const struct choice *choice, const struct coast_run *run)
 {
-    return run->barred == COAST_WHY_EFFICIENT && choice->allowed > 1 &&
-           run->belief.basis != COAST_BASIS_USER && run->belief.last != COAST_READING_NO_COUNTERS;
+    return !run->bar.set && choice->allowed > 1 && run->belief.basis != COAST_BASIS_USER &&
+           run->belief.last != COAST_READING_NO_COUNTERS;
 }
 
 /* Returns the probe that is due, if any, and the credit that it needs. */

@@ -31,7 +31,7 @@ static bool choose(struct round *round, int index)
     const struct rung *rungs = ladder_rungs(&round->ladders, &choice->ladder);
     choice_make(choice, rungs, run, round->view, prices_of(&round->prices, run, &setting->queued));
     /* A probe lasts seconds, so a change for energy's sake can wait for the next round. */
-    if (run->barred == COAST_WHY_EFFICIENT && order_is_probing(run, round->view))
+    if (!run->bar.set && order_is_probing(run, round->view))
         choice_keep(choice, rungs, run, round->view->snapshot->now);
     return true;
 }
@@ -47,6 +47,7 @@ static double settle(struct round *round, int index, bool under_cap)
     setting->why = choice->why;
     setting->lowest_khz = ladder->lowest_khz;
     setting->top_khz = ladder->top_khz;
+    setting->peak_khz = ladder->top_khz;
     setting->draw = (struct coast_draw){.watts = ladder->idle_watts + rung->added,
                                         .top_watts = ladder->idle_watts + rungs[0].added,
                                         .rest_watts = ladder->rest_watts,

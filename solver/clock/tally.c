@@ -40,9 +40,14 @@ static void note_clock(struct coast_tally *tally, int64_t age, uint32_t khz)
         tally->steps[tally->step_count++] = (struct coast_step_change){after, khz};
 }
 
+static double lost_in(const struct coast_tally *tally, double seconds)
+{
+    return tally->draw.slowdown > 1 ? seconds * (1 - 1 / tally->draw.slowdown) : 0;
+}
+
 static void add_slow(struct coast_tally *tally, double seconds)
 {
-    double lost = tally->draw.slowdown > 1 ? seconds * (1 - 1 / tally->draw.slowdown) : 0;
+    double lost = lost_in(tally, seconds);
     tally->joules += tally->draw.watts * seconds;
     tally->slow_seconds += seconds;
     tally->lost_seconds += lost;
@@ -71,6 +76,14 @@ void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *le
     if (slow_until < now)
         note_clock(tally, slow_until - start, 0);
     tally->at = now;
+}
+
+double coast_tally_lost(const struct coast_tally *tally, const struct coast_lease *lease,
+                        int64_t now)
+{
+    int64_t slow_until = lease->until < now ? lease->until : now;
+    bool slowed = tally->at && lease->khz && slow_until > tally->at;
+    return tally->lost_seconds + (slowed ? lost_in(tally, (double)(slow_until - tally->at)) : 0);
 }
 
 bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,

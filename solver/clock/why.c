@@ -1,4 +1,4 @@
-#include "solver/clock/account.h"
+#include "solver/clock/why.h"
 
 #include <stddef.h>
 
@@ -13,6 +13,8 @@ static const struct cause {
     [COAST_WHY_NO_SLACK] = {"no_slack", "no slack before its deadline", "a longer Slack or Window"},
     [COAST_WHY_SLOWDOWN_CAP] = {"slowdown_cap", "as slow as MaxSlowdown allows",
                                 "a higher MaxSlowdown"},
+    [COAST_WHY_TOLERANCE] = {"tolerance", "as slow as Tolerance allows", "a higher Tolerance"},
+    [COAST_WHY_UNMEASURED] = {"unmeasured", "a lower clock has yet to be measured", NULL},
     [COAST_WHY_MAX_TIME] = {"max_time", "its limit is at MaxTime or MaxWall", "OverMaxTime"},
     [COAST_WHY_NO_COUNTERS] = {"no_counters", "no counters to measure its sensitivity",
                                "hardware counters on the nodes, or a lower Sensitivity"},

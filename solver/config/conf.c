@@ -108,6 +108,7 @@ static struct coast_policy make_policy(const struct coast_values *values)
     policy.slack = (int64_t)coast_value_or(values, COAST_KEY_SLACK, COAST_UNSET);
     policy.finish_by = (int64_t)coast_value_or(values, COAST_KEY_FINISH_BY, COAST_UNSET);
     policy.max_slowdown = coast_value_or(values, COAST_KEY_MAX_SLOWDOWN, policy.max_slowdown);
+    policy.tolerance = coast_value_or(values, COAST_KEY_TOLERANCE, policy.tolerance);
     policy.sensitivity = coast_value_or(values, COAST_KEY_SENSITIVITY, policy.sensitivity);
     policy.max_wait = span_or(values, COAST_KEY_MAX_WAIT, policy.max_wait);
     policy.over_max_time = span_or(values, COAST_KEY_OVER_MAX_TIME, 0);
@@ -177,6 +178,7 @@ struct coast_conf *coast_conf_read(struct coast_text *text, const char *cluster,
         (enum coast_beside)coast_value_or(global, COAST_KEY_BESIDE, COAST_BESIDE_NONE);
     loader.conf->clock_interval = span_or(global, COAST_KEY_CLOCK_INTERVAL, COAST_CLOCK_INTERVAL);
     loader.conf->no_record_copy = coast_value_or(global, COAST_KEY_RECORD_COPY, 0) != 0;
+    loader.conf->observe_probes = coast_value_or(global, COAST_KEY_OBSERVE_PROBES, 0) != 0;
     return loader.conf;
 }
 

@@ -41,6 +41,7 @@ struct coast_conf {
     enum coast_beside beside;
     int64_t clock_interval;
     bool no_record_copy; /* RecordCopy=None */
+    bool observe_probes; /* ObserveProbes=Yes */
     struct coast_cap_line *caps;
     int cap_count;
     struct coast_partition *partitions;

@@ -3,6 +3,7 @@
 #ifndef COAST_MODEL_H
 #define COAST_MODEL_H
 
+#include "solver/model/draw.h"        /* the watts and time of a job at given clocks */
 #include "solver/model/policy.h"      /* deadlines, and how far a partition lets jobs be slowed */
 #include "solver/model/power.h"       /* watts and speed at each frequency */
 #include "solver/model/runtimes.h"    /* how long like jobs ran */

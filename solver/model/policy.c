@@ -15,6 +15,7 @@ struct coast_policy coast_policy_default(void)
         .slack = COAST_UNSET,
         .finish_by = COAST_UNSET,
         .max_slowdown = 2,
+        .tolerance = COAST_UNSET,
         .sensitivity = 1,
         .max_wait = DEFAULT_MAX_WAIT,
     };

@@ -14,6 +14,7 @@ struct coast_policy {
     int64_t slack;
     int64_t finish_by; /* since local midnight, by the clock on the wall */
     double max_slowdown;
+    double tolerance; /* the most that a job is slowed over its life, as 0.05; or COAST_UNSET */
     double sensitivity;
     int64_t max_wait;      /* COAST_NEVER: unlimited */
     int64_t over_max_time; /* likewise */
@@ -21,7 +22,7 @@ struct coast_policy {
     double holdout;        /* the share of jobs that run at full speed, for comparison */
 };
 
-/* No deadline, MaxSlowdown=2, Sensitivity=1 and MaxWait=15. */
+/* No deadline, no Tolerance, MaxSlowdown=2, Sensitivity=1 and MaxWait=15. */
 struct coast_policy coast_policy_default(void);
 
 /* The earliest deadline that applies to a job that first could have started at eligible, or
@@ -33,6 +34,12 @@ int64_t coast_deadline(const struct coast_policy *policy, int64_t eligible, int6
 
 /* The longest limit that slowing may give a job, where MaxTime and MaxWall allow max_time. */
 int64_t coast_longest_limit(const struct coast_policy *policy, int64_t max_time);
+
+/* For coast_run.tolerated. */
+static inline double coast_tolerated(const struct coast_policy *policy)
+{
+    return policy->tolerance >= 0 ? 1 + policy->tolerance : 0;
+}
 
 /* Whether a job is in the holdout. The same salt and job always give the same answer. */
 bool coast_held_out(const struct coast_policy *policy, uint64_t salt, uint64_t job);

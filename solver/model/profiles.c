@@ -117,7 +117,8 @@ static struct coast_belief fit_runs(const struct profile *profile, struct coast_
     double slope = xx > 0 ? xy / xx : 0, full = y - slope * x;
     double noise = fmax(sqrt(fmax(yy - slope * xy, 0) / (n - 2)), LEAST_NOISE * y);
     if (full > 0 && noise < LARGEST_ERROR * full * sqrt(xx))
-        return (struct coast_belief){fmin(fmax(slope / full, 0), 1), COAST_BASIS_RUNTIMES, 0, 0, 0};
+        return (struct coast_belief){.sensitivity = fmin(fmax(slope / full, 0), 1),
+                                     .basis = COAST_BASIS_RUNTIMES};
     if (sqrt(yy / (n - 1)) < STEADY_RUNS * y && sqrt(xx) < LEAST_NOISE / LARGEST_ERROR)
         site.sensitivity /= 2;
     return site;
@@ -135,7 +136,8 @@ struct coast_belief coast_profiles_belief(const struct coast_profiles *profiles,
         if (profile->kind == kind && profile->measured < 0)
             return fit_runs(profile, belief);
         if (profile->kind == kind)
-            return (struct coast_belief){profile->measured, COAST_BASIS_INHERITED, 0, 0, 0};
+            return (struct coast_belief){.sensitivity = profile->measured,
+                                         .basis = COAST_BASIS_INHERITED};
     }
     return belief;
 }

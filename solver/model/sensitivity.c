@@ -31,7 +31,7 @@ void coast_belief_update(struct coast_belief *belief, const struct coast_reading
 {
     bool same_probe = reading->probe_at == belief->probe_at;
     if (belief->basis == COAST_BASIS_USER || reading->kind == COAST_READING_NONE ||
-        reading->probe_at < belief->probe_at)
+        reading->kind == COAST_READING_NO_EFFECT || reading->probe_at < belief->probe_at)
         return;
     if (reading->kind == COAST_READING_MEASURED) {
         if (isnan(reading->sensitivity))
@@ -45,6 +45,12 @@ void coast_belief_update(struct coast_belief *belief, const struct coast_reading
     }
     belief->last = reading->kind;
     belief->probe_at = reading->probe_at;
+}
+
+void coast_belief_bind(struct coast_belief *belief, uint32_t node_type)
+{
+    if (belief->curve.node_type != node_type)
+        belief->curve = (struct coast_curve){.node_type = node_type};
 }
 
 const char *coast_basis_name(enum coast_basis basis)

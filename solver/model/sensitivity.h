@@ -4,6 +4,7 @@
 #define COAST_SENSITIVITY_H
 
 #include "solver/common/error.h"
+#include "solver/model/curve.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -14,12 +15,25 @@ enum coast_reading_kind {
     COAST_READING_MEASURED,    /* sensitivity is set */
     COAST_READING_IDLE,        /* the job's CPUs did next to nothing */
     COAST_READING_NO_COUNTERS, /* the node has none that could tell */
+    COAST_READING_NO_EFFECT,   /* the job stays under both limits by itself, at fast.khz */
+};
+
+/* What a node found under one of a probe's two limits. */
+struct coast_sample {
+    uint32_t limit_khz; /* as it was ordered; 0: full speed */
+    uint32_t khz;       /* what the busy CPUs sustained; 0: unknown */
+    double watts;       /* 0: the job holds no meter's whole domain */
 };
 
 struct coast_reading {
     enum coast_reading_kind kind;
     double sensitivity;
     int64_t probe_at; /* the same on all of a job's nodes */
+
+    /* A node of release 0.2 leaves the rest at zero. */
+    struct coast_sample slow, fast;
+    double slowdown; /* the time that work takes under slow's limit, over that under fast's */
+    bool whole_node; /* the watts are the whole node's; otherwise only their difference counts */
 };
 
 /* Where a belief comes from, weakest first. */
@@ -38,7 +52,12 @@ struct coast_belief {
     enum coast_reading_kind last; /* the latest reading that said anything */
     int steady;                   /* probes in a row that agreed with the belief */
     int64_t probe_at;             /* of the latest reading */
+    struct coast_curve curve;     /* where it has points, it stands in for the sensitivity */
 };
+
+/* Ties a belief to the type of node that its job runs on, from coast_node_type. A curve that was
+ * measured on another type is dropped. Call it on each belief that a running job inherits. */
+void coast_belief_bind(struct coast_belief *belief, uint32_t node_type);
 
 /* Takes in one node's reading. Of the nodes in one probe the most sensitive counts, as a job goes
  * at the pace of its slowest part. */

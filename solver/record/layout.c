@@ -63,6 +63,9 @@ const struct record_field coast_record_belief_fields[] = {
     {"last", AT(belief.last), .type = RECORD_WORD, .word = reading_word},
     {"steady", AT(belief.steady), .type = RECORD_INT},
     {"probe_at", AT(belief.probe_at), .type = RECORD_I64},
+    {"node_type", AT(belief.curve.node_type), .type = RECORD_U32},
+    {"top_khz", AT(belief.curve.top_khz), .type = RECORD_U32},
+    {"top_watts", AT(belief.curve.top_watts), .type = RECORD_TENTHS},
     {0},
 };
 
@@ -73,6 +76,7 @@ const struct record_field coast_record_lease_fields[] = {
     {"credit", AT(lease.credit), .type = RECORD_RATIO},
     {"unheard", AT(lease.unheard), .type = RECORD_RATIO},
     {"probe_at", AT(lease.probe_at), .type = RECORD_I64},
+    {"peak_khz", AT(lease.peak_khz), .type = RECORD_U32},
     {0},
 };
 

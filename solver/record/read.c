@@ -109,6 +109,40 @@ static bool read_steps(json_object *steps, struct coast_tally *tally)
     return true;
 }
 
+static bool read_point(json_object *numbers, size_t first, struct coast_point *point)
+{
+    double khz, slowdown, readings, watt_readings;
+    double saved = json_object_get_double(json_object_array_get_idx(numbers, first + 3));
+    if (!read_number(json_object_array_get_idx(numbers, first), INT32_MAX, &khz) ||
+        !read_number(json_object_array_get_idx(numbers, first + 1), 1e9, &slowdown) ||
+        !read_number(json_object_array_get_idx(numbers, first + 2), 1e9, &readings) ||
+        !read_number(json_object_array_get_idx(numbers, first + 4), 1e9, &watt_readings) ||
+        !(saved >= -1e9 && saved <= 1e9))
+        return false;
+    *point = (struct coast_point){(uint32_t)khz, (float)slowdown, (float)readings, (float)saved,
+                                  (float)watt_readings};
+    return point->khz > 0 && slowdown > 0 && readings > 0;
+}
+
+static bool read_curve(json_object *numbers, struct coast_curve *curve)
+{
+    enum {
+        NUMBERS = 5 /* of a point */
+    };
+    if (!numbers)
+        return true;
+    size_t count =
+        json_object_is_type(numbers, json_type_array) ? json_object_array_length(numbers) : 1;
+    if (count % NUMBERS || count / NUMBERS > COAST_CURVE_POINTS)
+        return false;
+    for (size_t i = 0; i < count; i += NUMBERS) {
+        struct coast_point *point = &curve->points[curve->count++];
+        if (!read_point(numbers, i, point) || (i > 0 && point->khz >= point[-1].khz))
+            return false;
+    }
+    return true;
+}
+
 static void read_text(json_object *body, const char *key, char *text, size_t size)
 {
     const char *value = json_object_get_string(json_object_object_get(body, key));
@@ -127,6 +161,8 @@ static int read_body(json_object *body, struct coast_record *out)
         !read_fields(json_object_object_get(body, "belief"), coast_record_belief_fields, &record) ||
         !read_fields(json_object_object_get(body, "lease"), coast_record_lease_fields, &record) ||
         !read_fields(tally, coast_record_tally_fields, &record) ||
+        !read_curve(json_object_object_get(json_object_object_get(body, "belief"), "curve"),
+                    &record.belief.curve) ||
         !read_kept(json_object_object_get(tally, "kept"), &record.tally) ||
         !read_steps(json_object_object_get(tally, "steps"), &record.tally))
         return -1;

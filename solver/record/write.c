@@ -8,7 +8,7 @@
 #include <string.h>
 
 struct body {
-    char text[4096]; /* every key with its longest value takes under 3,000 */
+    char text[6144]; /* every key with its longest value takes under 5,000 */
     size_t length;
 };
 
@@ -130,6 +130,35 @@ static void write_object(struct body *body, const char *key, const struct record
     close_object(body, start);
 }
 
+/* A point's saved watts are below 0 where noise outweighs them. */
+static void append_rounded(struct body *body, double number, int places)
+{
+    long long units = llround(fmin(fabs(number), 1e9) * pow(10, places));
+    append_comma(body);
+    append(body, number < 0 && units ? "-" : "");
+    append_decimal(body, units, places);
+}
+
+static void write_belief(struct body *body, const struct coast_record *record)
+{
+    const struct coast_curve *curve = &record->belief.curve;
+    size_t start = open_object(body, "belief");
+    write_fields(body, coast_record_belief_fields, record);
+    if (curve->count > 0) {
+        append_key(body, "curve");
+        append(body, "[");
+        for (int i = 0; i < curve->count && i < COAST_CURVE_POINTS; i++) {
+            append_rounded(body, curve->points[i].khz, 0);
+            append_rounded(body, curve->points[i].slowdown, 4);
+            append_rounded(body, curve->points[i].readings, 2);
+            append_rounded(body, curve->points[i].saved_watts, 1);
+            append_rounded(body, curve->points[i].watt_readings, 2);
+        }
+        append(body, "]");
+    }
+    close_object(body, start);
+}
+
 static void write_tally(struct body *body, const struct coast_record *record)
 {
     const struct coast_tally *tally = &record->tally;
@@ -177,7 +206,7 @@ static void write_body(struct body *body, struct coast_record record)
         append_number(body, round(record.belief.sensitivity * 1000) / 1000, RECORD_RATIO);
     }
     if (record.tally.at) {
-        write_object(body, "belief", coast_record_belief_fields, &record);
+        write_belief(body, &record);
         write_object(body, "lease", coast_record_lease_fields, &record);
         write_tally(body, &record);
     }

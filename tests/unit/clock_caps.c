@@ -107,7 +107,7 @@ static void a_wide_job_is_not_slowed_for_the_last_few_watts(void **state)
 static void a_cap_that_cannot_be_held_is_named_and_firm_bounds_stand(void **state)
 {
     struct site *site = *state;
-    tight_run(site, 0, 0)->barred = COAST_WHY_OPTED_OUT;
+    tight_run(site, 0, 0)->bar = coast_barred(COAST_WHY_OPTED_OUT);
     tight_run(site, 1, 0)->end_by = NOW + 10 * HOUR;
     tight_run(site, 2, 0)->max_slowdown = 1.5;
     site_cap(site, 1000);

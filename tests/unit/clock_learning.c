@@ -13,7 +13,8 @@ enum {
 static void read_at(struct coast_belief *belief, int64_t at, enum coast_reading_kind kind,
                     double value)
 {
-    coast_belief_update(belief, &(struct coast_reading){kind, value, at});
+    coast_belief_update(
+        belief, &(struct coast_reading){.kind = kind, .sensitivity = value, .probe_at = at});
 }
 
 static void readings_are_averaged_until_the_phase_changes(void **state)
@@ -35,9 +36,10 @@ static void readings_are_averaged_until_the_phase_changes(void **state)
 static void a_job_goes_by_its_most_sensitive_node(void **state)
 {
     (void)state;
-    const struct coast_reading nodes[] = {{COAST_READING_MEASURED, 0.1, 5},
-                                          {COAST_READING_IDLE, 0, 5},
-                                          {COAST_READING_MEASURED, 0.9, 5}};
+    const struct coast_reading nodes[] = {
+        {.kind = COAST_READING_MEASURED, .sensitivity = 0.1, .probe_at = 5},
+        {.kind = COAST_READING_IDLE, .sensitivity = 0, .probe_at = 5},
+        {.kind = COAST_READING_MEASURED, .sensitivity = 0.9, .probe_at = 5}};
     for (int first = 0; first < 3; first++) {
         struct coast_belief belief = {.sensitivity = 0.5};
         for (int i = 0; i < 3; i++)
@@ -49,8 +51,9 @@ static void a_job_goes_by_its_most_sensitive_node(void **state)
 
 static void a_users_own_value_wins(void **state)
 {
-    coast_profiles_note_belief(*state, ALICE, KIND,
-                               &(struct coast_belief){0.1, COAST_BASIS_MEASURED, 0, 0, 0});
+    coast_profiles_note_belief(
+        *state, ALICE, KIND,
+        &(struct coast_belief){.sensitivity = 0.1, .basis = COAST_BASIS_MEASURED});
     struct coast_belief belief = coast_profiles_belief(*state, ALICE, KIND, 1, 0.7);
     read_at(&belief, 1, COAST_READING_MEASURED, 0.1);
     assert_float_equal(belief.sensitivity, 0.7, 1e-6);
@@ -60,12 +63,14 @@ static void a_users_own_value_wins(void **state)
 
 static void nobody_changes_or_crowds_out_anothers_profile(void **state)
 {
-    coast_profiles_note_belief(*state, ALICE, KIND,
-                               &(struct coast_belief){0.2, COAST_BASIS_MEASURED, 0, 0, 0});
+    coast_profiles_note_belief(
+        *state, ALICE, KIND,
+        &(struct coast_belief){.sensitivity = 0.2, .basis = COAST_BASIS_MEASURED});
     assert_int_equal(coast_profiles_belief(*state, BOB, KIND, 1, -1).basis, COAST_BASIS_SITE);
     for (uint64_t kind = 1; kind < 100000; kind++)
-        coast_profiles_note_belief(*state, BOB, kind,
-                                   &(struct coast_belief){0.9, COAST_BASIS_MEASURED, 0, 0, 0});
+        coast_profiles_note_belief(
+            *state, BOB, kind,
+            &(struct coast_belief){.sensitivity = 0.9, .basis = COAST_BASIS_MEASURED});
     struct coast_belief belief = coast_profiles_belief(*state, ALICE, KIND, 1, -1);
     assert_int_equal(belief.basis, COAST_BASIS_INHERITED);
     assert_float_equal(belief.sensitivity, 0.2, 1e-6);
@@ -106,8 +111,8 @@ static void profiles_outlast_a_restart_and_a_damaged_file_changes_nothing(void *
     char path[] = "/tmp/coast-profiles-XXXXXX";
     struct coast_error error;
     close(mkstemp(path));
-    coast_profiles_note_belief(*state, 0, KIND,
-                               &(struct coast_belief){0, COAST_BASIS_MEASURED, 0, 0, 0});
+    coast_profiles_note_belief(
+        *state, 0, KIND, &(struct coast_belief){.sensitivity = 0, .basis = COAST_BASIS_MEASURED});
     for (int i = 0; i < 20; i++)
         note_run(*state, KIND, 1000, 0.6, 1 + i % 2);
     assert_int_equal(coast_profiles_save(*state, path, &error), 0);

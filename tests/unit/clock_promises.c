@@ -49,8 +49,9 @@ static struct life begin_life(uint64_t *seed)
 static void hold_round(struct life *life, uint64_t *seed)
 {
     struct site *site = life->site;
-    struct coast_reading lie = {COAST_READING_MEASURED, draw(seed) * draw(seed),
-                                site->snapshot.now};
+    struct coast_reading lie = {.kind = COAST_READING_MEASURED,
+                                .sensitivity = draw(seed) * draw(seed),
+                                .probe_at = site->snapshot.now};
     coast_belief_update(&life->run->belief, &lie);
     site->view.queue_count = site->view.cap_count = 0;
     if (draw(seed) < 0.3)
@@ -136,7 +137,7 @@ static void the_checker_finds_each_kind_of_fault(void **state)
         run->needed_by = fault == 3 ? NOW + setting.limit - 1 : run->needed_by;
         run->max_limit = fault == 4 ? setting.limit - 1 : run->max_limit;
         run->max_slowdown = fault == 5 ? 2.9 : run->max_slowdown;
-        run->barred = fault == 6 ? COAST_WHY_OWN_CLOCK : run->barred;
+        run->bar = fault == 6 ? coast_barred(COAST_WHY_OWN_CLOCK) : run->bar;
         assert_int_equal(clock_check_setting(&site->view, 0, &setting, NULL), -1);
     }
 }

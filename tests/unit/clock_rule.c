@@ -61,7 +61,7 @@ static void each_bound_keeps_full_speed_and_is_named(void **state)
     site_run(site, 1, 1, 0)->max_limit = 10 * HOUR;
     site_run(site, 2, 1, 0)->max_slowdown = 1.1;
     site_run(site, 3, 1, 0)->needed_by = NOW + 10 * HOUR;
-    site_run(site, 4, 1, 0)->barred = COAST_WHY_OPTED_OUT;
+    site_run(site, 4, 1, 0)->bar = coast_barred(COAST_WHY_OPTED_OUT);
     site_run(site, 5, 1, 0)->belief.last = COAST_READING_IDLE;
     site_run(site, 6, 1, 0);
     site->nodes[6].model = -1;
@@ -143,8 +143,9 @@ static void a_steady_job_needs_few_messages_and_little_probing(void **state)
         assert_true(i == 0 || slowed->lease.until > site->snapshot.now);
         site_round(site);
         for (int job = 0; job < 2; job++) {
-            struct coast_reading reading = {COAST_READING_MEASURED, job,
-                                            site->settings[job].probe.at};
+            struct coast_reading reading = {.kind = COAST_READING_MEASURED,
+                                            .sensitivity = job,
+                                            .probe_at = site->settings[job].probe.at};
             sent += site->settings[job].send;
             probes += reading.probe_at != 0;
             if (reading.probe_at)
@@ -163,7 +164,7 @@ static void no_probe_is_ordered_where_it_could_change_nothing(void **state)
     site_run(site, 0, 1, 1);
     site_run(site, 1, 1, 1)->belief.basis = COAST_BASIS_USER;
     site_run(site, 2, 1, 1)->belief =
-        (struct coast_belief){1, COAST_BASIS_SITE, COAST_READING_NO_COUNTERS, 0, 0};
+        (struct coast_belief){.sensitivity = 1, .last = COAST_READING_NO_COUNTERS};
     site_run(site, 3, 1, 1)->max_limit = 10 * HOUR;
     site_queue(site, ALL_NODES, 100);
     site->snapshot.now += INTERVAL;
@@ -182,7 +183,7 @@ static void credit_for_a_slower_clock_is_kept_until_the_nodes_have_heard(void **
     site_round(site);
     double credit = run->lease.credit;
     site->snapshot.now += 90;
-    run->barred = COAST_WHY_NODE_FAILED;
+    run->bar = coast_barred(COAST_WHY_NODE_FAILED);
     site_decide(site);
     struct coast_lease lease = site->settings[0].lease;
     assert_true(site->settings[0].send && lease.khz == 0);

@@ -117,9 +117,9 @@ static int add_usage(const char *name, void *context, struct coast_error *error)
         usage.used.cpus = node->capacity.cpus;
     if (usage.used.memory_mb > node->capacity.memory_mb)
         usage.used.memory_mb = node->capacity.memory_mb;
-    if (!staying->run->barred && (node->model < 0 || (snapshot->models[node->model].node_clock &&
-                                                      usage.used.cpus < node->capacity.cpus)))
-        staying->run->barred = COAST_WHY_NO_MODEL;
+    if (!staying->run->bar.set && (node->model < 0 || (snapshot->models[node->model].node_clock &&
+                                                       usage.used.cpus < node->capacity.cpus)))
+        staying->run->bar = coast_barred(COAST_WHY_NO_MODEL);
     if (!coast_grow(&snapshot->usages, snapshot->usage_count, sizeof usage))
         return coast_fail(error, "out of memory");
     snapshot->usages[snapshot->usage_count++] = usage;
@@ -144,9 +144,7 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         .end_by = source->own_deadline ? source->own_deadline : COAST_NEVER,
         .max_limit = job->max_limit,
         .max_slowdown = managed ? job->max_slowdown : 1,
-        .barred = !managed         ? COAST_WHY_UNMANAGED
-                  : job->own_clock ? COAST_WHY_OWN_CLOCK
-                                   : COAST_WHY_EFFICIENT,
+        .bar = {!managed || job->own_clock, managed ? COAST_WHY_OWN_CLOCK : COAST_WHY_UNMANAGED},
         .belief = {.sensitivity = job->sensitivity},
     };
     if (record->tally.at) {
@@ -155,7 +153,7 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         if (record->submitted_limit_minutes && !source->fit.unlimited)
             run.limit = (int64_t)record->submitted_limit_minutes * 60;
         if (record->tally.why >= COAST_WHY_NO_MODEL)
-            run.barred = record->tally.why;
+            run.bar = coast_barred(record->tally.why);
     }
     return run;
 }

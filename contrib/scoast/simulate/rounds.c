@@ -44,7 +44,9 @@ static struct coast_reading read_counters(const struct sim_workload *workload, i
     double angle = 2 * M_PI * sim_chance(workload, index, SIM_DRAW_READINGS + moment + 1);
     double seen = job->misread ? (job->sensitivity + 1) / 2 : job->sensitivity;
     seen += workload->options.reading_error * radius * cos(angle);
-    return (struct coast_reading){COAST_READING_MEASURED, fmin(fmax(seen, 0), 1), probe_at};
+    return (struct coast_reading){.kind = COAST_READING_MEASURED,
+                                  .sensitivity = fmin(fmax(seen, 0), 1),
+                                  .probe_at = probe_at};
 }
 
 static void hear(struct sim_view *view, int slot)

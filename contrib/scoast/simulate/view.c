@@ -171,18 +171,19 @@ int sim_view_add(struct sim_view *view, int index)
         .end_by = COAST_NEVER,
         .max_limit = job->request.max_limit,
         .max_slowdown = job->request.max_slowdown,
-        .barred = job->barred,
+        .tolerated = job->policy ? coast_tolerated(job->policy) : 0,
+        .bar = {job->barred != COAST_WHY_EFFICIENT, job->barred},
         .belief = guess->belief,
     };
     for (int i = 0; i < outcome->share_count; i++) {
         const struct sim_share *share = &view->machine->shares[outcome->first_share + i];
         if (!add_usage(view, share))
             return -1;
-        if (!run.barred && !sim_owns_clock(workload, share->node, share->cpus))
-            run.barred = COAST_WHY_NO_MODEL;
+        if (!run.bar.set && !sim_owns_clock(workload, share->node, share->cpus))
+            run.bar = coast_barred(COAST_WHY_NO_MODEL);
     }
-    if (!run.barred && job->held_out)
-        run.barred = COAST_WHY_HOLDOUT;
+    if (!run.bar.set && job->held_out)
+        run.bar = coast_barred(COAST_WHY_HOLDOUT);
     view->runs[slot] = run;
     view->accounts[slot] = (struct sim_account){.job = index};
     view->slots[index] = slot;

@@ -111,7 +111,7 @@ bool bounds_apply(struct cycle *cycle, bool remember)
             state->needed_by = COAST_NEVER;
         run->needed_by = state->needed_by ? state->needed_by : limit_end;
 
-        uint64_t bounds = coast_mix(coast_mix(run->barred, (uint64_t)run->limit),
+        uint64_t bounds = coast_mix(coast_mix(run->bar.why, (uint64_t)run->limit),
                                     (run->end_by < limit_end) + 2 * !state->needed_by);
         news = news || bounds != state->bounds || state->resend || !runner->entry->record.tally.at;
         if (remember)

@@ -113,7 +113,8 @@ bool journal_replay(const struct journal *journal, struct entry *entry, const jo
                                 .until = (int64_t)numbers[UNTIL],
                                 .rate = (double)numbers[RATE_PICOS] / PICO,
                                 .credit = (double)numbers[CREDIT_MICROS] / MICRO,
-                                .probe_at = (int64_t)numbers[PROBE_AT]};
+                                .probe_at = (int64_t)numbers[PROBE_AT],
+                                .peak_khz = record->lease.peak_khz};
     if (at < job->start_time || at < record->tally.at ||
         (lease.khz == record->lease.khz && lease.until == record->lease.until &&
          lease.probe_at == record->lease.probe_at))

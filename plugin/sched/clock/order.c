@@ -95,7 +95,7 @@ static void add_parcel(struct post *post, struct entry *entry, const job_record_
                                   .node_count = job->node_cnt,
                                   .issued_millis = post->issued_millis,
                                   .min_khz = setting->lowest_khz,
-                                  .top_khz = setting->top_khz,
+                                  .top_khz = setting->peak_khz,
                                   .khz = coast_lease_khz(lease, post->issued_millis / 1000),
                                   .until = lease->until,
                                   .probe = setting->probe},

@@ -190,6 +190,7 @@ static enum coast_why lasting_bar(struct cycle *cycle, const struct entry *entry
         return COAST_WHY_SITE_LIMITS;
     run->max_limit = allowance.longest > run->limit ? allowance.longest : run->limit;
     run->max_slowdown = fmin(policy.max_slowdown, export_promised(job));
+    run->tolerated = coast_tolerated(&policy);
     return COAST_WHY_EFFICIENT;
 }
 
@@ -232,7 +233,9 @@ static void describe(struct cycle *cycle, struct entry *entry, job_record_t *job
     run->end_by = request_hard_deadline(job);
     run->belief = record->belief;
     run->lease = record->lease;
-    run->barred = bar(cycle, entry, job, run);
+    run->lost = coast_tally_lost(&record->tally, &record->lease, cycle->scene->snapshot.now);
+    enum coast_why why = bar(cycle, entry, job, run);
+    run->bar = (struct coast_bar){why != COAST_WHY_EFFICIENT, why};
     entry->clock.stamp = run_stamp(job);
 }
 
@@ -254,7 +257,7 @@ void run_add(struct cycle *cycle, struct entry *entry, job_record_t *job, bool t
                             .end_by = COAST_NEVER,
                             .max_limit = limit,
                             .max_slowdown = 1,
-                            .barred = COAST_WHY_UNMANAGED,
+                            .bar = coast_barred(COAST_WHY_UNMANAGED),
                             .belief.sensitivity = 1};
     if (run.usage_count == 0)
         return;
