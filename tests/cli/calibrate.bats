@@ -138,9 +138,35 @@ needs_data() {
     holds '.usable and .sensitivity == null and (.programs[0].flaw | test("too noisy"))' b.csv
 }
 
-@test "a program that lacks some frequencies does not bend the mean" {
-    table app,ghz,watts '"a,%.1f,%f\nb,%s,%f", f, w, i < 22 ? f : "", 2 * w' >a.csv
+@test "a program that lacks the low frequencies does not bend the mean" {
+    table app,ghz,watts '"a,%.1f,%f\nb,%s,%f", f, w, (i > 18 ? f : ""), 2 * w' >a.csv
     holds '(.frequencies[0].watts | near(175.92; 0.001)) and (.frequencies[-1].watts | near(555; 0.001))' a.csv
+}
+
+# hot reaches the chip's power limit at 2.047 GHz.
+own_tops() {
+    table app,ghz,watts,seconds '"cool,%.1f,%f,%f\nhot,%s,%f,%f", f, w, t, (i < 22 ? f : ""), 2 * w, t'
+    echo hot,2.047,372,137
+}
+
+@test "a program stays as it is above its own top clock" {
+    own_tops >a.csv
+    holds '[.frequencies[-2:][].watts] == [345.76, 371] and (.frequencies | length) == 10 and
+        (.line | test("Turbo") | not)' a.csv
+    holds '[.frequencies[].watts] == [371, 371]' --frequencies 3GHz,3.5GHz a.csv
+}
+
+@test "TurboFrequency is the peak, and never what a busy node sustains" {
+    { clean && echo 3001000,450,88.571; } >a.csv
+    run -0 --separate-stderr "$SCOAST" calibrate -n a.csv
+    [[ $output == *' TurboFrequency=4400000' && $stderr == *'4.40 GHz is a guess'*--peak* ]]
+    holds '.peak_source == "known" and (.line | endswith("TurboFrequency=3900000"))' --peak 3.9GHz a.csv
+    holds '.peak_khz | near(3500000; 0.01)' --peak 3.1GHz a.csv
+    sed '1s/$/,peak_mhz/; 2,$s/$/,3900/' a.csv >b.csv
+    holds '.peak_source == "known" and .peak_khz == 3900000' b.csv
+    { clean && printf '%s,371,100\n' 3200000 3400000 3800000; } >c.csv
+    holds '.peak_khz == 3800000 and (.line | test("Turbo") | not)' c.csv
+    run -2 "$SCOAST" calibrate --peak high a.csv
 }
 
 @test "names of single runs, a fixed duration and a row of totals mislead nobody" {
@@ -199,4 +225,14 @@ needs_data() {
         (.programs[0].sensitivity | near(0.97; 0.03))' "$POWER/ramos-ipmi-freq-sweep.csv"
     holds '(.idle_watts | near(44; 0.05)) and ([.programs[] | select(.used and .cores == 24)] | length) == 11' \
         "$POWER/xeon-e5-2695v2.csv"
+}
+
+@test "no model of the measured programs draws more than they do, or ends below one of them" {
+    needs_data
+    local file
+    for file in "$POWER"/../programs/*.csv; do
+        holds "all(.programs[]; .used) and
+            ([.frequencies[].watts] | max) <= $(cut -d, -f5 "$file" | sort -n | tail -n 1) and
+            .frequencies[-1].khz == $(cut -d, -f3 "$file" | sort -n | tail -n 1)000" "$file"
+    done
 }

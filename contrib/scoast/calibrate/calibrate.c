@@ -12,7 +12,7 @@
 #include <string.h>
 
 struct settings {
-    const char *input, *columns, *frequencies, *save;
+    const char *input, *columns, *frequencies, *peak, *save;
     struct model_settings model;
     struct sweep_settings sweep;
     struct table_style style;
@@ -73,6 +73,10 @@ static int gather(struct samples *samples, struct settings *settings, struct coa
         (settings->frequencies &&
          parse_frequencies(settings->frequencies, &settings->model, error) < 0))
         return -1;
+    uint32_t peak_khz = 0;
+    if (settings->peak && !coast_parse_khz(settings->peak, &peak_khz))
+        return coast_fail(error, "--peak: '%s' is not like 3500000 or 3.5GHz", settings->peak);
+    settings->model.peak_khz = peak_khz;
     if (settings->input) {
         if (samples_read(samples, settings->input, settings->columns, error) < 0)
             return -1;
@@ -128,6 +132,10 @@ int scoast_calibrate(int argc, char **argv)
          .real = &settings.model.idle_watts,
          .max = 1e6,
          .help = "a node's power when on and empty, in place of a measurement or an estimate"},
+        {.name = "peak",
+         .argument = "FREQUENCY",
+         .text = &settings.peak,
+         .help = "the most that one core can reach, where a file does not tell"},
         {.name = "frequencies",
          .argument = "LIST",
          .text = &settings.frequencies,
@@ -141,7 +149,7 @@ int scoast_calibrate(int argc, char **argv)
          .text = &settings.columns,
          .help = "name columns that are not recognised, or with no heading ignore one; roles: "
                  "frequency, power, energy, time, throughput, program, input, cores, node, idle, "
-                 "reached"},
+                 "reached, peak"},
         {.name = "partition",
          .letter = 'p',
          .argument = "LIST",

@@ -28,6 +28,9 @@ static const struct rule {
     struct unit units[7];
 } rules[ROLE_COUNT] = {
     /* clang-format off */
+    [ROLE_PEAK] = {"peak", "freq,frequency,clock,cpufreq", "peak",
+        SPREADS "uncore,mem,memory,dram,gpu,imc,bus", NULL, NULL,
+        {{"hz", 1e-3}, {"khz", 1}, {"mhz", 1e3}, {"ghz", 1e6}}},
     [ROLE_REACHED] = {"reached", "freq,frequency,clock,cpufreq",
         "reached,actual,measured,effective,achieved,observed,real,avg,ave,average,mean,bzy,cur",
         SPREADS OTHER_CLOCKS, "bzy", NULL,
@@ -195,10 +198,11 @@ static int choose(struct columns *columns, char *choice, char *const *header, in
     while (role < ROLE_COUNT && !coast_same_word(name, rules[role].name))
         role++;
     if (role == ROLE_COUNT || !choice)
-        return coast_fail(error,
-                          "--columns: '%s' is not ROLE=HEADING; the roles are frequency, power, "
-                          "energy, time, throughput, program, input, cores, node, idle and reached",
-                          coast_excerpt(name).text);
+        return coast_fail(
+            error,
+            "--columns: '%s' is not ROLE=HEADING; the roles are frequency, power, "
+            "energy, time, throughput, program, input, cores, node, idle, reached and peak",
+            coast_excerpt(name).text);
     for (int column = 0; *choice && column < count; column++)
         if (coast_same_word(choice, header[column]))
             columns->index[role] = column;
@@ -233,9 +237,9 @@ int columns_find(struct columns *columns, char *const *header, int count, const 
     for (enum role role = 0; role < ROLE_COUNT; role++)
         if (!chosen[role])
             guess(columns, role, header, count);
-    if (index[ROLE_FREQUENCY] < 0) {
-        index[ROLE_FREQUENCY] = index[ROLE_REACHED];
-        index[ROLE_REACHED] = -1;
+    for (int role = ROLE_REACHED; role >= ROLE_PEAK && index[ROLE_FREQUENCY] < 0; role--) {
+        index[ROLE_FREQUENCY] = index[role];
+        index[role] = -1;
     }
     for (enum role role = 0; role < ROLE_COUNT; role++)
         columns->scale[role] = index[role] < 0 ? 0 : columns_unit(role, header[index[role]]);

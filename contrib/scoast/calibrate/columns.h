@@ -6,6 +6,7 @@
 
 /* A heading that could be two of these is the earlier one. */
 enum role {
+    ROLE_PEAK,    /* the most that one core of the node can reach */
     ROLE_REACHED, /* a measured clock beside the one that was asked for */
     ROLE_FREQUENCY,
     ROLE_IDLE,

@@ -24,6 +24,17 @@ struct points points_without(const struct points *points, int index)
     return points_make(copy.khz, copy.value, copy.count);
 }
 
+double points_between(const struct points *points, double khz)
+{
+    int above = 0;
+    while (above < points->count - 1 && points->khz[above] < khz)
+        above++;
+    if (above == 0 || points->khz[above] <= khz)
+        return points->value[above];
+    const double *near = points->khz + above - 1, *value = points->value + above - 1;
+    return value[0] + (value[1] - value[0]) * (khz - near[0]) / (near[1] - near[0]);
+}
+
 double curve_at(const struct curve *curve, double khz)
 {
     return curve->base + curve->scale * pow(khz / curve->top_khz, curve->exponent);

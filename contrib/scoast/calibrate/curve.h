@@ -20,6 +20,9 @@ struct curve {
 struct points points_make(const double *khz, const double *values, int count);
 struct points points_without(const struct points *points, int index);
 
+/* Along straight lines between one point or more, and flat beyond them. */
+double points_between(const struct points *points, double khz);
+
 /* Each needs two points or more. Power has an exponent from 1 to 6, or 3 through two points; run
  * time has -1. */
 struct curve curve_fit_power(const struct points *points);

@@ -7,6 +7,9 @@
 static const double SAME = 0.015;    /* measurements this close are taken as equal */
 static const double DISTINCT = 0.03; /* and this far apart as different, if scatter allows */
 
+/* One core's peak over what all cores sustain, where only the latter is known. */
+static const double PEAK_OVER_SUSTAINED = 1.25;
+
 /* The means of the used programs, at the levels that have watts. */
 struct profile {
     int count;
@@ -22,6 +25,14 @@ static void drop_level(struct profile *profile, int level)
         memmove(profile->value[q] + level, profile->value[q] + level + 1, bytes);
 }
 
+static bool is_run_at(const struct survey *survey, int level)
+{
+    for (int i = 0; i < survey->count; i++)
+        if (survey->series[i].used && !isnan(survey->series[i].median[QUANTITY_WATTS][level]))
+            return true;
+    return false;
+}
+
 static struct profile make_profile(const struct survey *survey)
 {
     struct profile profile = {.count = survey->levels};
@@ -29,7 +40,7 @@ static struct profile make_profile(const struct survey *survey)
     for (enum quantity q = 0; q < QUANTITY_COUNT; q++)
         survey_mean(survey, q, profile.value[q]);
     for (int level = profile.count - 1; level >= 0; level--)
-        if (isnan(profile.value[QUANTITY_WATTS][level]))
+        if (!is_run_at(survey, level) || (survey->own_tops && survey_is_own_top(survey, level)))
             drop_level(&profile, level);
     return profile;
 }
@@ -139,6 +150,15 @@ static void measure_errors(struct model *model)
     }
 }
 
+/* Where the data shows the most that programs draw, no prediction goes above it. */
+static double watts_at(const struct model *model, const struct profile *profile, double khz)
+{
+    struct points all = points_make(profile->khz, profile->value[QUANTITY_WATTS], profile->count);
+    if ((model->survey.own_tops || model->capped) && khz > model->curve.top_khz)
+        return points_between(&all, khz);
+    return curve_predict(&model->curve, &model->fitted, khz);
+}
+
 static void fill_table(struct model *model, const struct profile *profile,
                        const struct model_settings *settings)
 {
@@ -148,25 +168,40 @@ static void fill_table(struct model *model, const struct profile *profile,
     for (int level = 0; level < power->levels; level++) {
         double khz = settings->levels ? settings->khz[level] : profile->khz[level];
         bool is_turbo = model->turbo && khz == profile->khz[top];
-        double watts = is_turbo ? profile->value[QUANTITY_WATTS][top]
-                                : curve_predict(&model->curve, &model->fitted, khz);
+        double watts =
+            is_turbo ? profile->value[QUANTITY_WATTS][top] : watts_at(model, profile, khz);
         power->khz[level] = (uint32_t)khz;
         power->watts[level] = round(watts * 100) / 100;
         model->predicted[level] = !is_turbo;
         for (int i = 0; i < model->fitted.count; i++)
             model->predicted[level] &= model->fitted.khz[i] != khz;
     }
-    if (power->khz[power->levels - 1] != profile->khz[top]) {
+    if (power->khz[power->levels - 1] != profile->khz[top])
         model->turbo = false;
-        power->turbo_khz = 0;
+}
+
+/* Credit rests on TurboFrequency, so it must be the peak, and not the lower clock of a busy node.
+ * A top level that is labelled with the peak needs none. */
+static void choose_peak(struct model *model, const struct profile *profile, double given)
+{
+    double label = profile->khz[profile->count - 1];
+    double stated = fmax(given, model->survey.peak_khz);
+    if (stated > 0) {
+        model->peak_source = PEAK_KNOWN;
+        model->peak_khz = fmax(stated, model->sustained_khz);
+    } else if (model->sustained_khz > label) {
+        model->peak_source = PEAK_GUESSED;
+        model->peak_khz = 1e5 * ceil(PEAK_OVER_SUSTAINED * model->sustained_khz / 1e5);
     }
+    if (model->peak_khz > model->power.khz[coast_power_top(&model->power)])
+        model->power.turbo_khz = (uint32_t)model->peak_khz;
 }
 
 /* Refuses what coast.conf would, and predictions that the data cannot carry. */
 static int check_table(const struct model *model, struct coast_error *error)
 {
     const struct coast_power *power = &model->power;
-    double reach = power->turbo_khz ? power->turbo_khz : INFINITY;
+    double reach = model->turbo && model->sustained_khz > 0 ? model->sustained_khz : INFINITY;
     for (int level = 0; level < power->levels; level++) {
         uint32_t khz = power->khz[level];
         bool is_top = level == coast_power_top(power);
@@ -208,8 +243,9 @@ static int fit_model(struct model *model, const struct model_settings *settings,
 {
     struct profile profile = make_profile(&model->survey);
     model->usable = true;
-    model->capped = drop_plateau(&profile);
-    model->turbo = model->capped > 0 || top_is_turbo(&profile);
+    bool own_tops = model->survey.own_tops && profile.count > 2;
+    model->capped = own_tops ? 0 : drop_plateau(&profile);
+    model->turbo = own_tops || model->capped > 0 || top_is_turbo(&profile);
     int regular = profile.count - model->turbo;
     struct points seconds = points_make(profile.khz, profile.value[QUANTITY_SECONDS], regular);
     model->sensitivity = NAN;
@@ -217,15 +253,18 @@ static int fit_model(struct model *model, const struct model_settings *settings,
         struct curve time = curve_fit_time(&seconds);
         model->sensitivity = curve_sensitivity(&time);
     }
-    if (model->turbo)
-        model->power.turbo_khz =
-            1000 * (uint32_t)lround(turbo_clock(&profile, model->sensitivity, model->capped) / 1e3);
+    if (own_tops)
+        model->sustained_khz = fmax(profile.khz[regular], profile.value[QUANTITY_REACHED][regular]);
+    else if (model->turbo)
+        model->sustained_khz =
+            1e3 * round(turbo_clock(&profile, model->sensitivity, model->capped) / 1e3);
     model->power.speed = 1;
     model->fitted = points_make(profile.khz, profile.value[QUANTITY_WATTS], regular);
     drop_stray(model);
     model->curve = curve_fit_power(&model->fitted);
     measure_errors(model);
     fill_table(model, &profile, settings);
+    choose_peak(model, &profile, settings->peak_khz);
     if (check_table(model, error) < 0)
         return -1;
     return choose_idle(model, settings->idle_watts, error);
@@ -234,12 +273,15 @@ static int fit_model(struct model *model, const struct model_settings *settings,
 /* The cycles that a series' work takes at the top level, or NAN. */
 static double cycles(const struct model *model, const struct series *series)
 {
-    int top = model->survey.levels - 1;
-    double khz = model->survey.khz[top];
+    const struct survey *survey = &model->survey;
+    if (!series->used || isnan(series->sensitivity))
+        return NAN;
+    struct points seconds =
+        points_make(survey->khz, series->median[QUANTITY_SECONDS], survey->levels);
+    double khz = survey->khz[survey->levels - 1];
     if (khz == model->power.khz[coast_power_top(&model->power)])
         khz = coast_power_clock(&model->power, coast_power_top(&model->power));
-    return series->used && !isnan(series->sensitivity) ? series->median[QUANTITY_SECONDS][top] * khz
-                                                       : NAN;
+    return seconds.value[seconds.count - 1] * khz;
 }
 
 /* Speed is the geometric mean over the programs that both types ran. */

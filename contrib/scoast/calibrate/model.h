@@ -11,6 +11,12 @@ enum idle_source {
     IDLE_FROM_CURVE, /* the curve's static part: a guess */
 };
 
+enum peak_source {
+    PEAK_UNKNOWN, /* the top level's label stands for it */
+    PEAK_KNOWN,   /* given, or in the data */
+    PEAK_GUESSED, /* from what a busy node sustains */
+};
+
 struct model {
     const char *type;
     struct survey survey;
@@ -20,6 +26,9 @@ struct model {
     bool predicted[COAST_MAX_LEVELS]; /* the level's watts come from the curve */
     enum idle_source idle_source;
     bool turbo;           /* the top level does not run at its label */
+    double sustained_khz; /* what a busy node then runs at there; 0: the data does not tell */
+    double peak_khz;      /* the most that one core can reach; 0 if unknown */
+    enum peak_source peak_source;
     bool speed_known;     /* another type ran the same program */
     int capped;           /* levels left out because the processor does not reach them */
     double stray_khz;     /* a level whose measurement was replaced, or 0 */
@@ -32,6 +41,7 @@ struct model {
 
 struct model_settings {
     double idle_watts;              /* negative: not given */
+    double peak_khz;                /* 0: not given */
     int levels;                     /* 0: the measured frequencies */
     uint32_t khz[COAST_MAX_LEVELS]; /* ascending */
 };

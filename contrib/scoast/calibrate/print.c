@@ -44,6 +44,22 @@ static const struct {
                                     "power. Measure it and give --idle-watts"},
 };
 
+static const struct {
+    const char *name, *story;
+} peak_sources[] = {
+    [PEAK_UNKNOWN] =
+        {"assumed",
+         "assumed, as the data has no higher clock. If one core alone goes higher, give --peak"},
+    [PEAK_KNOWN] = {"known", "the most that one core reaches"},
+    [PEAK_GUESSED] = {"guessed", "a guess, a quarter above what a busy node sustains. Give the "
+                                 "most that one core reaches as --peak"},
+};
+
+static double peak_of(const struct model *model)
+{
+    return fmax(model->peak_khz, model->power.khz[coast_power_top(&model->power)]);
+}
+
 /* A type's name serves as NodeName only if it is a hostlist that needs no quoting. */
 static const char *node_name(const struct model *model, const char *nodes)
 {
@@ -144,11 +160,15 @@ static void describe_fit(const struct model *model, FILE *out)
         fprintf(out, "Left out: %d high frequencies that a busy node does not reach\n",
                 model->capped);
     uint32_t label = model->power.khz[coast_power_top(&model->power)];
-    if (model->power.turbo_khz)
-        fprintf(out, "Turbo: %u kHz really runs at about %s\n", label,
-                units_khz(model->power.turbo_khz).text);
+    if (model->survey.own_tops)
+        fputs("Top: each program at its own top clock, as no limit above that changes it\n", out);
+    else if (model->turbo && model->sustained_khz > 0)
+        fprintf(out, "Turbo: at %u kHz a busy node really runs at about %s\n", label,
+                units_khz(model->sustained_khz).text);
     else if (model->turbo)
         fprintf(out, "Turbo: %u kHz runs at a clock that the data does not tell\n", label);
+    fprintf(out, "Peak: %s, %s\n", units_khz(peak_of(model)).text,
+            peak_sources[model->peak_source].story);
 }
 
 static void describe_use(const struct model *model, bool among_others, FILE *out)
@@ -253,7 +273,10 @@ static void add_fit(struct document *document, json_object *object, const struct
     free(line);
     document_number(document, object, "idle_watts", power->idle_watts);
     document_text(document, object, "idle_source", idle_sources[model->idle_source].name);
-    document_number(document, object, "turbo_khz", power->turbo_khz ? power->turbo_khz : NAN);
+    document_number(document, object, "turbo_khz",
+                    model->turbo && model->sustained_khz > 0 ? model->sustained_khz : NAN);
+    document_number(document, object, "peak_khz", peak_of(model));
+    document_text(document, object, "peak_source", peak_sources[model->peak_source].name);
     document_number(document, object, "speed", model->speed_known ? power->speed : NAN);
     document_number(document, object, "sensitivity", model->sensitivity);
     document_number(document, object, "efficient_khz", efficient_khz(model, power->idle_watts));
@@ -304,6 +327,9 @@ static void warn(const struct model *model)
     else if (model->idle_source >= IDLE_FROM_CORES)
         message_warning("%s%sIdleWatts=%g is %s", type, colon, model->power.idle_watts,
                         idle_sources[model->idle_source].story);
+    if (model->usable && model->peak_source != PEAK_KNOWN && model->turbo && !model->capped)
+        message_warning("%s%sa peak clock of %s is %s", type, colon, units_khz(peak_of(model)).text,
+                        peak_sources[model->peak_source].story);
 }
 
 int models_print(const struct model *models, int count, const char *nodes,

@@ -72,7 +72,7 @@ static int read_value(const struct reader *reader, enum role role, double *value
             0 &&
         !read_with_unit(role, text, value, &scale))
         return -1;
-    bool is_clock = role == ROLE_FREQUENCY || role == ROLE_REACHED;
+    bool is_clock = role == ROLE_FREQUENCY || role == ROLE_REACHED || role == ROLE_PEAK;
     *value *= scale > 0 ? scale : is_clock ? clock_scale(*value) : 1;
     if (is_clock && *value > 0 && (*value < LEAST_KHZ || *value > MOST_KHZ))
         return bad_cell(reader, role, "is not a clock between 0.1 and 20 GHz; check the unit",
@@ -96,7 +96,8 @@ static struct sample make_sample(const struct reader *reader, const double *valu
                          .khz = round(values[ROLE_FREQUENCY]),
                          .watts = positive(values[ROLE_POWER]),
                          .seconds = positive(values[ROLE_TIME]),
-                         .reached_khz = positive(values[ROLE_REACHED])};
+                         .reached_khz = positive(values[ROLE_REACHED]),
+                         .peak_khz = positive(values[ROLE_PEAK])};
     if (reader->columns.index[ROLE_POWER] < 0)
         row.watts = positive(values[ROLE_ENERGY] / row.seconds);
     /* A rate goes before a time, as all runs may have been given the same time. */

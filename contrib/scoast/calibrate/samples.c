@@ -3,6 +3,7 @@
 #include "contrib/scoast/output/table.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -77,6 +78,7 @@ int samples_write(const struct samples *samples, const char *path, struct coast_
                                                   {.key = "watts", .type = COLUMN_WATTS},
                                                   {.key = "seconds", .type = COLUMN_REAL},
                                                   {.key = "reached_khz", .type = COLUMN_KHZ},
+                                                  {.key = "peak_khz", .type = COLUMN_KHZ},
                                                   {0}};
     FILE *out = fopen(path, "we");
     if (!out)
@@ -89,6 +91,7 @@ int samples_write(const struct samples *samples, const char *path, struct coast_
         table_number(table, row->watts);
         table_number(table, row->seconds);
         table_number(table, row->reached_khz);
+        table_number(table, row->peak_khz > 0 ? row->peak_khz : NAN);
     }
     int status = table_print(table, &(struct table_style){.csv = true}, out, error);
     table_destroy(table);

@@ -18,6 +18,7 @@ struct sample {
     double watts;
     double seconds;     /* for a fixed amount of work, in any unit */
     double reached_khz; /* the clock that the cores really ran at */
+    double peak_khz;    /* the most that one core of the node can reach */
 };
 
 /* All zeros is an empty one. */

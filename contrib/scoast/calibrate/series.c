@@ -184,6 +184,45 @@ static void drop_part_loads(struct survey *survey)
     }
 }
 
+/* The highest level at which the series has watts. */
+static int last_level(const struct survey *survey, const struct series *series)
+{
+    int level = survey->levels - 1;
+    while (level > 0 && isnan(series->median[QUANTITY_WATTS][level]))
+        level--;
+    return level;
+}
+
+bool survey_is_own_top(const struct survey *survey, int level)
+{
+    bool ends = false, passed = false;
+    for (const struct series *series = survey->series; series < survey->series + survey->count;
+         series++) {
+        if (!series->used)
+            continue;
+        int last = last_level(survey, series);
+        if (last > level && !isnan(series->median[QUANTITY_WATTS][level]))
+            return false;
+        ends |= last == level;
+        passed |= last > level;
+    }
+    return ends && passed;
+}
+
+/* A turbo entry that some program lacks is no sign of that. */
+static bool has_own_tops(const struct survey *survey)
+{
+    int first = -1;
+    for (const struct series *series = survey->series; series < survey->series + survey->count;
+         series++) {
+        if (series->used && first >= 0 && last_level(survey, series) != first)
+            return !survey_lists_turbo(survey->khz, survey->levels);
+        if (series->used)
+            first = last_level(survey, series);
+    }
+    return false;
+}
+
 static void find_idle(struct survey *survey, const struct sample *rows, int count, double *scratch)
 {
     int n = 0;
@@ -229,9 +268,13 @@ int survey_make(struct survey *survey, const struct samples *samples, struct sam
     if (!scratch)
         return -1;
     find_levels(survey, rows, count, scratch);
-    for (int i = 0; i < count; i++)
+    double highest = 0;
+    for (int i = 0; i < count; i++) {
+        highest = fmax(highest, rows[i].khz);
+        survey->peak_khz = fmax(survey->peak_khz, rows[i].peak_khz);
         if (rows[i].khz > 0)
             rows[i].khz = survey->khz[nearest_level(survey, rows[i].khz)];
+    }
     find_idle(survey, rows, count, scratch);
     int status = 0;
     for (const struct sample *first = rows, *end; first < rows + count && !status; first = end) {
@@ -239,47 +282,61 @@ int survey_make(struct survey *survey, const struct samples *samples, struct sam
         status = add_series(survey, samples, first, end, scratch);
     }
     drop_part_loads(survey);
+    survey->own_tops = has_own_tops(survey);
+    if (survey->own_tops) /* grouping may have put the top level under a program's own top */
+        survey->khz[survey->levels - 1] = highest;
     free(scratch);
     return status;
 }
 
-/* How large a series is beside the mean, over the levels that both have; NAN if it has no say. */
-static double series_scale(const struct series *series, enum quantity quantity, const double *mean,
-                           int levels)
+/* A series' values at every level from its first one up: see survey_mean. All are NAN if it has no
+ * say in this quantity. */
+static void fill_gaps(const struct survey *survey, const struct series *series,
+                      enum quantity quantity, double *values)
 {
-    double own = 0, common = 0;
-    if (!series->used || (quantity == QUANTITY_SECONDS && isnan(series->sensitivity)))
-        return NAN;
-    for (int level = 0; level < levels; level++) {
-        if (isnan(series->median[quantity][level]))
-            continue;
-        own += series->median[quantity][level];
-        common += mean[level];
-    }
-    return own / common;
+    struct points points = points_make(survey->khz, series->median[quantity], survey->levels);
+    bool has_say = series->used && (quantity != QUANTITY_SECONDS || !isnan(series->sensitivity));
+    for (int level = 0; level < survey->levels; level++)
+        values[level] = has_say && points.count > 0 && survey->khz[level] >= points.khz[0]
+                            ? points_between(&points, survey->khz[level])
+                            : NAN;
 }
 
-/* Each value is taken as its series' scale times its level's mean. Scales and means are estimated
- * from each other in turn; where no level is missing, one round settles it. */
+/* How large the values are beside the mean, over the levels that they have; NAN if there are none.
+ */
+static double scale_of(const double *values, const double *mean, int levels)
+{
+    double own = 0, common = 0;
+    for (int level = 0; level < levels; level++) {
+        if (isnan(values[level]))
+            continue;
+        own += values[level];
+        common += mean[level];
+    }
+    return common > 0 ? own / common : NAN;
+}
+
+/* A missing value is taken as its series' scale times its level's mean. Scales and means are
+ * estimated from each other in turn; where none is missing, one round settles it. */
 void survey_mean(const struct survey *survey, enum quantity quantity, double *mean)
 {
     for (int level = 0; level < survey->levels; level++)
         mean[level] = 1;
-    for (int round = 0; round < 30; round++) {
-        double sum[COAST_MAX_LEVELS] = {0}, n[COAST_MAX_LEVELS] = {0}, scales = 0, members = 0;
+    for (int round = 0; round < 60; round++) {
+        double sum[COAST_MAX_LEVELS] = {0}, values[COAST_MAX_LEVELS], members = 0;
+        bool known[COAST_MAX_LEVELS] = {0};
         for (int i = 0; i < survey->count; i++) {
-            const double *values = survey->series[i].median[quantity];
-            double scale = series_scale(&survey->series[i], quantity, mean, survey->levels);
+            fill_gaps(survey, &survey->series[i], quantity, values);
+            double scale = scale_of(values, mean, survey->levels);
             if (isnan(scale))
                 continue;
-            scales += scale;
             members++;
             for (int level = 0; level < survey->levels; level++) {
-                sum[level] += isnan(values[level]) ? 0 : values[level] / scale;
-                n[level] += !isnan(values[level]);
+                sum[level] += isnan(values[level]) ? scale * mean[level] : values[level];
+                known[level] |= !isnan(values[level]);
             }
         }
         for (int level = 0; level < survey->levels; level++)
-            mean[level] = n[level] > 0 ? sum[level] / n[level] * scales / members : NAN;
+            mean[level] = known[level] ? sum[level] / members : NAN;
     }
 }

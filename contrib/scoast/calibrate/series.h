@@ -32,6 +32,8 @@ struct survey {
     double idle_watts;    /* from rows of an idle node, or NAN */
     double no_core_watts; /* the trend over busy cores, followed down to none; or NAN */
     double least_watts;   /* of any row */
+    double peak_khz;      /* the highest that a row states, or 0 */
+    bool own_tops;        /* the used programs end at different clocks */
 };
 
 /* rows are all the sorted samples of one type; each one's khz is moved to its level's. Returns 0,
@@ -39,9 +41,13 @@ struct survey {
 int survey_make(struct survey *survey, const struct samples *samples, struct sample *rows,
                 int count);
 
-/* The mean of a quantity over the used series, by level. Where a series lacks a level, the shape of
- * the others stands in for it. */
+/* The mean of a quantity over the used series, by level. Above its last level a series stays as it
+ * is there, since a limit above a program's own top changes nothing. Between its levels it is
+ * interpolated, and below them the shape of the others stands in for it. */
 void survey_mean(const struct survey *survey, enum quantity quantity, double *mean);
+
+/* Whether the level is there only because a program's own top falls on it. */
+bool survey_is_own_top(const struct survey *survey, int level);
 
 /* Linux lists turbo as an entry 1 MHz above the nominal clock. */
 bool survey_lists_turbo(const double *khz, int count);
