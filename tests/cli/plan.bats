@@ -175,3 +175,9 @@ queue() {
     run -0 plan --conf "$BATS_TEST_DIRNAME/../../doc/coast.conf.example"
     [[ $output == *'a power model for 4 of 4 nodes'* ]]
 }
+
+@test "a preview leaves to Slurm the jobs that the plugin would" {
+    echo 'TopologyPlugin=topology/block' >>slurm.conf
+    run -0 --separate-stderr plan --jobs queue.psv --json
+    holds 11 '.state == "stock" and .reason == "slurm_places"'
+}

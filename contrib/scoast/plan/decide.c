@@ -24,23 +24,35 @@ static void follow_record(struct queue_job *job)
     }
 }
 
-/* Why a job with no record is not planned, or NULL if it is to be. */
-static const char *why_unplanned(const struct queue *queue, const struct queue_job *job)
+static void complete_facts(struct queue_job *job)
 {
-    bool begun = job->ended || *job->request.running_on;
+    const struct scoast_launch *launch = &job->request.launch;
+    struct coast_job_facts *facts = &job->facts;
+    facts->policy = job->fit.policy ? &job->fit.policy->policy : NULL;
+    facts->not_plain_batch =
+        launch->launcher == SCOAST_LAUNCHER_INTERACTIVE || launch->heterogeneous;
+    facts->opted_out = launch->opted_out;
+    facts->no_limit = job->fit.unlimited;
+    facts->own_deadline = job->own_deadline != 0;
+    facts->several_nodes = job->fit.job.max_nodes > 1;
+}
+
+/* The reason word of a job with no record that coast does not place, or NULL. */
+static const char *why_stock(const struct queue *queue, const struct queue_job *job)
+{
     if (!queue->preview && (!queue->enabled || queue->conf->mode == COAST_MODE_OFF))
-        return "disabled";
-    if (job->unmanaged)
-        return job->unmanaged;
-    if (queue->conf_known && !job->fit.policy && !job->fit.refusal)
-        return "unlisted_partition";
-    if (job->fit.policy && job->fit.policy->policy.slurm_places)
-        return "slurm_places";
+        return coast_stock_cause_name(COAST_STOCK_DISABLED);
+    if (job->facts.not_plain_batch)
+        return job->request.launch.heterogeneous ? "heterogeneous" : "interactive";
+    /* Without coast.conf, or a partition that could hold the job, its policy is not known. */
+    enum coast_stock_cause cause = queue->conf_known && !job->fit.refusal
+                                       ? coast_who_places(&queue->site, &job->facts)
+                                       : COAST_STOCK_NONE;
+    if (cause != COAST_STOCK_NONE)
+        return coast_stock_cause_name(cause);
     if (!queue->preview)
         return "no_record";
-    if (begun)
-        return "already_started";
-    return job->blocked || job->fit.refusal ? "blocked" : NULL;
+    return job->ended || *job->request.running_on ? "already_started" : NULL;
 }
 
 /* Returns whether the job is for the planner. */
@@ -54,11 +66,12 @@ static bool classify(const struct queue *queue, struct queue_job *job)
     }
     job->record = (struct coast_record){0};
     job->published = false;
-    const char *reason = why_unplanned(queue, job);
+    const char *reason = why_stock(queue, job);
+    job->unready = !reason && (job->blocked || job->fit.refusal);
     if (!queue->live && job->fit.refusal && !*job->request.running_on)
         queue_set_reason(job, QUEUE_REFUSED, "impossible");
-    else if (reason)
-        queue_set_reason(job, QUEUE_STOCK, reason);
+    else if (reason || job->unready)
+        queue_set_reason(job, QUEUE_STOCK, reason ? reason : "blocked");
     else
         return true;
     return false;
@@ -68,6 +81,10 @@ static int fit_all(struct queue *queue, struct coast_error *error)
 {
     if (scoast_cluster_init(&queue->cluster, queue->slurm, queue->conf, error) < 0)
         return -1;
+    queue->site = coast_site_facts_of(scoast_slurmconf_get(queue->slurm, "SelectTypeParameters"),
+                                      scoast_slurmconf_get(queue->slurm, "TopologyPlugin"),
+                                      scoast_slurmconf_get(queue->slurm, "TopologyParam"),
+                                      queue->conf->cap_count > 0);
     for (int i = 0; i < queue->slurm->node_count; i++)
         queue->cluster.snapshot.nodes[i].idle_since = queue->now;
     for (struct queue_job *job = queue->jobs; job < queue->jobs + queue->count; job++) {
@@ -76,6 +93,7 @@ static int fit_all(struct queue *queue, struct coast_error *error)
         request.run = -1;
         if (scoast_cluster_add(&queue->cluster, &request, &job->fit, error) < 0)
             return -1;
+        complete_facts(job);
         if (!job->fit.refusal && queue->slurm->partitions[job->fit.partition].stopped) {
             job->blocked = true;
             job->obstacle = "its partition is down or inactive";
@@ -96,7 +114,7 @@ static int add_jobs(struct scene *scene, struct coast_error *error)
                  (job->state == QUEUE_WAITS && job->start && !job->blocked && !job->fit.refusal))
             status = scene_add_stay(scene, job, error);
         else
-            scene_add_backlog(scene, job);
+            status = scene_add_rival(scene, job, error);
     }
     return status;
 }

@@ -2,8 +2,6 @@
  * each planned start, with the jobs that would then run and wait. */
 #include "contrib/scoast/plan/scene.h"
 
-#include "solver/place/place.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -46,18 +44,6 @@ static struct coast_run moved_to(struct coast_run run, int64_t start)
     return run;
 }
 
-static double full_pace(const struct coast_snapshot *snapshot, const struct coast_run *run)
-{
-    double reference = coast_power_reference(snapshot->models, snapshot->model_count), pace = 0;
-    for (int i = run->first_usage; i < run->first_usage + run->usage_count; i++) {
-        int model = snapshot->nodes[snapshot->usages[i].node].model;
-        if (model >= 0)
-            pace = fmax(pace, coast_power_pace(&snapshot->models[model], reference,
-                                               coast_power_top(&snapshot->models[model]), 1));
-    }
-    return pace;
-}
-
 /* The limit is the one that it would reach if it kept this clock. */
 static void take_setting(const struct coast_snapshot *snapshot, const struct scene_stay *stay,
                          const struct coast_setting *setting, int64_t time)
@@ -65,11 +51,12 @@ static void take_setting(const struct coast_snapshot *snapshot, const struct sce
     struct coast_record *record = &stay->job->record;
     const struct coast_run *run = &stay->run;
     const struct coast_draw *draw = &setting->draw;
-    uint32_t khz = coast_lease_khz(&setting->lease, time);
     stay->job->clock_why = setting->why;
     stay->job->has_clock = true;
-    record->top_khz = setting->top_khz;
-    record->khz = khz ? khz : setting->top_khz;
+    double reference = coast_power_reference(snapshot->models, snapshot->model_count);
+    record->expected_seconds =
+        run->limit < COAST_NEVER ? run->expected * coast_run_pace(snapshot, run, reference) : 0;
+    coast_record_forecast(record, setting, time);
     record->belief = run->belief;
     if (stay->job->state == QUEUE_STARTS)
         queue_set_reason(stay->job, QUEUE_STARTS, coast_why_name(setting->why));
@@ -80,12 +67,6 @@ static void take_setting(const struct coast_snapshot *snapshot, const struct sce
         stretched =
             fmin(fmin(stretched, limit * run->max_slowdown), (double)(run->deadline - run->start));
     record->limit_minutes = queue_minutes((int64_t)fmax(stretched, limit) + 59);
-    record->expected_seconds = run->expected * full_pace(snapshot, run);
-    record->planned_seconds = record->expected_seconds * draw->slowdown;
-    record->planned_joules = draw->watts * record->planned_seconds;
-    record->baseline_joules =
-        draw->top_watts * record->expected_seconds +
-        draw->rest_watts * (record->planned_seconds - record->expected_seconds);
 }
 
 static bool waits_for_nodes(const struct queue_job *job, int64_t time)
@@ -96,29 +77,18 @@ static bool waits_for_nodes(const struct queue_job *job, int64_t time)
     return job->state != QUEUE_WAITS || coast_reason_is_demand(coast_reason_of(job->record.reason));
 }
 
-static uint32_t held_cpus(const struct coast_snapshot *snapshot, const struct coast_job *job)
-{
-    int node = coast_set_next(coast_sets_get(&snapshot->sets, job->set), snapshot->sets.words, 0);
-    uint64_t whole = job->exclusive && node >= 0
-                         ? (uint64_t)snapshot->nodes[node].capacity.cpus * job->min_nodes
-                         : 0;
-    return whole > job->total_cpus && whole < UINT32_MAX ? (uint32_t)whole : job->total_cpus;
-}
-
 static void list_demand(struct forecast *forecast, int64_t time)
 {
     const struct queue *queue = forecast->scene->queue;
     forecast->queue_count = 0;
-    for (const struct queue_job *job = queue->jobs; job < queue->jobs + queue->count; job++)
-        if (waits_for_nodes(job, time))
-            forecast->queue[forecast->queue_count++] = (struct coast_demand){
-                .set = job->fit.job.set,
-                .count = 1,
-                .cpus = held_cpus(&forecast->scene->snapshot, &job->fit.job),
-                .limit = job->fit.unlimited ? COAST_NEVER : job->fit.job.limit,
-                .expected = job->fit.job.expected,
-                .deadline = job->fit.job.deadline,
-            };
+    for (const struct queue_job *job = queue->jobs; job < queue->jobs + queue->count; job++) {
+        if (!waits_for_nodes(job, time))
+            continue;
+        struct coast_demand *demand = &forecast->queue[forecast->queue_count++];
+        *demand = coast_demand_of(&forecast->scene->snapshot, &job->fit.job);
+        if (job->fit.unlimited)
+            demand->limit = COAST_NEVER;
+    }
 }
 
 /* One round at this time, for the stays from first to end. */

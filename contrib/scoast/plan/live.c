@@ -163,6 +163,18 @@ static void read_times(const struct queue *queue, const slurm_job_info_t *info,
     job->start = info->start_time;
 }
 
+/* Slurm does not show clients all that the plugin goes by, such as --coast=off. */
+static void read_facts(const slurm_job_info_t *info, struct queue_job *job)
+{
+    job->request.launch.launcher =
+        info->batch_flag ? SCOAST_LAUNCHER_BATCH : SCOAST_LAUNCHER_INTERACTIVE;
+    job->request.launch.heterogeneous = info->het_job_id != 0;
+    job->facts = (struct coast_job_facts){
+        .licences = info->licenses && *info->licenses,
+        .inexpressible = info->resv_name || info->reboot || info->burst_buffer,
+        .slurm_chooses = info->contiguous || info->req_switch || (info->bitflags & SPREAD_JOB)};
+}
+
 static void read_job(struct reading *reading, const slurm_job_info_t *info, struct queue_job *job)
 {
     uint32_t state = info->job_state & JOB_STATE_BASE;
@@ -179,13 +191,13 @@ static void read_job(struct reading *reading, const slurm_job_info_t *info, stru
     job->number = info->job_id;
     job->priority = info->priority;
     job->ended = state > JOB_SUSPENDED;
-    job->own_clock = info->cpu_freq_max != NO_VAL || info->cpu_freq_gov != NO_VAL;
+    job->request.launch.own_clock = info->cpu_freq_max != NO_VAL || info->cpu_freq_gov != NO_VAL;
     job->published =
         coast_record_read(scoast_record_comment(info->admin_comment, info->system_comment),
                           &job->record) > 0;
     job->start_at_once = job->record.begin && job->record.begin <= reading->queue->now;
     job->nodes = keep(reading, state == JOB_PENDING ? info->sched_nodes : info->nodes);
-    job->unmanaged = !info->batch_flag ? "interactive" : info->het_job_id ? "heterogeneous" : NULL;
+    read_facts(info, job);
     read_times(reading->queue, info, job);
     read_size(reading, info, &job->request);
     read_node_lists(reading, info, &job->request);

@@ -1,8 +1,6 @@
 /* Runs placement here, as the controller would. */
 #include "contrib/scoast/plan/scene.h"
 
-#include "solver/place/place.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -47,18 +45,6 @@ static int take_decision(struct scene *scene, const struct coast_plan *plan, int
     return 0;
 }
 
-static int make_plan(struct scene *scene, struct coast_planner *planner,
-                     const struct coast_clock_view *view, struct coast_plan *plan,
-                     struct coast_error *error)
-{
-    if (coast_clock_ration(view, &scene->snapshot) < 0)
-        return coast_fail(error, "out of memory");
-    if (coast_planner_run(planner, &scene->snapshot, plan, error) < 0 ||
-        coast_plan_check(&scene->snapshot, plan, error) < 0)
-        return -1;
-    return coast_clock_hold_starts(view, plan) < 0 ? coast_fail(error, "out of memory") : 0;
-}
-
 int scene_place(struct scene *scene, struct coast_error *error)
 {
     struct coast_planner *planner = coast_planner_create();
@@ -68,12 +54,14 @@ int scene_place(struct scene *scene, struct coast_error *error)
     for (; runs && view.run_count < scene->stay_count; view.run_count++)
         runs[view.run_count] = scene->stays[view.run_count].run;
     view.runs = runs;
-    int status = planner && runs ? make_plan(scene, planner, &view, &plan, error)
+    const struct coast_queue_view queue = {&scene->snapshot, &view, scene->rivals,
+                                           scene->rival_count};
+    int status = planner && runs ? coast_decide_starts(planner, &queue, &plan, error)
                                  : coast_fail(error, "out of memory");
-    for (int i = 0; status == 0 && i < plan.decision_count; i++)
+    for (int i = 0; status >= 0 && i < plan.decision_count; i++)
         status = take_decision(scene, &plan, i, error);
     coast_plan_clear(&plan);
     coast_planner_destroy(planner);
     free(runs);
-    return status;
+    return status < 0 ? -1 : 0;
 }

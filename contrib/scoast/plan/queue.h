@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/input/cluster.h"
 #include "contrib/scoast/output/table.h"
+#include "solver/decide/placer.h"
 #include "solver/record/record.h"
 
 enum queue_state {
@@ -22,9 +23,10 @@ struct queue_job {
     uint32_t number, priority; /* Slurm's own, if live */
     int64_t own_deadline;      /* or 0 */
     const char *obstacle;      /* why Slurm does not start it, or NULL */
-    const char *unmanaged;     /* a reason word, if it is of a kind that coast leaves alone */
-    bool own_clock, start_at_once, ended;
+    struct coast_job_facts facts;
+    bool start_at_once, ended;
     bool blocked;   /* by more than other jobs */
+    bool unready;   /* for that cause a preview has left it out */
     bool published; /* record came from the controller */
 
     struct scoast_cluster_job fit;
@@ -48,6 +50,7 @@ struct queue {
     struct scoast_slurmconf *slurm;
     struct coast_conf *conf;
     struct scoast_cluster cluster;
+    struct coast_site_facts site;
     struct scoast_trace trace; /* also holds the strings */
     struct queue_job *jobs;
     int count;

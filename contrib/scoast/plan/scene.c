@@ -19,7 +19,6 @@ int scene_init(struct scene *scene, struct queue *queue, struct coast_error *err
     *scene = (struct scene){.queue = queue, .snapshot = queue->cluster.snapshot};
     scene->snapshot.now = queue->now;
     scene->snapshot.backfill_window = backfill_window(queue->slurm);
-    scene->snapshot.keep_queue = queue->conf->cap_count > 0;
     const char **names = calloc((size_t)queue->slurm->node_count + 1, sizeof *names);
     for (int i = 0; names && i < queue->slurm->node_count; i++)
         names[i] = queue->slurm->nodes[i].name;
@@ -33,6 +32,7 @@ void scene_clear(struct scene *scene)
     free(scene->snapshot.jobs);
     free(scene->snapshot.usages);
     free(scene->stays);
+    free(scene->rivals);
     free(scene->caps);
 }
 
@@ -55,7 +55,7 @@ static struct coast_job describe(const struct queue *queue, const struct queue_j
     job.id = (uint64_t)(source - queue->jobs) + 1;
     job.user = coast_mix_text(0, request->user) | 1;
     job.array = request->id[stem] ? coast_mix_bytes(0, request->id, stem) | 1 : 0;
-    job.own_clock = source->own_clock;
+    job.own_clock = request->launch.own_clock;
     job.start_at_once = source->start_at_once;
     if (source->fit.refusal) {
         job.limit = request->limit > 0 && request->limit < INT32_MAX ? request->limit : INT32_MAX;
@@ -67,10 +67,9 @@ static struct coast_job describe(const struct queue *queue, const struct queue_j
         job.deadline = COAST_NEVER;
     if (source->own_deadline && source->own_deadline < job.deadline)
         job.deadline = source->own_deadline;
-    if (source->fit.policy) {
-        job.max_wait = source->fit.policy->policy.max_wait;
-        job.max_limit = coast_longest_limit(&source->fit.policy->policy, job.max_limit);
-    }
+    job.max_wait = coast_max_wait(&queue->site, &source->facts);
+    if (source->facts.policy)
+        job.max_limit = coast_longest_limit(source->facts.policy, job.max_limit);
     return job;
 }
 
@@ -84,18 +83,24 @@ int scene_add_pending(struct scene *scene, struct queue_job *job, struct coast_e
 }
 
 /* It counts where it could take a node that has a model. */
-void scene_add_backlog(struct scene *scene, const struct queue_job *job)
+int scene_add_rival(struct scene *scene, const struct queue_job *job, struct coast_error *error)
 {
     struct coast_snapshot *snapshot = &scene->snapshot;
     if (job->fit.refusal || job->blocked || job->ended)
-        return;
+        return 0;
     const uint64_t *set = coast_sets_get(&snapshot->sets, job->fit.job.set);
     int node = coast_set_next(set, snapshot->sets.words, 0);
     while (node >= 0 && snapshot->nodes[node].model < 0)
         node = coast_set_next(set, snapshot->sets.words, node + 1);
-    if (node >= 0)
-        snapshot->backlog_cpu_seconds +=
-            (double)job->fit.job.total_cpus * (double)job->fit.job.limit;
+    if (node < 0)
+        return 0;
+    if (!coast_grow(&scene->rivals, scene->rival_count, sizeof *scene->rivals))
+        return coast_fail(error, "out of memory");
+    const struct coast_job rival = describe(scene->queue, job);
+    snapshot->backlog_cpu_seconds += (double)rival.total_cpus * (double)rival.limit;
+    scene->rivals[scene->rival_count++] = (struct coast_rival){
+        .set = rival.set, .priority = rival.priority, .limit = rival.limit, .queued = true};
+    return 0;
 }
 
 struct staying {
@@ -117,9 +122,6 @@ static int add_usage(const char *name, void *context, struct coast_error *error)
         usage.used.cpus = node->capacity.cpus;
     if (usage.used.memory_mb > node->capacity.memory_mb)
         usage.used.memory_mb = node->capacity.memory_mb;
-    if (!staying->run->bar.set && (node->model < 0 || (snapshot->models[node->model].node_clock &&
-                                                       usage.used.cpus < node->capacity.cpus)))
-        staying->run->bar = coast_barred(COAST_WHY_NO_MODEL);
     if (!coast_grow(&snapshot->usages, snapshot->usage_count, sizeof usage))
         return coast_fail(error, "out of memory");
     snapshot->usages[snapshot->usage_count++] = usage;
@@ -127,11 +129,20 @@ static int add_usage(const char *name, void *context, struct coast_error *error)
     return 0;
 }
 
+static struct coast_bar own_bar(const struct queue_job *job)
+{
+    if (!job->facts.policy || job->facts.not_plain_batch || job->fit.refusal)
+        return coast_barred(COAST_WHY_UNMANAGED);
+    if (job->facts.opted_out)
+        return coast_barred(COAST_WHY_OPTED_OUT);
+    return (struct coast_bar){job->request.launch.own_clock, COAST_WHY_OWN_CLOCK};
+}
+
 static struct coast_run describe_run(const struct queue *queue, const struct queue_job *source,
                                      const struct coast_job *job)
 {
     const struct coast_record *record = &source->record;
-    bool managed = source->fit.policy && !source->unmanaged && !source->fit.refusal;
+    bool managed = source->facts.policy && !source->facts.not_plain_batch && !source->fit.refusal;
     struct coast_run run = {
         .start = source->start ? source->start : queue->now,
         .limit = source->fit.unlimited ? COAST_NEVER : job->limit,
@@ -144,12 +155,14 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         .end_by = source->own_deadline ? source->own_deadline : COAST_NEVER,
         .max_limit = job->max_limit,
         .max_slowdown = managed ? job->max_slowdown : 1,
-        .bar = {!managed || job->own_clock, managed ? COAST_WHY_OWN_CLOCK : COAST_WHY_UNMANAGED},
+        .tolerated = managed ? coast_tolerated(source->facts.policy) : 0,
+        .bar = own_bar(source),
         .belief = {.sensitivity = job->sensitivity},
     };
     if (record->tally.at) {
         run.belief = record->belief;
         run.lease = record->lease;
+        run.lost = coast_tally_lost(&record->tally, &record->lease, queue->now);
         if (record->submitted_limit_minutes && !source->fit.unlimited)
             run.limit = (int64_t)record->submitted_limit_minutes * 60;
         if (record->tally.why >= COAST_WHY_NO_MODEL)
@@ -186,6 +199,8 @@ int scene_add_stay(struct scene *scene, struct queue_job *source, struct coast_e
         usage.used.memory_mb = job.memory_per_cpu_mb * usage.used.cpus;
     struct staying staying = {scene, usage, &stay->run};
     int status = coast_hostlist_each(source->nodes, add_usage, &staying, error);
+    if (!stay->run.bar.set && !coast_run_owns_clocks(&scene->snapshot, &stay->run))
+        stay->run.bar = coast_barred(COAST_WHY_NO_MODEL);
     scene->stay_count += stay->run.usage_count > 0;
     return status;
 }

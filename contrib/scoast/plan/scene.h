@@ -3,7 +3,8 @@
 #define SCOAST_PLAN_SCENE_H
 
 #include "contrib/scoast/plan/queue.h"
-#include "solver/clock/clock.h"
+#include "solver/decide/running.h"
+#include "solver/decide/starts.h"
 
 /* A job that holds nodes, or will. */
 struct scene_stay {
@@ -17,6 +18,8 @@ struct scene {
     struct coast_snapshot snapshot; /* a job's id is one more than its place in the queue */
     struct scene_stay *stays;       /* the running jobs first */
     int stay_count;
+    struct coast_rival *rivals;
+    int rival_count;
     struct coast_cap *caps;
 };
 
@@ -30,8 +33,8 @@ int scene_add_stay(struct scene *scene, struct queue_job *job, struct coast_erro
 /* Adds a job for placement to decide. */
 int scene_add_pending(struct scene *scene, struct queue_job *job, struct coast_error *error);
 
-/* Counts a waiting job of stock Slurm's. */
-void scene_add_backlog(struct scene *scene, const struct queue_job *job);
+/* Adds a waiting job that the preview does not place. */
+int scene_add_rival(struct scene *scene, const struct queue_job *job, struct coast_error *error);
 
 /* A view with the caps, and as yet no jobs. */
 struct coast_clock_view scene_view(const struct scene *scene);

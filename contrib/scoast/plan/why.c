@@ -20,28 +20,16 @@ static const char *reason_text(const char *word)
 {
     static const char *const texts[][2] = {
         {"already_started", "it has already started"},
-        {"disabled", "coast is not enabled"},
         {"heterogeneous", "coast does not manage heterogeneous jobs"},
         {"interactive", "coast manages only batch jobs"},
-        {"licences", "it waits for licences, which Slurm hands out"},
-        {"limits", "a QOS or account limit kept it from starting as planned"},
-        {"observing", "Mode=Observe changes nothing"},
-        {"planner_failed", "the planner failed, and the controller's log says how"},
-        {"refused", "Slurm did not accept the planned start"},
-        {"started_by_slurm", "Slurm started it before coast did"},
-        {"no_limit", "it has a --deadline but no time limit"},
-        {"slurm_places",
-         "Placement=Slurm, a topology or its own options let Slurm choose its nodes"},
         {"no_record", "it opted out, asks for what only Slurm can place, or came before coast"},
-        {"opted_out", "it was submitted with --coast=off"},
-        {"preemptor", "it may preempt other jobs, so it does not wait"},
-        {"unlisted_partition", "its partition is not in coast.conf"},
-        {"unsupported", "it asks for what only Slurm can place"},
         {"", "not planned yet"},
     };
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
         if (strcmp(word, texts[i][0]) == 0)
             return texts[i][1];
+    if (coast_stock_cause_of(word) != COAST_STOCK_NONE)
+        return coast_stock_cause_text(coast_stock_cause_of(word));
     if (coast_reason_of(word) < COAST_REASON_COUNT)
         return coast_reason_text(coast_reason_of(word));
     for (enum coast_why why = 0; why < COAST_WHY_COUNT; why++)
@@ -100,7 +88,7 @@ struct queue_sentence queue_why(const struct queue *queue, const struct queue_jo
     }
     if (job->state == QUEUE_OBSERVED)
         add(&sentence, "Mode=Observe changed nothing, and the figures are what coast would choose");
-    if (strcmp(job->record.reason, "blocked") == 0 || (job->state == QUEUE_WAITS && job->blocked)) {
+    if (job->unready || (job->state == QUEUE_WAITS && job->blocked)) {
         add(&sentence, job->obstacle ? job->obstacle : job->fit.refusal);
         add(&sentence, "coast plans it once it could start");
         return sentence;

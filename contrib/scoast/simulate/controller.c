@@ -2,20 +2,23 @@
 
 #include "contrib/scoast/simulate/caps.h"
 
-static bool is_placed(const struct sim_job *job)
+static bool is_placed(const struct sim_view *view, const struct sim_job *job)
 {
-    return job->managed && !job->policy->slurm_places;
+    const struct coast_job_facts facts = sim_facts(job);
+    return coast_who_places(&view->site, &facts) == COAST_STOCK_NONE;
 }
 
 int sim_controller_init(struct sim_controller *controller, struct sim_stock *stock)
 {
     *controller = (struct sim_controller){
         .stock = stock, .planner = coast_planner_create(), .replan_at = COAST_NEVER};
+    sim_rounds_init(&controller->rounds, &controller->view, &controller->tally);
+    if (!controller->planner || sim_view_init(&controller->view, stock) < 0)
+        return -1;
     const struct sim_workload *workload = stock->machine->workload;
     for (int job = 0; job < workload->job_count; job++)
-        stock->keep_reservations |= is_placed(&workload->jobs[job]);
-    sim_rounds_init(&controller->rounds, &controller->view, &controller->tally);
-    return controller->planner ? sim_view_init(&controller->view, stock) : -1;
+        stock->keep_reservations |= is_placed(&controller->view, &workload->jobs[job]);
+    return 0;
 }
 
 void sim_controller_clear(struct sim_controller *controller)
@@ -32,7 +35,7 @@ void sim_controller_submit(struct sim_controller *controller, int job)
     const struct sim_workload *workload = view->machine->workload;
     view->queue_stale = controller->rounds.queue_changed = true;
     view->reasons[job] = COAST_REASON_PRIORITY;
-    if (is_placed(&workload->jobs[job]))
+    if (is_placed(view, &workload->jobs[job]))
         view->waiting_count = sim_queue_insert(workload, view->waiting, view->waiting_count, job);
     else
         sim_stock_submit(controller->stock, job);
@@ -159,12 +162,9 @@ static int rule_out(struct sim_view *view, int place)
     return never;
 }
 
-static int apply(struct sim_controller *controller, struct coast_plan *plan)
+static int apply(struct sim_controller *controller, const struct coast_plan *plan, int deferred)
 {
     struct sim_view *view = &controller->view;
-    int deferred = coast_plan_yield(&view->snapshot, view->rivals, view->rival_count, plan);
-    if (deferred < 0 || coast_clock_hold_starts(&view->clock, plan) < 0)
-        return -1;
     for (int slot = 0; slot < view->clock.run_count; slot++)
         view->runs[slot].needed_by = coast_run_needed_by(&view->runs[slot], plan);
     int before = view->waiting_count, kept = 0;
@@ -198,17 +198,19 @@ int sim_controller_cycle(struct sim_controller *controller, bool changed)
     int waiting = view->waiting_count;
     if (waiting == 0 || (!changed && view->machine->now < controller->replan_at))
         return 0;
-    if (sim_view_for_placement(view) < 0 || coast_clock_ration(&view->clock, &view->snapshot) < 0)
+    if (sim_view_for_placement(view) < 0)
         return -1;
     controller->tally.plans++;
     struct coast_plan plan = {0};
     struct coast_error error;
     int result = waiting;
-    if (coast_planner_run(controller->planner, &view->snapshot, &plan, &error) < 0 ||
-        coast_plan_check(&view->snapshot, &plan, &error) < 0)
+    const struct coast_queue_view queue = {&view->snapshot, &view->clock, view->rivals,
+                                           view->rival_count};
+    int deferred = coast_decide_starts(controller->planner, &queue, &plan, &error);
+    if (deferred < 0)
         sim_controller_give_up(controller, error.text);
     else
-        result = apply(controller, &plan);
+        result = apply(controller, &plan, deferred);
     coast_plan_clear(&plan);
     for (int i = 0; i < view->clock.cap_count; i++)
         if (view->clock.caps[i].nodes)

@@ -57,9 +57,8 @@ static void hear(struct sim_view *view, int slot)
     const struct sim_workload *workload = view->machine->workload;
     const struct sim_job *job = &workload->jobs[account->job];
     struct coast_reading reading = read_counters(workload, account->job, account->probe_at);
-    coast_belief_update(&view->runs[slot].belief, &reading);
-    coast_profiles_note_belief(view->profiles, job->request.user, job->request.kind,
-                               &view->runs[slot].belief);
+    const struct coast_likeness like = sim_likeness(job);
+    coast_learn_reading(&view->learning, &like, &reading, &view->runs[slot].belief);
     sim_view_forget_user(view, job->user);
     account->probe_at = 0;
 }
@@ -140,19 +139,16 @@ int sim_rounds_run(struct sim_rounds *rounds)
     return grown;
 }
 
-/* Like the plugin, this goes by the believed sensitivity and not the true one. */
 static void learn(struct sim_view *view, const struct sim_account *account)
 {
     const struct sim_job *job = &view->machine->workload->jobs[account->job];
     const struct sim_outcome *outcome = &view->machine->outcomes[account->job];
-    double seconds = (double)(outcome->end - outcome->start);
-    double pace = outcome->course.free_pace;
-    coast_history_observe(view->history, job->request.kind, job->request.limit,
-                          fmax(seconds - account->tally.lost_seconds, 1) / pace);
-    if (!outcome->killed)
-        coast_profiles_note_run(view->profiles, job->request.user, job->request.kind,
-                                seconds / pace,
-                                coast_tally_full_seconds(&account->tally, seconds) / pace);
+    const struct coast_likeness like = sim_likeness(job);
+    const struct coast_ending ending = {.seconds = (double)(outcome->end - outcome->start),
+                                        .pace = outcome->course.free_pace,
+                                        .tally = &account->tally,
+                                        .completed = !outcome->killed};
+    coast_learn_ending(&view->learning, &like, &ending);
     sim_view_forget_user(view, job->user);
 }
 

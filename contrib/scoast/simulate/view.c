@@ -1,5 +1,7 @@
 #include "contrib/scoast/simulate/view.h"
 
+#include "solver/decide/running.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,6 +9,31 @@ enum {
     MAX_SNAPSHOT_JOBS = 50000, /* as in the plugin */
     MAX_RIVALS = 512,
 };
+
+static struct coast_site_facts site_facts(const struct sim_workload *workload)
+{
+    const struct scoast_slurmconf *slurm = workload->cluster->slurm;
+    return coast_site_facts_of(scoast_slurmconf_get(slurm, "SelectTypeParameters"),
+                               scoast_slurmconf_get(slurm, "TopologyPlugin"),
+                               scoast_slurmconf_get(slurm, "TopologyParam"),
+                               workload->cap_count > 0);
+}
+
+struct coast_job_facts sim_facts(const struct sim_job *job)
+{
+    const struct scoast_launch *launch = &job->source->launch;
+    return (struct coast_job_facts){
+        .policy = job->policy,
+        .not_plain_batch = launch->launcher == SCOAST_LAUNCHER_INTERACTIVE || launch->heterogeneous,
+        .opted_out = launch->opted_out,
+        .no_limit = job->unlimited,
+        .several_nodes = job->request.max_nodes > 1};
+}
+
+struct coast_likeness sim_likeness(const struct sim_job *job)
+{
+    return (struct coast_likeness){job->request.user, job->request.kind, job->request.limit};
+}
 
 int sim_view_init(struct sim_view *view, struct sim_stock *stock)
 {
@@ -16,8 +43,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
     *view = (struct sim_view){
         .stock = stock,
         .machine = stock->machine,
-        .history = coast_history_create(),
-        .profiles = coast_profiles_create(),
+        .site = site_facts(workload),
         .waiting = calloc(jobs, sizeof *view->waiting),
         .reasons = calloc(jobs, sizeof *view->reasons),
         .snapshot = *base,
@@ -38,14 +64,13 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
                                          .capacity = base->sets.count,
                                          .bits = calloc(base->sets.count, base->sets.words * 8)};
     snapshot->backfill_window = stock->parameters.bf_window;
-    snapshot->keep_queue = workload->cap_count > 0;
     snapshot->usages = NULL;
     snapshot->holds = NULL;
     snapshot->nodes = calloc((size_t)base->node_count, sizeof *snapshot->nodes);
     snapshot->jobs =
         calloc(jobs < MAX_SNAPSHOT_JOBS ? jobs : MAX_SNAPSHOT_JOBS, sizeof *snapshot->jobs);
-    if (!view->history || !view->profiles || !view->waiting || !view->reasons || !view->rivals ||
-        !view->slots || !view->queue || !view->guesses || !view->user_stamps ||
+    if (!coast_learning_init(&view->learning) || !view->waiting || !view->reasons ||
+        !view->rivals || !view->slots || !view->queue || !view->guesses || !view->user_stamps ||
         !snapshot->sets.bits || !snapshot->nodes || !snapshot->jobs)
         return -1;
     memcpy(snapshot->sets.bits, base->sets.bits, (size_t)base->sets.count * base->sets.words * 8);
@@ -56,8 +81,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
 
 void sim_view_clear(struct sim_view *view)
 {
-    coast_history_destroy(view->history);
-    coast_profiles_destroy(view->profiles);
+    coast_learning_clear(&view->learning);
     free(view->waiting);
     free(view->reasons);
     free(view->snapshot.sets.bits);
@@ -89,11 +113,13 @@ static const struct sim_guess *guess_at(struct sim_view *view, int index)
     long stamp = view->user_stamps[job->user] + 1;
     if (guess->stamp == stamp)
         return guess;
-    *guess = (struct sim_guess){stamp, (double)request->limit, {.sensitivity = 1}};
+    *guess = (struct sim_guess){stamp, (double)request->limit, 1};
     if (job->managed) {
-        guess->work = coast_history_predict(view->history, request->kind, request->limit);
-        guess->belief = coast_profiles_belief(view->profiles, request->user, request->kind,
-                                              job->policy->sensitivity, job->own_sensitivity);
+        const struct coast_likeness like = sim_likeness(job);
+        guess->work = coast_expect_work(&view->learning, &like);
+        guess->sensitivity =
+            coast_expect_belief(&view->learning, &like, job->policy, job->own_sensitivity)
+                .sensitivity;
     }
     return guess;
 }
@@ -173,15 +199,19 @@ int sim_view_add(struct sim_view *view, int index)
         .max_slowdown = job->request.max_slowdown,
         .tolerated = job->policy ? coast_tolerated(job->policy) : 0,
         .bar = {job->barred != COAST_WHY_EFFICIENT, job->barred},
-        .belief = guess->belief,
+        .belief.sensitivity = 1,
     };
-    for (int i = 0; i < outcome->share_count; i++) {
-        const struct sim_share *share = &view->machine->shares[outcome->first_share + i];
-        if (!add_usage(view, share))
+    for (int i = 0; i < outcome->share_count; i++)
+        if (!add_usage(view, &view->machine->shares[outcome->first_share + i]))
             return -1;
-        if (!run.bar.set && !sim_owns_clock(workload, share->node, share->cpus))
-            run.bar = coast_barred(COAST_WHY_NO_MODEL);
-    }
+    const struct coast_likeness like = sim_likeness(job);
+    const struct coast_usage *usages = view->snapshot.usages + run.first_usage;
+    if (job->managed)
+        coast_inherit_belief(&view->learning, &like, job->policy, job->own_sensitivity,
+                             coast_node_type(&view->snapshot, usages, run.usage_count),
+                             &run.belief);
+    if (!run.bar.set && !coast_run_owns_clocks(&view->snapshot, &run))
+        run.bar = coast_barred(COAST_WHY_NO_MODEL);
     if (!run.bar.set && job->held_out)
         run.bar = coast_barred(COAST_WHY_HOLDOUT);
     view->runs[slot] = run;
@@ -250,6 +280,9 @@ void sim_view_for_clocks(struct sim_view *view)
     describe_nodes(view);
     if (view->queue_stale)
         list_demand(view);
+    for (int slot = 0; slot < view->clock.run_count; slot++)
+        view->runs[slot].lost = coast_tally_lost(&view->accounts[slot].tally,
+                                                 &view->runs[slot].lease, view->machine->now);
 }
 
 static void update_usages(struct sim_view *view)
@@ -353,7 +386,9 @@ int sim_view_for_placement(struct sim_view *view)
         snapshot->jobs[snapshot->job_count++] = *request;
         snapshot->jobs[i].limit = sim_limit(&jobs[view->waiting[i]]);
         snapshot->jobs[i].expected = guess->work;
-        snapshot->jobs[i].sensitivity = guess->belief.sensitivity;
+        snapshot->jobs[i].sensitivity = guess->sensitivity;
+        const struct coast_job_facts facts = sim_facts(&jobs[view->waiting[i]]);
+        snapshot->jobs[i].max_wait = coast_max_wait(&view->site, &facts);
     }
     list_rivals(view, view->stock);
     describe_nodes(view);

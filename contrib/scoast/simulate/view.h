@@ -4,7 +4,9 @@
 #define SCOAST_SIM_VIEW_H
 
 #include "contrib/scoast/simulate/stock.h"
-#include "solver/place/place.h"
+#include "solver/decide/learn.h"
+#include "solver/decide/placer.h"
+#include "solver/decide/starts.h"
 
 /* What goes with each coast_run. */
 struct sim_account {
@@ -16,15 +18,14 @@ struct sim_account {
 /* What is expected of a job that has yet to start. */
 struct sim_guess {
     long stamp; /* it holds while this is its user's */
-    double work;
-    struct coast_belief belief;
+    double work, sensitivity;
 };
 
 struct sim_view {
     struct sim_stock *stock;
     struct sim_machine *machine;
-    struct coast_history *history;
-    struct coast_profiles *profiles;
+    struct coast_site_facts site;
+    struct coast_learning learning;
 
     int *waiting; /* the jobs that coast holds, highest priority first */
     int waiting_count;
@@ -50,6 +51,10 @@ struct sim_view {
 /* Returns 0, or -1 without memory; sim_view_clear is due either way. The view must not be moved. */
 int sim_view_init(struct sim_view *view, struct sim_stock *stock);
 void sim_view_clear(struct sim_view *view);
+
+/* What the plugin would know of the job, to tell who places it and which jobs are like it. */
+struct coast_job_facts sim_facts(const struct sim_job *job);
+struct coast_likeness sim_likeness(const struct sim_job *job);
 
 /* For each job that starts, and that ends. Adding returns 0, or -1 without memory. */
 int sim_view_add(struct sim_view *view, int job);

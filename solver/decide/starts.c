@@ -1,0 +1,33 @@
+#include "solver/decide/starts.h"
+
+int coast_decide_starts(struct coast_planner *planner, const struct coast_queue_view *view,
+                        struct coast_plan *plan, struct coast_error *error)
+{
+    struct coast_snapshot *snapshot = view->snapshot;
+    snapshot->keep_queue = view->clock->cap_count > 0;
+    if (coast_clock_ration(view->clock, snapshot) < 0)
+        return coast_fail(error, "out of memory");
+    if (coast_planner_run(planner, snapshot, plan, error) < 0 ||
+        coast_plan_check(snapshot, plan, error) < 0)
+        return -1;
+    int put_off = coast_plan_yield(snapshot, view->rivals, view->rival_count, plan);
+    if (put_off < 0 || coast_clock_hold_starts(view->clock, plan) < 0)
+        return coast_fail(error, "out of memory");
+    return put_off;
+}
+
+struct coast_demand coast_demand_of(const struct coast_snapshot *snapshot,
+                                    const struct coast_job *job)
+{
+    int node = coast_set_next(coast_sets_get(&snapshot->sets, job->set), snapshot->sets.words, 0);
+    uint64_t whole = job->exclusive && node >= 0
+                         ? (uint64_t)snapshot->nodes[node].capacity.cpus * (uint64_t)job->min_nodes
+                         : 0;
+    bool by_nodes = whole > job->total_cpus && whole < UINT32_MAX;
+    return (struct coast_demand){.set = job->set,
+                                 .count = 1,
+                                 .cpus = by_nodes ? (uint32_t)whole : job->total_cpus,
+                                 .limit = job->limit,
+                                 .expected = job->expected,
+                                 .deadline = job->deadline};
+}
