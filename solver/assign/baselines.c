@@ -1,8 +1,8 @@
 /* The paper's two list-scheduling baselines. Neither looks at costs or capacities.
  *
  * Both keep heaps whose keys only grow, and bring a key up to date when it reaches the top. */
-#include "solver/assign/heap.h"
 #include "solver/assign/task.h"
+#include "solver/common/heap.h"
 
 #include <math.h>
 
@@ -26,28 +26,28 @@ static void place(struct assign_task *task, double *loads, const struct assign_j
 
 static int lightest_by_scan(const int *members, int count, const double *loads)
 {
-    struct assign_entry best = {loads[members[0]], members[0]};
+    struct coast_heap_entry best = {loads[members[0]], members[0]};
     for (int i = 1; i < count; i++) {
-        struct assign_entry entry = {loads[members[i]], members[i]};
-        best = assign_precedes(entry, best) ? entry : best;
+        struct coast_heap_entry entry = {loads[members[i]], members[i]};
+        best = coast_heap_precedes(entry, best) ? entry : best;
     }
     return best.item;
 }
 
-static int lightest_by_heap(struct assign_entry *heap, int count, const double *loads)
+static int lightest_by_heap(struct coast_heap_entry *heap, int count, const double *loads)
 {
     while (heap->key < loads[heap->item]) {
         heap->key = loads[heap->item];
-        assign_heap_sink(heap, count, 0);
+        coast_heap_sink(heap, count, 0);
     }
     return heap->item;
 }
 
 /* A heap for each large set that has several jobs; NULL for the others. */
-static struct assign_entry **make_set_heaps(struct assign_task *task, const double *loads)
+static struct coast_heap_entry **make_set_heaps(struct assign_task *task, const double *loads)
 {
     const struct assign_model *model = task->model;
-    struct assign_entry **heaps = assign_take(task->run, model->set_count, sizeof(void *));
+    struct coast_heap_entry **heaps = assign_take(task->run, model->set_count, sizeof(void *));
     int *uses = assign_take(task->run, model->set_count, sizeof *uses);
     for (int j = 0; !task->run->failed && j < model->job_count; j++) {
         int set = model->jobs[j].set, count = assign_length(&model->sets, set);
@@ -56,9 +56,9 @@ static struct assign_entry **make_set_heaps(struct assign_task *task, const doub
         const int *members = model->sets.items + model->sets.starts[set];
         heaps[set] = assign_take(task->run, count, sizeof **heaps);
         for (int i = 0; heaps[set] && i < count; i++)
-            heaps[set][i] = (struct assign_entry){loads[members[i]], members[i]};
+            heaps[set][i] = (struct coast_heap_entry){loads[members[i]], members[i]};
         if (heaps[set])
-            assign_heap_make(heaps[set], count);
+            coast_heap_make(heaps[set], count);
     }
     return task->run->failed ? NULL : heaps;
 }
@@ -69,7 +69,7 @@ static int place_by_job(struct assign_task *task)
     const struct assign_model *model = task->model;
     double *loads = starting_loads(task);
     int *sizes = assign_take(task->run, model->job_count, sizeof *sizes);
-    struct assign_entry **heaps = loads && sizes ? make_set_heaps(task, loads) : NULL;
+    struct coast_heap_entry **heaps = loads && sizes ? make_set_heaps(task, loads) : NULL;
     if (!heaps)
         return -1;
     for (int j = 0; j < model->job_count; j++)
@@ -93,10 +93,10 @@ static int place_by_job(struct assign_task *task)
 
 /* The jobs that nobody has taken, as each class sees them. */
 struct shelves {
-    struct assign_lists jobs;   /* of each set, in order */
-    int *taken;                 /* per set */
-    struct assign_lists sets;   /* of each class */
-    struct assign_entry *heaps; /* in step with sets: keyed by the set's next job */
+    struct assign_lists jobs;       /* of each set, in order */
+    int *taken;                     /* per set */
+    struct assign_lists sets;       /* of each class */
+    struct coast_heap_entry *heaps; /* in step with sets: keyed by the set's next job */
 };
 
 static double next_job_of(const struct shelves *shelves, int set)
@@ -125,22 +125,21 @@ static int stock(struct assign_task *task, struct shelves *shelves)
         return -1;
     for (int i = 0; i < shelves->sets.starts[model->class_count]; i++) {
         int set = shelves->sets.items[i];
-        shelves->heaps[i] = (struct assign_entry){next_job_of(shelves, set), set};
+        shelves->heaps[i] = (struct coast_heap_entry){next_job_of(shelves, set), set};
     }
     for (int c = 0; c < model->class_count; c++)
-        assign_heap_make(shelves->heaps + shelves->sets.starts[c],
-                         assign_length(&shelves->sets, c));
+        coast_heap_make(shelves->heaps + shelves->sets.starts[c], assign_length(&shelves->sets, c));
     return 0;
 }
 
 /* Takes the first job left that the class may run; -1 if there is none. */
 static int take_job(struct shelves *shelves, int class)
 {
-    struct assign_entry *heap = shelves->heaps + shelves->sets.starts[class];
+    struct coast_heap_entry *heap = shelves->heaps + shelves->sets.starts[class];
     int count = assign_length(&shelves->sets, class);
     while (count && heap->key < next_job_of(shelves, heap->item)) {
         heap->key = next_job_of(shelves, heap->item);
-        assign_heap_sink(heap, count, 0);
+        coast_heap_sink(heap, count, 0);
     }
     if (!count || isinf(heap->key))
         return -1;
@@ -150,20 +149,20 @@ static int take_job(struct shelves *shelves, int class)
 
 /* Lists the processors by how many jobs they may run, fewest first. queue is scratch. */
 static void rank_processors(const struct assign_model *model, const struct shelves *shelves,
-                            struct assign_entry *queue, int *ranked)
+                            struct coast_heap_entry *queue, int *ranked)
 {
     int count = model->processor_count;
     for (int p = 0; p < count; p++) {
         int c = model->class_of[p];
-        queue[p] = (struct assign_entry){0, p};
+        queue[p] = (struct coast_heap_entry){0, p};
         for (int i = shelves->sets.starts[c]; i < shelves->sets.starts[c + 1]; i++)
             queue[p].key += assign_length(&shelves->jobs, shelves->sets.items[i]);
     }
-    assign_heap_make(queue, count);
+    coast_heap_make(queue, count);
     for (int rank = 0; count > 0; rank++) {
         ranked[rank] = queue->item;
         *queue = queue[--count];
-        assign_heap_sink(queue, count, 0);
+        coast_heap_sink(queue, count, 0);
     }
 }
 
@@ -175,13 +174,13 @@ static int place_by_processor(struct assign_task *task)
     struct shelves shelves;
     double *loads = starting_loads(task);
     int *ranked = assign_take(task->run, count, sizeof *ranked);
-    struct assign_entry *queue = assign_take(task->run, count, sizeof *queue);
+    struct coast_heap_entry *queue = assign_take(task->run, count, sizeof *queue);
     if (!loads || !ranked || !queue || stock(task, &shelves) < 0)
         return -1;
     rank_processors(model, &shelves, queue, ranked);
     for (int rank = 0; rank < count; rank++)
-        queue[rank] = (struct assign_entry){loads[ranked[rank]], rank};
-    assign_heap_make(queue, count);
+        queue[rank] = (struct coast_heap_entry){loads[ranked[rank]], rank};
+    coast_heap_make(queue, count);
     while (count > 0) {
         int p = ranked[queue->item], job = take_job(&shelves, model->class_of[p]);
         if (job >= 0) {
@@ -190,7 +189,7 @@ static int place_by_processor(struct assign_task *task)
         } else {
             *queue = queue[--count];
         }
-        assign_heap_sink(queue, count, 0);
+        coast_heap_sink(queue, count, 0);
         if (assign_halted(task->run, SCANNED_SET))
             return -1;
     }

@@ -1,6 +1,6 @@
 /* Turns a flow between sets and classes into a plan, in time about linear in the jobs. */
-#include "solver/assign/heap.h"
 #include "solver/assign/task.h"
+#include "solver/common/heap.h"
 
 int assign_deal_uniform(struct assign_task *task)
 {
@@ -27,9 +27,10 @@ int assign_deal_uniform(struct assign_task *task)
 }
 
 struct dealer {
-    int *starts;                 /* per set, into quotas */
-    struct assign_entry *quotas; /* a heap per set: its classes, by the negated work they await */
-    struct assign_entry *loads;  /* a heap per class: its processors, by their work */
+    int *starts; /* per set, into quotas */
+    struct coast_heap_entry
+        *quotas; /* a heap per set: its classes, by the negated work they await */
+    struct coast_heap_entry *loads; /* a heap per class: its processors, by their work */
 };
 
 static int list_quotas(struct assign_task *task, struct dealer *dealer)
@@ -49,9 +50,9 @@ static int list_quotas(struct assign_task *task, struct dealer *dealer)
         for (int e = edges->starts[s]; e < edges->starts[s + 1]; e++)
             if (amounts[e] > 0 || (!model->supply[s] && e == edges->starts[s]))
                 dealer->quotas[at++] =
-                    (struct assign_entry){-assign_to_work(model, amounts[e]), edges->items[e]};
+                    (struct coast_heap_entry){-assign_to_work(model, amounts[e]), edges->items[e]};
         dealer->starts[s + 1] = at;
-        assign_heap_make(dealer->quotas + dealer->starts[s], at - dealer->starts[s]);
+        coast_heap_make(dealer->quotas + dealer->starts[s], at - dealer->starts[s]);
     }
     return 0;
 }
@@ -72,14 +73,14 @@ int assign_deal(struct assign_task *task)
         dealer.loads[i].item = model->classes.items[i];
     for (int j = 0; j < model->job_count; j++) {
         const struct assign_job *job = &model->sorted[j];
-        struct assign_entry *quota = dealer.quotas + dealer.starts[job->set];
+        struct coast_heap_entry *quota = dealer.quotas + dealer.starts[job->set];
         int class = quota->item;
-        struct assign_entry *load = dealer.loads + model->classes.starts[class];
+        struct coast_heap_entry *load = dealer.loads + model->classes.starts[class];
         task->draft.where[job->slot] = load->item;
         quota->key += job->work;
-        assign_heap_sink(quota, dealer.starts[job->set + 1] - dealer.starts[job->set], 0);
+        coast_heap_sink(quota, dealer.starts[job->set + 1] - dealer.starts[job->set], 0);
         load->key += job->work;
-        assign_heap_sink(load, assign_length(&model->classes, class), 0);
+        coast_heap_sink(load, assign_length(&model->classes, class), 0);
         if (assign_halted(task->run, 4))
             return -1;
     }

@@ -20,7 +20,6 @@ assign_sources = \
 	solver/assign/flow.h \
 	solver/assign/glpk_guard.c \
 	solver/assign/glpk_guard.h \
-	solver/assign/heap.h \
 	solver/assign/level.c \
 	solver/assign/lp.c \
 	solver/assign/merge.c \

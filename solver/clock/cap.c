@@ -2,10 +2,10 @@
  * order of the work that each watt costs, until the cap holds. */
 #include "solver/clock/cap.h"
 
-#include "solver/assign/heap.h"
 #include "solver/clock/cap_draw.h"
 #include "solver/clock/order.h"
 #include "solver/clock/tuning.h"
+#include "solver/common/heap.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -34,7 +34,7 @@ struct squeeze {
     double *watts; /* per run: what it adds to the cap's nodes */
     int *next;     /* per run: its next rung down */
     int *spared;   /* per run: its last rung while probes are spared */
-    struct assign_entry *heap;
+    struct coast_heap_entry *heap;
     struct step *steps; /* room for one to each rung */
     int step_count;
     double excess;
@@ -96,11 +96,11 @@ static void take_step(struct squeeze *squeeze, int index)
 /* Steps only get dearer as the excess shrinks, so each is priced again when its turn comes. */
 static void take_steps(struct squeeze *squeeze, enum depth depth)
 {
-    struct assign_entry *heap = squeeze->heap;
+    struct coast_heap_entry *heap = squeeze->heap;
     int count = squeeze->excess > 0 ? squeeze->view->run_count : 0;
     for (int i = 0; i < count; i++)
-        heap[i] = (struct assign_entry){next_step(squeeze, i, depth), i};
-    assign_heap_make(heap, count);
+        heap[i] = (struct coast_heap_entry){next_step(squeeze, i, depth), i};
+    coast_heap_make(heap, count);
     while (count && squeeze->excess > 0 && isfinite(heap[0].key)) {
         double price = next_step(squeeze, heap[0].item, depth);
         if (price <= heap[0].key) {
@@ -108,7 +108,7 @@ static void take_steps(struct squeeze *squeeze, enum depth depth)
             price = next_step(squeeze, heap[0].item, depth);
         }
         heap[0].key = price;
-        assign_heap_sink(heap, count, 0);
+        coast_heap_sink(heap, count, 0);
     }
 }
 

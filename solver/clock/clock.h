@@ -15,8 +15,11 @@ struct coast_run {
     int first_usage, usage_count; /* into the snapshot's usages, where a job's lie together */
     int64_t start;                /* its limit counts from here, so add time spent suspended */
     int64_t limit;                /* at full speed, as a person set it; COAST_NEVER: none */
-    int64_t eligible;             /* when it first could have started; 0: unknown */
-    double expected;              /* its likely run time at full speed */
+    int64_t granted;              /* seconds by which its limit has been raised so far */
+    int64_t tail;     /* it needs full speed for so long before its limit ends, as for --signal */
+    bool end_fixed;   /* a person set its end, so its limit is never raised */
+    int64_t eligible; /* when it first could have started; 0: unknown */
+    double expected;  /* its likely run time at full speed */
 
     /* The latest that its limit may end, or COAST_NEVER. A power cap outranks the first two. */
     int64_t deadline;  /* the site's promise to the job */

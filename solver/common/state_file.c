@@ -1,6 +1,6 @@
 #include "solver/common/state_file.h"
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <ctype.h>
 #include <errno.h>

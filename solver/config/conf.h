@@ -2,8 +2,8 @@
 #ifndef COAST_CONF_H
 #define COAST_CONF_H
 
+#include "solver/common/text.h"
 #include "solver/config/names.h"
-#include "solver/config/text.h"
 #include "solver/model/policy.h"
 #include "solver/model/power.h"
 

@@ -2,7 +2,7 @@
  * every choice of one number from each bracket. */
 #include "solver/config/hostlist.h"
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 #include "solver/config/value.h"
 
 #include <inttypes.h>

@@ -13,8 +13,6 @@ libcore_la_SOURCES += \
 	solver/config/source.c \
 	solver/config/syntax.c \
 	solver/config/syntax.h \
-	solver/config/text.c \
-	solver/config/text.h \
 	solver/config/value.c \
 	solver/config/value.h
 

@@ -1,5 +1,5 @@
 /* The two sources of text that are safe inside the controller: a regular file, and memory. */
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #ifndef COAST_SYNTAX_H
 #define COAST_SYNTAX_H
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <stdbool.h>
 

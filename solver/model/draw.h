@@ -40,6 +40,15 @@ static inline double coast_usage_share(const struct coast_snapshot *snapshot,
     return usage->exclusive || usage->used.cpus >= cpus ? 1 : (double)usage->used.cpus / cpus;
 }
 
+/* Whether a job with this share of a node can be given a clock of its own there. */
+static inline bool coast_owns_clock(const struct coast_snapshot *snapshot,
+                                    const struct coast_usage *usage)
+{
+    int model = snapshot->nodes[usage->node].model;
+    return model >= 0 &&
+           (!snapshot->models[model].node_clock || coast_usage_share(snapshot, usage) >= 1);
+}
+
 /* Names a type of node by its clocks, so that the name outlasts a restart. Never 0. */
 uint32_t coast_power_type(const struct coast_power *power);
 

@@ -28,6 +28,7 @@ struct profile {
     uint64_t kind; /* 0: free */
     uint64_t seen;
     float measured; /* negative: never */
+    float at_limit; /* the recent share of jobs that their limit ended; negative: none has ended */
     int run_count;
     struct sample runs[RUNS]; /* the oldest first */
 };
@@ -90,7 +91,7 @@ static struct profile *claim(struct coast_profiles *profiles, uint64_t uid, uint
         if (at->kind == kind || at->seen < found->seen)
             found = at;
     if (found->kind != kind)
-        *found = (struct profile){.kind = kind, .measured = -1};
+        *found = (struct profile){.kind = kind, .measured = -1, .at_limit = -1};
     found->seen = seen;
     user->seen = seen > user->seen ? seen : user->seen;
     profiles->clock = seen > profiles->clock ? seen : profiles->clock;
@@ -165,6 +166,15 @@ void coast_profiles_note_run(struct coast_profiles *profiles, uint64_t user, uin
     }
     profile->runs[profile->run_count++] =
         (struct sample){(float)fmax(seconds / full_seconds - 1, 0), (float)seconds};
+}
+
+void coast_profiles_note_end(struct coast_profiles *profiles, uint64_t user, uint64_t kind,
+                             bool at_limit)
+{
+    struct profile *profile = kind ? claim(profiles, user, kind, profiles->clock + 1) : NULL;
+    if (profile)
+        profile->at_limit =
+            profile->at_limit < 0 ? (float)at_limit : (profile->at_limit + (float)at_limit) / 2;
 }
 
 /* A line is: user, kind, seen, 1 + measured or 0, and a stretch and seconds for each run. */

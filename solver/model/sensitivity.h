@@ -53,6 +53,7 @@ struct coast_belief {
     int steady;                   /* probes in a row that agreed with the belief */
     int64_t probe_at;             /* of the latest reading */
     struct coast_curve curve;     /* where it has points, it stands in for the sensitivity */
+    double at_limit; /* the chance that it runs until its limit ends it, and so uses all credit */
 };
 
 /* Ties a belief to the type of node that its job runs on, from coast_node_type. A curve that was
@@ -89,6 +90,10 @@ void coast_profiles_note_belief(struct coast_profiles *profiles, uint64_t user, 
  * full_seconds at full speed (see coast_tally_full_seconds). */
 void coast_profiles_note_run(struct coast_profiles *profiles, uint64_t user, uint64_t kind,
                              double seconds, double full_seconds);
+
+/* Notes each job that has run, and whether its time limit ended it. */
+void coast_profiles_note_end(struct coast_profiles *profiles, uint64_t user, uint64_t kind,
+                             bool at_limit);
 
 /* Saving replaces the file in one step. Both return 0, loading also if there is no such file; or
  * -1, and nothing has changed. */

@@ -63,6 +63,7 @@ const struct record_field coast_record_belief_fields[] = {
     {"last", AT(belief.last), .type = RECORD_WORD, .word = reading_word},
     {"steady", AT(belief.steady), .type = RECORD_INT},
     {"probe_at", AT(belief.probe_at), .type = RECORD_I64},
+    {"at_limit", AT(belief.at_limit), .type = RECORD_RATIO},
     {"node_type", AT(belief.curve.node_type), .type = RECORD_U32},
     {"top_khz", AT(belief.curve.top_khz), .type = RECORD_U32},
     {"top_watts", AT(belief.curve.top_watts), .type = RECORD_TENTHS},

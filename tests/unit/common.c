@@ -79,7 +79,7 @@ static struct coast_record controlled(void)
 {
     struct coast_record record = sample;
     record.belief =
-        (struct coast_belief){0.125, COAST_BASIS_MEASURED, COAST_READING_IDLE, 2, 70, {0}};
+        (struct coast_belief){0.125, COAST_BASIS_MEASURED, COAST_READING_IDLE, 2, 70, {0}, 0};
     record.lease = (struct coast_lease){1600000, 900, 0.466667, 420.5, 12, 71, 3400000};
     record.tally = (struct coast_tally){.at = 100,
                                         .why = COAST_WHY_BACKLOG,
@@ -168,7 +168,7 @@ static void record_survives_extreme_values(void **state)
     extreme.belief.sensitivity = extreme.lease.rate = extreme.lease.credit = 1.0 / 3;
     extreme.held_out = extreme.late_by_cap = extreme.tally.queued = true;
     for (int i = 0; i < COAST_CURVE_POINTS; i++)
-        extreme.belief.curve.points[i].khz -= (uint32_t)i;
+        extreme.belief.curve.points[i].khz = 999999999 - (uint32_t)i;
     strcpy(extreme.reason, "\"}}\\\n\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1");
     memcpy(extreme.placement, extreme.reason, sizeof extreme.placement);
     for (int site = 0; site < 2; site++) {

@@ -2,7 +2,7 @@
 #ifndef COAST_TESTS_CONFIG_SUPPORT_H
 #define COAST_TESTS_CONFIG_SUPPORT_H
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

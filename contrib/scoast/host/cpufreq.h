@@ -2,7 +2,7 @@
 #ifndef SCOAST_CPUFREQ_H
 #define SCOAST_CPUFREQ_H
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 #include "solver/model/power.h"
 
 /* A clock up to so many times its cap counts as obeying it: readings are averages, and coarse. */

@@ -3,7 +3,7 @@
 #ifndef SCOAST_FORM_H
 #define SCOAST_FORM_H
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <stdbool.h>
 

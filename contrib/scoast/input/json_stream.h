@@ -6,7 +6,7 @@
 #ifndef SCOAST_JSON_STREAM_H
 #define SCOAST_JSON_STREAM_H
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -2,7 +2,7 @@
 #ifndef SCOAST_OPEN_H
 #define SCOAST_OPEN_H
 
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <stdbool.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "contrib/scoast/input/pieces.h"
 
+#include "solver/common/text.h"
 #include "solver/config/names.h"
-#include "solver/config/text.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,9 +7,9 @@
 
 #include "contrib/scoast/input/gres.h"
 #include "solver/common/nodeset.h"
+#include "solver/common/text.h"
 #include "solver/config/conf.h"
 #include "solver/config/names.h"
-#include "solver/config/text.h"
 
 #include <stdio.h>
 

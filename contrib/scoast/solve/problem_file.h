@@ -4,7 +4,7 @@
 
 #include "contrib/scoast/solve/set_store.h"
 #include "solver/assign/coast_assign.h"
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 struct number_list {
     double *values;

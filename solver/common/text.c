@@ -1,6 +1,6 @@
 /* Wide encodings become UTF-8 as they are read; each line is then checked, and mended if it is in
  * a legacy code page. This is done by hand, as iconv would load modules into the controller. */
-#include "solver/config/text.h"
+#include "solver/common/text.h"
 
 #include <stdbool.h>
 #include <stdint.h>
