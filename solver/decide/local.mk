@@ -1,7 +1,6 @@
 libcore_la_SOURCES += \
 	solver/decide/learn.c \
 	solver/decide/learn.h \
-	solver/decide/own_clock.h \
 	solver/decide/placer.c \
 	solver/decide/placer.h \
 	solver/decide/running.c \

@@ -1,6 +1,6 @@
 #include "solver/decide/running.h"
 
-#include "solver/decide/own_clock.h"
+#include "solver/model/draw.h"
 
 #include <math.h>
 

@@ -2,8 +2,8 @@
 #include "tests/unit/simulate_fixture.h"
 
 #include "solver/decide/learn.h"
-#include "solver/decide/own_clock.h"
 #include "solver/decide/placer.h"
+#include "solver/model/draw.h"
 
 static void each_fact_has_its_cause_and_a_cap_overrules_some(void **state)
 {
