@@ -1,6 +1,8 @@
 #include "solver/clock/why.h"
 
-#include <stddef.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
 
 static const struct cause {
     const char *name, *text, *remedy;
@@ -34,6 +36,19 @@ static const struct cause {
                            "a lower Holdout"},
     [COAST_WHY_NODE_FAILED] = {"node_failed", "a node did not get or take the clock",
                                "what scoast doctor --probe finds"},
+    [COAST_WHY_EXEMPT] = {"exempt", "exempt in coast.conf", "coast.conf's Exempt lines"},
+    [COAST_WHY_FULLSPEED] = {"fullspeed", "asked for with scoast fullspeed", NULL},
+    [COAST_WHY_BUDGET] = {"budget", "a budget of time is near its end", "a larger budget"},
+    [COAST_WHY_ENDING] = {"ending", "near its --signal or a limit, or being cancelled or preempted",
+                          NULL},
+    [COAST_WHY_FIXED_END] = {"fixed_end", "a person set its EndTime", "scontrol update TimeLimit="},
+    [COAST_WHY_OWN_TIMER] = {"own_timer", "its script reads how much time it has left",
+                             "the user's --coast=on"},
+    [COAST_WHY_WAIT_TIME] = {"wait_time", "WaitTime would end a step's tasks that lag",
+                             "WaitTime in slurm.conf"},
+    [COAST_WHY_PREEMPT_EXEMPT] = {"preempt_exempt",
+                                  "it counts on full speed until it may be preempted",
+                                  "PreemptExemptTime"},
     [COAST_WHY_COUNT] = {"unknown", "unknown", NULL},
 };
 
@@ -55,4 +70,18 @@ const char *coast_why_text(enum coast_why why)
 const char *coast_why_remedy(enum coast_why why)
 {
     return cause_of(why)->remedy;
+}
+
+void coast_cause_set(struct coast_cause *cause, const char *format, ...)
+{
+    char text[sizeof cause->text + 1];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    size_t length = strnlen(text, sizeof cause->text - 1);
+    while (length > 0 && ((unsigned char)text[length] & 0xc0) == 0x80) /* within a UTF-8 sequence */
+        length--;
+    *cause = (struct coast_cause){""};
+    memcpy(cause->text, text, length);
 }

@@ -26,6 +26,14 @@ enum coast_why {
     COAST_WHY_SITE_LIMITS, /* a longer run would change what a limit, licence or preemption does */
     COAST_WHY_HOLDOUT,     /* drawn to run at full speed, for comparison */
     COAST_WHY_NODE_FAILED, /* a node did not hear the order, or did not take the clock */
+    COAST_WHY_EXEMPT,      /* ExemptUsers and its kin */
+    COAST_WHY_FULLSPEED,   /* scoast fullspeed */
+    COAST_WHY_BUDGET,      /* a group's budget of time is near its end */
+    COAST_WHY_ENDING,      /* near its --signal or a limit, or being cancelled or preempted */
+    COAST_WHY_FIXED_END,   /* a person set its EndTime */
+    COAST_WHY_OWN_TIMER,   /* its script reads how much time it has left */
+    COAST_WHY_WAIT_TIME,   /* slurm.conf's WaitTime */
+    COAST_WHY_PREEMPT_EXEMPT, /* PreemptExemptTime */
     COAST_WHY_COUNT,
 };
 
@@ -34,6 +42,21 @@ enum coast_why {
 const char *coast_why_name(enum coast_why why);
 const char *coast_why_text(enum coast_why why);
 const char *coast_why_remedy(enum coast_why why);
+
+/* Whether it is one of the builder's reasons, which keep a job at full speed outright. */
+static inline bool coast_why_is_bar(enum coast_why why)
+{
+    return why >= COAST_WHY_NO_MODEL;
+}
+
+/* What in particular lies behind a reason, such as "GrpWall of account physics"; or empty. */
+struct coast_cause {
+    char text[96];
+};
+
+/* Text that does not fit is cut between two characters. */
+void coast_cause_set(struct coast_cause *cause, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
 /* Something that keeps a job at full speed, whatever a lower clock would save. */
 struct coast_bar {

@@ -136,6 +136,9 @@ static int read_statement(const struct coast_statement *statement, void *context
     struct loader *loader = context;
     const struct coast_pair *first = statement->pairs;
     enum coast_scope scope = COAST_SCOPE_GLOBAL;
+    int exempted = coast_exemptions_read(&loader->conf->exemptions, statement, error);
+    if (exempted)
+        return exempted < 0 ? -1 : 0;
     if (first->value && coast_same_word(first->key, "PowerCap"))
         return coast_caps_read(loader->conf, statement, error);
     if (first->value && coast_same_word(first->key, "NodeName"))
@@ -179,6 +182,7 @@ struct coast_conf *coast_conf_read(struct coast_text *text, const char *cluster,
     loader.conf->clock_interval = span_or(global, COAST_KEY_CLOCK_INTERVAL, COAST_CLOCK_INTERVAL);
     loader.conf->no_record_copy = coast_value_or(global, COAST_KEY_RECORD_COPY, 0) != 0;
     loader.conf->observe_probes = coast_value_or(global, COAST_KEY_OBSERVE_PROBES, 0) != 0;
+    loader.conf->skip_budgets = coast_value_or(global, COAST_KEY_BUDGETS, 0) != 0;
     return loader.conf;
 }
 
@@ -194,6 +198,7 @@ void coast_conf_destroy(struct coast_conf *conf)
 {
     if (!conf)
         return;
+    coast_exemptions_clear(&conf->exemptions);
     coast_names_clear(&conf->partition_names);
     coast_names_clear(&conf->node_names);
     for (int i = 0; i < conf->cap_count; i++)

@@ -3,6 +3,7 @@
 #define COAST_CONF_H
 
 #include "solver/common/text.h"
+#include "solver/config/exempt.h"
 #include "solver/config/names.h"
 #include "solver/model/policy.h"
 #include "solver/model/power.h"
@@ -42,6 +43,8 @@ struct coast_conf {
     int64_t clock_interval;
     bool no_record_copy; /* RecordCopy=None */
     bool observe_probes; /* ObserveProbes=Yes */
+    bool skip_budgets;   /* Budgets=Skip */
+    struct coast_exemptions exemptions;
     struct coast_cap_line *caps;
     int cap_count;
     struct coast_partition *partitions;

@@ -1,5 +1,6 @@
 #include "solver/config/keys.h"
 
+#include "solver/config/exempt.h"
 #include "solver/config/value.h"
 #include "solver/model/policy.h"
 
@@ -42,6 +43,8 @@ static const struct key {
                                .words = {"SystemComment", "None"}},
     [COAST_KEY_OBSERVE_PROBES] = {"ObserveProbes", COAST_SCOPE_GLOBAL, WORD, "Yes or No",
                                   .words = {"No", "Yes"}},
+    [COAST_KEY_BUDGETS] = {"Budgets", COAST_SCOPE_GLOBAL, WORD, "Refund or Skip",
+                           .words = {"Refund", "Skip"}},
     [COAST_KEY_WINDOW] = {"Window", COAST_SCOPE_PARTITION, DURATION, .wanted = A_DURATION},
     [COAST_KEY_SLACK] = {"Slack", COAST_SCOPE_PARTITION, DURATION, .wanted = A_DURATION},
     [COAST_KEY_FINISH_BY] = {"FinishBy", COAST_SCOPE_PARTITION, TIME_OF_DAY,
@@ -187,12 +190,24 @@ static size_t distance(const char *typed, const char *known)
     return row[size];
 }
 
+/* Each key that coast.conf has; NULL past the last. */
+static const char *known_key(int index)
+{
+    if (index <= COAST_SCOPE_NODE)
+        return line_starts[index];
+    index -= COAST_SCOPE_NODE + 1;
+    if (index < COAST_KEY_COUNT)
+        return keys[index].name;
+    index -= COAST_KEY_COUNT;
+    return index < COAST_EXEMPT_LISTS ? coast_exempt_key(index) : NULL;
+}
+
 static int fail_unknown(const char *file, const struct coast_pair *pair, struct coast_error *error)
 {
     const char *nearest = NULL;
     size_t least = (strlen(pair->key) + 1) / 4 + 2;
-    for (int i = -COAST_SCOPE_NODE - 1; i < COAST_KEY_COUNT; i++) {
-        const char *name = i < 0 ? line_starts[-i - 1] : keys[i].name;
+    for (int i = 0; known_key(i); i++) {
+        const char *name = known_key(i);
         size_t edits = distance(pair->key, name);
         if (edits < least && edits <= strlen(name) / 2) {
             least = edits;

@@ -3,6 +3,8 @@ libcore_la_SOURCES += \
 	solver/config/caps.h \
 	solver/config/conf.c \
 	solver/config/conf.h \
+	solver/config/exempt.c \
+	solver/config/exempt.h \
 	solver/config/hostlist.c \
 	solver/config/hostlist.h \
 	solver/config/keys.c \
@@ -19,6 +21,7 @@ libcore_la_SOURCES += \
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/config_clocks
 check_PROGRAMS += tests/unit/config_conf
+check_PROGRAMS += tests/unit/config_exempt
 check_PROGRAMS += tests/unit/config_text
 endif
 

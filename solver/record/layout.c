@@ -17,7 +17,7 @@ static const char *clock_word(int value)
 
 static const char *reading_word(int value)
 {
-    static const char *const words[] = {"none", "measured", "idle", "no_counters"};
+    static const char *const words[] = {"none", "measured", "idle", "no_counters", "no_effect"};
     return WORD_OF(words, value);
 }
 
@@ -45,8 +45,10 @@ const struct record_field coast_record_fields[] = {
     {"eligible", AT(eligible), .type = RECORD_I64},
     {"begin", AT(begin), .type = RECORD_I64},
     {"accrue_time", AT(accrue_time), .type = RECORD_I64},
-    {"hurry_at", AT(hurry_at), .type = RECORD_I64},
-    {"lifted_at", AT(lifted_at), .type = RECORD_I64},
+    {"hurry_at", AT(one_clock.asked_at), .type = RECORD_I64},
+    {"lifted_at", AT(one_clock.until), .type = RECORD_I64},
+    {"fixed_end", AT(fixed_end), .type = RECORD_I64},
+    {"probe_credit", AT(probe_credit), .type = RECORD_RATIO},
     {"restarts", AT(restarts), .type = RECORD_U32},
     {"planned_seconds", AT(planned_seconds), .type = RECORD_TENTHS},
     {"expected_seconds", AT(expected_seconds), .type = RECORD_TENTHS},
@@ -78,6 +80,12 @@ const struct record_field coast_record_lease_fields[] = {
     {"unheard", AT(lease.unheard), .type = RECORD_RATIO},
     {"probe_at", AT(lease.probe_at), .type = RECORD_I64},
     {"peak_khz", AT(lease.peak_khz), .type = RECORD_U32},
+    {0},
+};
+
+const struct record_field coast_record_refund_fields[] = {
+    {"granted", AT(refund.granted), .type = RECORD_FLAG},
+    {"seconds", AT(refund.seconds), .type = RECORD_TENTHS},
     {0},
 };
 

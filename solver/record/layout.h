@@ -27,9 +27,9 @@ struct record_field {
     const char *(*word)(int value); /* NULL past the last */
 };
 
-/* The keys of the object "coast", and of its objects "belief", "lease" and "tally". */
+/* The keys of the object "coast", and of its objects "belief", "lease", "refund" and "tally". */
 extern const struct record_field coast_record_fields[], coast_record_belief_fields[],
-    coast_record_lease_fields[], coast_record_tally_fields[];
+    coast_record_lease_fields[], coast_record_refund_fields[], coast_record_tally_fields[];
 
 /* The object that is the whole of text, or NULL. */
 json_object *coast_record_parse_object(const char *text);

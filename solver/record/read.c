@@ -149,6 +149,18 @@ static void read_text(json_object *body, const char *key, char *text, size_t siz
     snprintf(text, size, "%s", value ? value : "");
 }
 
+static void read_first_release(struct coast_record *record)
+{
+    struct coast_one_clock *one = &record->one_clock;
+    if (record->tally.at) {
+        *one = (struct coast_one_clock){0};
+        return;
+    }
+    one->stretched = record->clock != COAST_CLOCK_UNSTATED;
+    one->queued = one->asked_at || strcmp(record->reason, "backlog") == 0;
+    record->lifted_at = one->until;
+}
+
 static int read_body(json_object *body, struct coast_record *out)
 {
     if (!json_object_is_type(body, json_type_object))
@@ -160,6 +172,7 @@ static int read_body(json_object *body, struct coast_record *out)
         !read_fields(body, coast_record_fields, &record) ||
         !read_fields(json_object_object_get(body, "belief"), coast_record_belief_fields, &record) ||
         !read_fields(json_object_object_get(body, "lease"), coast_record_lease_fields, &record) ||
+        !read_fields(json_object_object_get(body, "refund"), coast_record_refund_fields, &record) ||
         !read_fields(tally, coast_record_tally_fields, &record) ||
         !read_curve(json_object_object_get(json_object_object_get(body, "belief"), "curve"),
                     &record.belief.curve) ||
@@ -170,6 +183,10 @@ static int read_body(json_object *body, struct coast_record *out)
         return -1;
     read_text(body, "reason", record.reason, sizeof record.reason);
     read_text(body, "placement", record.placement, sizeof record.placement);
+    const char *cause = json_object_get_string(json_object_object_get(body, "cause"));
+    if (cause)
+        coast_cause_set(&record.cause, "%s", cause);
+    read_first_release(&record);
     *out = record;
     return 1;
 }

@@ -26,6 +26,21 @@ enum coast_record_clock {
     COAST_CLOCK_OVERRIDDEN, /* "overridden": the user's own --cpu-freq won */
 };
 
+/* What the job's budgets of time get back. */
+struct coast_refund {
+    bool granted;   /* they get back all that slowing costs it */
+    double seconds; /* of its run time, given back by the time that the record was written */
+};
+
+/* The first release gave a job one clock from its start, under a limit that was stretched in
+ * proportion, and its nodes kept to that by themselves. Such a record has no tally. */
+struct coast_one_clock {
+    bool stretched;   /* it is such a job; worked out on reading */
+    bool queued;      /* other jobs waited for its nodes; likewise */
+    int64_t asked_at; /* JSON "hurry_at": when the controller asked for full speed again */
+    int64_t until;    /* JSON "lifted_at": when a node had gone back to it; 0: never */
+};
+
 /* Each member is the JSON key of the same name. Missing keys read as 0. */
 struct coast_record {
     int version;
@@ -37,8 +52,8 @@ struct coast_record {
     int64_t deadline;
     int64_t begin;       /* the user's --begin */
     int64_t accrue_time; /* where Slurm rations aging: since when the waiting job has aged */
-    int64_t hurry_at;    /* when the controller asked for full speed again */
-    int64_t lifted_at;   /* when a node had gone back to it */
+    int64_t lifted_at;   /* as one_clock.until, for readers that have yet to move */
+    int64_t fixed_end;   /* the EndTime that a person set */
     uint32_t submitted_limit_minutes;
     uint32_t limit_minutes; /* the present limit, once it runs */
     uint32_t restarts;      /* the job's requeue count when this was written */
@@ -48,23 +63,32 @@ struct coast_record {
     double expected_seconds; /* the same work at full speed */
     char reason[24];         /* coast_reason_name, or once it runs coast_why_name */
     char placement[24];      /* of a running job that Slurm placed: the reason that it had before */
+    struct coast_cause cause; /* of reason */
+    struct coast_one_clock one_clock;
 
     /* Of a job under the clock controller, which tally.at marks. */
     struct coast_belief belief;
     struct coast_lease lease;
     struct coast_tally tally;
+    struct coast_refund refund;
+    double probe_credit;  /* of an observed job: the seconds that its probes can have cost */
     double holdout_share; /* the partition's Holdout when the job was drawn or passed over */
     bool held_out;
     bool late_by_cap; /* a power cap held or slowed it past what its deadline allowed */
 };
 
-/* Of a job that the first release slowed: how many times as fast it was expected to go once its cap
- * was lifted. */
-static inline double coast_record_gain(const struct coast_record *record)
-{
-    bool known = record->expected_seconds > 0 && record->planned_seconds > record->expected_seconds;
-    return known ? record->planned_seconds / record->expected_seconds : 1;
-}
+/* Of a record with no tally: how many times as fast the job would go at full speed; at worst, if
+ * the record has no word on it. */
+double coast_record_gain(const struct coast_record *record);
+
+/* Likewise: for how many of its seconds a job that began at start (-1: unknown) had its clock. */
+double coast_record_slowed_for(const struct coast_record *record, int64_t start, double seconds);
+
+/* Why a job that has started runs no slower. */
+enum coast_why coast_record_why(const struct coast_record *record);
+
+/* The seconds that a tally's totals span. */
+double coast_tally_seconds(const struct coast_tally *tally);
 
 /* For how long a job that began at start, and whose cap was lifted, had run slowed. */
 static inline double coast_record_slow_seconds(const struct coast_record *record, int64_t start)

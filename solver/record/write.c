@@ -8,7 +8,7 @@
 #include <string.h>
 
 struct body {
-    char text[6144]; /* every key with its longest value takes under 5,000 */
+    char text[8192]; /* every key with its longest value takes under 7,000 */
     size_t length;
 };
 
@@ -197,6 +197,10 @@ static void write_body(struct body *body, struct coast_record record)
         append_key(body, "reason");
         append_word(body, record.reason);
     }
+    if (record.cause.text[0]) {
+        append_key(body, "cause");
+        append_word(body, record.cause.text);
+    }
     if (record.placement[0]) {
         append_key(body, "placement");
         append_word(body, record.placement);
@@ -208,6 +212,7 @@ static void write_body(struct body *body, struct coast_record record)
     if (record.tally.at) {
         write_belief(body, &record);
         write_object(body, "lease", coast_record_lease_fields, &record);
+        write_object(body, "refund", coast_record_refund_fields, &record);
         write_tally(body, &record);
     }
     append(body, "}");

@@ -3,7 +3,6 @@
 #include "contrib/scoast/report/outcome.h"
 
 #include <math.h>
-#include <string.h>
 
 #define RECORD_ERROR 0.01 /* a record's figures are rounded */
 
@@ -27,9 +26,7 @@ static double lost_seconds(const struct coast_record *record)
 static bool from_tally(struct estimate *estimate, const struct run *run)
 {
     const struct coast_tally *tally = &run->record.tally;
-    double seconds = tally->slow_seconds, lost = lost_seconds(&run->record);
-    for (int why = 0; why < COAST_WHY_COUNT; why++)
-        seconds += tally->kept[why];
+    double seconds = coast_tally_seconds(tally), lost = lost_seconds(&run->record);
     /* An observed job did a second's work in each second. */
     double scale =
         run->outcome == OUTCOME_OBSERVED && lost < seconds ? seconds / (seconds - lost) : 1;
@@ -63,14 +60,6 @@ static void add_baseline(struct estimate *estimate, double baseline, double slow
     estimate->top_joules += baseline - estimate->rest_joules;
 }
 
-/* How many times as fast it would have gone at full speed; at worst, if the record has no word. */
-static double speed_gain(const struct coast_record *record)
-{
-    if (record->expected_seconds > 0 && record->planned_seconds > 0)
-        return fmax(record->planned_seconds / record->expected_seconds, 1);
-    return record->khz && record->top_khz > record->khz ? (double)record->top_khz / record->khz : 1;
-}
-
 /* The forecast is for the run time that the planner expected, often the whole time limit. Power
  * holds whatever the length, so it scales with the real one. An observed job ran at full speed, and
  * would have taken longer. What a hurried job did after that cost what it does in the baseline. */
@@ -82,7 +71,7 @@ static bool from_forecast(struct estimate *estimate, const struct ledger *ledger
         !(record->baseline_joules > 0))
         return false;
     bool scaled = record->planned_seconds >= 0.1 && run->elapsed >= 0;
-    double gain = speed_gain(record);
+    double gain = coast_record_gain(record);
     double stretch = run->outcome == OUTCOME_OBSERVED && scaled ? gain : 1;
     double seconds = stretch * run_seconds(run), slow = stretch * outcome_slow_seconds(run);
     double scale = scaled ? seconds / record->planned_seconds : 1;
@@ -97,7 +86,7 @@ static bool from_forecast(struct estimate *estimate, const struct ledger *ledger
         .lost_seconds = slow * (1 - 1 / gain),
         .joules = slow_joules + fast,
         .top_joules = fast,
-        .queued = record->hurry_at || strcmp(record->reason, "backlog") == 0,
+        .queued = record->one_clock.queued,
         .top_known = true,
         .scaled = scaled,
     };

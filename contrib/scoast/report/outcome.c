@@ -1,19 +1,10 @@
 #include "contrib/scoast/report/outcome.h"
 
 #include <math.h>
-#include <string.h>
 
 #define PRINTED_KHZ_ERROR 6000.0 /* sacct rounds to 10 MHz */
 #define AVERAGE_KHZ_MARGIN 1.15
 #define LATE_ROUND_SECONDS 120 /* a round may still see a job that is completing */
-
-static double tallied_seconds(const struct coast_tally *tally)
-{
-    double seconds = tally->slow_seconds;
-    for (int why = 0; why < COAST_WHY_COUNT; why++)
-        seconds += tally->kept[why];
-    return seconds;
-}
 
 static void shrink_tally(struct coast_tally *tally, double part)
 {
@@ -31,12 +22,12 @@ static void shrink_tally(struct coast_tally *tally, double part)
 static bool finish_tally(struct run *run)
 {
     struct coast_tally *tally = &run->record.tally;
-    int64_t start = run->start >= 0 ? run->start : tally->at - llround(tallied_seconds(tally));
+    int64_t start = run->start >= 0 ? run->start : tally->at - llround(coast_tally_seconds(tally));
     int64_t end = run_is_timed(run) ? run->end : run->elapsed >= 0 ? start + run->elapsed : -1;
     if (tally->at < start || (run_is_timed(run) && tally->at > end + LATE_ROUND_SECONDS))
         return false;
     coast_tally_advance(tally, &run->record.lease, start, end);
-    double seconds = tallied_seconds(tally);
+    double seconds = coast_tally_seconds(tally);
     if (run->elapsed >= 0 && seconds > (double)run->elapsed)
         shrink_tally(tally, (double)run->elapsed / seconds);
     return true;
@@ -94,7 +85,7 @@ static enum outcome judge_clock(const struct coast_record *record, const struct 
     if (record->tally.at && !(record->tally.slow_seconds > 0))
         return OUTCOME_FULL_SPEED;
     if (record->clock == COAST_CLOCK_APPLIED)
-        return record->lifted_at && !record->tally.at ? OUTCOME_HURRIED : OUTCOME_APPLIED;
+        return record->one_clock.until ? OUTCOME_HURRIED : OUTCOME_APPLIED;
     if (record->clock == COAST_CLOCK_REQUESTED || record->khz < record->top_khz || record->tally.at)
         return OUTCOME_UNCONFIRMED;
     if (record->top_khz || !record->khz)
@@ -155,18 +146,14 @@ bool outcome_as_planned(enum outcome outcome)
            outcome == OUTCOME_FULL_SPEED;
 }
 
-/* With no start to measure from, a hurried job is taken never to have been slow. */
 double outcome_slow_seconds(const struct run *run)
 {
     const struct coast_record *record = &run->record;
     if (record->tally.at)
         return record->tally.slow_seconds;
-    if (run->outcome == OUTCOME_STOCK || !record->khz || record->khz == record->top_khz)
-        return 0;
-    if (run->outcome != OUTCOME_HURRIED)
-        return run_seconds(run);
-    bool timed = run->start >= 0 && record->lifted_at > run->start;
-    return timed ? fmin((double)(record->lifted_at - run->start), run_seconds(run)) : 0;
+    return run->outcome == OUTCOME_STOCK
+               ? 0
+               : coast_record_slowed_for(record, run->start, run_seconds(run));
 }
 
 static double wall_seconds(const struct run *run)
@@ -211,19 +198,9 @@ struct stretches outcome_real_clocks(const struct run *run)
 /* Of a run without a tally, which has only one word for it, or none. */
 static enum coast_why why_at_full_speed(const struct run *run)
 {
-    const char *reason = run->record.reason;
     if (run->launch.opted_out)
         return COAST_WHY_OPTED_OUT;
-    if (run->launch.own_clock)
-        return COAST_WHY_OWN_CLOCK;
-    if (run->outcome == OUTCOME_HURRIED || strcmp(reason, "overload") == 0)
-        return COAST_WHY_BACKLOG;
-    if (strcmp(reason, "no_node") == 0)
-        return COAST_WHY_NO_MODEL;
-    for (int why = 0; why < COAST_WHY_COUNT; why++)
-        if (strcmp(reason, coast_why_name(why)) == 0)
-            return why;
-    return COAST_WHY_UNMANAGED;
+    return run->launch.own_clock ? COAST_WHY_OWN_CLOCK : coast_record_why(&run->record);
 }
 
 void outcome_add_kept(struct kept *kept, const struct run *run)
