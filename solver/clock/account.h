@@ -14,10 +14,17 @@ struct coast_lease {
     int64_t until;     /* the nodes then return to full speed by themselves */
     double rate;       /* the most that each second at khz costs, in seconds of work */
     double credit;     /* the most that all slowing and probing can have cost by until */
-    double unheard;    /* of credit: what is only needed if the last order is lost */
+    double unheard;    /* of credit: what pays ahead for orders that are no longer listed here */
     int64_t probe_at;  /* when the last probe that was ordered begins; 0: none was */
     uint32_t peak_khz; /* the highest peak clock that one of its nodes has reported; 0: none */
+
+    /* No receipt proves that a node acted on an order, so it may still follow this earlier one. */
+    double earlier_rate;
+    int64_t earlier_until;
 };
+
+/* Of the credit, what the listed orders have yet to spend at that time. */
+double coast_lease_ahead(const struct coast_lease *lease, int64_t from);
 
 static inline uint32_t coast_lease_khz(const struct coast_lease *lease, int64_t now)
 {
@@ -33,8 +40,11 @@ static inline bool coast_lease_note_peak(struct coast_lease *lease, uint32_t pea
     return higher;
 }
 
-/* All of the job's nodes had its last order within so many seconds of the round. */
-void coast_lease_heard(struct coast_lease *lease, double delay);
+/* Does nothing, and goes with its last caller. */
+static inline void coast_lease_heard(struct coast_lease *lease, double delay)
+{
+    (void)lease, (void)delay;
+}
 
 /* A job's share of its nodes at one clock; modelled. */
 struct coast_draw {

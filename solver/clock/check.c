@@ -10,7 +10,8 @@ static bool is_sound(const struct coast_run *run, const struct coast_snapshot *s
            run->usage_count <= snapshot->usage_count - run->first_usage && run->limit >= 0 &&
            run->belief.sensitivity >= 0 && run->belief.sensitivity <= 1 &&
            run->belief.steady >= 0 && run->lease.rate >= 0 && run->lease.rate < 1 &&
-           run->lease.credit >= 0 && run->lease.credit < 1e15 &&
+           run->lease.earlier_rate >= 0 && run->lease.earlier_rate < 1 && run->granted >= 0 &&
+           run->tail >= 0 && run->lease.credit >= 0 && run->lease.credit < 1e15 &&
            (unsigned)run->bar.why < COAST_WHY_COUNT;
 }
 
@@ -53,9 +54,18 @@ static const char *fault_of_limit(const struct coast_run *run, const struct coas
                                   int64_t now, double worst)
 {
     const struct coast_lease *old = &run->lease, *lease = &setting->lease;
-    double lost = old->credit - old->rate * fmax((double)(old->until - now), 0);
+    double last = fmax((double)(old->until - now), 0);
+    double earlier = fmax((double)(old->earlier_until - now), 0);
+    double lost = old->credit - old->rate * last - old->earlier_rate * earlier +
+                  fmin(old->rate, old->earlier_rate) * fmin(last, earlier);
     double slow = fmax((double)(lease->until - now), 0);
     double work = (double)run->limit - fmax((double)(now - run->start), 0) + lost;
+    if (run->end_fixed)
+        return slow > 0 || setting->limit != run->limit ? "its end would move" : NULL;
+    int64_t longest =
+        setting->limit > run->limit + run->granted ? setting->limit : run->limit + run->granted;
+    if (slow > 0 && run->limit < COAST_NEVER && lease->until > run->start + longest - run->tail)
+        return "its lease outlasts its limit";
     if (work <= 0)
         return NULL; /* it may have had all the time that it asked for */
     if (lease->credit + TOLERANCE < lost + slow * (1 - 1 / worst))

@@ -89,6 +89,9 @@ static bool room_for_probe(const struct choice *choice, const struct rung *rungs
                            double allowed, const struct coast_clock_view *view)
 {
     struct room room = choice->room;
+    int64_t over = (int64_t)TUNING.probe_lead + order_probe_seconds(view->interval);
+    if (lease_seconds(&room, &rungs[choice->rung], (double)over) < over)
+        return false;
     lease_spend(&room, cost);
     if (view->cap_count && !lease_lasts(&room, &rungs[choice->floor], room.left, room.firm))
         return false;
@@ -125,6 +128,8 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
     double cost = 0;
     struct room room = choice->room;
     setting->probe = plan_probe(choice, rungs, run, view, under_cap, &cost);
+    cost = lease_unpaid(&room, rung, cost, 2 * setting->probe.phase_millis / 1000.0,
+                        TUNING.probe_lead + (double)order_probe_seconds(view->interval));
     if (setting->probe.at && run->lease.credit + cost <= allowed &&
         room_for_probe(choice, rungs, cost, allowed, view))
         lease_spend(&room, cost);
@@ -135,11 +140,12 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
                     : same    ? TUNING.renewed_lease
                               : TUNING.new_lease;
     double renew_below = (under_cap ? length / 2 : TUNING.least_lease) * interval;
-    int64_t seconds = (int64_t)fmin(length * interval, lease_longest(&room, rung, allowed));
+    int64_t seconds =
+        lease_seconds(&room, rung, fmin(length * interval, lease_longest(&room, rung, allowed)));
     bool renew = rung->khz && (double)(run->lease.until - now) < renew_below &&
                  now + seconds > run->lease.until + 1 && !order_is_probing(run, view);
 
-    setting->send = !same || renew || setting->probe.at;
+    setting->send = !same || renew || room.overlong || setting->probe.at;
     setting->lease =
         setting->send ? lease_replace(&run->lease, &room, rung, now, seconds) : run->lease;
     if (setting->probe.at)

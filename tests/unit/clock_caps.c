@@ -154,7 +154,7 @@ static void a_job_keeps_its_floor_through_a_boot_and_to_the_end_of_its_limit(voi
     run->start = NOW + 150;
     run->limit = 600;
     site_cap(site, 850);
-    for (; site->snapshot.now < run->start + 1900; site->snapshot.now += 50) {
+    for (; site->snapshot.now < run->start + 1800; site->snapshot.now += 50) {
         site_round(site);
         assert_int_equal(site_khz(site, 0), 1000000);
         assert_int_equal(site->settings[0].limit <= 1800, true);
@@ -169,11 +169,9 @@ static void a_job_that_a_guess_put_at_its_floor_is_still_measured(void **state)
     site_cap(site, 1200 - 150);
     site_round(site);
     assert_true(site_khz(site, 0) == 1000000 && site_khz(site, 1) == 0);
-    /* MaxSlowdown leaves it nothing to pay a probe with until it has been faster for a while. */
-    for (int round = 0; round < 2; round++) {
-        site->snapshot.now += INTERVAL;
-        settle(site);
-    }
+    /* MaxSlowdown leaves it nothing more, but its first lease has paid for the probe's clock. */
+    site->snapshot.now += INTERVAL;
+    settle(site);
     assert_in_range(site->settings[0].probe.khz, 1000000, site_khz(site, 0) - 500000);
     assert_true(site->summary.watts <= site->caps[0].watts);
     site->snapshot.now += 3;

@@ -1,5 +1,5 @@
 /* A job that is bound by the CPU and uses its whole limit lives, second by second, under a
- * controller that is lied to, loses messages and dies now and then. */
+ * controller that is lied to, dies now and then, and never learns which of its orders were lost. */
 #include "tests/unit/clock_support.h"
 
 #include "solver/clock/check.h"
@@ -25,6 +25,7 @@ struct life {
     struct coast_setting heard[2]; /* by each of its nodes */
     int64_t limit, next_round;
     double work;
+    double hearing; /* the share of orders that reach a node */
     bool capped;
 };
 
@@ -42,8 +43,11 @@ static struct life begin_life(uint64_t *seed)
     run->end_by = maybe(seed, NOW + run->limit, 2 * run->limit);
     run->max_limit = maybe(seed, run->limit, 2 * run->limit);
     run->max_slowdown = 1 + 2.5 * draw(seed);
-    return (struct life){site, run, .limit = run->limit, .next_round = NOW,
-                         .capped = draw(seed) < 0.3};
+    run->tail = draw(seed) < 0.3 ? (int64_t)(draw(seed) * (double)run->limit) : 0;
+    struct life life = {site, run, .limit = run->limit, .next_round = NOW};
+    life.hearing = draw(seed) < 0.5 ? 0.8 : 0.3;
+    life.capped = draw(seed) < 0.3;
+    return life;
 }
 
 static void hold_round(struct life *life, uint64_t *seed)
@@ -56,21 +60,17 @@ static void hold_round(struct life *life, uint64_t *seed)
     site->view.queue_count = site->view.cap_count = 0;
     if (draw(seed) < 0.3)
         site_queue(site, ALL_NODES, 1 + (int)(draw(seed) * 9));
+    life->run->bar = (struct coast_bar){draw(seed) < 0.2, COAST_WHY_NODE_FAILED};
     if (life->capped)
         site_cap(site, 800 + 400 * draw(seed));
     site_decide(site);
     const struct coast_setting *setting = &site->settings[0];
     life->limit = setting->limit > life->limit ? setting->limit : life->limit;
     life->run->lease = setting->lease;
-    int heard = 0;
-    for (int node = 0; setting->send && node < 2; node++) {
-        if (draw(seed) < 0.8) {
+    life->run->granted = life->limit - life->run->limit;
+    for (int node = 0; setting->send && node < 2; node++)
+        if (draw(seed) < life->hearing)
             life->heard[node] = *setting;
-            heard++;
-        }
-    }
-    if (heard == 2)
-        coast_lease_heard(&life->run->lease, 0);
     double rest = draw(seed) < 0.1 ? 20 : 1;
     life->next_round =
         site->snapshot.now + 1 + (int64_t)(draw(seed) * rest * (double)site->view.interval);
@@ -86,39 +86,105 @@ static double node_rate(const struct coast_setting *order, double time)
     return khz ? khz / 3e6 : 1;
 }
 
-static void live_a_second(struct life *life)
+/* Returns whether it ran at full speed throughout. */
+static bool live_a_second(struct life *life, uint64_t *seed)
 {
+    if (life->site->snapshot.now >= life->next_round)
+        hold_round(life, seed);
+    bool fast = true;
     for (int i = 0; i < 20; i++) {
         double time = (double)life->site->snapshot.now + (i + 0.5) / 20;
-        life->work += fmin(node_rate(&life->heard[0], time), node_rate(&life->heard[1], time)) / 20;
+        double rate = fmin(node_rate(&life->heard[0], time), node_rate(&life->heard[1], time));
+        life->work += rate / 20;
+        fast = fast && rate == 1;
     }
     life->site->snapshot.now++;
+    return fast;
+}
+
+/* Up to the job's --signal, or to the end of its limit if it has none. */
+static void live_to_the_tail(struct life *life, uint64_t *seed, int number)
+{
+    const struct coast_run *run = life->run;
+    while (life->site->snapshot.now < NOW + life->limit - run->tail)
+        live_a_second(life, seed);
+    if (life->work < (double)(run->limit - run->tail) - 0.1)
+        fail_msg("seed %d: its time was up with work left", number);
+}
+
+/* From there on, and through two minutes of OverTimeLimit. */
+static void live_out_the_tail(struct life *life, uint64_t *seed, int number)
+{
+    int64_t limit = life->limit;
+    while (life->site->snapshot.now < NOW + limit + 120)
+        if (!live_a_second(life, seed) || life->limit != limit)
+            fail_msg("seed %d: it was slowed, or its end moved, after its time was up", number);
 }
 
 static void no_fault_costs_a_job_or_a_promise(void **state)
 {
     (void)state;
     int slowed = 0;
-    for (uint64_t number = 1; number <= SEEDS; number++) {
-        uint64_t seed = number * 7919;
+    for (int number = 1; number <= SEEDS; number++) {
+        uint64_t seed = (uint64_t)number * 7919;
         struct life life = begin_life(&seed);
         const struct coast_run *run = life.run;
-        while (life.work < (double)run->limit - 0.1) {
-            if (life.site->snapshot.now >= NOW + life.limit)
-                fail_msg("seed %d: killed with work left", (int)number);
-            if (life.site->snapshot.now >= life.next_round)
-                hold_round(&life, &seed);
-            live_a_second(&life);
-        }
+        live_to_the_tail(&life, &seed, number);
+        live_out_the_tail(&life, &seed, number);
         int64_t end = NOW + life.limit;
         if (end > run->end_by || life.limit > run->max_limit ||
             (double)life.limit > (double)run->limit * run->max_slowdown ||
             (!life.capped && (end > run->deadline || end > run->needed_by)))
-            fail_msg("seed %d: its limit passed a bound", (int)number);
-        slowed += life.site->snapshot.now > NOW + run->limit + 10;
+            fail_msg("seed %d: its limit passed a bound", number);
+        slowed += life.work < (double)(life.site->snapshot.now - NOW - 10);
         site_destroy(life.site);
     }
-    assert_true(slowed > SEEDS / 3);
+    assert_true(slowed > SEEDS / 4);
+}
+
+/* The node that misses the second order is slow from the first to the end of the third. */
+static void a_lost_order_to_speed_up_leaves_no_credit_to_spend_again(void **state)
+{
+    struct site *site = *state;
+    struct coast_run *run = site_run(site, 0, 1, 0);
+    site_round(site);
+    double rate = run->lease.rate;
+    site->snapshot.now += 60;
+    run->bar = coast_barred(COAST_WHY_NODE_FAILED);
+    site_round(site);
+    assert_int_equal(run->lease.khz, 0);
+    site->snapshot.now += 60;
+    run->bar = (struct coast_bar){0};
+    site_round(site);
+    assert_true(rate > 0 && run->lease.rate == rate);
+    assert_float_equal(run->lease.credit, rate * (double)(run->lease.until - NOW), 1e-3);
+}
+
+static void a_limit_that_is_lowered_cuts_the_lease_short(void **state)
+{
+    struct site *site = *state;
+    struct coast_run *run = site_run(site, 0, 1, 0);
+    site_round(site);
+    run->granted = site->settings[0].limit - run->limit;
+    run->limit = 60;
+    run->max_slowdown = 100;
+    assert_true(run->lease.until > NOW + run->limit + run->granted);
+    site->snapshot.now += 10;
+    site_round(site);
+    assert_true(site->settings[0].send);
+    assert_int_equal(run->lease.until, NOW + run->limit + run->granted);
+}
+
+static void an_end_that_a_person_set_gets_full_speed_and_no_credit(void **state)
+{
+    struct site *site = *state;
+    struct coast_run *run = site_run(site, 0, 1, 0);
+    site_round(site);
+    site->snapshot.now += 200;
+    run->end_fixed = true;
+    site_round(site);
+    assert_true(site->settings[0].send && site_khz(site, 0) == 0);
+    assert_int_equal(site->settings[0].limit, run->limit);
 }
 
 static void the_checker_finds_each_kind_of_fault(void **state)
@@ -128,7 +194,7 @@ static void the_checker_finds_each_kind_of_fault(void **state)
     site_decide(site);
     const struct coast_setting sound = site->settings[0];
     assert_int_equal(clock_check_setting(&site->view, 0, &sound, NULL), 0);
-    for (int fault = 0; fault < 7; fault++) {
+    for (int fault = 0; fault < 9; fault++) {
         struct coast_setting setting = sound;
         *run = sound_run;
         setting.limit -= fault == 0 ? 60 : 0;
@@ -138,6 +204,8 @@ static void the_checker_finds_each_kind_of_fault(void **state)
         run->max_limit = fault == 4 ? setting.limit - 1 : run->max_limit;
         run->max_slowdown = fault == 5 ? 2.9 : run->max_slowdown;
         run->bar = fault == 6 ? coast_barred(COAST_WHY_OWN_CLOCK) : run->bar;
+        run->tail = fault == 7 ? setting.limit : run->tail;
+        run->end_fixed = fault == 8;
         assert_int_equal(clock_check_setting(&site->view, 0, &setting, NULL), -1);
     }
 }
@@ -146,6 +214,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_fault_costs_a_job_or_a_promise),
+        SITE_TEST(a_lost_order_to_speed_up_leaves_no_credit_to_spend_again),
+        SITE_TEST(a_limit_that_is_lowered_cuts_the_lease_short),
+        SITE_TEST(an_end_that_a_person_set_gets_full_speed_and_no_credit),
         SITE_TEST(the_checker_finds_each_kind_of_fault),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -176,7 +176,7 @@ static void no_probe_is_ordered_where_it_could_change_nothing(void **state)
     assert_int_equal(site->settings[2].why, COAST_WHY_NO_COUNTERS);
 }
 
-static void credit_for_a_slower_clock_is_kept_until_the_nodes_have_heard(void **state)
+static void credit_for_a_slower_clock_is_kept_in_case_the_order_is_lost(void **state)
 {
     struct site *site = *state;
     struct coast_run *run = site_run(site, 0, 1, 0);
@@ -188,8 +188,7 @@ static void credit_for_a_slower_clock_is_kept_until_the_nodes_have_heard(void **
     struct coast_lease lease = site->settings[0].lease;
     assert_true(site->settings[0].send && lease.khz == 0);
     assert_float_equal(lease.credit, credit, 1e-3);
-    coast_lease_heard(&lease, 2);
-    assert_float_equal(lease.credit, 60 + 2, 1e-3);
+    assert_float_equal(lease.credit - coast_lease_ahead(&lease, NOW + 90), 60, 1e-3);
 }
 
 static void the_tally_follows_the_clock_and_a_lease_that_runs_out(void **state)
@@ -264,7 +263,7 @@ int main(void)
         SITE_TEST(a_job_on_two_types_gets_one_clock_and_the_worse_credit),
         SITE_TEST(a_steady_job_needs_few_messages_and_little_probing),
         SITE_TEST(no_probe_is_ordered_where_it_could_change_nothing),
-        SITE_TEST(credit_for_a_slower_clock_is_kept_until_the_nodes_have_heard),
+        SITE_TEST(credit_for_a_slower_clock_is_kept_in_case_the_order_is_lost),
         SITE_TEST(the_tally_follows_the_clock_and_a_lease_that_runs_out),
         cmocka_unit_test(a_long_history_keeps_its_first_and_last_clocks),
         cmocka_unit_test(a_queue_is_answered_within_a_minute),

@@ -139,10 +139,8 @@ static inline void site_decide(struct site *site)
 static inline void site_round(struct site *site)
 {
     site_decide(site);
-    for (int i = 0; i < site->view.run_count; i++) {
+    for (int i = 0; i < site->view.run_count; i++)
         site->runs[i].lease = site->settings[i].lease;
-        coast_lease_heard(&site->runs[i].lease, 0);
-    }
 }
 
 static inline uint32_t site_khz(const struct site *site, int run)
