@@ -35,18 +35,22 @@ static bool is_refusal(int code)
 }
 
 /* An answer of any kind counts: a refusal would only be repeated. */
-static bool deliver(const struct coast_wire_report *report)
+static bool deliver(uint32_t job_id, char *text)
 {
-    char text[COAST_WIRE_REPORT_BYTES];
     char *entries[] = {text, NULL};
     job_desc_msg_t update;
 
-    coast_wire_pack_report(report, text);
     slurm_init_job_desc_msg(&update);
-    COAST_JOB_ID_OF(&update) = outbox.job_id;
+    COAST_JOB_ID_OF(&update) = job_id;
     update.spank_job_env = entries;
     update.spank_job_env_size = 1;
     return slurm_update_job(&update) == SLURM_SUCCESS || is_refusal(errno);
+}
+
+void coast_report_insist(uint32_t job_id, char *text)
+{
+    while (!deliver(job_id, text))
+        poll(NULL, 0, RETRY_MILLIS);
 }
 
 /* Adds what waits to report. Returns false, and ends the thread's turn, if there is nothing. */
@@ -67,11 +71,13 @@ static bool collect(struct coast_wire_report *report)
 static void *send_all(void *argument)
 {
     struct coast_wire_report report = {0};
+    char text[COAST_WIRE_REPORT_BYTES];
 
     (void)argument;
     poll(NULL, 0, outbox.delay_millis);
     while (collect(&report)) {
-        if (deliver(&report))
+        coast_wire_pack_report(&report, text);
+        if (deliver(outbox.job_id, text))
             report = (struct coast_wire_report){0};
         else
             poll(NULL, 0, RETRY_MILLIS);

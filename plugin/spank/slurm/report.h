@@ -9,4 +9,8 @@
  * merged with one that still waits. A process reports for one job. */
 void coast_report_send(uint32_t job_id, const struct coast_wire_report *report, int delay_millis);
 
+/* Sends other text by the same road, and returns once the controller has answered. Only for a
+ * thread that nobody waits for. */
+void coast_report_insist(uint32_t job_id, char *text);
+
 #endif
