@@ -160,8 +160,8 @@ static void the_fixed_frequency_makes_no_more_jobs_late(void **state)
     struct fixture f = {0};
     simulate(&f, NODES("n1"), "PartitionName=eco Window=25\nNodeName=n1" MODEL,
              "1|0|1|4|20:00|1000|||\n");
-    assert_int_equal(f.comparison.fixed_khz, 0);
-    assert_int_equal(f.comparison.frequencies[1].late, 1);
+    assert_int_equal(f.comparison.fixed.khz, 0);
+    assert_int_equal(f.comparison.fixed.candidates[1].figures.late, 1);
     release(&f);
 }
 

@@ -76,7 +76,10 @@ static void check_job(const struct sim_machine *machine, int index)
     assert_true(outcome->start >= job->request.eligible);
     assert_false(outcome->killed);
     assert_near(sim_work_by(machine, index, outcome->end), job->work, 1e-4);
-    assert_true(sim_work_by(machine, index, outcome->end - 1) < job->work);
+    if (job->runs_to_limit)
+        assert_int_equal(outcome->end, outcome->limit_end);
+    else
+        assert_true(sim_work_by(machine, index, outcome->end - 1) < job->work);
     assert_true(job->managed || outcome->khz == 0);
     assert_int_equal(outcome->share_count, job->source->nodes);
     uint32_t cpus = 0;

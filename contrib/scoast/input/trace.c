@@ -6,8 +6,8 @@
 
 static bool keep_strings(struct scoast_trace *trace, struct scoast_trace_job *job)
 {
-    const char **strings[] = {&job->name,        &job->user, &job->account,   &job->partition,
-                              &job->constraints, &job->gres, &job->running_on};
+    const char **strings[] = {&job->name,        &job->user, &job->account,    &job->partition,
+                              &job->constraints, &job->gres, &job->running_on, &job->ran_on};
     for (size_t i = 0; i < sizeof strings / sizeof *strings; i++) {
         const char *text = *strings[i];
         *strings[i] = text && *text ? coast_names_keep(&trace->strings, text) : "";

@@ -20,6 +20,7 @@ struct scoast_trace_job {
     const char *constraints;
     const char *gres;       /* over all its nodes, as a TRES list: "gres/gpu=4" */
     const char *running_on; /* in a queue, the hostlist of a job that is running */
+    const char *ran_on;     /* in a replay, the hostlist of the nodes that it had */
     /* Only a live queue knows these three. */
     const char *allowed, *excluded; /* hostlists, or NULL */
     bool exclusive;
@@ -34,7 +35,8 @@ struct scoast_trace_job {
     uint64_t memory_per_node_mb, memory_per_cpu_mb; /* 0 if unknown; always 0 from SWF */
 
     struct scoast_launch launch;
-    bool no_limit; /* its limit is UNLIMITED, not merely unknown or the partition's */
+    bool timed_out; /* its state is TIMEOUT */
+    bool no_limit;  /* its limit is UNLIMITED, not merely unknown or the partition's */
 
     /* A job with a coast record is given as stock Slurm would have run it: limit is the submitted
      * one, and run leaves out what slowing cost. Only one that still runs in a queue is as logged.
@@ -42,6 +44,7 @@ struct scoast_trace_job {
     bool recorded;
     bool measured;      /* the record holds a sensitivity that was measured or learned */
     double sensitivity; /* that one; the user's own is in launch */
+    bool no_counters;   /* its nodes had none */
     int64_t lost;       /* the seconds taken off run */
 };
 

@@ -60,6 +60,7 @@ void trace_apply_record(struct scoast_trace_job *job, const struct coast_record 
     read_launch(record, &job->launch);
     job->measured =
         record->belief.basis != COAST_BASIS_SITE && record->belief.basis != COAST_BASIS_USER;
+    job->no_counters = record->belief.last == COAST_READING_NO_COUNTERS;
     job->sensitivity = job->measured ? record->belief.sensitivity : 0;
     if (record->eligible > 0 && (job->start < 0 || record->eligible <= job->start))
         job->eligible = record->eligible;

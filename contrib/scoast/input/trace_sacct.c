@@ -81,6 +81,7 @@ static struct scoast_trace_job make_job(const struct dump *dump, const struct sc
         .partition = row->partition,
         .constraints = row->constraints,
         .running_on = running ? row->node_list : "",
+        .ran_on = dump->reading->use == SCOAST_TRACE_REPLAY ? row->node_list : "",
         .line = scoast_sacct_line(dump->sacct),
         .submit = submit >= 0 ? submit : row->start,
         .eligible = row->eligible,
@@ -92,6 +93,7 @@ static struct scoast_trace_job make_job(const struct dump *dump, const struct sc
         .memory_per_node_mb = or_zero(row->memory_per_node_mb),
         .memory_per_cpu_mb = or_zero(row->memory_per_cpu_mb),
         .launch = scoast_launch_of(row),
+        .timed_out = has_state(row, "TIMEOUT"),
         .no_limit = row->unlimited,
     };
 }

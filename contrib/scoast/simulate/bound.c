@@ -3,7 +3,7 @@
  * linear program: time is cut into slots, and in each a group has only so many node seconds.
  *
  * It is solved through its Lagrangian dual. Each group has a price per node second in each slot,
- * each job then takes its cheapest way alone (haggle.c), and
+ * each job then takes its cheapest way alone (market.c), and
  *
  *     sum of the jobs' costs - sum of price x node seconds on hand
  *
@@ -13,14 +13,14 @@
 #include "contrib/scoast/simulate/bound.h"
 
 #include "contrib/scoast/output/message.h"
-#include "contrib/scoast/simulate/haggle.h"
+#include "contrib/scoast/simulate/market.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    ROUNDS = 100,
+    STEPS = 100,
     SLOTS_PER_WINDOW = 8,
     FIRST_REACH = 16,
     MAX_EXCESS = 30,
@@ -74,14 +74,14 @@ static int largest_first(const void *left, const void *right)
 static double stretch_allowed(const struct sim_job *job, enum sim_handicap handicap)
 {
     const struct coast_job *request = &job->request;
-    if (job->barred)
+    if (job->bar.set)
         return 0;
     if (handicap == SIM_NO_HANDICAP)
         return INFINITY;
     double longest = (double)(request->deadline - request->eligible);
     if (handicap >= SIM_LONGEST_LIMIT && !job->held_out)
         longest = fmin(longest, (double)request->max_limit);
-    return fmin(request->max_slowdown, 1 + (longest - (double)request->limit) / job->work);
+    return fmin(request->max_slowdown, 1 + (longest - (double)request->limit) / job->logged);
 }
 
 static uint32_t lowest_khz(const struct sim_leeway *leeway, enum sim_handicap handicap)
@@ -106,7 +106,6 @@ static double make_tasks(struct sim_task *tasks, const struct sim_workload *work
             .job = job,
             .from = (double)(job->request.eligible - begin),
             .to = (double)((leeway[i].end < end ? leeway[i].end : end) - begin) + GRACE_SECONDS,
-            .sensitivity = job->sensitivity,
             .max_slowdown = leeway[i].slowdown,
             .max_worst_slowdown = stretch_allowed(job, handicap),
             .lowest_khz = lowest_khz(&leeway[i], handicap),
@@ -146,7 +145,7 @@ static double dual_value(struct sim_market *market, struct sim_task *tasks, int 
         value -= market->prices[i] * group_at(market, i)->count * market->slot_seconds;
     }
     for (int i = 0; i < count; i++)
-        value += sim_haggle(market, &tasks[i]);
+        value += sim_market_cost(market, &tasks[i]);
     return value;
 }
 
@@ -165,7 +164,7 @@ static double excess_near(const struct sim_market *market, size_t price, int rea
     return sum / weights / (group_at(market, price)->count * market->slot_seconds) - 1;
 }
 
-/* Jobs flock to whichever slot is a little cheaper, so the early rounds move neighbouring prices
+/* Jobs flock to whichever slot is a little cheaper, so the early steps move neighbouring prices
  * together. progress goes from 0 to 1. Returns false once there is nothing left to move. */
 static bool adjust_prices(struct sim_market *market, double progress)
 {
@@ -192,16 +191,16 @@ static double solve_dual(struct sim_market *market, struct sim_task *tasks, int 
     int large = count_large(tasks, count);
     double best = -INFINITY;
     struct progress progress;
-    progress_begin(&progress, "lower bound", ROUNDS);
-    for (int round = 0; round < ROUNDS; round++) {
+    progress_begin(&progress, "lower bound", STEPS);
+    for (int step = 0; step < STEPS; step++) {
         double value = dual_value(market, tasks, large);
-        if (round == 0 || value > best) {
+        if (step == 0 || value > best) {
             best = value;
             memcpy(best_prices, market->prices, bytes);
         }
-        if (!adjust_prices(market, round / (ROUNDS - 1.0)))
+        if (!adjust_prices(market, step / (STEPS - 1.0)))
             break;
-        progress_update(&progress, round);
+        progress_update(&progress, step);
     }
     progress_end(&progress);
     memcpy(market->prices, best_prices, bytes);

@@ -3,17 +3,19 @@
 #include <math.h>
 #include <stdlib.h>
 
-static int cheapest_within(const struct coast_power *power, double sensitivity, double max_slowdown,
-                           double base_watts)
+/* Keeps a slowdown that equals the tolerance from passing it by a rounding error. */
+static const double ROUNDING = 1e-9;
+
+/* base_watts is what the node would draw without the job. */
+static int cheapest_level(const struct sim_job *job, const struct sim_type *type, double base_watts)
 {
-    int best = coast_power_top(power);
-    double least = power->watts[best] - base_watts;
+    double most = sim_tolerated(job) > 0 ? sim_tolerated(job) : SIM_PER_JOB_SLOWDOWN;
+    int best = coast_power_top(type->power);
+    double least = sim_job_at(job, type, best).watts - base_watts;
     for (int level = best - 1; level >= 0; level--) {
-        double slowdown = coast_power_slowdown(power, level, sensitivity);
-        if (slowdown > max_slowdown)
-            break;
-        double energy = (power->watts[level] - base_watts) * slowdown;
-        if (energy < least) {
+        struct sim_point point = sim_job_at(job, type, level);
+        double energy = (point.watts - base_watts) * point.slowdown;
+        if (point.slowdown <= most + ROUNDING && energy < least) {
             least = energy;
             best = level;
         }
@@ -21,37 +23,81 @@ static int cheapest_within(const struct coast_power *power, double sensitivity, 
     return best;
 }
 
+static bool may_run_on(const struct sim_workload *workload, const struct sim_job *job,
+                       const struct sim_type *type)
+{
+    const uint64_t *set = sim_set(workload, job->request.set);
+    size_t words = workload->cluster->snapshot.sets.words;
+    int node = coast_set_next(set, words, type->node);
+    while (node >= 0 && workload->nodes[node].type != type)
+        node = coast_set_next(set, words, node + 1);
+    return node >= 0;
+}
+
+/* Without a Tolerance nothing is taken as known of sensitivities, so limits allow for 1. */
+bool sim_clock_fixed(struct sim_clock *clock, const struct sim_workload *workload, uint32_t khz)
+{
+    *clock = (struct sim_clock){.khz = khz, .stretch = 1};
+    for (const struct sim_type *type = workload->types;
+         type < workload->types + workload->type_count; type++) {
+        int level = coast_power_level(type->power, khz);
+        for (const struct sim_job *job = workload->jobs; job < workload->jobs + workload->job_count;
+             job++) {
+            double most = sim_tolerated(job), sensitivity = most > 0 ? job->sensitivity : 1;
+            double slowdown = sim_curve_at(job->curve, sensitivity, type, level).slowdown;
+            bool passes = most > 0 && slowdown > most + ROUNDING;
+            if (job->bar.set || (slowdown <= clock->stretch && !passes) ||
+                !may_run_on(workload, job, type))
+                continue;
+            if (passes)
+                return false;
+            clock->stretch = slowdown;
+        }
+    }
+    return true;
+}
+
 int sim_clock_level(const struct sim_clock *clock, const struct sim_workload *workload,
                     const struct sim_job *job, struct coast_placement pick)
 {
-    int node = pick.node;
-    const struct coast_power *power = workload->nodes[node].power;
-    if (job->barred || !sim_owns_clock(workload, node, pick.cpus))
-        return coast_power_top(power);
-    if (clock->max_slowdown == 0)
-        return coast_power_level(power, clock->khz);
-    return cheapest_within(power, job->sensitivity, clock->max_slowdown,
-                           workload->nodes[node].resting_watts);
+    const struct sim_node *node = &workload->nodes[pick.node];
+    if (job->bar.set || !sim_owns_clock(workload, pick.node, pick.cpus))
+        return coast_power_top(node->power);
+    return clock->per_job ? cheapest_level(job, node->type, node->resting_watts)
+                          : coast_power_level(node->power, clock->khz);
+}
+
+static int64_t stretched(const struct sim_job *job, double stretch)
+{
+    return (int64_t)ceil((double)job->request.limit * fmax(stretch, 1) - 1e-6);
 }
 
 int64_t sim_clock_limit(const struct sim_clock *clock, const struct sim_workload *workload,
                         const struct sim_job *job)
 {
-    const struct coast_snapshot *snapshot = &workload->cluster->snapshot;
-    double stretch = 1;
-    for (int i = 0; !job->barred && i < snapshot->model_count; i++) {
-        const struct coast_power *power = &snapshot->models[i];
-        if (clock->khz)
-            stretch =
-                fmax(stretch, coast_power_slowdown(power, coast_power_level(power, clock->khz), 1));
-        for (int level = coast_power_top(power) - 1; clock->max_slowdown > 0 && level >= 0;
-             level--) {
-            double slowdown = coast_power_slowdown(power, level, job->sensitivity);
-            if (slowdown <= clock->max_slowdown)
-                stretch = fmax(stretch, slowdown);
-        }
+    if (job->bar.set)
+        return job->request.limit;
+    double stretch = clock->stretch;
+    for (int i = 0; clock->per_job && i < workload->type_count; i++) {
+        const struct sim_type *type = &workload->types[i];
+        double idle = type->power->idle_watts, off = fmin(type->power->off_watts, idle);
+        stretch = fmax(stretch, sim_job_at(job, type, cheapest_level(job, type, idle)).slowdown);
+        stretch = fmax(stretch, sim_job_at(job, type, cheapest_level(job, type, off)).slowdown);
     }
-    return (int64_t)ceil((double)job->request.limit * stretch);
+    return stretched(job, stretch);
+}
+
+int64_t sim_clock_limit_on(const struct sim_clock *clock, const struct sim_workload *workload,
+                           const struct sim_job *job, const struct coast_placement *picks,
+                           const int *levels, int count)
+{
+    if (!clock->per_job)
+        return sim_clock_limit(clock, workload, job);
+    double stretch = 1;
+    for (int i = 0; i < count; i++)
+        stretch =
+            fmax(stretch, sim_job_at(job, workload->nodes[picks[i].node].type, levels[i]).slowdown);
+    return stretched(job, stretch);
 }
 
 static int ascending(const void *left, const void *right)

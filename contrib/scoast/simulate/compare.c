@@ -2,14 +2,12 @@
 
 #include "contrib/scoast/simulate/caps.h"
 #include "contrib/scoast/simulate/course.h"
+#include "contrib/scoast/simulate/typical.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-
-/* The sensitivities of eleven programs, by least squares from Vitor Ramos's frequency sweeps. */
-static const double MEASURED_MIX[] = {0, 0.1, 0.21, 0.57, 0.68, 0.77, 0.77, 0.91, 0.93, 0.96, 0.97};
 
 static const struct policy {
     const char *name, *text;
@@ -18,7 +16,9 @@ static const struct policy {
     [SIM_STOCK] = {"stock", "stock backfill at top frequency", {.coast = false}},
     [SIM_WEIGHTS] = {"weights", "node weights set by efficiency", {.by_efficiency = true}},
     [SIM_FIXED] = {"fixed", "the best fixed frequency", {.coast = false}},
-    [SIM_PER_JOB] = {"per-job", "least energy within 5% slowdown", {.clock.max_slowdown = 1.05}},
+    [SIM_PER_JOB] = {"per-job",
+                     "least energy within Tolerance, or else 5% slowdown",
+                     {.clock.per_job = true}},
     [SIM_COMMON] = {"common",
                     "one common frequency limit holds the cap, and then held starts",
                     {.hold_starts = true, .common_clock = true}},
@@ -47,58 +47,9 @@ static double cpu_seconds(void)
     return (double)clock() / CLOCKS_PER_SEC;
 }
 
-/* Lists the frequencies below some type's top, evenly thinned if they are many, after full speed.
- */
-static int list_frequencies(struct sim_comparison *comparison)
+static const struct sim_machine *stock_of(const struct sim_comparison *comparison)
 {
-    int count;
-    uint32_t *khz = sim_lower_frequencies(comparison->workload, &count);
-    if (!khz)
-        return -1;
-    int kept = count < SIM_MAX_FREQUENCIES ? count : SIM_MAX_FREQUENCIES - 1;
-    for (int i = 0; i < kept; i++) {
-        int from_top = kept > 1 ? i * (count - 1) / (kept - 1) : 0;
-        comparison->frequencies[i + 1].khz = khz[count - 1 - from_top];
-    }
-    comparison->frequency_count = kept + 1;
-    free(khz);
-    return 0;
-}
-
-/* Energy above the empty cluster's, which ranks runs before their common span is known. */
-static double joules_above_resting(const struct sim_machine *machine)
-{
-    const struct sim_workload *workload = machine->workload;
-    return sim_meter(machine, machine->now).total -
-           workload->resting_watts * (double)(machine->now - sim_begin(workload));
-}
-
-static int find_fixed(struct sim_comparison *comparison, struct coast_error *error)
-{
-    if (list_frequencies(comparison) < 0)
-        return coast_fail(error, "out of memory");
-    struct sim_run *best = &comparison->results[SIM_FIXED].run;
-    double least = INFINITY;
-    for (int i = 0; i < comparison->frequency_count; i++) {
-        struct sim_frequency *frequency = &comparison->frequencies[i];
-        struct sim_rules rules = {.clock.khz = frequency->khz};
-        struct sim_run run;
-        char label[48];
-        snprintf(label, sizeof label, "fixed, %d of %d", i + 1, comparison->frequency_count);
-        if (sim_replay(comparison->workload, &rules, label, &run, error) < 0)
-            return -1;
-        frequency->late = sim_count_late(&run.machine);
-        frequency->joules = joules_above_resting(&run.machine);
-        if (frequency->late > comparison->frequencies[0].late || frequency->joules >= least) {
-            sim_machine_clear(&run.machine);
-            continue;
-        }
-        least = frequency->joules;
-        comparison->fixed_khz = frequency->khz;
-        sim_machine_clear(&best->machine);
-        *best = run;
-    }
-    return 0;
+    return &comparison->results[SIM_STOCK].run.machine;
 }
 
 static int replay(struct sim_comparison *comparison, enum sim_policy policy,
@@ -106,9 +57,10 @@ static int replay(struct sim_comparison *comparison, enum sim_policy policy,
 {
     struct sim_result *result = &comparison->results[policy];
     double began = cpu_seconds();
-    if (policy == SIM_FIXED ? find_fixed(comparison, error) < 0
-                            : sim_replay(comparison->workload, &policies[policy].rules,
-                                         policies[policy].name, &result->run, error) < 0)
+    if (policy == SIM_FIXED
+            ? sim_fixed_find(&comparison->fixed, stock_of(comparison), &result->run, error) < 0
+            : sim_replay(comparison->workload, &policies[policy].rules, policies[policy].name,
+                         &result->run, error) < 0)
         return -1;
     result->cpu_seconds = cpu_seconds() - began;
     if (result->run.machine.now > comparison->end)
@@ -119,37 +71,63 @@ static int replay(struct sim_comparison *comparison, enum sim_policy policy,
 static struct sim_guess_result judge(const struct sim_comparison *comparison,
                                      const struct sim_result *result, int64_t end)
 {
-    double stock = sim_meter(&comparison->results[SIM_STOCK].run.machine, end).total;
+    double stock = sim_meter(stock_of(comparison), end).total;
     return (struct sim_guess_result){result->unfit ? NAN : 100 * (1 - result->energy.total / stock),
-                                     result->late, result->turnaround};
+                                     result->late, result->turnaround,
+                                     result->node_time.added_percent};
 }
 
-/* Replays coast with other sensitivities. Stock's run does not depend on them. */
+/* Makes the jobs whose truth is unknown CPU-bound, or with programs, those. Returns whether any
+ * changed. */
+static bool replace_unknown(struct sim_workload *workload, const struct sim_curves *programs)
+{
+    bool changed = programs != NULL;
+    for (struct sim_job *job = workload->jobs; job < workload->jobs + workload->job_count; job++) {
+        if (job->known || job->bar.set)
+            continue;
+        changed |= job->sensitivity != 1;
+        job->sensitivity = 1;
+        if (programs)
+            sim_job_draw_program(job, programs, workload->options.seed);
+    }
+    return changed;
+}
+
+/* Replays coast on a copy of the workload with other truths. They differ in no watts and in nothing
+ * at full speed, so stock's run stands. */
+static int replay_other(struct sim_comparison *comparison, const struct sim_workload *other,
+                        struct sim_guess_result *guess, struct coast_error *error)
+{
+    struct sim_result result = {0};
+    if (sim_replay(other, &policies[SIM_COAST].rules, "range", &result.run, error) < 0)
+        return -1;
+    int64_t end =
+        comparison->end > result.run.machine.now ? comparison->end : result.run.machine.now;
+    int status = sim_result_sum_up(&result, stock_of(comparison), end);
+    if (status == 0)
+        *guess = judge(comparison, &result, end);
+    sim_result_clear(&result);
+    return status < 0 ? coast_fail(error, "out of memory") : 0;
+}
+
 static int try_mix(struct sim_comparison *comparison, enum sim_mix mix, struct coast_error *error)
 {
     struct sim_workload other = *comparison->workload;
+    struct sim_curves typical = {0};
     size_t bytes = (size_t)other.job_count * sizeof *other.jobs;
-    if (!(other.jobs = malloc(bytes)))
-        return coast_fail(error, "out of memory");
-    memcpy(other.jobs, comparison->workload->jobs, bytes);
-    if (mix == SIM_CPU_BOUND)
-        sim_workload_draw(&other, &(double){1}, 1);
-    else
-        sim_workload_draw(&other, MEASURED_MIX, sizeof MEASURED_MIX / sizeof *MEASURED_MIX);
-    bool same = true;
-    for (int i = 0; i < other.job_count; i++)
-        same &= other.jobs[i].sensitivity == comparison->workload->jobs[i].sensitivity;
-    struct sim_result result = {0};
-    int status =
-        same ? 0 : sim_replay(&other, &policies[SIM_COAST].rules, "range", &result.run, error);
-    int64_t end =
-        comparison->end > result.run.machine.now ? comparison->end : result.run.machine.now;
-    if (status == 0 && !same && sim_result_sum_up(&result, end) < 0)
+    int status = 0;
+    if (!(other.jobs = malloc(bytes)) ||
+        sim_curves_init(&typical, sim_typical_programs(), other.types, other.type_count) < 0) {
         status = coast_fail(error, "out of memory");
-    if (status == 0)
-        comparison->range[mix] =
-            judge(comparison, same ? &comparison->results[SIM_COAST] : &result, end);
-    sim_result_clear(&result);
+    } else {
+        memcpy(other.jobs, comparison->workload->jobs, bytes);
+        if (replace_unknown(&other, mix == SIM_MEASURED_MIX ? &typical : NULL))
+            status = replay_other(comparison, &other, &comparison->range[mix], error);
+        else
+            comparison->range[mix] =
+                judge(comparison, &comparison->results[SIM_COAST], comparison->end);
+    }
+    sim_curves_clear(&typical);
     free(other.jobs);
     return status;
 }
@@ -188,7 +166,7 @@ static int replay_chosen(struct sim_comparison *comparison, struct sim_workload 
     if (replay(comparison, SIM_STOCK, error) < 0)
         return -1;
     if (questions->cap_share > 0) {
-        double peak = sim_peak_watts(&comparison->results[SIM_STOCK].run.machine, comparison->end);
+        double peak = sim_peak_watts(stock_of(comparison), comparison->end);
         if (isnan(peak) || sim_caps_set(workload, questions->cap_share * peak) < 0)
             return coast_fail(error, "out of memory");
     }
@@ -212,15 +190,13 @@ int sim_compare(struct sim_comparison *comparison, struct sim_workload *workload
         return -1;
     for (int policy = 0; policy < SIM_BOUND; policy++)
         if (comparison->results[policy].chosen &&
-            sim_result_sum_up(&comparison->results[policy], comparison->end) < 0)
+            sim_result_sum_up(&comparison->results[policy], stock_of(comparison), comparison->end) <
+                0)
             return coast_fail(error, "out of memory");
     comparison->has_range = comparison->results[SIM_COAST].chosen && workload->unknown_jobs;
     for (int mix = 0; comparison->has_range && mix < SIM_MIXES; mix++)
         if (try_mix(comparison, mix, error) < 0)
             return -1;
-    for (int i = 0; i < comparison->frequency_count; i++)
-        comparison->frequencies[i].joules +=
-            workload->resting_watts * (double)(comparison->end - sim_begin(workload));
     if (comparison->results[SIM_BOUND].chosen &&
         find_bounds(comparison, questions->explain ? SIM_HANDICAPS : 1) < 0)
         return coast_fail(error, "out of memory");

@@ -3,7 +3,7 @@
 #define SCOAST_SIM_COMPARE_H
 
 #include "contrib/scoast/simulate/bound.h"
-#include "contrib/scoast/simulate/figures.h"
+#include "contrib/scoast/simulate/fixed.h"
 
 enum sim_policy {
     SIM_STOCK,
@@ -17,21 +17,10 @@ enum sim_policy {
     SIM_POLICIES,
 };
 
-enum {
-    SIM_MAX_FREQUENCIES = 16
-};
-
 struct sim_questions {
     bool chosen[SIM_POLICIES]; /* stock is always run */
     bool explain;              /* runs coast and the bound too */
     double cap_share;          /* if not 0, the only cap is this part of stock's peak */
-};
-
-/* One candidate for SIM_FIXED, which is the cheapest with no more late jobs than stock. */
-struct sim_frequency {
-    uint32_t khz; /* 0: full speed */
-    int late;
-    double joules; /* if it ends after the span, less the empty cluster's energy for the excess */
 };
 
 /* What coast does if the jobs whose sensitivity is unknown are of one kind. */
@@ -39,6 +28,7 @@ struct sim_guess_result {
     double saving; /* percent; NAN if a cap ruled jobs out */
     int late;
     double turnaround;
+    double added_percent;
 };
 
 enum sim_mix {
@@ -51,9 +41,7 @@ struct sim_comparison {
     const struct sim_workload *workload;
     int64_t end; /* of the last job under any chosen policy */
     struct sim_result results[SIM_POLICIES];
-    struct sim_frequency frequencies[SIM_MAX_FREQUENCIES];
-    int frequency_count;
-    uint32_t fixed_khz;
+    struct sim_fixed fixed;            /* all zeros unless that policy is chosen */
     double handicapped[SIM_HANDICAPS]; /* sim_bound for each, if asked to explain */
     bool has_range;                    /* coast was chosen, and some sensitivities are unknown */
     struct sim_guess_result range[SIM_MIXES];

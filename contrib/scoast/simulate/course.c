@@ -6,9 +6,6 @@
 #include <limits.h>
 #include <math.h>
 
-/* Keeps a run that fills its last second exactly from taking another by a rounding error. */
-static const double ROUNDING_SECONDS = 1e-6;
-
 struct sim_rate sim_job_rate(const struct sim_machine *machine, int job, uint32_t khz)
 {
     const struct sim_workload *workload = machine->workload;
@@ -16,14 +13,15 @@ struct sim_rate sim_job_rate(const struct sim_machine *machine, int job, uint32_
     struct sim_rate rate = {0};
     for (int i = 0; i < outcome->part_count; i++) {
         const struct sim_part *part = &machine->parts[outcome->first_part + i];
-        int level = sim_level_under(part->power, part->level, khz);
-        double slowdown = coast_power_slowdown(part->power, level, workload->jobs[job].sensitivity);
-        rate.pace = fmax(rate.pace, part->top_pace * slowdown);
-        rate.slowdown = fmax(rate.slowdown, slowdown);
-        rate.worst_slowdown =
-            fmax(rate.worst_slowdown, coast_power_worst_slowdown(part->power, level));
-        rate.watts += coast_power_added_watts(part->power, level, part->nodes);
-        rate.slowed |= level < coast_power_top(part->power);
+        const struct coast_power *power = part->type->power;
+        int level = sim_level_under(power, part->level, khz);
+        struct sim_point point = sim_job_at(&workload->jobs[job], part->type, level);
+        rate.pace = fmax(rate.pace, part->top_pace * point.slowdown);
+        rate.slowdown = fmax(rate.slowdown, point.slowdown);
+        rate.worst_slowdown = fmax(fmax(rate.worst_slowdown, point.slowdown),
+                                   coast_power_worst_slowdown(power, level));
+        rate.watts += sim_added_watts(point, part->type, part->nodes);
+        rate.slowed |= level < coast_power_top(power);
     }
     return rate;
 }
@@ -43,21 +41,28 @@ static struct sim_stretch stretch_from(const struct sim_course *course, double t
     return (struct sim_stretch){time, to, leased ? course->khz : 0, -1, false};
 }
 
-static void find_end(struct sim_outcome *outcome)
+/* When the job's work will be done, in seconds from its start. */
+static double done_at(const struct sim_course *course)
 {
-    double time = outcome->course.at, left = outcome->course.work_left;
+    double time = course->at, left = course->work_left;
     for (;;) {
-        double pace, to = stretch_from(&outcome->course, time, &pace).to;
-        if (time + left * pace <= to) {
-            time += left * pace;
-            break;
-        }
+        double pace, to = stretch_from(course, time, &pace).to;
+        if (time + left * pace <= to)
+            return time + left * pace;
         left -= (to - time) / pace;
         time = to;
     }
-    int64_t end = outcome->start + (int64_t)fmax(ceil(time - ROUNDING_SECONDS), 1);
-    outcome->killed = end > outcome->limit_end;
-    outcome->end = outcome->killed ? outcome->limit_end : end;
+}
+
+static void find_end(struct sim_machine *machine, int job)
+{
+    struct sim_outcome *outcome = &machine->outcomes[job];
+    bool endless = machine->workload->jobs[job].runs_to_limit;
+    int64_t end = endless ? COAST_NEVER
+                          : outcome->start + (int64_t)sim_whole_seconds(done_at(&outcome->course));
+    outcome->timed_out = end > outcome->limit_end;
+    outcome->killed = outcome->timed_out && !endless;
+    outcome->end = outcome->timed_out ? outcome->limit_end : end;
 }
 
 void sim_course_begin(struct sim_machine *machine, int job)
@@ -68,14 +73,14 @@ void sim_course_begin(struct sim_machine *machine, int job)
     outcome->first_stretch = -1;
     outcome->course = (struct sim_course){
         .work_left = machine->workload->jobs[job].work, .free_pace = rate.pace, .last_stretch = -1};
-    find_end(outcome);
+    find_end(machine, job);
 }
 
 void sim_course_retime(struct sim_machine *machine, int job)
 {
     struct sim_outcome *outcome = &machine->outcomes[job];
     int64_t before = outcome->end;
-    find_end(outcome);
+    find_end(machine, job);
     if (outcome->end != before)
         sim_heap_move(&machine->running, (struct sim_event){outcome->end, job});
 }

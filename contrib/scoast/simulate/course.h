@@ -4,11 +4,13 @@
 
 #include "contrib/scoast/simulate/machine.h"
 
+#include <math.h>
+
 /* What a job does under a ceiling on its clock. */
 struct sim_rate {
-    double pace;           /* seconds that a second of work takes, by its true sensitivity */
+    double pace;           /* seconds that a second of work takes, truly */
     double slowdown;       /* the most that any of its nodes is slowed, likewise */
-    double worst_slowdown; /* the same, as limits are credited */
+    double worst_slowdown; /* the same, as limits are credited, and no less than the truth */
     double watts;          /* above its nodes' idle power */
     bool slowed;           /* some node is below its top frequency */
 };
@@ -21,6 +23,12 @@ static inline int sim_level_under(const struct coast_power *power, int level, ui
 {
     int ceiling = coast_power_level(power, khz);
     return ceiling < level ? ceiling : level;
+}
+
+/* A run lasts whole seconds. One that fills its last exactly takes no other by a rounding error. */
+static inline double sim_whole_seconds(double seconds)
+{
+    return fmax(ceil(seconds - 1e-6), 1);
 }
 
 /* Sets the end of a job that has just been given its parts, its start and its limit. */

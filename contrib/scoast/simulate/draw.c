@@ -14,20 +14,22 @@ double sim_job_watts(const struct sim_machine *machine, const struct coast_cap *
 {
     const struct sim_workload *workload = machine->workload;
     const struct sim_outcome *outcome = &machine->outcomes[job];
+    const struct sim_job *truth = &workload->jobs[job];
     bool by_node = cap && cap->nodes;
     double watts = 0;
     for (int i = 0; by_node && i < outcome->share_count; i++) {
         const struct sim_share *share = &machine->shares[outcome->first_share + i];
-        const struct coast_power *power = workload->nodes[share->node].power;
+        const struct sim_type *type = workload->nodes[share->node].type;
+        int level = sim_level_under(type->power, share->level, khz);
         if (sim_under_cap(workload, cap, share->node))
-            watts += coast_power_added_watts(power, sim_level_under(power, share->level, khz),
-                                             sim_part_of(workload, share->node, share->cpus));
+            watts += sim_added_watts(sim_job_at(truth, type, level), type,
+                                     sim_part_of(workload, share->node, share->cpus));
     }
     for (int i = 0; !by_node && i < outcome->part_count; i++) {
         const struct sim_part *part = &machine->parts[outcome->first_part + i];
-        if (!cap || part->power != workload->stand_in)
-            watts += coast_power_added_watts(
-                part->power, sim_level_under(part->power, part->level, khz), part->nodes);
+        int level = sim_level_under(part->type->power, part->level, khz);
+        if (!cap || part->type->power != workload->stand_in)
+            watts += sim_added_watts(sim_job_at(truth, part->type, level), part->type, part->nodes);
     }
     return watts;
 }

@@ -8,15 +8,6 @@
 /* Keeps a short job's wait from swamping the mean slowdown; the usual figure in the literature. */
 static const double SHORTEST_RUN_SECONDS = 10;
 
-int sim_count_late(const struct sim_machine *machine)
-{
-    int late = 0;
-    for (int i = 0; i < machine->workload->job_count; i++)
-        late += !machine->outcomes[i].unfit &&
-                machine->outcomes[i].end > machine->workload->jobs[i].request.deadline;
-    return late;
-}
-
 double sim_peak_watts(const struct sim_machine *machine, int64_t end)
 {
     const struct coast_cap none = {.watts = INFINITY, .until = COAST_NEVER};
@@ -34,15 +25,42 @@ static int ascending(const void *left, const void *right)
 static struct sim_spread spread_of(double *values, int count)
 {
     if (count == 0)
-        return (struct sim_spread){NAN, NAN};
+        return (struct sim_spread){NAN, NAN, NAN};
     qsort(values, (size_t)count, sizeof *values, ascending);
     double sum = 0;
     for (int i = 0; i < count; i++)
         sum += values[i];
-    return (struct sim_spread){sum / count, values[((int64_t)count * 95 + 99) / 100 - 1]};
+    return (struct sim_spread){sum / count, values[((int64_t)count * 95 + 99) / 100 - 1],
+                               values[count - 1]};
 }
 
-static int sum_up_jobs(struct sim_result *result)
+static struct sim_node_time node_time_of(const struct sim_machine *machine,
+                                         const struct sim_machine *stock)
+{
+    double all = 0, as_stock = 0, past = 0, past_at_limit = 0;
+    bool any_tolerance = false;
+    for (int i = 0; i < machine->workload->job_count; i++) {
+        const struct sim_job *job = &machine->workload->jobs[i];
+        const struct sim_outcome *outcome = &machine->outcomes[i];
+        if (outcome->unfit)
+            continue;
+        double nodes = sim_job_nodes(machine, i), seconds = (double)(outcome->end - outcome->start);
+        double most = sim_tolerated(job) + SIM_TOLERANCE_MARGIN;
+        all += nodes * seconds;
+        as_stock += nodes * (double)(stock->outcomes[i].end - stock->outcomes[i].start);
+        any_tolerance |= sim_tolerated(job) > 0;
+        if (sim_tolerated(job) > 0 &&
+            seconds > sim_whole_seconds(sim_full_speed_seconds(machine, i) * most)) {
+            past += nodes * seconds;
+            past_at_limit += job->runs_to_limit ? nodes * seconds : 0;
+        }
+    }
+    double percent = any_tolerance ? 100 / all : NAN;
+    return (struct sim_node_time){all / 3600, 100 * (all / as_stock - 1), past * percent,
+                                  past_at_limit * percent};
+}
+
+int sim_result_sum_up_jobs(struct sim_result *result, const struct sim_machine *stock)
 {
     const struct sim_machine *machine = &result->run.machine;
     const struct sim_workload *workload = machine->workload;
@@ -60,14 +78,17 @@ static int sum_up_jobs(struct sim_result *result)
         double turnaround = (double)(outcome->end - job->request.eligible);
         seconds += turnaround;
         waits[count] = (double)(outcome->start - job->request.eligible);
-        slowdowns[count++] = fmax(1, turnaround / fmax(job->work, SHORTEST_RUN_SECONDS));
+        slowdowns[count++] = fmax(1, turnaround / fmax(job->logged, SHORTEST_RUN_SECONDS));
         result->killed += outcome->killed;
         result->slowed += outcome->khz != 0;
         result->sped_up += sim_sped_up(outcome);
-        result->cpu_hours_done += sim_work_by(machine, i, last_arrival) * job->held_cpus / 3600;
+        result->late += outcome->end > job->request.deadline;
+        result->cpu_hours_done +=
+            sim_work_by(machine, i, last_arrival) / job->work * job->logged * job->held_cpus / 3600;
     }
     result->unfit = workload->job_count - count;
-    result->late = sim_count_late(machine);
+    result->own_joules = sim_meter(machine, machine->now).total;
+    result->node_time = node_time_of(machine, stock);
     result->wait = spread_of(waits, count);
     result->slowdown = spread_of(slowdowns, count);
     result->turnaround = count ? seconds / count : NAN;
@@ -77,13 +98,11 @@ static int sum_up_jobs(struct sim_result *result)
     return 0;
 }
 
-int sim_result_sum_up(struct sim_result *result, int64_t end)
+int sim_result_sum_up(struct sim_result *result, const struct sim_machine *stock, int64_t end)
 {
     const struct sim_machine *machine = &result->run.machine;
     const struct sim_workload *workload = machine->workload;
     result->energy = sim_meter(machine, end);
-    result->own_joules =
-        end == machine->now ? result->energy.total : sim_meter(machine, machine->now).total;
     result->peak_watts = sim_peak_watts(machine, end);
     result->peaks = calloc((size_t)workload->cap_count + 1, sizeof *result->peaks);
     if (!result->peaks || isnan(result->peak_watts))
@@ -93,7 +112,7 @@ int sim_result_sum_up(struct sim_result *result, int64_t end)
             return -1;
         result->seconds_above += result->peaks[i].seconds_above;
     }
-    return sum_up_jobs(result);
+    return sim_result_sum_up_jobs(result, stock);
 }
 
 void sim_result_clear(struct sim_result *result)

@@ -2,6 +2,7 @@
 
 #include "contrib/scoast/output/page.h"
 #include "contrib/scoast/output/units.h"
+#include "contrib/scoast/simulate/notes.h"
 #include "contrib/scoast/simulate/tables.h"
 
 #include <math.h>
@@ -30,14 +31,18 @@ static void draw_job(struct page *page, const struct sim_machine *machine, int i
     const struct sim_job *job = &machine->workload->jobs[index];
     const struct sim_outcome *outcome = &machine->outcomes[index];
     const struct sim_share *shares = machine->shares + outcome->first_share;
-    char label[128], details[256];
+    char label[128], details[320], truth[80];
+    if (job->curve->name)
+        snprintf(truth, sizeof truth, "Program: %.64s", job->curve->name);
+    else
+        snprintf(truth, sizeof truth, "Sensitivity: %.2f", job->sensitivity);
     snprintf(label, sizeof label, "%s %s", job->source->id, job->source->name);
-    snprintf(details, sizeof details, "User: %.64s\nWaited: %s\nDeadline: %s\nSensitivity: %.2f\n",
+    snprintf(details, sizeof details, "User: %.64s\nWaited: %s\nDeadline: %s\n%s\n",
              job->source->user,
              units_seconds((double)(outcome->start - job->request.eligible)).text,
              job->request.deadline < COAST_NEVER ? units_time((double)job->request.deadline).text
                                                  : "none",
-             job->sensitivity);
+             truth);
     page_job(page, &(struct page_job){
                        .label = label,
                        .details = details,
@@ -128,6 +133,9 @@ static void add_figures(struct page *page, const struct sim_comparison *comparis
                  comparison->range[SIM_MEASURED_MIX].saving);
         page_figure(page, "Range", value, "from CPU-bound programs to a measured mix");
     }
+    snprintf(value, sizeof value, "%.1f%%", round(coast->node_time.added_percent * 10) / 10 + 0.0);
+    if (!coast->unfit)
+        page_figure(page, "Added node hours", value, "as jobs run longer than under stock");
     snprintf(note, sizeof note, "stock: %s", units_joules(stock->energy.total).text);
     page_figure(page, "Energy", units_joules(coast->energy.total).text, note);
     snprintf(value, sizeof value, "%d", coast->late);
@@ -163,6 +171,11 @@ int sim_write_html(const struct sim_comparison *comparison, const char *trace, b
     for (int node = 0; node < workload->node_count; node++)
         page_node(page, workload->cluster->slurm->nodes[node].name,
                   sim_spec(workload, node)->capacity.cpus);
+    if (sim_is_partial(workload)) {
+        char value[16];
+        snprintf(value, sizeof value, "%.0f%%", 100 * workload->refused_share);
+        page_figure(page, "Left out", value, "of the trace's work could not run on this cluster");
+    }
     if (comparison->results[SIM_COAST].chosen) {
         add_figures(page, comparison);
         draw_policy(page, comparison, SIM_COAST);
@@ -170,12 +183,12 @@ int sim_write_html(const struct sim_comparison *comparison, const char *trace, b
     draw_policy(page, comparison, SIM_STOCK);
     draw_caps(page, comparison);
     const struct kept *kept = &comparison->results[SIM_COAST].run.tally.kept;
-    bool whole =
-        add_table(page, sim_policy_table(comparison)) &&
-        (!workload->cap_count || add_table(page, sim_cap_table(comparison))) &&
-        (!explain || add_table(page, sim_gap_table(comparison))) &&
-        (!comparison->frequency_count || add_table(page, sim_frequency_table(comparison))) &&
-        (kept_is_empty(kept) || add_table(page, kept_table(kept)));
+    bool whole = add_table(page, sim_policy_table(comparison)) &&
+                 (!workload->cap_count || add_table(page, sim_cap_table(comparison))) &&
+                 (!explain || add_table(page, sim_gap_table(comparison))) &&
+                 (!comparison->fixed.count || add_table(page, sim_frequency_table(comparison))) &&
+                 (!workload->programs.count || add_table(page, sim_program_table(comparison))) &&
+                 (kept_is_empty(kept) || add_table(page, kept_table(kept)));
     int result = whole ? page_write(page, path, error) : coast_fail(error, "out of memory");
     page_destroy(page);
     return result;

@@ -151,7 +151,7 @@ static bool add_to_parts(struct sim_machine *machine, const struct sim_share *sh
     outcome->alone &= nodes >= 1;
     for (int i = 1; i <= outcome->part_count && i <= PARTS_SEARCHED; i++) {
         struct sim_part *part = &machine->parts[machine->part_count - i];
-        if (part->power == power && part->level == share->level) {
+        if (part->type->power == power && part->level == share->level) {
             part->nodes += nodes;
             return true;
         }
@@ -159,8 +159,9 @@ static bool add_to_parts(struct sim_machine *machine, const struct sim_share *sh
     if (!coast_grow(&machine->parts, (size_t)machine->part_count, sizeof *machine->parts))
         return false;
     int top = coast_power_top(power);
-    machine->parts[machine->part_count++] = (struct sim_part){
-        power, share->level, nodes, coast_power_pace(power, workload->reference, top, 1)};
+    machine->parts[machine->part_count++] =
+        (struct sim_part){workload->nodes[share->node].type, share->level, nodes,
+                          coast_power_pace(power, workload->reference, top, 1)};
     outcome->part_count++;
     if (power->khz[top] > outcome->top_khz)
         outcome->top_khz = power->khz[top];
@@ -242,6 +243,16 @@ void sim_machine_rule_out(struct sim_machine *machine, int job)
 {
     machine->outcomes[job] = (struct sim_outcome){.first_stretch = -1, .unfit = true};
     machine->finished++;
+}
+
+double sim_full_speed_seconds(const struct sim_machine *machine, int index)
+{
+    const struct sim_job *job = &machine->workload->jobs[index];
+    const struct sim_outcome *outcome = &machine->outcomes[index];
+    double pace = 0;
+    for (int i = 0; i < outcome->part_count; i++)
+        pace = fmax(pace, machine->parts[outcome->first_part + i].top_pace);
+    return job->runs_to_limit ? (double)job->request.limit : sim_whole_seconds(job->work * pace);
 }
 
 double sim_job_nodes(const struct sim_machine *machine, int job)

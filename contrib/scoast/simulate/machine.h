@@ -20,7 +20,7 @@ struct sim_share {
 
 /* Shares of one job that have the same model and level, taken together. */
 struct sim_part {
-    const struct coast_power *power;
+    const struct sim_type *type;
     int level;
     double nodes;
     double top_pace; /* coast_power_pace at full speed */
@@ -55,7 +55,8 @@ struct sim_outcome {
     double slowdown;        /* the most that the clock ever slowed any of its nodes */
     enum coast_why kept_by; /* what had it at full speed for most of its run, if one thing did */
     bool alone;             /* it fills its nodes */
-    bool killed;            /* reached its limit with work left */
+    bool timed_out;         /* it ended at its limit */
+    bool killed;            /* the same, though it would have ended by itself */
     bool unfit;             /* a power cap could never make room for it, so it did not run */
     struct sim_course course;
 };
@@ -127,6 +128,9 @@ int sim_machine_finish(struct sim_machine *machine, int *job);
 
 /* Takes a job that has not started out of the replay, as unfit. */
 void sim_machine_rule_out(struct sim_machine *machine, int job);
+
+/* A started job's run time on the same nodes, had it been left at full speed. */
+double sim_full_speed_seconds(const struct sim_machine *machine, int job);
 
 /* How many nodes a started job fills, in whole or in part. */
 double sim_job_nodes(const struct sim_machine *machine, int job);

@@ -16,15 +16,37 @@ static const char *jobs_word(int count)
 
 static void note_fixed(struct table *table, const struct sim_comparison *comparison)
 {
-    const struct sim_frequency *cheapest = comparison->frequencies;
-    for (int i = 1; i < comparison->frequency_count; i++)
-        if (comparison->frequencies[i].joules < cheapest->joules)
-            cheapest = &comparison->frequencies[i];
-    table_note(table, "fixed: %s, the cheapest frequency with no more late jobs than stock.",
-               comparison->fixed_khz ? units_khz(comparison->fixed_khz).text : "full speed");
-    if (cheapest->khz != comparison->fixed_khz)
+    const struct sim_fixed *fixed = &comparison->fixed;
+    const struct sim_frequency *cheapest = NULL;
+    double least = INFINITY;
+    for (int i = 0; i < fixed->count; i++) {
+        double joules =
+            sim_frequency_joules(&fixed->candidates[i], comparison->workload, comparison->end);
+        if (joules < least) {
+            least = joules;
+            cheapest = &fixed->candidates[i];
+        }
+    }
+    table_note(table, "fixed: %s, the cheapest frequency %s.",
+               fixed->khz ? units_khz(fixed->khz).text : "full speed",
+               fixed->by_tolerance ? "that keeps every job within Tolerance"
+                                   : "with no more late jobs than stock");
+    if (cheapest && cheapest->khz != fixed->khz)
         table_note(table, "  %s would save %.1f%%, with %d late.", units_khz(cheapest->khz).text,
-                   sim_saving(comparison, cheapest->joules), cheapest->late);
+                   sim_saving(comparison, least), cheapest->figures.late);
+}
+
+static void note_time(struct table *table, const struct sim_comparison *comparison)
+{
+    table_note(table, "ADDED is node hours above stock's, as jobs run longer.");
+    if (isfinite(comparison->results[SIM_STOCK].node_time.past_tolerance))
+        table_note(table, "PAST_TOL is the node hours of jobs over %.0f points past Tolerance.",
+                   100 * SIM_TOLERANCE_MARGIN);
+    double share = sim_share_at_limit(comparison->workload);
+    if (share >= 0.005)
+        table_note(table,
+                   "%.0f%% of the work is jobs that run to their limit, however far that grows.",
+                   100 * share);
 }
 
 static void note_span(struct table *table, const struct sim_comparison *comparison)
@@ -58,15 +80,36 @@ static void note_range(struct table *table, const struct sim_comparison *compari
             round(range[SIM_MEASURED_MIX].saving * 10) / 10 + 0.0);
 }
 
+double sim_share_at_limit(const struct sim_workload *workload)
+{
+    double all = 0, at_limit = 0;
+    for (const struct sim_job *job = workload->jobs; job < workload->jobs + workload->job_count;
+         job++) {
+        all += job->logged * job->held_cpus;
+        at_limit += job->runs_to_limit ? job->logged * job->held_cpus : 0;
+    }
+    return at_limit / all;
+}
+
 void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
 {
     const struct sim_workload *workload = comparison->workload;
     char load[48] = "";
+    if (sim_is_partial(workload))
+        table_note(table,
+                   "Incomplete: %.0f%% of the trace's work is left out, as %ld %s could not run "
+                   "on this cluster.",
+                   100 * workload->refused_share, workload->refused.total,
+                   jobs_word((int)workload->refused.total));
     if (isfinite(workload->load))
         snprintf(load, sizeof load, " at an offered load of %.2f", workload->load);
     table_note(table, "Simulated: %d %s (%d managed) on %d nodes%s.", workload->job_count,
                jobs_word(workload->job_count), workload->managed_jobs, workload->node_count, load);
+    if (workload->programs.count)
+        table_note(table, "Each kind of job is one of %d measured programs.",
+                   workload->programs.count);
     note_span(table, comparison);
+    note_time(table, comparison);
     for (int policy = 0; policy < SIM_POLICIES; policy++) {
         if (!comparison->results[policy].chosen)
             continue;

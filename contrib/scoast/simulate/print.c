@@ -2,7 +2,11 @@
 
 #include "contrib/scoast/output/document.h"
 #include "contrib/scoast/output/message.h"
+#include "contrib/scoast/output/units.h"
+#include "contrib/scoast/simulate/notes.h"
 #include "contrib/scoast/simulate/tables.h"
+
+#include <string.h>
 
 static int sleepers_without_off_watts(const struct sim_workload *workload)
 {
@@ -39,13 +43,55 @@ static void print_trace_caveats(const struct sim_workload *workload)
                      workload->job_count);
 }
 
+static void print_match(const struct sim_workload *workload, int index)
+{
+    const struct sim_match *match = &workload->programs.matches[index];
+    const char *node = workload->cluster->slurm->nodes[workload->types[index].node].name;
+    const char *measured = *match->node ? match->node : "the table's node";
+    if (match->scaled)
+        message_warning("--programs: the model of %s is not of %s, so the programs' clocks are "
+                        "scaled by %.2f and their watts by %.2f; 'scoast calibrate' makes the "
+                        "table's own model",
+                        node, measured, match->khz_scale, match->watts_scale);
+    else if (match->cut)
+        message_warning("--programs: on %s some run faster than the model of %s allows for, and "
+                        "are held to %s; is its TurboFrequency too low?",
+                        measured, node, units_khz(match->peak_khz).text);
+}
+
+static void print_program_caveats(const struct sim_workload *workload)
+{
+    const struct programs *programs = workload->options.programs;
+    for (int i = 0; i < workload->type_count; i++)
+        if (workload->types[i].like == workload->types[i].power)
+            print_match(workload, i);
+    if (strcmp(programs->list[0].node, programs->list[programs->count - 1].node) == 0)
+        return;
+    for (int i = 0; i < workload->type_count; i++)
+        if (workload->types[i].like == workload->types[i].power)
+            message_info("--programs: nodes like %s run the rows of %s",
+                         workload->cluster->slurm->nodes[workload->types[i].node].name,
+                         workload->programs.matches[i].node);
+    message_info("--programs: %d of the table's programs were measured on all of those",
+                 workload->programs.count);
+}
+
 void sim_print_caveats(const struct sim_workload *workload, const char *trace)
 {
     scoast_skips_print(&workload->refused, trace, stderr);
     if (workload->clipped_jobs)
         message_info("jobs logged as running past their time limit stop at it here: %d of %d",
                      workload->clipped_jobs, workload->job_count);
+    if (sim_is_partial(workload))
+        message_warning("the replay leaves out %.0f%% of the trace's work",
+                        100 * workload->refused_share);
+    if (workload->lengthened_jobs)
+        message_info("jobs given a longer limit, as they may get slower nodes than they were "
+                     "logged on: %d of %d",
+                     workload->lengthened_jobs, workload->job_count);
     print_trace_caveats(workload);
+    if (workload->options.programs)
+        print_program_caveats(workload);
     if (workload->cluster->conf->mode != COAST_MODE_ON)
         message_info("simulating Mode=On, though coast.conf says otherwise");
     if (workload->stand_in_nodes)
@@ -83,6 +129,9 @@ static int print_json(const struct sim_comparison *comparison,
         {"unknown_sensitivity_jobs", workload->unknown_jobs},
         {"clipped_jobs", workload->clipped_jobs},
         {"unrunnable_jobs", (double)workload->refused.total},
+        {"left_out_work_percent", 100 * workload->refused_share},
+        {"at_limit_work_percent", 100 * sim_share_at_limit(workload)},
+        {"lengthened_jobs", workload->lengthened_jobs},
         {"skipped_rows", (double)skipped_rows},
         {"nodes", workload->node_count},
         {"stand_in_nodes", workload->stand_in_nodes},
@@ -99,9 +148,11 @@ static int print_json(const struct sim_comparison *comparison,
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
         document_number(&document, root, figures[i].key, figures[i].value);
     add_table(&document, "policies", sim_policy_table(comparison));
-    if (comparison->frequency_count) {
-        if (comparison->fixed_khz)
-            document_number(&document, root, "fixed_khz", comparison->fixed_khz);
+    if (workload->programs.count)
+        add_table(&document, "programs", sim_program_table(comparison));
+    if (comparison->fixed.count) {
+        if (comparison->fixed.khz)
+            document_number(&document, root, "fixed_khz", comparison->fixed.khz);
         else
             document_text(&document, root, "fixed_khz", NULL);
         add_table(&document, "fixed_frequencies", sim_frequency_table(comparison));

@@ -27,8 +27,8 @@ static int64_t next_event(const struct replay *replay)
         next = earlier(next, machine->workload->jobs[replay->arrived].request.eligible);
     if (machine->running.count)
         next = earlier(next, machine->running.events[0].time);
-    if (replay->stock.gate)
-        next = earlier(next, sim_gate_due(replay->stock.gate));
+    if (replay->stock.cap_rule)
+        next = earlier(next, sim_cap_rule_due(replay->stock.cap_rule));
     return replay->coast ? earlier(next, sim_controller_due(&replay->controller)) : next;
 }
 
@@ -60,10 +60,10 @@ static int take_events(struct replay *replay)
  * handed back is news to coast. */
 static int schedule(struct replay *replay, bool changed)
 {
-    struct sim_gate *gate = replay->stock.gate;
-    changed |= gate && sim_gate_due(gate) <= replay->machine->now;
+    struct sim_cap_rule *cap_rule = replay->stock.cap_rule;
+    changed |= cap_rule && sim_cap_rule_due(cap_rule) <= replay->machine->now;
     int started = sim_stock_schedule(&replay->stock, changed);
-    if (gate && (changed || started > 0) && sim_gate_set_clock(gate) < 0)
+    if (cap_rule && (changed || started > 0) && sim_cap_rule_set_clock(cap_rule) < 0)
         return -1;
     changed |= started > 0;
     while (started >= 0 && replay->coast) {
@@ -81,8 +81,8 @@ static bool caps_never_yield(const struct replay *replay, int64_t next)
 {
     const struct sim_machine *machine = replay->machine;
     const struct sim_workload *workload = machine->workload;
-    if (!workload->cap_count || !(replay->coast || replay->stock.gate) || machine->running.count ||
-        replay->arrived < workload->job_count)
+    if (!workload->cap_count || !(replay->coast || replay->stock.cap_rule) ||
+        machine->running.count || replay->arrived < workload->job_count)
         return false;
     int64_t since = next - PATIENCE_SECONDS;
     return since > machine->last_end && since > sim_caps_last_date(workload) &&
@@ -132,7 +132,7 @@ int sim_replay(const struct sim_workload *workload, const struct sim_rules *rule
     if (sim_machine_init(&run->machine, workload) < 0 ||
         sim_stock_init(&replay.stock, &run->machine, rules->clock, rules->by_efficiency) < 0 ||
         (rules->hold_starts &&
-         !(replay.stock.gate = sim_gate_create(&run->machine, rules->common_clock))) ||
+         !(replay.stock.cap_rule = sim_cap_rule_create(&run->machine, rules->common_clock))) ||
         (rules->coast && sim_controller_init(&replay.controller, &replay.stock) < 0)) {
         result = coast_fail(error, "out of memory");
     } else {

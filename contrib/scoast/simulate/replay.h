@@ -8,7 +8,7 @@
 struct sim_rules {
     struct sim_clock clock;
     bool by_efficiency; /* see sim_stock_init */
-    bool hold_starts;   /* under the power caps; see gate.h */
+    bool hold_starts;   /* under the power caps; see cap_rule.h */
     bool common_clock;  /* likewise */
     bool coast;
 };

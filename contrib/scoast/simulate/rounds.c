@@ -1,8 +1,8 @@
 #include "contrib/scoast/simulate/rounds.h"
 
 #include "contrib/scoast/simulate/course.h"
+#include "contrib/scoast/simulate/probe.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 void sim_tally_fault(struct sim_tally *tally, const char *cause)
@@ -32,31 +32,13 @@ int64_t sim_rounds_due(const struct sim_rounds *rounds)
     return due < rounds->boot_ends_at ? due : rounds->boot_ends_at;
 }
 
-/* The error is normal, by Box and Muller's method. */
-static struct coast_reading read_counters(const struct sim_workload *workload, int index,
-                                          int64_t probe_at)
-{
-    if (workload->options.no_counters)
-        return (struct coast_reading){.kind = COAST_READING_NO_COUNTERS, .probe_at = probe_at};
-    const struct sim_job *job = &workload->jobs[index];
-    uint64_t moment = 2 * (uint64_t)(probe_at - sim_begin(workload));
-    double radius = sqrt(-2 * log(1 - sim_chance(workload, index, SIM_DRAW_READINGS + moment)));
-    double angle = 2 * M_PI * sim_chance(workload, index, SIM_DRAW_READINGS + moment + 1);
-    double seen = job->misread ? (job->sensitivity + 1) / 2 : job->sensitivity;
-    seen += workload->options.reading_error * radius * cos(angle);
-    return (struct coast_reading){.kind = COAST_READING_MEASURED,
-                                  .sensitivity = fmin(fmax(seen, 0), 1),
-                                  .probe_at = probe_at};
-}
-
 static void hear(struct sim_view *view, int slot)
 {
     struct sim_account *account = &view->accounts[slot];
     if (!account->probe_at || account->reading_at > view->machine->now)
         return;
-    const struct sim_workload *workload = view->machine->workload;
-    const struct sim_job *job = &workload->jobs[account->job];
-    struct coast_reading reading = read_counters(workload, account->job, account->probe_at);
+    const struct sim_job *job = &view->machine->workload->jobs[account->job];
+    struct coast_reading reading = sim_probe_read(view->machine, account->job, account->probe_at);
     const struct coast_likeness like = sim_likeness(job);
     coast_learn_reading(&view->learning, &like, &reading, &view->runs[slot].belief);
     sim_view_forget_user(view, job->user);
@@ -79,8 +61,10 @@ static int carry_out(struct sim_rounds *rounds, int slot, const struct coast_set
     const struct sim_outcome *outcome = &machine->outcomes[account->job];
     bool grows =
         setting->limit < COAST_NEVER && outcome->start + setting->limit > outcome->limit_end;
-    if (grows)
+    if (grows) {
         sim_machine_set_limit(machine, account->job, outcome->start + setting->limit);
+        run->granted = setting->limit - run->limit;
+    }
     if (outcome->start <= machine->now)
         coast_tally_note(&account->tally, &run->lease, setting, run->start, machine->now);
     else if (outcome->start < rounds->boot_ends_at)
@@ -91,7 +75,6 @@ static int carry_out(struct sim_rounds *rounds, int slot, const struct coast_set
     if (sim_course_order(machine, account->job, run->lease.khz, run->lease.until, &setting->probe) <
         0)
         return -1;
-    coast_lease_heard(&run->lease, 0);
     account->probe_at = setting->probe.at >= outcome->start ? setting->probe.at : 0;
     account->reading_at = setting->probe.at + (4 * setting->probe.phase_millis + 999) / 1000;
     rounds->tally->orders++;
@@ -147,7 +130,7 @@ static void learn(struct sim_view *view, const struct sim_account *account)
     const struct coast_ending ending = {.seconds = (double)(outcome->end - outcome->start),
                                         .pace = outcome->course.free_pace,
                                         .tally = &account->tally,
-                                        .completed = !outcome->killed};
+                                        .completed = !outcome->timed_out};
     coast_learn_ending(&view->learning, &like, &ending);
     sim_view_forget_user(view, job->user);
 }

@@ -21,6 +21,7 @@ struct settings {
     struct sim_workload_options workload;
     struct sim_print_options print;
     const char *html;
+    const char *programs;
     struct sim_questions questions;
     bool policies_named;
     struct coast_conf *caps; /* from --power-cap, in place of coast.conf's */
@@ -99,8 +100,8 @@ static const char summary[] =
     "Replays a trace (SWF or sacct -P; - is standard input) on a cluster, and compares:\n"
     "  stock    stock backfill at top frequency, with the site's node weights\n"
     "  weights  the same with weights set by efficiency\n"
-    "  fixed    the cheapest single frequency that makes no more jobs late\n"
-    "  per-job  each job's least energy within a 5% slowdown, knowing its sensitivity\n"
+    "  fixed    the cheapest single frequency within Tolerance, or with no more jobs late\n"
+    "  per-job  each job's least energy within Tolerance or else 5%, knowing its curve\n"
     "  common   under a power cap: one frequency limit for all jobs, and then held starts\n"
     "  hold     under a power cap: held starts alone\n"
     "  coast    the plugin's placement and clock controller\n"
@@ -111,6 +112,7 @@ static const char examples[] =
     "scoast simulate --slurm-conf slurm.conf --conf coast.conf month.psv\n"
     "scoast simulate --conf coast.conf --load 0.6 --html kth.html KTH-SP2.swf.gz\n"
     "scoast simulate --policies coast --suspend-time 600 --sensitivity 0.2,0.6,1 month.psv\n"
+    "scoast simulate --programs measured.csv month.psv\n"
     "scoast simulate --policies common,hold,coast --power-cap 80% month.psv\n";
 
 /* Returns -1 to go on, or the exit status. */
@@ -118,6 +120,7 @@ static int parse(struct settings *settings, int argc, char **argv)
 {
     const char *policies = NULL, *sensitivities = NULL, *cap = NULL;
     long seed = 1;
+    double noise = 0.02, reading_error = -1;
     struct sim_site_options *site = &settings->site;
     /* clang-format off */
     const struct option_spec options[] = {
@@ -138,11 +141,16 @@ static int parse(struct settings *settings, int argc, char **argv)
         {.name = "load", .argument = "X", .real = &settings->workload.load, .min = 0.01, .max = 100,
          .help = "move arrivals together or apart to offer this part of the cluster's capacity "
                  "(default: as logged)"},
-        {.name = "sensitivity", .argument = "B,...", .text = &sensitivities,
+        {.name = "programs", .argument = "FILE", .text = &settings->programs, .group = 2,
+         .help = "make each kind of job one of the programs in this table, which calibrate can "
+                 "read, with its measured time and watts at each clock"},
+        {.name = "sensitivity", .argument = "B,...", .text = &sensitivities, .group = 2,
          .help = "where the trace has none, draw a job's true sensitivity from these; coast has to "
                  "measure it (default: its partition's Sensitivity, and a range)"},
-        {.name = "reading-error", .argument = "X", .real = &settings->workload.reading_error,
-         .max = 1, .help = "the standard deviation of what a probe reads"},
+        {.name = "probe-noise", .argument = "SHARE", .real = &noise, .max = 0.25,
+         .help = "the standard deviation of the pace and the watts that a probe reads"},
+        {.name = "reading-error", .argument = "X", .real = &reading_error, .max = 1,
+         .help = "that of the sensitivity, in place of the noise on the pace"},
         {.name = "misread", .argument = "SHARE", .real = &settings->workload.misread, .max = 1,
          .help = "this share of jobs reads halfway from its sensitivity to 1"},
         {.name = "no-counters", .flag = &settings->workload.no_counters,
@@ -167,6 +175,9 @@ static int parse(struct settings *settings, int argc, char **argv)
         return status;
     site->trace = argv[first];
     settings->workload.seed = (uint64_t)seed;
+    settings->workload.watts_noise = noise;
+    settings->workload.pace_noise = reading_error < 0 ? noise : 0;
+    settings->workload.reading_error = reading_error < 0 ? 0 : reading_error;
     if (site->slurm_conf && (site->nodes || site->cpus))
         return message_error("--nodes and --cpus-per-node make up a cluster; drop --slurm-conf");
     struct coast_error error;
@@ -205,14 +216,19 @@ static int compare(const struct settings *settings, const struct sim_site *site,
 
 int scoast_simulate(int argc, char **argv)
 {
-    struct settings settings = {.site.suspend_time = -1, .workload.reading_error = 0.1};
+    struct settings settings = {.site.suspend_time = -1};
     int status = parse(&settings, argc, argv);
     if (status >= 0)
         return status;
     struct coast_error error;
     struct sim_site site;
     struct sim_workload workload = {0};
+    struct programs programs = {0};
     int result = sim_site_load(&site, &settings.site, &error);
+    if (result == 0 && settings.programs) {
+        result = programs_read(&programs, settings.programs, &error);
+        settings.workload.programs = &programs;
+    }
     if (result == 0) {
         scoast_skips_print(&site.trace.skips, settings.site.trace, stderr);
         if (site.made_up)
@@ -226,6 +242,7 @@ int scoast_simulate(int argc, char **argv)
         result = compare(&settings, &site, &workload, &error);
     }
     sim_workload_clear(&workload);
+    programs_clear(&programs);
     sim_site_clear(&site);
     coast_conf_destroy(settings.caps);
     return result == 0 ? SCOAST_DONE : message_error("%s", error.text);

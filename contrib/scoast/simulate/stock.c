@@ -94,7 +94,7 @@ void sim_stock_clear(struct sim_stock *stock)
 {
     sim_selector_clear(&stock->selector);
     sim_backfill_destroy(stock->backfill);
-    sim_gate_destroy(stock->gate);
+    sim_cap_rule_destroy(stock->cap_rule);
     free(stock->order);
     free(stock->open);
     free(stock->levels);
@@ -115,8 +115,8 @@ static double backlog_of(const struct sim_stock *stock, int index)
 void sim_stock_submit(struct sim_stock *stock, int job)
 {
     const struct sim_workload *workload = stock->machine->workload;
-    if (stock->gate && workload->jobs[job].managed &&
-        sim_gate_rules_out(stock->gate, &stock->selector, stock->order, job)) {
+    if (stock->cap_rule && workload->jobs[job].managed &&
+        sim_cap_rule_never_fits(stock->cap_rule, &stock->selector, stock->order, job)) {
         sim_machine_rule_out(stock->machine, job);
         return;
     }
@@ -144,8 +144,8 @@ void sim_stock_list_open(struct sim_stock *stock)
     }
     memcpy(stock->open + stock->open_count, sleepers, (size_t)asleep * sizeof *sleepers);
     stock->open_count += asleep;
-    if (stock->gate && stock->open_count)
-        sim_gate_open(stock->gate);
+    if (stock->cap_rule && stock->open_count)
+        sim_cap_rule_begin_pass(stock->cap_rule);
 }
 
 int sim_stock_fit(struct sim_stock *stock, int job, const int64_t *free_until)
@@ -178,8 +178,9 @@ int sim_stock_fit(struct sim_stock *stock, int job, const int64_t *free_until)
 
 int64_t sim_stock_power_at(struct sim_stock *stock, int job, int pick_count)
 {
-    return stock->gate ? sim_gate_ask(stock->gate, job, stock->selector.picks, pick_count)
-                       : stock->machine->now;
+    return stock->cap_rule
+               ? sim_cap_rule_ask(stock->cap_rule, job, stock->selector.picks, pick_count)
+               : stock->machine->now;
 }
 
 int sim_stock_launch(struct sim_stock *stock, int place, int pick_count)
@@ -191,8 +192,10 @@ int sim_stock_launch(struct sim_stock *stock, int place, int pick_count)
                                            stock->selector.picks[i]);
     stock->queue[place] = -1;
     stock->backlog_cpu_seconds -= backlog_of(stock, job);
-    return sim_machine_start(stock->machine, job, stock->selector.picks, stock->levels, pick_count,
-                             stock->limits[job]);
+    const struct coast_placement *picks = stock->selector.picks;
+    int64_t limit = sim_clock_limit_on(&stock->clock, workload, &workload->jobs[job], picks,
+                                       stock->levels, pick_count);
+    return sim_machine_start(stock->machine, job, picks, stock->levels, pick_count, limit);
 }
 
 void sim_stock_close_gaps(struct sim_stock *stock, int place)

@@ -7,8 +7,8 @@
 #ifndef SCOAST_SIM_STOCK_H
 #define SCOAST_SIM_STOCK_H
 
+#include "contrib/scoast/simulate/cap_rule.h"
 #include "contrib/scoast/simulate/clock.h"
-#include "contrib/scoast/simulate/gate.h"
 #include "contrib/scoast/simulate/machine.h"
 #include "contrib/scoast/simulate/select.h"
 
@@ -30,7 +30,8 @@ struct sim_stock {
     struct sim_machine *machine;
     struct sim_parameters parameters;
     struct sim_clock clock;
-    struct sim_gate *gate; /* set it to hold starts under the power caps; it is freed with stock */
+    struct sim_cap_rule
+        *cap_rule; /* set it to hold starts under the power caps; it is freed with stock */
     struct sim_selector selector;
     int *order; /* the nodes by weight */
     int *open;  /* those with a spare CPU, in the order they are taken */

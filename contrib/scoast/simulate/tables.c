@@ -23,10 +23,10 @@ static const struct table_column policy_columns[] = {
     {.key = "cpu_seconds", .type = COLUMN_REAL},
     {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
     {.key = "wait_mean_seconds", .title = "WAIT", .type = COLUMN_SECONDS},
-    {.key = "wait_p95_seconds", .title = "WAIT_P95", .type = COLUMN_SECONDS},
-    {.key = "slowdown_mean", .title = "SLOWDOWN", .type = COLUMN_REAL, .digits = 2},
-    {.key = "slowdown_p95", .title = "SLOW_P95", .type = COLUMN_REAL, .digits = 2},
-    {.key = "jobs_per_hour", .title = "JOBS/H", .type = COLUMN_REAL, .digits = 2},
+    {.key = "wait_p95_seconds", .type = COLUMN_SECONDS},
+    {.key = "slowdown_mean", .type = COLUMN_REAL, .digits = 2},
+    {.key = "slowdown_p95", .type = COLUMN_REAL, .digits = 2},
+    {.key = "jobs_per_hour", .type = COLUMN_REAL, .digits = 2},
     {.key = "busy_joules", .type = COLUMN_JOULES},
     {.key = "idle_joules", .type = COLUMN_JOULES},
     {.key = "off_joules", .type = COLUMN_JOULES},
@@ -34,7 +34,7 @@ static const struct table_column policy_columns[] = {
     {.key = "boots", .type = COLUMN_COUNT},
     {.key = "slowed_jobs", .type = COLUMN_COUNT},
     {.key = "hurried_jobs", .type = COLUMN_COUNT},
-    {.key = "killed_jobs", .type = COLUMN_COUNT},
+    {.key = "killed_jobs", .title = "KILLED", .type = COLUMN_COUNT},
     {.key = "handed_back_jobs", .type = COLUMN_COUNT},
     {.key = "plans", .type = COLUMN_COUNT},
     {.key = "failed_plans", .type = COLUMN_COUNT},
@@ -48,6 +48,11 @@ static const struct table_column policy_columns[] = {
     {.key = "clock_rounds", .type = COLUMN_COUNT},
     {.key = "clock_orders", .type = COLUMN_COUNT},
     {.key = "probes", .type = COLUMN_COUNT},
+    {.key = "wait_max_seconds", .title = "WAIT_MAX", .type = COLUMN_SECONDS},
+    {.key = "node_hours", .type = COLUMN_REAL},
+    {.key = "added_node_hours_percent", .title = "ADDED", .type = COLUMN_PERCENT},
+    {.key = "past_tolerance_percent", .title = "PAST_TOL", .type = COLUMN_PERCENT},
+    {.key = "past_tolerance_at_limit_percent", .type = COLUMN_PERCENT},
     {0}};
 
 static void add_policy(struct table *table, const struct sim_comparison *comparison,
@@ -73,6 +78,8 @@ static void add_policy(struct table *table, const struct sim_comparison *compari
         (double)(result->run.machine.now - sim_begin(comparison->workload)), result->peak_watts,
         comparison->workload->cap_count ? result->seconds_above : NAN, result->cpu_hours_done,
         result->unfit, (double)tally->rounds, (double)tally->orders, (double)tally->probes,
+        result->wait.most, result->node_time.hours, result->node_time.added_percent,
+        result->node_time.past_tolerance, result->node_time.past_tolerance_at_limit,
     };
     /* clang-format on */
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
@@ -89,6 +96,8 @@ struct table *sim_policy_table(const struct sim_comparison *comparison)
     for (int policy = 0; policy < SIM_POLICIES; policy++)
         if (comparison->results[policy].chosen)
             add_policy(table, comparison, policy);
+    if (isnan(comparison->results[SIM_STOCK].node_time.past_tolerance))
+        table_hide(table, "past_tolerance_percent");
     sim_add_notes(table, comparison);
     return table;
 }
@@ -152,6 +161,7 @@ struct table *sim_range_table(const struct sim_comparison *comparison)
         {.key = "saving_percent", .title = "SAVING", .type = COLUMN_PERCENT},
         {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
         {.key = "turnaround_mean_seconds", .title = "TURNAROUND", .type = COLUMN_SECONDS},
+        {.key = "added_node_hours_percent", .title = "ADDED", .type = COLUMN_PERCENT},
         {0}};
     struct table *table = table_create("coast, by what the unknown programs are", columns);
     for (int mix = 0; mix < SIM_MIXES; mix++) {
@@ -159,6 +169,7 @@ struct table *sim_range_table(const struct sim_comparison *comparison)
         table_number(table, comparison->range[mix].saving);
         table_number(table, comparison->range[mix].late);
         table_number(table, comparison->range[mix].turnaround);
+        table_number(table, comparison->range[mix].added_percent);
     }
     return table;
 }
@@ -170,14 +181,54 @@ struct table *sim_frequency_table(const struct sim_comparison *comparison)
         {.key = "joules", .title = "ENERGY", .type = COLUMN_JOULES},
         {.key = "saving_percent", .title = "SAVING", .type = COLUMN_PERCENT},
         {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
+        {.key = "added_node_hours_percent", .title = "ADDED", .type = COLUMN_PERCENT},
+        {.key = "turnaround_mean_seconds", .title = "TURNAROUND", .type = COLUMN_SECONDS},
+        {.key = "wait_max_seconds", .title = "WAIT_MAX", .type = COLUMN_SECONDS},
+        {.key = "own_joules", .type = COLUMN_JOULES},
+        {.key = "own_span_seconds", .type = COLUMN_SECONDS},
         {0}};
     struct table *table = table_create("Fixed frequencies", columns);
-    for (int i = 0; i < comparison->frequency_count; i++) {
-        const struct sim_frequency *frequency = &comparison->frequencies[i];
+    for (int i = 0; i < comparison->fixed.count; i++) {
+        const struct sim_frequency *frequency = &comparison->fixed.candidates[i];
+        const struct sim_result *figures = &frequency->figures;
+        double joules = sim_frequency_joules(frequency, comparison->workload, comparison->end);
         table_number(table, frequency->khz ? (double)frequency->khz : NAN);
-        table_number(table, frequency->joules);
-        table_number(table, sim_saving(comparison, frequency->joules));
-        table_number(table, frequency->late);
+        table_number(table, joules);
+        table_number(table, sim_saving(comparison, joules));
+        table_number(table, figures->late);
+        table_number(table, figures->node_time.added_percent);
+        table_number(table, figures->turnaround);
+        table_number(table, figures->wait.most);
+        table_number(table, figures->own_joules);
+        table_number(table, (double)(frequency->end - sim_begin(comparison->workload)));
+    }
+    return table;
+}
+
+struct table *sim_program_table(const struct sim_comparison *comparison)
+{
+    static const struct table_column columns[] = {
+        {.key = "program", .title = "PROGRAM", .type = COLUMN_TEXT},
+        {.key = "jobs", .title = "JOBS", .type = COLUMN_COUNT},
+        {.key = "node_hours_percent", .title = "OF_NODE_HOURS", .type = COLUMN_PERCENT},
+        {0}};
+    const struct sim_workload *workload = comparison->workload;
+    const struct sim_result *stock = &comparison->results[SIM_STOCK];
+    struct table *table = table_create("Programs", columns);
+    for (const struct sim_curve *curve = workload->programs.list;
+         curve < workload->programs.list + workload->programs.count; curve++) {
+        double jobs = 0, hours = 0;
+        for (int i = 0; i < workload->job_count; i++) {
+            const struct sim_outcome *outcome = &stock->run.machine.outcomes[i];
+            if (workload->jobs[i].curve != curve)
+                continue;
+            jobs++;
+            hours += sim_job_nodes(&stock->run.machine, i) *
+                     (double)(outcome->end - outcome->start) / 3600;
+        }
+        table_text(table, curve->name);
+        table_number(table, jobs);
+        table_number(table, 100 * hours / stock->node_time.hours);
     }
     return table;
 }
@@ -257,7 +308,8 @@ static void add_jobs(struct table *table, const struct sim_machine *machine, con
         table_number(table, sim_sped_up(outcome) ? (double)outcome->slow_until : NAN);
         table_number(table, round(sim_mean_khz(machine, i)));
         table_number(table, job->unlimited ? NAN : (double)(outcome->limit_end - outcome->start));
-        table_number(table, job->sensitivity);
+        table_number(table, job->curve->name ? NAN : job->sensitivity);
+        table_text(table, job->curve->name);
     }
 }
 
@@ -276,8 +328,11 @@ struct table *sim_job_table(const struct sim_comparison *comparison)
         {.key = "mean_khz", .type = COLUMN_KHZ},
         {.key = "limit_seconds", .type = COLUMN_SECONDS},
         {.key = "sensitivity", .type = COLUMN_REAL},
+        {.key = "program", .title = "PROGRAM", .type = COLUMN_TEXT},
         {0}};
     struct table *table = table_create("Jobs", columns);
+    if (!comparison->workload->programs.count)
+        table_hide(table, "program");
     for (int policy = 0; policy < SIM_BOUND; policy++)
         if (comparison->results[policy].chosen)
             add_jobs(table, &comparison->results[policy].run.machine, sim_policy_name(policy));

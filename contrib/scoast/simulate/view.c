@@ -197,8 +197,8 @@ int sim_view_add(struct sim_view *view, int index)
         .end_by = COAST_NEVER,
         .max_limit = job->request.max_limit,
         .max_slowdown = job->request.max_slowdown,
-        .tolerated = job->policy ? coast_tolerated(job->policy) : 0,
-        .bar = {job->barred != COAST_WHY_EFFICIENT, job->barred},
+        .tolerated = sim_tolerated(job),
+        .bar = job->bar,
         .belief.sensitivity = 1,
     };
     for (int i = 0; i < outcome->share_count; i++)

@@ -1,6 +1,8 @@
 #include "contrib/scoast/simulate/workload.h"
 
 #include "contrib/scoast/simulate/caps.h"
+#include "contrib/scoast/simulate/logged.h"
+#include "contrib/scoast/simulate/nodes.h"
 #include "contrib/scoast/simulate/select.h"
 #include "solver/model/runtimes.h"
 
@@ -12,13 +14,13 @@
 /* Scaled arrivals stay within what localtime and int64_t arithmetic can take. */
 static const double MAX_SPAN_SECONDS = 1000 * 365.25 * 86400;
 
-static enum coast_why bar_of(const struct scoast_launch *launch)
+static struct coast_bar bar_of(const struct scoast_launch *launch)
 {
     if (launch->launcher == SCOAST_LAUNCHER_INTERACTIVE || launch->heterogeneous)
-        return COAST_WHY_UNMANAGED;
+        return coast_barred(COAST_WHY_UNMANAGED);
     if (launch->opted_out)
-        return COAST_WHY_OPTED_OUT;
-    return launch->own_clock ? COAST_WHY_OWN_CLOCK : COAST_WHY_EFFICIENT;
+        return coast_barred(COAST_WHY_OPTED_OUT);
+    return launch->own_clock ? coast_barred(COAST_WHY_OWN_CLOCK) : (struct coast_bar){0};
 }
 
 static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluster,
@@ -41,12 +43,11 @@ static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluste
             .source = source,
             .partition = added.partition,
             .policy = added.policy ? &added.policy->policy : NULL,
-            .barred = added.policy ? bar_of(&source->launch) : COAST_WHY_UNMANAGED,
+            .bar = added.policy ? bar_of(&source->launch) : coast_barred(COAST_WHY_UNMANAGED),
             .unlimited = added.unlimited,
             .own_sensitivity = source->launch.has_sensitivity ? source->launch.sensitivity : -1,
-            .work = fmax(fmin((double)source->run, (double)added.job.limit), 1),
         };
-        job->managed = !job->barred || job->barred == COAST_WHY_OWN_CLOCK;
+        job->managed = !job->bar.set || job->bar.why == COAST_WHY_OWN_CLOCK;
     }
     return 0;
 }
@@ -108,7 +109,7 @@ static int keep_runnable(struct sim_workload *workload, double *cpu_seconds)
                         "too few of the nodes that are up can hold the job");
             continue;
         }
-        *cpu_seconds += held[job->shape] * job->work;
+        *cpu_seconds += held[job->shape] * job->logged;
         workload->managed_jobs += job->managed;
         workload->clipped_jobs += job->source->run > job->request.limit;
         workload->jobs[kept] = *job;
@@ -168,22 +169,6 @@ double sim_chance(const struct sim_workload *workload, int job, uint64_t purpose
     return (double)(draw(draw(workload->options.seed, (uint64_t)job), purpose) >> 11) * 0x1p-53;
 }
 
-bool sim_owns_clock(const struct sim_workload *workload, int node, uint32_t cpus)
-{
-    const struct coast_node *spec = sim_spec(workload, node);
-    return spec->model >= 0 &&
-           (!workload->nodes[node].power->node_clock || cpus >= spec->capacity.cpus);
-}
-
-static bool has_modelled_node(const struct sim_workload *workload, const uint64_t *set)
-{
-    size_t words = workload->cluster->snapshot.sets.words;
-    int node = coast_set_next(set, words, 0);
-    while (node >= 0 && sim_spec(workload, node)->model < 0)
-        node = coast_set_next(set, words, node + 1);
-    return node >= 0;
-}
-
 /* What the job's partition promises it, and lets coast do to it. */
 static void apply_policy(struct sim_job *job, uint64_t seed)
 {
@@ -191,12 +176,41 @@ static void apply_policy(struct sim_job *job, uint64_t seed)
     request->deadline = COAST_NEVER;
     if (job->managed && !job->unlimited)
         request->deadline = coast_deadline(job->policy, request->eligible, request->limit, 0);
-    job->held_out = !job->barred && coast_held_out(job->policy, seed, request->id);
-    request->own_clock = job->barred == COAST_WHY_OWN_CLOCK;
+    job->held_out = !job->bar.set && coast_held_out(job->policy, seed, request->id);
+    request->own_clock = job->bar.set && job->bar.why == COAST_WHY_OWN_CLOCK;
     request->max_wait = job->managed ? job->policy->max_wait : 0;
-    request->max_limit = job->barred || job->held_out
+    request->max_limit = job->bar.set || job->held_out
                              ? sim_limit(job)
                              : coast_longest_limit(job->policy, request->max_limit);
+}
+
+void sim_job_draw_program(struct sim_job *job, const struct sim_curves *programs, uint64_t seed)
+{
+    job->curve =
+        &programs->list[draw(draw(seed, 0), job->request.kind) % (uint64_t)programs->count];
+    job->sensitivity = 1;
+}
+
+static void choose_truth(struct sim_workload *workload, int index)
+{
+    const struct sim_workload_options *options = &workload->options;
+    struct sim_job *job = &workload->jobs[index];
+    job->misread = sim_chance(workload, index, SIM_DRAW_MISREAD) < options->misread;
+    if (options->programs) {
+        sim_job_draw_program(job, &workload->programs, options->seed);
+        return;
+    }
+    job->curve = workload->plain.list;
+    job->known = job->source->measured || job->own_sensitivity >= 0;
+    if (job->known) {
+        job->sensitivity = job->source->measured ? job->source->sensitivity : job->own_sensitivity;
+    } else if (options->sensitivity_count) {
+        uint64_t drawn = draw(options->seed, (uint64_t)index);
+        job->sensitivity = options->sensitivities[drawn % (uint64_t)options->sensitivity_count];
+    } else {
+        job->sensitivity = job->request.sensitivity;
+        workload->unknown_jobs += !job->bar.set;
+    }
 }
 
 static void complete_jobs(struct sim_workload *workload, const struct sim_workload_options *options)
@@ -210,110 +224,30 @@ static void complete_jobs(struct sim_workload *workload, const struct sim_worklo
         request->priority = (uint64_t)partition->priority_tier << 32 | (UINT32_MAX - (uint32_t)i);
         request->kind = coast_history_kind(job->source->user, job->source->name, request->limit,
                                            request->total_cpus);
-        job->competes = has_modelled_node(workload, sim_set(workload, request->set));
+        job->competes = sim_has_modelled_node(workload, sim_set(workload, request->set));
         request->user = (uint64_t)job->user + 1;
         apply_policy(job, options->seed);
-        job->misread = sim_chance(workload, i, SIM_DRAW_MISREAD) < options->misread;
-        job->known = job->source->measured || job->own_sensitivity >= 0;
-        job->sensitivity = job->source->measured       ? job->source->sensitivity
-                           : job->own_sensitivity >= 0 ? job->own_sensitivity
-                                                       : request->sensitivity;
-        workload->unknown_jobs += !job->known && !job->barred && !options->sensitivity_count;
-    }
-    sim_workload_draw(workload, options->sensitivities, options->sensitivity_count);
-}
-
-void sim_workload_draw(struct sim_workload *workload, const double *sensitivities, int count)
-{
-    for (int i = 0; count && i < workload->job_count; i++)
-        if (!workload->jobs[i].known)
-            workload->jobs[i].sensitivity =
-                sensitivities[draw(workload->options.seed, (uint64_t)i) % (uint64_t)count];
-}
-
-static void mark_usable(struct sim_workload *workload)
-{
-    const struct scoast_slurmconf *slurm = workload->cluster->slurm;
-    for (int node = 0; node < workload->node_count; node++) {
-        if (sim_spec(workload, node)->state == COAST_NODE_UNAVAILABLE)
-            continue;
-        for (int i = 0; i < slurm->partition_count; i++)
-            workload->nodes[node].usable |= coast_set_has(slurm->partitions[i].nodes, node);
+        choose_truth(workload, i);
     }
 }
 
-/* The commonest model of the usable nodes, -1 if they have none, or -2 without memory. */
-static int commonest_model(const struct sim_workload *workload)
+/* A job that names no CPUs counts those of the cluster's first node. */
+static double logged_cpu_seconds(const struct sim_workload *workload,
+                                 const struct scoast_trace_job *source)
 {
-    int *counts = calloc((size_t)workload->cluster->snapshot.model_count + 1, sizeof *counts);
-    if (!counts)
-        return -2;
-    int best = -1;
-    for (int node = 0; node < workload->node_count; node++) {
-        int model = sim_spec(workload, node)->model;
-        if (model < 0 || !workload->nodes[node].usable)
-            continue;
-        counts[model]++;
-        if (best < 0 || counts[model] > counts[best])
-            best = model;
-    }
-    free(counts);
-    return best;
+    double cpus =
+        source->cpus ? source->cpus : (double)source->nodes * sim_spec(workload, 0)->capacity.cpus;
+    return cpus * (double)source->run;
 }
 
-static void make_substitutes(struct sim_workload *workload, const struct coast_power *model)
+static double refused_share(const struct sim_workload *workload, const struct scoast_trace *trace)
 {
-    int top = coast_power_top(model);
-    *workload->stand_in = *model;
-    workload->stand_in->levels = 1;
-    workload->stand_in->khz[0] = model->khz[top];
-    workload->stand_in->turbo_khz = (uint32_t)ceil(coast_power_clock(model, top));
-    workload->stand_in->watts[0] = model->watts[top];
-    *workload->unmetered = (struct coast_power){
-        .levels = 1,
-        .khz = {model->khz[top]},
-        .turbo_khz = workload->stand_in->turbo_khz,
-        .speed = model->speed,
-    };
-}
-
-static void spread_stand_in(struct sim_workload *workload, const uint64_t *set)
-{
-    size_t words = workload->cluster->snapshot.sets.words;
-    if (!has_modelled_node(workload, set))
-        return;
-    for (int node = 0; (node = coast_set_next(set, words, node)) >= 0; node++)
-        workload->nodes[node].power = workload->stand_in;
-}
-
-static int assign_meters(struct sim_workload *workload, struct coast_error *error)
-{
-    const struct coast_snapshot *snapshot = &workload->cluster->snapshot;
-    int commonest = commonest_model(workload);
-    if (commonest == -2)
-        return coast_fail(error, "out of memory");
-    if (commonest < 0)
-        return coast_fail(error, "coast.conf has no power model for any node of this cluster; "
-                                 "'scoast calibrate' makes one");
-    make_substitutes(workload, &snapshot->models[commonest]);
-    for (int set = 0; set < snapshot->sets.count; set++)
-        spread_stand_in(workload, sim_set(workload, set));
-    for (int i = 0; i < workload->node_count; i++) {
-        struct sim_node *node = &workload->nodes[i];
-        const struct coast_node *spec = sim_spec(workload, i);
-        if (spec->model >= 0)
-            node->power = &snapshot->models[spec->model];
-        if (!node->power || !node->usable)
-            node->power = workload->unmetered;
-        workload->stand_in_nodes += node->power == workload->stand_in;
-        workload->unmetered_nodes += node->usable && node->power == workload->unmetered;
-        node->resting_watts = node->power->idle_watts;
-        if (spec->sleep_after)
-            node->resting_watts = fmin(node->power->off_watts, node->power->idle_watts);
-        workload->resting_watts += node->resting_watts;
-    }
-    workload->reference = coast_power_reference(snapshot->models, snapshot->model_count);
-    return 0;
+    double all = 0, kept = 0;
+    for (int i = 0; i < trace->count; i++)
+        all += logged_cpu_seconds(workload, &trace->jobs[i]);
+    for (int i = 0; i < workload->job_count; i++)
+        kept += logged_cpu_seconds(workload, workload->jobs[i].source);
+    return all > 0 ? 1 - kept / all : 0;
 }
 
 static int explain_no_jobs(const struct sim_workload *workload, const struct scoast_trace *trace,
@@ -336,14 +270,15 @@ static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
 {
     if (!workload->nodes || !workload->jobs || !workload->stand_in || !workload->unmetered)
         return coast_fail(error, "out of memory");
-    mark_usable(workload);
-    if (add_jobs(workload, cluster, trace, error) < 0 || assign_meters(workload, error) < 0)
+    if (add_jobs(workload, cluster, trace, error) < 0 || sim_nodes_describe(workload, error) < 0)
         return -1;
     double cpu_seconds = 0;
-    if (number_shapes_and_users(workload) < 0 || keep_runnable(workload, &cpu_seconds) < 0)
+    if (sim_logged_to_work(workload) < 0 || number_shapes_and_users(workload) < 0 ||
+        keep_runnable(workload, &cpu_seconds) < 0)
         return coast_fail(error, "out of memory");
     if (workload->job_count == 0)
         return explain_no_jobs(workload, trace, error);
+    workload->refused_share = refused_share(workload, trace);
     qsort(workload->jobs, (size_t)workload->job_count, sizeof *workload->jobs, by_arrival);
     if (scale_load(workload, cpu_seconds, options->load, error) < 0)
         return -1;
@@ -378,6 +313,9 @@ void sim_workload_clear(struct sim_workload *workload)
     free(workload->jobs);
     free(workload->stand_in);
     free(workload->unmetered);
+    free(workload->types);
+    sim_curves_clear(&workload->plain);
+    sim_curves_clear(&workload->programs);
     free(workload->caps);
     *workload = (struct sim_workload){0};
 }

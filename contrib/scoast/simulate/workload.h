@@ -3,6 +3,7 @@
 #define SCOAST_SIM_WORKLOAD_H
 
 #include "contrib/scoast/input/cluster.h"
+#include "contrib/scoast/simulate/truth.h"
 #include "solver/clock/clock.h"
 #include "solver/place/place.h"
 
@@ -14,33 +15,41 @@ struct sim_job {
     int shape;          /* equal for jobs that ask for the same resources, whatever their limits */
     uint32_t held_cpus; /* on the empty cluster */
     const struct coast_policy *policy; /* its partition's; NULL if coast.conf does not list that */
-    enum coast_why barred;             /* why no policy may slow it; COAST_WHY_EFFICIENT: any may */
+    struct coast_bar bar;              /* why no policy may slow it */
     bool managed; /* a batch job of a listed partition that has not opted out */
     bool held_out;
     bool unlimited; /* it has no time limit, and request has the year that Slurm books for it */
     bool competes;  /* it may run on a node that has a model */
     double own_sensitivity; /* what its user stated; negative if nothing */
 
-    /* The truth, which only the machine, the per-job policy and the bound may read. */
-    double work; /* see power.h */
+    /* The truth, which only the machine, the baselines and the bound may read. */
+    double logged; /* its run time at full speed on the nodes that it had, at most its limit */
+    double work;   /* the same as power.h counts it */
+    const struct sim_curve *curve;
     double sensitivity;
-    bool known;   /* the trace gives its sensitivity */
-    bool misread; /* its counters show a sensitivity halfway to 1 */
+    bool runs_to_limit; /* it does not end by itself, however long its limit grows */
+    bool known;         /* the trace gives its sensitivity */
+    bool misread;       /* its counters show a sensitivity halfway to 1 */
 };
 
 struct sim_node {
     const struct coast_power *power; /* what the meter uses; never NULL */
+    const struct sim_type *type;     /* the one with that power */
     double resting_watts;            /* what it settles to with nothing to do */
     bool usable;                     /* up, and in a partition */
 };
 
 struct sim_workload_options {
-    double load;                 /* scale arrivals to this offered load; 0: as logged */
-    const double *sensitivities; /* a job draws one if the trace gives none for it */
-    int sensitivity_count;       /* 0: it has its partition's */
+    double load;                     /* scale arrivals to this offered load; 0: as logged */
+    const double *sensitivities;     /* a job draws one if the trace gives none for it */
+    int sensitivity_count;           /* 0: it has its partition's */
+    const struct programs *programs; /* if not NULL, every job is one of these */
     uint64_t seed;
-    double reading_error; /* the standard deviation of a probe's reading */
-    double misread;       /* the share of jobs whose counters mislead */
+
+    /* Standard deviations of what a probe reads. */
+    double pace_noise, watts_noise; /* as parts of the value */
+    double reading_error;           /* of the sensitivity */
+    double misread;                 /* the share of jobs whose counters mislead */
     bool no_counters;
 };
 
@@ -59,13 +68,19 @@ struct sim_workload {
     struct coast_power *stand_in, *unmetered;
     int stand_in_nodes, unmetered_nodes;
 
+    struct sim_type *types;
+    int type_count;
+    struct sim_curves plain, programs; /* the latter is empty without options.programs */
+
     struct coast_cap *caps; /* one block */
     int cap_count;
 
     int managed_jobs;
-    int unknown_jobs; /* may be slowed, and neither trace nor options say how they feel it */
-    int clipped_jobs; /* logged past their limit, and cut to it */
+    int unknown_jobs;    /* may be slowed, and neither trace nor options say how they feel it */
+    int clipped_jobs;    /* logged past their limit, and cut to it */
+    int lengthened_jobs; /* given a longer limit, as they may get slower nodes than they had */
     struct scoast_skips refused; /* jobs that no node of this cluster could run */
+    double refused_share;        /* their part of the trace's work, in CPU time */
 };
 
 /* cluster and trace must outlive the workload. Returns 0, or -1 with the workload empty. */
@@ -75,8 +90,8 @@ int sim_workload_init(struct sim_workload *workload, struct scoast_cluster *clus
 
 void sim_workload_clear(struct sim_workload *workload);
 
-/* Gives each job of which the trace knows no sensitivity one of these. */
-void sim_workload_draw(struct sim_workload *workload, const double *sensitivities, int count);
+/* Makes a job one of these programs, and all jobs of its kind the same one. */
+void sim_job_draw_program(struct sim_job *job, const struct sim_curves *programs, uint64_t seed);
 
 /* What a job's random numbers are for. Readings take all numbers from theirs on. */
 enum {
@@ -97,6 +112,19 @@ int sim_queue_insert(const struct sim_workload *workload, int *queue, int count,
 static inline int64_t sim_limit(const struct sim_job *job)
 {
     return job->unlimited ? COAST_NEVER : job->request.limit;
+}
+
+/* What the job would do on a node of this type that it filled. */
+static inline struct sim_point sim_job_at(const struct sim_job *job, const struct sim_type *type,
+                                          int level)
+{
+    return sim_curve_at(job->curve, job->sensitivity, type, level);
+}
+
+/* 1 + its partition's Tolerance, or 0 if there is none. */
+static inline double sim_tolerated(const struct sim_job *job)
+{
+    return job->policy ? coast_tolerated(job->policy) : 0;
 }
 
 /* The node as the planner first sees it. */

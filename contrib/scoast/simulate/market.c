@@ -6,7 +6,7 @@
  * is at most its least cost, whatever the reward. That is concave in the reward, with the work left
  * undone as its slope, so intersecting tangents soon finds the top.
  */
-#include "contrib/scoast/simulate/haggle.h"
+#include "contrib/scoast/simulate/market.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,11 +21,10 @@ static const double TOLERANCE = 1e-5;
 
 /* A group's physics by level, and what they mean for the task in hand. */
 struct sim_tariff {
-    const struct coast_power *power;
+    const struct sim_node *node; /* one of the group */
     int top;
     double pace; /* at full speed */
-    double clock_ratio[COAST_MAX_LEVELS], worst_slowdown[COAST_MAX_LEVELS];
-    double watts[COAST_MAX_LEVELS]; /* a whole node, above resting */
+    double worst_slowdown[COAST_MAX_LEVELS];
 
     double footprint;
     double most; /* the part of the task that the group can hold at once */
@@ -44,15 +43,11 @@ struct tangent {
 static void fill_tariff(struct sim_tariff *tariff, const struct sim_node *node, double reference)
 {
     const struct coast_power *power = node->power;
-    tariff->power = power;
+    tariff->node = node;
     tariff->top = coast_power_top(power);
     tariff->pace = coast_power_pace(power, reference, tariff->top, 1);
-    for (int level = 0; level <= tariff->top; level++) {
-        tariff->clock_ratio[level] = coast_power_slowdown(power, level, 1);
+    for (int level = 0; level <= tariff->top; level++)
         tariff->worst_slowdown[level] = coast_power_worst_slowdown(power, level);
-        tariff->watts[level] =
-            coast_power_added_watts(power, level, 1) + power->idle_watts - node->resting_watts;
-    }
 }
 
 int sim_market_init(struct sim_market *market, const struct sim_workload *workload, double seconds,
@@ -89,10 +84,32 @@ void sim_market_clear(struct sim_market *market)
 static void mix_lowest(struct sim_tariff *tariff, uint32_t khz)
 {
     int low = tariff->lowest;
-    const uint32_t *levels = tariff->power->khz;
+    const uint32_t *levels = tariff->node->power->khz;
     double part = (double)(khz - levels[low]) / (levels[low + 1] - levels[low]);
     tariff->rate[low] += part * (tariff->rate[low + 1] - tariff->rate[low]);
     tariff->draw[low] += part * (tariff->draw[low + 1] - tariff->draw[low]);
+}
+
+/* Fills the rate and draw of the levels from the top down to the lowest that the task may use. A
+ * level between them is allowed even if it is slower, which can only loosen the bound. */
+static void list_levels(struct sim_tariff *tariff, const struct sim_task *task)
+{
+    const struct sim_node *node = tariff->node;
+    int least = task->lowest_khz ? coast_power_level(node->power, task->lowest_khz) : 0;
+    bool between = least > 0 && node->power->khz[least] > task->lowest_khz;
+    least -= between;
+    for (int level = tariff->top; level >= least; level--) {
+        if (level < tariff->top && tariff->worst_slowdown[level] > task->max_worst_slowdown)
+            break;
+        struct sim_point point = sim_job_at(task->job, node->type, level);
+        double watts = sim_added_watts(point, node->type, 1) + node->power->idle_watts;
+        tariff->rate[level] = 1 / (tariff->pace * point.slowdown);
+        tariff->draw[level] = tariff->footprint * (watts - node->resting_watts);
+        if (level == tariff->top || point.slowdown <= task->max_slowdown + 1e-9)
+            tariff->lowest = level;
+    }
+    if (between && tariff->lowest == least)
+        mix_lowest(tariff, task->lowest_khz);
 }
 
 /* Returns a reward that pays for full speed in any group, prices aside. */
@@ -107,21 +124,8 @@ static double take_up(struct sim_market *market, const struct sim_task *task)
         if (tariff->footprint == 0)
             continue;
         tariff->most = market->relaxation.groups[group].count / tariff->footprint;
-        int least = task->lowest_khz ? coast_power_level(tariff->power, task->lowest_khz) : 0;
-        bool between = least > 0 && tariff->power->khz[least] > task->lowest_khz;
-        least -= between;
-        for (int level = tariff->top; level >= least; level--) {
-            double slowdown = 1 + task->sensitivity * (tariff->clock_ratio[level] - 1);
-            if (level < tariff->top && (slowdown > task->max_slowdown + 1e-9 ||
-                                        tariff->worst_slowdown[level] > task->max_worst_slowdown))
-                break;
-            tariff->rate[level] = 1 / (tariff->pace * slowdown);
-            tariff->draw[level] = tariff->footprint * tariff->watts[level];
-            tariff->lowest = level;
-        }
-        if (between && tariff->lowest == least)
-            mix_lowest(tariff, task->lowest_khz);
-        reward = fmax(reward, tariff->footprint * (tariff->watts[tariff->top] + 1) * tariff->pace);
+        list_levels(tariff, task);
+        reward = fmax(reward, (tariff->draw[tariff->top] + tariff->footprint) * tariff->pace);
     }
     return reward;
 }
@@ -193,7 +197,7 @@ static struct tangent try_reward(struct sim_market *market, const struct sim_tas
     return tangent;
 }
 
-double sim_haggle(struct sim_market *market, struct sim_task *task)
+double sim_market_cost(struct sim_market *market, struct sim_task *task)
 {
     double ample = take_up(market, task);
     struct tangent low = {0, 0, task->job->work};

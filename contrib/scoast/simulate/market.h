@@ -1,13 +1,12 @@
 /* One job's cheapest way through the relaxation, at given prices for node time. */
-#ifndef SCOAST_SIM_HAGGLE_H
-#define SCOAST_SIM_HAGGLE_H
+#ifndef SCOAST_SIM_MARKET_H
+#define SCOAST_SIM_MARKET_H
 
 #include "contrib/scoast/simulate/relaxation.h"
 
 struct sim_task {
     const struct sim_job *job;
-    double from, to; /* its window, in slots; long enough for its work */
-    double sensitivity;
+    double from, to;           /* its window, in slots; long enough for its work */
     double max_slowdown;       /* true */
     double max_worst_slowdown; /* as time limits are stretched */
     uint32_t lowest_khz;       /* that its mean frequency may be; 0: any */
@@ -31,6 +30,6 @@ void sim_market_clear(struct sim_market *market);
 
 /* Returns at most the least that the task can cost, in joules above the nodes' resting power plus
  * the price of its node time, and adds that node time to demand. */
-double sim_haggle(struct sim_market *market, struct sim_task *task);
+double sim_market_cost(struct sim_market *market, struct sim_task *task);
 
 #endif
