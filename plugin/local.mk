@@ -9,25 +9,8 @@ slurmplugin_LTLIBRARIES += sched_coast.la job_submit_coast.la
 controller_ldflags = -module -avoid-version -shared -pthread -Wl,-z,now -Wl,-z,nodelete
 
 sched_coast_la_SOURCES = \
-	plugin/sched_coast.c plugin/bridge.h plugin/compat.c plugin/compat.h \
-	plugin/sched/agent.c \
-	plugin/sched/agent.h \
-	plugin/sched/cycle.h \
-	plugin/sched/ledger.c \
-	plugin/sched/ledger.h \
-	plugin/sched/locks.c \
-	plugin/sched/locks.h \
-	plugin/sched/monotonic.h \
-	plugin/sched/pacing.c \
-	plugin/sched/pacing.h \
-	plugin/sched/settings.c \
-	plugin/sched/settings.h \
-	plugin/sched/solver.c \
-	plugin/sched/solver.h
-include plugin/sched/read/local.mk
-include plugin/sched/hold/local.mk
-include plugin/sched/act/local.mk
-include plugin/sched/clock/local.mk
+	plugin/sched_coast.c plugin/bridge.h plugin/compat.c plugin/compat.h
+include plugin/sched/local.mk
 sched_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 sched_coast_la_LDFLAGS = $(controller_ldflags) -Wl,--version-script=$(srcdir)/plugin/sched_coast.map
 sched_coast_la_LIBADD = libwire.la libcore.la

@@ -1,9 +1,9 @@
 /* sched/coast: identity, start, stop and reconfigure. Stock backfill runs beside the agent. */
 #include "plugin/bridge.h"
 #include "plugin/sched/agent.h"
-#include "plugin/sched/clock/export.h"
-#include "plugin/sched/clock/limit.h"
 #include "plugin/sched/hold/intake.h"
+#include "plugin/sched/timers/export.h"
+#include "plugin/sched/timers/limit.h"
 
 const char plugin_name[] = "slurm-coast energy-aware scheduler plugin";
 const char plugin_type[] = "sched/coast";

@@ -3,9 +3,13 @@
  * one. pacing.h says when. */
 #include "plugin/sched/agent.h"
 
+#include "plugin/sched/act/apply.h"
+#include "plugin/sched/base/monotonic.h"
+#include "plugin/sched/base/thread.h"
 #include "plugin/sched/clock/answers.h"
-#include "plugin/sched/hold/keeper.h"
-#include "plugin/sched/monotonic.h"
+#include "plugin/sched/cycle.h"
+#include "plugin/sched/hold/forecast.h"
+#include "plugin/sched/hold/watchdog.h"
 #include "plugin/sched/pacing.h"
 #include "plugin/sched/settings.h"
 #include "plugin/sched/solver.h"
@@ -24,6 +28,7 @@ struct agent {
     atomic_bool quit;
     atomic_int owners; /* the thread, and whoever started it */
     bool beside, warned_beside;
+    struct intake *intake;
     struct settings settings;
     struct cycle cycle;
     struct solver *solver;
@@ -55,48 +60,54 @@ static void release(struct agent *agent)
 static void clear(struct agent *agent)
 {
     struct cycle *cycle = &agent->cycle;
-    settings_clear(&agent->settings, cycle->intake);
+    settings_clear(&agent->settings, agent->intake);
     solver_destroy(agent->solver);
     scene_destroy(cycle->scene);
     control_clear(&cycle->control);
-    ledger_clear(&cycle->ledger);
+    cache_clear(&cycle->cache);
     shapes_clear(&cycle->shapes);
-    coast_history_destroy(cycle->history);
+    coast_learning_clear(&cycle->learning);
 }
 
-/* Decides whether jobs are managed at all just now. */
+/* coast.conf, unless it is missing or turns coast off. */
+static const struct coast_conf *conf_in_force(struct agent *agent)
+{
+    const struct coast_conf *conf = agent->settings.conf;
+    if (!conf || conf->mode == COAST_MODE_OFF)
+        return NULL;
+    if (!agent->beside || conf->beside == COAST_BESIDE_BACKFILL)
+        return conf;
+    if (!agent->warned_beside)
+        error("coast: set SchedulerType=sched/coast in slurm.conf, or Beside=Backfill in "
+              "coast.conf; Slurm schedules as stock");
+    agent->warned_beside = true;
+    return NULL;
+}
+
+/* Decides whether jobs are managed at all just now. The clocks go on while the planner is down. */
 static void choose_conf(struct agent *agent)
 {
-    struct cycle *cycle = &agent->cycle;
-    const struct coast_conf *conf = agent->settings.conf;
-    const char *before = cycle->stand_down;
-    cycle->stand_down = NULL;
-    if (!conf || conf->mode == COAST_MODE_OFF) {
-        cycle->stand_down = "disabled";
-    } else if (agent->beside && conf->beside != COAST_BESIDE_BACKFILL) {
-        cycle->stand_down = "disabled";
-        if (!agent->warned_beside)
-            error("coast: set SchedulerType=sched/coast in slurm.conf, or Beside=Backfill in "
-                  "coast.conf; Slurm schedules as stock");
-        agent->warned_beside = true;
-    } else if (clock_now() < agent->failed_until || solver_busy(agent->solver)) {
-        cycle->stand_down = "planner_failed";
-    }
-    cycle->conf = cycle->stand_down ? NULL : conf;
-    bool may_run = conf && (!agent->beside || conf->beside == COAST_BESIDE_BACKFILL);
-    cycle->control.conf = conf;
-    cycle->control.mode = may_run ? conf->mode : COAST_MODE_OFF;
-    if (cycle->stand_down != before)
+    struct queue *queue = &agent->cycle.queue;
+    struct control *control = &agent->cycle.control;
+    const struct coast_conf *loaded = agent->settings.conf, *conf = conf_in_force(agent);
+    enum coast_stock_cause stand_down = conf ? COAST_STOCK_NONE : COAST_STOCK_DISABLED;
+    if (conf && (monotonic_now() < agent->failed_until || solver_busy(agent->solver)))
+        stand_down = COAST_STOCK_PLANNER_FAILED;
+    if (stand_down != queue->stand_down)
         agent->scanned = 0;
-    if (cycle->conf && conf->mode == COAST_MODE_ON)
-        intake_open(cycle->intake, conf, cycle->jobs_waiting, cycle->exposed);
+    queue->stand_down = stand_down;
+    queue->conf = stand_down == COAST_STOCK_NONE ? conf : NULL;
+    control->conf = conf;
+    control->interval = loaded ? loaded->clock_interval : COAST_CLOCK_INTERVAL;
+    if (queue->conf && queue->conf->mode == COAST_MODE_ON)
+        intake_open(agent->intake, conf, queue->jobs_waiting, queue->exposed);
     else
-        intake_replace(cycle->intake, conf, NULL);
+        intake_replace(agent->intake, loaded, NULL);
 }
 
-static bool forecasts_wiped(const struct cycle *cycle)
+static bool forecasts_wiped(const struct queue *queue)
 {
-    const job_record_t *job = cycle->sentinel ? find_job_record(cycle->sentinel) : NULL;
+    const job_record_t *job = queue->sentinel ? find_job_record(queue->sentinel) : NULL;
     return job && forecast_wiped(job);
 }
 
@@ -108,7 +119,7 @@ static bool poll_controller(struct agent *agent, struct signs *signs)
     time_t since = agent->scanned;
     signs->changed = last_job_update >= since || last_node_update >= since ||
                      last_part_update >= since || last_resv_update >= since ||
-                     forecasts_wiped(&agent->cycle);
+                     forecasts_wiped(&agent->cycle.queue);
     signs->conf_changed = slurm_conf.last_update != agent->conf_update;
     signs->conf_unsure =
         slurm_conf.last_update >= agent->conf_read && time(NULL) > agent->conf_read;
@@ -122,7 +133,7 @@ static bool poll_controller(struct agent *agent, struct signs *signs)
 static void read_conf(struct agent *agent, bool again)
 {
     agent->conf_read = time(NULL);
-    settings_load(&agent->settings, agent->cycle.intake, again);
+    settings_load(&agent->settings, agent->intake, again);
     agent->scanned = 0;
     agent->fingerprint = 0;
     agent->cycle.control.urgent = true;
@@ -130,28 +141,24 @@ static void read_conf(struct agent *agent, bool again)
 
 static void remember(struct agent *agent)
 {
-    struct cycle *cycle = &agent->cycle;
-    struct learned changed = {cycle->history_changed ? cycle->history : NULL,
-                              cycle->control.profiles_changed ? cycle->control.profiles : NULL,
-                              agent->planned ? solver_planner(agent->solver) : NULL};
-    settings_remember(&agent->settings, changed);
-    cycle->history_changed = cycle->control.profiles_changed = agent->planned = false;
-    agent->remembered = clock_now();
+    settings_remember(&agent->settings, &agent->cycle.learning,
+                      agent->planned ? solver_planner(agent->solver) : NULL);
+    agent->planned = false;
+    agent->remembered = monotonic_now();
 }
 
 static void set_in_charge(struct agent *agent, bool in_charge)
 {
     if (in_charge && !agent->in_charge) {
         struct control *control = &agent->cycle.control;
-        settings_recall(&agent->settings, (struct learned){agent->cycle.history, control->profiles,
-                                                           solver_planner(agent->solver)});
+        settings_recall(&agent->settings, &agent->cycle.learning, solver_planner(agent->solver));
         control->promises = true; /* waiting jobs keep theirs, though no plan tells of them yet */
         journal_recall(&control->journal, agent->settings.journal_path);
         agent->scanned = 0;
     } else if (!in_charge && agent->in_charge) {
         remember(agent);
-        ledger_clear(&agent->cycle.ledger);
-        agent->cycle.rescued = false;
+        cache_clear(&agent->cycle.cache);
+        agent->cycle.gates_restored = false;
     }
     agent->in_charge = in_charge;
 }
@@ -160,40 +167,40 @@ static void plan(struct agent *agent, int64_t begun)
 {
     struct cycle *cycle = &agent->cycle;
     int jobs = cycle->scene->snapshot.job_count;
-    int64_t solve_start = clock_now();
+    int64_t solve_start = monotonic_now();
     struct coast_error reason;
-    control_before_plan(cycle);
+    control_before_plan(&cycle->control, cycle->scene);
     if (solver_run(agent->solver, &cycle->scene, &agent->quit, &reason) < 0) {
         if (!atomic_load(&agent->quit))
             error("coast: planning failed: %s; waiting jobs go back to stock Slurm", reason.text);
-        agent->failed_until = clock_now() + FAILURE_REST;
+        agent->failed_until = monotonic_now() + FAILURE_REST;
         return;
     }
-    int64_t solve_time = clock_now() - solve_start;
-    control_after_plan(cycle);
-    cycle_apply(cycle);
+    int64_t solve_time = monotonic_now() - solve_start;
+    control_after_plan(&cycle->control, cycle->scene);
+    struct applied applied = apply_plan(&cycle->queue, &cycle->control, cycle->scene);
     agent->planned = true;
     agent->fingerprint = cycle->scene->fingerprint;
-    pacing_planned(&agent->pacing, cycle, begun);
+    pacing_planned(&agent->pacing, cycle->scene, applied.unfinished, begun);
     debug("coast: cycle jobs=%d started=%d lock_max_us=%" PRId64 " scan_us=%" PRId64
           " solve_us=%" PRId64 " start_us=%" PRId64 " total_us=%" PRId64,
-          jobs, cycle->started, cycle->locks.longest, solve_start - begun, solve_time,
-          cycle->start_time, clock_now() - begun);
+          jobs, applied.started, cycle->locks.longest, solve_start - begun, solve_time,
+          applied.start_time, monotonic_now() - begun);
 }
 
 static void run_cycle(struct agent *agent, bool in_burst)
 {
     struct cycle *cycle = &agent->cycle;
-    int64_t begun = clock_now();
+    int64_t begun = monotonic_now();
     time_t second = time(NULL);
     if (!in_burst)
-        intake_end_burst(cycle->intake);
+        intake_end_burst(agent->intake);
     cycle->locks.longest = 0;
-    if (!cycle_scan(cycle))
+    if (!cycle_scan(cycle, agent->settings.conf))
         return;
     agent->scanned = second;
     struct scene *scene = cycle->scene;
-    cycle->exposed = cycle->exposed && scene->to_decide > 0;
+    cycle->queue.exposed = cycle->queue.exposed && scene->to_decide > 0;
     bool put_off = scene->to_decide > 0 && in_burst;
     if (scene->to_decide > 0 && !in_burst) {
         scene_finish(scene);
@@ -201,9 +208,9 @@ static void run_cycle(struct agent *agent, bool in_burst)
             pacing_plan_now(&agent->pacing, scene, scene->fingerprint != agent->fingerprint))
             plan(agent, begun);
     }
-    control_run(cycle);
-    cycle->rounds += !put_off;
-    pacing_cycle_ended(&agent->pacing, cycle, begun, put_off);
+    control_run(&cycle->control, cycle->scene);
+    cycle->queue.decided_scans += !put_off;
+    pacing_cycle_ended(&agent->pacing, cycle->scene, begun, put_off);
     scene_destroy(cycle->scene);
     cycle->scene = NULL;
 }
@@ -221,15 +228,15 @@ static void tick(struct agent *agent, const struct intake_news *news)
     choose_conf(agent);
     if (!agent->in_charge)
         return;
-    answers_take(cycle);
-    bool in_burst = pacing_in_burst(news) && !cycle_observes(cycle);
+    answers_take(&cycle->control);
+    bool in_burst = pacing_in_burst(news) && !queue_observes(&cycle->queue);
     bool changed = signs.changed || !agent->scanned || (news->burst_first && !in_burst);
-    if (pacing_scan_now(&agent->pacing, cycle, changed, in_burst))
+    if (pacing_scan_now(&agent->pacing, cycle->control.due, changed, in_burst))
         run_cycle(agent, in_burst);
-    if (cycle->ledger.needs_save)
+    if (cycle->cache.needs_save)
         schedule_job_save();
-    cycle->ledger.needs_save = false;
-    if (clock_now() > agent->remembered + REMEMBER_PERIOD)
+    cycle->cache.needs_save = false;
+    if (monotonic_now() > agent->remembered + REMEMBER_PERIOD)
         remember(agent);
 }
 
@@ -238,8 +245,8 @@ static void *run(void *context)
     struct agent *agent = context;
     pthread_setname_np(pthread_self(), "coast_agent");
     while (!atomic_load(&agent->quit)) {
-        bool quick = !agent->in_charge || agent->cycle.sentinel;
-        struct intake_news news = intake_wait(agent->cycle.intake, quick ? QUICK_POLL : POLL);
+        bool quick = !agent->in_charge || agent->cycle.queue.sentinel;
+        struct intake_news news = intake_wait(agent->intake, quick ? QUICK_POLL : POLL);
         if (!atomic_load(&agent->quit))
             tick(agent, &news);
     }
@@ -251,20 +258,25 @@ static void *run(void *context)
 
 struct agent *agent_start(struct intake *intake, struct inbox *inbox, bool beside)
 {
-    struct agent *agent = keeper_start() ? calloc(1, sizeof *agent) : NULL;
+    struct agent *agent = watchdog_start() ? calloc(1, sizeof *agent) : NULL;
     if (!agent)
         return NULL;
     agent->beside = beside;
     agent->owners = 2;
     agent->pacing.plan_at = COAST_NEVER;
-    agent->remembered = clock_now();
+    agent->remembered = monotonic_now();
     agent->conf_update = slurm_conf.last_update;
-    agent->cycle.intake = intake;
-    agent->cycle.history = coast_history_create();
+    agent->intake = intake;
+    struct cycle *cycle = &agent->cycle;
+    cycle->queue.cache = &cycle->cache;
+    cycle->control = (struct control){.cache = &cycle->cache,
+                                      .locks = &cycle->locks,
+                                      .learning = &cycle->learning,
+                                      .inbox = inbox};
     agent->solver = solver_create();
     settings_locate(&agent->settings);
     int status = ENOMEM;
-    if (control_init(&agent->cycle.control, inbox) && agent->cycle.history && agent->solver) {
+    if (control_init(&cycle->control) && coast_learning_init(&cycle->learning) && agent->solver) {
         read_conf(agent, false);
         choose_conf(agent);
         status = start_thread(&agent->thread, run, agent);
@@ -282,9 +294,9 @@ void agent_stop(struct agent *agent)
     if (!agent)
         return;
     atomic_store(&agent->quit, true);
-    intake_wake(agent->cycle.intake);
+    intake_wake(agent->intake);
     /* Outside a shutdown the caller holds the locks that the agent may be waiting for. */
-    struct timespec until = clock_timeout(slurmctld_config.shutdown_time ? 5 * SECOND : POLL);
+    struct timespec until = realtime_after(slurmctld_config.shutdown_time ? 5 * SECOND : POLL);
     if (pthread_timedjoin_np(agent->thread, NULL, &until) != 0)
         pthread_detach(agent->thread);
     release(agent);

@@ -2,8 +2,8 @@
 #ifndef COAST_SCHED_AGENT_H
 #define COAST_SCHED_AGENT_H
 
-#include "plugin/sched/clock/inbox.h"
 #include "plugin/sched/hold/intake.h"
+#include "plugin/sched/link/inbox.h"
 
 struct agent;
 

@@ -43,28 +43,31 @@ void settings_load(struct settings *settings, struct intake *intake, bool again)
     settings->conf = conf;
 }
 
-void settings_recall(const struct settings *settings, struct learned learned)
+void settings_recall(const struct settings *settings, struct coast_learning *learning,
+                     struct coast_planner *planner)
 {
     struct coast_error reason;
-    if (learned.history && coast_history_load(learned.history, settings->history_path, &reason) < 0)
+    if (coast_history_load(learning->history, settings->history_path, &reason) < 0)
         error("coast: %s; run times are learned anew", reason.text);
-    if (learned.profiles &&
-        coast_profiles_load(learned.profiles, settings->profiles_path, &reason) < 0)
+    if (coast_profiles_load(learning->profiles, settings->profiles_path, &reason) < 0)
         error("coast: %s; sensitivities are learned anew", reason.text);
-    if (learned.planner && coast_planner_load(learned.planner, settings->planner_path, &reason) < 0)
+    if (planner && coast_planner_load(planner, settings->planner_path, &reason) < 0)
         error("coast: %s; the load is measured anew", reason.text);
 }
 
-void settings_remember(const struct settings *settings, struct learned learned)
+void settings_remember(const struct settings *settings, struct coast_learning *learning,
+                       struct coast_planner *planner)
 {
     struct coast_error reason;
-    if (learned.history && coast_history_save(learned.history, settings->history_path, &reason) < 0)
+    if (learning->history_changed &&
+        coast_history_save(learning->history, settings->history_path, &reason) < 0)
         error("coast: %s", reason.text);
-    if (learned.profiles &&
-        coast_profiles_save(learned.profiles, settings->profiles_path, &reason) < 0)
+    if (learning->profiles_changed &&
+        coast_profiles_save(learning->profiles, settings->profiles_path, &reason) < 0)
         error("coast: %s", reason.text);
-    if (learned.planner && coast_planner_save(learned.planner, settings->planner_path, &reason) < 0)
+    if (planner && coast_planner_save(planner, settings->planner_path, &reason) < 0)
         error("coast: %s", reason.text);
+    learning->history_changed = learning->profiles_changed = false;
 }
 
 void settings_clear(struct settings *settings, struct intake *intake)

@@ -2,7 +2,9 @@
 #ifndef COAST_SCHED_SETTINGS_H
 #define COAST_SCHED_SETTINGS_H
 
-#include "plugin/sched/cycle.h"
+#include "plugin/sched/hold/intake.h"
+#include "solver/decide/learn.h"
+#include "solver/place/place.h"
 
 struct settings {
     struct coast_conf *conf; /* the last good one, or NULL */
@@ -17,16 +19,12 @@ void settings_locate(struct settings *settings);
  * asked for this reading, so a complaint already logged is not repeated. */
 void settings_load(struct settings *settings, struct intake *intake, bool again);
 
-/* Any may be NULL. */
-struct learned {
-    struct coast_history *history;
-    struct coast_profiles *profiles;
-    struct coast_planner *planner;
-};
-
-/* A failure is logged, and costs only what had been learned. */
-void settings_recall(const struct settings *settings, struct learned learned);
-void settings_remember(const struct settings *settings, struct learned learned);
+/* A failure is logged, and costs only what had been learned. planner may be NULL. The second
+ * saves only what has changed. */
+void settings_recall(const struct settings *settings, struct coast_learning *learning,
+                     struct coast_planner *planner);
+void settings_remember(const struct settings *settings, struct coast_learning *learning,
+                       struct coast_planner *planner);
 
 void settings_clear(struct settings *settings, struct intake *intake);
 

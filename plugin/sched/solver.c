@@ -1,17 +1,15 @@
 #include "plugin/sched/solver.h"
 
-#include "plugin/sched/monotonic.h"
+#include "plugin/sched/base/monotonic.h"
+#include "plugin/sched/base/thread.h"
 
 #include <semaphore.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
     PATIENCE_SECONDS = 10
 };
-
-#define STACK_BYTES ((size_t)8 << 20)
 
 /* One thread makes every plan. malloc gives each new thread one of many pools, and a large plan
  * would leave some 15 MB behind in each of them. */
@@ -24,22 +22,6 @@ struct solver {
     atomic_bool stop; /* the solve */
     atomic_bool end;  /* the thread */
 };
-
-int start_thread(pthread_t *thread, void *(*run)(void *), void *context)
-{
-    pthread_attr_t attributes;
-    int status = pthread_attr_init(&attributes);
-    if (status != 0)
-        return status;
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    status = pthread_create(thread, &attributes, run, context);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    pthread_attr_destroy(&attributes);
-    return status;
-}
 
 static bool should_stop(void *context)
 {
@@ -61,6 +43,15 @@ struct solver *solver_create(void)
     return solver;
 }
 
+static void solve(struct scene *scene, struct coast_planner *planner)
+{
+    const struct coast_queue_view view = {&scene->snapshot, &scene->view, scene->rivals,
+                                          scene->rival_count};
+    scene->deferred = scene->failed
+                          ? coast_fail(&scene->error, "out of memory")
+                          : coast_decide_starts(planner, &view, &scene->plan, &scene->error);
+}
+
 static void *serve(void *context)
 {
     struct solver *solver = context;
@@ -70,14 +61,14 @@ static void *serve(void *context)
             continue;
         if (atomic_load(&solver->end))
             return NULL;
-        scene_solve(solver->scene, solver->planner);
+        solve(solver->scene, solver->planner);
         sem_post(&solver->answered);
     }
 }
 
 static bool await_answer(struct solver *solver, int64_t wait)
 {
-    struct timespec until = clock_timeout(wait);
+    struct timespec until = realtime_after(wait);
     int status;
     do
         status = sem_timedwait(&solver->answered, &until);
@@ -135,13 +126,13 @@ int solver_run(struct solver *solver, struct scene **scene, const atomic_bool *q
     atomic_store(&solver->stop, false);
     solver->scene = *scene;
     sem_post(&solver->asked);
-    int64_t end = clock_now() + PATIENCE_SECONDS * SECOND;
+    int64_t end = monotonic_now() + PATIENCE_SECONDS * SECOND;
     while (!await_answer(solver, 100 * MILLISECOND))
-        if (clock_now() > end || atomic_load(quit)) {
+        if (monotonic_now() > end || atomic_load(quit)) {
             atomic_store(&solver->stop, true);
             *scene = NULL;
             return coast_fail(error, "no plan after %d s", PATIENCE_SECONDS);
         }
     solver->scene = NULL;
-    return (*scene)->status == 0 ? 0 : coast_fail(error, "%s", (*scene)->error.text);
+    return (*scene)->deferred >= 0 ? 0 : coast_fail(error, "%s", (*scene)->error.text);
 }

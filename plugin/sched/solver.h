@@ -24,7 +24,4 @@ bool solver_busy(struct solver *solver);
 /* NULL while it is busy. */
 struct coast_planner *solver_planner(struct solver *solver);
 
-/* Starts a thread that takes no signals. Returns 0 or an errno value. */
-int start_thread(pthread_t *thread, void *(*run)(void *), void *context);
-
 #endif

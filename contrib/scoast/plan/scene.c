@@ -165,7 +165,7 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         run.lost = coast_tally_lost(&record->tally, &record->lease, queue->now);
         if (record->submitted_limit_minutes && !source->fit.unlimited)
             run.limit = (int64_t)record->submitted_limit_minutes * 60;
-        if (record->tally.why >= COAST_WHY_NO_MODEL)
+        if (coast_why_is_bar(record->tally.why))
             run.bar = coast_barred(record->tally.why);
     }
     return run;

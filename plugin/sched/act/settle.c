@@ -1,9 +1,9 @@
 #include "plugin/sched/act/settle.h"
 
-#include "plugin/sched/act/start.h"
+#include "plugin/sched/base/stamp.h"
+#include "plugin/sched/hold/forecast.h"
 #include "plugin/sched/hold/hand_back.h"
 #include "plugin/sched/hold/ready.h"
-#include "plugin/sched/hold/stamp.h"
 #include "plugin/sched/hold/waiting.h"
 #include "plugin/sched/read/job.h"
 #include "plugin/sched/read/prefetch.h"
@@ -64,12 +64,12 @@ static void note_reason(const struct waiter *waiter, const char *reason)
     if (strcmp(record->reason, reason) == 0)
         return;
     snprintf(record->reason, sizeof record->reason, "%s", reason);
-    ledger_store(waiter->entry, waiter->job);
+    cache_store(waiter->entry, waiter->job);
 }
 
-static void keep_waiting(struct cycle *cycle, int index, const struct waiter *waiter, int *budget)
+static void keep_waiting(struct queue *queue, const struct scene *scene, int index,
+                         const struct waiter *waiter, int *budget)
 {
-    const struct scene *scene = cycle->scene;
     const struct coast_decision *decision = &scene->plan.decisions[index];
     struct forecast *forecast = &waiter->entry->forecast;
     uint64_t hash = forecast_hash(&scene->plan, decision);
@@ -84,7 +84,7 @@ static void keep_waiting(struct cycle *cycle, int index, const struct waiter *wa
     bool in_full = (*budget)-- > 0;
     if (in_full && !forecast->hash) {
         forecast->hash = hash;
-        bitstr_t *nodes = start_nodes(scene, index);
+        bitstr_t *nodes = scene_planned_nodes(scene, index);
         forecast->nodes = decision->placement_count ? bitmap2node_name(nodes) : NULL;
         FREE_NULL_BITMAP(nodes);
     }
@@ -92,25 +92,25 @@ static void keep_waiting(struct cycle *cycle, int index, const struct waiter *wa
         note_reason(waiter, coast_reason_name(decision->reason));
     forecast_publish(forecast, waiter->job);
     if (forecast->start)
-        cycle->sentinel = waiter->job->job_id;
+        queue->sentinel = waiter->job->job_id;
 }
 
-/* Why stock Slurm would serve a job that does not start now better, or NULL. */
-static const char *cause_to_hand_back(const struct scene *scene, int index, job_record_t *job,
-                                      struct preemptor known[KNOWN_PREEMPTORS])
+/* Why stock Slurm would serve a job that does not start now better, if it would. */
+static enum coast_stock_cause cause_to_hand_back(const struct scene *scene, int index,
+                                                 job_record_t *job,
+                                                 struct preemptor known[KNOWN_PREEMPTORS])
 {
     const struct coast_decision *decision = &scene->plan.decisions[index];
     if (decision->reason == COAST_REASON_POWER_CAP)
-        return NULL;
-    bool kept = scene->snapshot.keep_queue && decision->reason == COAST_REASON_OVERLOAD &&
-                !job_own_deadline(job);
-    if (decision->action == COAST_HAND_BACK && !kept)
-        return coast_reason_name(decision->reason);
+        return COAST_STOCK_NONE;
+    if (decision->action == COAST_HAND_BACK)
+        return decision->reason == COAST_REASON_NO_NODE ? COAST_STOCK_NO_NODE
+                                                        : COAST_STOCK_OVERLOAD;
     if (could_preempt(job, known))
-        return "preemptor";
+        return COAST_STOCK_PREEMPTOR;
     if (job_own_deadline(job) && counts_on_free_node(scene, index))
-        return coast_reason_name(COAST_REASON_OVERLOAD);
-    return NULL;
+        return COAST_STOCK_OVERLOAD;
+    return COAST_STOCK_NONE;
 }
 
 /* An array's tasks lie side by side and share one record, which goes by the task that starts first.
@@ -137,45 +137,43 @@ static int next_record(const struct scene *scene, int first, int *best)
 }
 
 /* Returns the index of the last job that it covered. */
-static int prefetch_from(const struct cycle *cycle, int first)
+static int prefetch_from(const struct cache *cache, const struct scene *scene, int first)
 {
-    const struct scene *scene = cycle->scene;
     uint32_t ids[PREFETCH_JOBS];
     int count = 0;
     for (; count < PREFETCH_JOBS && first + count < scene->snapshot.job_count; count++)
         ids[count] = scene_slurm_id(&scene->snapshot.jobs[first + count]);
-    prefetch_jobs(&cycle->ledger, ids, count);
+    prefetch_jobs(cache, ids, count);
     return first + count - 1;
 }
 
-bool settle_rest(struct cycle *cycle)
+bool settle_rest(struct queue *queue, struct scene *scene, struct locks *locks)
 {
-    const struct scene *scene = cycle->scene;
     struct preemptor known[KNOWN_PREEMPTORS] = {0};
     int budget = FULL_FORECASTS, prefetched = 0;
     bool exposed = false;
     for (int i = 0; i < scene->plan.decision_count;) {
         int best;
         i = next_record(scene, i, &best);
-        if (!locks_breathe(&cycle->locks))
+        if (!locks_breathe(locks))
             return false;
         if (i > prefetched)
-            prefetched = prefetch_from(cycle, i);
+            prefetched = prefetch_from(queue->cache, scene, i);
         struct waiter waiter;
-        if (best < 0 || !waiting_find(cycle, best, &waiter))
+        if (best < 0 || !waiting_find(queue->cache, scene, best, &waiter))
             continue;
-        const char *cause = budget > 0 && !ready_within_limits(waiter.job)
-                                ? "limits"
-                                : cause_to_hand_back(scene, best, waiter.job, known);
-        if (cause)
-            hand_back(cycle, waiter.entry, waiter.job, cause);
+        enum coast_stock_cause cause = budget > 0 && !ready_within_limits(waiter.job)
+                                           ? COAST_STOCK_LIMITS
+                                           : cause_to_hand_back(scene, best, waiter.job, known);
+        if (cause != COAST_STOCK_NONE)
+            hand_back(queue, scene, waiter.entry, waiter.job, cause);
         else
-            keep_waiting(cycle, best, &waiter, &budget);
+            keep_waiting(queue, scene, best, &waiter, &budget);
         exposed = exposed || (entry_is(waiter.entry, COAST_RECORD_WAITING) &&
                               counts_on_free_node(scene, best));
     }
-    if (exposed && !cycle->exposed)
-        cycle_rescan_by(cycle, time(NULL));
-    cycle->exposed = exposed;
+    if (exposed && !queue->exposed)
+        scene_rescan_by(scene, time(NULL));
+    queue->exposed = exposed;
     return true;
 }

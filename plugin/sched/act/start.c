@@ -1,33 +1,23 @@
 #include "plugin/sched/act/start.h"
 
-#include "plugin/sched/clock/site_limits.h"
-#include "plugin/sched/hold/admit.h"
+#include "plugin/sched/clock/run.h"
 #include "plugin/sched/hold/gate.h"
 #include "plugin/sched/hold/hand_back.h"
-#include "plugin/sched/read/request.h"
-#include "plugin/sched/read/running.h"
+#include "plugin/sched/limits/site_limits.h"
+#include "plugin/sched/read/facts.h"
 
 enum {
-    MAX_FAILURES = 6
-}; /* a second or more apart */
+    MAX_FAILURES = 6 /* a second or more apart */
+};
 
-bitstr_t *start_nodes(const struct scene *scene, int index)
+static bool nodes_unchanged(const struct coast_conf *conf, const struct scene *scene,
+                            const struct coast_decision *decision)
 {
-    const struct coast_decision *decision = &scene->plan.decisions[index];
-    bitstr_t *nodes = bit_alloc(node_record_count);
-    for (int i = 0; i < decision->placement_count; i++)
-        bit_set(nodes, scene->plan.placements[decision->first_placement + i].node);
-    return nodes;
-}
-
-static bool nodes_unchanged(const struct cycle *cycle, const struct coast_decision *decision)
-{
-    const struct scene *scene = cycle->scene;
     for (int i = 0; i < decision->placement_count; i++) {
         int index = scene->plan.placements[decision->first_placement + i].node;
         const node_record_t *node = node_record_table_ptr[index];
         if (!node || !node->name ||
-            coast_conf_model(cycle->conf, node->name) != scene->snapshot.nodes[index].model)
+            coast_conf_model(conf, node->name) != scene->snapshot.nodes[index].model)
             return false;
     }
     return true;
@@ -61,7 +51,8 @@ static int allocate(job_record_t *job, bitstr_t *nodes)
 }
 
 /* Tries the job's partitions that hold all the planned nodes. */
-static int allocate_in_partition(job_record_t *job, bitstr_t *nodes)
+static int allocate_in_partition(const struct coast_site_facts *site, job_record_t *job,
+                                 bitstr_t *nodes)
 {
     struct partitions partitions = job_partitions(job);
     part_record_t *first = job->part_ptr;
@@ -69,7 +60,8 @@ static int allocate_in_partition(job_record_t *job, bitstr_t *nodes)
         job->part_ptr = partitions.at[i];
         if (job->part_ptr->node_bitmap && bit_super_set(nodes, job->part_ptr->node_bitmap) &&
             job_limits_check(&job, false) == WAIT_NO_REASON) {
-            int status = allocate(job, admit_slurm_chooses_nodes(job) ? NULL : nodes);
+            const struct coast_job_facts facts = facts_of_job(job, NULL);
+            int status = allocate(job, coast_slurm_chooses_nodes(site, &facts) ? NULL : nodes);
             if (status != SLURM_SUCCESS)
                 job->part_ptr = first;
             return status;
@@ -92,34 +84,34 @@ static int clear_to_start(job_record_t *job, time_t now)
 }
 
 /* The job joins the scene as a running one, so that the round at the cycle's end sets its clock. */
-static void launch(struct cycle *cycle, const struct coast_decision *decision,
-                   struct coast_record record, job_record_t *job)
+static void launch(struct control *control, struct scene *scene,
+                   const struct coast_decision *decision, struct coast_record record,
+                   job_record_t *job)
 {
     record.state = COAST_RECORD_STARTED;
     record.submitted_limit_minutes = record.limit_minutes = job->time_limit;
-    struct entry *entry = ledger_visit(&cycle->ledger, job);
+    struct entry *entry = cache_visit(control->cache, job);
     if (entry) {
         entry->record = record;
         entry->request_key = 0;
-        ledger_store(entry, job);
-        running_visit(cycle, entry, job);
+        cache_store(entry, job);
+        run_visit(control, scene, entry, job);
         entry->clock.needed_by = decision->needed_by;
     }
     info("coast: started JobId=%u on %s", job->job_id, job->nodes);
     if (!IS_JOB_CONFIGURING(job))
         launch_job(job);
-    cycle->started++;
     last_job_update = time(NULL);
 }
 
 /* Slurm's own schedulers know about limits and licences, and keep a place for a job that waits for
  * them. Busy nodes are most likely a race with them, and worth another plan. */
-static void refused(struct cycle *cycle, struct entry *entry, job_record_t *job, int status)
+static void refused(struct queue *queue, struct scene *scene, struct entry *entry,
+                    job_record_t *job, int status)
 {
     bool passing = status == ESLURM_NODES_BUSY || status == ESLURM_NODE_NOT_AVAIL ||
                    status == ESLURM_RESERVATION_BUSY || status == ESLURM_INVALID_TIME_LIMIT;
     debug("coast: Slurm did not start JobId=%u: %s", job->job_id, slurm_strerror(status));
-    cycle->unfinished = true;
     entry->request_key = 0; /* not again with this plan, for another task of its array */
     if (status == ESLURM_DEPENDENCY || (passing && ++entry->failures < MAX_FAILURES))
         return;
@@ -127,42 +119,48 @@ static void refused(struct cycle *cycle, struct entry *entry, job_record_t *job,
         job->state_reason = WAIT_NO_REASON;
         xfree(job->state_desc);
     }
-    hand_back(cycle, entry, job,
-              status == ESLURM_ACCOUNTING_POLICY  ? "limits"
-              : status == ESLURM_INVALID_LICENSES ? "licences"
-                                                  : "refused");
+    hand_back(queue, scene, entry, job,
+              status == ESLURM_ACCOUNTING_POLICY  ? COAST_STOCK_LIMITS
+              : status == ESLURM_INVALID_LICENSES ? COAST_STOCK_LICENCES
+                                                  : COAST_STOCK_REFUSED);
 }
 
-static int try_start(const struct cycle *cycle, int index, job_record_t *job)
+static int try_start(const struct coast_conf *conf, const struct scene *scene, int index,
+                     job_record_t *job)
 {
     time_t now = time(NULL);
-    int64_t deadline = request_hard_deadline(job);
-    if (!nodes_unchanged(cycle, &cycle->scene->plan.decisions[index]))
+    int64_t deadline = job_hard_deadline(job);
+    if (!nodes_unchanged(conf, scene, &scene->plan.decisions[index]))
         return ESLURM_NODE_NOT_AVAIL;
     if (deadline != COAST_NEVER && now + job_seconds(job) > deadline)
         return ESLURM_INVALID_TIME_LIMIT;
     int status = clear_to_start(job, now);
     if (status != SLURM_SUCCESS)
         return status;
-    bitstr_t *nodes = start_nodes(cycle->scene, index);
-    status = allocate_in_partition(job, nodes);
+    bitstr_t *nodes = scene_planned_nodes(scene, index);
+    const struct coast_site_facts site = facts_of_site(conf);
+    status = allocate_in_partition(&site, job, nodes);
     FREE_NULL_BITMAP(nodes);
     return status;
 }
 
-void start_job(struct cycle *cycle, int index, struct entry *entry, job_record_t *job)
+bool start_job(struct queue *queue, struct control *control, struct scene *scene, int index,
+               const struct waiter *waiter)
 {
+    job_record_t *job = waiter->job;
+    struct entry *entry = waiter->entry;
     uint32_t id = job->job_id;
     gate_open(job);
-    int status = try_start(cycle, index, job);
+    int status = try_start(queue->conf, scene, index, job);
 
     job_record_t *left = find_job_record(id);
     if (left && IS_JOB_PENDING(left))
         gate_close(left);
     if (status == SLURM_SUCCESS) {
         entry->failures = 0;
-        launch(cycle, &cycle->scene->plan.decisions[index], entry->record, job);
+        launch(control, scene, &scene->plan.decisions[index], entry->record, job);
     } else if (left) {
-        refused(cycle, entry, left, status);
+        refused(queue, scene, entry, left, status);
     }
+    return status == SLURM_SUCCESS;
 }

@@ -2,13 +2,13 @@
 #ifndef COAST_SCHED_START_H
 #define COAST_SCHED_START_H
 
-#include "plugin/sched/cycle.h"
+#include "plugin/sched/clock/control.h"
+#include "plugin/sched/hold/waiting.h"
 
-/* Needs LOCK_TO_START. index is the job's in the scene. If Slurm refuses, the job stays as it was,
- * or goes back to stock Slurm where trying again would not help. */
-void start_job(struct cycle *cycle, int index, struct entry *entry, job_record_t *job);
-
-/* The nodes of the scene's decision, for the caller to free. */
-bitstr_t *start_nodes(const struct scene *scene, int index);
+/* Needs LOCK_TO_START. index is the job's in the scene. Returns whether it started. If Slurm
+ * refuses, the job stays as it was, or goes back to stock Slurm where trying again would not help.
+ */
+bool start_job(struct queue *queue, struct control *control, struct scene *scene, int index,
+               const struct waiter *waiter);
 
 #endif

@@ -1,9 +1,9 @@
 #include "plugin/sched/clock/control.h"
 
-#include "plugin/sched/clock/bounds.h"
-#include "plugin/sched/clock/demand.h"
+#include "plugin/sched/base/monotonic.h"
 #include "plugin/sched/clock/order.h"
-#include "plugin/sched/monotonic.h"
+#include "plugin/sched/read/demand.h"
+#include "plugin/sched/timers/bounds.h"
 
 #include <stdlib.h>
 
@@ -11,50 +11,43 @@ enum {
     FAILURE_REST = 30 /* seconds */
 };
 
-bool control_init(struct control *control, struct inbox *inbox)
+bool control_init(struct control *control)
 {
-    control->inbox = inbox;
-    control->mode = COAST_MODE_OFF;
     control->courier = courier_create();
-    control->profiles = coast_profiles_create();
-    return control->courier && control->profiles;
+    return control->courier != NULL;
 }
 
 void control_clear(struct control *control)
 {
     courier_destroy(control->courier, slurmctld_config.shutdown_time ? 3 * SECOND : 0);
-    coast_profiles_destroy(control->profiles);
     meters_clear(&control->meters);
     journal_forget(&control->journal);
     xfree(control->journal.path);
 }
 
 /* The view points into the scene, and is stale once anything is added to that. */
-static void view_runs(struct cycle *cycle)
+static void view_runs(struct control *control, struct scene *scene)
 {
-    struct scene *scene = cycle->scene;
     scene->view.snapshot = &scene->snapshot;
     scene->view.runs = scene->runs;
     scene->view.run_count = scene->run_count;
-    scene->view.interval =
-        cycle->control.conf ? cycle->control.conf->clock_interval : COAST_CLOCK_INTERVAL;
+    scene->view.interval = control->interval;
     free((void *)scene->view.watt_scales);
-    scene->view.watt_scales =
-        scene->failed ? NULL : meters_correct(&cycle->control.meters, &scene->view);
+    scene->view.watt_scales = scene->failed ? NULL : meters_correct(&control->meters, &scene->view);
 }
 
-static void take_view(struct cycle *cycle)
+static void take_view(struct control *control, struct scene *scene)
 {
-    demand_queue(cycle);
-    view_runs(cycle);
+    demand_queue(scene, control->cache);
+    view_runs(control, scene);
 }
 
-void control_before_plan(struct cycle *cycle)
+void control_before_plan(struct control *control, struct scene *scene)
 {
-    if (!cycle->scene->view.cap_count)
+    if (!scene->view.cap_count)
         return;
-    bounds_apply(cycle, false);
-    take_view(cycle);
+    bounds_apply(scene, control->promises, false);
+    take_view(control, scene);
 }
 
 /* Such a job waits until somebody acts, so the newest one is named, once. */
@@ -72,14 +65,15 @@ static void log_hopeless(struct control *control, const struct coast_snapshot *s
         control->hopeless = newest;
 }
 
-void control_after_plan(struct cycle *cycle)
+void control_after_plan(struct control *control, struct scene *scene)
 {
-    const struct scene *scene = cycle->scene;
-    log_hopeless(&cycle->control, &scene->snapshot);
+    log_hopeless(control, &scene->snapshot);
     for (int i = 0; i < scene->run_count; i++)
         scene->runners[i].entry->clock.needed_by =
             coast_run_needed_by(&scene->runs[i], &scene->plan);
-    cycle->control.promises = demand_note_plan(cycle);
+    struct demand_news news = demand_note_plan(scene, control->cache);
+    control->promises = news.waiting;
+    control->changed |= news.changed;
 }
 
 static int64_t next_round(const struct control *control)
@@ -89,18 +83,18 @@ static int64_t next_round(const struct control *control)
     return due > control->rest_until ? due : control->rest_until;
 }
 
-void control_call_round(struct cycle *cycle, bool urgent)
+void control_call_round(struct control *control, bool urgent)
 {
-    cycle->control.urgent |= urgent;
-    cycle->control.changed = true;
-    int64_t due = next_round(&cycle->control), now = time(NULL);
-    cycle_rescan_by(cycle, due > now ? due : now);
+    control->urgent |= urgent;
+    control->changed = true;
+    int64_t due = next_round(control), now = time(NULL);
+    control->due = due > now ? due : now;
 }
 
 static void log_cap(struct control *control, const struct scene *scene,
                     const struct coast_round_summary *summary)
 {
-    bool broken = summary->broken_cap >= 0 && control->mode == COAST_MODE_ON;
+    bool broken = summary->broken_cap >= 0 && control->conf->mode == COAST_MODE_ON;
     double watts = broken ? scene->view.caps[summary->broken_cap].watts : 0;
     if (broken && watts != control->broken_watts)
         error("coast: the power cap of %.0f W cannot be held: its nodes need %.0f W", watts,
@@ -110,14 +104,12 @@ static void log_cap(struct control *control, const struct scene *scene,
     control->broken_watts = watts;
 }
 
-static void make_round(struct cycle *cycle)
+static void make_round(struct control *control, struct scene *scene)
 {
-    struct control *control = &cycle->control;
-    struct scene *scene = cycle->scene;
-    int64_t begun = clock_now();
+    int64_t begun = monotonic_now();
     scene->snapshot.now = time(NULL);
     scene_finish(scene);
-    take_view(cycle);
+    take_view(control, scene);
     struct coast_setting *settings = calloc((size_t)scene->run_count + 1, sizeof *settings);
     struct coast_round_summary summary;
     struct coast_error reason = {"out of memory"};
@@ -134,28 +126,27 @@ static void make_round(struct cycle *cycle)
     control->load = scene->load;
     log_cap(control, scene, &summary);
     meters_expect(&control->meters, &scene->view, settings);
-    int64_t chosen = clock_now();
-    struct order_counts counts = order_all(cycle, settings);
+    int64_t chosen = monotonic_now();
+    struct order_counts counts = order_all(control, scene, settings);
     free(settings);
     debug("coast: round runs=%d records=%d orders=%d messages=%d watts=%.0f lock_max_us=%" PRId64
           " choose_us=%" PRId64 " total_us=%" PRId64,
           scene->run_count, counts.records, counts.orders, counts.messages, summary.watts,
-          cycle->locks.longest, chosen - begun, clock_now() - begun);
+          control->locks->longest, chosen - begun, monotonic_now() - begun);
 }
 
-void control_run(struct cycle *cycle)
+void control_run(struct control *control, struct scene *scene)
 {
-    struct control *control = &cycle->control;
-    const struct scene *scene = cycle->scene;
+    control->due = 0;
     journal_forget(&control->journal);
     if (scene)
-        view_runs(cycle); /* the meters must see every job, however short */
+        view_runs(control, scene); /* the meters must see every job, however short */
     if (!scene || (!scene->tracked && !scene->view.cap_count))
         return;
     control->promises = control->promises && scene->to_decide > 0;
-    control->urgent |= bounds_apply(cycle, true);
+    control->urgent |= bounds_apply(scene, control->promises, true);
     control->changed |= scene->load != control->load;
     if (time(NULL) >= next_round(control))
-        make_round(cycle);
-    cycle_rescan_by(cycle, next_round(control));
+        make_round(control, scene);
+    control->due = next_round(control);
 }

@@ -3,23 +3,29 @@
 #ifndef COAST_SCHED_CONTROL_H
 #define COAST_SCHED_CONTROL_H
 
-#include "plugin/sched/clock/inbox.h"
+#include "plugin/sched/base/locks.h"
 #include "plugin/sched/clock/journal.h"
 #include "plugin/sched/clock/meters.h"
-#include "solver/config/conf.h"
+#include "plugin/sched/link/inbox.h"
+#include "plugin/sched/read/scene.h"
 
 struct control {
+    /* These three are the agent's. */
+    struct cache *cache;
+    struct locks *locks;
+    struct coast_learning *learning;
+
     struct inbox *inbox;
     struct courier *courier;
     struct journal journal;
     struct meters meters;
-    struct coast_profiles *profiles;
-    bool profiles_changed;
 
-    const struct coast_conf *conf; /* the last good one, even while placement stands down */
-    enum coast_mode mode;          /* Off if there is none */
+    /* The last good one, even while placement stands down. NULL while the clocks are off. */
+    const struct coast_conf *conf;
+    int64_t interval; /* ClockInterval */
 
     int64_t last_round, again_at; /* Unix times */
+    int64_t due;                  /* when a scan is wanted for the next round; 0: none is */
     int64_t rest_until;           /* after a round that failed */
     bool urgent, changed;         /* as coast_clock_due takes them */
     bool promises;                /* the last plan has jobs that still wait */
@@ -29,22 +35,22 @@ struct control {
     int64_t issued_millis;
 };
 
-struct cycle;
-
-/* Returns false if memory ran out. control_clear accepts what that leaves. */
-bool control_init(struct control *control, struct inbox *inbox);
+/* Completes a control whose first four members are set. Returns false if memory ran out.
+ * control_clear accepts what that leaves. */
+bool control_init(struct control *control);
 void control_clear(struct control *control);
 
 /* Gives the finished scene the view that the power caps need while it is solved. */
-void control_before_plan(struct cycle *cycle);
+void control_before_plan(struct control *control, struct scene *scene);
 
 /* Keeps what the solved scene's plan tells the clocks. */
-void control_after_plan(struct cycle *cycle);
+void control_after_plan(struct control *control, struct scene *scene);
 
-/* The last step of every cycle: makes a round if one is due, and books a scan for the next. */
-void control_run(struct cycle *cycle);
+/* The last step of every cycle: makes a round if one is due, and books a scan for the next.
+ * scene is NULL if the planner has kept it. */
+void control_run(struct control *control, struct scene *scene);
 
 /* Books a scan for the round that something has just called for. */
-void control_call_round(struct cycle *cycle, bool urgent);
+void control_call_round(struct control *control, bool urgent);
 
 #endif

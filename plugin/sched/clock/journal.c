@@ -1,7 +1,7 @@
 /* Lines are added at the end, and the file is written anew once most of them are outdated. */
 #include "plugin/sched/clock/journal.h"
 
-#include "plugin/sched/clock/limit.h"
+#include "plugin/sched/timers/limit.h"
 #include "solver/common/state_file.h"
 
 #include <fcntl.h>
@@ -70,9 +70,9 @@ static bool write_if_leased(void *record, void *file)
     return false;
 }
 
-static void write_all(FILE *file, const void *ledger)
+static void write_all(FILE *file, const void *cache)
 {
-    coast_table_sweep(&((struct ledger *)ledger)->entries, write_if_leased, file);
+    coast_table_sweep(&((struct cache *)cache)->entries, write_if_leased, file);
 }
 
 static bool read_line(void *table, const uint64_t *numbers, size_t count)
@@ -140,7 +140,7 @@ void journal_forget(struct journal *journal)
     coast_table_sweep(&journal->recalled, always, NULL);
 }
 
-static bool append(const char *path, const struct ledger *ledger, const struct parcel *parcels,
+static bool append(const char *path, const struct cache *cache, const struct parcel *parcels,
                    int count)
 {
     int descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
@@ -151,7 +151,7 @@ static bool append(const char *path, const struct ledger *ledger, const struct p
         return false;
     }
     for (int i = 0; i < count; i++) {
-        const struct entry *entry = coast_table_find(&ledger->entries, parcels[i].order.job_id);
+        const struct entry *entry = coast_table_find(&cache->entries, parcels[i].order.job_id);
         if (entry)
             write_line(file, entry);
     }
@@ -159,16 +159,16 @@ static bool append(const char *path, const struct ledger *ledger, const struct p
     return fclose(file) == 0 && done;
 }
 
-bool journal_write(struct journal *journal, struct ledger *ledger, const struct parcel *parcels,
+bool journal_write(struct journal *journal, struct cache *cache, const struct parcel *parcels,
                    int count)
 {
-    if (journal->lines && journal->lines < 3 * ledger->entries.count + SPARE_LINES &&
-        append(journal->path, ledger, parcels, count)) {
+    if (journal->lines && journal->lines < 3 * cache->entries.count + SPARE_LINES &&
+        append(journal->path, cache, parcels, count)) {
         journal->lines += (size_t)count;
         return true;
     }
     struct coast_error reason;
-    bool done = coast_store_save(&format, ledger, journal->path, &reason) == 0;
+    bool done = coast_store_save(&format, cache, journal->path, &reason) == 0;
     if (!done && !journal->failing)
         error("coast: %s; no job is slowed until it can be written", reason.text);
     journal->failing = !done;

@@ -3,8 +3,8 @@
 #ifndef COAST_SCHED_JOURNAL_H
 #define COAST_SCHED_JOURNAL_H
 
-#include "plugin/sched/clock/courier.h"
-#include "plugin/sched/ledger.h"
+#include "plugin/sched/base/cache.h"
+#include "plugin/sched/link/courier.h"
 
 struct journal {
     char *path;                  /* xmalloc'd */
@@ -24,7 +24,7 @@ bool journal_replay(const struct journal *journal, struct entry *entry, const jo
 void journal_forget(struct journal *journal);
 
 /* Puts these jobs' leases on disk. Returns false, and logs it once, if it cannot. */
-bool journal_write(struct journal *journal, struct ledger *ledger, const struct parcel *parcels,
+bool journal_write(struct journal *journal, struct cache *cache, const struct parcel *parcels,
                    int count);
 
 #endif

@@ -1,32 +1,13 @@
 sched_coast_la_SOURCES += \
 	plugin/sched/clock/answers.c \
 	plugin/sched/clock/answers.h \
-	plugin/sched/clock/bounds.c \
-	plugin/sched/clock/bounds.h \
 	plugin/sched/clock/control.c \
 	plugin/sched/clock/control.h \
-	plugin/sched/clock/courier.c \
-	plugin/sched/clock/courier.h \
-	plugin/sched/clock/demand.c \
-	plugin/sched/clock/demand.h \
-	plugin/sched/clock/export.c \
-	plugin/sched/clock/export.h \
-	plugin/sched/clock/inbox.c \
-	plugin/sched/clock/inbox.h \
 	plugin/sched/clock/journal.c \
 	plugin/sched/clock/journal.h \
-	plugin/sched/clock/limit.c \
-	plugin/sched/clock/limit.h \
 	plugin/sched/clock/meters.c \
 	plugin/sched/clock/meters.h \
 	plugin/sched/clock/order.c \
 	plugin/sched/clock/order.h \
-	plugin/sched/clock/requeue.c \
-	plugin/sched/clock/requeue.h \
 	plugin/sched/clock/run.c \
-	plugin/sched/clock/run.h \
-	plugin/sched/clock/site_limits.c \
-	plugin/sched/clock/site_limits.h \
-	plugin/sched/clock/state.h \
-	plugin/sched/clock/steps.c \
-	plugin/sched/clock/steps.h
+	plugin/sched/clock/run.h

@@ -1,9 +1,11 @@
 #include "plugin/sched/clock/order.h"
 
 #include "plugin/sched/clock/answers.h"
-#include "plugin/sched/clock/limit.h"
 #include "plugin/sched/clock/run.h"
-#include "plugin/sched/clock/steps.h"
+#include "plugin/sched/limits/charge.h"
+#include "plugin/sched/timers/limit.h"
+#include "plugin/sched/timers/steps.h"
+#include "solver/decide/running.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -45,20 +47,6 @@ static bool note_if_same(const struct scene *scene, int index, const struct coas
     return true;
 }
 
-static void forecast(struct coast_record *record, const struct coast_setting *setting, int64_t now)
-{
-    const struct coast_draw *draw = &setting->draw;
-    uint32_t khz = coast_lease_khz(&setting->lease, now);
-    if (setting->top_khz)
-        record->top_khz = setting->top_khz;
-    record->khz = khz ? khz : record->top_khz;
-    record->planned_seconds = record->expected_seconds * draw->slowdown;
-    record->planned_joules = draw->watts * record->planned_seconds;
-    record->baseline_joules =
-        draw->top_watts * record->expected_seconds +
-        draw->rest_watts * (record->planned_seconds - record->expected_seconds);
-}
-
 static void write_record(const struct scene *scene, int index, const struct coast_setting *setting)
 {
     const struct coast_run *run = &scene->runs[index];
@@ -71,7 +59,7 @@ static void write_record(const struct scene *scene, int index, const struct coas
     record->belief = run->belief;
     record->lease = setting->lease;
     record->limit_minutes = minutes_of(setting, record);
-    forecast(record, setting, now);
+    coast_record_forecast(record, setting, now);
     snprintf(record->reason, sizeof record->reason, "%s", coast_why_name(setting->why));
     if (setting->why == COAST_WHY_POWER_CAP)
         record->late_by_cap |=
@@ -107,20 +95,19 @@ static void add_parcel(struct post *post, struct entry *entry, const job_record_
 }
 
 /* Returns whether the job was still as it had been scanned. */
-static bool carry_out(struct cycle *cycle, int index, const struct coast_setting *setting,
+static bool carry_out(const struct scene *scene, int index, const struct coast_setting *setting,
                       struct post *post)
 {
-    const struct scene *scene = cycle->scene;
     struct entry *entry = scene->runners[index].entry;
     job_record_t *job = find_job_record((uint32_t)entry->row.key);
-    if (!job || run_stamp(job) != entry->clock.stamp || !ledger_is_current(entry, job))
+    if (!job || run_stamp(job) != entry->clock.stamp || !cache_is_current(entry, job))
         return false;
     const struct coast_record before = entry->record;
     /* A reservation may have been made since the scan. */
     if (minutes_of(setting, &before) > job->time_limit && last_resv_update != scene->resv_update)
         return false;
     write_record(scene, index, setting);
-    if (!ledger_store(entry, job)) {
+    if (!cache_store(entry, job)) {
         entry->record = before;
         return false;
     }
@@ -130,8 +117,7 @@ static bool carry_out(struct cycle *cycle, int index, const struct coast_setting
     }
     limit_raise(entry, job);
     steps_credit(entry, job);
-    if (setting->draw.slowdown > 1 || before.tally.draw.slowdown > 1)
-        limit_discount(job, setting->draw.slowdown);
+    charge_setting(entry, job, &before);
     /* Nodes may still have an order for the run before a requeue. */
     if (setting->send || entry->clock.resend || (!before.tally.at && job->restart_cnt))
         add_parcel(post, entry, job, setting,
@@ -151,7 +137,7 @@ static int64_t next_issue(struct control *control)
 }
 
 /* Leaves only the orders that cost nothing. */
-static void withhold(struct cycle *cycle, struct post *post)
+static void withhold(struct control *control, struct post *post)
 {
     int kept = 0;
     for (struct parcel *parcel = post->parcels; parcel < post->parcels + post->count; parcel++) {
@@ -159,23 +145,23 @@ static void withhold(struct cycle *cycle, struct post *post)
             post->parcels[kept++] = *parcel;
             continue;
         }
-        answers_missed(cycle, coast_table_find(&cycle->ledger.entries, parcel->order.job_id));
+        answers_missed(control, coast_table_find(&control->cache->entries, parcel->order.job_id));
         xfree(parcel->nodes);
     }
     post->count = kept;
 }
 
 /* The controller was reconfigured, or is no longer in charge. */
-static void put_off(struct cycle *cycle, struct post *post)
+static void put_off(struct control *control, struct post *post)
 {
     for (int i = 0; i < post->count; i++) {
         struct entry *entry =
-            coast_table_find(&cycle->ledger.entries, post->parcels[i].order.job_id);
+            coast_table_find(&control->cache->entries, post->parcels[i].order.job_id);
         entry->clock.resend = true;
         xfree(post->parcels[i].nodes);
     }
     post->count = 0;
-    control_call_round(cycle, true);
+    control_call_round(control, true);
 }
 
 /* Returns the indexes of the runs that change, and their count; NULL if memory ran out. */
@@ -192,26 +178,26 @@ static int *find_changes(const struct scene *scene, struct coast_setting *settin
     return changes;
 }
 
-struct order_counts order_all(struct cycle *cycle, struct coast_setting *settings)
+struct order_counts order_all(struct control *control, const struct scene *scene,
+                              struct coast_setting *settings)
 {
-    struct control *control = &cycle->control;
     struct order_counts counts = {0};
     int count;
-    int *changes = find_changes(cycle->scene, settings, &count);
+    int *changes = find_changes(scene, settings, &count);
     struct post post = {.parcels = calloc((size_t)count + 1, sizeof *post.parcels),
                         .issued_millis = next_issue(control)};
-    bool held = changes && post.parcels && count > 0 && locks_resume(&cycle->locks, LOCK_TO_TEND);
-    for (int i = 0; held && i < count && (held = locks_breathe(&cycle->locks)); i++)
-        counts.records += carry_out(cycle, changes[i], &settings[changes[i]], &post);
+    bool held = changes && post.parcels && count > 0 && locks_resume(control->locks, LOCK_TO_TEND);
+    for (int i = 0; held && i < count && (held = locks_breathe(control->locks)); i++)
+        counts.records += carry_out(scene, changes[i], &settings[changes[i]], &post);
     if (held)
-        locks_release(&cycle->locks);
+        locks_release(control->locks);
     else if (count > 0)
-        put_off(cycle, &post);
+        put_off(control, &post);
     if (counts.records < count)
-        control_call_round(cycle, true);
-    cycle->ledger.needs_save |= counts.records > 0;
-    if (post.count && !journal_write(&control->journal, &cycle->ledger, post.parcels, post.count))
-        withhold(cycle, &post);
+        control_call_round(control, true);
+    control->cache->needs_save |= counts.records > 0;
+    if (post.count && !journal_write(&control->journal, control->cache, post.parcels, post.count))
+        withhold(control, &post);
     counts.orders = post.count;
     counts.messages = courier_post(control->courier, post.parcels, post.count);
     free(post.parcels);

@@ -2,7 +2,7 @@
 #ifndef COAST_SCHED_ORDER_H
 #define COAST_SCHED_ORDER_H
 
-#include "plugin/sched/cycle.h"
+#include "plugin/sched/clock/control.h"
 
 struct order_counts {
     int records, orders, messages;
@@ -10,6 +10,7 @@ struct order_counts {
 
 /* settings has one for each of the scene's runs. Takes the locks only for jobs that change. A job
  * that is no longer as it was scanned is passed over, and calls for another round. */
-struct order_counts order_all(struct cycle *cycle, struct coast_setting *settings);
+struct order_counts order_all(struct control *control, const struct scene *scene,
+                              struct coast_setting *settings);
 
 #endif

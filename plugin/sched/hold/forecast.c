@@ -1,6 +1,6 @@
 #include "plugin/sched/hold/forecast.h"
 
-#include "plugin/sched/hold/stamp.h"
+#include "plugin/sched/base/stamp.h"
 
 #define OURS "coast: "
 
@@ -66,10 +66,4 @@ void forecast_erase(job_record_t *job)
     /* sacct shows this as the reason for ever. */
     if (job->state_reason_prev_db == WAIT_NODE_NOT_AVAIL)
         job->state_reason_prev_db = WAIT_NO_REASON;
-}
-
-void forecast_clear(struct forecast *forecast)
-{
-    xfree(forecast->nodes);
-    *forecast = (struct forecast){0};
 }

@@ -3,16 +3,7 @@
 #ifndef COAST_SCHED_FORECAST_H
 #define COAST_SCHED_FORECAST_H
 
-#include "plugin/compat.h"
-#include "solver/place/place.h"
-
-/* From the last plan. All zeros if the job has been in none. */
-struct forecast {
-    enum coast_reason reason;
-    time_t start;
-    uint64_t hash; /* of the nodes and the reason; 0 far back in the queue, where nodes is NULL */
-    char *nodes;   /* xmalloc'd */
-};
+#include "plugin/sched/base/cache.h"
 
 /* Shows it in the job. Call it at each scan, as each pass of backfill wipes starts and nodes. */
 void forecast_publish(const struct forecast *forecast, job_record_t *job);
@@ -22,7 +13,5 @@ bool forecast_wiped(const job_record_t *job);
 
 /* Takes any forecast off a pending job. */
 void forecast_erase(job_record_t *job);
-
-void forecast_clear(struct forecast *forecast);
 
 #endif

@@ -1,13 +1,13 @@
 #include "plugin/sched/hold/gate.h"
 
-#include "plugin/sched/hold/comment.h"
+#include "plugin/sched/base/comment.h"
+#include "plugin/sched/base/monotonic.h"
 #include "plugin/sched/hold/forecast.h"
-#include "plugin/sched/monotonic.h"
 
 #include <stdatomic.h>
 #include <string.h>
 
-/* By clock_now; 0 while no gate is closed. */
+/* By monotonic_now; 0 while no gate is closed. */
 static _Atomic int64_t lapse_at;
 
 bool gate_is_closed(const job_record_t *job)
@@ -35,7 +35,7 @@ void gate_open(job_record_t *job)
 
 void gate_renew(void)
 {
-    atomic_store_explicit(&lapse_at, clock_now() + GATE_SECONDS * SECOND, memory_order_relaxed);
+    atomic_store_explicit(&lapse_at, monotonic_now() + GATE_SECONDS * SECOND, memory_order_relaxed);
 }
 
 void gate_restore(job_record_t *job)
@@ -51,7 +51,7 @@ void gate_restore(job_record_t *job)
 bool gate_lapsed(void)
 {
     int64_t at = atomic_load(&lapse_at);
-    return at && clock_now() >= at;
+    return at && monotonic_now() >= at;
 }
 
 struct sweep {
@@ -79,7 +79,7 @@ void gate_open_lapsed(void)
 {
     struct sweep sweep = {.arrived_by = time(NULL) - GATE_SECONDS};
     list_for_each(job_list, open_if_old, &sweep);
-    atomic_store(&lapse_at, sweep.spared ? clock_now() + SECOND : 0);
+    atomic_store(&lapse_at, sweep.spared ? monotonic_now() + SECOND : 0);
     if (sweep.opened) {
         info("coast: the planner has stopped; %d waiting jobs go to stock Slurm", sweep.opened);
         queue_job_scheduler();

@@ -3,7 +3,7 @@
  * They queue a job once for each reservation in its list, so a job with an empty list is in no
  * queue. All else about it stays as on stock Slurm: when it became eligible, its age, its
  * dependencies and what accounting sees. The list is never saved, so a restart opens every gate,
- * and so does the keeper once gates are no longer renewed.
+ * and so does the watchdog once gates are no longer renewed.
  *
  * Every function that takes a job needs the job write lock. */
 #ifndef COAST_SCHED_GATE_H

@@ -2,10 +2,12 @@
 #ifndef COAST_SCHED_HAND_BACK_H
 #define COAST_SCHED_HAND_BACK_H
 
-#include "plugin/sched/cycle.h"
+#include "plugin/sched/hold/queue.h"
+#include "plugin/sched/read/scene.h"
 
-/* Opens a waiting job's gate until it is requeued. reason goes into its record. Needs the job write
+/* Opens a waiting job's gate until it is requeued. cause goes into its record. Needs the job write
  * lock. */
-void hand_back(struct cycle *cycle, struct entry *entry, job_record_t *job, const char *reason);
+void hand_back(struct queue *queue, struct scene *scene, struct entry *entry, job_record_t *job,
+               enum coast_stock_cause cause);
 
 #endif

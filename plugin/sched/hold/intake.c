@@ -1,10 +1,10 @@
 #include "plugin/sched/hold/intake.h"
 
-#include "plugin/sched/hold/admit.h"
-#include "plugin/sched/hold/comment.h"
+#include "plugin/sched/base/comment.h"
+#include "plugin/sched/base/monotonic.h"
+#include "plugin/sched/hold/delay.h"
 #include "plugin/sched/hold/gate.h"
-#include "plugin/sched/hold/lease.h"
-#include "plugin/sched/monotonic.h"
+#include "plugin/sched/read/facts.h"
 #include "plugin/sched/read/options.h"
 #include "solver/config/syntax.h"
 
@@ -12,7 +12,7 @@
 
 static void note_arrival(struct intake *intake)
 {
-    intake->news.burst_last = clock_now();
+    intake->news.burst_last = monotonic_now();
     if (!intake->news.burst_first)
         intake->news.burst_first = intake->news.burst_last;
 }
@@ -29,7 +29,7 @@ static bool read_policy(const struct coast_conf *conf, const job_desc_msg_t *req
             continue;
         if (!listed)
             *policy = conf->partitions[i].policy;
-        admit_tighten(policy, &conf->partitions[i].policy);
+        facts_tighten(policy, &conf->partitions[i].policy);
         listed = true;
     }
     return listed;
@@ -52,7 +52,7 @@ static bool is_open_to_coast(const job_desc_msg_t *request)
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
 
-/* A lease would fail an --immediate request, and delays a person, so it is given sparingly. */
+/* A delay would fail an --immediate request, and delays a person, so it is given sparingly. */
 static bool could_overtake(const struct intake *intake, const job_desc_msg_t *request)
 {
     if (request->dependency)
@@ -84,9 +84,9 @@ bool intake_clock_policy(struct intake *intake, const job_desc_msg_t *request,
 }
 
 /* A job that is held, or that names a reservation, cannot take another's nodes on arrival. */
-static bool may_lease(const struct intake *intake, const job_desc_msg_t *request)
+static bool may_delay(const struct intake *intake, const job_desc_msg_t *request)
 {
-    return intake->conf && clock_now() < intake->open_until && !is_only_a_test(request) &&
+    return intake->conf && monotonic_now() < intake->open_until && !is_only_a_test(request) &&
            request->priority && !request->reservation;
 }
 
@@ -96,15 +96,15 @@ void intake_submitted(struct intake *intake, job_desc_msg_t *request)
     struct coast_policy policy = coast_policy_default();
     pthread_mutex_lock(&intake->mutex);
     bool ours = read_policy(intake->conf, request, &policy) && is_open_to_coast(request);
-    bool may = request->begin_time <= now && may_lease(intake, request) && !policy.slurm_places;
-    bool leased = may && (ours || could_overtake(intake, request));
+    bool may = request->begin_time <= now && may_delay(intake, request) && !policy.slurm_places;
+    bool delayed = may && (ours || could_overtake(intake, request));
     if (may && ours)
         note_arrival(intake);
     pthread_mutex_unlock(&intake->mutex);
-    if (leased)
-        lease_give(request, now);
+    if (delayed)
+        delay_give(request, now);
     else
-        lease_note_users_begin(request->begin_time, now);
+        delay_note_users_begin(request->begin_time, now);
     if (ours)
         note_own_clock(request);
 }
@@ -119,7 +119,7 @@ void intake_modified(struct intake *intake, job_desc_msg_t *request, job_record_
     if (gate_is_closed(job) && request->begin_time && request->begin_time <= now &&
         job->details->begin_time == now)
         request->begin_time = now + 1;
-    lease_note_users_begin(request->begin_time, now);
+    delay_note_users_begin(request->begin_time, now);
     pthread_mutex_lock(&intake->mutex);
     note_arrival(intake);
     pthread_cond_broadcast(&intake->wake);
@@ -148,7 +148,7 @@ void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs
     intake->conf = conf;
     intake->jobs_waiting = jobs_waiting;
     intake->exposed = exposed;
-    intake->open_until = clock_now() + OPEN_FOR;
+    intake->open_until = monotonic_now() + OPEN_FOR;
     pthread_mutex_unlock(&intake->mutex);
 }
 
@@ -163,7 +163,7 @@ void intake_replace(struct intake *intake, const struct coast_conf *old,
 
 struct intake_news intake_wait(struct intake *intake, int64_t wait)
 {
-    struct timespec until = clock_timeout(wait);
+    struct timespec until = realtime_after(wait);
     pthread_mutex_lock(&intake->mutex);
     /* NOLINTNEXTLINE(bugprone-spuriously-wake-up-functions,cert-con36-c,cert-con54-cpp): a poll */
     pthread_cond_timedwait(&intake->wake, &intake->mutex, &until);

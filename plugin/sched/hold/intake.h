@@ -1,4 +1,4 @@
-/* Where submissions, on Slurm's RPC threads, meet the agent. A new job gets its lease here,
+/* Where submissions, on Slurm's RPC threads, meet the agent. A new job gets its delay here,
  * before the main scheduler can start it. */
 #ifndef COAST_SCHED_INTAKE_H
 #define COAST_SCHED_INTAKE_H
@@ -10,7 +10,8 @@
 
 struct intake_news {
     unsigned reconfigures;
-    int64_t burst_first, burst_last; /* arrivals since intake_end_burst, by clock_now; 0: none */
+    int64_t burst_first,
+        burst_last; /* arrivals since intake_end_burst, by monotonic_now; 0: none */
 };
 
 struct intake {
@@ -37,14 +38,14 @@ void intake_wake(struct intake *intake);
 bool intake_clock_policy(struct intake *intake, const job_desc_msg_t *request,
                          struct coast_policy *policy);
 
-/* Leases the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
+/* Delays the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
  * collecting jobs. conf must live until it is replaced. While jobs are waiting, stock Slurm's new
- * batch jobs get a lease too, so that the agent sees them before they start. While one is
+ * batch jobs get a delay too, so that the agent sees them before they start. While one is
  * exposed to losing a free node, so do srun and salloc. */
 void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting,
                  bool exposed);
 
-/* If it was opened with old, goes on with conf, or stops leasing if that is NULL. */
+/* If it was opened with old, goes on with conf, or stops delaying if that is NULL. */
 void intake_replace(struct intake *intake, const struct coast_conf *old,
                     const struct coast_conf *conf);
 

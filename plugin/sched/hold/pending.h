@@ -2,11 +2,14 @@
 #ifndef COAST_SCHED_PENDING_H
 #define COAST_SCHED_PENDING_H
 
-#include "plugin/sched/cycle.h"
+#include "plugin/sched/hold/queue.h"
+#include "plugin/sched/read/reader.h"
 
-void pending_visit(struct cycle *cycle, struct entry *entry, job_record_t *job);
+/* requeued: the record of its earlier run has just been set aside. */
+void pending_visit(struct queue *queue, const struct reader *reader, struct entry *entry,
+                   job_record_t *job, bool requeued);
 
 /* For a job that runs or has ended. */
-void pending_left(struct cycle *cycle, struct entry *entry, job_record_t *job);
+void pending_left(struct entry *entry, job_record_t *job);
 
 #endif

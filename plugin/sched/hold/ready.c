@@ -1,6 +1,6 @@
 #include "plugin/sched/hold/ready.h"
 
-#include "plugin/sched/hold/stamp.h"
+#include "plugin/sched/base/stamp.h"
 
 static bool has_dependencies(const job_record_t *job)
 {
@@ -66,4 +66,18 @@ bool ready_within_limits(job_record_t *job)
            (acct_policy_job_runnable_pre_select(job, false) &&
             (!job->tres_req_cnt ||
              acct_policy_job_runnable_post_select(job, job->tres_req_cnt, false)));
+}
+
+bool ready_is_attracted(job_record_t *job)
+{
+    if (job->resv_name || get_magnetic_resv_count() == 0)
+        return false;
+    job_queue_req_t request = {.job_ptr = job,
+                               .job_queue = list_create(xfree_ptr),
+                               .part_ptr = job->part_ptr,
+                               .prio = job->priority};
+    job_resv_append_magnetic(&request);
+    bool attracted = list_count(request.job_queue) > 0;
+    FREE_NULL_LIST(request.job_queue);
+    return attracted;
 }

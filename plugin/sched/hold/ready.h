@@ -13,4 +13,7 @@ bool ready_to_start(job_record_t *job, bool retest);
 /* False, and the job shows which, if a limit of its QOS or association keeps it waiting. */
 bool ready_within_limits(job_record_t *job);
 
+/* Whether a magnetic reservation would draw the job in, which only stock Slurm can do. */
+bool ready_is_attracted(job_record_t *job);
+
 #endif

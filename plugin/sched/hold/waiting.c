@@ -1,10 +1,12 @@
 #include "plugin/sched/hold/waiting.h"
 
-#include "plugin/sched/hold/admit.h"
+#include "plugin/sched/base/monotonic.h"
+#include "plugin/sched/hold/forecast.h"
 #include "plugin/sched/hold/gate.h"
 #include "plugin/sched/hold/hand_back.h"
 #include "plugin/sched/hold/ready.h"
-#include "plugin/sched/monotonic.h"
+#include "plugin/sched/limits/bars.h"
+#include "plugin/sched/read/job.h"
 #include "plugin/sched/read/request.h"
 
 /* Into a scan, after which dependencies are left to stock Slurm's last test. */
@@ -51,8 +53,7 @@ static void promise(struct visit *visit, uint64_t key, bool ready)
         bool recent = job->details->begin_time >= visit->now - GATE_SECONDS;
         if (!record->eligible)
             record->eligible = recent || !entry->has_record ? job->details->begin_time : visit->now;
-        int64_t deadline = request_deadline(job, &visit->policy, record->eligible);
-        record->deadline = deadline == COAST_NEVER ? 0 : deadline;
+        record->deadline = job_promise(job, &visit->policy, record->eligible, job_limit(job));
     }
     record->late_by_cap |= entry->forecast.reason == COAST_REASON_POWER_CAP && record->deadline &&
                            visit->now + job_seconds(job) > record->deadline;
@@ -62,20 +63,21 @@ static void promise(struct visit *visit, uint64_t key, bool ready)
 static bool hold(struct visit *visit, bool ready)
 {
     const struct coast_record *record = &visit->entry->record;
-    struct cycle *cycle = visit->cycle;
+    struct scene *scene = visit->reader->scene;
     time_t now = visit->now;
-    int64_t latest = request_hard_deadline(visit->job) - job_seconds(visit->job) - GATE_MARGIN;
+    int64_t latest = job_hard_deadline(visit->job) - job_seconds(visit->job) - GATE_MARGIN;
     bool missed = ready && record->deadline && record->deadline < now - GATE_SECONDS &&
-                  record->eligible < now - GATE_SECONDS && !admit_for_cap(cycle->conf, visit->job);
+                  record->eligible < now - GATE_SECONDS &&
+                  !coast_kept_for_cap(visit->site.capped, visit->facts.own_deadline);
     if (latest <= now || missed) {
-        hand_back(cycle, visit->entry, visit->job, coast_why_name(COAST_WHY_NO_SLACK));
+        hand_back(visit->queue, scene, visit->entry, visit->job, COAST_STOCK_NO_SLACK);
         return false;
     }
     gate_close(visit->job);
     gate_renew();
-    cycle_rescan_by(cycle, latest < now + GATE_RENEWAL ? latest : now + GATE_RENEWAL);
+    scene_rescan_by(scene, latest < now + GATE_RENEWAL ? latest : now + GATE_RENEWAL);
     if (record->begin > now)
-        cycle_rescan_by(cycle, record->begin);
+        scene_rescan_by(scene, record->begin);
     return true;
 }
 
@@ -88,51 +90,59 @@ static bool same_promise(const struct coast_record *a, const struct coast_record
 
 static void offer(struct visit *visit, struct shape *shape, uint64_t key)
 {
-    struct cycle *cycle = visit->cycle;
+    struct scene *scene = visit->reader->scene;
     struct entry *entry = visit->entry;
     forecast_publish(&entry->forecast, visit->job);
     visit->job->last_sched_eval = visit->now;
-    cycle->jobs_waiting = true;
+    visit->queue->jobs_waiting = true;
     if (entry->forecast.start)
-        cycle->sentinel = visit->job->job_id;
+        visit->queue->sentinel = visit->job->job_id;
     if (!shape) {
-        cycle_rescan_by(cycle, visit->now);
+        scene_rescan_by(scene, visit->now);
         return;
     }
     entry->request_key = key;
-    cycle->scene->fingerprint =
-        coast_mix(coast_mix(cycle->scene->fingerprint, key), (uint64_t)entry->record.begin);
-    cycle->scene->to_decide++;
-    request_add_tasks(cycle, visit->job, &visit->policy, shape, &entry->record);
+    scene->fingerprint =
+        coast_mix(coast_mix(scene->fingerprint, key), (uint64_t)entry->record.begin);
+    scene->to_decide++;
+    /* Only a power cap asks how far a waiting job could be slowed. */
+    const struct request_terms terms = {
+        .policy = &visit->policy,
+        .record = &entry->record,
+        .max_wait = coast_max_wait(&visit->site, &visit->facts),
+        .max_limit = visit->site.capped ? bars_longest_limit(visit->job, &visit->policy)
+                                        : job_limit(visit->job)};
+    request_add_tasks(visit->reader, visit->job, shape, &terms);
 }
 
 void waiting_manage(struct visit *visit, const struct coast_record *stored)
 {
-    struct cycle *cycle = visit->cycle;
+    struct scene *scene = visit->reader->scene;
     struct entry *entry = visit->entry;
     job_record_t *job = visit->job;
     note_begin(visit, !stored);
-    bool retest = job->details->depend_list && clock_now() - cycle->scan_start < DEPENDENCY_BUDGET;
+    bool retest =
+        job->details->depend_list && monotonic_now() - visit->queue->scan_start < DEPENDENCY_BUDGET;
     bool ready = ready_to_start(job, retest) && !is_limited(visit);
     if (!IS_JOB_PENDING(job))
         return; /* its dependency has failed */
     uint64_t shape_key = shapes_key(job);
     uint64_t key = request_key(job, shape_key);
-    struct shape *shape = ready ? shapes_get(&cycle->shapes, cycle->scene, job, shape_key) : NULL;
+    struct shape *shape = ready ? shapes_get(visit->reader->shapes, scene, job, shape_key) : NULL;
     if (shape && !entry->record.top_khz)
         entry->record.top_khz = shape->top_khz;
     promise(visit, key, ready);
     entry->request_key = 0;
     entry->screened_from = 0;
-    if ((shape && !shape->usable) || (ready && admit_is_attracted(job))) {
-        hand_back(cycle, entry, job, "unsupported");
+    if ((shape && !shape->usable) || (ready && ready_is_attracted(job))) {
+        hand_back(visit->queue, scene, entry, job, COAST_STOCK_UNSUPPORTED);
         return;
     }
     if (!hold(visit, ready))
         return;
     if (!stored || !same_promise(stored, &entry->record)) {
-        cycle->ledger.needs_save = true;
-        if (!ledger_store(entry, job)) {
+        visit->queue->cache->needs_save = true;
+        if (!cache_store(entry, job)) {
             gate_open(job);
             return;
         }
@@ -145,12 +155,12 @@ void waiting_manage(struct visit *visit, const struct coast_record *stored)
     }
 }
 
-bool waiting_find(struct cycle *cycle, int index, struct waiter *waiter)
+bool waiting_find(struct cache *cache, const struct scene *scene, int index, struct waiter *waiter)
 {
-    job_record_t *job = find_job_record(scene_slurm_id(&cycle->scene->snapshot.jobs[index]));
+    job_record_t *job = find_job_record(scene_slurm_id(&scene->snapshot.jobs[index]));
     if (!job || !IS_JOB_PENDING(job) || IS_JOB_COMPLETING(job) || !job->details || !job->priority)
         return false;
-    struct entry *entry = ledger_visit(&cycle->ledger, job);
+    struct entry *entry = cache_visit(cache, job);
     *waiter = (struct waiter){job, entry};
     return entry && entry_is(entry, COAST_RECORD_WAITING) && gate_is_closed(job) &&
            job->details->begin_time <= time(NULL) &&

@@ -2,14 +2,18 @@
 #ifndef COAST_SCHED_WAITING_H
 #define COAST_SCHED_WAITING_H
 
-#include "plugin/sched/cycle.h"
+#include "plugin/sched/hold/queue.h"
+#include "plugin/sched/read/reader.h"
 
 /* One pending job's turn in a scan. */
 struct visit {
-    struct cycle *cycle;
+    struct queue *queue;
+    const struct reader *reader;
     struct entry *entry;
     job_record_t *job;
     struct coast_policy policy;
+    struct coast_site_facts site;
+    struct coast_job_facts facts;
     time_t now;
 };
 
@@ -23,6 +27,6 @@ struct waiter {
 };
 
 /* Finds the scene's job at index again. Returns false unless it still waits for the same. */
-bool waiting_find(struct cycle *cycle, int index, struct waiter *waiter);
+bool waiting_find(struct cache *cache, const struct scene *scene, int index, struct waiter *waiter);
 
 #endif

@@ -1,7 +1,6 @@
 #include "plugin/sched/read/job.h"
 
 #include "plugin/sched/read/options.h"
-#include "solver/model/runtimes.h"
 
 #include <stdio.h>
 
@@ -53,6 +52,23 @@ time_t job_own_deadline(const job_record_t *job)
     return job->deadline == NO_VAL ? 0 : job->deadline;
 }
 
+int64_t job_hard_deadline(const job_record_t *job)
+{
+    int64_t deadline = job_own_deadline(job) ? job_own_deadline(job) : COAST_NEVER;
+    if (job->resv_ptr && job->resv_ptr->end_time < deadline)
+        deadline = job->resv_ptr->end_time;
+    return deadline;
+}
+
+int64_t job_promise(const job_record_t *job, const struct coast_policy *policy, time_t eligible,
+                    int64_t limit)
+{
+    int64_t deadline = job_hard_deadline(job);
+    if (policy && limit != COAST_NEVER)
+        deadline = coast_deadline(policy, eligible, limit, deadline == COAST_NEVER ? 0 : deadline);
+    return deadline == COAST_NEVER ? 0 : deadline;
+}
+
 static bool selects_whole_nodes(void)
 {
     return xstrstr(slurm_conf.select_type, "linear") != NULL;
@@ -97,11 +113,15 @@ struct standing job_standing(const job_record_t *job)
                              job->array_job_id ? job->array_job_id : job->job_id};
 }
 
-uint64_t job_kind(const job_record_t *job, uint32_t minutes)
+struct coast_likeness job_likeness(const job_record_t *job, uint32_t minutes)
 {
     char user[16];
     snprintf(user, sizeof user, "%u", job->user_id);
-    return coast_history_kind(user, job->name, (int64_t)minutes * 60, job->details->orig_min_cpus);
+    int64_t limit = (int64_t)minutes * 60;
+    return (struct coast_likeness){
+        .user = job->user_id,
+        .kind = coast_history_kind(user, job->name, limit, job->details->orig_min_cpus),
+        .limit = minutes == INFINITE ? YEAR_SECONDS : limit};
 }
 
 uint32_t job_tasks(const job_record_t *job, uint32_t *waves)

@@ -3,6 +3,7 @@
 #define COAST_SCHED_JOB_H
 
 #include "plugin/sched/read/scene.h"
+#include "solver/decide/learn.h"
 
 enum {
     MAX_JOB_PARTITIONS = 8
@@ -34,6 +35,14 @@ int64_t job_limit(const job_record_t *job);
 /* The job's own --deadline, or 0. */
 time_t job_own_deadline(const job_record_t *job);
 
+/* When the job must have ended for Slurm not to cancel it, or COAST_NEVER. */
+int64_t job_hard_deadline(const job_record_t *job);
+
+/* The deadline for the record of a job with this limit at full speed, which could first have
+ * started at eligible; 0 if there is none. policy may be NULL. */
+int64_t job_promise(const job_record_t *job, const struct coast_policy *policy, time_t eligible,
+                    int64_t limit);
+
 /* Whether the job gets its nodes whole in this partition. */
 bool job_is_exclusive(const job_record_t *job, const part_record_t *partition);
 
@@ -54,7 +63,7 @@ static inline uint64_t job_user_key(const job_record_t *job)
 
 struct standing job_standing(const job_record_t *job);
 
-/* The history's key for jobs like this one, given its submitted limit. */
-uint64_t job_kind(const job_record_t *job, uint32_t minutes);
+/* What tells which jobs are like this one, given its submitted limit. */
+struct coast_likeness job_likeness(const job_record_t *job, uint32_t minutes);
 
 #endif

@@ -1,6 +1,10 @@
 sched_coast_la_SOURCES += \
 	plugin/sched/read/constraint.c \
 	plugin/sched/read/constraint.h \
+	plugin/sched/read/demand.c \
+	plugin/sched/read/demand.h \
+	plugin/sched/read/facts.c \
+	plugin/sched/read/facts.h \
 	plugin/sched/read/gres.c \
 	plugin/sched/read/gres.h \
 	plugin/sched/read/job.c \
@@ -11,11 +15,11 @@ sched_coast_la_SOURCES += \
 	plugin/sched/read/options.h \
 	plugin/sched/read/prefetch.c \
 	plugin/sched/read/prefetch.h \
+	plugin/sched/read/reader.h \
 	plugin/sched/read/request.c \
 	plugin/sched/read/request.h \
 	plugin/sched/read/running.c \
 	plugin/sched/read/running.h \
-	plugin/sched/read/scan.c \
 	plugin/sched/read/scene.c \
 	plugin/sched/read/scene.h \
 	plugin/sched/read/shapes.c \

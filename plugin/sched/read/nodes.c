@@ -1,10 +1,11 @@
 #include "plugin/sched/read/nodes.h"
 
 #include "plugin/sched/read/gres.h"
-#include "plugin/sched/read/job.h"
 #include "plugin/sched/read/site_rules.h"
 #include "plugin/sched/read/sleep.h"
 #include "solver/common/table.h"
+
+#include <stdlib.h>
 
 /* Just after a restart or takeover, Slurm counts a node as unavailable until it has registered,
  * whatever state its running jobs give it. */
@@ -109,28 +110,17 @@ uint64_t nodes_copy(struct scene *scene, const struct coast_conf *conf)
     return layout.hash;
 }
 
-void nodes_add_running(struct scene *scene, const job_record_t *job, struct coast_usage like)
+void nodes_copy_caps(struct scene *scene, const struct coast_conf *conf)
 {
-    const job_resources_t *resources = job->job_resrcs;
-    if (!resources || !resources->node_bitmap || !resources->cpus)
+    if (!conf->cap_count)
         return;
-    like.exclusive = resources->node_req == NODE_CR_RESERVED ||
-                     (job->details && job->details->whole_node == WHOLE_NODE_REQUIRED);
-    const uint64_t *set = scene_bits(scene, resources->node_bitmap);
-    like.user = job_user_key(job);
-    like.array = job->array_job_id;
-    int node = 0;
-    for (uint32_t position = 0; position < resources->nhosts &&
-                                (node = coast_set_next(set, scene->snapshot.sets.words, node)) >= 0;
-         node++, position++) {
-        like.node = node;
-        like.used = (struct coast_resources){.cpus = resources->cpus[position]};
-        if (compat_schedules_memory() && resources->memory_allocated)
-            like.used.memory_mb = resources->memory_allocated[position];
-        gres_used(scene, job, position, &like.used);
-        if (like.used.cpus > 0)
-            scene_add_usage(scene, &like);
-    }
+    const char **names = calloc((size_t)node_record_count + 1, sizeof *names);
+    for (int i = 0; names && i < node_record_count; i++)
+        names[i] = node_record_table_ptr[i] ? node_record_table_ptr[i]->name : NULL;
+    scene->view.caps = names ? coast_conf_caps(conf, names, node_record_count) : NULL;
+    scene->view.cap_count = scene->view.caps ? conf->cap_count : 0;
+    scene->failed |= !scene->view.caps;
+    free(names);
 }
 
 void nodes_add_completing(struct scene *scene, const job_record_t *job)

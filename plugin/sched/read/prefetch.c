@@ -9,7 +9,7 @@ static void prefetch(const void *start, size_t size)
 }
 
 /* Each pass follows the pointers that the one before it has asked for. */
-void prefetch_jobs(const struct ledger *ledger, const uint32_t *ids, int count)
+void prefetch_jobs(const struct cache *cache, const uint32_t *ids, int count)
 {
     const job_record_t *jobs[PREFETCH_JOBS];
     int found = 0;
@@ -17,7 +17,7 @@ void prefetch_jobs(const struct ledger *ledger, const uint32_t *ids, int count)
         if ((jobs[found] = find_job_record(ids[i])))
             prefetch(jobs[found++], sizeof **jobs);
     for (int i = 0; i < count && i < PREFETCH_JOBS; i++)
-        prefetch(coast_table_find(&ledger->entries, ids[i]), sizeof(struct entry));
+        prefetch(coast_table_find(&cache->entries, ids[i]), sizeof(struct entry));
     for (int i = 0; i < found; i++) {
         prefetch(jobs[i]->details, sizeof *jobs[i]->details);
         prefetch(jobs[i]->admin_comment, 3 * CACHE_LINE);

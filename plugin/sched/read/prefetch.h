@@ -3,13 +3,13 @@
 #ifndef COAST_SCHED_PREFETCH_H
 #define COAST_SCHED_PREFETCH_H
 
-#include "plugin/sched/ledger.h"
+#include "plugin/sched/base/cache.h"
 
 enum {
     PREFETCH_JOBS = 32
 };
 
 /* Only a hint, for the first PREFETCH_JOBS of the ids. Needs the job lock. */
-void prefetch_jobs(const struct ledger *ledger, const uint32_t *ids, int count);
+void prefetch_jobs(const struct cache *cache, const uint32_t *ids, int count);
 
 #endif

@@ -1,8 +1,7 @@
 #include "plugin/sched/read/request.h"
 
-#include "plugin/sched/clock/site_limits.h"
-#include "plugin/sched/hold/admit.h"
 #include "plugin/sched/read/gres.h"
+#include "plugin/sched/read/job.h"
 #include "plugin/sched/read/options.h"
 
 uint64_t request_key(const job_record_t *job, uint64_t shape_key)
@@ -13,23 +12,6 @@ uint64_t request_key(const job_record_t *job, uint64_t shape_key)
         details->num_tasks, details->cpu_freq_max,   details->cpu_freq_gov, job->qos_id,
         job->assoc_id};
     return coast_mix_bytes(shape_key, numbers, sizeof numbers) | 1;
-}
-
-int64_t request_hard_deadline(const job_record_t *job)
-{
-    int64_t deadline = job_own_deadline(job) ? job_own_deadline(job) : COAST_NEVER;
-    if (job->resv_ptr && job->resv_ptr->end_time < deadline)
-        deadline = job->resv_ptr->end_time;
-    return deadline;
-}
-
-int64_t request_deadline(const job_record_t *job, const struct coast_policy *policy,
-                         time_t eligible)
-{
-    int64_t hard = request_hard_deadline(job);
-    if (job_limit(job) == COAST_NEVER)
-        return hard;
-    return coast_deadline(policy, eligible, job_limit(job), hard == COAST_NEVER ? 0 : hard);
 }
 
 static void describe_size(const struct scene *scene, const job_record_t *job,
@@ -54,52 +36,39 @@ static void describe_size(const struct scene *scene, const job_record_t *job,
         spread > details->min_cpus && spread < UINT32_MAX ? (uint32_t)spread : details->min_cpus;
 }
 
-/* Only a power cap asks how far a waiting job could be slowed. */
-static int64_t longest_limit(job_record_t *job, const struct coast_policy *policy, int64_t limit)
+static void describe(const struct reader *reader, const job_record_t *job,
+                     const struct request_terms *terms, struct coast_job *into)
 {
-    struct allowance allowance = site_allowance(job, policy);
-    if (allowance.barred || job_has_own_clock(job))
-        return limit;
-    int64_t room = request_hard_deadline(job) - time(NULL);
-    int64_t longest = allowance.longest < room ? allowance.longest : room;
-    return longest > limit ? longest : limit;
-}
-
-void request_describe(const struct cycle *cycle, job_record_t *job,
-                      const struct coast_policy *policy, struct coast_job *into)
-{
-    describe_size(cycle->scene, job, into);
+    const struct coast_likeness like = job_likeness(job, job_minutes(job));
+    double own = job_options_read(job->spank_job_env, job->spank_job_env_size).sensitivity;
+    describe_size(reader->scene, job, into);
     into->limit = job_limit(job);
-    into->max_limit =
-        cycle->scene->snapshot.keep_queue ? longest_limit(job, policy, into->limit) : into->limit;
+    into->max_limit = terms->max_limit;
     into->user = job_user_key(job);
     into->array = job->array_job_id;
-    bool may_wait = into->limit != COAST_NEVER && !admit_slurm_chooses_nodes(job);
-    into->max_wait = may_wait ? policy->max_wait : 0;
-    into->max_slowdown = policy->max_slowdown;
+    into->max_wait = terms->max_wait;
+    into->max_slowdown = terms->policy->max_slowdown;
     into->own_clock = job_has_own_clock(job);
-    into->kind = job_kind(job, job_minutes(job));
-    into->expected = coast_history_predict(cycle->history, into->kind, job_seconds(job));
-    double own = job_options_read(job->spank_job_env, job->spank_job_env_size).sensitivity;
-    into->sensitivity = coast_profiles_belief(cycle->control.profiles, job->user_id, into->kind,
-                                              policy->sensitivity, own)
-                            .sensitivity;
+    into->kind = like.kind;
+    into->expected = coast_expect_work(reader->learning, &like);
+    into->sensitivity =
+        coast_expect_belief(reader->learning, &like, terms->policy, own).sensitivity;
 }
 
-void request_add_tasks(const struct cycle *cycle, job_record_t *job,
-                       const struct coast_policy *policy, struct shape *shape,
-                       const struct coast_record *record)
+void request_add_tasks(const struct reader *reader, const job_record_t *job, struct shape *shape,
+                       const struct request_terms *terms)
 {
-    struct scene *scene = cycle->scene;
+    struct scene *scene = reader->scene;
+    const struct coast_record *record = terms->record;
     struct coast_job task = shape->place;
-    request_describe(cycle, job, policy, &task);
+    describe(reader, job, terms, &task);
     uint32_t waves;
     uint32_t tasks = job_tasks(job, &waves);
     int64_t eligible = task.eligible = record->eligible;
     int64_t deadline = task.deadline = record->deadline ? record->deadline : COAST_NEVER;
     task.start_at_once = record->begin != 0;
     /* A throttled array's later waves must fit before its --deadline too. */
-    int64_t hard = request_hard_deadline(job);
+    int64_t hard = job_hard_deadline(job);
     if (waves > 1 && hard != COAST_NEVER && eligible + (hard - eligible) / waves < deadline)
         task.deadline = eligible + (hard - eligible) / waves;
     uint32_t left = job->array_recs ? job->array_recs->task_cnt : 0;

@@ -1,92 +1,82 @@
 #include "plugin/sched/read/running.h"
 
-#include "plugin/sched/clock/limit.h"
-#include "plugin/sched/clock/run.h"
+#include "plugin/sched/read/gres.h"
 #include "plugin/sched/read/job.h"
-#include "plugin/sched/read/nodes.h"
 
 #include <math.h>
 
-static double boot_seconds(struct scene *scene, const job_record_t *job)
+static void add_usages(struct scene *scene, const job_record_t *job)
 {
-    const struct coast_snapshot *snapshot = &scene->snapshot;
-    const uint64_t *set = scene_bits(scene, job->node_bitmap);
+    const job_resources_t *resources = job->job_resrcs;
+    if (!resources || !resources->node_bitmap || !resources->cpus)
+        return;
+    struct coast_usage like = {.job = job->job_id};
+    like.exclusive = resources->node_req == NODE_CR_RESERVED ||
+                     (job->details && job->details->whole_node == WHOLE_NODE_REQUIRED);
+    const uint64_t *set = scene_bits(scene, resources->node_bitmap);
+    like.user = job_user_key(job);
+    like.array = job->array_job_id;
+    int node = 0;
+    for (uint32_t position = 0; position < resources->nhosts &&
+                                (node = coast_set_next(set, scene->snapshot.sets.words, node)) >= 0;
+         node++, position++) {
+        like.node = node;
+        like.used = (struct coast_resources){.cpus = resources->cpus[position]};
+        if (compat_schedules_memory() && resources->memory_allocated)
+            like.used.memory_mb = resources->memory_allocated[position];
+        gres_used(scene, job, position, &like.used);
+        if (like.used.cpus > 0)
+            scene_add_usage(scene, &like);
+    }
+}
+
+struct coast_run running_add(struct scene *scene, const job_record_t *job)
+{
+    int first_usage = scene->snapshot.usage_count;
+    add_usages(scene, job);
+    time_t paused = job->tot_sus_time;
+    if (IS_JOB_SUSPENDED(job))
+        paused += scene->snapshot.now - job->suspend_time;
+    return (struct coast_run){.first_usage = first_usage,
+                              .usage_count = scene->snapshot.usage_count - first_usage,
+                              .start = job->start_time + paused,
+                              .limit = job_limit(job),
+                              .expected = (double)job_seconds(job),
+                              .deadline = COAST_NEVER,
+                              .needed_by = COAST_NEVER,
+                              .end_by = COAST_NEVER,
+                              .max_limit = job_limit(job),
+                              .max_slowdown = 1,
+                              .bar = coast_barred(COAST_WHY_UNMANAGED),
+                              .belief.sensitivity = 1};
+}
+
+static double boot_seconds(const struct coast_snapshot *snapshot, const struct coast_run *run)
+{
     double seconds = 0;
-    for (int i = 0; (i = coast_set_next(set, snapshot->sets.words, i)) >= 0; i++)
-        if (snapshot->nodes[i].model >= 0)
-            seconds = fmax(seconds, snapshot->models[snapshot->nodes[i].model].boot_seconds);
+    for (int i = 0; i < run->usage_count; i++) {
+        int model = snapshot->nodes[snapshot->usages[run->first_usage + i].node].model;
+        if (model >= 0)
+            seconds = fmax(seconds, snapshot->models[model].boot_seconds);
+    }
     return seconds;
 }
 
-/* If it keeps its present clock; 0 if nothing is known. */
-static double expected_run_time(const struct entry *entry, const job_record_t *job)
+void running_set_ends(struct scene *scene, const struct coast_run *run, const job_record_t *job,
+                      double seconds)
 {
-    const struct coast_record *record = &entry->record;
-    const struct coast_tally *tally = &record->tally;
-    if (!entry->has_record || record->restarts != job->restart_cnt)
-        return 0;
-    if (!tally->at || record->state == COAST_RECORD_OBSERVED)
-        return limit_is_stretched(record) ? record->planned_seconds : record->expected_seconds;
-    return coast_tally_likely_seconds(tally, job->start_time, record->expected_seconds);
-}
-
-static void add_usage(struct scene *scene, const struct entry *entry, const job_record_t *job)
-{
-    time_t now = scene->snapshot.now;
-    struct coast_usage usage = {
-        .limit_end = job->end_time,
-        .job = job->job_id,
-    };
+    struct coast_snapshot *snapshot = &scene->snapshot;
+    int64_t now = snapshot->now, limit_end = job->end_time;
     if (IS_JOB_SUSPENDED(job))
-        usage.limit_end = job->end_time + (now - job->suspend_time) / 60 * 60 + 60;
+        limit_end += (now - job->suspend_time) / 60 * 60 + 60;
     /* Slurm restarts the job's time once its nodes have booted. */
     else if (IS_JOB_CONFIGURING(job))
-        usage.limit_end += (int64_t)ceil(boot_seconds(scene, job));
-    double seconds = expected_run_time(entry, job);
+        limit_end += (int64_t)ceil(boot_seconds(snapshot, run));
     if (!(seconds > 0))
-        seconds = (double)(usage.limit_end - job->start_time);
-    usage.expected_end = coast_history_expected_end(now, job->start_time, seconds, usage.limit_end);
-    nodes_add_running(scene, job, usage);
-}
-
-void running_visit(struct cycle *cycle, struct entry *entry, job_record_t *job)
-{
-    bool tracked = run_track(cycle, entry, job);
-    int first_usage = cycle->scene->snapshot.usage_count;
-    add_usage(cycle->scene, entry, job);
-    run_add(cycle, entry, job, tracked, first_usage);
-}
-
-/* Returns false if nobody knows at what clocks the job ran. */
-static bool final_tally(const struct coast_record *record, const job_record_t *job,
-                        struct coast_tally *tally)
-{
-    *tally = (struct coast_tally){0};
-    if (record->state != COAST_RECORD_OBSERVED) {
-        *tally = record->tally;
-        coast_tally_advance(tally, &record->lease, job->start_time, job->end_time);
+        seconds = (double)(limit_end - job->start_time);
+    int64_t expected_end = coast_history_expected_end(now, job->start_time, seconds, limit_end);
+    for (int i = run->first_usage; i < run->first_usage + run->usage_count; i++) {
+        snapshot->usages[i].limit_end = limit_end;
+        snapshot->usages[i].expected_end = expected_end;
     }
-    return record->tally.why != COAST_WHY_OWN_CLOCK &&
-           (record->clock == COAST_CLOCK_UNSTATED || record->clock == COAST_CLOCK_APPLIED);
-}
-
-void finished_visit(struct cycle *cycle, struct entry *entry, const job_record_t *job)
-{
-    const struct coast_record *record = &entry->record;
-    bool ran_its_course = IS_JOB_COMPLETE(job) || IS_JOB_FAILED(job) || IS_JOB_TIMEOUT(job);
-    struct coast_tally tally;
-    if (entry->kind && entry->pace > 0 && ran_its_course && final_tally(record, job, &tally)) {
-        double seconds = fmax((double)(job->end_time - job->start_time - job->tot_sus_time), 1);
-        uint32_t minutes = record->submitted_limit_minutes;
-        coast_history_observe(cycle->history, entry->kind,
-                              minutes == INFINITE ? YEAR_SECONDS : (int64_t)minutes * 60,
-                              fmax(seconds - tally.lost_seconds, 1) / entry->pace);
-        if (IS_JOB_COMPLETE(job))
-            coast_profiles_note_run(cycle->control.profiles, job->user_id, entry->kind,
-                                    seconds / entry->pace,
-                                    coast_tally_full_seconds(&tally, seconds) / entry->pace);
-        cycle->history_changed = cycle->control.profiles_changed = true;
-    }
-    entry->kind = 0;
-    entry->clock.stamp = 0;
 }

@@ -41,6 +41,7 @@ struct scene *scene_create(const struct coast_conf *conf, int nodes, time_t now)
     }
     for (int i = 0; conf && i < conf->model_count; i++)
         models[i] = conf->models[i];
+    scene->reference = coast_power_reference(models, snapshot->model_count);
     return scene;
 }
 
@@ -81,6 +82,15 @@ const uint64_t *scene_bits(struct scene *scene, bitstr_t *nodes)
         if (bit_test(nodes, node))
             coast_set_add(scene->scratch, node);
     return scene->scratch;
+}
+
+bitstr_t *scene_planned_nodes(const struct scene *scene, int index)
+{
+    const struct coast_decision *decision = &scene->plan.decisions[index];
+    bitstr_t *nodes = bit_alloc(node_record_count);
+    for (int i = 0; i < decision->placement_count; i++)
+        bit_set(nodes, scene->plan.placements[decision->first_placement + i].node);
+    return nodes;
 }
 
 int scene_add_set(struct scene *scene, const uint64_t *set)
@@ -292,20 +302,4 @@ void scene_finish(struct scene *scene)
     scene->claim_count = 0;
     if (!scene->failed)
         take_fingerprint(scene);
-}
-
-void scene_solve(struct scene *scene, struct coast_planner *planner)
-{
-    struct coast_snapshot *snapshot = &scene->snapshot;
-    bool capped = scene->view.cap_count > 0;
-    scene->status = coast_fail(&scene->error, "out of memory");
-    if (scene->failed || (capped && coast_clock_ration(&scene->view, snapshot) < 0) ||
-        coast_planner_run(planner, snapshot, &scene->plan, &scene->error) < 0 ||
-        coast_plan_check(snapshot, &scene->plan, &scene->error) < 0)
-        return;
-    scene->deferred = coast_plan_yield(snapshot, scene->rivals, scene->rival_count, &scene->plan);
-    if (scene->deferred < 0 || (capped && coast_clock_hold_starts(&scene->view, &scene->plan) < 0))
-        coast_fail(&scene->error, "out of memory");
-    else
-        scene->status = 0;
 }

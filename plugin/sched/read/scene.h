@@ -4,9 +4,8 @@
 #define COAST_SCHED_SCENE_H
 
 #include "plugin/compat.h"
-#include "solver/clock/clock.h"
 #include "solver/config/conf.h"
-#include "solver/place/place.h"
+#include "solver/decide/starts.h"
 
 enum {
     SCENE_MAX_JOBS = 50000
@@ -57,6 +56,8 @@ struct scene {
     int to_decide; /* jobs whose decision will be used */
     uint64_t fingerprint;
     bool finished;
+    double reference; /* coast_power_reference */
+    time_t rescan_at; /* something is due that no change will announce; 0: nothing */
 
     /* For the clocks. */
     struct coast_clock_view view; /* its queue and caps are the scene's own */
@@ -70,8 +71,7 @@ struct scene {
     time_t resv_update;
 
     struct coast_plan plan;
-    int deferred;
-    int status;
+    int deferred; /* starts that yield to a rival; -1: there is no plan, and error says why */
     struct coast_error error;
 };
 
@@ -104,9 +104,14 @@ void scene_add_hold(struct scene *scene, struct coast_hold hold, const struct st
  * second call does nothing. */
 void scene_finish(struct scene *scene);
 
-/* Plans, checks the plan, yields to the rivals and holds starts to the caps. Sets status to 0, or
- * to -1 and error. */
-void scene_solve(struct scene *scene, struct coast_planner *planner);
+static inline void scene_rescan_by(struct scene *scene, time_t when)
+{
+    if (!scene->rescan_at || when < scene->rescan_at)
+        scene->rescan_at = when;
+}
+
+/* The nodes that the plan gives the job at this index, for the caller to free. */
+bitstr_t *scene_planned_nodes(const struct scene *scene, int index);
 
 static inline void scene_occupy(struct scene *scene, int node, uint32_t cpus, bool whole)
 {

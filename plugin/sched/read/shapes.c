@@ -1,6 +1,6 @@
 #include "plugin/sched/read/shapes.h"
 
-#include "plugin/sched/monotonic.h"
+#include "plugin/sched/base/monotonic.h"
 #include "plugin/sched/read/constraint.h"
 #include "plugin/sched/read/job.h"
 
@@ -227,12 +227,12 @@ struct shape *shapes_get(struct shapes *shapes, struct scene *scene, job_record_
 {
     struct shape *shape = coast_table_find(&shapes->table, key);
     if (!shape && shapes->spent < EVALUATION_BUDGET && !scene->failed) {
-        int64_t start = clock_now();
+        int64_t start = monotonic_now();
         shape = coast_table_add(&shapes->table, key, sizeof *shape);
         if (shape)
             evaluate(shapes, scene, job, shape);
         scene->failed |= !shape;
-        shapes->spent += clock_now() - start;
+        shapes->spent += monotonic_now() - start;
     }
     if (scene->failed) {
         shapes->layout = 0; /* a shape may be half made */

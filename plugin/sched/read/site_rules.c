@@ -30,11 +30,13 @@ static bool has_topology_file(void)
     return found;
 }
 
-static bool keeps_locality(void)
+static struct coast_site_facts read_placement(void)
 {
-    const char *plugin = slurm_conf.topology_plugin;
-    bool flat = !plugin || has(plugin, "none") || has(plugin, "default") || has(plugin, "flat");
-    return has_topology_file() || (!flat && !has(slurm_conf.topology_param, "TopoOptional"));
+    struct coast_site_facts facts =
+        coast_site_facts_of(NULL, slurm_conf.topology_plugin, slurm_conf.topology_param, false);
+    facts.spreads_load = compat_spreads_load();
+    facts.keeps_locality |= has_topology_file();
+    return facts;
 }
 
 static struct site_rules read_rules(void)
@@ -42,9 +44,7 @@ static struct site_rules read_rules(void)
     const char *sched = slurm_conf.sched_params, *mcs = slurm_conf.mcs_plugin_params;
     int rpcs = count_after(sched, "max_rpc_cnt=");
     return (struct site_rules){
-        .keeps_locality = keeps_locality(),
-        .packs_blocks = has(slurm_conf.topology_plugin, "block"),
-        .spreads_load = compat_spreads_load(),
+        .placement = read_placement(),
         .separates_labels = has(mcs, "select") && !has(mcs, "noselect") && !has(mcs, "ondemandsel"),
         .reduce_completing_frag = has(sched, "reduce_completing_frag"),
         .assoc_limit_stop = has(sched, "assoc_limit_stop"),

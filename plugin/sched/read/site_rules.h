@@ -3,13 +3,11 @@
 #ifndef COAST_SCHED_SITE_RULES_H
 #define COAST_SCHED_SITE_RULES_H
 
-#include <stdbool.h>
+#include "solver/decide/placer.h"
 
 struct site_rules {
-    bool keeps_locality;   /* a topology plugin keeps the nodes of a job close together */
-    bool packs_blocks;     /* and also cares where a job of one node goes */
-    bool spreads_load;     /* CR_LLN */
-    bool separates_labels; /* MCS labels decide which jobs may share a node */
+    struct coast_site_facts placement; /* all but capped, which is coast.conf's to say */
+    bool separates_labels;             /* MCS labels decide which jobs may share a node */
     bool reduce_completing_frag;
     bool assoc_limit_stop;
     int bf_window;           /* minutes; 0: Slurm's default */

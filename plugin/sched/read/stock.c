@@ -1,9 +1,8 @@
 #include "plugin/sched/read/stock.h"
 
-#include "plugin/sched/hold/screen.h"
-#include "plugin/sched/hold/stamp.h"
 #include "plugin/sched/read/job.h"
-#include "plugin/sched/read/site_rules.h"
+
+#include <string.h>
 
 bool stock_could_start(const job_record_t *job, time_t now)
 {
@@ -12,7 +11,7 @@ bool stock_could_start(const job_record_t *job, time_t now)
             job->state_reason == WAIT_RESOURCES);
 }
 
-static bool add_backfill_plan(struct scene *scene, job_record_t *job)
+bool stock_add_plan(struct scene *scene, job_record_t *job)
 {
     bitstr_t *nodes =
         job->start_time && job->sched_nodes ? compat_named_nodes(job->sched_nodes) : NULL;
@@ -29,30 +28,15 @@ static bool add_backfill_plan(struct scene *scene, job_record_t *job)
 }
 
 /* Backfill clears its plans when it begins a pass, and may find no place for a job at all. */
-static bool awaits_backfill(const struct entry *entry)
+static bool awaits_backfill(time_t since)
 {
-    return slurmctld_diag_stats.bf_active ||
-           slurmctld_diag_stats.bf_when_last_cycle <= entry->stock_since;
+    return slurmctld_diag_stats.bf_active || slurmctld_diag_stats.bf_when_last_cycle <= since;
 }
 
-void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
+void stock_add_rival(const struct reader *reader, job_record_t *job, bool planned, time_t since)
 {
-    struct scene *scene = cycle->scene;
-    time_t now = scene->snapshot.now;
-    if (!cycle->conf)
-        return;
-    bool planned = job->priority && add_backfill_plan(scene, job);
-    bool stops_others = site_rules()->assoc_limit_stop && compat_waits_for_limit(job);
-    if (!stock_could_start(job, now) && !stops_others) {
-        entry->stock_since = 0;
-        screen_blocked(cycle, job, now);
-        return;
-    }
-    if (!entry->stock_since) {
-        entry->stock_since = time(NULL); /* backfill may have run since the scan began */
-        stamp_jobs();                    /* and makes no other pass unless something changes */
-    }
-    const struct shape *shape = shapes_get(&cycle->shapes, scene, job, shapes_key(job));
+    struct scene *scene = reader->scene;
+    const struct shape *shape = shapes_get(reader->shapes, scene, job, shapes_key(job));
     if (!shape || !shape->top_khz)
         return;
     uint32_t waves;
@@ -61,6 +45,32 @@ void stock_add(struct cycle *cycle, struct entry *entry, job_record_t *job)
     struct coast_rival rival = {.set = shape->place.set,
                                 .limit = job_seconds(job),
                                 .queued = job->state_reason != WAIT_NO_REASON,
-                                .unplanned = !planned && awaits_backfill(entry)};
+                                .unplanned = !planned && awaits_backfill(since)};
+    scene_add_rival(scene, rival, job_standing(job));
+}
+
+static int open_set(struct scene *scene, struct shape *shape)
+{
+    if (shape->open_set >= 0)
+        return shape->open_set;
+    const struct coast_sets *sets = &scene->snapshot.sets;
+    uint64_t *open = scene->scratch;
+    memcpy(open, coast_sets_get(sets, shape->place.set), sets->words * sizeof *open);
+    for (int node = 0; (node = coast_set_next(open, sets->words, node)) >= 0; node++)
+        if (!scene_has_room(scene, node))
+            coast_set_remove(open, node);
+    return shape->open_set = scene_add_set(scene, open);
+}
+
+void stock_add_untried(const struct reader *reader, job_record_t *job, bool ready)
+{
+    struct scene *scene = reader->scene;
+    struct shape *shape = shapes_get(reader->shapes, scene, job, shapes_key(job));
+    if (!shape)
+        return;
+    struct coast_rival rival = {.set = open_set(scene, shape),
+                                .limit = job_seconds(job),
+                                .queued = true,
+                                .unplanned = ready};
     scene_add_rival(scene, rival, job_standing(job));
 }

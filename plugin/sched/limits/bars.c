@@ -1,0 +1,55 @@
+#include "plugin/sched/limits/bars.h"
+
+#include "plugin/sched/limits/site_limits.h"
+#include "plugin/sched/read/facts.h"
+#include "plugin/sched/read/options.h"
+#include "solver/decide/running.h"
+
+struct coast_bar bars_of_job(const struct coast_conf *conf, const job_record_t *job,
+                             struct coast_policy *policy)
+{
+    if (!conf || !facts_is_plain_batch(job) || !facts_policy(conf, job, policy))
+        return coast_barred(COAST_WHY_UNMANAGED);
+    if (job_options_read(job->spank_job_env, job->spank_job_env_size).off)
+        return coast_barred(COAST_WHY_OPTED_OUT);
+    if (job_has_own_clock(job))
+        return coast_barred(COAST_WHY_OWN_CLOCK);
+    /* Jobs that share cores would share a clock. */
+    if (facts_may_share_cores(job))
+        return coast_barred(COAST_WHY_NO_MODEL);
+    return (struct coast_bar){0};
+}
+
+struct coast_bar bars_of_run(const struct coast_conf *conf, const struct scene *scene,
+                             const struct entry *entry, job_record_t *job, struct coast_run *run)
+{
+    /* A job keeps to the mode that it began under, and is left alone under another. */
+    if (!conf || entry_is(entry, COAST_RECORD_OBSERVED) != (conf->mode == COAST_MODE_OBSERVE))
+        return coast_barred(COAST_WHY_UNMANAGED);
+    struct coast_policy policy;
+    struct coast_bar bar = bars_of_job(conf, job, &policy);
+    if (bar.set)
+        return bar;
+    if (entry->record.clock == COAST_CLOCK_OVERRIDDEN)
+        return coast_barred(COAST_WHY_OWN_CLOCK);
+    if (!coast_run_owns_clocks(&scene->snapshot, run))
+        return coast_barred(COAST_WHY_NO_MODEL);
+    struct allowance allowance = site_allowance(job, &policy);
+    if (allowance.barred)
+        return coast_barred(COAST_WHY_SITE_LIMITS);
+    run->max_limit = allowance.longest > run->limit ? allowance.longest : run->limit;
+    run->max_slowdown = policy.max_slowdown;
+    run->tolerated = coast_tolerated(&policy);
+    return (struct coast_bar){0};
+}
+
+int64_t bars_longest_limit(job_record_t *job, const struct coast_policy *policy)
+{
+    int64_t limit = job_limit(job);
+    struct allowance allowance = site_allowance(job, policy);
+    if (allowance.barred || job_has_own_clock(job))
+        return limit;
+    int64_t room = job_hard_deadline(job) - time(NULL);
+    int64_t longest = allowance.longest < room ? allowance.longest : room;
+    return longest > limit ? longest : limit;
+}

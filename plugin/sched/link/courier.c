@@ -1,0 +1,239 @@
+/* slurm_forward_data returns when the last node has answered or timed out. The others have their
+ * orders long before that, so a dead node costs only a thread. Doubtful nodes have a lane of their
+ * own, and cannot use up the threads of the rest. */
+#include "plugin/sched/link/courier.h"
+
+#include "plugin/sched/base/monotonic.h"
+#include "plugin/sched/base/thread.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    LANE_THREADS = 12,
+    LANE_BACKLOG = 4096, /* messages; further ones fail at once */
+    BATCH_NODES = 1024,  /* that all get one message, unless a single job has more */
+};
+
+struct lane {
+    struct courier *courier;
+    struct batch *first, *last;
+    int waiting, threads;
+};
+
+struct courier {
+    pthread_mutex_t mutex;
+    pthread_cond_t idle;
+    struct lane lanes[2];
+    struct batch *done;
+    bool abandoned; /* the last thread frees it */
+};
+
+void courier_discard(struct batch *batch)
+{
+    for (int i = 0; i < batch->count; i++)
+        xfree(batch->parcels[i].nodes);
+    free(batch);
+}
+
+static void discard_all(struct batch *batch)
+{
+    for (struct batch *next; batch; batch = next) {
+        next = batch->next;
+        courier_discard(batch);
+    }
+}
+
+static char *all_nodes(const struct batch *batch)
+{
+    __auto_type hosts = hostlist_create(NULL);
+    for (int i = 0; i < batch->count; i++)
+        hostlist_push(hosts, batch->parcels[i].nodes);
+    hostlist_uniq(hosts);
+    char *nodes = hostlist_ranged_string_xmalloc(hosts);
+    hostlist_destroy(hosts);
+    return nodes;
+}
+
+static void mark_heard(struct batch *batch, const char *failed_nodes)
+{
+    __auto_type failed = failed_nodes ? hostlist_create(failed_nodes) : NULL;
+    for (int i = 0; i < batch->count; i++) {
+        struct parcel *parcel = &batch->parcels[i];
+        __auto_type hosts = failed ? hostlist_create(parcel->nodes) : NULL;
+        parcel->heard = !failed_nodes || hosts;
+        for (char *host; hosts && parcel->heard && (host = hostlist_shift(hosts)); free(host))
+            parcel->heard = hostlist_find(failed, host) < 0;
+        FREE_NULL_HOSTLIST(hosts);
+    }
+    FREE_NULL_HOSTLIST(failed);
+}
+
+static void deliver(struct batch *batch)
+{
+    struct coast_wire_order orders[COAST_WIRE_MAX_ORDERS];
+    for (int i = 0; i < batch->count; i++)
+        orders[i] = batch->parcels[i].order;
+    size_t size;
+    char *message = coast_wire_pack_orders(orders, batch->count, &size);
+    char *nodes = all_nodes(batch), address[] = COAST_WIRE_SOCKET;
+    /* On failure it narrows nodes down to those that failed, if it knows. */
+    if (message && nodes && *nodes && !slurmctld_config.shutdown_time) {
+        int status = slurm_forward_data(&nodes, address, (uint32_t)size, message);
+        mark_heard(batch, status == SLURM_SUCCESS ? NULL : nodes);
+        if (status != SLURM_SUCCESS)
+            debug("coast: %s did not take their orders: %s", nodes, slurm_strerror(status));
+    }
+    xfree(nodes);
+    free(message);
+}
+
+static void free_courier(struct courier *courier)
+{
+    discard_all(courier->done);
+    pthread_cond_destroy(&courier->idle);
+    pthread_mutex_destroy(&courier->mutex);
+    free(courier);
+}
+
+/* These three need the mutex. */
+static bool is_idle(const struct courier *courier)
+{
+    return courier->lanes[0].threads + courier->lanes[1].threads == 0;
+}
+
+static void finish(struct courier *courier, struct batch *batch)
+{
+    batch->answered = time(NULL) + 1;
+    batch->next = courier->done;
+    courier->done = batch;
+}
+
+static struct batch *next_batch(struct lane *lane)
+{
+    struct batch *batch = lane->first;
+    if (batch) {
+        lane->first = batch->next;
+        lane->waiting--;
+    }
+    return batch;
+}
+
+static void *serve(void *context)
+{
+    struct lane *lane = context;
+    struct courier *courier = lane->courier;
+    pthread_setname_np(pthread_self(), "coast_courier");
+    pthread_mutex_lock(&courier->mutex);
+    for (struct batch *batch; (batch = next_batch(lane));) {
+        pthread_mutex_unlock(&courier->mutex);
+        deliver(batch);
+        pthread_mutex_lock(&courier->mutex);
+        finish(courier, batch);
+    }
+    lane->threads--;
+    bool last = courier->abandoned && is_idle(courier);
+    pthread_cond_broadcast(&courier->idle);
+    pthread_mutex_unlock(&courier->mutex);
+    if (last)
+        free_courier(courier);
+    return NULL;
+}
+
+static void enqueue(struct courier *courier, struct batch *batch)
+{
+    struct lane *lane = &courier->lanes[batch->parcels[0].doubtful];
+    pthread_t thread;
+    pthread_mutex_lock(&courier->mutex);
+    if (lane->threads < LANE_THREADS && start_thread(&thread, serve, lane) == 0) {
+        pthread_detach(thread);
+        lane->threads++;
+    }
+    if (!lane->threads || lane->waiting >= LANE_BACKLOG) {
+        finish(courier, batch);
+    } else {
+        *(lane->first ? &lane->last->next : &lane->first) = batch;
+        lane->last = batch;
+        lane->waiting++;
+    }
+    pthread_mutex_unlock(&courier->mutex);
+}
+
+static int by_lane_and_node(const void *left, const void *right)
+{
+    const struct parcel *a = left, *b = right;
+    return a->doubtful != b->doubtful ? a->doubtful - b->doubtful : a->first_node - b->first_node;
+}
+
+static int batch_size(const struct parcel *parcels, int count)
+{
+    int size = 1;
+    for (uint64_t nodes = parcels[0].order.node_count; size < count; size++) {
+        nodes += parcels[size].order.node_count;
+        if (size == COAST_WIRE_MAX_ORDERS || nodes > BATCH_NODES ||
+            parcels[size].doubtful != parcels[0].doubtful)
+            break;
+    }
+    return size;
+}
+
+int courier_post(struct courier *courier, struct parcel *parcels, int count)
+{
+    int messages = 0;
+    if (count > 0)
+        qsort(parcels, (size_t)count, sizeof *parcels, by_lane_and_node);
+    for (int first = 0, size; first < count; first += size) {
+        size = batch_size(parcels + first, count - first);
+        struct batch *batch = calloc(1, sizeof *batch + (size_t)size * sizeof *parcels);
+        if (!batch) {
+            for (int i = 0; i < size; i++)
+                xfree(parcels[first + i].nodes);
+            continue;
+        }
+        batch->count = size;
+        memcpy(batch->parcels, parcels + first, (size_t)size * sizeof *parcels);
+        enqueue(courier, batch);
+        messages++;
+    }
+    return messages;
+}
+
+struct batch *courier_collect(struct courier *courier)
+{
+    pthread_mutex_lock(&courier->mutex);
+    struct batch *batch = courier->done;
+    if (batch)
+        courier->done = batch->next;
+    pthread_mutex_unlock(&courier->mutex);
+    return batch;
+}
+
+struct courier *courier_create(void)
+{
+    struct courier *courier = calloc(1, sizeof *courier);
+    if (!courier)
+        return NULL;
+    pthread_mutex_init(&courier->mutex, NULL);
+    pthread_cond_init(&courier->idle, NULL);
+    courier->lanes[0].courier = courier->lanes[1].courier = courier;
+    return courier;
+}
+
+void courier_destroy(struct courier *courier, int64_t wait)
+{
+    if (!courier)
+        return;
+    struct timespec until = realtime_after(wait);
+    pthread_mutex_lock(&courier->mutex);
+    for (int i = 0; i < 2; i++) {
+        discard_all(courier->lanes[i].first);
+        courier->lanes[i].first = NULL;
+    }
+    for (int status = 0; status == 0 && !is_idle(courier);)
+        status = pthread_cond_timedwait(&courier->idle, &courier->mutex, &until);
+    bool idle = is_idle(courier);
+    courier->abandoned = !idle;
+    pthread_mutex_unlock(&courier->mutex);
+    if (idle)
+        free_courier(courier);
+}
