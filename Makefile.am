@@ -45,6 +45,7 @@ include solver/assign/local.mk
 include solver/model/local.mk
 include solver/place/local.mk
 include solver/clock/local.mk
+include solver/timers/local.mk
 include solver/record/local.mk
 include solver/config/local.mk
 include solver/decide/local.mk
