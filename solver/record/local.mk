@@ -8,3 +8,4 @@ libcore_la_SOURCES += \
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/record_cost
 endif
+include solver/budget/local.mk
