@@ -8,20 +8,20 @@
 
 static void expect_job(const char *dump, enum meter_state meter, double joules)
 {
-    struct ledger ledger = work_out(dump);
-    assert_int_equal(ledger.run_count, 1);
-    assert_near(meter_joules(&ledger, ledger.runs), joules);
-    assert_int_equal(ledger.runs[0].meter, meter);
-    ledger_clear(&ledger);
+    struct joblog joblog = work_out(dump);
+    assert_int_equal(joblog.run_count, 1);
+    assert_near(meter_joules(&joblog, joblog.runs), joules);
+    assert_int_equal(joblog.runs[0].meter, meter);
+    joblog_clear(&joblog);
 }
 
 static void expect_pair(const char *dump, double first, double second)
 {
-    struct ledger ledger = work_out(dump);
-    assert_int_equal(ledger.run_count, 2);
-    assert_near(meter_joules(&ledger, &ledger.runs[0]), first);
-    assert_near(meter_joules(&ledger, &ledger.runs[1]), second);
-    ledger_clear(&ledger);
+    struct joblog joblog = work_out(dump);
+    assert_int_equal(joblog.run_count, 2);
+    assert_near(meter_joules(&joblog, &joblog.runs[0]), first);
+    assert_near(meter_joules(&joblog, &joblog.runs[1]), second);
+    joblog_clear(&joblog);
 }
 
 /* clang-format off */
@@ -143,11 +143,11 @@ static void shares_add_up_to_the_meter(void **state)
         FILE *out = fmemopen(dump, sizeof dump, "w");
         double truth = write_busy_node(out, seed), sum = 0;
         fclose(out);
-        struct ledger ledger = work_out(dump);
-        for (int i = 0; i < ledger.run_count; i++)
-            sum += meter_joules(&ledger, &ledger.runs[i]);
+        struct joblog joblog = work_out(dump);
+        for (int i = 0; i < joblog.run_count; i++)
+            sum += meter_joules(&joblog, &joblog.runs[i]);
         assert_float_equal(sum / truth, 1, 0.03);
-        ledger_clear(&ledger);
+        joblog_clear(&joblog);
     }
 }
 

@@ -18,7 +18,7 @@ struct world {
 struct cluster {
     struct run runs[MOST_JOBS];
     struct place places[MOST_JOBS];
-    struct ledger ledger;
+    struct joblog joblog;
     double true_ratio;
 };
 
@@ -58,8 +58,8 @@ static struct cluster *draw_cluster(const struct world *world, unsigned short *s
                          .record = {.holdout_share = world->share, .held_out = held_out}};
         cluster.runs[i].end = cluster.runs[i].start + cluster.runs[i].elapsed;
     }
-    cluster.ledger =
-        (struct ledger){.runs = cluster.runs, .places = cluster.places, .run_count = world->jobs};
+    cluster.joblog =
+        (struct joblog){.runs = cluster.runs, .places = cluster.places, .run_count = world->jobs};
     cluster.true_ratio = with / without;
     return &cluster;
 }
@@ -68,7 +68,7 @@ static struct holdout compare(const struct cluster *cluster)
 {
     struct holdout holdout;
     struct coast_error error;
-    assert_int_equal(holdout_compare(&holdout, &cluster->ledger, &ALL_JOBS, &error), 0);
+    assert_int_equal(holdout_compare(&holdout, &cluster->joblog, &ALL_JOBS, &error), 0);
     return holdout;
 }
 
@@ -117,9 +117,9 @@ static void few_jobs_and_unlike_ones_give_no_figure(void **state)
     struct cluster *cluster = draw_cluster(&STEADY, seed);
     assert_near(compare(cluster).energy.ratio, 0.8);
     assert_float_equal(compare(cluster).node_time.ratio, 1.25, 0.001);
-    cluster->ledger.run_count = 9;
+    cluster->joblog.run_count = 9;
     assert_near(compare(cluster).energy.ratio, NAN);
-    cluster->ledger.run_count = STEADY.jobs;
+    cluster->joblog.run_count = STEADY.jobs;
     for (int i = 0; i < STEADY.jobs; i++)
         cluster->runs[i].user = cluster->runs[i].record.held_out ? "ann" : "bob";
     assert_near(compare(cluster).energy.ratio, NAN);

@@ -12,12 +12,12 @@ static void expect_saving(const char *keys, const char *step, enum outcome outco
              "\"planned_joules\":700,\"baseline_joules\":1000%s}}\n"
              "1.batch|100|0|0||\n%s%s%s",
              keys, step ? "1.0|90|" : "", step ? step : "", step ? "|\n" : "");
-    struct ledger ledger = work_out(dump);
-    const struct run *run = ledger.runs;
+    struct joblog joblog = work_out(dump);
+    const struct run *run = joblog.runs;
     assert_int_equal(run->outcome, outcome);
     assert_near(outcome == OUTCOME_OBSERVED ? run->potential : run->saving, saving);
     assert_near(outcome == OUTCOME_OBSERVED ? run->saving : run->potential, NAN);
-    ledger_clear(&ledger);
+    joblog_clear(&joblog);
 }
 
 #define APPLIED ",\"clock\":\"applied\""
@@ -71,14 +71,14 @@ static void figures_scale_to_the_run_time(void **state)
 static void a_hurried_job_saves_only_while_it_was_slowed(void **state)
 {
     (void)state;
-    struct ledger ledger =
+    struct joblog joblog =
         work_out("JobID|Start|End|AdminComment\n1|1700000000|1700000100|{\"coast\":{\"version\":1,"
                  "\"khz\":1600000,\"planned_joules\":700,\"baseline_joules\":1000" APPLIED EXPECTED
                  ",\"lifted_at\":1700000040}}\n");
-    assert_int_equal(ledger.runs->outcome, OUTCOME_HURRIED);
-    assert_near(ledger.runs->saving, 40 * 0.3);
-    assert_near(ledger.runs->baseline, 40 + 60 * 2);
-    ledger_clear(&ledger);
+    assert_int_equal(joblog.runs->outcome, OUTCOME_HURRIED);
+    assert_near(joblog.runs->saving, 40 * 0.3);
+    assert_near(joblog.runs->baseline, 40 + 60 * 2);
+    joblog_clear(&joblog);
     expect_saving(APPLIED EXPECTED ",\"hurry_at\":5", NULL, OUTCOME_APPLIED, -5);
     expect_saving(APPLIED EXPECTED ",\"lifted_at\":5", NULL, OUTCOME_HURRIED, 0);
 }
@@ -87,15 +87,15 @@ static void late_means_after_the_deadline_or_never(void **state)
 {
     (void)state;
 #define PROMISE "|{\"coast\":{\"version\":1,\"deadline\":1700000100}}\n"
-    struct ledger ledger = work_out(
+    struct joblog joblog = work_out(
         "JobID|State|Start|End|AdminComment\n"
         "1|COMPLETED|1700000000|1700000100" PROMISE "2|COMPLETED|1700000000|1700000101" PROMISE
         "3|DEADLINE|None|1700000050" PROMISE "4|CANCELLED|None|1700000050" PROMISE);
-    assert_int_equal(ledger.run_count, 3);
-    assert_false(ledger.runs[0].late);
-    assert_true(ledger.runs[1].late);
-    assert_true(ledger.runs[2].late);
-    ledger_clear(&ledger);
+    assert_int_equal(joblog.run_count, 3);
+    assert_false(joblog.runs[0].late);
+    assert_true(joblog.runs[1].late);
+    assert_true(joblog.runs[2].late);
+    joblog_clear(&joblog);
 }
 
 /* One job, as a record with a tally and as one of the first release. At 3 GHz it would take 2400 s
@@ -153,9 +153,9 @@ static struct run judged(struct coast_record record, struct row row)
         row.joules ? row.joules : "", row.cpu ? row.cpu : "", comment,
         row.more_rows ? row.more_rows : "");
     free(comment);
-    struct ledger ledger = work_out_with(dump, row.no_conf ? NULL : CONF);
-    struct run run = ledger.runs[0];
-    ledger_clear(&ledger);
+    struct joblog joblog = work_out_with(dump, row.no_conf ? NULL : CONF);
+    struct run run = joblog.runs[0];
+    joblog_clear(&joblog);
     return run;
 }
 

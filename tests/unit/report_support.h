@@ -26,9 +26,9 @@ static inline struct coast_text *text_of(const char *content)
 }
 
 /* conf is the text of a coast.conf, or NULL. */
-static inline struct ledger work_out_with(const char *dump, const char *conf)
+static inline struct joblog work_out_with(const char *dump, const char *conf)
 {
-    struct ledger ledger = {0};
+    struct joblog joblog = {0};
     struct site site = {0};
     struct coast_error error;
     if (conf) {
@@ -37,18 +37,18 @@ static inline struct ledger work_out_with(const char *dump, const char *conf)
         assert_non_null(site.conf);
         coast_text_close(text);
     }
-    assert_int_equal(source_sacct(&ledger, text_of(dump), &ALL_JOBS, &error), 0);
-    assert_int_equal(ledger_finish(&ledger, &error), 0);
-    assert_int_equal(meter_read(&ledger, &error), 0);
-    assert_int_equal(share_nodes(&ledger, &error), 0);
-    assert_int_equal(site_find_types(&site, &ledger, &error), 0);
-    saving_judge(&ledger, &site);
-    select_runs(&ledger, &ALL_JOBS);
+    assert_int_equal(source_sacct(&joblog, text_of(dump), &ALL_JOBS, &error), 0);
+    assert_int_equal(joblog_finish(&joblog, &error), 0);
+    assert_int_equal(meter_read(&joblog, &error), 0);
+    assert_int_equal(share_nodes(&joblog, &error), 0);
+    assert_int_equal(site_find_types(&site, &joblog, &error), 0);
+    saving_judge(&joblog, &site);
+    select_runs(&joblog, &ALL_JOBS);
     site_clear(&site);
-    return ledger;
+    return joblog;
 }
 
-static inline struct ledger work_out(const char *dump)
+static inline struct joblog work_out(const char *dump)
 {
     return work_out_with(dump, NULL);
 }

@@ -12,7 +12,7 @@
 /* One curve in the making. Until it is summed, its levels hold changes. */
 struct tracing {
     const struct draw *draw;
-    const struct ledger *ledger;
+    const struct joblog *joblog;
     const struct site *site;
     const uint64_t *set; /* of coast.conf's nodes; NULL: all */
     struct curve *curve;
@@ -39,7 +39,7 @@ static void add_watts(struct tracing *tracing, int64_t from, int64_t until, doub
     add_change(tracing, until, -modelled, -metered);
 }
 
-/* The model of one of the ledger's nodes, if it is in the set. */
+/* The model of one of the job log's nodes, if it is in the set. */
 static const struct coast_power *counted_model(const struct tracing *tracing, int node)
 {
     const struct coast_power *power = site_node_model(tracing->site, node);
@@ -53,7 +53,7 @@ static double added_watts(const struct tracing *tracing, const struct run *run, 
     double watts = 0;
     for (int k = 0; k < run->list.count; k++) {
         const struct coast_power *power =
-            counted_model(tracing, tracing->ledger->places[run->first_place + (size_t)k].node);
+            counted_model(tracing, tracing->joblog->places[run->first_place + (size_t)k].node);
         if (power)
             watts += coast_power_added_watts(power, coast_power_level(power, khz), run->share);
     }
@@ -64,14 +64,14 @@ static double added_watts(const struct tracing *tracing, const struct run *run, 
 static double meter_scale(const struct tracing *tracing, const struct run *run,
                           const struct stretches *clocks)
 {
-    double idle = site_run_idle_watts(tracing->site, tracing->ledger, run), modelled = 0;
+    double idle = site_run_idle_watts(tracing->site, tracing->joblog, run), modelled = 0;
     if (!meter_is_whole(run) || isnan(idle))
         return 1;
     for (const struct stretch *at = clocks->at; at < clocks->at + clocks->count; at++)
-        modelled += (site_run_watts(tracing->site, tracing->ledger, run, at->khz) - idle) *
+        modelled += (site_run_watts(tracing->site, tracing->joblog, run, at->khz) - idle) *
                     run->share * (at->until - at->from);
-    double measured = meter_joules(tracing->ledger, run) -
-                      idle * meter_part(tracing->ledger, run) * (double)(run->end - run->start);
+    double measured = meter_joules(tracing->joblog, run) -
+                      idle * meter_part(tracing->joblog, run) * (double)(run->end - run->start);
     return modelled > 0 ? fmax(measured, 0) / modelled : 1;
 }
 
@@ -93,18 +93,18 @@ static void add_run(struct tracing *tracing, const struct run *run)
 /* A node under power saving is on from a job's start until SuspendTime after the last one's end. */
 static void add_waking(struct tracing *tracing)
 {
-    const struct ledger *ledger = tracing->ledger;
+    const struct joblog *joblog = tracing->joblog;
     int64_t on_until = 0;
     bool on_now = false;
-    for (size_t i = 0; i < ledger->stay_count; i++) {
-        int node = ledger->stays[i]->node;
+    for (size_t i = 0; i < joblog->stay_count; i++) {
+        int node = joblog->stays[i]->node;
         const struct coast_power *power = counted_model(tracing, node);
-        if (i == 0 || ledger->stays[i - 1]->node != node)
+        if (i == 0 || joblog->stays[i - 1]->node != node)
             on_until = on_now = 0;
-        int64_t sleep_after = power ? site_sleep_after(tracing->site, ledger->nodes[node].name) : 0;
+        int64_t sleep_after = power ? site_sleep_after(tracing->site, joblog->nodes[node].name) : 0;
         if (!sleep_after)
             continue;
-        const struct run *run = &ledger->runs[ledger->stays[i]->run];
+        const struct run *run = &joblog->runs[joblog->stays[i]->run];
         int64_t until = run->end + sleep_after;
         double watts = power->idle_watts - power->off_watts;
         add_watts(tracing, run->start > on_until ? run->start : on_until, until, watts, watts);
@@ -161,8 +161,8 @@ static bool trace(struct tracing *tracing)
     curve->present_watts = draw->now >= 0 ? curve->least_watts : NAN;
     add_watts(tracing, draw->start, draw->end, curve->least_watts, curve->least_watts);
     add_waking(tracing);
-    for (int i = 0; i < tracing->ledger->run_count; i++)
-        add_run(tracing, &tracing->ledger->runs[i]);
+    for (int i = 0; i < tracing->joblog->run_count; i++)
+        add_run(tracing, &tracing->joblog->runs[i]);
     sum_changes(curve);
     return !tracing->failed;
 }
@@ -234,14 +234,14 @@ static bool add_row(struct draw *draw, struct tracing tracing, const struct coas
 
 /* The time in which selected jobs ran, within the window. Returns whether any had a modelled node.
  */
-static bool find_span(struct draw *draw, const struct ledger *ledger, const struct site *site,
+static bool find_span(struct draw *draw, const struct joblog *joblog, const struct site *site,
                       const struct selection *selection)
 {
     bool modelled = false;
     draw->start = COAST_NEVER;
-    for (size_t i = 0; i < ledger->stay_count; i++) {
-        const struct run *run = &ledger->runs[ledger->stays[i]->run];
-        if (!(run->weight > 0) || !site_node_model(site, ledger->stays[i]->node))
+    for (size_t i = 0; i < joblog->stay_count; i++) {
+        const struct run *run = &joblog->runs[joblog->stays[i]->run];
+        if (!(run->weight > 0) || !site_node_model(site, joblog->stays[i]->node))
             continue;
         modelled = true;
         draw->metered |= meter_is_whole(run);
@@ -254,18 +254,18 @@ static bool find_span(struct draw *draw, const struct ledger *ledger, const stru
     return modelled;
 }
 
-int draw_work_out(struct draw *draw, const struct ledger *ledger, const struct site *site,
+int draw_work_out(struct draw *draw, const struct joblog *joblog, const struct site *site,
                   const struct selection *selection, int64_t now, struct coast_error *error)
 {
     const struct coast_conf *conf = site->conf;
     *draw = (struct draw){.now = now};
-    if (!conf || conf->model_count == 0 || (!find_span(draw, ledger, site, selection) && now < 0))
+    if (!conf || conf->model_count == 0 || (!find_span(draw, joblog, site, selection) && now < 0))
         return 0;
     draw->caps =
         coast_conf_caps(conf, (const char *const *)conf->node_names.names, conf->node_names.count);
     draw->curves = calloc((size_t)conf->cap_count + 1, sizeof *draw->curves);
     draw->rows = calloc((size_t)conf->cap_count + 1, sizeof *draw->rows);
-    const struct tracing tracing = {.draw = draw, .ledger = ledger, .site = site};
+    const struct tracing tracing = {.draw = draw, .joblog = joblog, .site = site};
     bool ok = draw->caps && draw->curves && draw->rows && add_row(draw, tracing, NULL, NULL);
     for (int i = 0; ok && i < conf->cap_count; i++)
         ok = add_row(draw, tracing, &draw->caps[i], conf->caps[i].nodes);

@@ -47,9 +47,9 @@ struct draw {
     int curve_count, row_count;
 };
 
-/* After select_runs. now is the moment at which the ledger holds all running jobs, or -1. Returns
+/* After select_runs. now is the moment at which the job log holds all running jobs, or -1. Returns
  * 0, or -1 if memory ran out. */
-int draw_work_out(struct draw *draw, const struct ledger *ledger, const struct site *site,
+int draw_work_out(struct draw *draw, const struct joblog *joblog, const struct site *site,
                   const struct selection *selection, int64_t now, struct coast_error *error);
 
 void draw_clear(struct draw *draw);

@@ -63,7 +63,7 @@ static void add_baseline(struct estimate *estimate, double baseline, double slow
 /* The forecast is for the run time that the planner expected, often the whole time limit. Power
  * holds whatever the length, so it scales with the real one. An observed job ran at full speed, and
  * would have taken longer. What a hurried job did after that cost what it does in the baseline. */
-static bool from_forecast(struct estimate *estimate, const struct ledger *ledger,
+static bool from_forecast(struct estimate *estimate, const struct joblog *joblog,
                           const struct site *site, const struct run *run)
 {
     const struct coast_record *record = &run->record;
@@ -94,17 +94,17 @@ static bool from_forecast(struct estimate *estimate, const struct ledger *ledger
         return true;
     double slow_watts = slow > 0 ? slow_joules / slow : 0;
     double rise =
-        site_run_watts(site, ledger, run, 0) / site_run_watts(site, ledger, run, record->khz);
+        site_run_watts(site, joblog, run, 0) / site_run_watts(site, joblog, run, record->khz);
     add_baseline(estimate, scale * part * record->baseline_joules, slow_watts,
                  slow_watts * rise * slow / gain);
     return true;
 }
 
-bool estimate_run(struct estimate *estimate, const struct ledger *ledger, const struct site *site,
+bool estimate_run(struct estimate *estimate, const struct joblog *joblog, const struct site *site,
                   const struct run *run)
 {
     if (run->outcome == OUTCOME_UNMANAGED || run->nodes == 0)
         return false;
     return run->record.tally.at ? from_tally(estimate, run)
-                                : from_forecast(estimate, ledger, site, run);
+                                : from_forecast(estimate, joblog, site, run);
 }

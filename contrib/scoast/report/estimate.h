@@ -17,7 +17,7 @@ struct estimate {
 };
 
 /* After outcome_judge. Returns false if the record gives no energy. */
-bool estimate_run(struct estimate *estimate, const struct ledger *ledger, const struct site *site,
+bool estimate_run(struct estimate *estimate, const struct joblog *joblog, const struct site *site,
                   const struct run *run);
 
 #endif

@@ -74,7 +74,7 @@ static void add_part(struct sums *sums, const struct run *run, double part, doub
 
 struct summing {
     struct groups *groups;
-    const struct ledger *ledger;
+    const struct joblog *joblog;
     const struct site *site;
     struct coast_names keys; /* numbered as rows; unused for BY_JOB */
 };
@@ -91,7 +91,7 @@ static const char *key_of(const struct summing *summing, const struct run *run, 
     case BY_NODE_TYPE:
         return site_node_type(summing->site, node);
     case BY_NODE:
-        return node >= 0 ? summing->ledger->nodes[node].name : "";
+        return node >= 0 ? summing->joblog->nodes[node].name : "";
     default:
         return run->id;
     }
@@ -112,10 +112,10 @@ static struct sums *find_row(struct summing *summing, const struct run *run, int
 
 static bool add_run(struct summing *summing, const struct run *run)
 {
-    const struct place *places = &summing->ledger->places[run->first_place];
+    const struct place *places = &summing->joblog->places[run->first_place];
     enum grouping by = summing->groups->by;
     bool by_place = (by == BY_NODE_TYPE || by == BY_NODE) && run->nodes > 0;
-    double joules = meter_joules(summing->ledger, run);
+    double joules = meter_joules(summing->joblog, run);
     add_part(&summing->groups->total, run, 1, joules);
     int parts = by_place ? run->nodes : 1;
     for (int k = 0; k < parts; k++) {
@@ -134,14 +134,14 @@ static int by_key(const void *left, const void *right)
     return order ? order : (a->run > b->run) - (a->run < b->run);
 }
 
-int groups_sum(struct groups *groups, enum grouping by, const struct ledger *ledger,
+int groups_sum(struct groups *groups, enum grouping by, const struct joblog *joblog,
                const struct site *site, struct coast_error *error)
 {
     *groups = (struct groups){.by = by, .total = empty_sums("TOTAL")};
-    struct summing summing = {.groups = groups, .ledger = ledger, .site = site};
+    struct summing summing = {.groups = groups, .joblog = joblog, .site = site};
     bool ok = true;
-    for (int i = 0; ok && i < ledger->run_count; i++)
-        ok = ledger->runs[i].weight <= 0 || add_run(&summing, &ledger->runs[i]);
+    for (int i = 0; ok && i < joblog->run_count; i++)
+        ok = joblog->runs[i].weight <= 0 || add_run(&summing, &joblog->runs[i]);
     coast_names_clear(&summing.keys);
     if (!ok) {
         groups_clear(groups);

@@ -28,7 +28,7 @@ struct sums {
     double potential, potential_baseline; /* of those that it only observed */
 };
 
-/* The rows come by name, or for BY_JOB in order of job id. Keys point into ledger and site. */
+/* The rows come by name, or for BY_JOB in order of job id. Keys point into joblog and site. */
 struct groups {
     enum grouping by;
     struct sums *rows;
@@ -38,7 +38,7 @@ struct groups {
 
 /* A job on several nodes counts once in each of their groups, with the energy measured there and
  * an equal part of the modelled. Returns 0, or -1 if memory ran out. */
-int groups_sum(struct groups *groups, enum grouping by, const struct ledger *ledger,
+int groups_sum(struct groups *groups, enum grouping by, const struct joblog *joblog,
                const struct site *site, struct coast_error *error);
 
 void groups_clear(struct groups *groups);

@@ -147,31 +147,31 @@ static bool is_drawn(const struct run *run, const struct selection *selection)
            run->start >= selection->start;
 }
 
-static struct member make_member(const struct ledger *ledger, const struct run *run)
+static struct member make_member(const struct joblog *joblog, const struct run *run)
 {
     return (struct member){
         .run = run,
         .kind = coast_history_kind(run->user, run->name,
                                    60 * (int64_t)run->record.submitted_limit_minutes,
                                    (uint32_t)run->cpus),
-        .joules = meter_is_whole(run) ? meter_joules(ledger, run) : NAN,
+        .joules = meter_is_whole(run) ? meter_joules(joblog, run) : NAN,
         .node_seconds = run_seconds(run) * run->nodes,
-        .shared = meter_part(ledger, run) < ALONE,
+        .shared = meter_part(joblog, run) < ALONE,
     };
 }
 
-int holdout_compare(struct holdout *holdout, const struct ledger *ledger,
+int holdout_compare(struct holdout *holdout, const struct joblog *joblog,
                     const struct selection *selection, struct coast_error *error)
 {
     *holdout = (struct holdout){0};
-    struct member *members = calloc((size_t)ledger->run_count + 1, sizeof *members);
+    struct member *members = calloc((size_t)joblog->run_count + 1, sizeof *members);
     if (!members)
         return coast_fail(error, "out of memory");
     size_t count = 0;
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
         if (!is_drawn(run, selection))
             continue;
-        members[count++] = make_member(ledger, run);
+        members[count++] = make_member(joblog, run);
         count_in(&holdout->drawn, run);
         if (run_is_unfinished(run))
             count_in(&holdout->unfinished, run);

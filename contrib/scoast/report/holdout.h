@@ -32,7 +32,7 @@ struct holdout {
 };
 
 /* After select_runs. Returns 0, or -1 if memory ran out. */
-int holdout_compare(struct holdout *holdout, const struct ledger *ledger,
+int holdout_compare(struct holdout *holdout, const struct joblog *joblog,
                     const struct selection *selection, struct coast_error *error);
 
 static inline bool holdout_is_used(const struct holdout *holdout)

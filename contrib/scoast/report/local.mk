@@ -7,9 +7,9 @@ libscoast_la_SOURCES += \
 	contrib/scoast/report/groups.h \
 	contrib/scoast/report/holdout.c \
 	contrib/scoast/report/holdout.h \
-	contrib/scoast/report/ledger.c \
-	contrib/scoast/report/ledger.h \
-	contrib/scoast/report/ledger_finish.c \
+	contrib/scoast/report/joblog.c \
+	contrib/scoast/report/joblog.h \
+	contrib/scoast/report/joblog_finish.c \
 	contrib/scoast/report/meter.c \
 	contrib/scoast/report/meter.h \
 	contrib/scoast/report/outcome.c \

@@ -15,7 +15,7 @@ struct reading {
 };
 
 struct meter {
-    struct ledger *ledger;
+    struct joblog *joblog;
     int *place_of; /* for each node, its place in the run at hand; stale for other nodes */
     struct reading *readings;
     size_t count;
@@ -66,10 +66,10 @@ static int step_place(const struct meter *meter, const struct run *run, const st
 {
     if (k >= step->list.count)
         return k;
-    int node = meter->ledger->list_nodes[step->list.first + k];
+    int node = meter->joblog->list_nodes[step->list.first + k];
     int place = meter->place_of[node];
     bool found =
-        place < run->nodes && meter->ledger->places[run->first_place + (size_t)place].node == node;
+        place < run->nodes && meter->joblog->places[run->first_place + (size_t)place].node == node;
     return found ? place : k;
 }
 
@@ -137,7 +137,7 @@ static size_t cover_place(struct place *place, const struct reading *readings, s
 
 static enum meter_state cover_run(struct meter *meter, const struct run *run)
 {
-    struct place *places = &meter->ledger->places[run->first_place];
+    struct place *places = &meter->joblog->places[run->first_place];
     qsort(meter->readings, meter->count, sizeof *meter->readings, by_place_and_time);
     for (size_t i = 0; i < meter->count;)
         i += cover_place(&places[meter->readings[i].place], &meter->readings[i], meter->count - i,
@@ -164,7 +164,7 @@ static void consider_job_row(struct meter *meter, struct run *run)
         return;
     run->meter = METER_JOB_ROW;
     for (int k = 0; k < run->nodes; k++) {
-        struct place *place = &meter->ledger->places[run->first_place + (size_t)k];
+        struct place *place = &meter->joblog->places[run->first_place + (size_t)k];
         place->joules = run->row_joules / run->nodes;
         place->covered = !run->running;
     }
@@ -172,13 +172,13 @@ static void consider_job_row(struct meter *meter, struct run *run)
 
 static bool read_run(struct meter *meter, struct run *run)
 {
-    const struct ledger *ledger = meter->ledger;
+    const struct joblog *joblog = meter->joblog;
     meter->count = 0;
     meter->next_start = 0;
     for (int k = 0; k < run->list.count; k++)
-        meter->place_of[ledger->list_nodes[run->list.first + k]] = k;
+        meter->place_of[joblog->list_nodes[run->list.first + k]] = k;
     for (size_t i = 0; i < run->step_count; i++)
-        if (!add_readings(meter, run, &ledger->steps[run->first_step + i]))
+        if (!add_readings(meter, run, &joblog->steps[run->first_step + i]))
             return false;
     run->meter = meter->count ? cover_run(meter, run) : METER_NONE;
     consider_job_row(meter, run);
@@ -187,30 +187,30 @@ static bool read_run(struct meter *meter, struct run *run)
     return true;
 }
 
-int meter_read(struct ledger *ledger, struct coast_error *error)
+int meter_read(struct joblog *joblog, struct coast_error *error)
 {
-    struct meter meter = {.ledger = ledger,
-                          .place_of = calloc((size_t)ledger->node_count + 1, sizeof(int))};
+    struct meter meter = {.joblog = joblog,
+                          .place_of = calloc((size_t)joblog->node_count + 1, sizeof(int))};
     bool ok = meter.place_of;
-    for (int i = 0; ok && i < ledger->run_count; i++)
-        ok = ledger->runs[i].nodes == 0 || read_run(&meter, &ledger->runs[i]);
+    for (int i = 0; ok && i < joblog->run_count; i++)
+        ok = joblog->runs[i].nodes == 0 || read_run(&meter, &joblog->runs[i]);
     free(meter.place_of);
     free(meter.readings);
     return ok ? 0 : coast_fail(error, "out of memory");
 }
 
-double meter_joules(const struct ledger *ledger, const struct run *run)
+double meter_joules(const struct joblog *joblog, const struct run *run)
 {
     double joules = run_is_measured(run) ? 0 : NAN;
     for (int k = 0; k < run->nodes; k++)
-        joules += ledger->places[run->first_place + (size_t)k].joules;
+        joules += joblog->places[run->first_place + (size_t)k].joules;
     return joules;
 }
 
-double meter_part(const struct ledger *ledger, const struct run *run)
+double meter_part(const struct joblog *joblog, const struct run *run)
 {
     double sum = 0;
     for (int k = 0; k < run->nodes; k++)
-        sum += ledger->places[run->first_place + (size_t)k].part;
+        sum += joblog->places[run->first_place + (size_t)k].part;
     return run->nodes ? sum / run->nodes : 1;
 }

@@ -7,7 +7,7 @@
 #ifndef SCOAST_METER_H
 #define SCOAST_METER_H
 
-#include "contrib/scoast/report/ledger.h"
+#include "contrib/scoast/report/joblog.h"
 
 enum {
     METER_MAX_NODE_WATTS = 20000 /* more is a counter that wrapped, or a "no value" */
@@ -15,13 +15,13 @@ enum {
 
 /* Sets each run's meter and had_impossible, and each place's joules and covered. Returns 0, or -1
  * if memory ran out. */
-int meter_read(struct ledger *ledger, struct coast_error *error);
+int meter_read(struct joblog *joblog, struct coast_error *error);
 
 /* The run's measured joules, or NAN. */
-double meter_joules(const struct ledger *ledger, const struct run *run);
+double meter_joules(const struct joblog *joblog, const struct run *run);
 
 /* The mean part of its nodes' meters that is the run's. */
-double meter_part(const struct ledger *ledger, const struct run *run);
+double meter_part(const struct joblog *joblog, const struct run *run);
 
 /* Whether the reading stands for all of the run. */
 static inline bool meter_is_whole(const struct run *run)

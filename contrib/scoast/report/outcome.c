@@ -63,12 +63,12 @@ static void weigh(struct evidence *evidence, const struct clock_columns *clock,
     evidence->ran_above |= clock->average_khz > AVERAGE_KHZ_MARGIN * record->khz;
 }
 
-static struct evidence gather(const struct ledger *ledger, const struct run *run)
+static struct evidence gather(const struct joblog *joblog, const struct run *run)
 {
     struct evidence evidence = {0};
     weigh(&evidence, &run->clock, &run->record);
     for (size_t i = 0; i < run->step_count; i++) {
-        const struct step *step = &ledger->steps[run->first_step + i];
+        const struct step *step = &joblog->steps[run->first_step + i];
         weigh(&evidence, &step->clock, &run->record);
         evidence.unasked |= !step->whole && step->clock.present && !step->clock.request_khz;
     }
@@ -113,11 +113,11 @@ static void judge_lateness(struct run *run)
     run->late = run->has_promise && (run->nodes == 0 || run->end > run->record.deadline);
 }
 
-void outcome_judge(const struct ledger *ledger, struct run *run)
+void outcome_judge(const struct joblog *joblog, struct run *run)
 {
     if (run->record.tally.at && !finish_tally(run))
         run->record = (struct coast_record){.state = COAST_RECORD_STOCK};
-    struct evidence evidence = gather(ledger, run);
+    struct evidence evidence = gather(joblog, run);
     run->outcome = judge_outcome(run, &evidence);
     run->launch.own_clock |= run->record.clock == COAST_CLOCK_OVERRIDDEN || evidence.other ||
                              (run->outcome == OUTCOME_OBSERVED && evidence.matched);

@@ -3,10 +3,10 @@
 #define SCOAST_OUTCOME_H
 
 #include "contrib/scoast/output/kept.h"
-#include "contrib/scoast/report/ledger.h"
+#include "contrib/scoast/report/joblog.h"
 
 /* Brings the run's tally to its end, and sets its outcome and lateness. */
-void outcome_judge(const struct ledger *ledger, struct run *run);
+void outcome_judge(const struct joblog *joblog, struct run *run);
 
 /* A stable word for tables and JSON; NULL for a job that is not coast's. */
 const char *outcome_name(enum outcome outcome);

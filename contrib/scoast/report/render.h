@@ -18,7 +18,7 @@ struct report {
     double price;       /* per kWh; NAN: not given */
     double co2;         /* grams per kWh; NAN: not given */
     struct selection selection;
-    struct ledger ledger;
+    struct joblog joblog;
     struct site site;
     struct holdout holdout;
     struct draw draw;

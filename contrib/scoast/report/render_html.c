@@ -71,8 +71,8 @@ static bool is_drawn(const struct run *run)
 
 static int by_name(const void *left, const void *right, void *nodes)
 {
-    const struct ledger_node *a = (const struct ledger_node *)nodes + *(const int *)left;
-    const struct ledger_node *b = (const struct ledger_node *)nodes + *(const int *)right;
+    const struct joblog_node *a = (const struct joblog_node *)nodes + *(const int *)left;
+    const struct joblog_node *b = (const struct joblog_node *)nodes + *(const int *)right;
     int order = strcmp(a->cluster, b->cluster);
     return order ? order : strverscmp(a->name, b->name);
 }
@@ -80,30 +80,30 @@ static int by_name(const void *left, const void *right, void *nodes)
 /* Gives a row to each node that is in use, in order of name. Returns each node's row, or NULL. */
 static int *add_nodes(struct page *page, const struct report *report)
 {
-    const struct ledger *ledger = &report->ledger;
-    int *rows = calloc(2 * (size_t)ledger->node_count + 1, sizeof *rows);
+    const struct joblog *joblog = &report->joblog;
+    int *rows = calloc(2 * (size_t)joblog->node_count + 1, sizeof *rows);
     if (!rows)
         return NULL;
-    int *used = rows + ledger->node_count;
+    int *used = rows + joblog->node_count;
     size_t count = 0;
-    for (size_t i = 0; i < ledger->place_count; i++) {
-        const struct place *place = &ledger->places[i];
-        if (place->node >= 0 && is_drawn(&ledger->runs[place->run]) && rows[place->node]++ == 0)
+    for (size_t i = 0; i < joblog->place_count; i++) {
+        const struct place *place = &joblog->places[i];
+        if (place->node >= 0 && is_drawn(&joblog->runs[place->run]) && rows[place->node]++ == 0)
             used[count++] = place->node;
     }
-    qsort_r(used, count, sizeof *used, by_name, ledger->nodes);
+    qsort_r(used, count, sizeof *used, by_name, joblog->nodes);
     for (size_t i = 0; i < count; i++) {
-        const char *name = ledger->nodes[used[i]].name;
+        const char *name = joblog->nodes[used[i]].name;
         rows[used[i]] = page_node(page, name, report->site.nodes[used[i]].cpus);
     }
     return rows;
 }
 
-static void describe(char *text, size_t size, const struct ledger *ledger, const struct run *run)
+static void describe(char *text, size_t size, const struct joblog *joblog, const struct run *run)
 {
     int used = snprintf(
         text, size, "User: %.64s\nPartition: %.64s\nMeasured: %s\n", run->user, run->partition,
-        run_is_measured(run) ? units_joules(meter_joules(ledger, run)).text : "not measured");
+        run_is_measured(run) ? units_joules(meter_joules(joblog, run)).text : "not measured");
     if (run->managed)
         used += snprintf(text + used, size - (size_t)used, "Clock: %s\nReason: %s\n",
                          outcome_name(run->outcome), run->record.reason);
@@ -129,7 +129,7 @@ static void add_job(struct page *page, const struct report *report, const struct
 {
     char label[160], details[512];
     snprintf(label, sizeof label, "%.32s %.120s", run->id, run->name);
-    describe(details, sizeof details, &report->ledger, run);
+    describe(details, sizeof details, &report->joblog, run);
     struct stretches clocks = outcome_real_clocks(run);
     struct page_job job = {
         .label = label, .details = details, .khz = shown_khz(run, clocks.at), .late = run->late};
@@ -139,7 +139,7 @@ static void add_job(struct page *page, const struct report *report, const struct
         page_clock(page, (double)run->start + clocks.at[i].from, shown_khz(run, &clocks.at[i]));
     double cpus = fmin(ceil((double)run->cpus / run->nodes), UINT16_MAX);
     for (int k = 0; k < run->list.count; k++)
-        page_place(page, rows[report->ledger.places[run->first_place + (size_t)k].node],
+        page_place(page, rows[report->joblog.places[run->first_place + (size_t)k].node],
                    cpus > 0 ? (uint32_t)cpus : 0);
 }
 
@@ -182,7 +182,7 @@ static void add_capped_power(struct page *page, const struct draw *draw)
 /* The gap between the two modelled lines is the saving, claimed or observed. */
 static void add_jobs_power(struct page *page, const struct report *report, const struct sums *total)
 {
-    const struct ledger *ledger = &report->ledger;
+    const struct joblog *joblog = &report->joblog;
     int with = page_series(page,
                            isnan(total->potential) ? "managed jobs, with coast (modelled)"
                                                    : "managed jobs, had coast run (modelled)",
@@ -190,23 +190,23 @@ static void add_jobs_power(struct page *page, const struct report *report, const
     int without = page_series(page, "the same at top frequency and then idle (modelled)", true);
     int measured = page_series(
         page, report->emulated ? "all jobs (emulated meters)" : "all jobs (measured)", false);
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
         if (!is_drawn(run))
             continue;
         double gain = run->outcome == OUTCOME_OBSERVED ? run->potential : run->saving;
         add_flat(page, with, report, run, run->baseline - gain);
         add_flat(page, without, report, run, run->baseline);
-        add_flat(page, measured, report, run, meter_joules(ledger, run));
+        add_flat(page, measured, report, run, meter_joules(joblog, run));
     }
 }
 
 static int add_timeline(struct page *page, const struct report *report, struct coast_error *error)
 {
-    const struct ledger *ledger = &report->ledger;
+    const struct joblog *joblog = &report->joblog;
     int *rows = add_nodes(page, report);
     if (!rows)
         return coast_fail(error, "out of memory");
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++)
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++)
         if (is_drawn(run) && run->list.count > 0)
             add_job(page, report, run, rows);
     free(rows);
@@ -218,7 +218,7 @@ static int add_table(struct page *page, const struct report *report, enum groupi
                      struct coast_error *error)
 {
     struct groups groups;
-    if (groups_sum(&groups, by, &report->ledger, &report->site, error) < 0)
+    if (groups_sum(&groups, by, &report->joblog, &report->site, error) < 0)
         return -1;
     struct table *table = report_table(report, &groups, true);
     if (first) {

@@ -42,7 +42,7 @@ static void say_count(const struct speaker *speaker, long count, const char *wha
     say_if(speaker, count > 0, "%ld job%s: %s", count, count == 1 ? "" : "s", what);
 }
 
-static void count_run(struct tally *tally, const struct ledger *ledger, const struct run *run)
+static void count_run(struct tally *tally, const struct joblog *joblog, const struct run *run)
 {
     bool measured = run_is_measured(run);
     tally->outcomes[run->outcome]++;
@@ -63,11 +63,11 @@ static void count_run(struct tally *tally, const struct ledger *ledger, const st
         tally->slowed_seconds += run->weight * run->share * run->nodes * run_seconds(run);
         tally->added_seconds += run->weight * run->share * run->nodes * run->added_seconds;
     } else if (measured) {
-        tally->unmanaged += run->weight * meter_joules(ledger, run);
+        tally->unmanaged += run->weight * meter_joules(joblog, run);
     }
     bool as_planned = run->outcome == OUTCOME_APPLIED || run->outcome == OUTCOME_FULL_SPEED;
     if (run->meter == METER_STEPS && run->scaled && as_planned && !run->running) {
-        tally->measured += meter_joules(ledger, run);
+        tally->measured += meter_joules(joblog, run);
         tally->planned += run->planned;
     }
 }
@@ -188,11 +188,11 @@ void report_notes(const struct report *report, const struct sums *total,
                   void (*say)(void *context, const char *sentence), void *context)
 {
     const struct speaker speaker = {say, context};
-    const struct ledger *ledger = &report->ledger;
+    const struct joblog *joblog = &report->joblog;
     struct tally tally = {0};
-    for (int i = 0; i < ledger->run_count; i++)
-        if (ledger->runs[i].weight > 0)
-            count_run(&tally, ledger, &ledger->runs[i]);
+    for (int i = 0; i < joblog->run_count; i++)
+        if (joblog->runs[i].weight > 0)
+            count_run(&tally, joblog, &joblog->runs[i]);
     explain_figures(&speaker, report, total);
     explain_whole(&speaker, report, &tally, total);
     explain_meters(&speaker, &tally, total);

@@ -53,10 +53,10 @@ static void add_comparison(struct table *table, const char *name,
 }
 
 /* What the model gives for the holdout's ratio of energy; NAN if it gives nothing. */
-static double modelled_ratio(const struct ledger *ledger)
+static double modelled_ratio(const struct joblog *joblog)
 {
     double top = 0, saving = 0;
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
         if (run->weight > 0 && run->record.holdout_share > 0 && !run->record.held_out &&
             run->outcome != OUTCOME_OBSERVED && !isnan(run->top)) {
             top += run->top;
@@ -81,7 +81,7 @@ static struct table *holdout_table(const struct report *report)
     table_note(table, "Of %ld jobs held out, %ld did not finish; of %ld others, %ld.",
                holdout->drawn.held_out, holdout->unfinished.held_out, holdout->drawn.others,
                holdout->unfinished.others);
-    double modelled = modelled_ratio(&report->ledger);
+    double modelled = modelled_ratio(&report->joblog);
     if (modelled < holdout->energy.low - MODEL_SLACK)
         table_note(
             table,
@@ -156,10 +156,10 @@ static struct table *power_table(const struct report *report)
 
 static struct table *rest_table(const struct report *report)
 {
-    const struct ledger *ledger = &report->ledger;
+    const struct joblog *joblog = &report->joblog;
     struct table *table = kept_table(&report->kept);
     bool observed = false;
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++)
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++)
         observed |= run->weight > 0 && run->outcome == OUTCOME_OBSERVED;
     if (observed)
         table_note(table, "Jobs that were only observed count as they would have run with coast.");

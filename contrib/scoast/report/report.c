@@ -140,25 +140,25 @@ static int read_live(struct report *report, struct coast_error *error)
     report->private_jobs = geteuid() != 0 && setting_has(site, "PrivateData", "jobs");
     if (!report->selection.clusters)
         report->selection.clusters = scoast_slurmconf_get(site->slurm, "ClusterName");
-    return source_slurmdbd(&report->ledger, site->slurm->path, &report->selection, error);
+    return source_slurmdbd(&report->joblog, site->slurm->path, &report->selection, error);
 }
 
 static int read_dump(struct report *report, const char *path, struct coast_error *error)
 {
     report->source = strcmp(path, "-") == 0 ? "standard input" : path;
     struct coast_text *text = scoast_open(path, error);
-    return text ? source_sacct(&report->ledger, text, &report->selection, error) : -1;
+    return text ? source_sacct(&report->joblog, text, &report->selection, error) : -1;
 }
 
 static void tell_of_gaps(const struct report *report, const struct settings *settings, int selected)
 {
     const struct selection *selection = &report->selection;
     if (settings->input)
-        scoast_skips_print(&report->ledger.skips, report->source, stderr);
-    if (report->ledger.damaged_records)
+        scoast_skips_print(&report->joblog.skips, report->source, stderr);
+    if (report->joblog.damaged_records)
         message_warning("%s: coast records that are damaged, cut short or of a later version: %ld; "
                         "their jobs count as unmanaged",
-                        report->source, report->ledger.damaged_records);
+                        report->source, report->joblog.damaged_records);
     if (selected == 0 && selection->start >= 0)
         message_info("no selected job ran after %s; --starttime goes further back",
                      units_time((double)selection->start).text);
@@ -169,9 +169,9 @@ static void tell_of_gaps(const struct report *report, const struct settings *set
 /* Where coast has not run at all, there is no rest to explain. */
 static void sum_kept(struct report *report)
 {
-    const struct ledger *ledger = &report->ledger;
+    const struct joblog *joblog = &report->joblog;
     bool managed = false;
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
         managed |= run->managed;
         if (run->weight > 0)
             outcome_add_kept(&report->kept, run);
@@ -180,16 +180,16 @@ static void sum_kept(struct report *report)
         report->kept = (struct kept){0};
 }
 
-/* The moment at which the ledger holds every running job, or -1. A dump's is when it was made. */
+/* The moment at which the job log holds every running job, or -1. A dump's is when it was made. */
 static int64_t present(const struct report *report, const struct settings *settings)
 {
     const struct selection *selection = &report->selection;
-    const struct ledger *ledger = &report->ledger;
+    const struct joblog *joblog = &report->joblog;
     if (selection->end >= 0 || selection->jobs || selection->users || selection->accounts ||
         selection->partitions || report->private_jobs)
         return -1;
     int64_t now = settings->input ? -1 : time(NULL);
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++)
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++)
         now = run->running && run->end > now ? run->end : now;
     return now;
 }
@@ -197,22 +197,22 @@ static int64_t present(const struct report *report, const struct settings *setti
 static int work_out(struct report *report, const struct settings *settings,
                     struct coast_error *error)
 {
-    struct ledger *ledger = &report->ledger;
+    struct joblog *joblog = &report->joblog;
     if (read_selection(settings, &report->selection, error) < 0 ||
         keep_input_safe(settings, error) < 0 ||
         site_load(&report->site, settings->slurm_conf, settings->conf, !settings->input, error) < 0)
         return -1;
     int read =
         settings->input ? read_dump(report, settings->input, error) : read_live(report, error);
-    if (read < 0 || ledger_finish(ledger, error) < 0 || meter_read(ledger, error) < 0 ||
-        share_nodes(ledger, error) < 0 || site_find_types(&report->site, ledger, error) < 0)
+    if (read < 0 || joblog_finish(joblog, error) < 0 || meter_read(joblog, error) < 0 ||
+        share_nodes(joblog, error) < 0 || site_find_types(&report->site, joblog, error) < 0)
         return -1;
-    saving_judge(ledger, &report->site);
-    tell_of_gaps(report, settings, select_runs(ledger, &report->selection));
+    saving_judge(joblog, &report->site);
+    tell_of_gaps(report, settings, select_runs(joblog, &report->selection));
     sum_kept(report);
-    if (holdout_compare(&report->holdout, ledger, &report->selection, error) < 0)
+    if (holdout_compare(&report->holdout, joblog, &report->selection, error) < 0)
         return -1;
-    return draw_work_out(&report->draw, ledger, &report->site, &report->selection,
+    return draw_work_out(&report->draw, joblog, &report->site, &report->selection,
                          present(report, settings), error);
 }
 
@@ -239,7 +239,7 @@ static int print(const struct report *report, const struct settings *settings,
                  struct coast_error *error)
 {
     struct groups groups;
-    int result = groups_sum(&groups, settings->by, &report->ledger, &report->site, error);
+    int result = groups_sum(&groups, settings->by, &report->joblog, &report->site, error);
     if (result == 0 && settings->prometheus) {
         report_print_prometheus(report, &groups, stdout);
     } else if (result == 0 && settings->style.json) {
@@ -265,7 +265,7 @@ int scoast_report(int argc, char **argv)
     if (result == 0)
         result = print(&report, &settings, &error);
     draw_clear(&report.draw);
-    ledger_clear(&report.ledger);
+    joblog_clear(&report.joblog);
     site_clear(&report.site);
     return result == 0 ? SCOAST_DONE : message_error("%s", error.text);
 }

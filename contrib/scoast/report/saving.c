@@ -14,14 +14,14 @@ enum {
     SUCCESSORS_TRIED = 64,  /* on one node */
 };
 
-/* The first of the ledger's stays that is on this node from this time, or on a later node. */
-static size_t first_stay(const struct ledger *ledger, int node, int64_t time)
+/* The first of the job log's stays that is on this node from this time, or on a later node. */
+static size_t first_stay(const struct joblog *joblog, int node, int64_t time)
 {
-    size_t low = 0, high = ledger->stay_count;
+    size_t low = 0, high = joblog->stay_count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        const struct place *place = ledger->stays[middle];
-        if (place->node < node || (place->node == node && ledger->runs[place->run].start < time))
+        const struct place *place = joblog->stays[middle];
+        if (place->node < node || (place->node == node && joblog->runs[place->run].start < time))
             low = middle + 1;
         else
             high = middle;
@@ -30,15 +30,15 @@ static size_t first_stay(const struct ledger *ledger, int node, int64_t time)
 }
 
 /* For how long before the run's end a job had waited that then took one of its nodes. */
-static double seconds_waited_for(const struct ledger *ledger, const struct run *run)
+static double seconds_waited_for(const struct joblog *joblog, const struct run *run)
 {
     int64_t since = run->end;
     for (int k = 0; run_is_timed(run) && k < run->list.count; k++) {
-        int node = ledger->places[run->first_place + (size_t)k].node;
-        size_t first = first_stay(ledger, node, run->end);
-        for (size_t i = first; i < ledger->stay_count && i < first + SUCCESSORS_TRIED; i++) {
-            const struct run *next = &ledger->runs[ledger->stays[i]->run];
-            if (ledger->stays[i]->node != node || next->start > run->end + HANDOVER_SECONDS)
+        int node = joblog->places[run->first_place + (size_t)k].node;
+        size_t first = first_stay(joblog, node, run->end);
+        for (size_t i = first; i < joblog->stay_count && i < first + SUCCESSORS_TRIED; i++) {
+            const struct run *next = &joblog->runs[joblog->stays[i]->run];
+            if (joblog->stays[i]->node != node || next->start > run->end + HANDOVER_SECONDS)
                 break;
             if (next != run && next->eligible >= 0 && next->eligible < since)
                 since = next->eligible;
@@ -47,12 +47,12 @@ static double seconds_waited_for(const struct ledger *ledger, const struct run *
     return (double)(run->end - since);
 }
 
-static double queued_part(const struct ledger *ledger, const struct run *run,
+static double queued_part(const struct joblog *joblog, const struct run *run,
                           const struct estimate *estimate)
 {
     if (!(estimate->lost_seconds > 0))
         return 0;
-    double waited = seconds_waited_for(ledger, run);
+    double waited = seconds_waited_for(joblog, run);
     /* An observed job would have ended later, with that job still waiting. */
     if (run->outcome == OUTCOME_OBSERVED && waited > 0)
         return 1;
@@ -60,12 +60,12 @@ static double queued_part(const struct ledger *ledger, const struct run *run,
 }
 
 /* A job that sleeps draws less than its record says. */
-static double mean_watts(const struct ledger *ledger, const struct run *run,
+static double mean_watts(const struct joblog *joblog, const struct run *run,
                          const struct estimate *estimate)
 {
     double watts = estimate->seconds > 0 ? estimate->joules / estimate->seconds : 0;
     bool metered = meter_is_whole(run) && run->elapsed > 0;
-    return metered ? fmin(watts, meter_joules(ledger, run) / run_seconds(run)) : watts;
+    return metered ? fmin(watts, meter_joules(joblog, run) / run_seconds(run)) : watts;
 }
 
 /* Work that was not done earns nothing, but a loss stays whole. */
@@ -78,37 +78,37 @@ static double earned(double gain, const struct work_done *done, double wasted)
 
 /* A node may confirm a clock that it does not run at. Its meter then shows the power of full speed,
  * which tells only where that is well above the planned. */
-static bool meter_refutes(const struct ledger *ledger, const struct site *site,
+static bool meter_refutes(const struct joblog *joblog, const struct site *site,
                           const struct run *run, const struct estimate *estimate)
 {
     if (!meter_is_whole(run) || run->shared || !estimate->scaled || !(estimate->seconds > 0))
         return false;
-    double spare = (1 - run->share) * site_run_idle_watts(site, ledger, run);
-    double measured = meter_joules(ledger, run) / (run_seconds(run) + 0.5) - spare;
-    double top = run->share * site_run_watts(site, ledger, run, 0);
+    double spare = (1 - run->share) * site_run_idle_watts(site, joblog, run);
+    double measured = meter_joules(joblog, run) / (run_seconds(run) + 0.5) - spare;
+    double top = run->share * site_run_watts(site, joblog, run, 0);
     double gap = top - estimate->joules / estimate->seconds;
     return gap > CLEAR_GAP * top && measured > top - NEAR_TOP * gap;
 }
 
-static void judge_energy(const struct ledger *ledger, const struct site *site, struct run *run)
+static void judge_energy(const struct joblog *joblog, const struct site *site, struct run *run)
 {
     bool observed = run->outcome == OUTCOME_OBSERVED;
     double *claim = observed ? &run->potential : &run->saving;
     struct estimate estimate;
-    if (!estimate_run(&estimate, ledger, site, run)) {
+    if (!estimate_run(&estimate, joblog, site, run)) {
         *claim = run->managed ? 0 : NAN;
         return;
     }
     if (outcome_as_planned(run->outcome) && outcome_slow_seconds(run) > 0 &&
-        meter_refutes(ledger, site, run, &estimate))
+        meter_refutes(joblog, site, run, &estimate))
         run->outcome = OUTCOME_NOT_APPLIED;
-    struct work_done done = work_judge(ledger, site, run, &estimate);
+    struct work_done done = work_judge(joblog, site, run, &estimate);
     bool slowed = observed ? !run->launch.own_clock : outcome_as_planned(run->outcome);
-    double queued = queued_part(ledger, run, &estimate);
+    double queued = queued_part(joblog, run, &estimate);
     double own = estimate.top_joules - estimate.joules;
     double cluster = own + (1 - queued) * estimate.rest_joules;
     double wasted = observed && !slowed ? 0 : done.wasted_seconds;
-    run->wasted = wasted * mean_watts(ledger, run, &estimate);
+    run->wasted = wasted * mean_watts(joblog, run, &estimate);
     bool gains = slowed || done.part == 0;
     if (gains) {
         own = earned(own, &done, run->wasted);
@@ -127,13 +127,13 @@ static void judge_energy(const struct ledger *ledger, const struct site *site, s
     *claim = gains ? cluster : 0;
 }
 
-void saving_judge(struct ledger *ledger, const struct site *site)
+void saving_judge(struct joblog *joblog, const struct site *site)
 {
-    for (struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+    for (struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
         run->planned = run->top = run->baseline = run->job_saving = run->saving = NAN;
         run->potential = run->wasted = run->added_seconds = NAN;
-        outcome_judge(ledger, run);
-        run->share = site_run_share(site, ledger, run);
-        judge_energy(ledger, site, run);
+        outcome_judge(joblog, run);
+        run->share = site_run_share(site, joblog, run);
+        judge_energy(joblog, site, run);
     }
 }

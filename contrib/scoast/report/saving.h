@@ -11,6 +11,6 @@
 
 /* After share_nodes and site_find_types: sets each run's share, outcome, lateness, work and
  * modelled joules. */
-void saving_judge(struct ledger *ledger, const struct site *site);
+void saving_judge(struct joblog *joblog, const struct site *site);
 
 #endif

@@ -73,11 +73,11 @@ static double part_in_window(const struct selection *selection, const struct run
     return (end - start) / (double)(run->end - run->start);
 }
 
-int select_runs(struct ledger *ledger, const struct selection *selection)
+int select_runs(struct joblog *joblog, const struct selection *selection)
 {
     int count = 0;
-    for (int i = 0; i < ledger->run_count; i++) {
-        struct run *run = &ledger->runs[i];
+    for (int i = 0; i < joblog->run_count; i++) {
+        struct run *run = &joblog->runs[i];
         run->weight = is_named(selection, run) ? part_in_window(selection, run) : 0;
         /* A late job belongs to the window in which it ended. */
         if (selection->truncate && selection->end >= 0 && run->end > selection->end)

@@ -2,7 +2,7 @@
 #ifndef SCOAST_SELECT_H
 #define SCOAST_SELECT_H
 
-#include "contrib/scoast/report/ledger.h"
+#include "contrib/scoast/report/joblog.h"
 
 struct selection {
     const char *jobs, *users, *accounts, *partitions, *clusters; /* with commas; NULL: all */
@@ -14,7 +14,7 @@ struct selection {
 bool select_jobs_valid(const char *jobs);
 
 /* Sets each run's weight. Returns how many runs count. */
-int select_runs(struct ledger *ledger, const struct selection *selection);
+int select_runs(struct joblog *joblog, const struct selection *selection);
 
 /* The part of a timed run that counts. */
 void select_span(const struct selection *selection, const struct run *run, double *start,

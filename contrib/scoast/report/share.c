@@ -182,12 +182,12 @@ static size_t chain_length(const struct stay *stays, size_t count)
 }
 
 /* Accounting keeps only a job's total of CPUs, so each of its nodes gets an equal part. */
-static size_t list_stays(struct ledger *ledger, struct stay *stays)
+static size_t list_stays(struct joblog *joblog, struct stay *stays)
 {
     size_t count = 0;
-    for (size_t i = 0; i < ledger->stay_count; i++) {
-        struct place *place = ledger->stays[i];
-        struct run *run = &ledger->runs[place->run];
+    for (size_t i = 0; i < joblog->stay_count; i++) {
+        struct place *place = joblog->stays[i];
+        struct run *run = &joblog->runs[place->run];
         double cpus = fmin(fmax(1, (double)run->cpus / run->nodes), UINT16_MAX);
         if (run->end > run->start)
             stays[count++] = (struct stay){.place = place, .run = run, .cpus = cpus};
@@ -195,12 +195,12 @@ static size_t list_stays(struct ledger *ledger, struct stay *stays)
     return count;
 }
 
-int share_nodes(struct ledger *ledger, struct coast_error *error)
+int share_nodes(struct joblog *joblog, struct coast_error *error)
 {
-    struct stay *stays = calloc(ledger->stay_count + 1, sizeof *stays);
+    struct stay *stays = calloc(joblog->stay_count + 1, sizeof *stays);
     if (!stays)
         return coast_fail(error, "out of memory");
-    size_t count = list_stays(ledger, stays);
+    size_t count = list_stays(joblog, stays);
     bool ok = true;
     for (size_t i = 0; ok && i < count;) {
         size_t length = chain_length(stays + i, count - i);

@@ -9,10 +9,10 @@
 #ifndef SCOAST_SHARE_H
 #define SCOAST_SHARE_H
 
-#include "contrib/scoast/report/ledger.h"
+#include "contrib/scoast/report/joblog.h"
 
 /* After meter_read: lowers the joules of places that overlap, and marks their runs as shared.
  * Returns 0, or -1 if memory ran out. */
-int share_nodes(struct ledger *ledger, struct coast_error *error);
+int share_nodes(struct joblog *joblog, struct coast_error *error);
 
 #endif

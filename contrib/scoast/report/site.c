@@ -103,14 +103,14 @@ static int find_type(struct site *site, const char *name, int *model_types)
     return model_types[model] - 1;
 }
 
-/* Of a ledger's clusters, the files describe one: that of slurm.conf, or else the first. */
-static const char *described_cluster(const struct site *site, const struct ledger *ledger)
+/* Of a job log's clusters, the files describe one: that of slurm.conf, or else the first. */
+static const char *described_cluster(const struct site *site, const struct joblog *joblog)
 {
     const char *name = site->slurm ? scoast_slurmconf_get(site->slurm, "ClusterName") : NULL;
-    for (int i = 0; name && i < ledger->node_count; i++)
-        if (strcasecmp(ledger->nodes[i].cluster, name) == 0)
-            return ledger->nodes[i].cluster;
-    return ledger->node_count ? ledger->nodes[0].cluster : "";
+    for (int i = 0; name && i < joblog->node_count; i++)
+        if (strcasecmp(joblog->nodes[i].cluster, name) == 0)
+            return joblog->nodes[i].cluster;
+    return joblog->node_count ? joblog->nodes[0].cluster : "";
 }
 
 static void describe_node(struct site *site, struct site_node *node, const char *name)
@@ -122,18 +122,18 @@ static void describe_node(struct site *site, struct site_node *node, const char 
         site->used[node->listed] = true;
 }
 
-int site_find_types(struct site *site, const struct ledger *ledger, struct coast_error *error)
+int site_find_types(struct site *site, const struct joblog *joblog, struct coast_error *error)
 {
     int *model_types = calloc(site->conf ? (size_t)site->conf->model_count + 1 : 1, sizeof(int));
-    site->nodes = calloc((size_t)ledger->node_count + 1, sizeof *site->nodes);
+    site->nodes = calloc((size_t)joblog->node_count + 1, sizeof *site->nodes);
     site->used = calloc(site->conf ? (size_t)site->conf->node_names.count + 1 : 1, sizeof(bool));
-    const char *cluster = described_cluster(site, ledger);
+    const char *cluster = described_cluster(site, joblog);
     bool ok = model_types && site->nodes && site->used;
-    for (int i = 0; ok && i < ledger->node_count; i++) {
-        const char *name = ledger->nodes[i].name;
+    for (int i = 0; ok && i < joblog->node_count; i++) {
+        const char *name = joblog->nodes[i].name;
         site->nodes[i] =
             (struct site_node){.type = find_type(site, name, model_types), .listed = -1};
-        if (strcmp(ledger->nodes[i].cluster, cluster) == 0)
+        if (strcmp(joblog->nodes[i].cluster, cluster) == 0)
             describe_node(site, &site->nodes[i], name);
         ok = site->nodes[i].type >= 0;
     }
@@ -158,13 +158,13 @@ bool site_has_node(const struct site *site, int listed)
            find_node(site, site->conf->node_names.names[listed]);
 }
 
-static double run_watts(const struct site *site, const struct ledger *ledger, const struct run *run,
+static double run_watts(const struct site *site, const struct joblog *joblog, const struct run *run,
                         bool busy, uint32_t khz)
 {
     double watts = 0;
     for (int k = 0; k < run->nodes; k++) {
         const struct coast_power *power =
-            site_node_model(site, ledger->places[run->first_place + (size_t)k].node);
+            site_node_model(site, joblog->places[run->first_place + (size_t)k].node);
         if (!power)
             return NAN;
         watts += busy ? power->watts[coast_power_level(power, khz)] : power->idle_watts;
@@ -172,33 +172,33 @@ static double run_watts(const struct site *site, const struct ledger *ledger, co
     return watts;
 }
 
-double site_run_watts(const struct site *site, const struct ledger *ledger, const struct run *run,
+double site_run_watts(const struct site *site, const struct joblog *joblog, const struct run *run,
                       uint32_t khz)
 {
-    return run_watts(site, ledger, run, true, khz);
+    return run_watts(site, joblog, run, true, khz);
 }
 
-double site_run_idle_watts(const struct site *site, const struct ledger *ledger,
+double site_run_idle_watts(const struct site *site, const struct joblog *joblog,
                            const struct run *run)
 {
-    return run_watts(site, ledger, run, false, 0);
+    return run_watts(site, joblog, run, false, 0);
 }
 
-double site_run_share(const struct site *site, const struct ledger *ledger, const struct run *run)
+double site_run_share(const struct site *site, const struct joblog *joblog, const struct run *run)
 {
     double cpus = 0;
     for (int k = 0; k < run->nodes; k++) {
-        int node = ledger->places[run->first_place + (size_t)k].node;
+        int node = joblog->places[run->first_place + (size_t)k].node;
         cpus += node >= 0 && site->nodes[node].cpus ? site->nodes[node].cpus : NAN;
     }
     double share = run->cpus > 0 && cpus > 0 ? (double)run->cpus / cpus : NAN;
     const struct coast_record *record = &run->record;
     if (isnan(share) && record->tally.at)
-        share = record->tally.draw.top_watts / site_run_watts(site, ledger, run, 0);
+        share = record->tally.draw.top_watts / site_run_watts(site, joblog, run, 0);
     else if (isnan(share) && record->planned_seconds > 0)
         share = record->planned_joules / record->planned_seconds /
-                site_run_watts(site, ledger, run, record->khz);
-    return share > 0 ? fmin(share, 1) : meter_part(ledger, run);
+                site_run_watts(site, joblog, run, record->khz);
+    return share > 0 ? fmin(share, 1) : meter_part(joblog, run);
 }
 
 void site_clear(struct site *site)

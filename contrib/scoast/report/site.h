@@ -3,7 +3,7 @@
 #define SCOAST_SITE_H
 
 #include "contrib/scoast/input/slurmconf.h"
-#include "contrib/scoast/report/ledger.h"
+#include "contrib/scoast/report/joblog.h"
 #include "solver/config/conf.h"
 
 struct site_node {
@@ -17,8 +17,8 @@ struct site {
     struct scoast_slurmconf *slurm;
     struct coast_conf *conf;
     struct coast_names type_names;
-    struct site_node *nodes; /* for each of the ledger's nodes */
-    bool *used;              /* for each of coast.conf's nodes: whether the ledger has it */
+    struct site_node *nodes; /* for each of the job log's nodes */
+    bool *used;              /* for each of coast.conf's nodes: whether the job log has it */
 };
 
 /* A file that is named must be sound. For a NULL path the usual one is tried; if that is broken
@@ -28,7 +28,7 @@ int site_load(struct site *site, const char *slurm_path, const char *conf_path, 
 
 /* Gives each node a type: the nodes that coast.conf gives the same model, else its features in
  * slurm.conf, else its name up to the first digit. Returns 0 or -1. */
-int site_find_types(struct site *site, const struct ledger *ledger, struct coast_error *error);
+int site_find_types(struct site *site, const struct joblog *joblog, struct coast_error *error);
 
 /* The rest come after site_find_types. "" and NULL for node -1. */
 const char *site_node_type(const struct site *site, int node);
@@ -41,14 +41,14 @@ bool site_has_node(const struct site *site, int listed);
 int64_t site_sleep_after(const struct site *site, const char *node);
 
 /* All of a run's nodes together, busy at khz (0: full speed) or idle. NAN if one has no model. */
-double site_run_watts(const struct site *site, const struct ledger *ledger, const struct run *run,
+double site_run_watts(const struct site *site, const struct joblog *joblog, const struct run *run,
                       uint32_t khz);
-double site_run_idle_watts(const struct site *site, const struct ledger *ledger,
+double site_run_idle_watts(const struct site *site, const struct joblog *joblog,
                            const struct run *run);
 
 /* The part of its nodes' CPUs that a run held: by slurm.conf, else by its record's watts, else by
  * its neighbours. */
-double site_run_share(const struct site *site, const struct ledger *ledger, const struct run *run);
+double site_run_share(const struct site *site, const struct joblog *joblog, const struct run *run);
 
 void site_clear(struct site *site);
 

@@ -1,4 +1,4 @@
-/* The two places that accounting rows come from. Each adds rows to a ledger, and returns 0 or -1.
+/* The two places that accounting rows come from. Each adds rows to a job log, and returns 0 or -1.
  */
 #ifndef SCOAST_SOURCE_H
 #define SCOAST_SOURCE_H
@@ -7,16 +7,16 @@
 
 /* Reads sacct's output or a jobcomp log, and closes text. Prints the rows that its reader skipped.
  * Fails if the selection needs a column that the dump lacks. */
-int source_sacct(struct ledger *ledger, struct coast_text *text, const struct selection *selection,
+int source_sacct(struct joblog *joblog, struct coast_text *text, const struct selection *selection,
                  struct coast_error *error);
 
 /* Asks slurmdbd, with the caller's own rights, for the selected jobs and all that ran beside them,
  * and the controller for those that still run. selection->clusters must be set. */
-int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
+int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path,
                     const struct selection *selection, struct coast_error *error);
 
 /* For the sources themselves: adds one row, from this line of a file or from 0. */
-int source_add_row(struct ledger *ledger, const struct scoast_sacct_row *row, long line,
+int source_add_row(struct joblog *joblog, const struct scoast_sacct_row *row, long line,
                    struct coast_error *error);
 
 #endif

@@ -68,7 +68,7 @@ void running_refresh(struct running_jobs *running, uint32_t id, struct scoast_sa
     read_present(job->info, row);
 }
 
-static int add_job(const slurm_job_info_t *info, struct ledger *ledger, struct coast_error *error)
+static int add_job(const slurm_job_info_t *info, struct joblog *joblog, struct coast_error *error)
 {
     struct job_names names;
     struct scoast_sacct_row row =
@@ -92,16 +92,16 @@ static int add_job(const slurm_job_info_t *info, struct ledger *ledger, struct c
     row.nodes = info->num_nodes;
     row.cpus = info->num_cpus;
     read_present(info, &row);
-    return source_add(ledger, &row, error);
+    return source_add(joblog, &row, error);
 }
 
-int running_add_rest(struct running_jobs *running, struct ledger *ledger, struct coast_error *error)
+int running_add_rest(struct running_jobs *running, struct joblog *joblog, struct coast_error *error)
 {
     ask_once(running);
     for (size_t i = 0; i < running->count; i++) {
         const struct running_job *job = &running->jobs[i];
         if (!job->accounted && state_of(job->info) <= JOB_SUSPENDED &&
-            add_job(job->info, ledger, error) < 0)
+            add_job(job->info, joblog, error) < 0)
             return -1;
     }
     return 0;

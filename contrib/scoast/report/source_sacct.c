@@ -23,11 +23,11 @@ static int check_columns(const struct scoast_sacct *sacct, const struct selectio
     return 0;
 }
 
-int source_add_row(struct ledger *ledger, const struct scoast_sacct_row *row, long line,
+int source_add_row(struct joblog *joblog, const struct scoast_sacct_row *row, long line,
                    struct coast_error *error)
 {
     const struct scoast_clock_columns *clock = &row->clock;
-    const struct ledger_row entry = {
+    const struct joblog_row entry = {
         .common = row,
         .cluster = row->cluster,
         .raw_id = row->raw_id,
@@ -35,10 +35,10 @@ int source_add_row(struct ledger *ledger, const struct scoast_sacct_row *row, lo
         .clock = {clock->present, clock->unplanned, clock->request_khz, clock->average_khz},
         .line = line,
     };
-    return ledger_add(ledger, &entry, error);
+    return joblog_add(joblog, &entry, error);
 }
 
-static int read_rows(struct ledger *ledger, struct scoast_sacct *sacct, const char *file,
+static int read_rows(struct joblog *joblog, struct scoast_sacct *sacct, const char *file,
                      struct coast_error *error)
 {
     struct progress progress;
@@ -46,7 +46,7 @@ static int read_rows(struct ledger *ledger, struct scoast_sacct *sacct, const ch
     int more;
     for (long rows = 0; (more = scoast_sacct_next(sacct, error)) > 0; rows++) {
         long line = scoast_sacct_line(sacct);
-        if (source_add_row(ledger, scoast_sacct_row(sacct), line, error) < 0) {
+        if (source_add_row(joblog, scoast_sacct_row(sacct), line, error) < 0) {
             more = coast_fail(error, "%s:%ld: %s", file, line, error->text);
             break;
         }
@@ -58,7 +58,7 @@ static int read_rows(struct ledger *ledger, struct scoast_sacct *sacct, const ch
     return more;
 }
 
-int source_sacct(struct ledger *ledger, struct coast_text *text, const struct selection *selection,
+int source_sacct(struct joblog *joblog, struct coast_text *text, const struct selection *selection,
                  struct coast_error *error)
 {
     char file[256];
@@ -68,10 +68,10 @@ int source_sacct(struct ledger *ledger, struct coast_text *text, const struct se
         return -1;
     int result = check_columns(sacct, selection, file, error);
     if (result == 0)
-        result = read_rows(ledger, sacct, file, error);
+        result = read_rows(joblog, sacct, file, error);
     const struct scoast_skips *skips = scoast_sacct_skips(sacct);
     scoast_skips_print(skips, file, stderr);
-    if (result == 0 && skips->total > 0 && ledger->job_keys.count == 0)
+    if (result == 0 && skips->total > 0 && joblog->job_keys.count == 0)
         result = coast_fail(error, "%s: no row could be read", file);
     scoast_sacct_close(sacct);
     return result;

@@ -43,10 +43,10 @@ const char *source_user(const char *name, uint32_t uid)
     return entry ? entry->pw_name : "";
 }
 
-int source_add(struct ledger *ledger, struct scoast_sacct_row *row, struct coast_error *error)
+int source_add(struct joblog *joblog, struct scoast_sacct_row *row, struct coast_error *error)
 {
     row->sighting = scoast_sacct_sighting(row);
-    return source_add_row(ledger, row, 0, error);
+    return source_add_row(joblog, row, 0, error);
 }
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef SCOAST_SOURCE_SLURM_H
 #define SCOAST_SOURCE_SLURM_H
 
-#include "contrib/scoast/report/ledger.h"
+#include "contrib/scoast/report/joblog.h"
 
 #include <slurm/slurm.h>
 
@@ -22,7 +22,7 @@ struct running_jobs {
 void running_refresh(struct running_jobs *running, uint32_t id, struct scoast_sacct_row *row);
 
 /* Adds the running jobs that slurmdbd has not heard of yet. Returns 0 or -1. */
-int running_add_rest(struct running_jobs *running, struct ledger *ledger,
+int running_add_rest(struct running_jobs *running, struct joblog *joblog,
                      struct coast_error *error);
 
 void running_clear(struct running_jobs *running);
@@ -45,7 +45,7 @@ void source_set_limit(struct scoast_sacct_row *row, uint32_t minutes);
 const char *source_user(const char *name, uint32_t uid);
 
 /* Adds a row, and sets its sighting. Returns 0 or -1. */
-int source_add(struct ledger *ledger, struct scoast_sacct_row *row, struct coast_error *error);
+int source_add(struct joblog *joblog, struct scoast_sacct_row *row, struct coast_error *error);
 
 static inline const char *or_empty(const char *text)
 {

@@ -4,10 +4,10 @@
 
 #ifndef HAVE_LIBSLURM
 
-int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
+int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path,
                     const struct selection *selection, struct coast_error *error)
 {
-    (void)ledger;
+    (void)joblog;
     (void)slurm_conf_path;
     (void)selection;
     return coast_fail(error, "this scoast was built without libslurm; give --input");
@@ -31,7 +31,7 @@ enum {
 
 struct accounts {
     void *connection;
-    struct ledger *ledger;
+    struct joblog *joblog;
     struct running_jobs running;
 };
 
@@ -83,7 +83,7 @@ static double step_cpu_seconds(const slurmdb_step_rec_t *step)
     return (double)step->tot_cpu_sec + (double)step->tot_cpu_usec / 1e6;
 }
 
-static int add_step(struct ledger *ledger, const struct scoast_sacct_row *job,
+static int add_step(struct joblog *joblog, const struct scoast_sacct_row *job,
                     const slurmdb_step_rec_t *step, struct coast_error *error)
 {
     struct scoast_sacct_row row = scoast_sacct_blank_row();
@@ -105,7 +105,7 @@ static int add_step(struct ledger *ledger, const struct scoast_sacct_row *job,
         snprintf(number, sizeof number, "%u", step->step_id.step_id);
         row.step = number;
     }
-    return source_add(ledger, &row, error);
+    return source_add(joblog, &row, error);
 }
 
 /* A job's CPU time is that of its steps, which is unknown if none was fetched. */
@@ -158,10 +158,10 @@ static int add_job(struct accounts *accounts, const slurmdb_job_rec_t *job,
     struct scoast_sacct_row row = read_job(job, &names);
     if (scoast_sacct_sighting(&row).stage == SCOAST_STAGE_RUNNING)
         running_refresh(&accounts->running, job->jobid, &row);
-    int result = source_add(accounts->ledger, &row, error);
+    int result = source_add(accounts->joblog, &row, error);
     void *steps = job->steps ? slurm_list_iterator_create(job->steps) : NULL;
     for (void *step; steps && result == 0 && (step = slurm_list_next(steps));)
-        result = add_step(accounts->ledger, &row, step, error);
+        result = add_step(accounts->joblog, &row, step, error);
     if (steps)
         slurm_list_iterator_destroy(steps);
     return result;
@@ -222,12 +222,12 @@ static void *make_list(const char *words, void *(*make)(const char *word, size_t
 }
 
 /* Narrows or widens the query to every job that ran while a selected one did. */
-static void cover_selected(slurmdb_job_cond_t *query, const struct ledger *ledger)
+static void cover_selected(slurmdb_job_cond_t *query, const struct joblog *joblog)
 {
     query->step_list = NULL;
     query->usage_start = time(NULL);
     query->usage_end = 0;
-    for (const struct run *run = ledger->runs; run < ledger->runs + ledger->run_count; run++) {
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
         if (run->weight <= 0)
             continue;
         time_t start = run->start >= 0 ? run->start : run->submit;
@@ -243,14 +243,14 @@ static void cover_selected(slurmdb_job_cond_t *query, const struct ledger *ledge
 static int fetch_with_neighbours(struct accounts *accounts, slurmdb_job_cond_t *query,
                                  const struct selection *selection, struct coast_error *error)
 {
-    struct ledger *ledger = accounts->ledger;
+    struct joblog *joblog = accounts->joblog;
     slurmdb_job_cond_t light = *query, wide = *query;
     light.flags |= JOBCOND_FLAG_NO_STEP;
     int result = fetch(accounts, &light, error);
-    if (result != 0 || select_runs(ledger, selection) == 0)
+    if (result != 0 || select_runs(joblog, selection) == 0)
         return result;
-    cover_selected(&wide, ledger);
-    ledger_clear(ledger);
+    cover_selected(&wide, joblog);
+    joblog_clear(joblog);
     result = fetch(accounts, &wide, error);
     bool again = result > 0 || (result == 0 && selection->jobs);
     return again ? fetch(accounts, query, error) : result;
@@ -275,17 +275,17 @@ static int ask(struct accounts *accounts, const struct selection *selection,
     if (query.step_list)
         slurm_list_destroy(query.step_list);
     if (result == 0 && (selection->end < 0 || selection->end > time(NULL) - ACCOUNTING_LAG))
-        result = running_add_rest(&accounts->running, accounts->ledger, error);
+        result = running_add_rest(&accounts->running, accounts->joblog, error);
     return result == 0 ? 0 : -1;
 }
 
-int source_slurmdbd(struct ledger *ledger, const char *slurm_conf_path,
+int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path,
                     const struct selection *selection, struct coast_error *error)
 {
     /* On a configless site, libslurm fetches its own. */
     slurm_init(access(slurm_conf_path, R_OK) == 0 ? slurm_conf_path : NULL);
     errno = 0;
-    struct accounts accounts = {.connection = slurmdb_connection_get(NULL), .ledger = ledger};
+    struct accounts accounts = {.connection = slurmdb_connection_get(NULL), .joblog = joblog};
     int result = accounts.connection && errno == 0
                      ? ask(&accounts, selection, error)
                      : coast_fail(error, "cannot reach slurmdbd: %s", slurm_strerror(errno));

@@ -10,7 +10,7 @@ struct work_done {
     double wasted_seconds; /* that it ran longer for no more work */
 };
 
-struct work_done work_judge(const struct ledger *ledger, const struct site *site,
+struct work_done work_judge(const struct joblog *joblog, const struct site *site,
                             const struct run *run, const struct estimate *estimate);
 
 /* A stable word for tables and JSON; NULL for WORK_UNJUDGED. */

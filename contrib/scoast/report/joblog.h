@@ -1,18 +1,18 @@
 /* The jobs that a report is about, as accounting gave them, and what is worked out from that.
  *
- *     source.h -> ledger -> meter.h, share.h -> saving.h (outcome.h, estimate.h, work.h)
+ *     source.h -> joblog -> meter.h, share.h -> saving.h (outcome.h, estimate.h, work.h)
  *              -> select.h -> groups.h, holdout.h, draw.h -> render.h
  */
-#ifndef SCOAST_LEDGER_H
-#define SCOAST_LEDGER_H
+#ifndef SCOAST_JOBLOG_H
+#define SCOAST_JOBLOG_H
 
 #include "contrib/scoast/input/launch.h"
 #include "solver/config/names.h"
 #include "solver/record/record.h"
 
 enum {
-    LEDGER_MAX_NODES = 1 << 20,
-    LEDGER_MAX_PLACES = 1 << 25, /* the nodes of all jobs and steps, summed */
+    JOBLOG_MAX_NODES = 1 << 20,
+    JOBLOG_MAX_PLACES = 1 << 25, /* the nodes of all jobs and steps, summed */
 };
 
 /* What a row's frequency columns say. */
@@ -59,7 +59,7 @@ enum work {
     WORK_COUNT
 };
 
-/* A range of ledger.list_nodes. */
+/* A range of joblog.list_nodes. */
 struct node_list {
     int first, count;
 };
@@ -105,7 +105,7 @@ struct run {
     int attempt; /* from 0, among the job's runs that were read */
     int earlier; /* the same job's run before this one, or -1 */
 
-    /* From ledger_finish. */
+    /* From joblog_finish. */
     size_t first_step, step_count, first_place;
 
     /* From meter.h and share.h. */
@@ -129,23 +129,23 @@ struct run {
     double weight;
 };
 
-struct ledger_node {
+struct joblog_node {
     const char *name, *cluster;
 };
 
 /* A distinct NodeList. */
-struct ledger_list {
+struct joblog_list {
     const char *cluster, *text;
     struct node_list range;
 };
 
-/* All zeros is an empty ledger. */
-struct ledger {
+/* All zeros is an empty joblog. */
+struct joblog {
     struct run *runs;
     struct step *steps;
     struct place *places;
     struct place **stays; /* the places whose node and times are known, by node and start */
-    struct ledger_node *nodes;
+    struct joblog_node *nodes;
     size_t step_count, place_count, stay_count;
     int run_count, node_count;
     int *list_nodes;
@@ -157,12 +157,12 @@ struct ledger {
 
     struct coast_names strings, node_keys, job_keys, list_keys; /* keys begin with the cluster */
     int *last_runs;            /* for each of job_keys; -1: only steps so far */
-    struct ledger_list *lists; /* for each of list_keys */
+    struct joblog_list *lists; /* for each of list_keys */
     size_t node_mentions;
 };
 
 /* A job's or step's row, from either source. */
-struct ledger_row {
+struct joblog_row {
     const struct scoast_sacct_row *common;
     const char *cluster, *raw_id;
     bool unstarted; /* the source has start times, and none for this row */
@@ -172,15 +172,15 @@ struct ledger_row {
 
 /* Rows may come in any order. One that is of no use is counted in skips. Returns 0, or -1 if
  * memory ran out or a limit was passed. */
-int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast_error *error);
+int joblog_add(struct joblog *joblog, const struct joblog_row *row, struct coast_error *error);
 
 /* Joins steps to their runs and makes the places. Call it once, after the last row. */
-int ledger_finish(struct ledger *ledger, struct coast_error *error);
+int joblog_finish(struct joblog *joblog, struct coast_error *error);
 
-void ledger_clear(struct ledger *ledger);
+void joblog_clear(struct joblog *joblog);
 
 /* Numbers a name within its cluster, as "CLUSTER\nNAME". Returns -1 if memory ran out. */
-int ledger_key(struct coast_names *keys, const char *cluster, const char *name);
+int joblog_key(struct coast_names *keys, const char *cluster, const char *name);
 
 /* Whether the run's state begins with this word, as "CANCELLED by 12" does. */
 bool run_state_is(const struct run *run, const char *word);

@@ -1,4 +1,4 @@
-#include "contrib/scoast/report/ledger.h"
+#include "contrib/scoast/report/joblog.h"
 
 #include "solver/config/hostlist.h"
 
@@ -11,16 +11,16 @@ static int out_of_memory(struct coast_error *error)
     return coast_fail(error, "out of memory");
 }
 
-/* Replaces *text with a copy that lasts as long as the ledger. */
-static bool keep(struct ledger *ledger, const char **text)
+/* Replaces *text with a copy that lasts as long as the joblog. */
+static bool keep(struct joblog *joblog, const char **text)
 {
-    int index = coast_names_add(&ledger->strings, *text);
+    int index = coast_names_add(&joblog->strings, *text);
     if (index >= 0)
-        *text = ledger->strings.names[index];
+        *text = joblog->strings.names[index];
     return index >= 0;
 }
 
-int ledger_key(struct coast_names *keys, const char *cluster, const char *name)
+int joblog_key(struct coast_names *keys, const char *cluster, const char *name)
 {
     char *key;
     if (asprintf(&key, "%s\n%s", cluster, name) < 0)
@@ -37,33 +37,33 @@ static bool is_unassigned(const char *node_list)
 
 /* Only counts the nodes and sets room aside, so that a file past the limit is refused quickly.
  * Returns 1, 0 if the list is malformed, or -1 if memory ran out. */
-static int read_list(struct ledger *ledger, const struct ledger_row *row, struct node_list *list)
+static int read_list(struct joblog *joblog, const struct joblog_row *row, struct node_list *list)
 {
     const char *text = row->common->node_list;
-    *list = (struct node_list){ledger->list_node_count, 0};
+    *list = (struct node_list){joblog->list_node_count, 0};
     if (!*text || is_unassigned(text))
         return 1;
     list->count = coast_hostlist_count(text, NULL);
     if (list->count < 0)
         return 0;
-    int known = ledger->list_keys.count;
-    int index = ledger_key(&ledger->list_keys, row->cluster, text);
+    int known = joblog->list_keys.count;
+    int index = joblog_key(&joblog->list_keys, row->cluster, text);
     if (index >= 0 && index < known) {
-        *list = ledger->lists[index].range;
+        *list = joblog->lists[index].range;
         return 1;
     }
-    struct ledger_list entry = {row->cluster, text, *list};
-    if (index < 0 || !keep(ledger, &entry.cluster) || !keep(ledger, &entry.text) ||
-        !coast_grow(&ledger->lists, (size_t)known, sizeof entry))
+    struct joblog_list entry = {row->cluster, text, *list};
+    if (index < 0 || !keep(joblog, &entry.cluster) || !keep(joblog, &entry.text) ||
+        !coast_grow(&joblog->lists, (size_t)known, sizeof entry))
         return -1;
-    ledger->lists[index] = entry;
-    ledger->list_node_count += list->count;
+    joblog->lists[index] = entry;
+    joblog->list_node_count += list->count;
     return 1;
 }
 
 /* A row once its nodes and job are looked up. */
 struct entry {
-    const struct ledger_row *row;
+    const struct joblog_row *row;
     struct node_list list;
     int job, nodes;
 };
@@ -82,14 +82,14 @@ static bool stopped_short(const char *state)
     return state && *state;
 }
 
-static int add_step(struct ledger *ledger, const struct entry *entry, struct coast_error *error)
+static int add_step(struct joblog *joblog, const struct entry *entry, struct coast_error *error)
 {
     const struct scoast_sacct_row *common = entry->row->common;
-    if (!coast_grow(&ledger->steps, ledger->step_count, sizeof *ledger->steps))
+    if (!coast_grow(&joblog->steps, joblog->step_count, sizeof *joblog->steps))
         return out_of_memory(error);
     bool batch = strcmp(common->step, "batch") == 0 || strcmp(common->step, "interactive") == 0;
-    ledger->steps[ledger->step_count++] = (struct step){
-        .run = ledger->last_runs[entry->job],
+    joblog->steps[joblog->step_count++] = (struct step){
+        .run = joblog->last_runs[entry->job],
         .job = entry->job,
         .batch = batch,
         .whole = batch || strcmp(common->step, "extern") == 0,
@@ -106,7 +106,7 @@ static int add_step(struct ledger *ledger, const struct entry *entry, struct coa
     return 0;
 }
 
-static bool never_started(const struct ledger_row *row)
+static bool never_started(const struct joblog_row *row)
 {
     const struct scoast_sacct_row *common = row->common;
     return common->elapsed <= 0 && common->joules <= 0 &&
@@ -153,24 +153,24 @@ static struct run make_run(const struct entry *entry)
     return run;
 }
 
-static bool keep_strings(struct ledger *ledger, struct run *run)
+static bool keep_strings(struct joblog *joblog, struct run *run)
 {
     const char **strings[] = {&run->id,      &run->raw_id,  &run->name,
                               &run->user,    &run->account, &run->partition,
                               &run->cluster, &run->state,   &run->node_list};
     for (size_t i = 0; i < sizeof strings / sizeof *strings; i++)
-        if (!keep(ledger, strings[i]))
+        if (!keep(joblog, strings[i]))
             return false;
     return true;
 }
 
 /* Dumps of overlapping times repeat a run. Returns the index of the one that this repeats, or -1.
  */
-static int find_repeated(const struct ledger *ledger, const struct run *run)
+static int find_repeated(const struct joblog *joblog, const struct run *run)
 {
     int index = run->earlier;
     for (int tries = 0; index >= 0 && tries < SCOAST_RUNS_TRIED; tries++) {
-        const struct run *other = &ledger->runs[index];
+        const struct run *other = &joblog->runs[index];
         if (scoast_same_run(&other->sighting, &run->sighting))
             return index;
         index = other->earlier;
@@ -178,29 +178,29 @@ static int find_repeated(const struct ledger *ledger, const struct run *run)
     return -1;
 }
 
-static int store_run(struct ledger *ledger, struct run *run, const struct entry *entry,
+static int store_run(struct joblog *joblog, struct run *run, const struct entry *entry,
                      struct coast_error *error)
 {
-    if (!keep_strings(ledger, run) ||
-        !coast_grow(&ledger->runs, (size_t)ledger->run_count, sizeof *run))
+    if (!keep_strings(joblog, run) ||
+        !coast_grow(&joblog->runs, (size_t)joblog->run_count, sizeof *run))
         return out_of_memory(error);
-    run->earlier = ledger->last_runs[entry->job];
-    int repeated = find_repeated(ledger, run);
+    run->earlier = joblog->last_runs[entry->job];
+    int repeated = find_repeated(joblog, run);
     if (repeated < 0) {
-        run->attempt = run->earlier < 0 ? 0 : ledger->runs[run->earlier].attempt + 1;
-        ledger->last_runs[entry->job] = ledger->run_count;
-        ledger->runs[ledger->run_count++] = *run;
+        run->attempt = run->earlier < 0 ? 0 : joblog->runs[run->earlier].attempt + 1;
+        joblog->last_runs[entry->job] = joblog->run_count;
+        joblog->runs[joblog->run_count++] = *run;
         return 0;
     }
-    scoast_skip(&ledger->skips, entry->row->line, "the same run of a job again");
-    run->earlier = ledger->runs[repeated].earlier;
-    run->attempt = ledger->runs[repeated].attempt;
-    if (scoast_supersedes(&ledger->runs[repeated].sighting, &run->sighting))
-        ledger->runs[repeated] = *run;
+    scoast_skip(&joblog->skips, entry->row->line, "the same run of a job again");
+    run->earlier = joblog->runs[repeated].earlier;
+    run->attempt = joblog->runs[repeated].attempt;
+    if (scoast_supersedes(&joblog->runs[repeated].sighting, &run->sighting))
+        joblog->runs[repeated] = *run;
     return 0;
 }
 
-static int add_run(struct ledger *ledger, const struct entry *entry, struct coast_error *error)
+static int add_run(struct joblog *joblog, const struct entry *entry, struct coast_error *error)
 {
     struct run run = make_run(entry);
     const char *comment = entry->row->common->admin_comment;
@@ -208,49 +208,49 @@ static int add_run(struct ledger *ledger, const struct entry *entry, struct coas
     run.managed = found > 0;
     if (run.managed && run.record.eligible)
         run.eligible = run.record.eligible;
-    ledger->has_cpu_times |= run.cpu_seconds > 0;
-    ledger->damaged_records += found < 0 || (found == 0 && strstr(comment, "\"coast\":"));
+    joblog->has_cpu_times |= run.cpu_seconds > 0;
+    joblog->damaged_records += found < 0 || (found == 0 && strstr(comment, "\"coast\":"));
     /* A managed job that Slurm gave up on used nothing, but it is a broken promise. */
     if (run.nodes == 0 && !(run.managed && strcmp(run.state, "DEADLINE") == 0)) {
-        scoast_skip(&ledger->skips, entry->row->line, "the job has not started");
+        scoast_skip(&joblog->skips, entry->row->line, "the job has not started");
         return 0;
     }
-    return store_run(ledger, &run, entry, error);
+    return store_run(joblog, &run, entry, error);
 }
 
-static int find_job(struct ledger *ledger, const struct ledger_row *row)
+static int find_job(struct joblog *joblog, const struct joblog_row *row)
 {
-    int known = ledger->job_keys.count;
-    int job = ledger_key(&ledger->job_keys, row->cluster, row->common->job);
+    int known = joblog->job_keys.count;
+    int job = joblog_key(&joblog->job_keys, row->cluster, row->common->job);
     if (job != known)
         return job;
-    if (!coast_grow(&ledger->last_runs, (size_t)known, sizeof(int)))
+    if (!coast_grow(&joblog->last_runs, (size_t)known, sizeof(int)))
         return -1;
-    ledger->last_runs[job] = -1;
+    joblog->last_runs[job] = -1;
     return job;
 }
 
-int ledger_add(struct ledger *ledger, const struct ledger_row *row, struct coast_error *error)
+int joblog_add(struct joblog *joblog, const struct joblog_row *row, struct coast_error *error)
 {
     struct entry entry = {.row = row};
-    int sound = read_list(ledger, row, &entry.list);
+    int sound = read_list(joblog, row, &entry.list);
     if (sound < 0)
         return out_of_memory(error);
-    if (!sound || row->common->nodes > LEDGER_MAX_NODES) {
-        scoast_skip(&ledger->skips, row->line, "NodeList is no hostlist, or has too many nodes");
+    if (!sound || row->common->nodes > JOBLOG_MAX_NODES) {
+        scoast_skip(&joblog->skips, row->line, "NodeList is no hostlist, or has too many nodes");
         return 0;
     }
     entry.nodes = entry.list.count ? entry.list.count : (int)row->common->nodes;
     entry.nodes = entry.nodes > 0 ? entry.nodes : 0;
-    ledger->node_mentions += (size_t)entry.nodes;
-    if (ledger->node_mentions > LEDGER_MAX_PLACES)
+    joblog->node_mentions += (size_t)entry.nodes;
+    if (joblog->node_mentions > JOBLOG_MAX_PLACES)
         return coast_fail(error,
                           "jobs and steps have more than %d nodes in all; use a shorter period",
-                          LEDGER_MAX_PLACES);
-    entry.job = find_job(ledger, row);
+                          JOBLOG_MAX_PLACES);
+    entry.job = find_job(joblog, row);
     if (entry.job < 0)
         return out_of_memory(error);
-    return *row->common->step ? add_step(ledger, &entry, error) : add_run(ledger, &entry, error);
+    return *row->common->step ? add_step(joblog, &entry, error) : add_run(joblog, &entry, error);
 }
 
 bool run_state_is(const struct run *run, const char *word)
@@ -263,19 +263,19 @@ bool run_is_unfinished(const struct run *run)
     return stopped_short(run->state);
 }
 
-void ledger_clear(struct ledger *ledger)
+void joblog_clear(struct joblog *joblog)
 {
-    free(ledger->stays);
-    free(ledger->runs);
-    free(ledger->steps);
-    free(ledger->places);
-    free(ledger->nodes);
-    free(ledger->list_nodes);
-    free(ledger->last_runs);
-    free(ledger->lists);
-    coast_names_clear(&ledger->strings);
-    coast_names_clear(&ledger->node_keys);
-    coast_names_clear(&ledger->job_keys);
-    coast_names_clear(&ledger->list_keys);
-    *ledger = (struct ledger){0};
+    free(joblog->stays);
+    free(joblog->runs);
+    free(joblog->steps);
+    free(joblog->places);
+    free(joblog->nodes);
+    free(joblog->list_nodes);
+    free(joblog->last_runs);
+    free(joblog->lists);
+    coast_names_clear(&joblog->strings);
+    coast_names_clear(&joblog->node_keys);
+    coast_names_clear(&joblog->job_keys);
+    coast_names_clear(&joblog->list_keys);
+    *joblog = (struct joblog){0};
 }
