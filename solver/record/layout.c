@@ -79,6 +79,8 @@ const struct record_field coast_record_lease_fields[] = {
     {"credit", AT(lease.credit), .type = RECORD_RATIO},
     {"unheard", AT(lease.unheard), .type = RECORD_RATIO},
     {"probe_at", AT(lease.probe_at), .type = RECORD_I64},
+    {"earlier_rate", AT(lease.earlier_rate), .type = RECORD_FINE},
+    {"earlier_until", AT(lease.earlier_until), .type = RECORD_I64},
     {"peak_khz", AT(lease.peak_khz), .type = RECORD_U32},
     {0},
 };

@@ -179,7 +179,8 @@ static int read_body(json_object *body, struct coast_record *out)
         !read_kept(json_object_object_get(tally, "kept"), &record.tally) ||
         !read_steps(json_object_object_get(tally, "steps"), &record.tally))
         return -1;
-    if (record.belief.sensitivity > 1 || record.lease.rate >= 1 || record.lease.credit > INT32_MAX)
+    if (record.belief.sensitivity > 1 || record.lease.rate >= 1 || record.lease.earlier_rate >= 1 ||
+        record.lease.credit > INT32_MAX)
         return -1;
     read_text(body, "reason", record.reason, sizeof record.reason);
     read_text(body, "placement", record.placement, sizeof record.placement);

@@ -1,4 +1,5 @@
 /* What a report may claim for a job. */
+#include "contrib/scoast/report/explain.h"
 #include "contrib/scoast/report/outcome.h"
 #include "tests/unit/report_support.h"
 
@@ -263,9 +264,6 @@ static void a_tally_earns_only_at_a_confirmed_clock_and_while_its_lease_lasts(vo
         assert_int_equal(run.saving > 0, clock == COAST_CLOCK_APPLIED);
         assert_int_equal(run.job_saving > 0, clock == COAST_CLOCK_APPLIED);
     }
-    assert_int_equal(judged(tallied(), (struct row){.joules = "1070000"}).outcome,
-                     OUTCOME_NOT_APPLIED);
-    assert_near(judged(FORECAST, (struct row){.joules = "1070000"}).saving, 0);
     record = tallied();
     record.state = COAST_RECORD_STOCK;
     record.lease.until = START + 900;
@@ -275,6 +273,36 @@ static void a_tally_earns_only_at_a_confirmed_clock_and_while_its_lease_lasts(vo
     outcome_add_kept(&kept, &run);
     assert_near(kept.slowed_node_seconds, 900);
     assert_near(kept.node_seconds[COAST_WHY_NODE_FAILED], 2700);
+}
+
+static void a_lower_clock_is_never_no_added_time(void **state)
+{
+    (void)state;
+    struct coast_record records[] = {FORECAST, tallied()};
+    for (int i = 0; i < 2; i++) {
+        struct run run = judged(records[i], (struct row){.joules = "1070000"});
+        assert_true(run.outcome == OUTCOME_APPLIED && run.above_model);
+        assert_near(run.added_seconds, 1200);
+        assert_float_equal(run.job_saving, -1070000 / 3.0, 300);
+        assert_string_equal(explain_cost(&run).text, "50% longer (20 min), 50% more energy");
+        assert_near(judged(records[i], (struct row){.joules = "365000"}).added_seconds, 1200);
+        for (int clock = COAST_CLOCK_REQUESTED; clock <= COAST_CLOCK_OVERRIDDEN; clock++) {
+            records[i].clock = clock;
+            assert_near(judged(records[i], (struct row){0}).added_seconds, 1200);
+        }
+    }
+}
+
+static void a_refund_is_reported_only_where_it_was_granted(void **state)
+{
+    (void)state;
+    struct coast_record record = tallied();
+    record.lease.credit = 3000;
+    assert_near(judged(record, (struct row){0}).refunded_seconds, NAN);
+    record.refund.granted = true;
+    struct run run = judged(record, (struct row){0});
+    assert_string_equal(explain_cost(&run).text,
+                        "50% longer (20 min), 10% less energy, 1.3 CPU hours refunded");
 }
 
 static void a_hopeful_sensitivity_does_not_raise_the_saving(void **state)
@@ -336,6 +364,8 @@ int main(void)
         cmocka_unit_test(an_idle_job_earns_nothing_and_a_light_one_less),
         cmocka_unit_test(a_node_that_a_job_waited_for_would_not_have_idled),
         cmocka_unit_test(a_tally_earns_only_at_a_confirmed_clock_and_while_its_lease_lasts),
+        cmocka_unit_test(a_lower_clock_is_never_no_added_time),
+        cmocka_unit_test(a_refund_is_reported_only_where_it_was_granted),
         cmocka_unit_test(a_hopeful_sensitivity_does_not_raise_the_saving),
         cmocka_unit_test(a_tally_counts_only_for_its_own_run),
         cmocka_unit_test(an_observed_tally_is_of_all_the_work),

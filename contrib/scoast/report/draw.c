@@ -55,7 +55,7 @@ static double added_watts(const struct tracing *tracing, const struct run *run, 
         const struct coast_power *power =
             counted_model(tracing, tracing->joblog->places[run->first_place + (size_t)k].node);
         if (power)
-            watts += coast_power_added_watts(power, coast_power_level(power, khz), run->share);
+            watts += run->share * site_added_watts(power, run, khz);
     }
     return watts;
 }

@@ -11,10 +11,13 @@ static bool is_guess(enum coast_basis basis)
     return basis == COAST_BASIS_SITE || basis == COAST_BASIS_USER;
 }
 
-/* The tally went by what was believed at the time, and the last belief may be the worse one. */
+/* The tally went by what was believed at the time. Where a sensitivity is all that is known, the
+ * last belief may be the worse one. */
 static double lost_seconds(const struct coast_record *record)
 {
     const struct coast_tally *tally = &record->tally;
+    if (record->belief.curve.count > 0 && !is_guess(record->belief.basis))
+        return fmin(tally->lost_seconds, tally->slow_seconds);
     double missed = fmin(tally->missed_seconds, tally->slow_seconds);
     double sensitivity = is_guess(record->belief.basis) ? 1 : fmin(record->belief.sensitivity, 1);
     double given = tally->slow_seconds - missed;

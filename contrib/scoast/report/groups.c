@@ -15,6 +15,10 @@ static struct sums empty_sums(const char *key)
                          .baseline = NAN,
                          .wasted = NAN,
                          .added_seconds = NAN,
+                         .added_cpu_seconds = NAN,
+                         .added_billing_seconds = NAN,
+                         .refunded_cpu_seconds = NAN,
+                         .full_seconds = NAN,
                          .top = NAN,
                          .job_saving = NAN,
                          .saving = NAN,
@@ -29,6 +33,16 @@ static void add_known(double *sum, double value)
         *sum = isnan(*sum) ? value : *sum + value;
 }
 
+static void add_time(struct sums *sums, const struct run *run, double part)
+{
+    double cpus = run->cpus >= 0 ? (double)run->cpus : NAN;
+    add_known(&sums->added_seconds, part * run->added_seconds);
+    add_known(&sums->full_seconds, part * run->full_seconds);
+    add_known(&sums->added_cpu_seconds, part * run->added_seconds * cpus);
+    add_known(&sums->added_billing_seconds, part * run->added_seconds * run->billing);
+    add_known(&sums->refunded_cpu_seconds, part * run->refunded_seconds * cpus);
+}
+
 /* What an observed job would have cost or gained is no part of what happened. */
 static void add_own(struct sums *sums, const struct run *run, double part)
 {
@@ -36,7 +50,7 @@ static void add_own(struct sums *sums, const struct run *run, double part)
     if (run->outcome != OUTCOME_OBSERVED) {
         add_known(&sums->job_saving, part * run->job_saving);
         add_known(&sums->wasted, part * run->wasted);
-        add_known(&sums->added_seconds, part * run->added_seconds);
+        add_time(sums, run, part);
     }
     sums->top_lacking |= !isnan(run->planned) && isnan(run->top);
     if (sums->top_lacking)

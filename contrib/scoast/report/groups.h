@@ -22,6 +22,8 @@ struct sums {
     long counted, uncounted; /* jobs whose nodes had counters, and had none */
     double measured, managed_measured;
     double planned, baseline, wasted, added_seconds;
+    double added_cpu_seconds, added_billing_seconds, refunded_cpu_seconds;
+    double full_seconds;    /* of the runs that added_seconds covers */
     double top, job_saving; /* NAN also once a run lacks them, as a part would mislead */
     bool top_lacking;
     double saving, saving_baseline;       /* of jobs that coast was in charge of */

@@ -2,6 +2,7 @@
 
 #include "solver/config/hostlist.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -114,6 +115,13 @@ static bool never_started(const struct joblog_row *row)
             strcmp(common->state, "PENDING") == 0);
 }
 
+/* Slurm's database has the number 5 for the name. */
+static double billing_of(const char *tres)
+{
+    double billing = fmax(scoast_tres_amount(tres, "billing"), scoast_tres_amount(tres, "5"));
+    return billing >= 0 ? billing : NAN;
+}
+
 static struct run make_run(const struct entry *entry)
 {
     const struct scoast_sacct_row *common = entry->row->common;
@@ -135,6 +143,7 @@ static struct run make_run(const struct entry *entry)
         .eligible = common->eligible >= 0 ? common->eligible : common->submit,
         .limit = common->limit,
         .cpus = common->cpus,
+        .billing = billing_of(common->tres),
         .cpu_seconds = common->cpu_seconds,
         .sighting = common->sighting,
         .launch = scoast_launch_of(common),

@@ -92,6 +92,7 @@ struct run {
     int64_t job_number;
     int64_t submit, start, end, elapsed; /* -1: unknown. A running job ends now */
     int64_t eligible, limit, cpus;       /* -1: unknown */
+    double billing;                      /* its TRES; NAN: unknown */
     double cpu_seconds;                  /* -1: unknown */
     struct scoast_launch launch;
     struct scoast_sighting sighting;
@@ -115,13 +116,16 @@ struct run {
     /* From saving.h. Joules are modelled, and NAN where they do not apply. */
     enum outcome outcome;
     enum work work;
-    double share;                    /* of its nodes' CPUs */
-    double planned;                  /* at the record's clocks */
-    double top, job_saving;          /* the job alone: the same work at top frequency */
-    double baseline, saving;         /* the cluster: the same, and empty nodes to the same end */
-    double potential;                /* in place of saving, if it was only observed */
-    double wasted;                   /* of running longer for no more work; part of each saving */
-    double added_seconds;            /* to its run time */
+    double share;            /* of its nodes' CPUs */
+    double planned;          /* at the record's clocks */
+    double top, job_saving;  /* the job alone: the same work at top frequency */
+    double baseline, saving; /* the cluster: the same, and empty nodes to the same end */
+    double potential;        /* in place of saving, if it was only observed */
+    double wasted;           /* of running longer for no more work; part of each saving */
+    double added_seconds;    /* to its run time */
+    double refunded_seconds; /* to its budgets of time */
+    double full_seconds;     /* that its work takes at full speed */
+    bool above_model;        /* it was slowed, yet its meters show the power of full speed */
     bool scaled, queued, worst_case; /* see estimate.h */
     bool has_promise, late;
 

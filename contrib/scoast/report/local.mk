@@ -3,6 +3,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/report/draw.h \
 	contrib/scoast/report/estimate.c \
 	contrib/scoast/report/estimate.h \
+	contrib/scoast/report/explain.c \
+	contrib/scoast/report/explain.h \
 	contrib/scoast/report/groups.c \
 	contrib/scoast/report/groups.h \
 	contrib/scoast/report/holdout.c \

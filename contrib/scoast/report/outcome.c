@@ -17,8 +17,18 @@ static void shrink_tally(struct coast_tally *tally, double part)
         tally->kept[why] = (uint32_t)lround(tally->kept[why] * part);
 }
 
+/* A suspended job is barred, and tallies no energy. */
+static void drop_suspension(struct coast_tally *tally, const struct run *run)
+{
+    int64_t paused =
+        run_is_timed(run) && run->elapsed >= 0 ? run->end - run->start - run->elapsed : 0;
+    double excess = fmin((double)paused, coast_tally_seconds(tally) - run_seconds(run));
+    uint32_t *barred = &tally->kept[COAST_WHY_SITE_LIMITS];
+    *barred -= (uint32_t)fmax(fmin(excess, *barred), 0);
+}
+
 /* Returns false if the tally is that of another run of the job. One that spans more than this run,
- * which was suspended or resized, is cut to its length. */
+ * which was resized, is cut to its length. */
 static bool finish_tally(struct run *run)
 {
     struct coast_tally *tally = &run->record.tally;
@@ -27,6 +37,7 @@ static bool finish_tally(struct run *run)
     if (tally->at < start || (run_is_timed(run) && tally->at > end + LATE_ROUND_SECONDS))
         return false;
     coast_tally_advance(tally, &run->record.lease, start, end);
+    drop_suspension(tally, run);
     double seconds = coast_tally_seconds(tally);
     if (run->elapsed >= 0 && seconds > (double)run->elapsed)
         shrink_tally(tally, (double)run->elapsed / seconds);

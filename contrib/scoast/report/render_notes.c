@@ -1,5 +1,6 @@
 /* The sentences under a report: what each figure is, and which jobs it is unsure of. */
 #include "contrib/scoast/output/units.h"
+#include "contrib/scoast/report/explain.h"
 #include "contrib/scoast/report/meter.h"
 #include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
@@ -9,6 +10,10 @@
 
 #define MODEL_TOLERANCE 0.2
 
+enum {
+    MOST_TOLD = 20 /* jobs that get sentences of their own under a table */
+};
+
 struct speaker {
     void (*say)(void *context, const char *sentence);
     void *context;
@@ -17,7 +22,7 @@ struct speaker {
 struct tally {
     long outcomes[OUTCOME_COUNT];
     long works[WORK_COUNT]; /* of jobs that were slowed, or ran longer */
-    long queued, worst_case, top_unknown, bounded;
+    long above_model, queued, worst_case, top_unknown, bounded;
     double slowed_seconds, added_seconds; /* of jobs with a saving, on each of their nodes */
     double unmanaged;                     /* measured joules of jobs without one */
     long shared, partial, job_row, impossible, unplaced, unscaled, running;
@@ -55,6 +60,7 @@ static void count_run(struct tally *tally, const struct joblog *joblog, const st
     tally->running += run->running;
     bool claims = outcome_as_planned(run->outcome) || run->outcome == OUTCOME_OBSERVED;
     tally->works[run->work] += (claims && outcome_slow_seconds(run) > 0) || run->wasted > 0;
+    tally->above_model += run->above_model;
     tally->queued += run->queued;
     tally->worst_case += run->worst_case;
     tally->top_unknown += !isnan(run->planned) && isnan(run->top);
@@ -66,7 +72,8 @@ static void count_run(struct tally *tally, const struct joblog *joblog, const st
         tally->unmanaged += run->weight * meter_joules(joblog, run);
     }
     bool as_planned = run->outcome == OUTCOME_APPLIED || run->outcome == OUTCOME_FULL_SPEED;
-    if (run->meter == METER_STEPS && run->scaled && as_planned && !run->running) {
+    if (run->meter == METER_STEPS && run->scaled && as_planned && !run->running &&
+        !run->above_model) {
         tally->measured += meter_joules(joblog, run);
         tally->planned += run->planned;
     }
@@ -116,6 +123,9 @@ static void explain_whole(const struct speaker *speaker, const struct report *re
            "Managed jobs held their nodes %.1f%% longer than at top frequency (modelled).",
            100 * tally->added_seconds / before);
     double peak = report->draw.row_count == 1 ? report->draw.rows->peak_watts[DRAW_MODELLED] : 0;
+    say_if(speaker, total->refunded_cpu_seconds > 0,
+           "Budgets of time got back %.2f CPU hours, which sacct and sreport still show.",
+           total->refunded_cpu_seconds / 3600);
     say_if(speaker, peak > 0, "Peak power was %s (modelled, empty nodes included).",
            units_watts(peak).text);
     say_if(speaker, total->counted || total->uncounted,
@@ -136,6 +146,9 @@ static void explain_work(const struct speaker *speaker, const struct tally *tall
     for (int work = 0; work < WORK_COUNT; work++)
         if (reasons[work])
             say_count(speaker, tally->works[work], reasons[work]);
+    say_count(speaker, tally->above_model,
+              "slowed, yet metered at the power of full speed, so it used more energy, and PLANNED "
+              "is the meters'; see scoast calibrate and scoast doctor --probe.");
     say_count(speaker, tally->queued, "others were waiting, so the nodes would not have idled.");
     say_count(speaker, tally->worst_case,
               "sensitivity was never measured, so the saving is that of a CPU-bound job.");
@@ -209,5 +222,13 @@ static void add_table_note(void *table, const char *sentence)
 
 void report_add_notes(const struct report *report, const struct sums *total, struct table *table)
 {
+    const struct joblog *joblog = &report->joblog;
+    int told = 0;
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
+        if (!report->selection.jobs || !(run->weight > 0) || !run->managed || told++ >= MOST_TOLD)
+            continue;
+        table_note(table, "Job %s: %s.", run->id, explain_cost(run).text);
+        table_note(table, "Job %s: %s.", run->id, explain_clock(run).text);
+    }
     report_notes(report, total, add_table_note, table);
 }

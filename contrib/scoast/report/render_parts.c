@@ -7,6 +7,10 @@
 
 #define MODEL_SLACK 0.02 /* the model covers jobs that the comparison leaves out */
 
+enum {
+    MOST_CAUSES = 12
+};
+
 static const struct table_column holdout_columns[] = {
     {.key = "quantity", .title = "HOLDOUT"},
     {.key = "held_out_jobs", .title = "HELD_OUT", .type = COLUMN_COUNT},
@@ -154,10 +158,33 @@ static struct table *power_table(const struct report *report)
     return table;
 }
 
+/* Names what lies behind the reasons that jobs had last, in order of first appearance. */
+static void note_causes(struct table *table, const struct joblog *joblog)
+{
+    struct coast_names causes = {0};
+    long jobs[MOST_CAUSES] = {0}, others = 0;
+    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
+        if (!(run->weight > 0) || !run->record.cause.text[0])
+            continue;
+        char text[sizeof run->record.cause + 32];
+        snprintf(text, sizeof text, "%s: %s", coast_why_name(coast_record_why(&run->record)),
+                 run->record.cause.text);
+        int index = causes.count < MOST_CAUSES ? coast_names_add(&causes, text)
+                                               : coast_names_find(&causes, text);
+        ++*(index < 0 ? &others : &jobs[index]);
+    }
+    for (int i = 0; i < causes.count; i++)
+        table_note(table, "%s (%ld job%s).", causes.names[i], jobs[i], jobs[i] == 1 ? "" : "s");
+    if (others)
+        table_note(table, "Jobs with other causes: %ld. --csv gives each job's.", others);
+    coast_names_clear(&causes);
+}
+
 static struct table *rest_table(const struct report *report)
 {
     const struct joblog *joblog = &report->joblog;
     struct table *table = kept_table(&report->kept);
+    note_causes(table, joblog);
     bool observed = false;
     for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++)
         observed |= run->weight > 0 && run->outcome == OUTCOME_OBSERVED;

@@ -1,4 +1,5 @@
 /* A report's rows, as a table. */
+#include "contrib/scoast/report/explain.h"
 #include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
 #include "contrib/scoast/report/work.h"
@@ -20,7 +21,8 @@ static const struct heading {
 };
 
 enum {
-    MOST_CELLS = 48
+    MOST_CELLS = 64,
+    EDITIONS = 3, /* times that a release has added columns */
 };
 
 /* A row that declares its columns as it is filled, in the order in which people see them. */
@@ -29,30 +31,31 @@ struct row {
         struct table_column column;
         const char *text;
         double number;
-        bool appended; /* for programs, which may count columns, it comes after the others */
+        int edition; /* programs may count columns, so they get those of each after the last */
     } cells[MOST_CELLS];
     int count;
+    struct coast_sentence cost, story;
     char clocks[24 * (COAST_TALLY_STEPS + 1)];
 };
 
 static void put_text(struct row *row, const char *key, const char *title, const char *text)
 {
     row->cells[row->count++] =
-        (struct entry){{.key = key, .title = title}, text && *text ? text : NULL, NAN, false};
+        (struct entry){{.key = key, .title = title}, text && *text ? text : NULL, NAN, 0};
 }
 
 static struct table_column *put(struct row *row, const char *key, const char *title,
                                 enum table_type type, double number)
 {
     row->cells[row->count] =
-        (struct entry){{.key = key, .title = title, .type = type}, NULL, number, false};
+        (struct entry){{.key = key, .title = title, .type = type}, NULL, number, 0};
     return &row->cells[row->count++].column;
 }
 
-static void append_last(struct row *row, int count)
+static void append_last(struct row *row, int count, int edition)
 {
     for (int i = row->count - count; i < row->count; i++)
-        row->cells[i].appended = true;
+        row->cells[i].edition = edition;
 }
 
 static double known(int64_t number, int64_t least)
@@ -103,7 +106,7 @@ static void put_clocks(struct row *row, const struct run *run)
     double mean = clocks.count > 1 ? 1e4 * round(cycles / seconds / 1e4) : clocks.at[0].khz;
     put(row, "mean_khz", "FREQ", COLUMN_KHZ, !isnan(khz) && mean > 0 ? mean : khz);
     put_text(row, "clock_steps", NULL, isnan(khz) ? NULL : row->clocks);
-    append_last(row, 2);
+    append_last(row, 2, 1);
 }
 
 static void put_belief(struct row *row, const struct coast_record *record)
@@ -114,7 +117,7 @@ static void put_belief(struct row *row, const struct coast_record *record)
     put_text(row, "sensitivity_basis", NULL,
              record->tally.at ? coast_basis_name(record->belief.basis) : NULL);
     put_text(row, "counters", NULL, counters_name(&record->belief));
-    append_last(row, 3);
+    append_last(row, 3, 1);
 }
 
 static void put_job(struct row *row, const struct run *run)
@@ -138,7 +141,7 @@ static void put_job(struct row *row, const struct run *run)
         run->record.holdout_share > 0 ? (double)run->record.held_out : NAN);
     put(row, "late_by_cap", NULL, COLUMN_FLAG,
         run->has_promise ? (double)(run->late && run->record.late_by_cap) : NAN);
-    append_last(row, 3);
+    append_last(row, 3, 1);
     put_text(row, "reason", NULL, run->record.reason);
     put(row, "late", "LATE", COLUMN_FLAG, run->has_promise ? (double)run->late : NAN);
     put(row, "shared", NULL, COLUMN_FLAG, run->shared);
@@ -153,7 +156,7 @@ static void put_group(struct row *row, const struct sums *sums)
     put(row, "late_by_cap_jobs", "BY_CAP", COLUMN_COUNT, (double)sums->late_by_cap);
     put(row, "counter_jobs", "COUNTERS", COLUMN_COUNT, (double)sums->counted);
     put(row, "no_counter_jobs", "NO_COUNTERS", COLUMN_COUNT, (double)sums->uncounted);
-    append_last(row, 3);
+    append_last(row, 3, 1);
     put(row, "measured_jobs", "METERED", COLUMN_COUNT, (double)sums->metered);
     const char *coverage = sums->metered == sums->jobs ? "measured" : "partly measured";
     put_text(row, "meter", NULL, sums->metered ? coverage : NOT_MEASURED);
@@ -182,13 +185,13 @@ static void put_energy(struct row *row, const struct report *report, const struc
     put_joules(row, "planned_joules", "PLANNED", sums->planned);
     put_joules(row, "top_frequency_joules", "AT_TOP", sums->top);
     put_joules(row, "job_saving_joules", "JOB_SAVING", sums->job_saving);
-    append_last(row, 2);
+    append_last(row, 2, 1);
     put_joules(row, "baseline_joules", "BASELINE", sums->baseline);
     put_joules(row, "saving_joules", "SAVING", sums->saving);
     put_percent(row, "saving_percent", "SAVING%", sums->saving / sums->saving_baseline);
     put_joules(row, "wasted_joules", "WASTED", sums->wasted);
     put(row, "added_seconds", NULL, COLUMN_SECONDS, report_rounded(sums->added_seconds, 10));
-    append_last(row, 2);
+    append_last(row, 2, 1);
     put_joules(row, "would_save_joules", "WOULD_SAVE", sums->potential);
     put_percent(row, "would_save_percent", "WOULD_SAVE%",
                 sums->potential / sums->potential_baseline);
@@ -199,6 +202,27 @@ static void put_energy(struct row *row, const struct report *report, const struc
     put_real(row, "saving_co2_kg", "CO2_KG_SAVED", report_co2_kg(report, sums->saving), 3);
     put_real(row, "would_save_co2_kg", "CO2_KG_WOULD_SAVE", report_co2_kg(report, sums->potential),
              3);
+}
+
+static void put_time(struct row *row, const struct sums *sums)
+{
+    put_percent(row, "longer_percent", NULL, sums->added_seconds / sums->full_seconds);
+    put_real(row, "added_cpu_hours", NULL, sums->added_cpu_seconds / 3600, 2);
+    put_real(row, "added_billing_hours", NULL, sums->added_billing_seconds / 3600, 2);
+    put_real(row, "refunded_cpu_hours", NULL, sums->refunded_cpu_seconds / 3600, 2);
+    append_last(row, 4, 2);
+}
+
+/* Only jobs that were asked for by number get sentences, which would triple a long report. */
+static void put_words(struct row *row, const struct report *report, const struct run *run)
+{
+    bool told = report->selection.jobs && run->managed;
+    row->cost = told ? explain_cost(run) : (struct coast_sentence){""};
+    row->story = told ? explain_clock(run) : (struct coast_sentence){""};
+    put_text(row, "cause", NULL, run->record.cause.text);
+    put_text(row, "summary", NULL, row->cost.text);
+    put_text(row, "explanation", NULL, row->story.text);
+    append_last(row, 3, 2);
 }
 
 struct layout {
@@ -220,15 +244,18 @@ static int fill(struct row *row, const struct layout *layout, const struct sums 
         put_group(row, sums);
     int energy = row->count;
     put_energy(row, layout->report, sums);
+    put_time(row, sums);
+    if (layout->as_jobs)
+        put_words(row, layout->report, run ? run : &none);
     return energy;
 }
 
 /* Lists the row's cells in the order of the layout's columns. */
 static void arrange(const struct entry **order, const struct row *row, const struct layout *layout)
 {
-    for (int pass = 0; pass < 2; pass++)
+    for (int pass = 0; pass < EDITIONS; pass++)
         for (const struct entry *cell = row->cells; cell < row->cells + row->count; cell++)
-            if ((cell->appended && !layout->people) == pass)
+            if ((layout->people ? 0 : cell->edition) == pass)
                 *order++ = cell;
     *order = NULL;
 }

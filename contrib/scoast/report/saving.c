@@ -3,6 +3,7 @@
 #include "contrib/scoast/report/meter.h"
 #include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/work.h"
+#include "solver/record/cost.h"
 
 #include <math.h>
 
@@ -76,18 +77,48 @@ static double earned(double gain, const struct work_done *done, double wasted)
     return gain > 0 || done->work == WORK_IDLE ? done->part * gain : gain;
 }
 
-/* A node may confirm a clock that it does not run at. Its meter then shows the power of full speed,
- * which tells only where that is well above the planned. */
-static bool meter_refutes(const struct joblog *joblog, const struct site *site,
-                          const struct run *run, const struct estimate *estimate)
+/* The watts that the run's meters show, if those are the power of full speed and that is well above
+ * the planned; else 0. */
+static double watts_above_model(const struct joblog *joblog, const struct site *site,
+                                const struct run *run, const struct estimate *estimate)
 {
     if (!meter_is_whole(run) || run->shared || !estimate->scaled || !(estimate->seconds > 0))
-        return false;
+        return 0;
     double spare = (1 - run->share) * site_run_idle_watts(site, joblog, run);
     double measured = meter_joules(joblog, run) / (run_seconds(run) + 0.5) - spare;
     double top = run->share * site_run_watts(site, joblog, run, 0);
     double gap = top - estimate->joules / estimate->seconds;
-    return gap > CLEAR_GAP * top && measured > top - NEAR_TOP * gap;
+    return gap > CLEAR_GAP * top && measured > top - NEAR_TOP * gap ? measured : 0;
+}
+
+/* Where no node confirmed the clock, such a reading says that the job never had it. Where one did,
+ * the job ran longer, and nothing shows that it drew any less than at full speed. */
+static void heed_meter(const struct joblog *joblog, const struct site *site, struct run *run,
+                       struct estimate *estimate)
+{
+    bool slowed = outcome_as_planned(run->outcome) && outcome_slow_seconds(run) > 0;
+    double watts = slowed ? watts_above_model(joblog, site, run, estimate) : 0;
+    if (!(watts > 0))
+        return;
+    if (run->outcome == OUTCOME_ASSUMED) {
+        run->outcome = OUTCOME_NOT_APPLIED;
+        return;
+    }
+    run->above_model = true;
+    estimate->joules = watts * estimate->seconds;
+    estimate->top_joules = watts * (estimate->seconds - estimate->lost_seconds);
+}
+
+/* A saving needs proof, and a cost does not: what the record's clocks would lose counts as lost,
+ * whether or not a node confirmed them. */
+static void judge_time(struct run *run, const struct estimate *estimate, double wasted_seconds)
+{
+    bool left_alone = run->outcome == OUTCOME_OBSERVED && run->launch.own_clock;
+    bool to_limit = run->work == WORK_TO_LIMIT && wasted_seconds > 0;
+    run->added_seconds = left_alone ? 0 : to_limit ? wasted_seconds : estimate->lost_seconds;
+    run->full_seconds = estimate->seconds - run->added_seconds;
+    if (run->record.refund.granted)
+        run->refunded_seconds = coast_record_refund(&run->record, run->record.tally.lost_seconds);
 }
 
 static void judge_energy(const struct joblog *joblog, const struct site *site, struct run *run)
@@ -99,9 +130,7 @@ static void judge_energy(const struct joblog *joblog, const struct site *site, s
         *claim = run->managed ? 0 : NAN;
         return;
     }
-    if (outcome_as_planned(run->outcome) && outcome_slow_seconds(run) > 0 &&
-        meter_refutes(joblog, site, run, &estimate))
-        run->outcome = OUTCOME_NOT_APPLIED;
+    heed_meter(joblog, site, run, &estimate);
     struct work_done done = work_judge(joblog, site, run, &estimate);
     bool slowed = observed ? !run->launch.own_clock : outcome_as_planned(run->outcome);
     double queued = queued_part(joblog, run, &estimate);
@@ -123,7 +152,7 @@ static void judge_energy(const struct joblog *joblog, const struct site *site, s
     run->baseline = estimate.joules + cluster;
     run->top = own_known ? estimate.joules + own : NAN;
     run->job_saving = !gains ? 0 : own_known ? own : NAN;
-    run->added_seconds = done.part == 0 ? wasted : slowed ? estimate.lost_seconds : 0;
+    judge_time(run, &estimate, wasted);
     *claim = gains ? cluster : 0;
 }
 
@@ -131,7 +160,8 @@ void saving_judge(struct joblog *joblog, const struct site *site)
 {
     for (struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
         run->planned = run->top = run->baseline = run->job_saving = run->saving = NAN;
-        run->potential = run->wasted = run->added_seconds = NAN;
+        run->potential = run->wasted = run->added_seconds = run->refunded_seconds =
+            run->full_seconds = NAN;
         outcome_judge(joblog, run);
         run->share = site_run_share(site, joblog, run);
         judge_energy(joblog, site, run);

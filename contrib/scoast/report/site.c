@@ -4,6 +4,7 @@
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/report/meter.h"
 #include "solver/config/hostlist.h"
+#include "solver/model/draw.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -158,6 +159,12 @@ bool site_has_node(const struct site *site, int listed)
            find_node(site, site->conf->node_names.names[listed]);
 }
 
+double site_added_watts(const struct coast_power *power, const struct run *run, uint32_t khz)
+{
+    const struct coast_belief *belief = run->record.tally.at ? &run->record.belief : NULL;
+    return coast_effect_of(power, belief, coast_cpu_clock(khz)).added_watts;
+}
+
 static double run_watts(const struct site *site, const struct joblog *joblog, const struct run *run,
                         bool busy, uint32_t khz)
 {
@@ -167,7 +174,7 @@ static double run_watts(const struct site *site, const struct joblog *joblog, co
             site_node_model(site, joblog->places[run->first_place + (size_t)k].node);
         if (!power)
             return NAN;
-        watts += busy ? power->watts[coast_power_level(power, khz)] : power->idle_watts;
+        watts += power->idle_watts + (busy ? site_added_watts(power, run, khz) : 0);
     }
     return watts;
 }

@@ -40,6 +40,9 @@ bool site_has_node(const struct site *site, int listed);
 /* The idle seconds after which power saving takes a node down; 0: never, or unknown. */
 int64_t site_sleep_after(const struct site *site, const char *node);
 
+/* What a run adds to the idle power of a whole node at khz: by its own curve, if it has one. */
+double site_added_watts(const struct coast_power *power, const struct run *run, uint32_t khz);
+
 /* All of a run's nodes together, busy at khz (0: full speed) or idle. NAN if one has no model. */
 double site_run_watts(const struct site *site, const struct joblog *joblog, const struct run *run,
                       uint32_t khz);

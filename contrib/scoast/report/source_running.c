@@ -91,6 +91,7 @@ static int add_job(const slurm_job_info_t *info, struct joblog *joblog, struct c
     row.elapsed = info->pre_sus_time + (suspended || now < since ? 0 : now - since);
     row.nodes = info->num_nodes;
     row.cpus = info->num_cpus;
+    row.tres = or_empty(info->tres_alloc_str);
     read_present(info, &row);
     return source_add(joblog, &row, error);
 }
