@@ -1,2 +1,2 @@
 EXTRA_DIST += contrib/setup contrib/install-packages contrib/slurm-headers \
-	.ci/run .ci/lint .clang-format .clang-tidy
+	.ci/run .ci/lint .ci/includes .ci/layers .clang-format .clang-tidy
