@@ -98,7 +98,9 @@ static void launch(struct control *control, struct scene *scene,
         run_visit(control, scene, entry, job);
         entry->clock.needed_by = decision->needed_by;
     }
-    info("coast: started JobId=%u on %s", job->job_id, job->nodes);
+    /* As Slurm's main scheduler logs a start, for the tools that read its log. */
+    sched_info("Allocate %pJ NodeList=%s #CPUs=%u Partition=%s", job, job->nodes, job->total_cpus,
+               job->part_ptr->name);
     if (!IS_JOB_CONFIGURING(job))
         launch_job(job);
     last_job_update = time(NULL);
