@@ -53,6 +53,7 @@ struct coast_draw {
     double rest_watts; /* with no job: idle power, or off power where nodes sleep */
     double slowdown;   /* of its run time, by the believed sensitivity */
     double cycles;     /* of the clock, as a part of those at full speed */
+    bool guessed;      /* the job has had no reading of its own */
 };
 
 enum {

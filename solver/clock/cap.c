@@ -3,7 +3,7 @@
 #include "solver/clock/cap.h"
 
 #include "solver/clock/cap_draw.h"
-#include "solver/clock/order.h"
+#include "solver/clock/probe.h"
 #include "solver/clock/tuning.h"
 #include "solver/common/heap.h"
 
@@ -44,7 +44,7 @@ static double watts_at(const struct squeeze *squeeze, int index, int rung)
 {
     const struct coast_run *run = &squeeze->view->runs[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &squeeze->choices[index].ladder);
-    return cap_metered_watts(squeeze->view, squeeze->cap, run, rungs[rung].khz);
+    return cap_metered_watts(squeeze->view, squeeze->cap, run, rung_khz(&rungs[rung]));
 }
 
 static int lowest_rung(const struct squeeze *squeeze, int index, enum depth depth)
@@ -133,9 +133,9 @@ static void spare_probes(struct squeeze *squeeze)
     for (int i = 0; i < view->run_count; i++) {
         struct choice *choice = &squeeze->choices[i];
         const struct rung *rungs = ladder_rungs(squeeze->ladders, &choice->ladder);
-        squeeze->spared[i] = order_is_probing(&view->runs[i], view)
+        squeeze->spared[i] = probe_is_running(&view->runs[i], view)
                                  ? choice->rung
-                                 : order_rung_for_probe(choice, rungs, &view->runs[i], view);
+                                 : probe_rung_under_cap(choice, rungs, &view->runs[i], view);
         if (choice->rung > squeeze->spared[i])
             choice->rung = squeeze->spared[i];
     }

@@ -60,41 +60,52 @@ static double booting_watts(const struct coast_node *node, const struct coast_po
     return boots ? power->boot_joules / power->boot_seconds - power->idle_watts : 0;
 }
 
+double cap_node_watts(const struct coast_power *power, const struct coast_belief *belief,
+                      uint32_t khz)
+{
+    double table = coast_effect_of(power, NULL, coast_cpu_clock(khz)).added_watts;
+    double own = belief ? coast_effect_of(power, belief, coast_cpu_clock(khz)).added_watts : 0;
+    return own - table > TUNING.watt_noise * (power->idle_watts + table) ? own : table;
+}
+
 static double added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                          const struct coast_usage *usages, int count, uint32_t khz,
-                          bool as_metered)
+                          const struct load *load, bool as_metered)
 {
     const struct coast_snapshot *snapshot = view->snapshot;
     double watts = 0, whole = 0;
-    for (int i = 0, model = -1; i < count; i++) {
-        const struct coast_node *node = &snapshot->nodes[usages[i].node];
-        if (!cap_covers(view, cap, usages[i].node))
+    for (int i = 0, model = -1; i < load->usage_count; i++) {
+        const struct coast_usage *usage = &load->usages[i];
+        const struct coast_node *node = &snapshot->nodes[usage->node];
+        if (!cap_covers(view, cap, usage->node))
             continue;
         const struct coast_power *power = &snapshot->models[node->model];
         if (node->model != model)
-            whole = coast_power_added_watts(power, coast_power_level(power, khz), 1);
+            whole = cap_node_watts(power, load->belief, load->khz);
         model = node->model;
         double counted = shutdown_watts(node, power);
-        double added = fmax(whole - counted, 0) * usage_share(snapshot, &usages[i]);
+        double added = fmax(whole - counted, 0) * coast_usage_share(snapshot, usage);
         if (node->state == COAST_NODE_ASLEEP || node->ready_at > snapshot->now)
             added = fmax(added, booting_watts(node, power) - counted);
-        watts += added * (as_metered && view->watt_scales ? view->watt_scales[usages[i].node]
-                                                          : scale_of(view, usages[i].node));
+        watts += added * (as_metered && view->watt_scales ? view->watt_scales[usage->node]
+                                                          : scale_of(view, usage->node));
     }
     return watts;
 }
 
 double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                       const struct coast_usage *usages, int count, uint32_t khz)
+                       const struct load *load)
 {
-    return added_watts(view, cap, usages, count, khz, false);
+    return added_watts(view, cap, load, false);
 }
 
 double cap_metered_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                          const struct coast_run *run, uint32_t khz)
 {
-    return added_watts(view, cap, view->snapshot->usages + run->first_usage, run->usage_count, khz,
-                       true);
+    struct load load = {.usages = view->snapshot->usages + run->first_usage,
+                        .usage_count = run->usage_count,
+                        .khz = khz,
+                        .belief = &run->belief};
+    return added_watts(view, cap, &load, true);
 }
 
 double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap)
@@ -125,8 +136,9 @@ bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
     const struct rung *floor = &ladder_rungs(ladders, &choice.ladder)[choice.floor];
     double end = (double)lease_begins(run, ladders->snapshot) + choice.room.left * floor->worst +
                  (double)ladders->snapshot->limit_step;
-    *load = (struct load){usages, run->usage_count, floor->khz,
-                          end < (double)COAST_NEVER ? (int64_t)end : COAST_NEVER};
+    *load = (struct load){usages, run->usage_count, rung_khz(floor),
+                          end < (double)COAST_NEVER ? (int64_t)end : COAST_NEVER,
+                          run->belief.curve.top_khz ? &run->belief : NULL};
     return true;
 }
 

@@ -21,9 +21,23 @@ double cap_rest_watts(const struct coast_clock_view *view, int node);
 double cap_all_base_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
 double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
 
-/* What a job with these usages adds to the cap's nodes at this frequency. */
+/* What a job adds to one whole node at this frequency: by the node's table, or by the job's own
+ * curve where that is clearly more. Less is believed only of the meters. belief may be NULL. */
+double cap_node_watts(const struct coast_power *power, const struct coast_belief *belief,
+                      uint32_t khz);
+
+/* A job that runs or may start, at some clock. */
+struct load {
+    const struct coast_usage *usages;
+    int usage_count;
+    uint32_t khz;
+    int64_t end;                       /* the latest */
+    const struct coast_belief *belief; /* NULL: it has no curve */
+};
+
+/* What it adds to the cap's nodes. */
 double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                       const struct coast_usage *usages, int count, uint32_t khz);
+                       const struct load *load);
 
 /* The same for a running job, but less where meters show less. Clocks may count on that, since the
  * next round can lower them again; starts may not. */
@@ -33,15 +47,8 @@ double cap_metered_watts(const struct coast_clock_view *view, const struct coast
 /* The first moment from now on at which the cap may hold a start, or COAST_NEVER. */
 int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_cap *cap);
 
-/* A job that runs or may start, at the lowest clock that it could keep to its end. */
-struct load {
-    const struct coast_usage *usages;
-    int usage_count;
-    uint32_t khz;
-    int64_t end; /* the latest */
-};
-
-/* Forgets the earlier ladders. Returns false if memory ran out. */
+/* The job at the lowest clock that it could keep to its end. Forgets the earlier ladders. Returns
+ * false if memory ran out. */
 bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
                     const struct coast_usage *usages, struct load *load);
 

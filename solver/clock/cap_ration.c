@@ -72,7 +72,8 @@ static void take_census(struct census *census, const struct ration *ration, int 
 /* What a job that has all of a resting node adds to it at this frequency. */
 static double node_watts(const struct ration *ration, const struct coast_usage *whole, uint32_t khz)
 {
-    return cap_added_watts(ration->view, ration->cap, whole, 1, khz) +
+    return cap_added_watts(ration->view, ration->cap,
+                           &(struct load){.usages = whole, .usage_count = 1, .khz = khz}) +
            cap_awake_watts(ration->view, whole->node) - cap_rest_watts(ration->view, whole->node);
 }
 
@@ -126,7 +127,7 @@ static bool count_running(struct ration *ration, double *spare, uint64_t *busy)
         struct load load;
         if (!cap_find_floor(ration->ladders, run, view->snapshot->usages + run->first_usage, &load))
             return false;
-        *spare -= cap_added_watts(view, ration->cap, load.usages, load.usage_count, load.khz);
+        *spare -= cap_added_watts(view, ration->cap, &load);
         for (int i = 0; i < load.usage_count; i++)
             coast_set_add(busy, load.usages[i].node);
     }

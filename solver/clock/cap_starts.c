@@ -30,7 +30,7 @@ struct admission {
 static double load_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                          const struct load *load)
 {
-    double watts = cap_added_watts(view, cap, load->usages, load->usage_count, load->khz);
+    double watts = cap_added_watts(view, cap, load);
     for (int i = 0; i < load->usage_count; i++) {
         int node = load->usages[i].node;
         if (view->snapshot->nodes[node].state == COAST_NODE_ASLEEP && cap_covers(view, cap, node))

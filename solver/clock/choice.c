@@ -1,5 +1,6 @@
 #include "solver/clock/choice.h"
 
+#include "solver/clock/evidence.h"
 #include "solver/clock/tuning.h"
 
 #include <math.h>
@@ -7,10 +8,8 @@
 bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct coast_run *run,
                     const struct coast_usage *usages)
 {
-    bool idle = run->belief.last == COAST_READING_IDLE;
     *choice = (struct choice){.room = lease_room(run, ladders->snapshot), .allowed = 1};
-    if (!ladders_add(ladders, usages, run->usage_count, idle ? 0 : run->belief.sensitivity,
-                     &choice->ladder))
+    if (!ladders_add(ladders, run, usages, &choice->ladder))
         return false;
     if (!coast_cap_may_slow(run->bar))
         return true;
@@ -24,24 +23,32 @@ bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct
     return true;
 }
 
+/* A job's ladder at a price. */
+struct offer {
+    const struct coast_run *run;
+    const struct ladder *ladder;
+    const struct rung *rungs;
+    double price;
+    uint32_t present_khz;
+};
+
 /* Energy above rest, plus the worth of the nodes' time, for a second of the job's work. */
-static double cost(const struct ladder *ladder, const struct rung *rungs, int rung, double price)
+static double cost(const struct offer *offer, const struct rung *rung)
 {
-    double top_watts = ladder->idle_watts + rungs[0].added;
-    double watts = ladder->idle_watts - ladder->rest_watts + rungs[rung].added;
-    return (watts + price * top_watts) * rungs[rung].slowdown;
+    double top_watts = offer->ladder->idle_watts + offer->rungs[0].added;
+    double watts = offer->ladder->idle_watts - offer->ladder->rest_watts + rung->added;
+    return (watts + offer->price * top_watts) * evidence_holding(offer->run, rung);
 }
 
 /* The cheapest of the first count rungs. The one that the job is on wins unless it is clearly
  * dearer. */
-static int cheapest(const struct ladder *ladder, const struct rung *rungs, int count, double price,
-                    uint32_t present_khz)
+static int cheapest(const struct offer *offer, int count)
 {
     int best = 0;
     double least = INFINITY;
     for (int i = 0; i < count; i++) {
-        double here = cost(ladder, rungs, i, price);
-        here *= rungs[i].khz == present_khz ? 1 - TUNING.keep_margin : 1;
+        double here = cost(offer, &offer->rungs[i]);
+        here *= rung_khz(&offer->rungs[i]) == offer->present_khz ? 1 - TUNING.keep_margin : 1;
         if (here < least) {
             least = here;
             best = i;
@@ -75,15 +82,12 @@ static int affordable(const struct choice *choice, const struct rung *rungs,
 }
 
 /* Why a job that could have any of its rungs gets this one. */
-static enum coast_why why_by_price(const struct choice *choice, const struct rung *rungs,
-                                   const struct coast_run *run, uint32_t present_khz)
+static enum coast_why why_by_price(const struct choice *choice, struct offer offer)
 {
-    bool blind = run->belief.basis == COAST_BASIS_SITE &&
-                 run->belief.last == COAST_READING_NO_COUNTERS && run->belief.sensitivity > 0;
-    if (blind && choice->rung == 0)
-        return COAST_WHY_NO_COUNTERS;
-    int free_time = cheapest(&choice->ladder, rungs, choice->allowed, 0, present_khz);
-    return free_time > choice->rung ? COAST_WHY_BACKLOG : COAST_WHY_EFFICIENT;
+    offer.price = 0;
+    if (cheapest(&offer, choice->allowed) <= choice->rung)
+        return COAST_WHY_EFFICIENT;
+    return choice->room.unpromised && choice->rung == 0 ? COAST_WHY_NO_SLACK : COAST_WHY_BACKLOG;
 }
 
 static enum coast_why why_by_room(const struct choice *choice, int count, bool capped)
@@ -92,41 +96,82 @@ static enum coast_why why_by_room(const struct choice *choice, int count, bool c
         return COAST_WHY_SLOWDOWN_CAP;
     enum coast_why why =
         capped && count > choice->floor ? choice->room.firm_why : choice->room.fair_why;
-    return why == COAST_WHY_DEADLINE && choice->rung == 0 ? COAST_WHY_NO_SLACK : why;
+    if (choice->rung == 0 &&
+        (why == COAST_WHY_DEADLINE || (why == COAST_WHY_BACKLOG && choice->room.unpromised)))
+        return COAST_WHY_NO_SLACK;
+    return why;
+}
+
+/* What keeps the job at full speed, whatever the price. Where neither a promise nor a Tolerance
+ * guards it, it is not slowed on a guess. */
+static struct coast_bar bar_of(const struct choice *choice, const struct coast_run *run)
+{
+    if (run->bar.set)
+        return run->bar;
+    if (choice->ladder.fixed)
+        return coast_barred(COAST_WHY_NO_MODEL);
+    if (run->belief.last == COAST_READING_IDLE)
+        return coast_barred(COAST_WHY_IDLE);
+    bool unguarded = choice->room.unpromised && !(run->tolerated > 0);
+    return (struct coast_bar){unguarded && run->belief.basis == COAST_BASIS_SITE,
+                              run->belief.last == COAST_READING_NO_COUNTERS ? COAST_WHY_NO_COUNTERS
+                                                                            : COAST_WHY_NO_SLACK};
+}
+
+static int fewest(int one, int other)
+{
+    return one < other ? one : other;
+}
+
+/* Of the bounds on how far down the job may go, the tightest is the reason. */
+static void choose(struct choice *choice, const struct offer *offer,
+                   const struct coast_clock_view *view)
+{
+    const struct coast_run *run = offer->run;
+    int count = choice->ladder.count, wanted = cheapest(offer, count);
+    int measured = evidence_measured(run, offer->rungs, count);
+    int tolerable = evidence_tolerable(run, offer->rungs, count, view);
+    int paid = wanted ? affordable(choice, offer->rungs, run, view) : 1;
+    int open = fewest(fewest(measured, tolerable), paid);
+    choice->rung = wanted < open ? wanted : cheapest(offer, open);
+    if (measured < fewest(tolerable, paid) && cheapest(offer, fewest(tolerable, paid)) >= measured)
+        choice->unexplored = measured;
+    if (wanted < open)
+        choice->why = why_by_price(choice, *offer);
+    else if (measured == open && (measured < tolerable || !run->belief.curve.count) &&
+             measured <= paid)
+        choice->why = COAST_WHY_UNMEASURED;
+    else
+        choice->why = tolerable == open ? COAST_WHY_TOLERANCE
+                                        : why_by_room(choice, paid, view->cap_count > 0);
+    bool blind = run->belief.basis == COAST_BASIS_SITE &&
+                 run->belief.last == COAST_READING_NO_COUNTERS && run->belief.sensitivity > 0;
+    if (blind && ((wanted == 0 && choice->rung == 0) || choice->why == COAST_WHY_UNMEASURED))
+        choice->why = COAST_WHY_NO_COUNTERS;
 }
 
 void choice_make(struct choice *choice, const struct rung *rungs, const struct coast_run *run,
                  const struct coast_clock_view *view, double price)
 {
-    const struct ladder *ladder = &choice->ladder;
-    choice->why = run->bar.set                             ? run->bar.why
-                  : ladder->fixed                          ? COAST_WHY_NO_MODEL
-                  : run->belief.last == COAST_READING_IDLE ? COAST_WHY_IDLE
-                                                           : COAST_WHY_EFFICIENT;
-    /* Where no promise guards a job, it is not slowed on a guess. */
-    if (choice->why == COAST_WHY_EFFICIENT && choice->room.unpromised &&
-        run->belief.basis == COAST_BASIS_SITE)
-        choice->why = run->belief.last == COAST_READING_NO_COUNTERS ? COAST_WHY_NO_COUNTERS
-                                                                    : COAST_WHY_NO_SLACK;
-    if (choice->why != COAST_WHY_EFFICIENT)
+    struct coast_bar bar = bar_of(choice, run);
+    choice->why = bar.why;
+    if (bar.set)
         return;
-    if (choice->room.unpromised && price < TUNING.late_price)
-        price = TUNING.late_price;
-    uint32_t present_khz = coast_lease_khz(&run->lease, view->snapshot->now);
-    int wanted = cheapest(ladder, rungs, ladder->count, price, present_khz);
-    int count = wanted ? affordable(choice, rungs, run, view) : 1;
-    choice->rung = wanted < count ? wanted : cheapest(ladder, rungs, count, price, present_khz);
-    choice->why = wanted < count ? why_by_price(choice, rungs, run, present_khz)
-                                 : why_by_room(choice, count, view->cap_count > 0);
-    if (choice->room.unpromised && choice->rung == 0 && choice->why == COAST_WHY_BACKLOG)
-        choice->why = COAST_WHY_NO_SLACK;
+    /* A Tolerance is the site's own word on how much time it will give. */
+    if (run->tolerated > 0)
+        price *= TUNING.tolerant_price;
+    else if (choice->room.unpromised)
+        price = fmax(price, TUNING.late_price);
+    struct offer offer = {run, &choice->ladder, rungs, price,
+                          coast_lease_khz(&run->lease, view->snapshot->now)};
+    choose(choice, &offer, view);
 }
 
 bool choice_keep(struct choice *choice, const struct rung *rungs, const struct coast_run *run,
                  int64_t now)
 {
     for (int i = 0; i < choice->allowed; i++) {
-        if (rungs[i].khz == coast_lease_khz(&run->lease, now)) {
+        if (rung_khz(&rungs[i]) == coast_lease_khz(&run->lease, now)) {
             choice->rung = i;
             return true;
         }

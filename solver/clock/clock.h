@@ -74,6 +74,7 @@ struct coast_setting {
     enum coast_why why;
     bool queued; /* other jobs wait for its nodes */
     struct coast_draw draw;
+    struct coast_draw hindsight; /* of the clock that it had, by what is believed now */
 };
 
 struct coast_round_summary {

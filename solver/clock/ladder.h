@@ -5,19 +5,27 @@
 #include "solver/clock/clock.h"
 
 struct rung {
-    uint32_t khz;   /* 0: full speed */
-    float added;    /* watts above idle, by the model */
-    float slowdown; /* by the believed sensitivity */
+    struct coast_knobs clocks;
+    float added;    /* watts above idle */
+    float slowdown; /* as it is believed */
+    float error;    /* the standard error of that, where it was measured */
     float cycles;   /* as a part of those at full speed */
-    double worst;   /* the slowdown of a job that is bound by the CPU */
+    double worst;   /* the slowdown of a job that is bound by the CPU at its peak clock */
 };
 
-/* Rung 0 is full speed, and each is slower than the one before. */
+/* 0: full speed. */
+static inline uint32_t rung_khz(const struct rung *rung)
+{
+    return rung->clocks.khz[COAST_KNOB_CPU];
+}
+
+/* Rung 0 is full speed, and each is slower than the one before. Limits that the job stays under
+ * by itself have no rung. */
 struct ladder {
     int first, count;              /* into ladders.rungs */
     double nodes;                  /* the job's share of modelled nodes, summed */
     double idle_watts, rest_watts; /* of that share */
-    uint32_t lowest_khz, top_khz;
+    uint32_t lowest_khz, top_khz, peak_khz;
     bool fixed; /* a node has no model, or shares its clock with other jobs */
 };
 
@@ -35,23 +43,15 @@ struct ladders {
 bool ladders_init(struct ladders *ladders, const struct coast_snapshot *snapshot);
 void ladders_clear(struct ladders *ladders);
 
-/* Adds the ladder of a job with these usages. Returns false if memory ran out. */
-bool ladders_add(struct ladders *ladders, const struct coast_usage *usages, int count,
-                 double sensitivity, struct ladder *ladder);
+/* Adds the ladder of a run, whose usages these are. Returns false if memory ran out. */
+bool ladders_add(struct ladders *ladders, const struct coast_run *run,
+                 const struct coast_usage *usages, struct ladder *ladder);
 
 /* Valid until the next ladders_add. */
 static inline const struct rung *ladder_rungs(const struct ladders *ladders,
                                               const struct ladder *ladder)
 {
     return ladders->rungs + ladder->first;
-}
-
-/* The part of its node's CPUs that a job holds. */
-static inline double usage_share(const struct coast_snapshot *snapshot,
-                                 const struct coast_usage *usage)
-{
-    uint32_t cpus = snapshot->nodes[usage->node].capacity.cpus;
-    return usage->exclusive || usage->used.cpus >= cpus ? 1 : (double)usage->used.cpus / cpus;
 }
 
 #endif

@@ -218,8 +218,8 @@ double lease_unpaid(const struct room *room, const struct rung *rung, double cos
 struct coast_lease lease_replace(const struct coast_lease *old, const struct room *room,
                                  const struct rung *rung, int64_t now, int64_t seconds)
 {
-    bool slow = rung->khz && seconds > 0;
-    struct coast_lease lease = {.khz = slow ? rung->khz : 0,
+    bool slow = rung_khz(rung) && seconds > 0;
+    struct coast_lease lease = {.khz = slow ? rung_khz(rung) : 0,
                                 .until = slow ? now + seconds : now,
                                 .rate = slow ? lease_rate(room, rung) : 0,
                                 .probe_at = old->probe_at,

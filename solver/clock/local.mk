@@ -11,6 +11,8 @@ libcore_la_SOURCES += \
 	solver/clock/choice.c \
 	solver/clock/choice.h \
 	solver/clock/clock.h \
+	solver/clock/evidence.c \
+	solver/clock/evidence.h \
 	solver/clock/ladder.c \
 	solver/clock/ladder.h \
 	solver/clock/lease.c \
@@ -21,6 +23,8 @@ libcore_la_SOURCES += \
 	solver/clock/order.h \
 	solver/clock/price.c \
 	solver/clock/price.h \
+	solver/clock/probe.c \
+	solver/clock/probe.h \
 	solver/clock/round.c \
 	solver/clock/tally.c \
 	solver/clock/tuning.h \

@@ -2,7 +2,8 @@
  * have kept to it for a while, as their next phase may draw more. */
 #include "solver/clock/meter.h"
 
-#include "solver/clock/order.h"
+#include "solver/clock/cap_draw.h"
+#include "solver/clock/probe.h"
 #include "solver/clock/tuning.h"
 #include "solver/common/table.h"
 
@@ -38,12 +39,12 @@ static struct expectation *expect(const struct coast_meter *meters,
                 continue;
             const struct coast_power *power = &snapshot->models[model];
             int64_t into_probe = meters[usage->node].at - run->lease.probe_at;
-            nodes[usage->node].added += coast_power_added_watts(
-                power, coast_power_level(power, khz), usage_share(snapshot, usage));
+            nodes[usage->node].added +=
+                coast_usage_share(snapshot, usage) * cap_node_watts(power, &run->belief, khz);
             nodes[usage->node].jobs += coast_mix(usage->job, (uint64_t)run->start);
             nodes[usage->node].probed |=
                 into_probe >= 0 &&
-                into_probe <= order_probe_seconds(view->interval) + settle_seconds(view);
+                into_probe <= probe_seconds(view->interval) + settle_seconds(view);
         }
     }
     return nodes;

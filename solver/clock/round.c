@@ -6,6 +6,7 @@
 #include "solver/clock/check.h"
 #include "solver/clock/order.h"
 #include "solver/clock/price.h"
+#include "solver/clock/probe.h"
 #include "solver/clock/tuning.h"
 #include "solver/place/place.h"
 
@@ -31,9 +32,20 @@ static bool choose(struct round *round, int index)
     const struct rung *rungs = ladder_rungs(&round->ladders, &choice->ladder);
     choice_make(choice, rungs, run, round->view, prices_of(&round->prices, run, &setting->queued));
     /* A probe lasts seconds, so a change for energy's sake can wait for the next round. */
-    if (!run->bar.set && order_is_probing(run, round->view))
+    if (!run->bar.set && probe_is_running(run, round->view))
         choice_keep(choice, rungs, run, round->view->snapshot->now);
     return true;
+}
+
+static struct coast_draw draw_of(const struct coast_run *run, const struct ladder *ladder,
+                                 const struct rung *rungs, const struct rung *rung)
+{
+    return (struct coast_draw){.watts = ladder->idle_watts + rung->added,
+                               .top_watts = ladder->idle_watts + rungs[0].added,
+                               .rest_watts = ladder->rest_watts,
+                               .slowdown = rung->slowdown,
+                               .cycles = rung->cycles,
+                               .guessed = run->belief.last == COAST_READING_NONE};
 }
 
 /* Returns the watts that the job adds to its nodes. */
@@ -43,16 +55,17 @@ static double settle(struct round *round, int index, bool under_cap)
     const struct ladder *ladder = &choice->ladder;
     const struct rung *rungs = ladder_rungs(&round->ladders, ladder), *rung = &rungs[choice->rung];
     struct coast_setting *setting = &round->settings[index];
-    order_write(setting, choice, rungs, &round->view->runs[index], round->view, under_cap);
+    const struct coast_run *run = &round->view->runs[index];
+    order_write(setting, choice, rungs, run, round->view, under_cap);
     setting->why = choice->why;
     setting->lowest_khz = ladder->lowest_khz;
     setting->top_khz = ladder->top_khz;
-    setting->peak_khz = ladder->top_khz;
-    setting->draw = (struct coast_draw){.watts = ladder->idle_watts + rung->added,
-                                        .top_watts = ladder->idle_watts + rungs[0].added,
-                                        .rest_watts = ladder->rest_watts,
-                                        .slowdown = rung->slowdown,
-                                        .cycles = rung->cycles};
+    setting->peak_khz = ladder->peak_khz;
+    setting->draw = draw_of(run, ladder, rungs, rung);
+    const struct rung *had = rungs;
+    while (had < rungs + ladder->count && rung_khz(had) != run->lease.khz)
+        had++;
+    setting->hindsight = draw_of(run, ladder, rungs, had < rungs + ladder->count ? had : rungs);
     return rung->added;
 }
 

@@ -86,15 +86,43 @@ double coast_tally_lost(const struct coast_tally *tally, const struct coast_leas
     return tally->lost_seconds + (slowed ? lost_in(tally, (double)(slow_until - tally->at)) : 0);
 }
 
+/* Readers set a job's energy against the same work at its latest top_watts, so the energy so far
+ * follows when a reading changes those. */
+static void follow_top_watts(struct coast_tally *tally, double top_watts)
+{
+    if (tally->draw.top_watts > 0 && top_watts > 0) {
+        tally->joules *= top_watts / tally->draw.top_watts;
+        tally->draw.watts *= top_watts / tally->draw.top_watts;
+    }
+}
+
+/* The job's first reading also tells what the clock before it cost, which was only guessed. Any
+ * other clock that it has had is taken to have cost in proportion to the cycles that it missed. */
+static void replace_guess(struct coast_tally *tally, const struct coast_draw *truth)
+{
+    if (!(tally->draw.cycles < 1))
+        return;
+    double seconds = tally->missed_seconds / (1 - tally->draw.cycles);
+    double lost = seconds * (1 - 1 / truth->slowdown);
+    tally->joules += fmin(seconds, tally->slow_seconds) * (truth->watts - tally->draw.watts);
+    tally->queued_seconds = tally->queued ? lost : fmin(tally->queued_seconds, lost);
+    tally->lost_seconds = lost;
+    tally->missed_seconds = seconds * (1 - truth->cycles);
+}
+
 bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
                       const struct coast_setting *setting, int64_t start, int64_t now)
 {
     bool first = !tally->at;
     bool changed = first || setting->send || tally->why != setting->why ||
+                   tally->draw.guessed != setting->draw.guessed ||
                    (setting->draw.slowdown > 1 && tally->queued != setting->queued) ||
                    fabs(tally->draw.slowdown - setting->draw.slowdown) > 1e-3 ||
                    fabs(tally->draw.watts - setting->draw.watts) > 0.1;
     coast_tally_advance(tally, old, start, now);
+    follow_top_watts(tally, setting->draw.top_watts);
+    if (tally->draw.guessed && !setting->draw.guessed && setting->draw.top_watts > 0)
+        replace_guess(tally, &setting->hindsight);
     tally->why = setting->why;
     tally->queued = setting->queued;
     tally->draw = setting->draw;

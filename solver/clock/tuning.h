@@ -4,11 +4,19 @@
 
 static const struct {
     /* Prices are the worth of a node's time, in multiples of its watts at full speed. */
-    double busy_price;   /* of nodes that are all in use, for the jobs that are yet to come */
-    double queue_price;  /* of a queue that would take all its jobs' slack to serve */
-    double most_price;   /* even in overload, turbo and memory-bound jobs give much for little */
-    double late_price;   /* the least, for a job whose deadline has passed or is not promised */
-    double capped_price; /* times each price under a cap that can bind, to put throughput first */
+    double busy_price;     /* of nodes that are all in use, for the jobs that are yet to come */
+    double queue_price;    /* of a queue that would take all its jobs' slack to serve */
+    double most_price;     /* even in overload, turbo and memory-bound jobs give much for little */
+    double late_price;     /* the least, for a job whose deadline has passed or is not promised */
+    double capped_price;   /* times each price under a cap that can bind, to put throughput first */
+    double tolerant_price; /* times each price, for a job that has a Tolerance */
+
+    /* Tolerance. */
+    double caution;         /* standard errors that are added to a measured slowdown */
+    double runtimes_error;  /* the standard error of a sensitivity from run times */
+    double most_in_hand;    /* by which a job with time in hand may keep a clock that is too slow */
+    double likely_at_limit; /* the chance of that from which the credit counts as lost time */
+
     double long_wait;   /* seconds in the queue after which a job may have lost its promise there */
     double horizon;     /* seconds; the most slack that a waiting job is counted to have */
     double keep_margin; /* part of the cost that a new clock must save, so that clocks are steady */
@@ -20,20 +28,24 @@ static const struct {
     double least_lease;   /* outlasts the next round, even if that is a little late */
 
     /* Probes. */
-    double probe_clock;  /* part of the job's clock to compare it with: far enough to tell */
-    double probe_phases; /* so many phases make a ClockInterval */
-    double least_phase;  /* milliseconds; clocks and counters need this long to settle */
-    double probe_budget; /* part of a job's time that probes may cost */
-    double first_probe;  /* ClockIntervals of age: after start-up, in time for the next round */
-    double longest_gap;  /* ClockIntervals between the probes of a steady job */
-    double probe_lead;   /* seconds for the order to reach every node */
+    double probe_clock;    /* part of the job's clock to compare it with: far enough to tell */
+    double deeper_probe;   /* part of the lowest measured clock to try next: a knee shows in time */
+    double least_contrast; /* part of one clock that the other may be at most, to tell anything */
+    double search_readings; /* a curve with fewer is probed in each round */
+    double probe_phases;    /* so many phases make a ClockInterval */
+    double least_phase;     /* milliseconds; clocks and counters need this long to settle */
+    double probe_budget;    /* part of a job's time that probes may cost */
+    double first_probe;     /* ClockIntervals of age: after start-up, in time for the next round */
+    double longest_gap;     /* ClockIntervals between the probes of a steady job */
+    double probe_lead;      /* seconds for the order to reach every node */
 
     double queue_delay; /* seconds by which a round follows a change in the queue */
     double cap_lead;    /* seconds before a cap begins that clocks come down for it */
 
     /* Meters. */
-    double meter_lag;       /* ClockIntervals that a reading may trail a change by */
-    double stale;           /* ClockIntervals after which a reading says nothing of the present */
+    double watt_noise; /* part of a node's watts that a probe's reading of them may be off by */
+    double meter_lag;  /* ClockIntervals that a reading may trail a change by */
+    double stale;      /* ClockIntervals after which a reading says nothing of the present */
     double wildest_reading; /* times the model; more is a fault of the meter */
     double memory;          /* part of a seen excess that outlasts each ClockInterval without it */
     double likely_excess;   /* part of the model up to which an excess is kept for an empty node */
@@ -46,6 +58,11 @@ static const struct {
     .most_price = 1.2,
     .late_price = 1,
     .capped_price = 30,
+    .tolerant_price = 0.25,
+    .caution = 0.25,
+    .runtimes_error = 0.2,
+    .most_in_hand = 0.01,
+    .likely_at_limit = 0.5,
     .long_wait = 3600,
     .horizon = 12 * 3600,
     .keep_margin = 0.003,
@@ -56,6 +73,9 @@ static const struct {
     .least_lease = 1.5,
 
     .probe_clock = 0.75,
+    .deeper_probe = 0.85,
+    .least_contrast = 0.93,
+    .search_readings = 6,
     .probe_phases = 150,
     .least_phase = 250,
     .probe_budget = 0.004,
@@ -66,6 +86,7 @@ static const struct {
     .queue_delay = 30,
     .cap_lead = 20,
 
+    .watt_noise = 0.04,
     .meter_lag = 0.1,
     .stale = 2,
     .wildest_reading = 10,

@@ -68,7 +68,7 @@ static int next_line(struct coast_text *text, char **line, struct coast_error *e
     return result;
 }
 
-static int read_lines(const struct coast_store_format *format, void *target,
+static int read_lines(const struct coast_store_format *const *formats, void *target,
                       struct coast_text *text, struct coast_error *error)
 {
     const char *path = coast_text_name(text);
@@ -76,9 +76,12 @@ static int read_lines(const struct coast_store_format *format, void *target,
     int result = next_line(text, &line, error);
     if (result < 0)
         return -1;
-    if (!result || strcmp(line, format->header) != 0)
+    const struct coast_store_format *format = NULL;
+    for (int i = 0; result && !format && formats[i]; i++)
+        format = strcmp(line, formats[i]->header) == 0 ? formats[i] : NULL;
+    if (!format)
         return coast_fail(error, "%s:%ld: expected \"%s\"", path,
-                          result ? coast_text_line_number(text) : 1, format->header);
+                          result ? coast_text_line_number(text) : 1, formats[0]->header);
     while ((result = next_line(text, &line, error)) > 0)
         if (!take_line(format, target, line))
             return coast_fail(error, "%s:%ld: damaged entry", path, coast_text_line_number(text));
@@ -96,8 +99,8 @@ static bool is_cut_short(const char *path)
     return last != '\n' && last != '\r' && last != '\0';
 }
 
-int coast_store_load(const struct coast_store_format *format, void *target, const char *path,
-                     struct coast_error *error)
+int coast_store_load_any(const struct coast_store_format *const *formats, void *target,
+                         const char *path, struct coast_error *error)
 {
     struct stat status;
     if (stat(path, &status) == 0 && (!S_ISREG(status.st_mode) || status.st_size > MOST_BYTES))
@@ -106,10 +109,17 @@ int coast_store_load(const struct coast_store_format *format, void *target, cons
     struct coast_text *text = coast_text_open(path, &reason);
     if (!text)
         return errno == ENOENT ? 0 : coast_fail(error, "%s", reason.text);
-    int result = read_lines(format, target, text, error);
+    int result = read_lines(formats, target, text, error);
     if (result > 0 && is_cut_short(path))
         result = coast_fail(error, "%s:%ld: damaged entry: the line has no ending", path,
                             coast_text_line_number(text));
     coast_text_close(text);
     return result;
+}
+
+int coast_store_load(const struct coast_store_format *format, void *target, const char *path,
+                     struct coast_error *error)
+{
+    return coast_store_load_any((const struct coast_store_format *[]){format, NULL}, target, path,
+                                error);
 }

@@ -24,4 +24,8 @@ int coast_store_save(const struct coast_store_format *format, const void *source
 int coast_store_load(const struct coast_store_format *format, void *target, const char *path,
                      struct coast_error *error);
 
+/* The same for a file in any of these versions of a format: the latest first, and NULL last. */
+int coast_store_load_any(const struct coast_store_format *const *formats, void *target,
+                         const char *path, struct coast_error *error);
+
 #endif

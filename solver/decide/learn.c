@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+/* The part of its limit after which a job counts as having used all that it could get. */
+static const double AT_LIMIT = 0.99;
+
 bool coast_learning_init(struct coast_learning *learning)
 {
     *learning = (struct coast_learning){.history = coast_history_create(),
@@ -30,8 +33,8 @@ struct coast_belief coast_expect_belief(const struct coast_learning *learning,
 }
 
 void coast_inherit_belief(const struct coast_learning *learning, const struct coast_likeness *job,
-                          const struct coast_policy *policy, double own, uint32_t node_type,
-                          struct coast_belief *belief)
+                          const struct coast_policy *policy, double own,
+                          struct coast_node_type node_type, struct coast_belief *belief)
 {
     if (belief->basis == COAST_BASIS_MEASURED || belief->basis == COAST_BASIS_USER)
         return;
@@ -41,6 +44,8 @@ void coast_inherit_belief(const struct coast_learning *learning, const struct co
         known.last = belief->last;
         known.steady = belief->steady;
         known.probe_at = belief->probe_at;
+        known.curve = known.curve.count && known.curve.node_type == node_type.id ? known.curve
+                                                                                 : belief->curve;
     }
     *belief = known;
     coast_belief_bind(belief, node_type);
@@ -65,6 +70,8 @@ void coast_learn_ending(struct coast_learning *learning, const struct coast_like
         return;
     coast_history_observe(learning->history, job->kind, job->limit,
                           fmax(seconds - ending->tally->lost_seconds, 1) / pace);
+    coast_profiles_note_end(learning->profiles, job->user, job->kind,
+                            seconds - ending->tally->lost_seconds >= AT_LIMIT * (double)job->limit);
     if (ending->completed)
         coast_profiles_note_run(learning->profiles, job->user, job->kind, seconds / pace,
                                 coast_tally_full_seconds(ending->tally, seconds) / pace);

@@ -35,8 +35,8 @@ struct coast_belief coast_expect_belief(const struct coast_learning *learning,
  * coast_node_type, unless the job itself has been measured. belief starts as all zeros. Call it
  * again at any time, as like jobs may be measured after this one began. */
 void coast_inherit_belief(const struct coast_learning *learning, const struct coast_likeness *job,
-                          const struct coast_policy *policy, double own, uint32_t node_type,
-                          struct coast_belief *belief);
+                          const struct coast_policy *policy, double own,
+                          struct coast_node_type node_type, struct coast_belief *belief);
 
 /* Takes one node's reading into the job's belief, and passes that on to like jobs. Returns whether
  * the reading said anything, so that the job's clock should be chosen again. */

@@ -21,11 +21,44 @@ struct coast_point {
 };
 
 struct coast_curve {
-    uint32_t node_type; /* from coast_node_type; 0: not yet known */
-    uint32_t top_khz;   /* what the job sustains with no limit; 0: not measured */
+    uint32_t node_type; /* the id from coast_node_type */
+    uint32_t top_khz;   /* what the job sustains with no limit; at first, what the table says */
     double top_watts;   /* what one whole node then draws; 0: not measured */
     int count;
     struct coast_point points[COAST_CURVE_POINTS]; /* the highest limit first */
 };
+
+/* The lowest limit that has been measured, or 0. */
+static inline uint32_t coast_curve_lowest(const struct coast_curve *curve)
+{
+    return curve->count ? curve->points[curve->count - 1].khz : 0;
+}
+
+/* How many readings the whole curve is worth. */
+double coast_curve_readings(const struct coast_curve *curve);
+
+/* Takes in a point from one probe. Returns false if it contradicts the curve by more than noise can
+ * explain. The job has then entered a new phase, and the curve starts again from this point. */
+bool coast_curve_add(struct coast_curve *curve, struct coast_point point);
+
+/* The same for a further node of a probe that has been added. It counts only if it is clearly
+ * slower, as a job goes at the pace of its slowest part. */
+void coast_curve_add_slower(struct coast_curve *curve, struct coast_point point);
+
+/* A curve's slowdown as a broken line over the stretch top_khz / khz - 1, with noise smoothed out.
+ * It starts at a slowdown of 1 with no stretch. */
+struct coast_pace_fit {
+    int count;
+    double stretch[COAST_CURVE_POINTS], slowdown[COAST_CURVE_POINTS];
+    double error[COAST_CURVE_POINTS]; /* the standard error of each slowdown */
+};
+
+/* Points at or above the job's top clock are left out. */
+void coast_curve_fit(const struct coast_curve *curve, struct coast_pace_fit *fit);
+
+/* The value at this stretch of a line that starts at origin and passes through the fit's values.
+ * Past the last it goes on as a straight line from the origin. The fit must have a point. */
+double coast_fit_at(const struct coast_pace_fit *fit, const double *values, double origin,
+                    double stretch);
 
 #endif

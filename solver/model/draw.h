@@ -25,12 +25,29 @@ static inline struct coast_knobs coast_cpu_clock(uint32_t khz)
 struct coast_effect {
     double added_watts; /* above the node's idle power */
     double slowdown;    /* of its run time */
+    double error;       /* the standard error of that, where it is from a curve; otherwise 0 */
     double cycles;      /* as a part of those at full speed */
 };
 
 /* belief may be NULL, for the node's table and a job that is bound by its clock. */
 struct coast_effect coast_effect_of(const struct coast_power *power,
                                     const struct coast_belief *belief, struct coast_knobs clocks);
+
+/* The same in two steps, for one job at many clocks. power must outlive the response. */
+struct coast_response {
+    const struct coast_power *power;
+    double sensitivity;
+    double top_khz, top_watts;
+    bool below_table; /* its top clock is lower than the table's */
+    struct coast_pace_fit fit;
+    /* It saves so many times the watts that the table gives, and at each of the fit's points so
+     * many watts more. */
+    double watt_scale, more_watts[COAST_CURVE_POINTS];
+};
+
+void coast_response_init(struct coast_response *response, const struct coast_power *power,
+                         const struct coast_belief *belief);
+struct coast_effect coast_response_at(const struct coast_response *response, int cpu_level);
 
 /* The part of its node's CPUs that a job holds. It adds that part of added_watts. */
 static inline double coast_usage_share(const struct coast_snapshot *snapshot,
@@ -49,11 +66,7 @@ static inline bool coast_owns_clock(const struct coast_snapshot *snapshot,
            (!snapshot->models[model].node_clock || coast_usage_share(snapshot, usage) >= 1);
 }
 
-/* Names a type of node by its clocks, so that the name outlasts a restart. Never 0. */
-uint32_t coast_power_type(const struct coast_power *power);
-
-/* The type that all of a job's nodes have, or 0 if they differ or one has no model. */
-uint32_t coast_node_type(const struct coast_snapshot *snapshot, const struct coast_usage *usages,
-                         int count);
+struct coast_node_type coast_node_type(const struct coast_snapshot *snapshot,
+                                       const struct coast_usage *usages, int count);
 
 #endif

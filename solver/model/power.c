@@ -41,11 +41,18 @@ int coast_power_level(const struct coast_power *power, uint32_t khz)
 
 double coast_power_clock(const struct coast_power *power, int level)
 {
-    if (level != coast_power_top(power))
-        return power->khz[level];
-    if (turbo_unstated(power))
-        return estimate_turbo(power);
-    return fmax(power->turbo_khz, power->khz[level]);
+    if (level == coast_power_top(power))
+        return power->turbo_khz        ? power->turbo_khz
+               : turbo_unstated(power) ? estimate_turbo(power)
+                                       : power->khz[level];
+    return power->turbo_khz && power->turbo_khz < power->khz[level] ? power->turbo_khz
+                                                                    : power->khz[level];
+}
+
+double coast_power_peak(const struct coast_power *power)
+{
+    double label = power->khz[coast_power_top(power)];
+    return turbo_unstated(power) ? TURBO_WORST * label : fmax(power->turbo_khz, label);
 }
 
 double coast_power_slowdown(const struct coast_power *power, int level, double sensitivity)
@@ -53,15 +60,13 @@ double coast_power_slowdown(const struct coast_power *power, int level, double s
     int top = coast_power_top(power);
     if (level == top)
         return 1;
-    return 1 - sensitivity + sensitivity * coast_power_clock(power, top) / power->khz[level];
+    return 1 - sensitivity +
+           sensitivity * coast_power_clock(power, top) / coast_power_clock(power, level);
 }
 
 double coast_power_worst_slowdown(const struct coast_power *power, int level)
 {
-    int top = coast_power_top(power);
-    if (level != top && turbo_unstated(power))
-        return TURBO_WORST * power->khz[top] / power->khz[level];
-    return coast_power_slowdown(power, level, 1);
+    return level == coast_power_top(power) ? 1 : coast_power_peak(power) / power->khz[level];
 }
 
 static double top_rate(const struct coast_power *power)

@@ -41,10 +41,14 @@ int coast_power_level(const struct coast_power *power, uint32_t khz);
  * without turbo_khz its clock is estimated from its watts. */
 double coast_power_clock(const struct coast_power *power, int level);
 
+/* The most kHz that one core may reach, which credit rests on: the higher of the top entry and
+ * turbo_khz, with a margin where turbo is only estimated. */
+double coast_power_peak(const struct coast_power *power);
+
 /* Run time over that at full speed on the same node: 1 - b + b f_top / f for sensitivity b. */
 double coast_power_slowdown(const struct coast_power *power, int level, double sensitivity);
 
-/* What time limits are stretched by: sensitivity 1, and a margin where turbo is only estimated. */
+/* What time limits are stretched by: the peak over the level. */
 double coast_power_worst_slowdown(const struct coast_power *power, int level);
 
 /* The least Speed times top clock among the models; 1 if there are none. */

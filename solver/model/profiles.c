@@ -1,48 +1,16 @@
 /* Each user has a fixed number of profiles, and the one seen longest ago makes way. */
-#include "solver/model/sensitivity.h"
+#include "solver/model/profile_table.h"
 
-#include "solver/common/state_file.h"
-#include "solver/common/table.h"
-
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    KINDS = 32, /* for each user */
-    MOST_USERS = 8192,
-    RUNS = 8,        /* the last of each kind */
-    PARTS = 1000000, /* fractions are saved as so many parts, whatever the locale */
+    MOST_USERS = 8192
 };
 
 static const double STEADY_RUNS = 0.1; /* of their mean: run times that vary less can be compared */
 static const double LEAST_NOISE = 0.02;  /* of their mean: what few runs are taken to vary by */
 static const double LARGEST_ERROR = 0.2; /* the standard error at which a fit is not used */
-
-struct sample {
-    float stretch; /* mean f_top / f, less 1 */
-    float seconds;
-};
-
-struct profile {
-    uint64_t kind; /* 0: free */
-    uint64_t seen;
-    float measured; /* negative: never */
-    float at_limit; /* the recent share of jobs that their limit ended; negative: none has ended */
-    int run_count;
-    struct sample runs[RUNS]; /* the oldest first */
-};
-
-struct user {
-    struct coast_row row;
-    uint64_t seen;
-    struct profile profiles[KINDS];
-};
-
-struct coast_profiles {
-    struct coast_table users;
-    uint64_t clock;
-};
 
 struct coast_profiles *coast_profiles_create(void)
 {
@@ -54,7 +22,7 @@ static bool seen_by(void *user, void *clock)
     return ((struct user *)user)->seen <= *(uint64_t *)clock;
 }
 
-static void forget_all(struct coast_profiles *profiles)
+void profiles_forget_all(struct coast_profiles *profiles)
 {
     coast_table_sweep(&profiles->users, seen_by, &(uint64_t){UINT64_MAX});
 }
@@ -62,7 +30,7 @@ static void forget_all(struct coast_profiles *profiles)
 void coast_profiles_destroy(struct coast_profiles *profiles)
 {
     if (profiles)
-        forget_all(profiles);
+        profiles_forget_all(profiles);
     free(profiles);
 }
 
@@ -74,9 +42,8 @@ static bool find_oldest(void *item, void *oldest)
     return false;
 }
 
-/* The kind's profile, new if need be, marked as seen then; NULL if memory ran out. */
-static struct profile *claim(struct coast_profiles *profiles, uint64_t uid, uint64_t kind,
-                             uint64_t seen)
+struct profile *profiles_claim(struct coast_profiles *profiles, uint64_t uid, uint64_t kind,
+                               uint64_t seen)
 {
     struct user *user = coast_table_find(&profiles->users, uid);
     if (!user && profiles->users.count >= MOST_USERS) {
@@ -125,21 +92,38 @@ static struct coast_belief fit_runs(const struct profile *profile, struct coast_
     return site;
 }
 
+/* Of a kind that has not ended yet, the user's other kinds tell. */
+static double chance_at_limit(const struct user *user, const struct profile *profile)
+{
+    if (profile && profile->at_limit >= 0)
+        return profile->at_limit;
+    double sum = 0, count = 1; /* as if one more kind had ended in time */
+    for (const struct profile *at = user->profiles; at < user->profiles + KINDS; at++) {
+        if (at->kind && at->at_limit >= 0) {
+            sum += at->at_limit;
+            count++;
+        }
+    }
+    return sum / count;
+}
+
 struct coast_belief coast_profiles_belief(const struct coast_profiles *profiles, uint64_t uid,
                                           uint64_t kind, double site, double own)
 {
-    if (own >= 0)
-        return (struct coast_belief){.sensitivity = fmin(own, 1), .basis = COAST_BASIS_USER};
-    struct coast_belief belief = {.sensitivity = site, .basis = COAST_BASIS_SITE};
     const struct user *user = profiles && kind ? coast_table_find(&profiles->users, uid) : NULL;
-    for (int i = 0; user && i < KINDS; i++) {
-        const struct profile *profile = &user->profiles[i];
-        if (profile->kind == kind && profile->measured < 0)
-            return fit_runs(profile, belief);
-        if (profile->kind == kind)
-            return (struct coast_belief){.sensitivity = profile->measured,
-                                         .basis = COAST_BASIS_INHERITED};
-    }
+    const struct profile *profile = NULL;
+    for (int i = 0; user && !profile && i < KINDS; i++)
+        profile = user->profiles[i].kind == kind ? &user->profiles[i] : NULL;
+    struct coast_belief belief = {.sensitivity = site, .basis = COAST_BASIS_SITE};
+    if (own >= 0)
+        belief = (struct coast_belief){.sensitivity = fmin(own, 1), .basis = COAST_BASIS_USER};
+    else if (profile && profile->measured >= 0)
+        belief = (struct coast_belief){.sensitivity = profile->measured,
+                                       .basis = COAST_BASIS_INHERITED,
+                                       .curve = profile->curve};
+    else if (profile)
+        belief = fit_runs(profile, belief);
+    belief.at_limit = user ? chance_at_limit(user, profile) : 0;
     return belief;
 }
 
@@ -147,16 +131,20 @@ void coast_profiles_note_belief(struct coast_profiles *profiles, uint64_t user, 
                                 const struct coast_belief *belief)
 {
     bool measured = kind && belief->basis == COAST_BASIS_MEASURED;
-    struct profile *profile = measured ? claim(profiles, user, kind, profiles->clock + 1) : NULL;
-    if (profile)
-        profile->measured = (float)fmin(fmax(belief->sensitivity, 0), 1);
+    struct profile *profile =
+        measured ? profiles_claim(profiles, user, kind, profiles->clock + 1) : NULL;
+    if (!profile)
+        return;
+    profile->measured = (float)fmin(fmax(belief->sensitivity, 0), 1);
+    profile->curve = belief->curve;
 }
 
 void coast_profiles_note_run(struct coast_profiles *profiles, uint64_t user, uint64_t kind,
                              double seconds, double full_seconds)
 {
     bool sound = kind && seconds >= 1 && seconds < 1e10 && full_seconds > seconds / 1000;
-    struct profile *profile = sound ? claim(profiles, user, kind, profiles->clock + 1) : NULL;
+    struct profile *profile =
+        sound ? profiles_claim(profiles, user, kind, profiles->clock + 1) : NULL;
     if (!profile)
         return;
     if (profile->run_count == RUNS) {
@@ -171,66 +159,9 @@ void coast_profiles_note_run(struct coast_profiles *profiles, uint64_t user, uin
 void coast_profiles_note_end(struct coast_profiles *profiles, uint64_t user, uint64_t kind,
                              bool at_limit)
 {
-    struct profile *profile = kind ? claim(profiles, user, kind, profiles->clock + 1) : NULL;
+    struct profile *profile =
+        kind ? profiles_claim(profiles, user, kind, profiles->clock + 1) : NULL;
     if (profile)
         profile->at_limit =
             profile->at_limit < 0 ? (float)at_limit : (profile->at_limit + (float)at_limit) / 2;
-}
-
-/* A line is: user, kind, seen, 1 + measured or 0, and a stretch and seconds for each run. */
-static void write_user(FILE *file, const struct user *user)
-{
-    for (const struct profile *at = user->profiles; at < user->profiles + KINDS; at++) {
-        if (!at->kind)
-            continue;
-        fprintf(file, "%" PRIu64 " %" PRIu64 " %" PRIu64 " %ld", user->row.key, at->kind, at->seen,
-                at->measured < 0 ? 0 : 1 + lround((double)at->measured * PARTS));
-        for (int i = 0; i < at->run_count; i++)
-            fprintf(file, " %ld %ld", lround((double)at->runs[i].stretch * PARTS),
-                    lroundf(at->runs[i].seconds));
-        fputc('\n', file);
-    }
-}
-
-static void write_users(FILE *file, const void *source)
-{
-    const struct coast_table *users = &((const struct coast_profiles *)source)->users;
-    for (size_t i = 0; i < users->bucket_count; i++)
-        for (struct coast_row *row = users->buckets[i]; row; row = row->next)
-            write_user(file, (const struct user *)row);
-}
-
-static bool read_profile(void *target, const uint64_t *fields, size_t count)
-{
-    if (count < 4 || count % 2 || count > 4 + 2 * RUNS || !fields[1] || !fields[2] ||
-        fields[2] > INT64_MAX || fields[3] > PARTS + 1)
-        return false;
-    struct profile *profile = claim(target, fields[0], fields[1], fields[2]);
-    if (!profile)
-        return false;
-    profile->measured = fields[3] ? (float)(fields[3] - 1) / PARTS : -1;
-    profile->run_count = 0;
-    for (size_t i = 4; i < count; i += 2)
-        profile->runs[profile->run_count++] =
-            (struct sample){(float)fields[i] / PARTS, (float)fields[i + 1]};
-    return true;
-}
-
-static const struct coast_store_format FORMAT = {"coast-profiles 1", write_users, read_profile};
-
-int coast_profiles_save(const struct coast_profiles *profiles, const char *path,
-                        struct coast_error *error)
-{
-    return coast_store_save(&FORMAT, profiles, path, error);
-}
-
-int coast_profiles_load(struct coast_profiles *profiles, const char *path,
-                        struct coast_error *error)
-{
-    struct coast_profiles loaded = {0};
-    int result = coast_store_load(&FORMAT, &loaded, path, error);
-    forget_all(result > 0 ? profiles : &loaded);
-    if (result > 0)
-        *profiles = loaded;
-    return result < 0 ? -1 : 0;
 }

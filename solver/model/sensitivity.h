@@ -1,5 +1,5 @@
-/* A job's sensitivity is b in its run time T (1 - b + b f_top / f). It only ever steers energy: no
- * limit or promise rests on it. */
+/* What is believed of how a job feels its clock. That is its measured curve, or failing that its
+ * sensitivity: b in its run time T (1 - b + b f_top / f). No time limit rests on either. */
 #ifndef COAST_SENSITIVITY_H
 #define COAST_SENSITIVITY_H
 
@@ -42,7 +42,7 @@ enum coast_basis {
     COAST_BASIS_RUNTIMES,  /* like jobs' run times at different clocks */
     COAST_BASIS_INHERITED, /* like jobs' counters */
     COAST_BASIS_MEASURED,  /* this job's counters */
-    COAST_BASIS_USER,      /* --coast-sensitivity, which nothing changes */
+    COAST_BASIS_USER,      /* --coast-sensitivity; only a curve outranks it */
 };
 
 /* What is believed of one running job. */
@@ -56,9 +56,15 @@ struct coast_belief {
     double at_limit; /* the chance that it runs until its limit ends it, and so uses all credit */
 };
 
-/* Ties a belief to the type of node that its job runs on, from coast_node_type. A curve that was
- * measured on another type is dropped. Call it on each belief that a running job inherits. */
-void coast_belief_bind(struct coast_belief *belief, uint32_t node_type);
+/* The kind of nodes that a job runs on. */
+struct coast_node_type {
+    uint32_t id;      /* by their clocks, so that it outlasts a restart; 0: they differ */
+    uint32_t top_khz; /* what their tables say that they sustain; the highest of them */
+};
+
+/* Ties a belief to the type of node that its job runs on. A curve that was measured on another type
+ * is dropped. Call it on each belief that a running job inherits. */
+void coast_belief_bind(struct coast_belief *belief, struct coast_node_type type);
 
 /* Takes in one node's reading. Of the nodes in one probe the most sensitive counts, as a job goes
  * at the pace of its slowest part. */

@@ -100,6 +100,7 @@ const struct record_field coast_record_tally_fields[] = {
     {"rest_watts", AT(tally.draw.rest_watts), .type = RECORD_TENTHS},
     {"slowdown", AT(tally.draw.slowdown), .type = RECORD_RATIO},
     {"cycles", AT(tally.draw.cycles), .type = RECORD_RATIO},
+    {"guessed", AT(tally.draw.guessed), .type = RECORD_FLAG},
     {"joules", AT(tally.joules), .type = RECORD_TENTHS},
     {"slow", AT(tally.slow_seconds), .type = RECORD_TENTHS},
     {"lost", AT(tally.lost_seconds), .type = RECORD_TENTHS},

@@ -80,11 +80,11 @@ static struct coast_record controlled(void)
     struct coast_record record = sample;
     record.belief =
         (struct coast_belief){0.125, COAST_BASIS_MEASURED, COAST_READING_IDLE, 2, 70, {0}, 0};
-    record.lease = (struct coast_lease){1600000, 900, 0.466667, 420.5, 12, 71, 3400000};
+    record.lease = (struct coast_lease){1600000, 900, 0.466667, 420.5, 12, 71, 3400000, 0, 0};
     record.tally = (struct coast_tally){.at = 100,
                                         .why = COAST_WHY_BACKLOG,
                                         .queued = true,
-                                        .draw = {200, 300, 100, 1.05, 0.5},
+                                        .draw = {200, 300, 100, 1.05, 0.5, true},
                                         .joules = 5,
                                         .slow_seconds = 4,
                                         .lost_seconds = 3,

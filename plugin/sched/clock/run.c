@@ -69,7 +69,7 @@ static void expect(const struct control *control, const struct scene *scene, str
     if (!policy || run->usage_count == 0)
         return;
     double own = job_options_read(job->spank_job_env, job->spank_job_env_size).sensitivity;
-    uint32_t type =
+    struct coast_node_type type =
         coast_node_type(snapshot, snapshot->usages + run->first_usage, run->usage_count);
     coast_inherit_belief(control->learning, &entry->like, policy, own, type, &record->belief);
 }

@@ -1,0 +1,62 @@
+#include "solver/clock/evidence.h"
+
+#include "solver/clock/tuning.h"
+
+#include <math.h>
+
+static const double ROUNDING = 1e-6;
+
+/* A sensitivity with no curve is from run times, or from a node of release 0.2. Either saw the job
+ * at about a probe's clock. */
+static bool is_measured(const struct coast_run *run, const struct rung *rung)
+{
+    const struct coast_belief *belief = &run->belief;
+    if (run->tolerated > 0 && rung->worst <= run->tolerated + ROUNDING)
+        return true;
+    if (belief->curve.count)
+        return rung_khz(rung) >= coast_curve_lowest(&belief->curve);
+    if (!(run->tolerated > 0) || belief->basis == COAST_BASIS_USER)
+        return true;
+    return (belief->basis == COAST_BASIS_MEASURED || belief->basis == COAST_BASIS_RUNTIMES) &&
+           rung->cycles >= TUNING.probe_clock * TUNING.deeper_probe;
+}
+
+int evidence_measured(const struct coast_run *run, const struct rung *rungs, int count)
+{
+    int measured = 1;
+    while (measured < count && is_measured(run, &rungs[measured]))
+        measured++;
+    return measured;
+}
+
+/* The slowdown that the job must be able to afford: what is believed, and a margin for noise. */
+static double feared(const struct coast_run *run, const struct rung *rung)
+{
+    bool by_runtimes = run->belief.basis == COAST_BASIS_RUNTIMES && !run->belief.curve.count;
+    double error = by_runtimes ? TUNING.runtimes_error * (1 / rung->cycles - 1) : rung->error;
+    double slowdown = run->belief.at_limit >= TUNING.likely_at_limit ? evidence_holding(run, rung)
+                                                                     : rung->slowdown;
+    return fmin(slowdown + TUNING.caution * error, rung->worst);
+}
+
+/* A job may end at any moment, so it never counts on making up time later. What it has lost beyond
+ * its Tolerance, it makes up at once. What it has in hand lets it keep its present clock when a
+ * reading moves the curve a little, and so the clock settles. */
+int evidence_tolerable(const struct coast_run *run, const struct rung *rungs, int count,
+                       const struct coast_clock_view *view)
+{
+    if (!(run->tolerated > 0))
+        return count;
+    int64_t now = view->snapshot->now;
+    double work = fmax((double)(now - run->start) - run->lost, 0);
+    double in_hand = ((run->tolerated - 1) * work - run->lost) /
+                     fmax(work, TUNING.renewed_lease * (double)view->interval);
+    uint32_t present_khz = coast_lease_khz(&run->lease, now);
+    for (int i = count - 1; i > 0; i--) {
+        double spare = rung_khz(&rungs[i]) == present_khz ? fmin(in_hand, TUNING.most_in_hand)
+                                                          : fmin(in_hand, 0);
+        if (feared(run, &rungs[i]) <= run->tolerated + spare + ROUNDING)
+            return i + 1;
+    }
+    return 1;
+}
