@@ -47,6 +47,13 @@ int64_t job_limit(const job_record_t *job)
     return job_minutes(job) == INFINITE ? COAST_NEVER : job_seconds(job);
 }
 
+int64_t job_overtime(const job_record_t *job)
+{
+    bool own = job->part_ptr && job->part_ptr->over_time_limit != NO_VAL16;
+    uint16_t minutes = own ? job->part_ptr->over_time_limit : slurm_conf.over_time_limit;
+    return minutes == INFINITE16 ? COAST_NEVER : (int64_t)minutes * 60;
+}
+
 time_t job_own_deadline(const job_record_t *job)
 {
     return job->deadline == NO_VAL ? 0 : job->deadline;

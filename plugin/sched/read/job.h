@@ -32,6 +32,9 @@ static inline time_t job_eligible(const job_record_t *job)
 /* The same for the solver: COAST_NEVER if it has none. */
 int64_t job_limit(const job_record_t *job);
 
+/* The seconds that the job may run past its limit, by OverTimeLimit; or COAST_NEVER. */
+int64_t job_overtime(const job_record_t *job);
+
 /* The job's own --deadline, or 0. */
 time_t job_own_deadline(const job_record_t *job);
 

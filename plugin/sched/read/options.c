@@ -17,11 +17,15 @@ static const char *option_value(const char *entry, const char *suffix)
 struct job_options job_options_read(char *const *env, uint32_t count)
 {
     struct job_options options = {.sensitivity = -1};
+    bool on = false;
     for (uint32_t i = 0; env && i < count; i++) {
         options.own_clock |= env[i] && strcmp(env[i], OWN_CLOCK_ENTRY) == 0;
+        options.own_timer |= env[i] && strcmp(env[i], OWN_TIMER_NAME "1") == 0;
         const char *value = option_value(env[i], "_coast");
-        if (value)
+        if (value) {
             options.off = strcasecmp(value, "off") == 0;
+            on = strcasecmp(value, "on") == 0;
+        }
         value = option_value(env[i], "_coast_sensitivity");
         if (value) {
             char *end;
@@ -30,5 +34,6 @@ struct job_options job_options_read(char *const *env, uint32_t count)
                 options.sensitivity = number;
         }
     }
+    options.own_timer &= !on;
     return options;
 }
