@@ -18,7 +18,9 @@ sandbox_PROGRAMS = contrib/sandbox/coast-emulator contrib/sandbox/coast-work
 sandbox_LTLIBRARIES = contrib/sandbox/coast-preload.la
 
 contrib_sandbox_coast_emulator_SOURCES = \
+	contrib/sandbox/emulator/activity.c contrib/sandbox/emulator/activity.h \
 	contrib/sandbox/emulator/cpufreq.c contrib/sandbox/emulator/cpufreq.h \
+	contrib/sandbox/emulator/files.c contrib/sandbox/emulator/files.h \
 	contrib/sandbox/emulator/load.c contrib/sandbox/emulator/load.h \
 	contrib/sandbox/emulator/node.c contrib/sandbox/emulator/node.h \
 	contrib/sandbox/emulator/pmu.c contrib/sandbox/emulator/pmu.h \
@@ -26,7 +28,8 @@ contrib_sandbox_coast_emulator_SOURCES = \
 contrib_sandbox_coast_emulator_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
 contrib_sandbox_coast_emulator_LDADD = $(FUSE_LIBS) -lpthread -lm
 
-contrib_sandbox_coast_work_SOURCES = contrib/sandbox/work.c
+contrib_sandbox_coast_work_SOURCES = contrib/sandbox/work.c \
+	contrib/sandbox/emulator/activity.c contrib/sandbox/programs.c contrib/sandbox/programs.h
 contrib_sandbox_coast_work_LDADD = -lm
 
 contrib_sandbox_coast_preload_la_SOURCES = contrib/sandbox/preload.c

@@ -17,6 +17,7 @@ static const char usage[] =
     "  --lease=SECONDS   for this long (default 600)\n"
     "  --probe=KHZ       and probe at this clock, within 2 s; prints the probe's time\n"
     "  --phase=MILLIS    of the probe (default 250)\n"
+    "  --peak=KHZ        as if the job's credit assumed this peak clock\n"
     "  --age=SECONDS     as if the order had been issued that long ago\n"
     "  --restarts=N      for that run of a requeued job\n"
     "  --width=N         as if the job had N nodes\n";
@@ -25,6 +26,7 @@ enum {
     LEASE,
     PROBE,
     PHASE,
+    PEAK,
     AGE,
     RESTARTS,
     WIDTH,
@@ -50,6 +52,7 @@ static struct coast_wire_order compose(const long *values)
         .job_id = (uint32_t)values[JOB],
         .restarts = (uint32_t)values[RESTARTS],
         .node_count = (uint32_t)values[WIDTH],
+        .top_khz = (uint32_t)values[PEAK],
         .issued_millis = (now.tv_sec - values[AGE]) * 1000 + now.tv_usec / 1000,
         .khz = (uint32_t)values[KHZ],
         .until = now.tv_sec + values[LEASE],
@@ -81,13 +84,10 @@ static int send_order(const char *list, const long *values)
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"lease", required_argument, NULL, LEASE},
-        {"probe", required_argument, NULL, PROBE},
-        {"phase", required_argument, NULL, PHASE},
-        {"age", required_argument, NULL, AGE},
-        {"restarts", required_argument, NULL, RESTARTS},
-        {"width", required_argument, NULL, WIDTH},
-        {0},
+        {"lease", required_argument, NULL, LEASE}, {"probe", required_argument, NULL, PROBE},
+        {"phase", required_argument, NULL, PHASE}, {"peak", required_argument, NULL, PEAK},
+        {"age", required_argument, NULL, AGE},     {"restarts", required_argument, NULL, RESTARTS},
+        {"width", required_argument, NULL, WIDTH}, {0},
     };
     long values[VALUES] = {[LEASE] = 600, [PROBE] = -1, [PHASE] = 250};
     bool good = true;

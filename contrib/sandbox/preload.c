@@ -33,7 +33,8 @@ static int open_event(const struct perf_event_attr *event, int cpu, int leader)
     int fd =
         leader < 0 ? open("/sys/node/pmu", O_RDWR | O_CLOEXEC) : fcntl(leader, F_DUPFD_CLOEXEC, 0);
 
-    if (fd < 0 || dprintf(fd, "%d %llu\n", cpu, event->config) > 0)
+    if (fd < 0 || dprintf(fd, "%d %u %llu %d\n", cpu, event->type, event->config,
+                          (int)event->exclude_kernel) > 0)
         return fd;
     close(fd);
     errno = ENOENT;
@@ -50,7 +51,8 @@ long syscall(long number, ...)
     for (int i = 1; i < SYSCALL_ARGUMENTS; i++)
         given[i] = va_arg(list, long);
     va_end(list);
-    if (number == SYS_perf_event_open && event->type == PERF_TYPE_HARDWARE)
+    if (number == SYS_perf_event_open &&
+        (event->type == PERF_TYPE_HARDWARE || event->type == PERF_TYPE_RAW))
         return open_event(event, (int)given[2], (int)given[3]);
     if (!next_syscall)
         find_next();

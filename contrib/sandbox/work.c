@@ -1,5 +1,7 @@
 /* work: a job that needs a fixed amount of work, and sleeps for as long as the emulated clock
  * would take to do it. */
+#include "contrib/sandbox/programs.h"
+
 #include <fcntl.h>
 #include <getopt.h>
 #include <limits.h>
@@ -8,15 +10,20 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 static const char usage[] =
     "usage: work [--repeat=N] PHASE...\n"
-    "       PHASE is [--sensitivity=B] [--spin=SHARE] [--pretend=B] [--idle] SECONDS\n"
+    "       PHASE is [--sensitivity=B | --program=FILE:NAME] [OPTION]... SECONDS\n"
     "Does work that takes SECONDS at the top clock, and SECONDS * (1 - B + B * top / clock) at a\n"
     "lower one. B is from 0 to 1, by default 1. The clock is that of the slowest CPU that it may\n"
     "run on. Prints the clock at the start and whenever it changes, then the time taken.\n"
+    "  --program  its time and watts follow that program's rows in a table with the columns\n"
+    "             node,program,mhz,seconds,watts; the last row is its own top clock\n"
+    "  --top=KHZ  the chip's power limit holds it to this clock\n"
+    "  --kernel   to the counters, it spends this share of its time in the kernel\n"
     "  --spin     to the counters, it spins for this share of its time, as MPI does when it waits\n"
     "  --pretend  to the counters, it has this sensitivity\n"
     "  --idle     it waits, with its CPUs idle\n"
@@ -27,9 +34,9 @@ enum {
 };
 
 struct phase {
-    double seconds, sensitivity, spin;
+    double seconds;
+    struct activity activity;
     double pretended; /* negative: it is honest */
-    bool idle;
 };
 
 struct program {
@@ -86,29 +93,36 @@ static double seconds_now(void)
 /* Tells the emulator, which counts accordingly. */
 static void declare(int activity, const struct phase *phase)
 {
+    struct activity said = phase->activity;
+    char text[ACTIVITY_BYTES];
     cpu_set_t cpus;
-    unsigned mask = 0;
 
     if (activity < 0 || sched_getaffinity(0, sizeof(cpus), &cpus) < 0)
         return;
     for (int cpu = 0; cpu < CHAR_BIT; cpu++)
-        mask |= CPU_ISSET(cpu, &cpus) ? 1U << cpu : 0;
-    dprintf(activity, "%u %d %f %f\n", mask, phase->idle,
-            phase->pretended < 0 ? phase->sensitivity : phase->pretended, phase->spin);
+        said.cpus |= CPU_ISSET(cpu, &cpus) ? 1U << cpu : 0;
+    if (phase->pretended >= 0) {
+        said.sensitivity = phase->pretended;
+        said.curve.count = 0;
+    }
+    activity_print(&said, text);
+    if (write(activity, text, strlen(text)) < 0)
+        perror("work: the emulator refuses this phase");
 }
 
 static void work(const struct phase *phase, const char *node, double *shown)
 {
-    double speed = phase->idle ? 1 : read_number("/sys/node/speed");
-    double sensitivity = phase->idle ? 0 : phase->sensitivity;
-    double top = least_khz("cpuinfo_max_freq");
-    const char *clock = least_khz("emulated_freq") > 0 ? "emulated_freq" : "scaling_cur_freq";
+    const struct activity *activity = &phase->activity;
+    double speed = activity->idle ? 1 : read_number("/sys/node/speed");
+    bool emulated = least_khz("emulated_freq") > 0;
+    double top = least_khz(emulated ? "emulated_full_freq" : "cpuinfo_max_freq");
     double left = phase->seconds;
     double then = seconds_now();
 
     do {
-        double khz = least_khz(clock);
-        double slowdown = khz > 0 ? 1 - sensitivity + sensitivity * top / khz : 1;
+        double khz =
+            activity_khz(activity, least_khz(emulated ? "emulated_freq" : "scaling_cur_freq"));
+        double slowdown = khz > 0 && !activity->idle ? activity_slowdown(activity, khz, top) : 1;
         double rate = (speed > 0 ? speed : 1) / slowdown;
 
         if (khz != *shown)
@@ -155,15 +169,21 @@ static bool take_option(struct program *program, struct phase *phase, int option
 {
     switch (option) {
     case 's':
-        return parse(optarg, 1, &phase->sensitivity);
+        return parse(optarg, 1, &phase->activity.sensitivity);
     case 'n':
-        return parse(optarg, 1, &phase->spin);
+        return parse(optarg, 1, &phase->activity.spin);
+    case 'k':
+        return parse(optarg, 1, &phase->activity.kernel);
+    case 't':
+        return parse(optarg, 1e8, &phase->activity.top_khz);
+    case 'c':
+        return programs_read(optarg, &phase->activity.curve);
     case 'p':
         return parse(optarg, 1, &phase->pretended);
     case 'r':
         return parse(optarg, 1e9, &program->repeats);
     case 'i':
-        phase->idle = true;
+        phase->activity.idle = true;
         return true;
     default:
         return false;
@@ -181,11 +201,17 @@ static bool has_more_phases(int count, char **words)
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"sensitivity", required_argument, NULL, 's'}, {"spin", required_argument, NULL, 'n'},
-        {"pretend", required_argument, NULL, 'p'},     {"idle", no_argument, NULL, 'i'},
-        {"repeat", required_argument, NULL, 'r'},      {0},
+        {"sensitivity", required_argument, NULL, 's'},
+        {"spin", required_argument, NULL, 'n'},
+        {"pretend", required_argument, NULL, 'p'},
+        {"idle", no_argument, NULL, 'i'},
+        {"repeat", required_argument, NULL, 'r'},
+        {"kernel", required_argument, NULL, 'k'},
+        {"top", required_argument, NULL, 't'},
+        {"program", required_argument, NULL, 'c'},
+        {0},
     };
-    const struct phase plain = {.sensitivity = 1, .pretended = -1};
+    const struct phase plain = {.activity.sensitivity = 1, .pretended = -1};
     struct program program = {.phases = {plain}, .repeats = 1};
     struct phase *phase = program.phases;
     bool good = true;

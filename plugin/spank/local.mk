@@ -1,6 +1,4 @@
-libcore_la_SOURCES += \
-	solver/model/counters.c solver/model/counters.h \
-	solver/model/pmu.c solver/model/pmu.h
+include solver/hardware/local.mk
 
 # The part that knows nothing of Slurm, for the unit tests too.
 noinst_LTLIBRARIES += libnode.la
@@ -11,12 +9,13 @@ libnode_la_SOURCES = \
 	plugin/spank/clock/settle.c plugin/spank/clock/settle.h \
 	plugin/spank/clock/sysfs.c plugin/spank/clock/sysfs.h \
 	plugin/spank/clock/upgrade.c plugin/spank/clock/upgrade.h \
+	plugin/spank/orders/credit.c plugin/spank/orders/credit.h \
 	plugin/spank/orders/inbox.c plugin/spank/orders/inbox.h \
 	plugin/spank/orders/listener.c plugin/spank/orders/listener.h \
 	plugin/spank/system.c plugin/spank/system.h
-libnode_la_LIBADD = libwire.la -lpthread
+libnode_la_LIBADD = libhardware.la libwire.la -lpthread
 
-# Every sbatch and slurmstepd loads this, so it takes the counters' code alone and not libcore.
+# Every sbatch and slurmstepd loads this, so it takes libhardware alone and not libcore.
 # It is never unloaded, as its threads outlast SPANK's hooks.
 if HAVE_SLURM_SOURCE
 slurmplugin_LTLIBRARIES += spank_coast.la
@@ -25,14 +24,14 @@ spank_coast_la_SOURCES = \
 	plugin/spank/keeper/news.c plugin/spank/keeper/news.h \
 	plugin/spank/keeper/post.c plugin/spank/keeper/post.h \
 	plugin/spank/keeper/probe.c plugin/spank/keeper/probe.h \
+	plugin/spank/keeper/witness.c plugin/spank/keeper/witness.h \
 	plugin/spank/slurm/cpu_freq.c plugin/spank/slurm/cpu_freq.h \
 	plugin/spank/slurm/release.h \
 	plugin/spank/slurm/report.c plugin/spank/slurm/report.h \
 	plugin/spank/slurm/stepd.c plugin/spank/slurm/stepd.h \
 	plugin/spank/slurmd.c plugin/spank/slurmd.h \
 	plugin/spank/spank.c \
-	plugin/spank/step.c plugin/spank/step.h \
-	solver/model/counters.c solver/model/pmu.c
+	plugin/spank/step.c plugin/spank/step.h
 spank_coast_la_CPPFLAGS = $(SLURM_CPPFLAGS) $(AM_CPPFLAGS)
 spank_coast_la_LDFLAGS = -module -avoid-version -shared -Wl,-z,nodelete \
 	-export-symbols-regex '^(slurm_spank_|plugin_(name|type|version)$$|spank_plugin_version$$)'
@@ -40,10 +39,18 @@ spank_coast_la_LIBADD = libnode.la -lm
 endif
 
 if HAVE_CMOCKA
-check_PROGRAMS += tests/unit/spank_counters tests/unit/spank_orders tests/unit/spank_settle
+check_PROGRAMS += tests/unit/spank_counters tests/unit/spank_hardware tests/unit/spank_orders \
+	tests/unit/spank_probes tests/unit/spank_settle
+tests_unit_spank_counters_LDADD = libhardware.la $(CMOCKA_LIBS)
+tests_unit_spank_hardware_LDADD = libnode.la $(CMOCKA_LIBS)
+tests_unit_spank_probes_SOURCES = tests/unit/spank_probes.c contrib/sandbox/emulator/activity.c \
+	contrib/sandbox/emulator/pmu.c
+tests_unit_spank_probes_LDADD = libhardware.la $(CMOCKA_LIBS)
 tests_unit_spank_orders_SOURCES = tests/unit/spank_orders.c tests/unit/spank_support.h
 tests_unit_spank_orders_LDADD = libnode.la $(CMOCKA_LIBS)
 tests_unit_spank_settle_SOURCES = tests/unit/spank_settle.c tests/unit/spank_support.h \
 	tests/unit/spank_kernel.c tests/unit/spank_kernel.h contrib/sandbox/emulator/cpufreq.c
 tests_unit_spank_settle_LDADD = libnode.la $(CMOCKA_LIBS)
 endif
+
+include plugin/stepmgr/local.mk

@@ -6,6 +6,7 @@
  */
 #include "plugin/spank/slurmd.h"
 #include "plugin/spank/step.h"
+#include "plugin/stepmgr/watch.h"
 
 #include <slurm/slurm.h>
 #include <slurm/spank.h>
@@ -61,26 +62,42 @@ static void hide_options(spank_t spank)
     spank_unsetenv(spank, "SLURM_SPANK__SLURM_SPANK_OPTION_coast_coast_sensitivity");
 }
 
-/* The first release had hurry_check=, which no longer does anything. */
-static void check_arguments(int argc, char **argv)
+/* Under --export=NONE, only variables whose names begin with SLURM_ reach a step. */
+static void show_max_slowdown(spank_t spank)
 {
-    static const char key[] = "hurry_check=";
+    char most[32];
 
-    for (int i = 0; i < argc; i++)
-        if (strncmp(argv[i], key, strlen(key)) != 0)
-            slurm_error("coast: plugstack.conf: ignoring \"%s\"; there are no options", argv[i]);
+    if (spank_getenv(spank, "SLURM_COAST_MAX_SLOWDOWN", most, sizeof most) == ESPANK_SUCCESS)
+        spank_setenv(spank, "COAST_MAX_SLOWDOWN", most, 0);
+}
+
+/* slurmd alone says what is wrong, or every step would repeat it. */
+static struct coast_node_options read_arguments(int argc, char **argv)
+{
+    struct coast_node_options options = {0};
+
+    for (int i = 0; i < argc; i++) {
+        const char *fault = coast_node_options_take(&options, argv[i]);
+
+        if (fault && spank_context() == S_CTX_SLURMD)
+            slurm_error("coast: plugstack.conf: cannot take \"%s\": %s", argv[i], fault);
+    }
+    return options;
 }
 
 int slurm_spank_init(spank_t spank, int argc, char **argv)
 {
+    struct coast_node_options options = read_arguments(argc, argv);
+
     if (spank_context() == S_CTX_ALLOCATOR) {
         register_options(spank);
     } else if (spank_context() == S_CTX_SLURMD) {
-        check_arguments(argc, argv);
         coast_slurmd_listen();
     } else if (spank_context() == S_CTX_REMOTE) {
         hide_options(spank);
-        current_step = coast_step_begin(spank);
+        show_max_slowdown(spank);
+        current_step = coast_step_begin(spank, &options);
+        coast_stepmgr_watch();
     }
     return ESPANK_SUCCESS;
 }
@@ -95,6 +112,7 @@ int slurm_spank_task_exit(spank_t spank, int argc, char **argv)
 int slurm_spank_exit(spank_t spank, int argc, char **argv)
 {
     (void)spank, (void)argc, (void)argv;
+    coast_stepmgr_stop();
     coast_step_end(current_step);
     current_step = NULL;
     return ESPANK_SUCCESS;

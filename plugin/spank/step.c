@@ -93,7 +93,7 @@ static void leave(struct coast_post *post)
         coast_inbox_ring(&post->ledger->home, job_id);
 }
 
-struct coast_step *coast_step_begin(spank_t spank)
+struct coast_step *coast_step_begin(spank_t spank, const struct coast_node_options *options)
 {
     struct coast_step *step = calloc(1, sizeof *step);
 
@@ -102,6 +102,7 @@ struct coast_step *coast_step_begin(spank_t spank)
 
     struct coast_post *post = &step->post;
 
+    post->options = *options;
     post->clocks = (struct coast_clocks){sysfs_root, apply, &post->stepd};
     if (!coast_stepd_open(&post->stepd, spank))
         slurm_error("coast: cannot find this step's CPUs; is spank_coast.so built for this Slurm?");

@@ -3,6 +3,8 @@
 #ifndef COAST_SPANK_STEP_H
 #define COAST_SPANK_STEP_H
 
+#include "solver/hardware/node_options.h"
+
 #include <slurm/spank.h>
 #include <stdint.h>
 
@@ -10,7 +12,7 @@ struct coast_step;
 
 /* Before the task plugins run: carries out an order that is already there, and starts the keeper,
  * which follows later ones. May return NULL, which the next two accept. */
-struct coast_step *coast_step_begin(spank_t spank);
+struct coast_step *coast_step_begin(spank_t spank, const struct coast_node_options *options);
 
 void coast_step_task_ended(struct coast_step *step);
 

@@ -1,6 +1,6 @@
 # Both the controller's plugin and the node's link this.
 noinst_LTLIBRARIES += libwire.la
-libwire_la_SOURCES = plugin/wire/wire.c plugin/wire/wire.h
+libwire_la_SOURCES = plugin/wire/orders.c plugin/wire/report.c plugin/wire/wire.h
 libwire_la_LIBADD = -lm
 
 if HAVE_CMOCKA

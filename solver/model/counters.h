@@ -1,27 +1,27 @@
-/* Turns what a job's CPUs counted at two clocks into its sensitivity. */
+/* Turns what a job's CPUs counted under two limits into a reading. */
 #ifndef COAST_COUNTERS_H
 #define COAST_COUNTERS_H
 
+#include "solver/hardware/phase.h"
 #include "solver/model/sensitivity.h"
 
 enum {
-    COAST_PHASES = 4 /* at one clock, twice at another, and at the first again */
+    COAST_PHASES = 4 /* under one limit, twice under another, and under the first again */
 };
 
-/* One phase of a probe. Rates are per second, in user space, and of all counted CPUs together. */
-struct coast_phase {
-    double khz; /* the CPUs' upper limit */
-    double seconds;
-    double counted; /* the least share of that time in which a CPU had the counters */
-    double cycles;
-    double peak_cycles; /* of the busiest CPU alone */
-    double instructions;
-    double misses; /* cache lines fetched from memory; 0 if the CPUs cannot count them */
-};
-
-/* top_khz is f_top. The reading is COAST_READING_NONE if the counters were shared, the job changed
- * its ways in mid-probe, or the clocks were too near to tell. Its probe_at is 0. */
+/* top_khz is the sensitivity's f_top, unless a phase was at full speed and so shows the job's own.
+ * The reading is COAST_READING_NONE if the counters were shared, the job changed its ways in
+ * mid-probe, a limit was ignored, or the limits were too near to tell. Its probe_at is 0. */
 struct coast_reading coast_counters_estimate(const struct coast_phase phases[COAST_PHASES],
                                              double top_khz);
+
+/* Whether nobody else had the counters for a part of the phase. */
+bool coast_counters_were_ours(const struct coast_phase *phase);
+
+/* Whether the CPUs ran faster than the phase's limit allows. */
+bool coast_counters_ignore_limit(const struct coast_phase *phase);
+
+/* How far the lower limit held a busy CPU under that limit, as a share of it; 0 if it did not. */
+double coast_counters_sag(const struct coast_phase phases[COAST_PHASES]);
 
 #endif

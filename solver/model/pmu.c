@@ -4,27 +4,33 @@
 
 #include <errno.h>
 #include <linux/perf_event.h>
-#include <math.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
-const struct coast_pmu_event coast_pmu_hardware[COAST_PMU_EVENTS] = {
-    {PERF_TYPE_HARDWARE, PERF_COUNT_HW_CPU_CYCLES},
-    {PERF_TYPE_HARDWARE, PERF_COUNT_HW_INSTRUCTIONS},
-    {PERF_TYPE_HARDWARE, PERF_COUNT_HW_CACHE_MISSES},
+enum {
+    CYCLES,
+    INSTRUCTIONS,
+    MOST_EVENTS = COAST_PMU_BASIC_EVENTS + COAST_PMU_MEMORY_EVENTS,
+};
+
+const struct coast_pmu_event coast_pmu_hardware[COAST_PMU_BASIC_EVENTS] = {
+    [CYCLES] = {PERF_TYPE_HARDWARE, PERF_COUNT_HW_CPU_CYCLES},
+    [INSTRUCTIONS] = {PERF_TYPE_HARDWARE, PERF_COUNT_HW_INSTRUCTIONS},
 };
 
 /* As the kernel gives it. */
 struct totals {
     uint64_t events, enabled_nanos, running_nanos;
-    uint64_t counts[COAST_PMU_EVENTS];
+    uint64_t counts[MOST_EVENTS];
 };
 
 struct group {
-    int fds[COAST_PMU_EVENTS];
-    struct totals last;
+    int cpu;
+    int fds[MOST_EVENTS]; /* the first leads */
+    int count;
+    bool has_misses;
 };
 
 struct coast_pmu {
@@ -32,46 +38,55 @@ struct coast_pmu {
     struct group groups[];
 };
 
-/* The kernel is left out, as its idle loop may spin. */
-static int open_event(const struct coast_pmu_event *event, int cpu, int leader)
+/* Progress leaves the kernel out, as its idle loop may spin. */
+static bool add_event(struct group *group, const struct coast_pmu_event *event)
 {
+    bool leads = group->count == CYCLES;
     struct perf_event_attr attributes = {
         .type = event->type,
         .size = sizeof attributes,
         .config = event->config,
         .read_format =
             PERF_FORMAT_GROUP | PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING,
-        .disabled = leader < 0, /* until the group is whole */
-        .exclude_kernel = 1,
-        .exclude_hv = 1,
+        .disabled = leads, /* until the group is whole */
+        .exclude_kernel = !leads,
+        .exclude_hv = !leads,
     };
+    int fd = (int)syscall(SYS_perf_event_open, &attributes, -1L, (long)group->cpu,
+                          leads ? -1L : (long)group->fds[0], PERF_FLAG_FD_CLOEXEC);
 
-    return (int)syscall(SYS_perf_event_open, &attributes, -1L, (long)cpu, (long)leader,
-                        PERF_FLAG_FD_CLOEXEC);
+    if (fd >= 0)
+        group->fds[group->count++] = fd;
+    return fd >= 0;
 }
 
-static bool open_group(struct group *group, int cpu, const struct coast_pmu_event *events)
+static bool add_events(struct group *group, const struct coast_pmu_event *events, int count)
 {
-    *group = (struct group){.fds = {-1, -1, -1}};
-    for (int i = 0; i < COAST_PMU_EVENTS; i++) {
-        group->fds[i] = open_event(&events[i], cpu, group->fds[0]);
-        if (group->fds[i] < 0 && i < COAST_PMU_EVENTS - 1)
+    for (int i = 0; i < count; i++)
+        if (!add_event(group, &events[i]))
             return false;
-    }
-    return ioctl(group->fds[0], PERF_EVENT_IOC_ENABLE, 0) == 0;
+    return true;
 }
 
 struct coast_pmu *coast_pmu_open(const cpu_set_t *cpus,
-                                 const struct coast_pmu_event events[COAST_PMU_EVENTS])
+                                 const struct coast_pmu_event basic[COAST_PMU_BASIC_EVENTS],
+                                 const struct coast_pmu_event *memory, int memory_count)
 {
     struct coast_pmu *pmu = calloc(1, sizeof *pmu + (size_t)CPU_COUNT(cpus) * sizeof *pmu->groups);
 
     for (int cpu = 0; pmu && cpu < CPU_SETSIZE; cpu++) {
-        if (CPU_ISSET(cpu, cpus) && !open_group(&pmu->groups[pmu->count++], cpu, events)) {
-            int cause = errno;
+        if (!CPU_ISSET(cpu, cpus))
+            continue;
 
+        struct group *group = &pmu->groups[pmu->count++];
+
+        group->cpu = cpu;
+
+        bool opened = add_events(group, basic, COAST_PMU_BASIC_EVENTS);
+
+        group->has_misses = opened && add_events(group, memory, memory_count);
+        if (!opened || ioctl(group->fds[0], PERF_EVENT_IOC_ENABLE, 0) < 0) {
             coast_pmu_close(pmu);
-            errno = cause;
             return NULL;
         }
     }
@@ -84,45 +99,42 @@ bool coast_pmu_is_missing(void)
            errno != EINTR;
 }
 
-static bool add_group(struct group *group, struct coast_phase *phase)
+static bool read_group(const struct group *group, struct coast_count *count)
 {
-    struct totals now = {0};
-    double rates[COAST_PMU_EVENTS];
+    struct totals totals = {0};
 
-    if (read(group->fds[0], &now, sizeof now) < (ssize_t)(sizeof now - sizeof *now.counts))
+    if (read(group->fds[0], &totals, sizeof totals) <= 0 || totals.events != (uint64_t)group->count)
         return false;
-
-    double seconds = fmax((double)(now.enabled_nanos - group->last.enabled_nanos), 1) / 1e9;
-    double running = (double)(now.running_nanos - group->last.running_nanos) / 1e9;
-
-    for (int i = 0; i < COAST_PMU_EVENTS; i++)
-        rates[i] = (double)(now.counts[i] - group->last.counts[i]) / seconds;
-    group->last = now;
-    phase->seconds = fmin(phase->seconds, seconds);
-    phase->counted = fmin(phase->counted, running / seconds);
-    phase->cycles += rates[0];
-    phase->peak_cycles = fmax(phase->peak_cycles, rates[0]);
-    phase->instructions += rates[1];
-    phase->misses += rates[2];
+    *count = (struct coast_count){
+        .cpu = group->cpu,
+        .seconds = (double)totals.enabled_nanos / 1e9,
+        .counted_seconds = (double)totals.running_nanos / 1e9,
+        .cycles = (double)totals.counts[CYCLES],
+        .instructions = (double)totals.counts[INSTRUCTIONS],
+    };
+    for (int i = COAST_PMU_BASIC_EVENTS; group->has_misses && i < group->count; i++)
+        count->misses += (double)totals.counts[i];
     return true;
 }
 
-bool coast_pmu_read(struct coast_pmu *pmu, struct coast_phase *phase)
+bool coast_pmu_read(const struct coast_pmu *pmu, struct coast_count *counts)
 {
-    *phase = (struct coast_phase){.seconds = INFINITY, .counted = 1};
     for (int i = 0; i < pmu->count; i++)
-        if (!add_group(&pmu->groups[i], phase))
+        if (!read_group(&pmu->groups[i], &counts[i]))
             return false;
     return pmu->count > 0;
 }
 
+/* Keeps errno. */
 void coast_pmu_close(struct coast_pmu *pmu)
 {
+    int cause = errno;
+
     for (int i = 0; pmu && i < pmu->count; i++)
-        for (int event = COAST_PMU_EVENTS; event-- > 0;)
-            if (pmu->groups[i].fds[event] >= 0)
-                close(pmu->groups[i].fds[event]);
+        for (int event = pmu->groups[i].count; event-- > 0;)
+            close(pmu->groups[i].fds[event]);
     free(pmu);
+    errno = cause;
 }
 
 const char *coast_counters_obstacle(void)
@@ -133,7 +145,7 @@ const char *coast_counters_obstacle(void)
     CPU_ZERO(&cpus);
     CPU_SET(cpu > 0 ? cpu : 0, &cpus);
 
-    struct coast_pmu *pmu = coast_pmu_open(&cpus, coast_pmu_hardware);
+    struct coast_pmu *pmu = coast_pmu_open(&cpus, coast_pmu_hardware, NULL, 0);
 
     if (pmu) {
         coast_pmu_close(pmu);

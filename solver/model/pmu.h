@@ -2,12 +2,13 @@
 #ifndef COAST_PMU_H
 #define COAST_PMU_H
 
-#include "solver/model/counters.h"
+#include "solver/hardware/phase.h"
 
 #include <sched.h>
 
 enum {
-    COAST_PMU_EVENTS = 3 /* for cycles, instructions and misses; the last may be missing */
+    COAST_PMU_BASIC_EVENTS = 2, /* cycles and instructions */
+    COAST_PMU_MEMORY_EVENTS = 2,
 };
 
 /* As in perf_event_attr. */
@@ -16,20 +17,21 @@ struct coast_pmu_event {
     uint64_t config;
 };
 
-/* Most CPUs have fixed counters for the first two, so these take one that a profiler might want. */
-extern const struct coast_pmu_event coast_pmu_hardware[COAST_PMU_EVENTS];
+extern const struct coast_pmu_event coast_pmu_hardware[COAST_PMU_BASIC_EVENTS];
 
 struct coast_pmu;
 
-/* Starts counting. Returns NULL, with errno set, on failure. */
+/* Starts counting. Misses are the sum of the memory events, or 0 unless all of those open. Returns
+ * NULL, with errno set, if the basic ones do not. */
 struct coast_pmu *coast_pmu_open(const cpu_set_t *cpus,
-                                 const struct coast_pmu_event events[COAST_PMU_EVENTS]);
+                                 const struct coast_pmu_event basic[COAST_PMU_BASIC_EVENTS],
+                                 const struct coast_pmu_event *memory, int memory_count);
 
 /* Whether errno, after such a failure, says that there are no counters, rather than none now. */
 bool coast_pmu_is_missing(void);
 
-/* Fills all of phase but khz with the time since the last call, or since the start. */
-bool coast_pmu_read(struct coast_pmu *pmu, struct coast_phase *phase);
+/* Fills one count for each of the CPUs, in their order. */
+bool coast_pmu_read(const struct coast_pmu *pmu, struct coast_count *counts);
 
 /* Accepts NULL. */
 void coast_pmu_close(struct coast_pmu *pmu);

@@ -52,6 +52,39 @@ shows() {
     [[ $(sandboxctl clock "$1") == "$2 $2" ]]
 }
 
+# start_work NODE WORK_ARGUMENT...: submits a job for the whole node, or as $SHARING says.
+start_work() {
+    submit -w "$1" "${SHARING:---exclusive}" --wrap "work ${*:2}" >"$BATS_TEST_TMPDIR/$1.job"
+}
+
+has_begun() {
+    grep -qs khz= "$SANDBOX/jobs/slurm-$1.out"
+}
+
+# job_on NODE: prints the job of start_work, once it works.
+job_on() {
+    local job
+    job=$(<"$BATS_TEST_TMPDIR/$1.job") && wait_until 90 has_begun "$job" && echo "$job"
+}
+
+# begin_probe NODE KHZ PROBE_KHZ [ORDER_OPTION]... Its phases are long, so that a node on a busy
+# machine does not sleep through one.
+begin_probe() {
+    order --probe="$3" --phase=1500 "${@:4}" "$1" "$(job_on "$1")" "$2" >"$BATS_TEST_TMPDIR/$1.at"
+}
+
+# finding NODE: prints what that probe found.
+finding() {
+    local line
+    line="job $(job_on "$1"): probe at $(<"$BATS_TEST_TMPDIR/$1.at"): "
+    wait_until 60 log_has "$1" "$line" && sed -n "s/.*$line//p" "$SANDBOX/log/$1.log"
+}
+
+# found NODE REGEX
+found() {
+    [[ $(finding "$1") =~ ^$2 ]] || assert_equal "$(finding "$1")" "$2"
+}
+
 # Meant for teardown(), so that every test also shows that it left no clock behind.
 expect_all_restored() {
     local node

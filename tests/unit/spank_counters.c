@@ -1,4 +1,5 @@
 /* The estimator, on made-up and on measured counts, and perf_event_open with software events. */
+#include "solver/model/counters.h"
 #include "solver/model/pmu.h"
 #include "tests/unit/config_support.h"
 
@@ -22,11 +23,13 @@ static struct coast_phase phase_of(struct job job, double khz)
     double work = 4000 * top / (1 - job.sensitivity + job.sensitivity * top / khz);
 
     return (struct coast_phase){
-        .khz = khz,
+        .limit_khz = khz < top ? (uint32_t)khz : 0,
         .seconds = 1,
         .counted = 1,
         .cycles = 4000 * khz,
-        .peak_cycles = 1000 * khz,
+        .busy = 1,
+        .khz = khz,
+        .fastest_khz = khz,
         .instructions = work * (1 - job.spin) + 4000 * khz * job.spin * 3,
         .misses = work * job.misses,
     };
@@ -106,23 +109,36 @@ static void a_drift_cancels_and_a_change_of_phase_gives_nothing(void **state)
     }
 }
 
-static void the_true_clock_counts_where_the_cycles_show_it(void **state)
+static void a_reading_has_both_clocks_and_the_watts_of_one_meter(void **state)
 {
     struct coast_phase phases[COAST_PHASES];
 
     (void)state;
-    probe(phases, (struct job){1, 0, 0}, top, 2e6);
-    phases[0].khz = phases[3].khz = 3.8e6; /* a turbo limit that is not reached */
-    assert_float_equal(measured(phases, 3.8e6), 1, 1e-6);
-    probe(phases, (struct job){1, 0, 0}, top, top);
-    phases[1].khz = phases[2].khz = 2e6; /* a limit that is ignored */
-    assert_int_equal(kind_of(phases), COAST_READING_NONE);
+    probe(phases, (struct job){0.5, 0.01, 0}, 2e6, top);
+    for (int i = 0; i < COAST_PHASES; i++) {
+        phases[i].watts = phases[i].khz / 1e4 + i;
+        phases[i].whole_node = true;
+    }
 
-    /* Half of its time at the top clock it waits for a disk. */
-    probe(phases, (struct job){0.5, 0, 0}, top, 2e6);
-    for (int i = 0; i < COAST_PHASES; i++)
-        phases[i].peak_cycles = phases[i].instructions / 8;
-    assert_float_equal(measured(phases, top), 0.5, 1e-6);
+    struct coast_reading reading = coast_counters_estimate(phases, top);
+
+    assert_true(reading.slow.limit_khz == 2e6 && reading.slow.khz == 2e6);
+    assert_true(reading.fast.limit_khz == 0 && reading.fast.khz == top);
+    assert_true(reading.slow.watts == 201.5 && reading.fast.watts == 301.5 && reading.whole_node);
+    assert_float_equal(reading.slowdown, 1.25, 1e-6);
+    phases[2].whole_node = false;
+    reading = coast_counters_estimate(phases, top);
+    assert_true(reading.slow.watts == 0 && reading.fast.watts == 0 && !reading.whole_node);
+}
+
+static void a_limit_that_is_ignored_gives_no_reading(void **state)
+{
+    struct coast_phase phases[COAST_PHASES];
+
+    (void)state;
+    probe(phases, (struct job){1, 0, 0}, top, top);
+    phases[1].limit_khz = phases[2].limit_khz = 2e6;
+    assert_int_equal(kind_of(phases), COAST_READING_NONE);
 }
 
 static void idle_cpus_shared_counters_and_near_clocks_say_so(void **state)
@@ -134,11 +150,11 @@ static void idle_cpus_shared_counters_and_near_clocks_say_so(void **state)
     probe(phases, job, top, 2e6);
     phases[2].counted = 0.5;
     assert_int_equal(kind_of(phases), COAST_READING_NONE);
-    probe(phases, job, top, 2.9e6);
+    probe(phases, job, 2.8e6, 2.9e6);
     assert_int_equal(kind_of(phases), COAST_READING_NONE);
     probe(phases, job, top, 2e6);
     for (int i = 0; i < COAST_PHASES; i++) {
-        phases[i].peak_cycles /= 100;
+        phases[i].busy /= 100;
         assert_int_equal(kind_of(phases), i < 3 ? COAST_READING_NONE : COAST_READING_IDLE);
     }
     memset(phases, 0, sizeof phases);
@@ -171,11 +187,13 @@ static int read_sweep(const char *path, const char *node, struct coast_phase *ru
         for (int i = 0; i < COLUMNS && rest; i++)
             cells[i] = strtod(strsep(&rest, ","), NULL);
         runs[count++] = (struct coast_phase){
-            .khz = cells[SET_KHZ],
+            .limit_khz = (uint32_t)cells[SET_KHZ],
             .seconds = cells[SECONDS],
             .counted = 1,
             .cycles = cells[CYCLES] / cells[SECONDS],
-            .peak_cycles = 1000 * cells[KHZ],
+            .busy = 1,
+            .khz = cells[KHZ],
+            .fastest_khz = cells[KHZ],
             .instructions = cells[INSTRUCTIONS] / cells[SECONDS],
             .misses = cells[GBS] * 1e9 / 64,
         };
@@ -192,10 +210,11 @@ static void check_sweep(const char *path, const char *node, int runs_expected)
     int count = read_sweep(path, node, runs, LENGTH(runs));
 
     assert_int_equal(count, runs_expected);
+    runs[runs_expected - 1].limit_khz = 0;
     for (int i = 0; i < count - 1; i++) {
         const struct coast_phase *turbo = &runs[count - 1];
-        double truth = fmax(0, (runs[i].seconds / turbo->seconds - 1) /
-                                   (turbo->peak_cycles / runs[i].peak_cycles - 1));
+        double truth =
+            fmax(0, (runs[i].seconds / turbo->seconds - 1) / (turbo->khz / runs[i].khz - 1));
 
         fill(phases, *turbo, runs[i]);
 
@@ -207,7 +226,7 @@ static void check_sweep(const char *path, const char *node, int runs_expected)
         double by_instructions = measured(phases, turbo->khz);
 
         print_message("# %s at %.0f kHz: b is %.2f; traffic gives %.2f, instructions %.2f\n", node,
-                      runs[i].khz, truth, by_traffic, by_instructions);
+                      (double)runs[i].limit_khz, truth, by_traffic, by_instructions);
         assert_float_equal(by_traffic, truth, 0.1);
         assert_true(by_instructions > truth + 0.3);
     }
@@ -240,33 +259,37 @@ static void touch_pages(size_t count)
 
 static void the_kernel_counts_software_events_on_our_cpus(void **state)
 {
-    struct coast_pmu_event events[] = {{PERF_TYPE_SOFTWARE, PERF_COUNT_SW_CPU_CLOCK},
-                                       {PERF_TYPE_SOFTWARE, PERF_COUNT_SW_PAGE_FAULTS},
-                                       {PERF_TYPE_SOFTWARE, PERF_COUNT_SW_PAGE_FAULTS_MIN}};
+    struct coast_pmu_event basic[] = {{PERF_TYPE_SOFTWARE, PERF_COUNT_SW_CPU_CLOCK},
+                                      {PERF_TYPE_SOFTWARE, PERF_COUNT_SW_PAGE_FAULTS}};
+    struct coast_pmu_event memory[] = {{PERF_TYPE_SOFTWARE, PERF_COUNT_SW_PAGE_FAULTS_MIN},
+                                       {PERF_TYPE_SOFTWARE, PERF_COUNT_SW_PAGE_FAULTS_MAJ}};
+    static struct coast_count before[CPU_SETSIZE], after[CPU_SETSIZE];
+    static const double busy[CPU_SETSIZE];
     struct coast_phase phase;
     cpu_set_t cpus;
 
     (void)state;
     assert_int_equal(sched_getaffinity(0, sizeof cpus, &cpus), 0);
     for (int lacks_last = 0; lacks_last < 2; lacks_last++) {
-        struct coast_pmu *pmu = coast_pmu_open(&cpus, events);
+        struct coast_pmu *pmu = coast_pmu_open(&cpus, basic, memory, LENGTH(memory));
 
         if (!pmu && (errno == EACCES || errno == EPERM || errno == ENOSYS))
             skip();
-        assert_true(pmu && coast_pmu_read(pmu, &phase));
+        assert_true(pmu && coast_pmu_read(pmu, before));
         touch_pages(2000);
         usleep(200000);
-        assert_true(coast_pmu_read(pmu, &phase));
+        assert_true(coast_pmu_read(pmu, after));
         coast_pmu_close(pmu);
+        coast_phase_sum_up(&phase, before, after, busy, CPU_COUNT(&cpus));
         assert_true(phase.seconds >= 0.2 && phase.counted > 0.99);
-        assert_float_equal(phase.peak_cycles, 1e9, 2e8); /* the CPU's clock counts nanoseconds */
+        assert_float_equal(phase.fastest_khz, 1e6, 2e5); /* the CPU's clock counts nanoseconds */
         assert_float_equal(phase.cycles / CPU_COUNT(&cpus), 1e9, 2e8);
         assert_true(phase.instructions * phase.seconds > 1000);
         assert_true(lacks_last ? phase.misses == 0 : phase.misses * phase.seconds > 1000);
-        events[2].config = UINT32_MAX;
+        memory[1].config = UINT32_MAX;
     }
-    events[1].config = UINT32_MAX;
-    assert_null(coast_pmu_open(&cpus, events));
+    basic[1].config = UINT32_MAX;
+    assert_null(coast_pmu_open(&cpus, basic, NULL, 0));
     assert_true(coast_pmu_is_missing());
 }
 
@@ -276,7 +299,8 @@ int main(void)
         cmocka_unit_test(any_two_clocks_give_the_sensitivity),
         cmocka_unit_test(spinning_is_seen_through_by_traffic_and_otherwise_errs_high),
         cmocka_unit_test(a_drift_cancels_and_a_change_of_phase_gives_nothing),
-        cmocka_unit_test(the_true_clock_counts_where_the_cycles_show_it),
+        cmocka_unit_test(a_reading_has_both_clocks_and_the_watts_of_one_meter),
+        cmocka_unit_test(a_limit_that_is_ignored_gives_no_reading),
         cmocka_unit_test(idle_cpus_shared_counters_and_near_clocks_say_so),
         cmocka_unit_test(a_made_up_sweep_of_a_spinning_program),
         cmocka_unit_test(vasp_as_it_was_measured),

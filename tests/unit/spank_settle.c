@@ -345,6 +345,8 @@ static void the_hardware_is_believed_only_when_it_shows_the_clock(void **state)
     (void)state;
     kernel_boot(CPUFREQ_CPPC);
     assert_true(arrive(1, "0-511", MID));
+    for (int cpu = 0; cpu < KERNEL_CPUS; cpu++)
+        kernel.cpus[cpu].busy = true;
     assert_int_equal(coast_cpufreq_obedience("", &cpus, MID, 0), COAST_OBEDIENCE_OBEYS);
     assert_int_equal(coast_cpufreq_obedience("", &cpus, TOP, 0), COAST_OBEDIENCE_UNKNOWN);
     kernel.platform.clock = CPUFREQ_IGNORED;

@@ -1,5 +1,6 @@
 #include "plugin/wire/wire.h"
 
+#include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -74,19 +75,60 @@ static void damaged_orders_are_refused(void **state)
 static void a_report_arrives_whole(void **state)
 {
     struct coast_wire_report in = {
-        3, COAST_CLOCK_APPLIED, {COAST_READING_MEASURED, 0.25, 1800000005}};
+        .restarts = 3,
+        .clock = COAST_CLOCK_APPLIED,
+        .reading = {.kind = COAST_READING_NO_EFFECT,
+                    .sensitivity = 0.25,
+                    .probe_at = 1800000005,
+                    .slow = {2000000, 1990000, 189.5},
+                    .fast = {0, 2950000, 400},
+                    .slowdown = 1.125,
+                    .whole_node = true},
+        .peak_khz = 3400000,
+    };
     struct coast_wire_report out;
-    char text[COAST_WIRE_REPORT_BYTES];
+    char text[COAST_WIRE_REPORT_BYTES], again[COAST_WIRE_REPORT_BYTES];
 
     (void)state;
     coast_wire_pack_report(&in, text);
-    assert_string_equal(text, "COAST_REPORT=1,3,2,1,250000,1800000005");
+    assert_string_equal(text, "COAST_REPORT=2,3,2,4,250000,1800000005,2000000,1990000,189500,"
+                              "0,2950000,400000,1125000,1,3400000");
     assert_true(coast_wire_unpack_report(text, &out));
+    coast_wire_pack_report(&out, again);
+    assert_string_equal(again, text);
+    in.reading.slowdown = NAN;
+    in.reading.slow.watts = 1e30;
+    coast_wire_pack_report(&in, text);
+    assert_true(coast_wire_unpack_report(text, &out));
+}
+
+static void a_report_of_version_1_is_read(void **state)
+{
+    struct coast_wire_report out;
+
+    (void)state;
+    memset(&out, 0xff, sizeof out);
+    assert_true(coast_wire_unpack_report("COAST_REPORT=1,3,2,1,250000,1800000005", &out));
     assert_int_equal(out.restarts, 3);
     assert_int_equal(out.clock, COAST_CLOCK_APPLIED);
     assert_int_equal(out.reading.kind, COAST_READING_MEASURED);
     assert_true(out.reading.sensitivity == 0.25);
     assert_int_equal(out.reading.probe_at, 1800000005);
+    assert_true(out.reading.slowdown == 0 && !out.reading.fast.khz && !out.peak_khz);
+}
+
+static void a_report_that_waits_keeps_its_news(void **state)
+{
+    struct coast_wire_report waiting = {0};
+
+    (void)state;
+    assert_false(coast_wire_report_has_news(&waiting));
+    coast_wire_merge_report(&waiting, &(struct coast_wire_report){.peak_khz = 3400000});
+    assert_true(coast_wire_report_has_news(&waiting));
+    coast_wire_merge_report(&waiting, &(struct coast_wire_report){.reading.probe_at = 5});
+    coast_wire_merge_report(&waiting, &(struct coast_wire_report){.clock = COAST_CLOCK_FAILED});
+    assert_true(waiting.peak_khz == 3400000 && waiting.reading.probe_at == 5 &&
+                waiting.clock == COAST_CLOCK_FAILED);
 }
 
 static void damaged_reports_are_refused(void **state)
@@ -96,6 +138,11 @@ static void damaged_reports_are_refused(void **state)
         "",
         "OTHER=1,3,2,1,250000,5",
         "COAST_REPORT=2,3,2,1,250000,5",
+        "COAST_REPORT=0,3,2,1,250000,5,0,0,0,0,0,0,0,0,0",
+        "COAST_REPORT=3,3,2,1,250000,5,0,0,0,0,0,0,0,0,0",
+        "COAST_REPORT=1,3,2,1,250000,5,0,0,0,0,0,0,0,0,0",
+        "COAST_REPORT=2,3,2,1,250000,5,0,0,0,0,0,0,0,0,0,0",
+        "COAST_REPORT=2,3,2,1,250000,5,0,0,0,0,0,0,0,0,4000000000",
         "COAST_REPORT=1,3,2,1,250000",
         "COAST_REPORT=1,3,2,1,250000,5,",
         "COAST_REPORT=1,3,9,1,250000,5",
@@ -117,6 +164,8 @@ int main(void)
         cmocka_unit_test(orders_arrive_whole),
         cmocka_unit_test(damaged_orders_are_refused),
         cmocka_unit_test(a_report_arrives_whole),
+        cmocka_unit_test(a_report_of_version_1_is_read),
+        cmocka_unit_test(a_report_that_waits_keeps_its_news),
         cmocka_unit_test(damaged_reports_are_refused),
     };
 

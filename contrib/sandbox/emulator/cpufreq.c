@@ -23,7 +23,8 @@ static const char *const files[] = {
     "cpuinfo_cur_freq",
     "cpuinfo_max_freq",
     "cpuinfo_min_freq",
-    "emulated_freq", /* the true clock, for work; no kernel has it */
+    "emulated_freq",      /* the true clock, for work; no kernel has it */
+    "emulated_full_freq", /* and that with no limit */
     "energy_performance_preference",
     "related_cpus",
     "scaling_available_frequencies",
@@ -57,8 +58,20 @@ static const char *const *governors(const struct cpufreq *policy)
     return is_active(policy) ? pstate_governors : generic_governors;
 }
 
+long cpufreq_top_khz(const struct cpufreq_platform *platform)
+{
+    return platform->top_khz > 0 ? (long)platform->top_khz : CPUFREQ_TOP_KHZ;
+}
+
+long cpufreq_full_khz(const struct cpufreq_platform *platform)
+{
+    return platform->boost_khz > 0 ? (long)platform->boost_khz : cpufreq_top_khz(platform);
+}
+
 static long round_down(const struct cpufreq *policy, long khz)
 {
+    if (khz >= cpufreq_top_khz(policy->platform))
+        return cpufreq_top_khz(policy->platform);
     return khz - khz % (policy->driver == CPUFREQ_ACPI ? ACPI_STEP_KHZ : PSTATE_STEP_KHZ);
 }
 
@@ -85,8 +98,8 @@ void cpufreq_boot(struct cpufreq *policy, enum cpufreq_driver driver,
         .cpu = cpu,
         .preference = "balance_performance",
         .min_khz = CPUFREQ_LOWEST_KHZ,
-        .max_khz = CPUFREQ_TOP_KHZ,
-        .set_khz = CPUFREQ_TOP_KHZ,
+        .max_khz = cpufreq_top_khz(platform),
+        .set_khz = cpufreq_top_khz(platform),
     };
     policy->governor = is_active(policy) ? "powersave" : "ondemand";
 }
@@ -105,7 +118,26 @@ static long asked_khz(const struct cpufreq *policy)
 
 long cpufreq_khz(const struct cpufreq *policy)
 {
-    return policy->platform->clock == CPUFREQ_OBEYED ? asked_khz(policy) : CPUFREQ_TOP_KHZ;
+    const struct cpufreq_platform *platform = policy->platform;
+    long asked = asked_khz(policy);
+
+    if (platform->clock != CPUFREQ_OBEYED || asked == cpufreq_top_khz(platform))
+        return cpufreq_full_khz(platform);
+    return (long)((double)asked * (1 - platform->sag));
+}
+
+/* The kernel measures a CPU's clock at its ticks. With none, it shows what the driver last asked
+ * for, which a driver with governors of its own leaves at the lowest. */
+static long shown_khz(const struct cpufreq *policy)
+{
+    const struct cpufreq_platform *platform = policy->platform;
+    long khz = cpufreq_khz(policy);
+
+    if (platform->tickless && is_active(policy))
+        return shown_min(policy);
+    if (platform->tickless || !policy->busy || platform->clock == CPUFREQ_FAKED)
+        return asked_khz(policy);
+    return policy->load_khz && policy->load_khz < khz ? policy->load_khz : khz;
 }
 
 const char *cpufreq_file_name(size_t index)
@@ -128,7 +160,11 @@ static long number_in(const struct cpufreq *policy, const char *file)
     if (is(file, "cpuinfo_min_freq"))
         return CPUFREQ_LOWEST_KHZ;
     if (is(file, "cpuinfo_max_freq"))
-        return CPUFREQ_TOP_KHZ;
+        return policy->platform->peak_shown == CPUFREQ_PEAK_IN_CPUINFO
+                   ? cpufreq_full_khz(policy->platform)
+                   : cpufreq_top_khz(policy->platform);
+    if (is(file, "emulated_full_freq"))
+        return cpufreq_full_khz(policy->platform);
     if (is(file, "scaling_min_freq"))
         return shown_min(policy);
     if (is(file, "scaling_max_freq"))
@@ -140,7 +176,7 @@ static long number_in(const struct cpufreq *policy, const char *file)
     if (is(file, "scaling_cur_freq") ||
         (is(file, "cpuinfo_cur_freq") &&
          (policy->driver == CPUFREQ_ACPI || (policy->driver == CPUFREQ_CPPC && policy->busy))))
-        return policy->platform->clock == CPUFREQ_FAKED ? asked_khz(policy) : cpufreq_khz(policy);
+        return shown_khz(policy);
     return -1;
 }
 
@@ -165,7 +201,8 @@ static bool print_file(const struct cpufreq *policy, const char *file, FILE *out
         for (const char *const *name = governors(policy); *name; name++)
             fprintf(out, "%s%s", *name, !is_active(policy) || name[1] ? " " : "");
     } else if (is(file, "scaling_available_frequencies") && acpi) {
-        for (long khz = CPUFREQ_TOP_KHZ; khz >= CPUFREQ_LOWEST_KHZ; khz -= ACPI_STEP_KHZ)
+        for (long khz = cpufreq_top_khz(policy->platform); khz >= CPUFREQ_LOWEST_KHZ;
+             khz = round_down(policy, khz - 1))
             fprintf(out, "%ld ", khz);
     } else {
         return false;
@@ -221,7 +258,8 @@ bool cpufreq_store(struct cpufreq *policy, const char *file, const char *value)
         return store_preference(policy, value);
 
     char *end;
-    long khz = clamp(strtol(value, &end, 10), CPUFREQ_LOWEST_KHZ, CPUFREQ_TOP_KHZ);
+    long khz =
+        clamp(strtol(value, &end, 10), CPUFREQ_LOWEST_KHZ, cpufreq_top_khz(policy->platform));
 
     if (end == value || *end)
         return false;

@@ -7,7 +7,7 @@
 
 enum {
     CPUFREQ_LOWEST_KHZ = 1200000,
-    CPUFREQ_TOP_KHZ = 3000000,
+    CPUFREQ_TOP_KHZ = 3000000, /* unless the platform has another */
 };
 
 enum cpufreq_driver {
@@ -27,10 +27,22 @@ enum cpufreq_clock {
     CPUFREQ_FAKED,   /* the same, but it says that it obeys */
 };
 
+/* Which file gives away the clock of boost. */
+enum cpufreq_peak_shown {
+    CPUFREQ_PEAK_IN_CPUINFO,
+    CPUFREQ_PEAK_IN_CPPC,
+    CPUFREQ_PEAK_NOWHERE,
+};
+
 /* What the firmware and the cooling do to all of a node's CPUs. */
 struct cpufreq_platform {
     int clock;          /* a cpufreq_clock */
     double thermal_khz; /* an upper limit beside the one that is written; 0: none */
+    double top_khz;     /* the highest limit; 0: CPUFREQ_TOP_KHZ */
+    double boost_khz;   /* the clock under the highest limit; 0: that limit */
+    int peak_shown;     /* a cpufreq_peak_shown */
+    double sag;         /* the share by which a CPU runs under any lower limit */
+    int tickless;       /* the CPUs are under nohz_full */
 };
 
 struct cpufreq {
@@ -38,6 +50,7 @@ struct cpufreq {
     const struct cpufreq_platform *platform;
     int cpu;
     bool busy;
+    long load_khz; /* the most that its load can sustain; 0: any clock */
     const char *governor;
     const char *preference; /* energy_performance_preference */
     long min_khz;           /* as requested; what the files show may be less */
@@ -49,7 +62,11 @@ struct cpufreq {
 void cpufreq_boot(struct cpufreq *policy, enum cpufreq_driver driver,
                   const struct cpufreq_platform *platform, int cpu);
 
-/* The clock at which this CPU runs work. */
+long cpufreq_top_khz(const struct cpufreq_platform *platform);
+
+/* The clock at which a CPU can run work with no limit, and this CPU now. A load may hold it lower.
+ */
+long cpufreq_full_khz(const struct cpufreq_platform *platform);
 long cpufreq_khz(const struct cpufreq *policy);
 
 /* The name of the index-th file that any driver has, or NULL past the last. */

@@ -3,11 +3,12 @@
  * effect or is refused before it returns. */
 #define FUSE_USE_VERSION 31
 
+#include "contrib/sandbox/emulator/files.h"
 #include "contrib/sandbox/emulator/load.h"
-#include "contrib/sandbox/emulator/node.h"
 
 #include <errno.h>
 #include <fuse3/fuse.h>
+#include <limits.h>
 #include <linux/perf_event.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -17,7 +18,7 @@
 
 enum {
     SCAN_MICROSECONDS = 100000,
-    FILE_BYTES = 256,
+    FILE_BYTES = 4096,
 };
 
 struct machine_room {
@@ -26,7 +27,7 @@ struct machine_room {
     size_t count;
 };
 
-/* What a path names. No node is the root; an empty file is a directory. */
+/* What a path names. No node is the root; an empty file is a node's or a policy's directory. */
 struct place {
     struct machine_room *room;
     struct node *node;
@@ -72,14 +73,35 @@ static bool show(const struct place *place, char text[FILE_BYTES])
     pthread_mutex_lock(&place->room->lock);
     node_meter(place->node);
     bool exists = place->policy ? cpufreq_show(place->policy, place->file, text, FILE_BYTES)
-                                : node_show(place->node, place->file, text, FILE_BYTES);
+                                : files_show(place->node, place->file, text, FILE_BYTES);
     pthread_mutex_unlock(&place->room->lock);
     return exists;
 }
 
-static bool is_writable(const struct place *place)
+static int mode_of(const struct place *place)
 {
-    return place->policy ? cpufreq_is_writable(place->file) : node_is_writable(place->file);
+    if (place->policy)
+        return cpufreq_is_writable(place->file) ? 0644 : 0444;
+    return files_mode(place->file);
+}
+
+/* What follows the place's directory in the name of the node's index-th file; NULL if that file
+ * lies elsewhere, or this node lacks it. */
+static const char *name_within(const struct place *place, size_t index)
+{
+    struct place file = *place;
+    const char *rest = file.file = files_name(index);
+    char text[FILE_BYTES];
+
+    return (!*place->file || enter(&rest, place->file)) && *rest && show(&file, text) ? rest : NULL;
+}
+
+static bool is_directory(const struct place *place)
+{
+    for (size_t i = 0; *place->file && !place->policy && files_name(i); i++)
+        if (name_within(place, i))
+            return true;
+    return !*place->file;
 }
 
 /* Two files keep something for each opener: "activity", where a program says what it is doing for
@@ -100,34 +122,50 @@ static int on_getattr(const char *path, struct stat *status, struct fuse_file_in
     char text[FILE_BYTES];
 
     (void)info;
-    if (!*place.file)
+    if (is_directory(&place))
         *status = (struct stat){.st_mode = S_IFDIR | 0755, .st_nlink = 2};
     else if (is_node_file(&place, "activity") || is_node_file(&place, "pmu"))
         *status = (struct stat){.st_mode = S_IFREG | (is_node_file(&place, "pmu") ? 0600 : 0222),
                                 .st_nlink = 1};
     else if (show(&place, text))
-        *status = (struct stat){.st_mode = S_IFREG | (is_writable(&place) ? 0644 : 0444),
-                                .st_nlink = 1,
-                                .st_size = 4096};
+        *status =
+            (struct stat){.st_mode = S_IFREG | mode_of(&place), .st_nlink = 1, .st_size = 4096};
     else
         return -ENOENT;
     return 0;
+}
+
+/* The files of one directory stand together, so a name that repeats follows itself. */
+static void list_node_files(const struct place *place, void *list, fuse_fill_dir_t add)
+{
+    char name[NAME_MAX] = "";
+
+    for (size_t i = 0; files_name(i); i++) {
+        const char *rest = name_within(place, i);
+
+        if (!rest || (name[0] && enter(&rest, name)))
+            continue;
+        snprintf(name, sizeof(name), "%.*s", (int)strcspn(rest, "/"), rest);
+        add(list, name, NULL, 0, 0);
+    }
 }
 
 static int on_readdir(const char *path, void *list, fuse_fill_dir_t add, off_t offset,
                       struct fuse_file_info *info, enum fuse_readdir_flags flags)
 {
     struct place place = locate(path);
-    const char *(*file_name)(size_t) = place.policy ? cpufreq_file_name : node_file_name;
+    bool is_node = place.node && !place.policy && !*place.file;
     char text[FILE_BYTES];
 
     (void)offset, (void)info, (void)flags;
     for (size_t i = 0; !place.node && i < place.room->count; i++)
         add(list, place.room->nodes[i].name, NULL, 0, 0);
-    for (int cpu = 0; place.node && !place.policy && cpu < NODE_CPUS; cpu++)
+    for (int cpu = 0; is_node && cpu < NODE_CPUS; cpu++)
         if (place.node->cpus[cpu].driver != CPUFREQ_NONE)
             add(list, cpu_name(cpu), NULL, 0, 0);
-    for (size_t i = 0; (place.file = file_name(i)); i++)
+    if (place.node && !place.policy)
+        list_node_files(&place, list, add);
+    for (size_t i = 0; place.policy && (place.file = cpufreq_file_name(i)); i++)
         if (show(&place, text))
             add(list, place.file, NULL, 0, 0);
     return 0;
@@ -140,10 +178,10 @@ static int on_open(const char *path, struct fuse_file_info *info)
     info->direct_io = 1;
     if (is_node_file(&place, "activity") || is_node_file(&place, "pmu")) {
         info->fh = (uintptr_t)calloc(1, is_node_file(&place, "pmu") ? sizeof(struct pmu_group)
-                                                                    : sizeof(struct activity));
+                                                                    : sizeof(struct program));
         return info->fh ? 0 : -ENOMEM;
     }
-    return (info->flags & O_ACCMODE) == O_RDONLY || is_writable(&place) ? 0 : -EACCES;
+    return (info->flags & O_ACCMODE) == O_RDONLY || (mode_of(&place) & S_IWUSR) ? 0 : -EACCES;
 }
 
 static int on_ioctl(const char *path, int request, void *argument, struct fuse_file_info *info,
@@ -168,7 +206,7 @@ static int on_release(const char *path, struct fuse_file_info *info)
     if (is_node_file(&place, "activity")) {
         pthread_mutex_lock(&place.room->lock);
         node_meter(place.node);
-        pmu_end_activity(&place.node->pmu, opened(info));
+        pmu_end_program(&place.node->pmu, opened(info));
         pthread_mutex_unlock(&place.room->lock);
     }
     free(opened(info));
@@ -240,7 +278,7 @@ static void *follow_load(void *argument)
         for (size_t i = 0; i < room->count; i++) {
             node_meter(&room->nodes[i]);
             for (int cpu = 0; cpu < NODE_CPUS; cpu++)
-                room->nodes[i].cpus[cpu].busy = busy[i] & (1U << cpu);
+                room->nodes[i].has_task[cpu] = busy[i] & (1U << cpu);
         }
         pthread_mutex_unlock(&room->lock);
     }

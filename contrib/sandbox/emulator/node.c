@@ -1,23 +1,25 @@
 #include "contrib/sandbox/emulator/node.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <time.h>
 
-static const char *const state_names[] = {"on", "off", "booting"};
-static const char *const clock_names[] = {"obeyed", "ignored", "faked"};
-static const char *const counters_names[] = {"free", "none", "shared"};
-static const char *const orders_names[] = {"heard", "refused", "lost"};
-static const char *const files[] = {"energy", "power", "speed", "state", "locked", "orders", "set"};
+const char *const node_state_names[] = {"on", "off", "booting", NULL};
+const char *const node_orders_names[] = {"heard", "refused", "lost", NULL};
+
+/* Of an idle node's watts, the share outside its sockets and memory; of the rest, the memory's. */
+static const double outside_share = 0.5, memory_share = 0.125;
 
 #define COUNT(array) (sizeof(array) / sizeof(*(array)))
 
+/* names ends at count, or at NULL. */
 static int find(const char *const *names, size_t count, const char *name)
 {
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count && names[i]; i++)
         if (strcmp(names[i], name) == 0)
             return (int)i;
     return -1;
@@ -53,6 +55,11 @@ static bool set_number(struct node *node, const char *key, const char *value)
         {"Draw", &node->draw},
         {"WriteMillis", &node->write_millis},
         {"ThermalKHz", &node->platform.thermal_khz},
+        {"TopKHz", &node->platform.top_khz},
+        {"BoostKHz", &node->platform.boost_khz},
+        {"Sag", &node->platform.sag},
+        {"Sockets", &node->sockets},
+        {"WrapJoules", &node->wrap_joules},
     };
 
     for (size_t i = 0; i < COUNT(numbers); i++) {
@@ -60,7 +67,9 @@ static bool set_number(struct node *node, const char *key, const char *value)
             char *end;
 
             *numbers[i].member = strtod(value, &end);
-            return end != value && !*end && *numbers[i].member >= 0 && node->speed > 0;
+            return end != value && !*end && *numbers[i].member >= 0 && node->speed > 0 &&
+                   node->platform.sag < 1 && node->wrap_joules > 0 &&
+                   (node->sockets == 1 || node->sockets == NODE_CPUS);
         }
     }
     return false;
@@ -82,13 +91,31 @@ static bool set_list(struct numbers *list, const char *value)
     return false;
 }
 
-static bool set_choice(int *member, const char *const *names, size_t count, const char *value)
+static bool set_choice(struct node *node, const char *key, const char *value)
 {
-    int choice = find(names, count, value);
+    const struct {
+        const char *key;
+        int *member;
+        const char *const *names;
+    } choices[] = {
+        {"Clock", &node->platform.clock, (const char *[]){"obeyed", "ignored", "faked", NULL}},
+        {"Peak", &node->platform.peak_shown, (const char *[]){"cpuinfo", "cppc", "hidden", NULL}},
+        {"NohzFull", &node->platform.tickless, (const char *[]){"no", "yes", NULL}},
+        {"Counters", &node->pmu.state, (const char *[]){"free", "none", "shared", NULL}},
+        {"Cpu", &node->pmu.chip,
+         (const char *[]){"intel", "zen2", "zen4", "zen5", "neoverse", "other", NULL}},
+        {"Meter", &node->meter, (const char *[]){"present", "none", NULL}},
+        {"Powercap", &node->powercap, (const char *[]){"sockets", "psys", "none", NULL}},
+        {"Orders", &node->orders, node_orders_names},
+    };
 
-    if (choice >= 0)
-        *member = choice;
-    return choice >= 0;
+    for (size_t i = 0; i < COUNT(choices); i++) {
+        if (strcasecmp(key, choices[i].key) == 0) {
+            *choices[i].member = find(choices[i].names, SIZE_MAX, value);
+            return *choices[i].member >= 0;
+        }
+    }
+    return false;
 }
 
 static bool set_key(struct node *node, const char *key, const char *value)
@@ -99,14 +126,13 @@ static bool set_key(struct node *node, const char *key, const char *value)
         return set_list(&node->frequencies, value);
     if (strcasecmp(key, "Watts") == 0)
         return set_list(&node->watts, value);
-    if (strcasecmp(key, "Clock") == 0)
-        return set_choice(&node->platform.clock, clock_names, COUNT(clock_names), value);
-    if (strcasecmp(key, "Counters") == 0)
-        return set_choice(&node->pmu.state, counters_names, COUNT(counters_names), value);
-    if (strcasecmp(key, "Orders") == 0)
-        return set_choice(&node->orders, orders_names, COUNT(orders_names), value);
-    if (strcasecmp(key, "Driver") != 0)
-        return set_number(node, key, value);
+    if (strcasecmp(key, "Driver") != 0) {
+        bool taken = set_choice(node, key, value) || set_number(node, key, value);
+
+        if (strcasecmp(key, "TopKHz") == 0)
+            boot(node, node->cpus[0].driver);
+        return taken;
+    }
 
     int driver = find(cpufreq_driver_names, CPUFREQ_DRIVERS, value);
 
@@ -147,6 +173,8 @@ const char *node_parse(struct node *node, char *line)
         .boot_watts = 150,
         .speed = 1,
         .draw = 1,
+        .sockets = 1,
+        .wrap_joules = 262143,
         .joules = 1, /* Slurm takes a counter at 0 for a node with no meter */
         .metered_until = seconds_now(),
     };
@@ -171,8 +199,23 @@ static double busy_watts(const struct node *node, double khz)
     return watts[i] - (watts[i] - watts[i - 1]) * (at[i] - khz) / (at[i] - at[i - 1]);
 }
 
-/* Each busy CPU draws its share of what the whole node would, above idle, at that CPU's clock. */
-static double watts_now(const struct node *node)
+/* A busy CPU draws its share of what the whole node would, above idle, at that CPU's clock. */
+static double added_watts(const struct node *node, int cpu)
+{
+    const struct activity *activity = pmu_activity_on(&node->pmu, cpu);
+    double khz = (double)cpufreq_khz(&node->cpus[cpu]);
+
+    if (!node->cpus[cpu].busy)
+        return 0;
+
+    double watts = activity ? activity_watts(activity, khz) : 0;
+
+    if (watts == 0)
+        watts = busy_watts(node, activity ? activity_khz(activity, khz) : khz);
+    return (watts - node->idle_watts) / NODE_CPUS;
+}
+
+double node_watts(const struct node *node)
 {
     if (node->state != NODE_ON)
         return node->state == NODE_OFF ? node->off_watts : node->boot_watts;
@@ -180,10 +223,35 @@ static double watts_now(const struct node *node)
     double watts = node->idle_watts;
 
     for (int cpu = 0; cpu < NODE_CPUS; cpu++)
-        if (node->cpus[cpu].busy && !pmu_is_said_idle(&node->pmu, cpu))
-            watts += (busy_watts(node, (double)cpufreq_khz(&node->cpus[cpu])) - node->idle_watts) /
-                     NODE_CPUS;
+        watts += added_watts(node, cpu);
     return watts * node->draw;
+}
+
+int node_socket_of(const struct node *node, int cpu)
+{
+    return node->sockets > 1 ? cpu : 0;
+}
+
+static void note_load(struct node *node, int cpu)
+{
+    const struct activity *activity = pmu_activity_on(&node->pmu, cpu);
+    struct cpufreq *policy = &node->cpus[cpu];
+
+    policy->busy = node->has_task[cpu] && !(activity && activity->idle);
+    policy->load_khz = activity ? (long)activity_khz(activity, (double)cpufreq_khz(policy)) : 0;
+}
+
+static void meter_cpu(struct node *node, int cpu, double seconds)
+{
+    const struct cpufreq *policy = &node->cpus[cpu];
+    int socket = node_socket_of(node, cpu);
+    double watts = node->idle_watts * (1 - outside_share) / NODE_CPUS + added_watts(node, cpu);
+
+    node->zone_joules[socket] += watts * node->draw * (1 - memory_share) * seconds;
+    node->zone_joules[ZONE_DRAM + socket] += watts * node->draw * memory_share * seconds;
+    (policy->busy ? node->busy_seconds : node->idle_seconds)[cpu] += seconds;
+    pmu_count(&node->pmu, cpu, policy->busy ? (double)cpufreq_khz(policy) : 0,
+              (double)cpufreq_full_khz(&node->platform), seconds);
 }
 
 void node_meter(struct node *node)
@@ -191,42 +259,13 @@ void node_meter(struct node *node)
     double now = seconds_now();
     double seconds = now - node->metered_until;
 
-    node->joules += watts_now(node) * seconds;
-    for (int cpu = 0; cpu < NODE_CPUS; cpu++)
-        pmu_count(&node->pmu, cpu, node->cpus[cpu].busy ? (double)cpufreq_khz(&node->cpus[cpu]) : 0,
-                  seconds);
+    for (int cpu = 0; cpu < NODE_CPUS; cpu++) {
+        note_load(node, cpu);
+        meter_cpu(node, cpu, seconds);
+    }
+    node->joules += node_watts(node) * seconds;
+    node->zone_joules[ZONE_PSYS] += node_watts(node) * seconds;
     node->metered_until = now;
-}
-
-const char *node_file_name(size_t index)
-{
-    return index < COUNT(files) ? files[index] : NULL;
-}
-
-bool node_is_writable(const char *file)
-{
-    return strcmp(file, "state") == 0 || strcmp(file, "locked") == 0 || strcmp(file, "set") == 0;
-}
-
-bool node_show(const struct node *node, const char *file, char *text, size_t size)
-{
-    if (strcmp(file, "energy") == 0)
-        snprintf(text, size, "%.0f J\n", node->joules);
-    else if (strcmp(file, "power") == 0)
-        snprintf(text, size, "%.0f W\n", watts_now(node));
-    else if (strcmp(file, "speed") == 0)
-        snprintf(text, size, "%g\n", node->speed);
-    else if (strcmp(file, "state") == 0)
-        snprintf(text, size, "%s\n", state_names[node->state]);
-    else if (strcmp(file, "locked") == 0)
-        snprintf(text, size, "%d\n", node->locked);
-    else if (strcmp(file, "orders") == 0)
-        snprintf(text, size, "%s\n", orders_names[node->orders]);
-    else if (strcmp(file, "set") == 0)
-        text[0] = '\0';
-    else
-        return false;
-    return true;
 }
 
 bool node_store(struct node *node, const char *file, char *value)
@@ -244,7 +283,7 @@ bool node_store(struct node *node, const char *file, char *value)
         return true;
     }
 
-    int state = find(state_names, COUNT(state_names), value);
+    int state = find(node_state_names, SIZE_MAX, value);
 
     if (state < 0)
         return false;

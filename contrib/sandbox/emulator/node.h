@@ -17,6 +17,26 @@ enum node_state {
     NODE_BOOTING,
 };
 
+extern const char *const node_state_names[], *const node_orders_names[];
+
+enum node_meter {
+    METER_PRESENT,
+    METER_NONE,
+};
+
+enum node_powercap {
+    POWERCAP_SOCKETS,
+    POWERCAP_PSYS, /* as well */
+    POWERCAP_NONE,
+};
+
+/* What powercap counts: each socket, the platform, and each socket's memory. */
+enum {
+    ZONE_PSYS = NODE_CPUS,
+    ZONE_DRAM,
+    ZONES = ZONE_DRAM + NODE_CPUS,
+};
+
 struct numbers {
     double values[MAX_POINTS];
     int count;
@@ -30,7 +50,13 @@ struct node {
     double write_millis;               /* that a write to a cpufreq file takes */
     struct cpufreq_platform platform;
     struct cpufreq cpus[NODE_CPUS];
+    bool has_task[NODE_CPUS];
+    double busy_seconds[NODE_CPUS], idle_seconds[NODE_CPUS];
     struct pmu pmu;
+    int meter;    /* a node_meter */
+    int powercap; /* a node_powercap */
+    double sockets;
+    double wrap_joules, zone_joules[ZONES];
     int orders; /* what becomes of the controller's */
     enum node_state state;
     bool locked; /* cpufreq ignores writes, as when the firmware owns the clock */
@@ -45,10 +71,12 @@ const char *node_parse(struct node *node, char *line);
  * power. */
 void node_meter(struct node *node);
 
-/* Like their cpufreq_ namesakes, for the files in the node's own directory. */
-const char *node_file_name(size_t index);
-bool node_is_writable(const char *file);
-bool node_show(const struct node *node, const char *file, char *text, size_t size);
+double node_watts(const struct node *node);
+
+int node_socket_of(const struct node *node, int cpu);
+
+/* Writes value, which has no newline, to one of the node's switches. Returns false if it is wrong.
+ */
 bool node_store(struct node *node, const char *file, char *value);
 
 #endif

@@ -1,6 +1,5 @@
 #include "plugin/spank/clock/cpufreq.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -8,7 +7,7 @@ enum {
     ASKED_CPUS = 8, /* older kernels take 10 ms to measure one */
 };
 
-/* A measured clock is not exact, and an idle CPU shows any low one. */
+/* A measured clock is not exact, and a chip's power limit may hold it lower. */
 static const double most_over = 1.05, least_under = 0.75;
 
 uint32_t coast_cpufreq_read_khz(const char *root, int cpu, const char *file)
@@ -87,6 +86,14 @@ static uint32_t highest_reading(const char *root, int cpu)
     return highest;
 }
 
+enum coast_obedience coast_obedience_of(uint32_t measured_khz, uint32_t limit_khz)
+{
+    if (measured_khz > most_over * limit_khz)
+        return COAST_OBEDIENCE_TOO_FAST;
+    return measured_khz >= least_under * limit_khz ? COAST_OBEDIENCE_OBEYS
+                                                   : COAST_OBEDIENCE_UNKNOWN;
+}
+
 enum coast_obedience coast_cpufreq_obedience(const char *root, const cpu_set_t *cpus, uint32_t khz,
                                              unsigned turn)
 {
@@ -97,51 +104,10 @@ enum coast_obedience coast_cpufreq_obedience(const char *root, const cpu_set_t *
     for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
         uint32_t reading = CPU_ISSET(cpu, &asked) ? highest_reading(root, cpu) : 0;
 
-        if (reading > most_over * khz)
-            over++;
-        else if (reading >= least_under * khz)
-            near++;
+        over += coast_obedience_of(reading, khz) == COAST_OBEDIENCE_TOO_FAST;
+        near += coast_obedience_of(reading, khz) == COAST_OBEDIENCE_OBEYS;
     }
     if (near > over)
         return COAST_OBEDIENCE_OBEYS;
     return over ? COAST_OBEDIENCE_TOO_FAST : COAST_OBEDIENCE_UNKNOWN;
-}
-
-bool coast_cpus_parse(const char *text, cpu_set_t *cpus)
-{
-    CPU_ZERO(cpus);
-    while (isdigit((unsigned char)*text)) {
-        char *end;
-        unsigned long first = strtoul(text, &end, 10);
-        unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
-
-        if (last < first || last >= CPU_SETSIZE)
-            return false;
-        for (; first <= last; first++)
-            CPU_SET(first, cpus);
-        text = end + (*end == ',' || *end == ' ');
-    }
-    return !*text && CPU_COUNT(cpus) > 0;
-}
-
-cpu_set_t coast_cpus_sample(const cpu_set_t *cpus, int most, unsigned turn)
-{
-    /* An odd stride, lest it meet only the second thread of each core. */
-    unsigned stride = (unsigned)((CPU_COUNT(cpus) + most - 1) / most) | 1;
-    cpu_set_t sample;
-
-    CPU_ZERO(&sample);
-    turn %= stride;
-    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++)
-        if (CPU_ISSET(cpu, cpus) && turn++ % stride == 0)
-            CPU_SET(cpu, &sample);
-    return sample;
-}
-
-void coast_cpus_remove(cpu_set_t *cpus, const cpu_set_t *others)
-{
-    cpu_set_t both;
-
-    CPU_AND(&both, cpus, others);
-    CPU_XOR(cpus, cpus, &both);
 }

@@ -3,8 +3,8 @@
 #define COAST_SPANK_CPUFREQ_H
 
 #include "plugin/spank/clock/sysfs.h"
+#include "solver/hardware/cpus.h"
 
-#include <sched.h>
 #include <stdint.h>
 
 enum {
@@ -35,18 +35,11 @@ enum coast_obedience {
     COAST_OBEDIENCE_TOO_FAST,
 };
 
-/* Whether the hardware runs at khz, by what most of a few of cpus measure. Each turn asks others.
- */
+enum coast_obedience coast_obedience_of(uint32_t measured_khz, uint32_t limit_khz);
+
+/* Whether the hardware runs at khz, by what most of a few of cpus measure. They must be busy. Each
+ * turn asks others. */
 enum coast_obedience coast_cpufreq_obedience(const char *root, const cpu_set_t *cpus, uint32_t khz,
                                              unsigned turn);
-
-/* Reads "0-3,8" or "0 1 2". Returns false on any other text, or a CPU that cpus cannot hold. */
-bool coast_cpus_parse(const char *text, cpu_set_t *cpus);
-
-/* At most so many of cpus, evenly spread. Each turn gives others. */
-cpu_set_t coast_cpus_sample(const cpu_set_t *cpus, int most, unsigned turn);
-
-/* Takes others out of cpus. */
-void coast_cpus_remove(cpu_set_t *cpus, const cpu_set_t *others);
 
 #endif

@@ -12,6 +12,7 @@ enum {
     LAUNCH_MILLIS = 10,     /* between looks at whether the tasks have been launched */
     STAND_BY_MILLIS = 1000, /* and at whether the leader has gone */
     RETRY_MILLIS = 5000,
+    PROBE_NEAR_MILLIS = 500, /* longer than a look at the hardware takes */
 };
 
 struct coast_keeper {
@@ -31,8 +32,13 @@ static int64_t sooner(int64_t a, int64_t b)
     return a < b ? a : b;
 }
 
-/* Sleeps until then, or until the bell rings. Returns false if the keeper is halted. */
-static bool sleep_until(const struct coast_keeper *keeper, int64_t then)
+enum waking {
+    WOKEN_BY_TIME,
+    WOKEN_BY_BELL,
+    WOKEN_TO_HALT,
+};
+
+static enum waking sleep_until(const struct coast_keeper *keeper, int64_t then)
 {
     struct pollfd events[] = {{keeper->halt_event, POLLIN, 0}, {keeper->bell, POLLIN, 0}};
     int64_t millis = sooner(then - coast_millis(), INT_MAX);
@@ -41,7 +47,34 @@ static bool sleep_until(const struct coast_keeper *keeper, int64_t then)
     poll(events, 2, millis > 0 ? (int)millis : 0);
     while (events[1].revents && read(keeper->bell, rings, sizeof rings) == sizeof rings)
         continue;
-    return !events[0].revents;
+    return events[0].revents ? WOKEN_TO_HALT : events[1].revents ? WOKEN_BY_BELL : WOKEN_BY_TIME;
+}
+
+/* Sleeps until then, or until the bell rings, and counts for a probe meanwhile. Returns false if
+ * the keeper is halted. */
+static bool rest_until(struct coast_keeper *keeper, int64_t then)
+{
+    enum waking waking;
+
+    do
+        waking = sleep_until(keeper, sooner(then, coast_probing_count(&keeper->probing)));
+    while (waking == WOKEN_BY_TIME && coast_millis() < then);
+    return waking != WOKEN_TO_HALT;
+}
+
+/* What a probe has seen may show that the lease itself has too little credit. */
+static void follow_probe(struct coast_keeper *keeper, struct coast_tenant *tenant,
+                         struct coast_order *order)
+{
+    struct coast_post *post = keeper->post;
+    bool samples = coast_news_samples(post, tenant, order);
+    struct coast_finding finding;
+
+    if (!coast_probing_advance(&keeper->probing, post, tenant, order, samples, &finding))
+        return;
+    coast_news_tell_finding(post, tenant, order, &finding);
+    coast_credit_note(&post->credit, &post->ledger->home, post->options.peak_khz, finding.seen);
+    coast_post_take_order(post, tenant, order);
 }
 
 /* Does what is due, with the ledger in hand. Returns when more is. */
@@ -49,22 +82,16 @@ static int64_t attend_to(struct coast_keeper *keeper, struct coast_tenant *tenan
 {
     struct coast_post *post = keeper->post;
     struct coast_order order;
-    struct coast_reading reading;
 
-    if (!coast_post_take_order(post, tenant, &order))
-        order = (struct coast_order){0};
-
-    bool samples = coast_news_samples(post, tenant, &order);
-
-    if (coast_probing_advance(&keeper->probing, post, tenant, &order, samples, &reading))
-        coast_news_tell_reading(post, &order, &reading);
+    coast_post_take_order(post, tenant, &order);
+    follow_probe(keeper, tenant, &order);
 
     int64_t now = coast_millis();
     bool unfinished = coast_settle(post->ledger, &post->clocks, tenant->job_id);
     int64_t next = coast_probing_due(&keeper->probing);
+    bool probing = next < now + PROBE_NEAR_MILLIS || keeper->probing.gauge;
 
-    if (order.sent.job_id)
-        next = sooner(next, coast_news_look(&keeper->news, post, tenant, &order));
+    next = sooner(next, coast_news_look(&keeper->news, post, tenant, &order, probing));
     if (order.until > now)
         next = sooner(next, order.until);
     return unfinished ? sooner(next, coast_millis() + COAST_POST_TURN_MILLIS) : next;
@@ -93,15 +120,16 @@ static void *keep(void *argument)
     uint32_t job_id = post->stepd.job_id;
 
     while (!coast_stepd_has_launched(&post->stepd))
-        if (!sleep_until(keeper, coast_millis() + LAUNCH_MILLIS))
+        if (!rest_until(keeper, coast_millis() + LAUNCH_MILLIS))
             return NULL;
     while (!coast_ledger_lead(post->ledger, job_id))
-        if (!sleep_until(keeper, coast_millis() + STAND_BY_MILLIS))
+        if (!rest_until(keeper, coast_millis() + STAND_BY_MILLIS))
             return NULL;
     keeper->bell = coast_inbox_bell(&post->ledger->home, job_id);
-    while (sleep_until(keeper, attend(keeper)))
+    while (rest_until(keeper, attend(keeper)))
         continue;
     coast_probing_drop(&keeper->probing);
+    coast_news_drop(&keeper->news);
     if (keeper->bell >= 0)
         close(keeper->bell);
     coast_ledger_resign(post->ledger, job_id);

@@ -5,8 +5,9 @@
 enum {
     SAMPLED_NODES = 3,
     SPREAD_MILLIS = 2, /* for each node of a job, as all may have the same bad news at once */
-    FIRST_LOOK_MILLIS = 100,
-    LAST_LOOK_MILLIS = 60000,
+    LOOK_MILLIS = 200,
+    FIRST_PAUSE_MILLIS = 50, /* between looks that found nothing; it doubles each time */
+    LAST_PAUSE_MILLIS = 60000,
     STRIKES = 4, /* looks that find the clock too fast, before that is believed */
 };
 
@@ -29,27 +30,28 @@ bool coast_news_samples(const struct coast_post *post, const struct coast_tenant
            draw(post, order, order->sent.probe.at) < SAMPLED_NODES;
 }
 
-void coast_news_tell_reading(const struct coast_post *post, const struct coast_order *order,
-                             const struct coast_reading *reading)
+static void send_spread(const struct coast_post *post, const struct coast_tenant *tenant,
+                        const struct coast_order *order, struct coast_wire_report report)
 {
-    static const char *const kinds[] = {"nothing", "measured", "idle", "no counters"};
-    struct coast_wire_report report = {.restarts = order->sent.restarts, .reading = *reading};
+    uint32_t place = tenant->runs_script ? 0 : draw(post, order, 0);
 
-    slurm_verbose("coast: job %u: probe at %lld: %s, sensitivity %.2f", post->stepd.job_id,
-                  (long long)reading->probe_at, kinds[reading->kind], reading->sensitivity);
-    coast_report_send(post->stepd.job_id, &report, 0);
+    report.restarts = order->sent.restarts;
+    coast_report_send(tenant->job_id, &report, (int)(place & UINT16_MAX) * SPREAD_MILLIS);
 }
 
 static void tell(const struct coast_post *post, struct coast_tenant *tenant,
                  const struct coast_order *order, enum coast_record_clock clock)
 {
     static const char *const names[] = {"", "", "applied", "failed", "overridden"};
-    struct coast_wire_report report = {.restarts = order->sent.restarts, .clock = clock};
-    uint32_t place = tenant->runs_script ? 0 : draw(post, order, 0);
 
     tenant->told = (uint8_t)clock;
     slurm_verbose("coast: job %u: clock %s", tenant->job_id, names[clock]);
-    coast_report_send(tenant->job_id, &report, (int)(place & UINT16_MAX) * SPREAD_MILLIS);
+    send_spread(post, tenant, order, (struct coast_wire_report){.clock = clock});
+}
+
+static bool has_failed(const struct coast_tenant *tenant, const struct coast_order *order)
+{
+    return tenant->failed_millis == order->sent.issued_millis;
 }
 
 static void fail(const struct coast_post *post, struct coast_tenant *tenant,
@@ -60,16 +62,78 @@ static void fail(const struct coast_post *post, struct coast_tenant *tenant,
     tell(post, tenant, order, COAST_CLOCK_FAILED);
 }
 
-/* A limit that reads back proves nothing: the firmware may own the clock. */
-static void look_at_hardware(struct coast_news *news, const struct coast_post *post,
-                             struct coast_tenant *tenant, const struct coast_order *order)
+static void log_reading(uint32_t job_id, const struct coast_reading *reading)
+{
+    static const char *const kinds[] = {"nothing", "measured", "idle", "no counters", "no effect"};
+    char samples[160] = "";
+
+    if (reading->fast.khz)
+        snprintf(
+            samples, sizeof samples, ", slowdown %.3f at %u against %u MHz, %.0f against %.0f W%s",
+            reading->slowdown, (reading->slow.khz + 500) / 1000, (reading->fast.khz + 500) / 1000,
+            reading->slow.watts, reading->fast.watts, reading->whole_node ? " for the node" : "");
+    slurm_verbose("coast: job %u: probe at %lld: %s, sensitivity %.2f%s", job_id,
+                  (long long)reading->probe_at, kinds[reading->kind], reading->sensitivity,
+                  samples);
+}
+
+void coast_news_tell_finding(const struct coast_post *post, struct coast_tenant *tenant,
+                             const struct coast_order *order, const struct coast_finding *finding)
+{
+    struct coast_wire_report report = {.restarts = order->sent.restarts,
+                                       .reading = finding->reading};
+
+    if (finding->lease_ignored && !tenant->overridden && !has_failed(tenant, order))
+        fail(post, tenant, order, "its CPUs count more cycles than the limit allows");
+    log_reading(tenant->job_id, &finding->reading);
+    coast_report_send(tenant->job_id, &report, 0);
+}
+
+/* A higher peak is no fault: the controller orders again with more credit. */
+static void tell_lack_of_credit(const struct coast_post *post, struct coast_tenant *tenant,
+                                const struct coast_order *order)
+{
+    uint32_t needed_khz = post->credit.needed_khz;
+
+    tenant->failed_millis = order->sent.issued_millis;
+    if (needed_khz) {
+        slurm_verbose("coast: job %u: its credit assumes a peak of %u kHz, and needs %u",
+                      tenant->job_id, order->sent.top_khz, needed_khz);
+        send_spread(post, tenant, order, (struct coast_wire_report){.peak_khz = needed_khz});
+        return;
+    }
+    slurm_error("coast: job %u is not slowed, as this node's peak clock is unknown: %s%s",
+                tenant->job_id, post->credit.peak.source,
+                post->credit.peak.boosts ? "; state it with peak= in plugstack.conf" : "");
+    tell(post, tenant, order, COAST_CLOCK_FAILED);
+}
+
+void coast_news_drop(struct coast_news *news)
+{
+    coast_witness_close(news->witness);
+    news->witness = NULL;
+}
+
+static void begin_look(struct coast_news *news, const struct coast_post *post,
+                       const struct coast_tenant *tenant, bool probing)
 {
     cpu_set_t cpus = coast_settle_undisturbed(post->ledger, tenant);
-    enum coast_obedience found =
-        coast_cpufreq_obedience(post->clocks.root, &cpus, order->sent.khz, news->looks++);
-    int64_t pause = (int64_t)FIRST_LOOK_MILLIS << (news->looks < 16 ? news->looks : 16);
 
-    news->look_at = coast_millis() + (pause < LAST_LOOK_MILLIS ? pause : LAST_LOOK_MILLIS);
+    news->witness =
+        coast_witness_open(&cpus, !probing && !post->options.no_counters, news->looks++);
+    news->look_at = coast_millis() + (news->witness ? LOOK_MILLIS : LAST_PAUSE_MILLIS);
+}
+
+/* A limit that reads back proves nothing: the firmware may own the clock. */
+static void end_look(struct coast_news *news, const struct coast_post *post,
+                     struct coast_tenant *tenant, const struct coast_order *order)
+{
+    enum coast_obedience found =
+        coast_witness_verdict(news->witness, post->clocks.root, order->sent.khz);
+    int64_t pause = (int64_t)FIRST_PAUSE_MILLIS << (news->looks < 16 ? news->looks : 16);
+
+    coast_news_drop(news);
+    news->look_at = coast_millis() + (pause < LAST_PAUSE_MILLIS ? pause : LAST_PAUSE_MILLIS);
     if (found == COAST_OBEDIENCE_TOO_FAST && ++news->strikes == STRIKES)
         fail(post, tenant, order, "its CPUs show the limit, but run faster");
     if (found != COAST_OBEDIENCE_OBEYS)
@@ -79,25 +143,46 @@ static void look_at_hardware(struct coast_news *news, const struct coast_post *p
         tell(post, tenant, order, COAST_CLOCK_APPLIED);
 }
 
-int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
-                        struct coast_tenant *tenant, const struct coast_order *order)
+/* Reports what needs no look at the hardware. Returns whether the lease is in force and unfaulted.
+ */
+static bool check_lease(const struct coast_post *post, struct coast_tenant *tenant,
+                        const struct coast_order *order)
 {
     int64_t now = coast_millis();
 
     if (tenant->overridden && tenant->told != COAST_CLOCK_OVERRIDDEN)
         tell(post, tenant, order, COAST_CLOCK_OVERRIDDEN);
-    if (tenant->overridden || tenant->failed_millis == order->sent.issued_millis ||
-        !coast_want_lease_khz(&tenant->want, now) || now < tenant->want.probe_until)
-        return INT64_MAX;
-    if (news->issued_millis != order->sent.issued_millis)
-        *news = (struct coast_news){order->sent.issued_millis, now + FIRST_LOOK_MILLIS, 0, 0};
+    if (tenant->overridden || has_failed(tenant, order))
+        return false;
+    if (post->credit.lacking)
+        tell_lack_of_credit(post, tenant, order);
+    if (!coast_want_lease_khz(&tenant->want, now) || now < tenant->want.probe_until)
+        return false;
     if (tenant->barred)
         fail(post, tenant, order, coast_stepd_obstacle(&post->stepd));
     else if (!coast_settle_holds(post->ledger, post->clocks.root, tenant, order->sent.khz) &&
              coast_millis() < order->until)
         fail(post, tenant, order,
              "its CPUs did not take the limit, have a lower one, or are shared");
-    else if (now >= news->look_at)
-        look_at_hardware(news, post, tenant, order);
+    return !has_failed(tenant, order);
+}
+
+int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
+                        struct coast_tenant *tenant, const struct coast_order *order, bool probing)
+{
+    if (!order->sent.job_id || !check_lease(post, tenant, order)) {
+        coast_news_drop(news);
+        return INT64_MAX;
+    }
+    if (news->issued_millis != order->sent.issued_millis) {
+        coast_news_drop(news);
+        *news = (struct coast_news){.issued_millis = order->sent.issued_millis};
+    }
+    if (coast_millis() < news->look_at)
+        return news->look_at;
+    if (news->witness)
+        end_look(news, post, tenant, order);
+    else
+        begin_look(news, post, tenant, probing);
     return news->look_at;
 }

@@ -3,8 +3,9 @@
 #define COAST_SPANK_POST_H
 
 #include "plugin/spank/clock/settle.h"
-#include "plugin/spank/orders/inbox.h"
+#include "plugin/spank/orders/credit.h"
 #include "plugin/spank/slurm/stepd.h"
+#include "solver/hardware/node_options.h"
 
 enum {
     COAST_POST_TURN_MILLIS = 10 /* between two turns at the ledger, so that others get theirs */
@@ -14,14 +15,17 @@ struct coast_post {
     struct coast_stepd stepd;
     struct coast_ledger *ledger;
     struct coast_clocks clocks;
+    struct coast_node_options options;
+    struct coast_credit credit; /* of the latest order */
 };
 
 /* coast_ledger_begin and coast_ledger_end, with failures logged. */
 bool coast_post_begin(struct coast_post *post);
 void coast_post_end(struct coast_post *post);
 
-/* Gives the tenant the lease of its latest order. Returns false if this run of the job has none. */
-bool coast_post_take_order(const struct coast_post *post, struct coast_tenant *tenant,
+/* Gives the tenant the lease of its latest order. One that lacks credit becomes an order
+ * for full speed with no probe. order is all zeros if this run of the job has none. */
+void coast_post_take_order(struct coast_post *post, struct coast_tenant *tenant,
                            struct coast_order *order);
 
 #endif

@@ -2,28 +2,51 @@
  * together. Counters are read before each change of clock, so a late wake-up mixes no phases. */
 #include "plugin/spank/keeper/probe.h"
 
+#include <math.h>
+
 enum {
-    LAST_STAGE = 2 * COAST_PHASES,
-    COUNTED_CPUS = 64,
-    SETTLING_PARTS = 8, /* the first of so many parts of a phase is left for all nodes to change */
+    PARTS = 1 + COAST_SLICES, /* of a phase; the first is left for all nodes to change clock */
+    LEAST_SLICES = 3,         /* a keeper that wakes late gets fewer than all */
 };
 
-static int64_t stage_time(const struct coast_probing *probing, int stage)
+static int64_t phase_time(const struct coast_probing *probing, int phase)
 {
-    int64_t phase = probing->probe.phase_millis;
+    return probing->start + (int64_t)phase * probing->probe.phase_millis;
+}
 
-    return probing->start + stage / 2 * phase + stage % 2 * phase / SETTLING_PARTS;
+static int64_t part_time(const struct coast_probing *probing)
+{
+    if (!probing->gauge || probing->part == PARTS)
+        return INT64_MAX;
+    return phase_time(probing, probing->phase - 1) +
+           (int64_t)probing->part * probing->probe.phase_millis / PARTS;
+}
+
+static bool is_inner(int phase)
+{
+    return phase == 1 || phase == 2;
 }
 
 int64_t coast_probing_due(const struct coast_probing *probing)
 {
-    return probing->running ? stage_time(probing, probing->stage) : INT64_MAX;
+    return probing->running ? phase_time(probing, probing->phase) : INT64_MAX;
 }
 
 void coast_probing_drop(struct coast_probing *probing)
 {
-    coast_pmu_close(probing->pmu);
-    probing->pmu = NULL;
+    coast_gauge_close(probing->gauge);
+    probing->gauge = NULL;
+}
+
+int64_t coast_probing_count(struct coast_probing *probing)
+{
+    if (part_time(probing) > coast_millis())
+        return part_time(probing);
+    if (!(probing->part == 1 ? coast_gauge_begin : coast_gauge_slice)(probing->gauge))
+        coast_probing_drop(probing);
+    while (part_time(probing) <= coast_millis())
+        probing->part++;
+    return part_time(probing);
 }
 
 static void take_up(struct coast_probing *probing, const struct coast_order *order, bool measures)
@@ -32,115 +55,108 @@ static void take_up(struct coast_probing *probing, const struct coast_order *ord
     *probing = (struct coast_probing){
         .probe = order->sent.probe,
         .start = order->probe_start,
-        .top_khz = order->sent.top_khz,
         .measures = measures,
     };
     probing->running = probing->probe.at && probing->probe.phase_millis &&
-                       coast_millis() < stage_time(probing, LAST_STAGE - 2);
-}
-
-static int first_of(const cpu_set_t *cpus)
-{
-    int cpu = 0;
-
-    while (cpu < CPU_SETSIZE - 1 && !CPU_ISSET(cpu, cpus))
-        cpu++;
-    return cpu;
+                       coast_millis() < phase_time(probing, COAST_PHASES - 1);
 }
 
 /* Only CPUs that the job has to itself: what another job does must not be learned of this one. */
-static void open_counters(struct coast_probing *probing, const struct coast_post *post,
-                          const struct coast_tenant *tenant)
+static void open_gauge(struct coast_probing *probing, const struct coast_post *post,
+                       const struct coast_tenant *tenant)
 {
     probing->cpus = coast_settle_undisturbed(post->ledger, tenant);
     probing->lease_khz = coast_want_lease_khz(&tenant->want, coast_millis());
-    if (!probing->top_khz)
-        probing->top_khz =
-            coast_cpufreq_read_khz(post->clocks.root, first_of(&probing->cpus), "cpuinfo_max_freq");
-    if (!probing->measures || !CPU_COUNT(&probing->cpus))
+    probing->top_khz = post->credit.peak.khz ? post->credit.peak.khz : post->options.peak_khz;
+    if (post->options.no_counters)
+        probing->excuse = COAST_READING_NO_COUNTERS;
+    if (!probing->measures || post->options.no_counters || !CPU_COUNT(&probing->cpus))
         return;
-
-    cpu_set_t counted =
-        coast_cpus_sample(&probing->cpus, COUNTED_CPUS, (unsigned)probing->probe.at);
 
     int tries = 0;
 
     do
-        probing->pmu = coast_pmu_open(&counted, coast_pmu_hardware);
-    while (!probing->pmu && coast_try_again(&tries));
-    if (!probing->pmu && coast_pmu_is_missing())
+        probing->gauge = coast_gauge_open(&probing->cpus, (unsigned)probing->probe.at);
+    while (!probing->gauge && coast_try_again(&tries));
+    if (!probing->gauge && coast_pmu_is_missing())
         probing->excuse = COAST_READING_NO_COUNTERS;
 }
 
-/* Whether the job had the same CPUs to itself, and they ran at the clock that was meant. */
-static bool was_sound(const struct coast_probing *probing, const struct coast_post *post,
-                      const struct coast_tenant *tenant, int phase)
+/* Whether the job has had the same CPUs to itself and the same lease, and this keeper was not away
+ * for so long that others may have ended the probe's clock. */
+static bool is_undisturbed(const struct coast_probing *probing, const struct coast_post *post,
+                           const struct coast_tenant *tenant)
 {
-    const char *root = post->clocks.root;
     cpu_set_t cpus = coast_settle_undisturbed(post->ledger, tenant);
-    uint32_t khz = phase == 1 || phase == 2 ? probing->probe.khz : probing->lease_khz;
+    int64_t now = coast_millis();
 
-    if (!CPU_EQUAL(&cpus, &probing->cpus) ||
-        coast_want_lease_khz(&tenant->want, coast_millis()) != probing->lease_khz)
-        return false;
-
-    /* After an odd phase the clock stays, so there is time to ask the hardware. */
-    return !khz || phase % 2 == 0 ||
-           coast_cpufreq_obedience(root, &cpus, khz, 0) != COAST_OBEDIENCE_TOO_FAST;
+    return CPU_EQUAL(&cpus, &probing->cpus) && now < phase_time(probing, probing->phase + 1) &&
+           coast_want_lease_khz(&tenant->want, now) == probing->lease_khz;
 }
 
-static void count(struct coast_probing *probing, const struct coast_post *post,
-                  const struct coast_tenant *tenant)
+static void end_phase(struct coast_probing *probing, const struct coast_post *post,
+                      const struct coast_tenant *tenant)
 {
-    int phase = (probing->stage - 1) / 2;
-    struct coast_phase *counted = &probing->phases[phase];
-    bool sound = coast_pmu_read(probing->pmu, counted);
+    int ended = probing->phase - 1;
+    struct coast_phase *counted = &probing->phases[ended];
 
-    if (sound && probing->stage % 2 == 0) {
-        counted->khz = coast_cpufreq_limit(post->clocks.root, first_of(&probing->cpus));
-        sound = counted->seconds * 1000 >= probing->probe.phase_millis / 4.0 &&
-                was_sound(probing, post, tenant, phase);
-    }
-    if (!sound)
+    if (probing->part == 1 || !coast_gauge_end(probing->gauge, counted) ||
+        counted->slice_count < LEAST_SLICES || !is_undisturbed(probing, post, tenant))
         coast_probing_drop(probing);
+    counted->limit_khz = is_inner(ended) ? probing->probe.khz : probing->lease_khz;
 }
 
-static void enter_stage(struct coast_probing *probing, const struct coast_post *post,
-                        const struct coast_tenant *tenant)
+static void next_phase(struct coast_probing *probing, const struct coast_post *post,
+                       const struct coast_tenant *tenant)
 {
-    if (probing->stage == 0)
-        open_counters(probing, post, tenant);
-    else if (probing->pmu)
-        count(probing, post, tenant);
-    probing->running = ++probing->stage <= LAST_STAGE;
+    if (probing->phase == 0)
+        open_gauge(probing, post, tenant);
+    else if (probing->gauge)
+        end_phase(probing, post, tenant);
+    probing->part = 1;
+    probing->running = ++probing->phase <= COAST_PHASES;
+}
+
+/* What lasts until the node boots is taken only from a probe that made sense, and from both of a
+ * limit's phases: another program may be writing the counters. */
+static struct coast_finding conclude(const struct coast_probing *probing)
+{
+    const struct coast_phase *phases = probing->phases;
+    struct coast_finding finding = {
+        .reading = coast_counters_estimate(phases, probing->top_khz),
+        .lease_ignored =
+            coast_counters_ignore_limit(&phases[0]) && coast_counters_ignore_limit(&phases[3]),
+    };
+
+    if (finding.reading.kind == COAST_READING_MEASURED) {
+        finding.seen.khz = (uint32_t)fmax(fmin(phases[0].fastest_khz, phases[3].fastest_khz),
+                                          fmin(phases[1].fastest_khz, phases[2].fastest_khz));
+        finding.seen.sag = coast_counters_sag(phases);
+    }
+    return finding;
 }
 
 bool coast_probing_advance(struct coast_probing *probing, const struct coast_post *post,
                            struct coast_tenant *tenant, const struct coast_order *order,
-                           bool measures, struct coast_reading *reading)
+                           bool measures, struct coast_finding *finding)
 {
     if (order->sent.probe.at != probing->probe.at)
         take_up(probing, order, measures);
 
     bool was_running = probing->running;
 
-    /* One stage a turn, so that the clock is settled between two; but none that is long past. */
-    if (coast_probing_due(probing) <= coast_millis())
-        enter_stage(probing, post, tenant);
-    while (probing->running && stage_time(probing, probing->stage + 1) <= coast_millis() &&
-           !probing->pmu)
-        enter_stage(probing, post, tenant);
+    while (coast_probing_due(probing) <= coast_millis())
+        next_phase(probing, post, tenant);
 
-    bool in_middle = probing->running && probing->stage > 2 && probing->stage <= 6;
-
-    /* If this keeper dies, the others end the probe's clock by this time. */
-    tenant->want.probe_until = in_middle ? stage_time(probing, LAST_STAGE) : 0;
+    /* If this keeper dies or is stopped, others end the probe's clock by this time. */
+    tenant->want.probe_until =
+        probing->running && is_inner(probing->phase - 1) ? phase_time(probing, COAST_PHASES) : 0;
     tenant->want.probe_khz = probing->probe.khz;
     if (!was_running || probing->running)
         return false;
-    *reading = probing->pmu ? coast_counters_estimate(probing->phases, probing->top_khz)
-                            : (struct coast_reading){.kind = probing->excuse};
-    reading->probe_at = probing->probe.at;
+    *finding = probing->gauge ? conclude(probing)
+                              : (struct coast_finding){.reading.kind = probing->excuse};
+    finding->reading.probe_at = probing->probe.at;
     coast_probing_drop(probing);
     return probing->measures;
 }

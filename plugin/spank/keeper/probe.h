@@ -3,32 +3,44 @@
 #define COAST_SPANK_PROBE_H
 
 #include "plugin/spank/keeper/post.h"
-#include "solver/model/pmu.h"
+#include "solver/hardware/gauge.h"
 
 /* Starts as all zeros. */
 struct coast_probing {
     struct coast_probe probe; /* the latest that was taken up */
     int64_t start;
     bool running;
-    int stage; /* the next: 2 p begins phase p, and 2 p + 1 begins to count in it */
+    int phase; /* the next to begin; at COAST_PHASES the probe ends */
+    int part;  /* the next of the present phase; counting begins with part 1 */
     uint32_t lease_khz, top_khz;
 
     bool measures;                  /* this node gives a reading */
-    enum coast_reading_kind excuse; /* the reading, if there is no pmu */
-    struct coast_pmu *pmu;
+    enum coast_reading_kind excuse; /* the reading, if there is no gauge */
+    struct coast_gauge *gauge;
     cpu_set_t cpus;
     struct coast_phase phases[COAST_PHASES];
 };
 
-/* Takes up the order's probe if it is new, does what is due, and sets the probe's part of the
- * tenant's want, for the caller to settle. A node that does not measure only follows the clocks.
- * Returns true, with a reading, when a probe in which it measures has ended. */
+/* What a probe found. */
+struct coast_finding {
+    struct coast_reading reading;
+    struct coast_peak_seen seen;
+    bool lease_ignored; /* the CPUs ran faster than the lease's limit */
+};
+
+/* Takes up the order's probe if it is new, begins the phase that is due, and sets the probe's part
+ * of the tenant's want, for the caller to settle. A node that does not measure only follows the
+ * clocks. Returns true, with a finding, when a probe in which it measures has ended. */
 bool coast_probing_advance(struct coast_probing *probing, const struct coast_post *post,
                            struct coast_tenant *tenant, const struct coast_order *order,
-                           bool measures, struct coast_reading *reading);
+                           bool measures, struct coast_finding *finding);
 
-/* When more is due, or INT64_MAX. */
+/* When the next phase is due, or INT64_MAX. */
 int64_t coast_probing_due(const struct coast_probing *probing);
+
+/* Reads the counters within a phase, if that is due. It needs no ledger. Returns when it is due
+ * again, or INT64_MAX. */
+int64_t coast_probing_count(struct coast_probing *probing);
 
 /* Gives the counters back. */
 void coast_probing_drop(struct coast_probing *probing);

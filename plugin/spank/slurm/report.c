@@ -19,14 +19,6 @@ static struct {
     bool sending;
 } outbox = {.mutex = PTHREAD_MUTEX_INITIALIZER};
 
-static void merge(struct coast_wire_report *report, const struct coast_wire_report *later)
-{
-    if (later->clock != COAST_CLOCK_UNSTATED)
-        report->clock = later->clock;
-    if (later->reading.probe_at)
-        report->reading = later->reading;
-}
-
 /* Slurm numbers the controller's own errors by the thousand, apart from those of communication. */
 static bool is_refusal(int code)
 {
@@ -57,11 +49,11 @@ void coast_report_insist(uint32_t job_id, char *text)
 static bool collect(struct coast_wire_report *report)
 {
     pthread_mutex_lock(&outbox.mutex);
-    merge(report, &outbox.waiting);
+    coast_wire_merge_report(report, &outbox.waiting);
     report->restarts = outbox.waiting.restarts;
     outbox.waiting = (struct coast_wire_report){.restarts = report->restarts};
 
-    bool any = report->clock != COAST_CLOCK_UNSTATED || report->reading.probe_at;
+    bool any = coast_wire_report_has_news(report);
 
     outbox.sending = any;
     pthread_mutex_unlock(&outbox.mutex);
@@ -88,7 +80,7 @@ static void *send_all(void *argument)
 void coast_report_send(uint32_t job_id, const struct coast_wire_report *report, int delay_millis)
 {
     pthread_mutex_lock(&outbox.mutex);
-    merge(&outbox.waiting, report);
+    coast_wire_merge_report(&outbox.waiting, report);
     outbox.waiting.restarts = report->restarts;
     if (!outbox.sending) {
         outbox.job_id = job_id;

@@ -1,26 +1,14 @@
 /* A message of orders is the version, the count, and then each order's members in the order of
- * their declaration, all big-endian. A report is one line of decimal numbers. */
+ * their declaration, all big-endian. */
 #include "plugin/wire/wire.h"
 
-#include <ctype.h>
-#include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-
-static const char report_key[] = "COAST_REPORT=";
 
 enum {
     HEADER_BYTES = 8,
     ORDER_BYTES = (COAST_WIRE_MAX_BYTES - HEADER_BYTES) / COAST_WIRE_MAX_ORDERS,
     MAX_PHASE_MILLIS = 3600 * 1000,
-    MILLION = 1000000, /* a sensitivity travels in millionths, which no locale can misread */
-    MAX_DIGITS = 12,
 };
-
-/* Of Unix times: beyond any real one, and safe to count in milliseconds and to add up. */
-static const int64_t max_seconds = INT64_C(999999999999);
 
 static void put(unsigned char **at, uint64_t value, int bytes)
 {
@@ -72,10 +60,10 @@ static bool take_order(const unsigned char **at, struct coast_wire_order *order)
     order->probe.phase_millis = (int)take(at, 4);
 
     /* Slurm reads a frequency's top bit as a flag. */
-    return order->job_id && is_within(order->issued_millis, max_seconds * 1000) &&
+    return order->job_id && is_within(order->issued_millis, COAST_WIRE_MAX_SECONDS * 1000) &&
            is_within(order->min_khz | order->khz | order->probe.khz, INT32_MAX) &&
-           (!order->khz || is_within(order->until, max_seconds)) &&
-           is_within(order->probe.at, max_seconds) &&
+           (!order->khz || is_within(order->until, COAST_WIRE_MAX_SECONDS)) &&
+           is_within(order->probe.at, COAST_WIRE_MAX_SECONDS) &&
            is_within(order->probe.phase_millis, MAX_PHASE_MILLIS);
 }
 
@@ -90,7 +78,7 @@ void *coast_wire_pack_orders(const struct coast_wire_order *orders, int count, s
 
     if (!message)
         return NULL;
-    put(&at, COAST_WIRE_VERSION, 4);
+    put(&at, COAST_WIRE_ORDERS_VERSION, 4);
     put(&at, (uint32_t)count, 4);
     for (int i = 0; i < count; i++)
         put_order(&at, &orders[i]);
@@ -102,7 +90,7 @@ int coast_wire_unpack_orders(const void *message, size_t size,
 {
     const unsigned char *at = message;
 
-    if (size < HEADER_BYTES || take(&at, 4) != COAST_WIRE_VERSION)
+    if (size < HEADER_BYTES || take(&at, 4) != COAST_WIRE_ORDERS_VERSION)
         return -1;
 
     uint64_t count = take(&at, 4);
@@ -113,48 +101,4 @@ int coast_wire_unpack_orders(const void *message, size_t size,
         if (!take_order(&at, &orders[i]))
             return -1;
     return (int)count;
-}
-
-void coast_wire_pack_report(const struct coast_wire_report *report,
-                            char text[COAST_WIRE_REPORT_BYTES])
-{
-    const struct coast_reading *reading = &report->reading;
-
-    snprintf(text, COAST_WIRE_REPORT_BYTES, "%s%d,%" PRIu32 ",%d,%d,%ld,%" PRId64, report_key,
-             COAST_WIRE_VERSION, report->restarts, (int)report->clock, (int)reading->kind,
-             lround(fmin(fmax(reading->sensitivity, 0), 1) * MILLION), reading->probe_at);
-}
-
-/* Reads a number up to most, and the character that must follow it. */
-static bool take_number(const char **text, int64_t most, char then, int64_t *value)
-{
-    int digits = 0;
-
-    for (*value = 0; digits < MAX_DIGITS && isdigit((unsigned char)**text); digits++)
-        *value = *value * 10 + (*(*text)++ - '0');
-    return digits > 0 && *value <= most && *(*text)++ == then;
-}
-
-bool coast_wire_unpack_report(const char *text, struct coast_wire_report *report)
-{
-    int64_t version, restarts, clock, kind, millionths, probe_at;
-
-    if (!text || strncmp(text, report_key, strlen(report_key)) != 0)
-        return false;
-    text += strlen(report_key);
-    if (!take_number(&text, COAST_WIRE_VERSION, ',', &version) || version != COAST_WIRE_VERSION ||
-        !take_number(&text, UINT32_MAX, ',', &restarts) ||
-        !take_number(&text, COAST_CLOCK_OVERRIDDEN, ',', &clock) ||
-        !take_number(&text, COAST_READING_NO_COUNTERS, ',', &kind) ||
-        !take_number(&text, MILLION, ',', &millionths) ||
-        !take_number(&text, max_seconds, '\0', &probe_at))
-        return false;
-    *report = (struct coast_wire_report){
-        .restarts = (uint32_t)restarts,
-        .clock = (enum coast_record_clock)clock,
-        .reading = {.kind = (enum coast_reading_kind)kind,
-                    .sensitivity = (double)millionths / MILLION,
-                    .probe_at = probe_at},
-    };
-    return true;
 }
