@@ -44,6 +44,7 @@ const struct record_field coast_record_fields[] = {
     {"top_khz", AT(top_khz), .type = RECORD_U32},
     {"eligible", AT(eligible), .type = RECORD_I64},
     {"begin", AT(begin), .type = RECORD_I64},
+    {"planned_start", AT(planned_start), .type = RECORD_I64},
     {"accrue_time", AT(accrue_time), .type = RECORD_I64},
     {"hurry_at", AT(one_clock.asked_at), .type = RECORD_I64},
     {"lifted_at", AT(one_clock.until), .type = RECORD_I64},

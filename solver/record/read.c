@@ -183,6 +183,7 @@ static int read_body(json_object *body, struct coast_record *out)
         record.lease.credit > INT32_MAX)
         return -1;
     read_text(body, "reason", record.reason, sizeof record.reason);
+    read_text(body, "planned_nodes", record.planned_nodes, sizeof record.planned_nodes);
     read_text(body, "placement", record.placement, sizeof record.placement);
     const char *cause = json_object_get_string(json_object_object_get(body, "cause"));
     if (cause)

@@ -66,6 +66,11 @@ struct coast_record {
     struct coast_cause cause; /* of reason */
     struct coast_one_clock one_clock;
 
+    /* Of a waiting job near the head of the queue. Slurm's own fields for these are wiped by each
+     * pass of backfill. */
+    int64_t planned_start;
+    char planned_nodes[64]; /* a hostlist; "" if it is longer */
+
     /* Of a job under the clock controller, which tally.at marks. */
     struct coast_belief belief;
     struct coast_lease lease;

@@ -187,6 +187,8 @@ static void write_tally(struct body *body, const struct coast_record *record)
 
 static void write_body(struct body *body, struct coast_record record)
 {
+    if (record.state != COAST_RECORD_WAITING)
+        record.planned_start = 0;
     if (!record.khz)
         record.top_khz = 0; /* it means nothing alone, and a queue has many such records */
     append(body, "{");
@@ -200,6 +202,10 @@ static void write_body(struct body *body, struct coast_record record)
     if (record.cause.text[0]) {
         append_key(body, "cause");
         append_word(body, record.cause.text);
+    }
+    if (record.state == COAST_RECORD_WAITING && record.planned_nodes[0]) {
+        append_key(body, "planned_nodes");
+        append_word(body, record.planned_nodes);
     }
     if (record.placement[0]) {
         append_key(body, "placement");
