@@ -26,11 +26,6 @@ static bool fits_now(struct coast_schedule *schedule, const struct coast_task *t
 {
     struct coast_query query = coast_schedule_query(schedule, task);
     query.view = view;
-    if (view == COAST_AS_BOOKED && task->length >= PLACE_NO_LIMIT) {
-        for (size_t word = 0; word < schedule->round->words; word++)
-            schedule->scratch[word] = ~schedule->guarded[word];
-        query.within = schedule->scratch;
-    }
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
 
@@ -212,9 +207,6 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
             coast_wait_for_cheaper(schedule, task, booking);
         return true;
     }
-    if (task->length >= PLACE_NO_LIMIT &&
-        coast_task_may_use(schedule->round, task, schedule->guarded))
-        return false;
     return !(pressed && coast_schedule_is_flooded(schedule)) &&
            find_later(schedule, task, &booking->slot);
 }
@@ -225,12 +217,9 @@ static void note_late(struct coast_schedule *schedule, const struct coast_task *
     schedule->late++;
     schedule->missed += deserves_promise(round, task);
     schedule->broken += deserves_promise(round, task) && was_promised(task);
-    bool guards = task->due >= round->now && task->due < COAST_NEVER;
     const uint64_t *eligible = round->seats[task->job->set];
-    for (size_t word = 0; word < round->words; word++) {
+    for (size_t word = 0; word < round->words; word++)
         schedule->pressed[word] |= eligible[word];
-        schedule->guarded[word] |= guards ? eligible[word] : 0;
-    }
 }
 
 static void take_turn(struct coast_schedule *schedule, int index)
@@ -324,7 +313,6 @@ struct coast_schedule *coast_schedule_build(struct coast_round *round,
     struct turn *turns = coast_arena_get(arena, tasks, sizeof *turns);
     schedule->bookings = coast_arena_get(arena, tasks, sizeof *schedule->bookings);
     schedule->pressed = coast_arena_get(arena, round->words, sizeof(uint64_t));
-    schedule->guarded = coast_arena_get(arena, round->words, sizeof(uint64_t));
     schedule->scratch = coast_arena_get(arena, round->words, sizeof(uint64_t));
     if (coast_finder_init(&schedule->finder, round, arena))
         take_turns(schedule, turns);

@@ -34,7 +34,6 @@ struct coast_schedule {
     struct coast_booking *bookings; /* per task */
 
     uint64_t *pressed; /* seats that a late job waits for */
-    uint64_t *guarded; /* those of one that may yet be on time: no job without a limit gets them */
     uint64_t *scratch; /* a set of seats for any use */
     const struct coast_task *crowded_out; /* the last one for which no nodes were vacant */
     const struct coast_task *unbooked;    /* the last one that found no start */

@@ -119,16 +119,15 @@ static void no_nodes_are_kept_past_backfills_window(void **state)
     world_destroy(world);
 }
 
-static void a_job_without_a_limit_does_not_pass_one_that_may_be_on_time(void **state)
+static void a_job_without_a_limit_takes_nodes_that_are_kept_for_nobody(void **state)
 {
     (void)state;
     struct world *world = world_create(2);
-    add_usage(world, 0, HOUR)->limit_end = COAST_NEVER;
-    const struct coast_job *wide = add_wide_job(world, 2);
+    struct coast_usage *running = add_usage(world, 0, HOUR);
+    add_wide_job(world, 2);
     add_job(world, ALL, COAST_NEVER, 0)->deadline = COAST_NEVER;
     assert_int_equal(world_plan(world)[1].reason, COAST_REASON_PRIORITY);
-    assert_int_equal(world->plan.replan_at, wide->deadline + 1);
-    world->snapshot.now = world->plan.replan_at;
+    running->limit_end = COAST_NEVER;
     assert_int_equal(world_plan(world)[1].action, COAST_START);
     world_destroy(world);
 }
@@ -155,7 +154,7 @@ int main(void)
         cmocka_unit_test(a_kept_queue_waits_in_order_and_is_backfilled),
         cmocka_unit_test(a_job_without_a_promise_is_kept_until_slurm_has_a_rival),
         cmocka_unit_test(no_nodes_are_kept_past_backfills_window),
-        cmocka_unit_test(a_job_without_a_limit_does_not_pass_one_that_may_be_on_time),
+        cmocka_unit_test(a_job_without_a_limit_takes_nodes_that_are_kept_for_nobody),
         cmocka_unit_test(a_job_keeps_its_turn_after_its_deadline),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
