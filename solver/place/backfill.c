@@ -141,30 +141,50 @@ static bool find_as_forecast(struct coast_schedule *schedule, const struct coast
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
 
-static bool find_later(struct coast_schedule *schedule, const struct coast_task *task,
-                       struct coast_slot *slot)
+/* The earliest start, gaps included, if that is in time for the deadline. */
+static bool find_promise(struct coast_schedule *schedule, const struct coast_task *task,
+                         struct coast_slot *slot)
 {
     const struct coast_round *round = schedule->round;
     struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
-                                .latest = horizon(round, task),
+                                .latest = coast_min(coast_task_latest(task), horizon(round, task)),
                                 .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
-    if (schedule->late > PLACE_BACKFILL_DEPTH && task->due < COAST_NEVER &&
-        coast_task_may_use(round, task, schedule->pressed)) {
-        if (!deserves_promise(round, task))
-            return false;
-        query.latest = coast_task_latest(task);
-    }
     /* Where a sample must do, the node that kept the promise last time is the likeliest. */
     if (query.sample && was_promised(task) && task->forecast->node_count == 1 &&
         find_as_forecast(schedule, task, coast_task_latest(task) - round->boot_seconds, slot))
         return true;
     bool found = coast_earliest_fit(&schedule->finder, &query, slot);
     if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
-        !deserves_promise(round, task) || sample_after(schedule, PLACE_RETRY_EFFORT))
+        sample_after(schedule, PLACE_RETRY_EFFORT))
         return found;
     /* Strides between start times can step over the place that the sample found. */
     query.sample = 0;
     return coast_earliest_fit(&schedule->finder, &query, slot) || found;
+}
+
+/* The earliest start that follows those already booked on its nodes. */
+static bool find_behind(struct coast_schedule *schedule, const struct coast_task *task,
+                        struct coast_slot *slot)
+{
+    const struct coast_round *round = schedule->round;
+    if (schedule->late > PLACE_BACKFILL_DEPTH && task->due < COAST_NEVER &&
+        coast_task_may_use(round, task, schedule->pressed))
+        return false;
+    struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
+                                .latest = horizon(round, task), .behind = true,
+                                .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
+    return coast_earliest_fit(&schedule->finder, &query, slot);
+}
+
+/* A gap before another job's start is where later jobs can be backfilled now. Booking it would
+ * leave nodes idle until then, so a job gets one only if its deadline depends on it. */
+static bool find_later(struct coast_schedule *schedule, const struct coast_task *task,
+                       struct coast_slot *slot)
+{
+    bool found = find_behind(schedule, task, slot);
+    if (found && slot->start + slot->boot <= coast_task_latest(task))
+        return true;
+    return (deserves_promise(schedule->round, task) && find_promise(schedule, task, slot)) || found;
 }
 
 static bool could_ever_run(struct coast_schedule *schedule, const struct coast_task *task)

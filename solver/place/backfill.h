@@ -33,8 +33,8 @@ struct coast_schedule {
     struct coast_finder finder;
     struct coast_booking *bookings; /* per task */
 
-    uint64_t *pressed; /* seats that a late job waits for */
-    uint64_t *scratch; /* a set of seats for any use */
+    uint64_t *pressed;                    /* seats that a late job waits for */
+    uint64_t *scratch;                    /* a set of seats for any use */
     const struct coast_task *crowded_out; /* the last one for which no nodes were vacant */
     const struct coast_task *unbooked;    /* the last one that found no start */
     uint64_t *bequeathed; /* see energy_wait.c; NULL until a job looks for its guide */

@@ -169,6 +169,33 @@ static bool find_starts(struct coast_burst *burst)
     return true;
 }
 
+static bool has_one_type(const struct coast_burst *burst)
+{
+    const struct coast_round *round = burst->round;
+    const struct coast_type *type = NULL;
+    for (const struct coast_group *group = round->groups;
+         group < round->groups + round->group_count; group++) {
+        if (!coast_set_has(burst->seats, group->first))
+            continue;
+        if (type && type != group->type)
+            return false;
+        type = group->type;
+    }
+    return true;
+}
+
+/* On equal nodes, spreading saves energy only by letting jobs run more slowly. And where all may
+ * use the same nodes and there is one for each, taking them as they come free does as well. */
+static bool could_gain(const struct coast_burst *burst)
+{
+    bool stretches = false;
+    for (int i = 0; i < burst->count; i++)
+        stretches |= burst->members[i].task->longest > burst->members[i].task->length;
+    bool one_each = burst->pools.count == 1 &&
+                    burst->count <= coast_set_size(burst->seats, burst->round->words);
+    return (stretches && !one_each) || !has_one_type(burst);
+}
+
 void coast_burst_guide(struct coast_round *round, bool with_sleepers)
 {
     struct coast_burst burst = {.round = round};
@@ -178,7 +205,8 @@ void coast_burst_guide(struct coast_round *round, bool with_sleepers)
     round->heirs = coast_arena_get(&round->arena, (size_t)round->seat_count, sizeof(void *));
     if (round->task_count > 1 && list_members(&burst, with_sleepers) && burst.count > 1) {
         summarise(&burst);
-        if (find_starts(&burst) && coast_burst_choose_types(&burst))
+        if (find_starts(&burst) && (with_sleepers || could_gain(&burst)) &&
+            coast_burst_choose_types(&burst))
             coast_burst_choose_nodes(&burst);
     }
     coast_sets_clear(&burst.pools);

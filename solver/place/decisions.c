@@ -51,7 +51,7 @@ static void place(const struct coast_round *round, const struct coast_slot *slot
     decision->placement_count = plan->placement_count - decision->first_placement;
 }
 
-/* When a job without a booking may next find room although no job has ended. */
+/* When a waiting job may next find room although no job has ended. */
 static int64_t next_opening(const struct coast_round *round)
 {
     int64_t next = COAST_NEVER;
@@ -117,7 +117,7 @@ bool coast_decide(struct coast_schedule *schedule, struct coast_plan *plan)
     const uint64_t *promised = find_promised(schedule);
     for (int index = 0; index < round->task_count; index++)
         conclude(schedule, index, promised, plan);
-    if (schedule->late)
+    if (schedule->late || schedule->waiting)
         plan->replan_at = coast_min(plan->replan_at, next_opening(round));
     return coast_find_needed_by(schedule, plan);
 }

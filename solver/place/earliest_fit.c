@@ -101,9 +101,14 @@ static int64_t free_in_view(struct search *search, struct coast_lane *lane,
 {
     enum coast_view view = search->query->view;
     int64_t now = search->round->now;
-    if (view == COAST_AS_BOOKED)
-        return coast_timeline_fit(search->timeline, lane, search->job, takes,
-                                  coast_max(search->query->from, now), search->length, latest);
+    if (view == COAST_AS_BOOKED) {
+        int64_t from = coast_max(search->query->from, now);
+        if (search->query->behind)
+            from = coast_max(from, lane->last_start);
+        return from > latest ? from
+                             : coast_timeline_fit(search->timeline, lane, search->job, takes, from,
+                                                  search->length, latest);
+    }
     if (view == COAST_AS_HOPED)
         return coast_timeline_fit(search->timeline, lane, search->job, takes, now, search->length,
                                   now) == now

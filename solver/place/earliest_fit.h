@@ -18,6 +18,7 @@ struct coast_query {
     enum coast_view view;
     int64_t from, latest;   /* bounds on the start */
     const uint64_t *within; /* only the eligible lanes that begin at these seats; NULL: all */
+    bool behind;            /* not in a gap before a start that is booked on its nodes */
     int sample; /* 0: look at all lanes; else at this many more than it needs, which is quicker */
 };
 

@@ -47,6 +47,7 @@ bench-planner: tests/bench/planner_scale$(EXEEXT)
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/plan_check
 check_PROGRAMS += tests/unit/plan_energy
+check_PROGRAMS += tests/unit/plan_fair
 check_PROGRAMS += tests/unit/plan_models
 check_PROGRAMS += tests/unit/plan_needed_by
 check_PROGRAMS += tests/unit/plan_no_memory

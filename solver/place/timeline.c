@@ -339,6 +339,7 @@ void coast_timeline_take(struct coast_timeline *timeline, struct coast_lane *lan
         return;
     occupy(timeline, lane, used, start, end);
     add_tenant(timeline, lane, job->user, job->array);
+    lane->last_start = coast_max(lane->last_start, start);
     if (start == timeline->round->now)
         subtract(&lane->free_now, used);
     if (!lane->free_now.cpus)

@@ -19,6 +19,19 @@ static void a_burst_is_spread_as_the_flow_says(void **state)
     world_destroy(world);
 }
 
+/* Balancing would put the long job alone on a node, and so start it before a higher one. */
+static void a_burst_that_cannot_be_slowed_starts_in_order_on_equal_nodes(void **state)
+{
+    (void)state;
+    struct world *world = world_create(2);
+    for (int job = 0; job < 4; job++)
+        add_job(world, ALL, (job < 3 ? 1 : 3) * MINUTE, HOUR)->max_slowdown = 1;
+    const struct coast_decision *decisions = world_plan(world);
+    for (int job = 0; job < 4; job++)
+        assert_int_equal(decisions[job].action, job < 2 ? COAST_START : COAST_WAIT);
+    world_destroy(world);
+}
+
 static void a_flexible_job_of_any_shape_leaves_the_scarce_node(void **state)
 {
     (void)state;
@@ -315,6 +328,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_burst_is_spread_as_the_flow_says),
+        cmocka_unit_test(a_burst_that_cannot_be_slowed_starts_in_order_on_equal_nodes),
         cmocka_unit_test(a_flexible_job_of_any_shape_leaves_the_scarce_node),
         cmocka_unit_test(efficient_nodes_come_first_and_are_waited_for),
         cmocka_unit_test(a_faster_node_counts_as_more_efficient),

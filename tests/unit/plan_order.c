@@ -16,6 +16,24 @@ static void a_backfilled_job_does_not_move_one_of_higher_priority(void **state)
     world_destroy(world);
 }
 
+/* The second job would fit before the first, from when node 1 is free. */
+static void a_gap_is_kept_only_for_a_job_whose_deadline_needs_it(void **state)
+{
+    (void)state;
+    for (int urgent = 0; urgent < 2; urgent++) {
+        struct world *world = world_create(3);
+        add_usage(world, 0, 5 * HOUR);
+        add_usage(world, 1, HOUR);
+        add_wide_job(world, 3);
+        add_wide_job(world, 2)->deadline = NOW + (urgent ? 3 : 8) * HOUR;
+        add_job(world, ALL, 4 * HOUR, 24 * HOUR);
+        const struct coast_decision *decisions = world_plan(world);
+        assert_int_equal((decisions[1].start - NOW) / HOUR, urgent ? 1 : 6);
+        assert_int_equal(decisions[2].action, urgent ? COAST_WAIT : COAST_START);
+        world_destroy(world);
+    }
+}
+
 static void an_urgent_job_goes_first_only_if_the_others_can_afford_it(void **state)
 {
     (void)state;
@@ -148,6 +166,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_backfilled_job_does_not_move_one_of_higher_priority),
+        cmocka_unit_test(a_gap_is_kept_only_for_a_job_whose_deadline_needs_it),
         cmocka_unit_test(an_urgent_job_goes_first_only_if_the_others_can_afford_it),
         cmocka_unit_test(overload_runs_in_priority_order),
         cmocka_unit_test(a_flood_goes_to_slurm_and_spares_other_nodes),
