@@ -133,6 +133,26 @@ bool compat_schedules_memory(void)
 #endif
 }
 
+bool compat_needs_address(const node_record_t *node)
+{
+#ifdef PACK_FANOUT_ADDRS
+    return PACK_FANOUT_ADDRS(node);
+#else
+    (void)node;
+    return false;
+#endif
+}
+
+bool compat_has_step_manager(const job_record_t *job)
+{
+#ifdef STEPMGR_ENABLED
+    return job->bit_flags & STEPMGR_ENABLED;
+#else
+    (void)job;
+    return false;
+#endif
+}
+
 bool compat_job_is_exotic(const job_record_t *job)
 {
 #ifdef HAVE_SLURM_QOS_LIST

@@ -55,6 +55,19 @@ typedef struct job_details job_details_t;
 #define COMPAT_FEWEST_NODES USE_MIN_NODES
 #endif
 
+/* Makes a message carry its nodes' addresses down the forwarding tree. */
+#ifdef SLURM_PACK_ADDRS
+#define COMPAT_PACK_ADDRESSES SLURM_PACK_ADDRS
+#else
+#define COMPAT_PACK_ADDRESSES 0
+#endif
+
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(25, 11, 0)
+#define COMPAT_JOB_ID_OF(request) ((request)->step_id.job_id)
+#else
+#define COMPAT_JOB_ID_OF(request) ((request)->job_id)
+#endif
+
 #ifdef HAVE_SLURM_MODIFY_MESSAGE
 #define COMPAT_MODIFY_PARAMETERS                                                                   \
     job_desc_msg_t *request, job_record_t *job, uint32_t uid __attribute__((unused)),              \
@@ -98,6 +111,12 @@ bool compat_partition_is_exotic(const part_record_t *partition);
 
 /* Whether the select plugin counts memory. */
 bool compat_schedules_memory(void);
+
+/* Whether other nodes can reach this one only if they are told its address. */
+bool compat_needs_address(const node_record_t *node);
+
+/* Whether the job's first node manages its steps, in place of the controller. */
+bool compat_has_step_manager(const job_record_t *job);
 
 /* Whether the job uses an option of a newer release that the planner does not model. */
 bool compat_job_is_exotic(const job_record_t *job);

@@ -16,16 +16,30 @@ static struct agent *agent;
 static plugin_context_t *backfill;
 static int (*backfill_reconfig)(void);
 
+static bool answer(const struct door_call *call, int *status)
+{
+    *status = SLURM_SUCCESS;
+    return inbox_put(&inbox, call);
+}
+
+static void start(bool beside)
+{
+    if (agent)
+        return;
+    agent = agent_start(&intake, &inbox, beside);
+    door_open(answer);
+}
+
 static void stop(void)
 {
+    door_close();
     agent_stop(agent);
     agent = NULL;
 }
 
 static void start_beside(void)
 {
-    if (!agent)
-        agent = agent_start(&intake, &inbox, true);
+    start(true);
 }
 
 static void submitted(job_desc_msg_t *request)
@@ -36,8 +50,7 @@ static void submitted(job_desc_msg_t *request)
 
 static int modified(job_desc_msg_t *request, job_record_t *job, uint32_t uid)
 {
-    if (inbox_reported(&inbox, request, job, uid))
-        return ESLURM_ALREADY_DONE;
+    (void)uid;
     limit_translate(request, job);
     intake_modified(&intake, request, job);
     return SLURM_SUCCESS;
@@ -59,8 +72,8 @@ int init(void)
                                      symbols, sizeof symbols);
     if (!backfill)
         error("coast: cannot load sched/backfill; jobs that coast leaves are not backfilled");
-    if (!agent && !slurmctld_config.scheduling_disabled)
-        agent = agent_start(&intake, &inbox, false);
+    if (!slurmctld_config.scheduling_disabled)
+        start(false);
     return SLURM_SUCCESS;
 }
 

@@ -1,4 +1,4 @@
-/* slurm_forward_data returns when the last node has answered or timed out. The others have their
+/* Sending returns when the last node has answered or timed out. The others have their
  * orders long before that, so a dead node costs only a thread. Doubtful nodes have a lane of their
  * own, and cannot use up the threads of the rest. */
 #include "plugin/sched/link/courier.h"
@@ -55,34 +55,35 @@ static char *all_nodes(const struct batch *batch)
     return nodes;
 }
 
-static void mark_heard(struct batch *batch, const char *failed_nodes)
+static void mark_heard(struct batch *batch, const char *taken_by)
 {
-    __auto_type failed = failed_nodes ? hostlist_create(failed_nodes) : NULL;
-    for (int i = 0; i < batch->count; i++) {
+    __auto_type taken = hostlist_create(taken_by);
+    for (int i = 0; taken && i < batch->count; i++) {
         struct parcel *parcel = &batch->parcels[i];
-        __auto_type hosts = failed ? hostlist_create(parcel->nodes) : NULL;
-        parcel->heard = !failed_nodes || hosts;
-        for (char *host; hosts && parcel->heard && (host = hostlist_shift(hosts)); free(host))
-            parcel->heard = hostlist_find(failed, host) < 0;
+        __auto_type hosts = hostlist_create(parcel->nodes);
+        parcel->heard = hosts != NULL;
+        for (char *host; parcel->heard && (host = hostlist_shift(hosts)); free(host))
+            parcel->heard = hostlist_find(taken, host) >= 0;
         FREE_NULL_HOSTLIST(hosts);
     }
-    FREE_NULL_HOSTLIST(failed);
+    FREE_NULL_HOSTLIST(taken);
 }
 
 static void deliver(struct batch *batch)
 {
     struct coast_wire_order orders[COAST_WIRE_MAX_ORDERS];
-    for (int i = 0; i < batch->count; i++)
+    struct route route = {0};
+    for (int i = 0; i < batch->count; i++) {
         orders[i] = batch->parcels[i].order;
+        route = route_join(route, batch->parcels[i].route);
+    }
     size_t size;
     char *message = coast_wire_pack_orders(orders, batch->count, &size);
-    char *nodes = all_nodes(batch), address[] = COAST_WIRE_SOCKET;
-    /* On failure it narrows nodes down to those that failed, if it knows. */
+    char *nodes = all_nodes(batch);
     if (message && nodes && *nodes && !slurmctld_config.shutdown_time) {
-        int status = slurm_forward_data(&nodes, address, (uint32_t)size, message);
-        mark_heard(batch, status == SLURM_SUCCESS ? NULL : nodes);
-        if (status != SLURM_SUCCESS)
-            debug("coast: %s did not take their orders: %s", nodes, slurm_strerror(status));
+        char *taken_by = route_send(route, nodes, COAST_WIRE_SOCKET, message, size);
+        mark_heard(batch, taken_by);
+        xfree(taken_by);
     }
     xfree(nodes);
     free(message);

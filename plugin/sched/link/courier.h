@@ -2,12 +2,13 @@
 #ifndef COAST_SCHED_COURIER_H
 #define COAST_SCHED_COURIER_H
 
-#include "plugin/compat.h"
+#include "plugin/sched/link/route.h"
 #include "plugin/wire/wire.h"
 
 struct parcel {
     struct coast_wire_order order;
-    char *nodes;    /* a hostlist; xmalloc'd */
+    char *nodes; /* a hostlist; xmalloc'd */
+    struct route route;
     int first_node; /* neighbours share a message */
     bool doubtful;  /* its nodes have been slow to answer, so it must not hold others up */
     bool heard;     /* by all of them */

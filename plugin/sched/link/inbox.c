@@ -1,18 +1,19 @@
 #include "plugin/sched/link/inbox.h"
 
+#include "plugin/sched/link/stepmgr.h"
 #include "solver/config/names.h"
 
 enum {
     MOST_LETTERS = 1 << 17 /* a lost report costs a reading, never a job */
 };
 
-bool inbox_reported(struct inbox *inbox, const job_desc_msg_t *request, const job_record_t *job,
-                    uint32_t uid)
+bool inbox_put(struct inbox *inbox, const struct door_call *call)
 {
-    struct letter letter = {.job_id = job->job_id};
-    if ((uid != 0 && uid != slurm_conf.slurmd_user_id) || request->spank_job_env_size != 1 ||
-        !request->spank_job_env || !request->spank_job_env[0] ||
-        !coast_wire_unpack_report(request->spank_job_env[0], &letter.report))
+    if (call->uid != 0 && call->uid != slurm_conf.slurmd_user_id)
+        return false;
+    struct letter letter = {.job_id = call->job_id};
+    letter.greeting = stepmgr_read_greeting(call->text, &letter.report.restarts);
+    if (!letter.greeting && !coast_wire_unpack_report(call->text, &letter.report))
         return false;
     pthread_mutex_lock(&inbox->mutex);
     if (inbox->count < MOST_LETTERS &&

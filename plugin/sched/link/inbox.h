@@ -2,13 +2,14 @@
 #ifndef COAST_SCHED_INBOX_H
 #define COAST_SCHED_INBOX_H
 
-#include "plugin/compat.h"
+#include "plugin/sched/link/door.h"
 #include "plugin/wire/wire.h"
 
 #include <pthread.h>
 
 struct letter {
     uint32_t job_id;
+    bool greeting; /* from the job's step manager; the report then holds only restarts */
     struct coast_wire_report report;
 };
 
@@ -23,9 +24,8 @@ struct inbox {
         .mutex = PTHREAD_MUTEX_INITIALIZER                                                         \
     }
 
-/* For Slurm's threads. Returns whether the update was a node's report, and is done with. */
-bool inbox_reported(struct inbox *inbox, const job_desc_msg_t *request, const job_record_t *job,
-                    uint32_t uid);
+/* For Slurm's threads. Returns whether the call came from a node, and is done with. */
+bool inbox_put(struct inbox *inbox, const struct door_call *call);
 
 /* Returns the reports since the last call, for the caller to free, and their count. */
 struct letter *inbox_take(struct inbox *inbox, int *count);
