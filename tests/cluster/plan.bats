@@ -2,17 +2,19 @@
 # scoast plan on a live cluster.
 
 load helpers
+load faults/faults
 
 setup_file() {
-    sandbox_start --no-accounting --slurm-conf PrivateData=jobs \
+    faults_start '' --no-accounting --slurm-conf PrivateData=jobs \
         --coast-conf ClockInterval=00:00:05 --coast-conf 'PartitionName=eco Window=02:00:00 MaxSlowdown=3'
 }
 
 teardown_file() {
-    sandbox_stop
+    faults_stop
 }
 
 teardown() {
+    break_plugin mended
     clear_queue
 }
 
@@ -21,21 +23,26 @@ shows() {
     as_user alice scoast plan --json "${@:3}" "$1" | jq -e ".jobs[0] | $2" >/dev/null
 }
 
+# is_forecast JOB AHEAD: the job is to start on n1, once the limit of 20 minutes ahead of it ends.
+is_forecast() {
+    shows "$1" ".state == \"waits\" and .reason == \"busy_nodes\" and .eligible_nodes == \"n1\" and
+        .nodes == \"n1\" and .start >= $(job_time "$2" StartTime) + 1200 and .start < .deadline and
+        .deadline == $(job_record "$1" deadline) and .khz != null and .planned_joules > 0"
+}
+
+shows_cost() {
+    scoast plan --json "$1" | jq -e '.jobs[0] | .added_seconds > 0 and (.cost | test("less energy"))'
+}
+
 @test "the controller's plan is shown, even where the jobs ahead are hidden" {
     local first second
     first=$(SUBMIT_AS=bob submit -C 'amd&ib' --exclusive -t 20 --wrap 'work --sensitivity=0.2 600')
     wait_for_state "$first" RUNNING
     second=$(submit -C 'amd&ib' --exclusive -t 5 --wrap true)
-    wait_until 60 shows "$second" '.state == "waits" and .nodes == "n1" and .khz != null'
+    wait_until 60 record_is "$second" reason busy_nodes
 
     assert_equal "$(as_user alice scoast plan -nP | cut -d'|' -f1)" "$second"
-    # Each pass of Slurm's schedulers wipes the forecast for a moment.
-    agrees_with_controller() {
-        shows "$second" "(.start - $(job_time "$second" StartTime) | fabs <= 60) and
-            .deadline == $(job_record "$second" deadline) and .planned_joules > 0 and
-            .eligible_nodes == \"n1\" and .reason == \"busy_nodes\""
-    }
-    wait_until 30 agrees_with_controller
+    is_forecast "$second" "$first"
     measured() {
         scoast plan --json "$first" | jq -e '.jobs[0] | .state == "runs" and .nodes == "n1" and
             .khz < 3000000 and .limit_seconds > 1200 and .clock_reason != null and
@@ -43,9 +50,33 @@ shows() {
             .clocks[-1].khz == .khz'
     }
     wait_until 120 measured
-    scoast plan "$first" | grep 'Clock so far .* GHz from '
+    wait_until 60 shows_cost "$first"
+    run scoast plan -j "$first"
+    grep 'Clock so far .* GHz from ' <<<"$output"
+    grep -E 'Cost so far +[0-9.]+% longer \([0-9.]+ (s|min)\), [0-9.]+% less energy' <<<"$output"
+    grep -E 'Why +slowed to .* GHz to save energy: .* by its own counters' <<<"$output"
     as_user alice scoast plan --html "$SANDBOX/jobs/plan.html" "$second" | grep -q 'Why  .*'
     grep -q 'scoast plan' "$SANDBOX/jobs/plan.html"
+}
+
+@test "a forecast is shown even while backfill has wiped it from Slurm's own fields" {
+    local first second stock
+    first=$(submit -C 'amd&ib' --exclusive -t 20 --wrap 'sleep 600')
+    wait_for_state "$first" RUNNING
+    second=$(submit -C 'amd&ib' --exclusive -t 5 --wrap true)
+    wait_until 60 record_is "$second" reason busy_nodes
+    # Backfill wipes nodes only in a pass that has a job of its own to place, and makes a pass only
+    # after a change.
+    stock=$(submit -p plain -w n1 --exclusive -t 5 --nice=1000 --wrap true)
+    backfilled() { [[ $(squeue -h -j "$stock" -o %Y) == n1 ]]; }
+    wait_until 60 backfilled
+    break_plugin agent-stalls
+    wiped() {
+        scontrol update JobId="$stock" Comment="$EPOCHREALTIME" &&
+            [[ $(squeue -h -j "$second" -o '%S %Y') == 'N/A (null)' ]]
+    }
+    wait_until 20 wiped
+    is_forecast "$second" "$first"
 }
 
 @test "eligible nodes follow GRES, memory, lists, reservations and node state" {

@@ -12,7 +12,7 @@
 #include <string.h>
 
 /* Records are slow to write and swell every squeue, so only the head of the queue has nodes in its
- * forecast and a reason in its record. The rest get a start time and squeue's reason. */
+ * forecast and a copy of it in its record. The rest get a start time and squeue's reason. */
 enum {
     FULL_FORECASTS = 1000,
     KNOWN_PREEMPTORS = 32,
@@ -58,12 +58,25 @@ static uint64_t forecast_hash(const struct coast_plan *plan, const struct coast_
     return hash | 1;
 }
 
-static void note_reason(const struct waiter *waiter, const char *reason)
+static void clear_record(const struct waiter *waiter)
 {
+    if (forecast_unrecord(&waiter->entry->record))
+        cache_store(waiter->entry, waiter->job);
+}
+
+/* Backfill wipes Slurm's own fields for a moment at each pass, so scoast plan needs this copy. */
+static void write_record(const struct waiter *waiter, const char *reason)
+{
+    const struct forecast *forecast = &waiter->entry->forecast;
     struct coast_record *record = &waiter->entry->record;
-    if (strcmp(record->reason, reason) == 0)
+    bool fits = forecast->nodes && strlen(forecast->nodes) < sizeof record->planned_nodes;
+    const char *nodes = fits ? forecast->nodes : "";
+    if (strcmp(record->reason, reason) == 0 && record->planned_start == forecast->start &&
+        strcmp(record->planned_nodes, nodes) == 0)
         return;
     snprintf(record->reason, sizeof record->reason, "%s", reason);
+    snprintf(record->planned_nodes, sizeof record->planned_nodes, "%s", nodes);
+    record->planned_start = forecast->start;
     cache_store(waiter->entry, waiter->job);
 }
 
@@ -89,7 +102,9 @@ static void keep_waiting(struct queue *queue, const struct scene *scene, int ind
         FREE_NULL_BITMAP(nodes);
     }
     if (in_full)
-        note_reason(waiter, coast_reason_name(decision->reason));
+        write_record(waiter, coast_reason_name(decision->reason));
+    else
+        clear_record(waiter);
     forecast_publish(forecast, waiter->job);
     if (forecast->start)
         queue->sentinel = waiter->job->job_id;

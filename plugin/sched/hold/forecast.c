@@ -52,6 +52,14 @@ bool forecast_wiped(const job_record_t *job)
     return IS_JOB_PENDING(job) && !job->start_time;
 }
 
+bool forecast_unrecord(struct coast_record *record)
+{
+    bool had = record->planned_start != 0;
+    record->planned_start = 0;
+    record->planned_nodes[0] = '\0';
+    return had;
+}
+
 void forecast_erase(job_record_t *job)
 {
     bool ours = xstrncmp(job->state_desc, OURS, sizeof OURS - 1) == 0;

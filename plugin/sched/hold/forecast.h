@@ -11,6 +11,9 @@ void forecast_publish(const struct forecast *forecast, job_record_t *job);
 /* Whether backfill has done so to this job, which had a start. */
 bool forecast_wiped(const job_record_t *job);
 
+/* Takes the copy of a forecast out of a record. Returns whether there was one. */
+bool forecast_unrecord(struct coast_record *record);
+
 /* Takes any forecast off a pending job. */
 void forecast_erase(job_record_t *job);
 

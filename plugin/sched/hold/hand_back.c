@@ -1,6 +1,7 @@
 #include "plugin/sched/hold/hand_back.h"
 
 #include "plugin/sched/base/stamp.h"
+#include "plugin/sched/hold/forecast.h"
 #include "plugin/sched/hold/gate.h"
 
 #include <stdio.h>
@@ -11,6 +12,7 @@ void hand_back(struct queue *queue, struct scene *scene, struct entry *entry, jo
     struct coast_record *record = &entry->record;
     gate_open(job);
     record->state = COAST_RECORD_STOCK;
+    forecast_unrecord(record);
     record->khz = record->top_khz;
     record->planned_joules = record->baseline_joules = record->planned_seconds = 0;
     snprintf(record->reason, sizeof record->reason, "%s", coast_stock_cause_name(cause));

@@ -46,6 +46,7 @@ static void promise(struct visit *visit, uint64_t key, bool ready)
     if (!ready) {
         record->eligible = record->deadline = 0;
         record->late_by_cap = false;
+        forecast_unrecord(record);
         return;
     }
     if (!record->eligible || changed) {
