@@ -181,3 +181,27 @@ queue() {
     run -0 --separate-stderr plan --jobs queue.psv --json
     holds 11 '.state == "stock" and .reason == "slurm_places"'
 }
+
+@test "a slowed job is told why it is slow, and why it is no slower" {
+    run -0 plan --jobs queue.psv 11
+    [[ $output == *'Why            slowed to 2.00 GHz to save energy: there it takes 50% longer'* ]]
+    [[ $output == *'No slower      '* ]]
+}
+
+@test "a preview keeps exempt jobs at full speed, and names the line that says so" {
+    printf '%s\n' ExemptUsers=ann ExemptNodes=n2 >>coast.conf
+    run -0 plan --jobs queue.psv --json
+    holds 11 '.khz == 3000000 and .clock_reason == "exempt" and .clock_cause == "ExemptUsers=ann"'
+    holds 13_1 '.nodes == "n2" and .khz == 3000000 and (.why | contains("ExemptNodes=n2"))'
+    holds 13_2 '.nodes == "n1" and .khz < 3000000 and .clock_cause == null'
+}
+
+@test "a preview keeps to Tolerance" {
+    queue '1|ann|01:00:00|'
+    sed -i s/MaxWait=60/Tolerance=100%/ coast.conf
+    run -0 plan --jobs own.psv --json
+    holds 1 '.khz == 1200000'
+    sed -i s/Tolerance=100%/Tolerance=5%/ coast.conf
+    run -0 plan --jobs own.psv --json
+    holds 1 '.planned_seconds <= 1.05 * 3600 and .clock_reason != "efficient"'
+}

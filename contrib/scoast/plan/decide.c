@@ -4,7 +4,6 @@
 static void follow_record(struct queue_job *job)
 {
     job->has_clock = job->record.tally.at != 0;
-    job->clock_why = job->record.tally.why;
     switch (job->record.state) {
     case COAST_RECORD_WAITING:
         job->state = job->ended                 ? QUEUE_ENDED

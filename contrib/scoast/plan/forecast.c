@@ -51,7 +51,7 @@ static void take_setting(const struct coast_snapshot *snapshot, const struct sce
     struct coast_record *record = &stay->job->record;
     const struct coast_run *run = &stay->run;
     const struct coast_draw *draw = &setting->draw;
-    stay->job->clock_why = setting->why;
+    record->tally.why = setting->why;
     stay->job->has_clock = true;
     double reference = coast_power_reference(snapshot->models, snapshot->model_count);
     record->expected_seconds =

@@ -35,7 +35,7 @@ static void draw_job(struct drawing *drawing, const struct queue_job *job)
     snprintf(label, sizeof label, "%s %s", job->request.id, job->request.name);
     snprintf(details, sizeof details, "Deadline: %s\nWhy: %s\nSensitivity: %s\nCounters: %s\n",
              record->deadline ? units_time((double)record->deadline).text : "none",
-             queue_why(drawing->queue, job).text,
+             queue_why(drawing->queue, job, false).text,
              job->has_clock ? queue_sensitivity(job).text : "unknown",
              queue_counters(job) ? queue_counters(job) : "not read");
     int steps = planned ? record->tally.step_count : 0;

@@ -175,6 +175,33 @@ static void read_facts(const slurm_job_info_t *info, struct queue_job *job)
         .slurm_chooses = info->contiguous || info->req_switch || (info->bitflags & SPREAD_JOB)};
 }
 
+/* Each pass of backfill wipes a waiting job's start and nodes, until the controller puts them back.
+ */
+static void read_forecast(struct reading *reading, struct queue_job *job)
+{
+    const struct coast_record *record = &job->record;
+    int64_t now = reading->queue->now;
+    if (!record->planned_start)
+        return;
+    if (!job->start)
+        job->start = record->planned_start > now ? record->planned_start : now;
+    if (!*job->nodes)
+        job->nodes = keep(reading, record->planned_nodes);
+}
+
+/* Time spent suspended is left out, as it is of squeue's TIME. */
+static void read_cost(const struct queue *queue, const slurm_job_info_t *info,
+                      struct queue_job *job)
+{
+    int64_t end = job->ended ? info->end_time : queue->now, start = info->start_time;
+    if ((info->job_state & JOB_STATE_BASE) == JOB_SUSPENDED)
+        start = end - info->pre_sus_time;
+    else if (info->suspend_time)
+        start = info->suspend_time - info->pre_sus_time;
+    if (job->record.state != COAST_RECORD_WAITING && *job->nodes)
+        job->cost = coast_record_cost(&job->record, start, end);
+}
+
 static void read_job(struct reading *reading, const slurm_job_info_t *info, struct queue_job *job)
 {
     uint32_t state = info->job_state & JOB_STATE_BASE;
@@ -188,6 +215,7 @@ static void read_job(struct reading *reading, const slurm_job_info_t *info, stru
         .running_on =
             state == JOB_RUNNING || state == JOB_SUSPENDED ? keep(reading, info->nodes) : "",
     };
+    job->qos = keep(reading, info->qos);
     job->number = info->job_id;
     job->priority = info->priority;
     job->ended = state > JOB_SUSPENDED;
@@ -201,8 +229,12 @@ static void read_job(struct reading *reading, const slurm_job_info_t *info, stru
     read_times(reading->queue, info, job);
     read_size(reading, info, &job->request);
     read_node_lists(reading, info, &job->request);
-    if (state == JOB_PENDING)
+    if (state == JOB_PENDING) {
+        read_forecast(reading, job);
         read_obstacle(info, job);
+    } else if (job->published) {
+        read_cost(reading->queue, info, job);
+    }
 }
 
 /* The planner takes an array task by task. Replaces the queue's last job. */

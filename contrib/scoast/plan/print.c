@@ -37,6 +37,10 @@ static const struct table_column columns[] = {
     {.key = "sensitivity", .type = COLUMN_REAL},
     {.key = "sensitivity_basis", .type = COLUMN_TEXT},
     {.key = "counters", .type = COLUMN_TEXT},
+    {.key = "clock_cause", .type = COLUMN_TEXT},
+    {.key = "cost", .type = COLUMN_TEXT},
+    {.key = "added_seconds", .type = COLUMN_SECONDS},
+    {.key = "refunded_seconds", .type = COLUMN_SECONDS},
     {0},
 };
 
@@ -94,16 +98,21 @@ static void add_row(struct table *table, const struct queue *queue, const struct
     table_number(table, known(record->planned_joules));
     table_number(table, known(record->baseline_joules));
     table_text(table, given(record->reason));
-    struct queue_sentence why = queue_why(queue, job);
+    struct coast_sentence why = queue_why(queue, job, brief);
     size_t used = strlen(why.text);
     if (brief && job->has_clock && record->belief.basis == COAST_BASIS_MEASURED)
         snprintf(why.text + used, sizeof why.text - used, "; sensitivity %.2f, measured",
                  record->belief.sensitivity);
     table_text(table, why.text);
-    table_text(table, job->has_clock ? coast_why_name(job->clock_why) : NULL);
+    table_text(table, job->has_clock ? coast_why_name(job->record.tally.why) : NULL);
     table_number(table, job->has_clock ? record->belief.sensitivity : NAN);
     table_text(table, job->has_clock ? coast_basis_name(record->belief.basis) : NULL);
     table_text(table, queue_counters(job));
+    table_text(table, given(record->cause.text));
+    struct coast_sentence cost = queue_cost(job);
+    table_text(table, given(cost.text));
+    table_number(table, *cost.text ? job->cost.added_seconds : NAN);
+    table_number(table, *cost.text ? job->cost.refunded_seconds : NAN);
 }
 
 /* An energy in the unit that it shares with another. */
@@ -239,7 +248,7 @@ static void print_clock(const struct queue_job *job)
 {
     const char *counters = queue_counters(job);
     if (job->has_clock && job->state == QUEUE_WAITS)
-        printf("  %-15s%s\n", "Forecast", coast_why_text(job->clock_why));
+        printf("  %-15s%s\n", "Forecast", coast_why_text(job->record.tally.why));
     for (int step = 0; step < job->record.tally.step_count; step++) {
         struct queue_clock clock = queue_clock_at(job, step);
         printf("  %-15s%s from %s\n", step ? "" : "Clock so far", units_khz(clock.khz).text,
@@ -272,10 +281,17 @@ static int print_details(struct queue *queue, struct coast_error *error)
         print_line("Start", job->start ? units_time((double)job->start).text : NULL);
         print_figures(&job->record);
         print_clock(job);
-        print_line("Why", queue_why(queue, job).text);
+        print_line(job->state == QUEUE_OBSERVED ? "Would cost"
+                   : job->ended                 ? "Cost"
+                                                : "Cost so far",
+                   queue_cost(job).text);
+        print_line("Why", queue_why(queue, job, false).text);
+        if (job->has_clock && job->state != QUEUE_WAITS && job->record.khz < job->record.top_khz)
+            print_line("No slower", coast_record_reason(&job->record).text);
         putchar('\n');
     }
-    printf("%s at %s.\n", queue_origin(queue), units_time((double)queue->now).text);
+    printf("%s at %s. Energy and cost are modelled.\n", queue_origin(queue),
+           units_time((double)queue->now).text);
     return 0;
 }
 

@@ -5,7 +5,7 @@
 #include "contrib/scoast/input/cluster.h"
 #include "contrib/scoast/output/table.h"
 #include "solver/decide/placer.h"
-#include "solver/record/record.h"
+#include "solver/record/cost.h"
 
 enum queue_state {
     QUEUE_STARTS,   /* now, by the plan */
@@ -21,6 +21,7 @@ enum queue_state {
 struct queue_job {
     struct scoast_trace_job request;
     uint32_t number, priority; /* Slurm's own, if live */
+    const char *qos;           /* NULL unless live */
     int64_t own_deadline;      /* or 0 */
     const char *obstacle;      /* why Slurm does not start it, or NULL */
     struct coast_job_facts facts;
@@ -34,9 +35,9 @@ struct queue_job {
     struct coast_record record; /* clock, deadline, energy and reason, however they were found */
     const char *nodes;          /* chosen, or "" */
     int64_t start;              /* or 0 */
+    struct coast_cost cost;     /* so far, of a published job that has begun; else all zeros */
     enum queue_state state;
-    enum coast_why clock_why; /* if has_clock */
-    bool has_clock;           /* a round chose or forecast one */
+    bool has_clock; /* a round chose or forecast one, for record.tally.why */
     bool shown;
 };
 
@@ -94,19 +95,19 @@ int queue_read_live(struct queue *queue, const char *conf, struct coast_error *e
 /* Finds each job's eligible nodes, state and reason, through the planner for a preview. */
 int queue_decide(struct queue *queue, struct coast_error *error);
 
-struct queue_sentence {
-    char text[320];
-};
-
 const char *queue_state_name(enum queue_state state);
 
 /* "working" or "none" once a node has tried the job's counters; else NULL. */
 const char *queue_counters(const struct queue_job *job);
 
 /* Its sensitivity and where that comes from, or "". */
-struct queue_sentence queue_sensitivity(const struct queue_job *job);
+struct coast_sentence queue_sensitivity(const struct queue_job *job);
 
-struct queue_sentence queue_why(const struct queue *queue, const struct queue_job *job);
+/* A slowed job is told why it is slow; if brief, only why it is no slower. */
+struct coast_sentence queue_why(const struct queue *queue, const struct queue_job *job, bool brief);
+
+/* What slowing has cost the job so far, or "". */
+struct coast_sentence queue_cost(const struct queue_job *job);
 
 /* Prints the jobs marked as shown: in full if detailed, else a row each. */
 int queue_print(struct queue *queue, const struct table_style *style, bool detailed,

@@ -129,13 +129,40 @@ static int add_usage(const char *name, void *context, struct coast_error *error)
     return 0;
 }
 
-static struct coast_bar own_bar(const struct queue_job *job)
+/* A job's account is known here, but not those above it. */
+static bool is_exempt(const struct scene *scene, struct queue_job *job, const struct coast_run *run)
 {
+    const struct queue *queue = scene->queue;
+    const struct coast_exemptions *exemptions = &queue->conf->exemptions;
+    const struct coast_identity identity = {.user = job->request.user,
+                                            .qos = job->qos,
+                                            .accounts = &job->request.account,
+                                            .account_count = 1};
+    struct coast_cause *cause = job->record.tally.at ? NULL : &job->record.cause;
+    bool exempt = coast_is_exempt(exemptions, &identity, cause);
+    for (int i = 0; i < run->usage_count && !exempt; i++) {
+        int node = scene->snapshot.usages[run->first_usage + i].node;
+        exempt =
+            coast_exempts(exemptions, COAST_EXEMPT_NODES, queue->slurm->nodes[node].name, cause);
+    }
+    return exempt;
+}
+
+static struct coast_bar find_bar(const struct scene *scene, struct queue_job *job,
+                                 const struct coast_run *run)
+{
+    if (job->record.tally.at && coast_why_is_bar(job->record.tally.why))
+        return coast_barred(job->record.tally.why);
     if (!job->facts.policy || job->facts.not_plain_batch || job->fit.refusal)
         return coast_barred(COAST_WHY_UNMANAGED);
     if (job->facts.opted_out)
         return coast_barred(COAST_WHY_OPTED_OUT);
-    return (struct coast_bar){job->request.launch.own_clock, COAST_WHY_OWN_CLOCK};
+    if (job->request.launch.own_clock)
+        return coast_barred(COAST_WHY_OWN_CLOCK);
+    if (is_exempt(scene, job, run))
+        return coast_barred(COAST_WHY_EXEMPT);
+    return coast_run_owns_clocks(&scene->snapshot, run) ? (struct coast_bar){0}
+                                                        : coast_barred(COAST_WHY_NO_MODEL);
 }
 
 static struct coast_run describe_run(const struct queue *queue, const struct queue_job *source,
@@ -156,7 +183,6 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         .max_limit = job->max_limit,
         .max_slowdown = managed ? job->max_slowdown : 1,
         .tolerated = managed ? coast_tolerated(source->facts.policy) : 0,
-        .bar = own_bar(source),
         .belief = {.sensitivity = job->sensitivity},
     };
     if (record->tally.at) {
@@ -165,8 +191,9 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         run.lost = coast_tally_lost(&record->tally, &record->lease, queue->now);
         if (record->submitted_limit_minutes && !source->fit.unlimited)
             run.limit = (int64_t)record->submitted_limit_minutes * 60;
-        if (coast_why_is_bar(record->tally.why))
-            run.bar = coast_barred(record->tally.why);
+        if (record->limit_minutes > record->submitted_limit_minutes)
+            run.granted = 60 * (int64_t)(record->limit_minutes - record->submitted_limit_minutes);
+        run.end_fixed = record->fixed_end != 0;
     }
     return run;
 }
@@ -199,8 +226,7 @@ int scene_add_stay(struct scene *scene, struct queue_job *source, struct coast_e
         usage.used.memory_mb = job.memory_per_cpu_mb * usage.used.cpus;
     struct staying staying = {scene, usage, &stay->run};
     int status = coast_hostlist_each(source->nodes, add_usage, &staying, error);
-    if (!stay->run.bar.set && !coast_run_owns_clocks(&scene->snapshot, &stay->run))
-        stay->run.bar = coast_barred(COAST_WHY_NO_MODEL);
+    stay->run.bar = find_bar(scene, source, &stay->run);
     scene->stay_count += stay->run.usage_count > 0;
     return status;
 }

@@ -46,7 +46,7 @@ const char *queue_counters(const struct queue_job *job)
     return last == COAST_READING_NO_COUNTERS ? "none" : "working";
 }
 
-struct queue_sentence queue_sensitivity(const struct queue_job *job)
+struct coast_sentence queue_sensitivity(const struct queue_job *job)
 {
     static const char *const sources[] = {
         [COAST_BASIS_SITE] = "assumed for its partition",
@@ -56,14 +56,14 @@ struct queue_sentence queue_sensitivity(const struct queue_job *job)
         [COAST_BASIS_USER] = "given by its user",
     };
     const struct coast_belief *belief = &job->record.belief;
-    struct queue_sentence sentence = {""};
+    struct coast_sentence sentence = {""};
     if (job->has_clock && (size_t)belief->basis < sizeof sources / sizeof *sources)
         snprintf(sentence.text, sizeof sentence.text, "%.2f, %s", belief->sensitivity,
                  sources[belief->basis]);
     return sentence;
 }
 
-static void add(struct queue_sentence *sentence, const char *clause)
+static void add(struct coast_sentence *sentence, const char *clause)
 {
     size_t used = strlen(sentence->text);
     if (clause)
@@ -78,9 +78,21 @@ static const char *clock_text(enum coast_record_clock clock)
     return clock == COAST_CLOCK_OVERRIDDEN ? "but its own --cpu-freq took over" : NULL;
 }
 
-struct queue_sentence queue_why(const struct queue *queue, const struct queue_job *job)
+struct coast_sentence queue_cost(const struct queue_job *job)
 {
-    struct queue_sentence sentence = {""};
+    if (!(job->cost.seconds > 0) || !job->has_clock)
+        return (struct coast_sentence){""};
+    return coast_cost_text(&job->cost, job->request.cpus);
+}
+
+static struct coast_sentence clock_reason(const struct queue_job *job, bool brief)
+{
+    return brief ? coast_record_reason(&job->record) : coast_record_story(&job->record);
+}
+
+struct coast_sentence queue_why(const struct queue *queue, const struct queue_job *job, bool brief)
+{
+    struct coast_sentence sentence = {""};
     bool pending = !job->ended && !*job->request.running_on;
     if (job->state == QUEUE_REFUSED) {
         add(&sentence, job->fit.refusal);
@@ -97,10 +109,10 @@ struct queue_sentence queue_why(const struct queue *queue, const struct queue_jo
     bool clocked = job->has_clock && job->state != QUEUE_WAITS;
     if (job->state == QUEUE_WAITS && job->request.eligible > queue->now && queue->preview)
         add(&sentence, "it may not start yet");
-    else if (!clocked || strcmp(job->record.reason, coast_why_name(job->clock_why)) != 0)
+    else if (!clocked || strcmp(job->record.reason, coast_why_name(job->record.tally.why)) != 0)
         add(&sentence, reason_text(job->record.reason));
     if (clocked)
-        add(&sentence, coast_why_text(job->clock_why));
+        add(&sentence, clock_reason(job, brief).text);
     if (job->record.late_by_cap)
         add(&sentence, "a power cap has made it late");
     add(&sentence, clock_text(job->record.clock));
