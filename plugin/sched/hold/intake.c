@@ -52,7 +52,7 @@ static bool is_open_to_coast(const job_desc_msg_t *request)
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
 
-/* A delay would fail an --immediate request, and delays a person, so it is given sparingly. */
+/* A delay would fail an --immediate request, and keeps a person waiting, so it is given sparingly. */
 static bool could_overtake(const struct intake *intake, const job_desc_msg_t *request)
 {
     if (request->dependency)

@@ -10,8 +10,8 @@
 
 struct intake_news {
     unsigned reconfigures;
-    int64_t burst_first,
-        burst_last; /* arrivals since intake_end_burst, by monotonic_now; 0: none */
+    /* The first and last arrival since intake_end_burst, by monotonic_now; 0: none. */
+    int64_t burst_first, burst_last;
 };
 
 struct intake {

@@ -280,7 +280,8 @@ static void take_fingerprint(struct scene *scene)
     }
     for (int i = 0; i < snapshot->job_count; i++) {
         const struct coast_job *job = &snapshot->jobs[i];
-        hash = MIX(hash, (int64_t)job->id, job->set, job->deadline, job->limit);
+        hash = MIX(hash, (int64_t)job->id, job->set, job->deadline, job->limit,
+                   job->max_limit > job->limit);
     }
     for (int i = 0; i < scene->rival_count; i++) {
         const struct coast_rival *rival = &scene->rivals[i];
