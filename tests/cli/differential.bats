@@ -39,6 +39,24 @@ on_both() {
     judges '.jobs[0].exit = "256"' 'state a: FAILED 256, but FAILED 768 on stock'
 }
 
+@test "a race may be won with coast alone but not lost, and work must be saved as on stock" {
+    on_both '.jobs[0].name = "a-race" | .jobs[1].name = "b-saves"'
+    judges '.jobs[0].state = "TIMEOUT"' 'state a-race: TIMEOUT, but COMPLETED on stock'
+    judges '.jobs[1].work = []' 'state b-saves: it was killed before it had saved its work*'
+    on_both '.jobs[0].state = "TIMEOUT" | .jobs[1].work = []'
+    judges '.jobs[0].state = "COMPLETED"' ''
+}
+
+@test "a Tolerance that is passed, and an end that moves" {
+    local slow='.jobs[0] |= (.limit = 120 | .end = 120 | .work[0] |= (.seconds = 20 | .khz = 1600000))'
+    judges ".facts.tolerance = 100 | $slow" ''
+    judges ".facts.tolerance = 30 | $slow" 'promise a: it lost 10 s, which is over its Tolerance'
+    on_both '.jobs[2].set_end = 125'
+    judges '.jobs[2].end = 160' ''
+    judges '.jobs[2].end = 185' 'promise c: it ended 60 s after the EndTime that a person set'
+    judges '.jobs[2].end = 185 | .facts.overtime = 60' ''
+}
+
 @test "broken promises" {
     local slow='.work[0] |= (.seconds = 20 | .khz = 1600000)'
     judges '.jobs[0].limit = 180' 'promise a: its limit was stretched to 30 s past its deadline'

@@ -22,7 +22,14 @@ def other_states($stock):
   def outcomes: [.jobs[] | {key: .name, value: ([.state, .exit // empty] | join(" "))}] | from_entries;
   outcomes as $ours | ($stock | outcomes) as $theirs
   | ($ours + $theirs | keys[]) as $name | select($ours[$name] != $theirs[$name]) | {name: $name}
+  # A busy machine may make a job lose its race on stock, and whole minutes of credit let it win.
+  | select(($name | test("-race$")) and $ours[$name] == "COMPLETED" | not)
   | fault("state"; "state"; "\($ours[$name] // "missing"), but \($theirs[$name] // "missing") on stock");
+
+def unsaved($stock):
+  .jobs[] | select((.name | test("-saves$")) and .work == []) | .name as $name
+  | select(any($stock.jobs[]; .name == $name and .work != []))
+  | fault("state"; "saved"; "it was killed before it had saved its work, but not on stock");
 
 # The longest time for which a job was first in the queue, and enough nodes were idle or asleep.
 def neglect($run):
@@ -53,6 +60,14 @@ def broken_promises:
     (select(slowed and (own_terms | not)) | ([$site.max_slowdown, (.work[].most | select(. > 0))] | min) as $most
       | select(any(.work[]; .seconds > .work * $most + leeway / 2))
       | fault("promise"; "slowdown"; "it was slowed more than \($most) times")),
+    (select(slowed and $site.tolerance > 0 and .width == 1 and (own_terms | not))
+      | select(.record.belief.basis != "user" and (.name | test("-(requeue|suspend)") | not))
+      | ([.work[] | (.seconds // .work) - .work] | add) as $lost
+      | select($lost > (.end - .start - $lost) * $site.tolerance / 100 + leeway / 2)
+      | fault("promise"; "tolerance"; "it lost \($lost | floor) s, which is over its Tolerance")),
+    # Slurm looks at limits every 30 s.
+    (select(.set_end) | (.end - .set_end) as $late | select($late > $site.overtime + 30 + leeway)
+      | fault("promise"; "end"; "it ended \($late) s after the EndTime that a person set")),
     (select((.name | test("-off$")) and (slowed or stretched))
       | fault("promise"; "opt-out"; "it is not managed, but was slowed or stretched")),
     (select(ordinary and .any_node and (under_limit($run) | not))
@@ -109,9 +124,10 @@ def overtaken:
 # A power cap outranks deadlines and holds starts.
 def faults:
   .facts.power_cap as $cap | broken_promises, passed_limits, overtaken
-  | select($cap and (.rule | IN("deadline", "record", "wait", "overtaken")) | not);
+  | select($cap and (.rule | IN("deadline", "record", "wait", "overtaken", "tolerance")) | not);
 
 input as $stock | input as $coast
 | [$stock | faults | [.key, .rule]] as $excused
-| ($coast | other_states($stock)), ($coast | faults | select([.key, .rule] | IN($excused[]) | not))
+| ($coast | other_states($stock), unsaved($stock)),
+  ($coast | faults | select([.key, .rule] | IN($excused[]) | not))
 | "\(.key): \(.cause)"

@@ -35,6 +35,7 @@ def node_numbers:
       submit: .[7] | number,
       start: (if .[15] == "" then null else .[8] | number end),
       end: .[9] | number,
+      set_end: (.[2] as $id | first($ends | lines[] | split("=") | select(.[0] == $id)[1] | tonumber) // null),
       limit: .[10] | duration,
       asked: (.[11] | number | if . == 0 or . == null then null else . * 60 end),
       priority: .[12] | number, cpus: .[13] | number, width: .[14] | number,
