@@ -36,7 +36,7 @@ int clock_check_view(const struct coast_clock_view *view, struct coast_error *er
 static double worst_slowdown(const struct coast_snapshot *snapshot, const struct coast_run *run,
                              uint32_t khz)
 {
-    double worst = 1;
+    double worst = khz ? fmax((double)run->lease.peak_khz / khz, 1) : 1;
     for (int i = 0, last = -1; khz && i < run->usage_count; i++) {
         int model = snapshot->nodes[snapshot->usages[run->first_usage + i].node].model;
         if (model < 0)

@@ -90,7 +90,7 @@ first_clock() {
     local job flags build=${COAST_BUILD:-$COAST_CHECKOUT/build}
     read -ra flags < <(make -s -C "$build" --assume-old=Makefile print-LIBSLURM_{CFLAGS,LIBS} | xargs)
     cc -D_GNU_SOURCE -I"$COAST_CHECKOUT" -o "$SANDBOX/bin/report" \
-        "$COAST_CHECKOUT"/{tests/cluster/faults/report.c,plugin/wire/wire.c} "${flags[@]}" -lm
+        "$COAST_CHECKOUT"/{tests/cluster/faults/report.c,plugin/wire/report.c} "${flags[@]}" -lm
     job=$(slowed_job n3 -J reported)
     as_user alice report "$job" 0
     sleep 1
@@ -161,6 +161,26 @@ first_clock() {
         scancel "$old"
         reconfigure Mode=On
     done
+}
+
+@test "with ObserveProbes an observed job is measured and credited, and one without room is left alone" {
+    local job tight like
+    reconfigure Mode=Observe ObserveProbes=Yes
+    job=$(submit -J gauged1 --exclusive -w n1 --time=20 --wrap 'srun -n1 --time=10 work --sensitivity=0.05 3000')
+    tight=$(submit --exclusive -w n2 --time=20 --deadline=now+1250 --wrap 'work 3000')
+    wait_until 60 record_has "$job" '.belief.basis == "measured" and .sensitivity < 0.2'
+    record_has "$job" '.state == "observed" and .khz < 3000000 and .probe_credit > 0'
+    has_limit "$job" 21:00
+    assert_equal "$(squeue --steps="$job.0" --noheader --format=%l)" 11:00
+    # Each lower clock lasted only for its probe, so the job lost next to nothing.
+    [[ $(job_clocks "$job") =~ ^3000000(\ [12].00000\ 3000000)+(\ [12].00000)?$ ]]
+    wait_until 10 are_fast n1
+    like=$(submit -J gauged2 --exclusive -w n3 --time=20 --wrap 'srun -n1 work 3000')
+    wait_until 30 record_has "$like" '.belief.basis == "inherited"'
+    assert_equal "$(job_clocks "$tight") $(job_field "$tight" TimeLimit)" '3000000 20:00'
+    scontrol requeuehold "$job"
+    wait_until 30 has_limit "$job" 20:00
+    reconfigure Mode=On ObserveProbes=No
 }
 
 @test "a job that the first release slowed keeps its record and limit, and is requeued as submitted" {

@@ -160,6 +160,27 @@ static void a_lost_order_to_speed_up_leaves_no_credit_to_spend_again(void **stat
     assert_float_equal(run->lease.credit, rate * (double)(run->lease.until - NOW), 1e-3);
 }
 
+static void the_lease_in_the_admins_manual(void **state)
+{
+    struct site *site = *state;
+    struct coast_run *run = site_run(site, 0, 1, 0);
+    run->limit = HOUR;
+    run->max_slowdown = 1.6;
+    run->belief.basis = COAST_BASIS_USER;
+    static const struct {
+        int minute, khz, until, limit;
+    } rounds[] = {{0, 2000000, 15, 65}, {5, 2000000, 15, 65}, {10, 2000000, 40, 74},
+                  {20, 0, 20, 74},      {30, 2000000, 45, 75}};
+    for (size_t i = 0; i < sizeof rounds / sizeof *rounds; i++) {
+        site->snapshot.now = NOW + 60 * rounds[i].minute;
+        run->bar = (struct coast_bar){!rounds[i].khz, COAST_WHY_NODE_FAILED};
+        site_round(site);
+        assert_int_equal(site_khz(site, 0), rounds[i].khz);
+        assert_int_equal(run->lease.until, NOW + 60 * rounds[i].until);
+        assert_int_equal(site->settings[0].limit, 60 * rounds[i].limit);
+    }
+}
+
 static void a_limit_that_is_lowered_cuts_the_lease_short(void **state)
 {
     struct site *site = *state;
@@ -215,6 +236,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_fault_costs_a_job_or_a_promise),
         SITE_TEST(a_lost_order_to_speed_up_leaves_no_credit_to_spend_again),
+        SITE_TEST(the_lease_in_the_admins_manual),
         SITE_TEST(a_limit_that_is_lowered_cuts_the_lease_short),
         SITE_TEST(an_end_that_a_person_set_gets_full_speed_and_no_credit),
         SITE_TEST(the_checker_finds_each_kind_of_fault),

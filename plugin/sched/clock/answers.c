@@ -18,7 +18,7 @@ void answers_missed(struct control *control, struct entry *entry)
     control_call_round(control, true);
 }
 
-static void take_receipt(struct control *control, const struct parcel *parcel, int64_t answered)
+static void take_receipt(struct control *control, const struct parcel *parcel)
 {
     struct entry *entry = coast_table_find(&control->cache->entries, parcel->order.job_id);
     if (!entry || !entry->clock.issued_millis || entry->record.restarts != parcel->order.restarts)
@@ -31,12 +31,8 @@ static void take_receipt(struct control *control, const struct parcel *parcel, i
     if (!latest)
         return;
     state->unanswered = false;
-    if (!parcel->heard)
-        return;
-    /* The round took the time a moment before it issued its orders. */
-    int64_t delay = answered - state->issued_millis / 1000 + 1;
-    coast_lease_heard(&entry->record.lease, (double)delay);
-    if (parcel->order.khz && entry->record.clock != COAST_CLOCK_FAILED)
+    bool slows = parcel->order.khz || entry_is(entry, COAST_RECORD_OBSERVED);
+    if (parcel->heard && slows && entry->record.clock != COAST_CLOCK_FAILED)
         state->misses = 0;
 }
 
@@ -46,7 +42,8 @@ static void take_clock(struct control *control, struct entry *entry, enum coast_
     if (record->clock == COAST_CLOCK_OVERRIDDEN)
         return;
     if (clock == COAST_CLOCK_FAILED) {
-        record->clock = clock;
+        if (record->state != COAST_RECORD_OBSERVED)
+            record->clock = clock;
         answers_missed(control, entry);
     } else if (clock == COAST_CLOCK_OVERRIDDEN) {
         record->clock = clock;
@@ -54,6 +51,18 @@ static void take_clock(struct control *control, struct entry *entry, enum coast_
     } else if (clock == COAST_CLOCK_APPLIED && time(NULL) >= entry->clock.retry_at) {
         record->clock = clock;
     }
+}
+
+/* The node refused an order whose credit assumed a lower peak clock than its own. That is no miss:
+ * it will take one with more credit. Returns whether the record changed. */
+static bool take_peak(struct control *control, struct entry *entry, uint32_t peak_khz)
+{
+    if (!coast_lease_note_peak(&entry->record.lease, peak_khz))
+        return false;
+    entry->clock.resend = true;
+    control->cache->needs_save = true;
+    control_call_round(control, true);
+    return true;
 }
 
 static void take_report(struct control *control, const struct letter *letter)
@@ -75,7 +84,8 @@ static void take_report(struct control *control, const struct letter *letter)
         coast_learn_reading(control->learning, &entry->like, &report->reading, &record->belief);
     if (learned)
         control_call_round(control, false);
-    if (learned || clock != record->clock)
+    bool raised = take_peak(control, entry, report->peak_khz);
+    if (learned || raised || clock != record->clock)
         cache_store(entry, job);
 }
 
@@ -83,7 +93,7 @@ void answers_take(struct control *control)
 {
     for (struct batch *batch; (batch = courier_collect(control->courier));) {
         for (int i = 0; i < batch->count; i++)
-            take_receipt(control, &batch->parcels[i], batch->answered);
+            take_receipt(control, &batch->parcels[i]);
         courier_discard(batch);
     }
     int count;

@@ -1,6 +1,7 @@
 #include "plugin/sched/clock/control.h"
 
 #include "plugin/sched/base/monotonic.h"
+#include "plugin/sched/clock/ending.h"
 #include "plugin/sched/clock/order.h"
 #include "plugin/sched/read/demand.h"
 #include "plugin/sched/timers/bounds.h"
@@ -20,6 +21,7 @@ bool control_init(struct control *control)
 void control_clear(struct control *control)
 {
     courier_destroy(control->courier, slurmctld_config.shutdown_time ? 3 * SECOND : 0);
+    ending_clear(control);
     meters_clear(&control->meters);
     journal_forget(&control->journal);
     xfree(control->journal.path);
@@ -44,6 +46,7 @@ static void take_view(struct control *control, struct scene *scene)
 
 void control_before_plan(struct control *control, struct scene *scene)
 {
+    ending_post(control);
     if (!scene->view.cap_count)
         return;
     bounds_apply(scene, control->promises, false);
@@ -138,6 +141,7 @@ static void make_round(struct control *control, struct scene *scene)
 void control_run(struct control *control, struct scene *scene)
 {
     control->due = 0;
+    ending_post(control);
     journal_forget(&control->journal);
     if (scene)
         view_runs(control, scene); /* the meters must see every job, however short */

@@ -19,6 +19,8 @@ struct control {
     struct courier *courier;
     struct journal journal;
     struct meters meters;
+    struct parcel *endings; /* ending.h's orders, until they are posted */
+    int ending_count, ending_room;
 
     /* The last good one, even while placement stands down. NULL while the clocks are off. */
     const struct coast_conf *conf;
@@ -40,7 +42,8 @@ struct control {
 bool control_init(struct control *control);
 void control_clear(struct control *control);
 
-/* Gives the finished scene the view that the power caps need while it is solved. */
+/* Sends the orders that cannot wait for a plan, and gives the finished scene the view that the
+ * power caps need while it is solved. */
 void control_before_plan(struct control *control, struct scene *scene);
 
 /* Keeps what the solved scene's plan tells the clocks. */

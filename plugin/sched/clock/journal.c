@@ -46,7 +46,7 @@ static uint64_t checksum(const uint64_t *numbers)
 static void write_line(FILE *file, const struct entry *entry)
 {
     const struct coast_record *record = &entry->record;
-    const struct coast_lease *lease = &record->lease;
+    const struct coast_lease real = limit_real_lease(record), *lease = &real;
     uint64_t numbers[COLUMNS] = {[JOB] = entry->row.key,
                                  [RESTARTS] = record->restarts,
                                  [WRITTEN_AT] = (uint64_t)record->tally.at,
@@ -64,8 +64,7 @@ static void write_line(FILE *file, const struct entry *entry)
 static bool write_if_leased(void *record, void *file)
 {
     const struct entry *entry = record;
-    if (entry->clock.stamp && entry->record.lease.credit > 0 &&
-        !entry_is(entry, COAST_RECORD_OBSERVED))
+    if (entry->clock.stamp && limit_real_lease(&entry->record).credit > 0)
         write_line(file, entry);
     return false;
 }
@@ -100,14 +99,20 @@ void journal_recall(struct journal *journal, const char *path)
         error("coast: %s; the leases before it are kept", reason.text);
 }
 
-bool journal_replay(const struct journal *journal, struct entry *entry, const job_record_t *job)
+/* Only its probes were real. */
+static bool replay_observed(const uint64_t *numbers, struct coast_record *record)
 {
-    const struct line *line = coast_table_find(&journal->recalled, job->job_id);
-    struct coast_record *record = &entry->record;
-    if (!line || line->numbers[RESTARTS] != job->restart_cnt ||
-        entry_is(entry, COAST_RECORD_OBSERVED))
+    double credit = (double)numbers[CREDIT_MICROS] / MICRO;
+    if (record->fixed_end || credit < record->probe_credit + 1e-3)
         return false;
-    const uint64_t *numbers = line->numbers;
+    record->probe_credit = credit;
+    return true;
+}
+
+/* A line names no earlier order, so all that is paid for one counts as spent. */
+static bool replay_lease(const uint64_t *numbers, struct coast_record *record,
+                         const job_record_t *job)
+{
     int64_t at = (int64_t)numbers[WRITTEN_AT];
     struct coast_lease lease = {.khz = (uint32_t)numbers[KHZ],
                                 .until = (int64_t)numbers[UNTIL],
@@ -115,17 +120,30 @@ bool journal_replay(const struct journal *journal, struct entry *entry, const jo
                                 .credit = (double)numbers[CREDIT_MICROS] / MICRO,
                                 .probe_at = (int64_t)numbers[PROBE_AT],
                                 .peak_khz = record->lease.peak_khz};
-    if (at < job->start_time || at < record->tally.at ||
-        (lease.khz == record->lease.khz && lease.until == record->lease.until &&
-         lease.probe_at == record->lease.probe_at))
+    if (lease.khz == record->lease.khz && lease.until == record->lease.until &&
+        lease.probe_at == record->lease.probe_at)
         return false;
     coast_tally_advance(&record->tally, &record->lease, job->start_time, at);
     record->tally.at = at;
     record->lease = lease;
-    if (numbers[GRANTED_MINUTES] > limit_granted(record) && job->time_limit != INFINITE)
+    if (numbers[GRANTED_MINUTES] > limit_granted(record) && job->time_limit != INFINITE &&
+        !record->fixed_end)
         record->limit_minutes =
             record->submitted_limit_minutes + (uint32_t)numbers[GRANTED_MINUTES];
     return true;
+}
+
+bool journal_replay(const struct journal *journal, struct entry *entry, const job_record_t *job)
+{
+    const struct line *line = coast_table_find(&journal->recalled, job->job_id);
+    if (!line || line->numbers[RESTARTS] != job->restart_cnt)
+        return false;
+    int64_t at = (int64_t)line->numbers[WRITTEN_AT];
+    if (at < job->start_time || at < entry->record.tally.at)
+        return false;
+    return entry_is(entry, COAST_RECORD_OBSERVED)
+               ? replay_observed(line->numbers, &entry->record)
+               : replay_lease(line->numbers, &entry->record, job);
 }
 
 static bool always(void *record, void *context)

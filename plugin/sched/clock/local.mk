@@ -3,6 +3,8 @@ sched_coast_la_SOURCES += \
 	plugin/sched/clock/answers.h \
 	plugin/sched/clock/control.c \
 	plugin/sched/clock/control.h \
+	plugin/sched/clock/ending.c \
+	plugin/sched/clock/ending.h \
 	plugin/sched/clock/journal.c \
 	plugin/sched/clock/journal.h \
 	plugin/sched/clock/meters.c \

@@ -6,6 +6,7 @@
 #include "plugin/sched/timers/limit.h"
 #include "plugin/sched/timers/steps.h"
 #include "solver/decide/running.h"
+#include "solver/timers/observe.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -64,17 +65,33 @@ static void write_record(const struct scene *scene, int index, const struct coas
     if (setting->why == COAST_WHY_POWER_CAP)
         record->late_by_cap |=
             run->deadline != COAST_NEVER && run->start + setting->limit > run->deadline;
-    if (record->state == COAST_RECORD_OBSERVED)
-        coast_lease_heard(&record->lease, 0);
-    else if (record->clock == COAST_CLOCK_UNSTATED && coast_lease_khz(&record->lease, now))
+    if (record->state != COAST_RECORD_OBSERVED && record->clock == COAST_CLOCK_UNSTATED &&
+        coast_lease_khz(&record->lease, now))
         record->clock = COAST_CLOCK_REQUESTED;
+}
+
+/* What an observed job's nodes are really told: at most a probe, which this credits. */
+static struct coast_setting observed_setting(const struct control *control,
+                                             const struct scene *scene, int index,
+                                             const struct coast_setting *would_be)
+{
+    struct entry *entry = scene->runners[index].entry;
+    int64_t now = scene->snapshot.now;
+    struct coast_setting real = *would_be;
+    real.lease = (struct coast_lease){.until = now};
+    real.probe = (struct coast_probe){0};
+    if (control->conf && control->conf->observe_probes && now >= entry->clock.retry_at)
+        real.probe = coast_observe_probe(&scene->runs[index], would_be, &scene->snapshot,
+                                         &entry->record.probe_credit);
+    real.send = real.probe.at != 0;
+    return real;
 }
 
 static void add_parcel(struct post *post, struct entry *entry, const job_record_t *job,
                        const struct coast_setting *setting, int first_node)
 {
     struct clock_state *state = &entry->clock;
-    const struct coast_lease *lease = &entry->record.lease;
+    const struct coast_lease *lease = &setting->lease;
     bool late =
         state->unanswered && state->issued_millis < post->issued_millis - SLOW_ANSWER_MILLIS;
     post->parcels[post->count++] =
@@ -91,12 +108,24 @@ static void add_parcel(struct post *post, struct entry *entry, const job_record_
                         .first_node = first_node,
                         .doubtful = late || state->misses > 0};
     state->issued_millis = post->issued_millis;
+    state->probe_until = setting->probe.at + (4 * setting->probe.phase_millis + 999) / 1000;
     state->unanswered = true;
 }
 
+/* Whether the nodes need an order though the lease is as it was. before is the last record. */
+static bool must_repeat(const struct scene *scene, int index, const struct coast_record *before)
+{
+    const struct clock_state *state = &scene->runners[index].entry->clock;
+    if (scene->runs[index].bar.set && state->probe_until > scene->snapshot.now)
+        return true;
+    /* Nodes may still have an order for the run before a requeue. */
+    return before->state != COAST_RECORD_OBSERVED &&
+           (state->resend || (!before->tally.at && before->restarts));
+}
+
 /* Returns whether the job was still as it had been scanned. */
-static bool carry_out(const struct scene *scene, int index, const struct coast_setting *setting,
-                      struct post *post)
+static bool carry_out(const struct control *control, const struct scene *scene, int index,
+                      const struct coast_setting *setting, struct post *post)
 {
     struct entry *entry = scene->runners[index].entry;
     job_record_t *job = find_job_record((uint32_t)entry->row.key);
@@ -106,28 +135,26 @@ static bool carry_out(const struct scene *scene, int index, const struct coast_s
     /* A reservation may have been made since the scan. */
     if (minutes_of(setting, &before) > job->time_limit && last_resv_update != scene->resv_update)
         return false;
+    bool observed = entry_is(entry, COAST_RECORD_OBSERVED);
     write_record(scene, index, setting);
+    const struct coast_setting real =
+        observed ? observed_setting(control, scene, index, setting) : *setting;
     if (!cache_store(entry, job)) {
         entry->record = before;
         return false;
     }
-    if (entry_is(entry, COAST_RECORD_OBSERVED)) {
-        entry->clock.resend = false;
-        return true;
-    }
     limit_raise(entry, job);
     steps_credit(entry, job);
-    charge_setting(entry, job, &before);
-    /* Nodes may still have an order for the run before a requeue. */
-    if (setting->send || entry->clock.resend || (!before.tally.at && job->restart_cnt))
-        add_parcel(post, entry, job, setting,
+    if (!observed)
+        charge_setting(entry, job, &before);
+    if (real.send || must_repeat(scene, index, &before))
+        add_parcel(post, entry, job, &real,
                    scene->snapshot.usages[scene->runs[index].first_usage].node);
     entry->clock.resend = false;
     return true;
 }
 
-/* Later than any before it, so that nodes can tell which of two orders is the newer. */
-static int64_t next_issue(struct control *control)
+int64_t order_next_issue(struct control *control)
 {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
@@ -185,10 +212,10 @@ struct order_counts order_all(struct control *control, const struct scene *scene
     int count;
     int *changes = find_changes(scene, settings, &count);
     struct post post = {.parcels = calloc((size_t)count + 1, sizeof *post.parcels),
-                        .issued_millis = next_issue(control)};
+                        .issued_millis = order_next_issue(control)};
     bool held = changes && post.parcels && count > 0 && locks_resume(control->locks, LOCK_TO_TEND);
     for (int i = 0; held && i < count && (held = locks_breathe(control->locks)); i++)
-        counts.records += carry_out(scene, changes[i], &settings[changes[i]], &post);
+        counts.records += carry_out(control, scene, changes[i], &settings[changes[i]], &post);
     if (held)
         locks_release(control->locks);
     else if (count > 0)

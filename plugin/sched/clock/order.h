@@ -13,4 +13,7 @@ struct order_counts {
 struct order_counts order_all(struct control *control, const struct scene *scene,
                               struct coast_setting *settings);
 
+/* An issued_millis that is later than any before it, so that nodes can tell the newer order. */
+int64_t order_next_issue(struct control *control);
+
 #endif

@@ -123,22 +123,23 @@ static void draw_holdout(const struct control *control, struct coast_record *rec
     record->held_out = coast_held_out(policy, (uint64_t)job->details->submit_time, job->job_id);
 }
 
-static struct coast_bar find_bar(const struct control *control, struct scene *scene,
-                                 struct entry *entry, job_record_t *job, struct coast_run *run)
+static void find_bar(const struct control *control, struct scene *scene, struct entry *entry,
+                     job_record_t *job, struct coast_run *run)
 {
-    struct coast_bar lasting = bars_of_run(control->conf, scene, entry, job, run);
-    struct coast_bar passing = timers_bound(scene, job, run);
-    if (lasting.set)
-        return lasting;
-    draw_holdout(control, &entry->record, job);
-    if (passing.set)
-        return passing;
-    if (scene->snapshot.now < entry->clock.retry_at) {
+    run->bar = bars_of_run(control->conf, scene, entry, job, run);
+    if (!run->bar.set)
+        draw_holdout(control, &entry->record, job);
+    timers_bound(scene, entry, job, run);
+    if (run->bar.set)
+        return;
+    /* A node that misses an observed job's probe changes nothing of what would have been. */
+    if (scene->snapshot.now < entry->clock.retry_at && !entry_is(entry, COAST_RECORD_OBSERVED)) {
         scene_rescan_by(scene, entry->clock.retry_at);
-        return coast_barred(COAST_WHY_NODE_FAILED);
+        run->bar = coast_barred(COAST_WHY_NODE_FAILED);
+    } else if (entry->record.held_out) {
+        /* It comes last, as it is the one bar that a power cap may pass. */
+        run->bar = coast_barred(COAST_WHY_HOLDOUT);
     }
-    /* The holdout comes last, as it is the one bar that a power cap may pass. */
-    return entry->record.held_out ? coast_barred(COAST_WHY_HOLDOUT) : (struct coast_bar){0};
 }
 
 static void describe(const struct control *control, struct scene *scene, struct entry *entry,
@@ -146,13 +147,15 @@ static void describe(const struct control *control, struct scene *scene, struct 
 {
     const struct coast_record *record = &entry->record;
     run->max_limit = run->limit = full_limit(record);
+    if (run->limit != COAST_NEVER && record->limit_minutes > record->submitted_limit_minutes)
+        run->granted = (int64_t)record->limit_minutes * 60 - run->limit;
     run->eligible = record->eligible;
     run->expected = fmin(record->expected_seconds, (double)run->limit);
     run->deadline = record->deadline && run->limit != COAST_NEVER ? record->deadline : COAST_NEVER;
     run->belief = record->belief;
     run->lease = record->lease;
     run->lost = coast_tally_lost(&record->tally, &record->lease, scene->snapshot.now);
-    run->bar = find_bar(control, scene, entry, job, run);
+    find_bar(control, scene, entry, job, run);
     entry->clock.stamp = run_stamp(job);
 }
 

@@ -1,11 +1,14 @@
 #include "plugin/sched/timers/bounds.h"
 
+#include "solver/timers/timers.h"
+
 #include <stdlib.h>
 
-/* Of one node. A job may run in a reservation, so the first two are kept. */
+/* Of one node. A job may run in a reservation, so the first two of those are kept. */
 struct wanted {
     int64_t at, otherwise_at;
-    uint32_t reservation; /* that wants it at; 0: a waiting job does */
+    uint32_t reservation; /* that wants it at */
+    int64_t last_call;    /* when a waiting job must have it, or be cancelled */
 };
 
 struct user_bound {
@@ -18,15 +21,25 @@ static int64_t earlier(int64_t a, int64_t b)
     return a < b ? a : b;
 }
 
-static void want(struct wanted *nodes, const struct coast_snapshot *snapshot, int set, int64_t at,
-                 uint32_t reservation)
+static void reserve(struct wanted *nodes, const struct coast_snapshot *snapshot,
+                    const struct coast_hold *hold)
+{
+    const uint64_t *bits = coast_sets_get(&snapshot->sets, hold->set);
+    for (int i = 0; (i = coast_set_next(bits, snapshot->sets.words, i)) >= 0; i++) {
+        struct wanted *node = &nodes[i];
+        node->otherwise_at =
+            hold->start < node->at ? node->at : earlier(node->otherwise_at, hold->start);
+        node->reservation = hold->start < node->at ? hold->reservation : node->reservation;
+        node->at = earlier(node->at, hold->start);
+    }
+}
+
+static void call_for(struct wanted *nodes, const struct coast_snapshot *snapshot, int set,
+                     int64_t by)
 {
     const uint64_t *bits = coast_sets_get(&snapshot->sets, set);
     for (int i = 0; (i = coast_set_next(bits, snapshot->sets.words, i)) >= 0; i++)
-        if (at < nodes[i].at)
-            nodes[i] = (struct wanted){at, nodes[i].at, reservation};
-        else
-            nodes[i].otherwise_at = earlier(nodes[i].otherwise_at, at);
+        nodes[i].last_call = earlier(nodes[i].last_call, by);
 }
 
 static bool want_for_jobs(struct wanted *nodes, struct coast_table *users,
@@ -47,7 +60,7 @@ static bool want_for_jobs(struct wanted *nodes, struct coast_table *users,
     }
     for (int set = 0; done && set < sets; set++)
         if (by_set[set])
-            want(nodes, &scene->snapshot, set, by_set[set], 0);
+            call_for(nodes, &scene->snapshot, set, by_set[set]);
     free(by_set);
     return done;
 }
@@ -60,11 +73,11 @@ static struct wanted *find_wants(const struct scene *scene, struct coast_table *
     if (!nodes)
         return NULL;
     for (int i = 0; i < snapshot->node_count; i++)
-        nodes[i].at = nodes[i].otherwise_at = COAST_NEVER;
+        nodes[i].at = nodes[i].otherwise_at = nodes[i].last_call = COAST_NEVER;
     for (const struct coast_hold *hold = snapshot->holds;
          hold < snapshot->holds + snapshot->hold_count; hold++)
         if (hold->reservation)
-            want(nodes, snapshot, hold->set, hold->start, hold->reservation);
+            reserve(nodes, snapshot, hold);
     if (want_for_jobs(nodes, users, scene))
         return nodes;
     free(nodes);
@@ -75,13 +88,23 @@ static void bound(struct coast_run *run, const struct runner *runner, const stru
                   const struct wanted *nodes, const struct coast_table *users)
 {
     const struct user_bound *user = coast_table_find(users, runner->user);
-    if (user)
-        run->end_by = earlier(run->end_by, user->by);
+    int64_t last_call = user ? user->by : COAST_NEVER;
     for (int i = 0; i < run->usage_count; i++) {
         const struct wanted *node = &nodes[scene->snapshot.usages[run->first_usage + i].node];
         bool own = runner->reservation && node->reservation == runner->reservation;
         run->end_by = earlier(run->end_by, own ? node->otherwise_at : node->at);
+        last_call = earlier(last_call, node->last_call);
     }
+    run->end_by = earlier(run->end_by, coast_end_before(last_call, runner->entry->clock.overtime));
+}
+
+/* Changes when the run has come under a bound, or out from under one. */
+static uint64_t hash_bounds(const struct coast_run *run, int64_t limit_end, bool planned)
+{
+    const uint64_t facts[] = {run->bar.set + 2 * run->bar.why, (uint64_t)run->limit,
+                              run->end_by < limit_end, run->max_limit - run->granted < run->limit,
+                              planned};
+    return coast_mix_bytes(0, facts, sizeof facts);
 }
 
 static bool always(void *record, void *context)
@@ -110,9 +133,7 @@ bool bounds_apply(struct scene *scene, bool promises, bool remember)
             state->needed_by = COAST_NEVER;
         run->needed_by = state->needed_by ? state->needed_by : limit_end;
 
-        uint64_t bounds =
-            coast_mix(coast_mix(run->bar.set + 2 * run->bar.why, (uint64_t)run->limit),
-                      (run->end_by < limit_end) + 2 * !state->needed_by);
+        uint64_t bounds = hash_bounds(run, limit_end, state->needed_by != 0);
         news = news || bounds != state->bounds || state->resend || !runner->entry->record.tally.at;
         if (remember)
             state->bounds = bounds;

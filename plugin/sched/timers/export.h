@@ -4,7 +4,8 @@
 
 #include "plugin/sched/hold/intake.h"
 
-/* Gives a new job the variable, in place of one that it inherits. */
+/* Gives a new job the variable, in place of one that it inherits, or notes that its script reads
+ * its end and so must not be slowed. */
 void export_submitted(struct intake *intake, job_desc_msg_t *request);
 
 /* Gives it to a waiting job that could not be slowed when it was submitted, but now can. */

@@ -3,11 +3,16 @@
 #include "plugin/sched/base/comment.h"
 #include "plugin/sched/limits/charge.h"
 #include "plugin/sched/read/job.h"
+#include "plugin/sched/timers/notes.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include <math.h>
 
 #define GIVEN_LIMIT "SPANK_COAST_GIVEN_LIMIT="
+#define ASKED_END "SPANK_COAST_ASKED_END="
+
+enum {
+    PRESENT_END = 1 /* in place of a time under ASKED_END: whichever end the job has */
+};
 
 static bool is_finite(uint32_t minutes)
 {
@@ -16,9 +21,19 @@ static bool is_finite(uint32_t minutes)
 
 uint32_t limit_granted(const struct coast_record *record)
 {
-    bool raised = record->state != COAST_RECORD_OBSERVED && is_finite(record->limit_minutes) &&
-                  record->limit_minutes > record->submitted_limit_minutes;
+    if (!is_finite(record->limit_minutes))
+        return 0;
+    if (record->state == COAST_RECORD_OBSERVED)
+        return (uint32_t)ceil(fmin(record->probe_credit, INT32_MAX) / 60 - 1e-6);
+    bool raised = record->limit_minutes > record->submitted_limit_minutes;
     return raised ? record->limit_minutes - record->submitted_limit_minutes : 0;
+}
+
+struct coast_lease limit_real_lease(const struct coast_record *record)
+{
+    if (record->state != COAST_RECORD_OBSERVED)
+        return record->lease;
+    return (struct coast_lease){.credit = record->probe_credit, .probe_at = record->lease.probe_at};
 }
 
 uint32_t limit_at_full_speed(const struct coast_record *record, uint32_t minutes)
@@ -32,20 +47,40 @@ uint32_t limit_at_full_speed(const struct coast_record *record, uint32_t minutes
     return full ? (uint32_t)full : 1;
 }
 
-bool limit_follow(struct coast_record *record, const job_record_t *job)
+/* The hook sees an update before Slurm has accepted it, so only the job's end tells if it was. */
+static bool has_asked_end(const job_record_t *job)
+{
+    double asked = notes_get(job->spank_job_env, job->spank_job_env_size, ASKED_END, 0);
+    return asked == PRESENT_END || asked == (double)job->end_time;
+}
+
+static void note_asked_end(job_record_t *job, time_t end)
+{
+    job->spank_job_env_size =
+        notes_set(&job->spank_job_env, job->spank_job_env_size, ASKED_END, (double)end);
+}
+
+bool limit_follow(struct coast_record *record, job_record_t *job)
 {
     uint32_t minutes = job_minutes(job);
-    if (minutes == record->submitted_limit_minutes + limit_granted(record))
+    bool end_set = has_asked_end(job);
+    note_asked_end(job, 0);
+    if (!end_set && minutes == record->submitted_limit_minutes + limit_granted(record))
         return false;
-    uint32_t full = limit_at_full_speed(record, minutes);
+    uint32_t full = end_set ? minutes : limit_at_full_speed(record, minutes);
     record->submitted_limit_minutes = full < minutes ? full : minutes;
     record->limit_minutes = minutes;
+    record->fixed_end = end_set ? job->end_time : 0;
+    /* An observed job's share of the limit is worked out from this. */
+    if (is_finite(minutes))
+        record->probe_credit =
+            fmin(record->probe_credit, 60.0 * (minutes - record->submitted_limit_minutes));
     return true;
 }
 
 void limit_raise(struct entry *entry, job_record_t *job)
 {
-    uint32_t minutes = entry->record.limit_minutes;
+    uint32_t minutes = entry->record.submitted_limit_minutes + limit_granted(&entry->record);
     if (!is_finite(job->time_limit) || !is_finite(minutes) || minutes <= job->time_limit)
         return;
     uint32_t more = minutes - job->time_limit;
@@ -60,20 +95,21 @@ void limit_raise(struct entry *entry, job_record_t *job)
  * part of the request that an update ignores. */
 static uint32_t given_limit(job_desc_msg_t *request, bool keep)
 {
-    for (uint32_t i = 0; request->spank_job_env && i < request->spank_job_env_size; i++)
-        if (xstrncmp(request->spank_job_env[i], GIVEN_LIMIT, strlen(GIVEN_LIMIT)) == 0)
-            return (uint32_t)strtoul(request->spank_job_env[i] + strlen(GIVEN_LIMIT), NULL, 10);
-    if (keep) {
-        xrecalloc(request->spank_job_env, request->spank_job_env_size + 2, sizeof(char *));
-        request->spank_job_env[request->spank_job_env_size++] =
-            xstrdup_printf(GIVEN_LIMIT "%u", request->time_limit);
-    }
+    double given = notes_get(request->spank_job_env, request->spank_job_env_size, GIVEN_LIMIT, 0);
+    if (given >= 1 && given < NO_VAL)
+        return (uint32_t)given;
+    if (keep)
+        request->spank_job_env_size = notes_set(
+            &request->spank_job_env, request->spank_job_env_size, GIVEN_LIMIT, request->time_limit);
     return request->time_limit;
 }
 
 void limit_translate(job_desc_msg_t *request, job_record_t *job)
 {
-    if (!is_finite(request->time_limit))
+    /* An update that Slurm refuses must not hide an earlier one that no scan has seen yet. */
+    if (request->end_time && IS_JOB_RUNNING(job))
+        note_asked_end(job, has_asked_end(job) ? PRESENT_END : request->end_time);
+    if (!is_finite(request->time_limit) || !request->time_limit)
         return;
     struct coast_record record = {0};
     coast_record_read(*comment_home(job), &record);

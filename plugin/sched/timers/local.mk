@@ -5,6 +5,8 @@ sched_coast_la_SOURCES += \
 	plugin/sched/timers/export.h \
 	plugin/sched/timers/limit.c \
 	plugin/sched/timers/limit.h \
+	plugin/sched/timers/notes.c \
+	plugin/sched/timers/notes.h \
 	plugin/sched/timers/requeue.c \
 	plugin/sched/timers/requeue.h \
 	plugin/sched/timers/steps.c \

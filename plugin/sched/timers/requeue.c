@@ -9,6 +9,7 @@ void requeue_restore_limit(struct entry *entry, job_record_t *job)
         return;
     const struct coast_record before = entry->record;
     entry->record.limit_minutes = 0;
+    entry->record.probe_credit = 0;
     if (cache_store(entry, job))
         job->time_limit = limit_at_full_speed(&before, job->time_limit);
     else
