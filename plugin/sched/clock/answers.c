@@ -1,5 +1,7 @@
 #include "plugin/sched/clock/answers.h"
 
+#include "plugin/sched/link/stepmgr.h"
+
 #include <stdlib.h>
 
 enum {
@@ -72,10 +74,13 @@ static void take_report(struct control *control, const struct letter *letter)
     if (!job || !(IS_JOB_RUNNING(job) || IS_JOB_SUSPENDED(job)) ||
         job->restart_cnt != report->restarts)
         return;
+    bool freed = letter->greeting && stepmgr_note_greeting(job);
     struct entry *entry = cache_visit(control->cache, job);
     if (!entry || !entry->has_record || !entry->record.tally.at ||
         entry->record.restarts != report->restarts)
         return;
+    if (freed)
+        control_call_round(control, true);
     struct coast_record *record = &entry->record;
     enum coast_record_clock clock = record->clock;
     take_clock(control, entry, report->clock);

@@ -45,6 +45,7 @@ void ending_visit(struct control *control, struct entry *entry, const job_record
                                   .restarts = entry->record.restarts,
                                   .node_count = (uint32_t)bit_set_count(nodes)},
                         .nodes = bitmap2node_name(nodes),
+                        .route = route_to_job(job),
                         .first_node = (int)bit_ffs(nodes),
                         .doubtful = entry->clock.misses > 0 || IS_JOB_NODE_FAILED(job)};
 }

@@ -105,6 +105,7 @@ static void add_parcel(struct post *post, struct entry *entry, const job_record_
                                   .until = lease->until,
                                   .probe = setting->probe},
                         .nodes = xstrdup(job->nodes),
+                        .route = route_to_job(job),
                         .first_node = first_node,
                         .doubtful = late || state->misses > 0};
     state->issued_millis = post->issued_millis;
