@@ -117,9 +117,6 @@ set_end() {
     wait_until 30 record_is "$job" reason fixed_end
     wait_until 30 are_fast n1
     wait_for_state "$tight" COMPLETED
-    sandboxctl restart slurmctld
-    slowed n3 # so a round has been made
-    are_fast n1
     assert_equal "$(job_time "$job" EndTime)" "$end"
 
     scontrol update JobId="$job" TimeLimit=30
@@ -182,4 +179,18 @@ set_end() {
     has_limit "$OVERTIME" 2:00
     wait_for_end "$STEP" 120
     saved_at_full_speed "$STEP"
+}
+
+@test "an end that a person sets outlasts a restart, and a requeue keeps the limit that it left" {
+    local job end
+    job=$(slowed n1)
+    end=$(($(job_time "$job" StartTime) + 610))
+    set_end "$job" "$end"
+    sandboxctl restart slurmctld
+    slowed n2 # so a round has been made
+    wait_until 30 are_fast n1
+    assert_equal "$(job_time "$job" EndTime)" "$end"
+    scontrol requeuehold "$job"
+    wait_until 60 record_is "$job" tally null
+    has_limit "$job" 10:00
 }
