@@ -9,7 +9,7 @@
 /* For coast_query.sample, once the schedule has taken this much effort. */
 static int sample_after(const struct coast_schedule *schedule, int64_t effort)
 {
-    if (schedule->round->effort - schedule->effort <= effort)
+    if (schedule->planning->effort - schedule->effort <= effort)
         return 0;
     return PLACE_SAMPLE_SPARE / (schedule->waiting > PLACE_DEEP_QUEUE ? 2 : 1);
 }
@@ -17,7 +17,7 @@ static int sample_after(const struct coast_schedule *schedule, int64_t effort)
 struct coast_query coast_schedule_query(const struct coast_schedule *schedule,
                                         const struct coast_task *task)
 {
-    return (struct coast_query){task, .from = task->release, .latest = schedule->round->now,
+    return (struct coast_query){task, .from = task->release, .latest = schedule->planning->now,
                                 .sample = sample_after(schedule, PLACE_START_EFFORT)};
 }
 
@@ -45,14 +45,14 @@ static bool have_one_shape(const struct coast_task *task, const struct coast_tas
 enum coast_reason coast_schedule_obstacle(struct coast_schedule *schedule,
                                           const struct coast_task *task)
 {
-    if (task->release > schedule->round->now)
+    if (task->release > schedule->planning->now)
         return COAST_REASON_RESERVED;
     if ((schedule->crowded_out && have_one_shape(task, schedule->crowded_out)) ||
         !fits_now(schedule, task, COAST_AS_VACANT, NULL)) {
         schedule->crowded_out = task;
         return COAST_REASON_BUSY;
     }
-    return !schedule->round->snapshot->hold_count ||
+    return !schedule->planning->snapshot->reservation_count ||
                    fits_now(schedule, task, COAST_AS_UNRESERVED, NULL)
                ? COAST_REASON_PRIORITY
                : COAST_REASON_RESERVED;
@@ -61,7 +61,7 @@ enum coast_reason coast_schedule_obstacle(struct coast_schedule *schedule,
 static void take_share(struct coast_schedule *schedule, int index, const struct coast_share *share)
 {
     struct coast_timeline *timeline = &schedule->finder.timeline;
-    const struct coast_task *task = &schedule->round->tasks[index];
+    const struct coast_task *task = &schedule->planning->tasks[index];
     const struct coast_booking *booking = &schedule->bookings[index];
     const struct coast_slot *slot = &booking->slot;
     int end = share->first + share->count;
@@ -71,7 +71,7 @@ static void take_share(struct coast_schedule *schedule, int index, const struct 
         struct coast_lane *lane = timeline->lanes[seat];
         struct coast_resources takes = coast_job_takes(task->job, lane->group->node, share->cpus);
         coast_timeline_take(timeline, lane, task->job, &takes, slot->start, booking->end);
-        if (slot->start == schedule->round->now) {
+        if (slot->start == schedule->planning->now) {
             int64_t seconds = coast_min((int64_t)slot->seconds, COAST_AGES);
             lane->busy_until = coast_max(lane->busy_until, slot->start + slot->boot + 1 + seconds);
             lane->queued_until = coast_max(lane->queued_until, lane->busy_until);
@@ -87,8 +87,8 @@ static void book(struct coast_schedule *schedule, int index)
     struct coast_booking *booking = &schedule->bookings[index];
     const struct coast_slot *slot = &booking->slot;
     booking->end =
-        slot->start + slot->boot + PLACE_START_MARGIN + schedule->round->tasks[index].length;
-    if (slot->start == schedule->round->now)
+        slot->start + slot->boot + PLACE_START_MARGIN + schedule->planning->tasks[index].length;
+    if (slot->start == schedule->planning->now)
         booking->reason = COAST_REASON_READY;
     else
         schedule->waiting++;
@@ -97,14 +97,14 @@ static void book(struct coast_schedule *schedule, int index)
 }
 
 /* The latest start for which nodes are kept. */
-static int64_t horizon(const struct coast_round *round, const struct coast_task *task)
+static int64_t horizon(const struct coast_planning *planning, const struct coast_task *task)
 {
-    int64_t window = round->snapshot->backfill_window;
+    int64_t window = planning->snapshot->backfill_window;
     int64_t end =
         task->release + (window > 0 ? coast_min(window, COAST_AGES / 2) : PLACE_BACKFILL_WINDOW);
     if (task->due >= COAST_NEVER)
         return end;
-    return coast_max(end, coast_min(coast_task_latest(task), round->now + COAST_AGES / 2));
+    return coast_max(end, coast_min(coast_task_latest(task), planning->now + COAST_AGES / 2));
 }
 
 static bool was_promised(const struct coast_task *task)
@@ -114,9 +114,9 @@ static bool was_promised(const struct coast_task *task)
 }
 
 /* Whether to take pains over a promise: it is possible, and was not given up in the last plan. */
-static bool deserves_promise(const struct coast_round *round, const struct coast_task *task)
+static bool deserves_promise(const struct coast_planning *planning, const struct coast_task *task)
 {
-    return task->due < COAST_NEVER && coast_task_latest(task) >= round->now &&
+    return task->due < COAST_NEVER && coast_task_latest(task) >= planning->now &&
            (!task->forecast || was_promised(task));
 }
 
@@ -124,20 +124,21 @@ static bool deserves_promise(const struct coast_round *round, const struct coast
 static bool find_as_forecast(struct coast_schedule *schedule, const struct coast_task *task,
                              int64_t latest, struct coast_slot *slot)
 {
-    const struct coast_round *round = schedule->round;
-    uint64_t *seats = memset(schedule->scratch, 0, round->words * sizeof *seats);
+    const struct coast_planning *planning = schedule->planning;
+    uint64_t *seats = memset(schedule->scratch, 0, planning->words * sizeof *seats);
     for (int i = 0; i < task->forecast->node_count; i++) {
         int node = task->forecast->nodes[i];
-        if (node < round->snapshot->node_count && round->seat_of[node] >= 0)
-            coast_set_add(seats, round->seat_of[node]);
+        if (node < planning->snapshot->node_count && planning->seat_of[node] >= 0)
+            coast_set_add(seats, planning->seat_of[node]);
     }
-    for (size_t word = 0; word < round->words; word++) {
+    for (size_t word = 0; word < planning->words; word++) {
         uint64_t edges = seats[word] ^ (seats[word] << 1 | (word ? seats[word - 1] >> 63 : 0));
         for (; edges; edges &= edges - 1)
             coast_timeline_cut(&schedule->finder.timeline, (int)word * 64 + __builtin_ctzll(edges));
     }
     struct coast_query query = {task, .from = task->release,
-                                .latest = coast_min(latest, horizon(round, task)), .within = seats};
+                                .latest = coast_min(latest, horizon(planning, task)),
+                                .within = seats};
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
 
@@ -145,13 +146,14 @@ static bool find_as_forecast(struct coast_schedule *schedule, const struct coast
 static bool find_promise(struct coast_schedule *schedule, const struct coast_task *task,
                          struct coast_slot *slot)
 {
-    const struct coast_round *round = schedule->round;
-    struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
-                                .latest = coast_min(coast_task_latest(task), horizon(round, task)),
+    const struct coast_planning *planning = schedule->planning;
+    struct coast_query query = {task, .from = coast_max(task->release, planning->now + 1),
+                                .latest =
+                                    coast_min(coast_task_latest(task), horizon(planning, task)),
                                 .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
     /* Where a sample must do, the node that kept the promise last time is the likeliest. */
     if (query.sample && was_promised(task) && task->forecast->node_count == 1 &&
-        find_as_forecast(schedule, task, coast_task_latest(task) - round->boot_seconds, slot))
+        find_as_forecast(schedule, task, coast_task_latest(task) - planning->boot_seconds, slot))
         return true;
     bool found = coast_earliest_fit(&schedule->finder, &query, slot);
     if (!query.sample || (found && slot->start + slot->boot <= coast_task_latest(task)) ||
@@ -166,12 +168,12 @@ static bool find_promise(struct coast_schedule *schedule, const struct coast_tas
 static bool find_behind(struct coast_schedule *schedule, const struct coast_task *task,
                         struct coast_slot *slot)
 {
-    const struct coast_round *round = schedule->round;
+    const struct coast_planning *planning = schedule->planning;
     if (schedule->late > PLACE_BACKFILL_DEPTH && task->due < COAST_NEVER &&
-        coast_task_may_use(round, task, schedule->pressed))
+        coast_task_may_use(planning, task, schedule->pressed))
         return false;
-    struct coast_query query = {task, .from = coast_max(task->release, round->now + 1),
-                                .latest = horizon(round, task), .behind = true,
+    struct coast_query query = {task, .from = coast_max(task->release, planning->now + 1),
+                                .latest = horizon(planning, task), .behind = true,
                                 .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
@@ -184,12 +186,14 @@ static bool find_later(struct coast_schedule *schedule, const struct coast_task 
     bool found = find_behind(schedule, task, slot);
     if (found && slot->start + slot->boot <= coast_task_latest(task))
         return true;
-    return (deserves_promise(schedule->round, task) && find_promise(schedule, task, slot)) || found;
+    return (deserves_promise(schedule->planning, task) && find_promise(schedule, task, slot)) ||
+           found;
 }
 
 static bool could_ever_run(struct coast_schedule *schedule, const struct coast_task *task)
 {
-    struct coast_query query = {task, COAST_AS_EMPTY, .latest = schedule->round->now, .sample = 1};
+    struct coast_query query = {task, COAST_AS_EMPTY, .latest = schedule->planning->now,
+                                .sample = 1};
     if (coast_earliest_fit(&schedule->finder, &query, NULL))
         return true;
     query.sample = 0;
@@ -197,14 +201,14 @@ static bool could_ever_run(struct coast_schedule *schedule, const struct coast_t
 }
 
 /* Whether the task is sure to get no booking either. */
-static bool is_no_easier(const struct coast_round *round, const struct coast_task *task,
+static bool is_no_easier(const struct coast_planning *planning, const struct coast_task *task,
                          const struct coast_task *other)
 {
     return have_one_shape(task, other) && task->length >= other->length &&
            task->job->priority <= other->job->priority &&
            task->job->reservation == other->job->reservation &&
-           deserves_promise(round, task) <= deserves_promise(round, other) &&
-           horizon(round, task) <= horizon(round, other);
+           deserves_promise(planning, task) <= deserves_promise(planning, other) &&
+           horizon(planning, task) <= horizon(planning, other);
 }
 
 /* Fills the booking's slot and reason. Returns false if the job gets no nodes. */
@@ -212,7 +216,8 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
                       struct coast_booking *booking)
 {
     const struct coast_strategy *strategy = &schedule->strategy;
-    bool pressed = schedule->late && coast_task_may_use(schedule->round, task, schedule->pressed);
+    bool pressed =
+        schedule->late && coast_task_may_use(schedule->planning, task, schedule->pressed);
     bool thrifty = strategy->thrifty && !pressed;
     if (strategy->order == COAST_BY_FORECAST && task->forecast && task->forecast->start &&
         find_as_forecast(schedule, task, COAST_NEVER, &booking->slot))
@@ -233,24 +238,24 @@ static bool find_slot(struct coast_schedule *schedule, const struct coast_task *
 
 static void note_late(struct coast_schedule *schedule, const struct coast_task *task)
 {
-    const struct coast_round *round = schedule->round;
+    const struct coast_planning *planning = schedule->planning;
     schedule->late++;
-    schedule->missed += deserves_promise(round, task);
-    schedule->broken += deserves_promise(round, task) && was_promised(task);
-    const uint64_t *eligible = round->seats[task->job->set];
-    for (size_t word = 0; word < round->words; word++)
+    schedule->missed += deserves_promise(planning, task);
+    schedule->broken += deserves_promise(planning, task) && was_promised(task);
+    const uint64_t *eligible = planning->seats[task->job->set];
+    for (size_t word = 0; word < planning->words; word++)
         schedule->pressed[word] |= eligible[word];
 }
 
 static void take_turn(struct coast_schedule *schedule, int index)
 {
-    const struct coast_round *round = schedule->round;
-    const struct coast_task *task = &round->tasks[index], *unbooked = schedule->unbooked;
+    const struct coast_planning *planning = schedule->planning;
+    const struct coast_task *task = &planning->tasks[index], *unbooked = schedule->unbooked;
     struct coast_booking *booking = &schedule->bookings[index];
-    if (unbooked && is_no_easier(round, task, unbooked)) {
-        booking->reason = schedule->bookings[unbooked - round->tasks].reason;
+    if (unbooked && is_no_easier(planning, task, unbooked)) {
+        booking->reason = schedule->bookings[unbooked - planning->tasks].reason;
     } else if (find_slot(schedule, task, booking)) {
-        if (booking->slot.start > round->now && booking->reason == COAST_REASON_READY)
+        if (booking->slot.start > planning->now && booking->reason == COAST_REASON_READY)
             booking->reason = coast_schedule_obstacle(schedule, task);
         book(schedule, index);
     } else {
@@ -266,11 +271,11 @@ static void take_turn(struct coast_schedule *schedule, int index)
  * such a job leaves stays on the timeline, which harms no promise. */
 static void fill_gaps(struct coast_schedule *schedule)
 {
-    struct coast_round *round = schedule->round;
-    for (int i = 0; i < round->task_count && !coast_round_over(round); i++) {
+    struct coast_planning *planning = schedule->planning;
+    for (int i = 0; i < planning->task_count && !coast_planning_over(planning); i++) {
         struct coast_booking *booking = &schedule->bookings[i];
         if (booking->reason == COAST_REASON_PRIORITY &&
-            fits_now(schedule, &round->tasks[i], COAST_AS_BOOKED, &booking->slot))
+            fits_now(schedule, &planning->tasks[i], COAST_AS_BOOKED, &booking->slot))
             book(schedule, i);
     }
 }
@@ -288,56 +293,57 @@ static int compare_turns(const void *a, const void *b)
     return first->task - second->task;
 }
 
-static int64_t order_key(const struct coast_round *round, const struct coast_task *task,
+static int64_t order_key(const struct coast_planning *planning, const struct coast_task *task,
                          enum coast_order order)
 {
     int64_t forecast = task->forecast ? task->forecast->start : 0;
     if (order == COAST_BY_URGENCY)
         return coast_max(coast_task_latest(task), forecast);
     if (order == COAST_BY_CHOICE)
-        return coast_set_size(round->seats[task->job->set], round->words);
+        return coast_set_size(planning->seats[task->job->set], planning->words);
     return forecast ? forecast : COAST_NEVER;
 }
 
 static void take_turns(struct coast_schedule *schedule, struct turn *turns)
 {
-    struct coast_round *round = schedule->round;
+    struct coast_planning *planning = schedule->planning;
     enum coast_order order = schedule->strategy.order;
     bool sorted = order == COAST_BY_PRIORITY || order == COAST_BY_BURST;
-    for (int i = 0; i < round->task_count; i++) {
+    for (int i = 0; i < planning->task_count; i++) {
         schedule->bookings[i].slot.start = COAST_NEVER;
-        turns[i] = (struct turn){sorted ? 0 : order_key(round, &round->tasks[i], order), i};
+        turns[i] = (struct turn){sorted ? 0 : order_key(planning, &planning->tasks[i], order), i};
     }
     if (!sorted)
-        qsort(turns, (size_t)round->task_count, sizeof *turns, compare_turns);
-    for (int i = 0; i < round->task_count && !schedule->arena.failed && !coast_round_over(round);
+        qsort(turns, (size_t)planning->task_count, sizeof *turns, compare_turns);
+    for (int i = 0;
+         i < planning->task_count && !schedule->arena.failed && !coast_planning_over(planning);
          i++) {
-        round->effort++;
+        planning->effort++;
         take_turn(schedule, turns[i].task);
     }
     if (order != COAST_BY_PRIORITY)
         fill_gaps(schedule);
 }
 
-struct coast_schedule *coast_schedule_build(struct coast_round *round,
+struct coast_schedule *coast_schedule_build(struct coast_planning *planning,
                                             struct coast_strategy strategy)
 {
     struct coast_schedule *schedule = malloc(sizeof *schedule);
     if (!schedule) {
-        round->arena.failed = true;
+        planning->arena.failed = true;
         return NULL;
     }
-    *schedule = (struct coast_schedule){round, strategy, .effort = round->effort};
+    *schedule = (struct coast_schedule){planning, strategy, .effort = planning->effort};
     struct coast_arena *arena = &schedule->arena;
-    size_t tasks = (size_t)round->task_count;
+    size_t tasks = (size_t)planning->task_count;
     struct turn *turns = coast_arena_get(arena, tasks, sizeof *turns);
     schedule->bookings = coast_arena_get(arena, tasks, sizeof *schedule->bookings);
-    schedule->pressed = coast_arena_get(arena, round->words, sizeof(uint64_t));
-    schedule->scratch = coast_arena_get(arena, round->words, sizeof(uint64_t));
-    if (coast_finder_init(&schedule->finder, round, arena))
+    schedule->pressed = coast_arena_get(arena, planning->words, sizeof(uint64_t));
+    schedule->scratch = coast_arena_get(arena, planning->words, sizeof(uint64_t));
+    if (coast_finder_init(&schedule->finder, planning, arena))
         take_turns(schedule, turns);
-    round->arena.failed |= arena->failed;
-    if (!coast_round_over(round))
+    planning->arena.failed |= arena->failed;
+    if (!coast_planning_over(planning))
         return schedule;
     coast_schedule_destroy(schedule);
     return NULL;

@@ -27,7 +27,7 @@ struct coast_booking {
 };
 
 struct coast_schedule {
-    struct coast_round *round;
+    struct coast_planning *planning;
     struct coast_strategy strategy;
     struct coast_arena arena;
     struct coast_finder finder;
@@ -44,11 +44,11 @@ struct coast_schedule {
     int missed;     /* those of them that might have one, and did not lack it in the last plan */
     int broken;     /* those of them that had one */
     bool thrifty;   /* some job was not given its earliest start */
-    int64_t effort; /* the round's, when this began */
+    int64_t effort; /* the planning's, when this began */
 };
 
-/* Returns NULL if the round is over (see coast_round_over). */
-struct coast_schedule *coast_schedule_build(struct coast_round *round,
+/* Returns NULL if the planning is over (see coast_planning_over). */
+struct coast_schedule *coast_schedule_build(struct coast_planning *planning,
                                             struct coast_strategy strategy);
 
 /* Accepts NULL. */
@@ -63,8 +63,9 @@ static inline bool coast_schedule_is_flooded(const struct coast_schedule *schedu
 static inline bool coast_schedule_is_late(const struct coast_schedule *schedule, int task)
 {
     const struct coast_booking *booking = &schedule->bookings[task];
-    return booking->slot.start > schedule->round->now && booking->reason != COAST_REASON_NO_NODE &&
-           (!booking->slot.count || booking->end > schedule->round->tasks[task].due);
+    return booking->slot.start > schedule->planning->now &&
+           booking->reason != COAST_REASON_NO_NODE &&
+           (!booking->slot.count || booking->end > schedule->planning->tasks[task].due);
 }
 
 /* A query for a start now, on any of the task's nodes. */

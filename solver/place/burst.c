@@ -25,12 +25,12 @@ struct gathering {
     int64_t effort;
 };
 
-static struct coast_resources least_capacity(const struct coast_round *round)
+static struct coast_resources least_capacity(const struct coast_planning *planning)
 {
     struct coast_resources least;
     memset(&least, 0xff, sizeof least);
-    for (int g = 0; g < round->group_count; g++) {
-        const struct coast_resources *capacity = &round->groups[g].node->capacity;
+    for (int g = 0; g < planning->group_count; g++) {
+        const struct coast_resources *capacity = &planning->groups[g].node->capacity;
         least.cpus = (uint32_t)coast_min(least.cpus, capacity->cpus);
         least.memory_mb =
             capacity->memory_mb < least.memory_mb ? capacity->memory_mb : least.memory_mb;
@@ -60,12 +60,12 @@ static bool has_same_pool(const struct gathering *gathering, const struct coast_
 
 static int make_pool(struct gathering *gathering, const struct coast_job *job)
 {
-    struct coast_round *round = gathering->burst->round;
+    struct coast_planning *planning = gathering->burst->planning;
     bool any = false;
-    memset(gathering->scratch, 0, round->words * sizeof *gathering->scratch);
-    for (const struct coast_group *group = round->groups;
-         group < round->groups + round->group_count; group++) {
-        if (!coast_set_has(round->seats[job->set], group->first))
+    memset(gathering->scratch, 0, planning->words * sizeof *gathering->scratch);
+    for (const struct coast_group *group = planning->groups;
+         group < planning->groups + planning->group_count; group++) {
+        if (!coast_set_has(planning->seats[job->set], group->first))
             continue;
         struct coast_resources takes = coast_job_takes(job, group->node, job->total_cpus);
         gathering->effort++;
@@ -78,16 +78,16 @@ static int make_pool(struct gathering *gathering, const struct coast_job *job)
         any = true;
     }
     int pool = any ? coast_sets_intern(&gathering->burst->pools, gathering->scratch) : NO_POOL;
-    round->arena.failed |= any && pool < 0;
+    planning->arena.failed |= any && pool < 0;
     return pool;
 }
 
-bool coast_burst_could_hold(const struct coast_round *round, const struct coast_task *task)
+bool coast_burst_could_include(const struct coast_planning *planning, const struct coast_task *task)
 {
     const struct coast_job *job = task->job;
     return coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count &&
-           !job->reservation && task->release == round->now && task->length < PLACE_NO_LIMIT &&
-           coast_task_latest(task) >= round->now;
+           !job->reservation && task->release == planning->now && task->length < PLACE_NO_LIMIT &&
+           coast_task_latest(task) >= planning->now;
 }
 
 static int pool_of(struct gathering *gathering, const struct coast_job *job)
@@ -106,32 +106,33 @@ static int pool_of(struct gathering *gathering, const struct coast_job *job)
 
 static bool list_members(struct coast_burst *burst, bool with_sleepers)
 {
-    struct coast_round *round = burst->round;
+    struct coast_planning *planning = burst->planning;
     struct gathering gathering = {
         .burst = burst,
         .with_sleepers = with_sleepers,
-        .least = least_capacity(round),
-        .memos = coast_arena_get(&round->arena, (size_t)round->snapshot->sets.count * 2,
+        .least = least_capacity(planning),
+        .memos = coast_arena_get(&planning->arena, (size_t)planning->snapshot->sets.count * 2,
                                  sizeof(struct memo)),
-        .scratch = coast_arena_get(&round->arena, round->words, sizeof(uint64_t)),
+        .scratch = coast_arena_get(&planning->arena, planning->words, sizeof(uint64_t)),
     };
     burst->members =
-        coast_arena_get(&round->arena, (size_t)round->task_count, sizeof *burst->members);
-    for (int i = 0; i < round->task_count && !round->arena.failed; i++) {
-        struct coast_task *task = &round->tasks[i];
-        int pool = coast_burst_could_hold(round, task) ? pool_of(&gathering, task->job) : NO_POOL;
+        coast_arena_get(&planning->arena, (size_t)planning->task_count, sizeof *burst->members);
+    for (int i = 0; i < planning->task_count && !planning->arena.failed; i++) {
+        struct coast_task *task = &planning->tasks[i];
+        int pool =
+            coast_burst_could_include(planning, task) ? pool_of(&gathering, task->job) : NO_POOL;
         if (pool >= 0) {
             burst->members[burst->count++] = (struct coast_member){task, pool};
             burst->arrivals += !task->forecast;
         }
     }
-    return !round->arena.failed;
+    return !planning->arena.failed;
 }
 
 /* Jobs differ in their deadlines, and the solver takes one: means, weighted by work, stand in. */
 static void summarise(struct coast_burst *burst)
 {
-    int64_t now = burst->round->now;
+    int64_t now = burst->planning->now;
     double work = 0;
     for (int i = 0; i < burst->count; i++) {
         const struct coast_task *task = burst->members[i].task;
@@ -150,31 +151,31 @@ static void summarise(struct coast_burst *burst)
 
 static bool find_starts(struct coast_burst *burst)
 {
-    struct coast_round *round = burst->round;
+    struct coast_planning *planning = burst->planning;
     const struct coast_task *first = burst->members[0].task;
-    burst->seats = coast_arena_get(&round->arena, round->words, sizeof(uint64_t));
-    burst->starts = coast_arena_get(&round->arena, (size_t)round->seat_count, sizeof(double));
+    burst->seats = coast_arena_get(&planning->arena, planning->words, sizeof(uint64_t));
+    burst->starts = coast_arena_get(&planning->arena, (size_t)planning->seat_count, sizeof(double));
     if (!burst->seats || !burst->starts)
         return false;
     for (int pool = 0; pool < burst->pools.count; pool++)
-        for (size_t word = 0; word < round->words; word++)
+        for (size_t word = 0; word < planning->words; word++)
             burst->seats[word] |= coast_sets_get(&burst->pools, pool)[word];
-    for (const struct coast_group *group = round->groups;
-         group < round->groups + round->group_count; group++) {
-        int64_t start = coast_max(coast_group_busy_until(round, group), round->now);
+    for (const struct coast_group *group = planning->groups;
+         group < planning->groups + planning->group_count; group++) {
+        int64_t start = coast_max(coast_group_busy_until(planning, group), planning->now);
         start = coast_group_clear_from(group, first->job, start, first->length);
         for (int seat = group->first; seat < group->first + group->count; seat++)
-            burst->starts[seat] = (double)coast_min(start - round->now, COAST_AGES);
+            burst->starts[seat] = (double)coast_min(start - planning->now, COAST_AGES);
     }
     return true;
 }
 
 static bool has_one_type(const struct coast_burst *burst)
 {
-    const struct coast_round *round = burst->round;
+    const struct coast_planning *planning = burst->planning;
     const struct coast_type *type = NULL;
-    for (const struct coast_group *group = round->groups;
-         group < round->groups + round->group_count; group++) {
+    for (const struct coast_group *group = planning->groups;
+         group < planning->groups + planning->group_count; group++) {
         if (!coast_set_has(burst->seats, group->first))
             continue;
         if (type && type != group->type)
@@ -192,18 +193,19 @@ static bool could_gain(const struct coast_burst *burst)
     for (int i = 0; i < burst->count; i++)
         stretches |= burst->members[i].task->longest > burst->members[i].task->length;
     bool one_each = burst->pools.count == 1 &&
-                    burst->count <= coast_set_size(burst->seats, burst->round->words);
+                    burst->count <= coast_set_size(burst->seats, burst->planning->words);
     return (stretches && !one_each) || !has_one_type(burst);
 }
 
-void coast_burst_guide(struct coast_round *round, bool with_sleepers)
+void coast_burst_guide(struct coast_planning *planning, bool with_sleepers)
 {
-    struct coast_burst burst = {.round = round};
-    coast_sets_init(&burst.pools, round->seat_count);
-    for (int i = 0; i < round->task_count; i++)
-        round->tasks[i].guide = -1;
-    round->heirs = coast_arena_get(&round->arena, (size_t)round->seat_count, sizeof(void *));
-    if (round->task_count > 1 && list_members(&burst, with_sleepers) && burst.count > 1) {
+    struct coast_burst burst = {.planning = planning};
+    coast_sets_init(&burst.pools, planning->seat_count);
+    for (int i = 0; i < planning->task_count; i++)
+        planning->tasks[i].guide = -1;
+    planning->heirs =
+        coast_arena_get(&planning->arena, (size_t)planning->seat_count, sizeof(void *));
+    if (planning->task_count > 1 && list_members(&burst, with_sleepers) && burst.count > 1) {
         summarise(&burst);
         if (find_starts(&burst) && (with_sleepers || could_gain(&burst)) &&
             coast_burst_choose_types(&burst))

@@ -2,15 +2,16 @@
 #ifndef COAST_BURST_H
 #define COAST_BURST_H
 
-#include "solver/place/round.h"
+#include "solver/place/planning.h"
 
 /* Whether the task is of a kind that can be part of a burst. */
-bool coast_burst_could_hold(const struct coast_round *round, const struct coast_task *task);
+bool coast_burst_could_include(const struct coast_planning *planning,
+                               const struct coast_task *task);
 
-/* Sets round->heirs, and the guide of the burst's tasks. Unless with_sleepers, jobs that may use
+/* Sets planning->heirs, and the guide of the burst's tasks. Unless with_sleepers, jobs that may use
  * nodes which sleep are left out, as they are better packed than spread. Guides are only advice: if
  * the solver fails, there are none. */
-void coast_burst_guide(struct coast_round *round, bool with_sleepers);
+void coast_burst_guide(struct coast_planning *planning, bool with_sleepers);
 
 /* The rest is for the three files that do that. */
 
@@ -20,7 +21,7 @@ struct coast_member {
 };
 
 struct coast_burst {
-    struct coast_round *round;
+    struct coast_planning *planning;
     struct coast_sets pools;
     struct coast_member *members; /* in order of priority */
     int count;
@@ -34,7 +35,7 @@ struct coast_burst {
 
 /* burst_types.c: narrows each member's pool to one type, where the jobs gain differently from the
  * types. Changes nothing if the program would be too large, or if GLPK fails. Returns false if the
- * round is over. */
+ * planning is over. */
 bool coast_burst_choose_types(struct coast_burst *burst);
 
 /* burst_nodes.c: gives each member its guide, with the solver of solver/assign. */

@@ -43,7 +43,7 @@ static bool describe_jobs(struct spreading *spreading)
 {
     struct coast_burst *burst = spreading->burst;
     spreading->jobs =
-        coast_arena_get(&burst->round->arena, (size_t)burst->count, sizeof *spreading->jobs);
+        coast_arena_get(&burst->planning->arena, (size_t)burst->count, sizeof *spreading->jobs);
     if (!spreading->jobs)
         return false;
     qsort(burst->members, (size_t)burst->count, sizeof *burst->members, compare_members);
@@ -64,7 +64,7 @@ static bool describe_jobs(struct spreading *spreading)
 static bool describe_sets(struct spreading *spreading)
 {
     const struct coast_sets *pools = &spreading->burst->pools;
-    struct coast_arena *arena = &spreading->burst->round->arena;
+    struct coast_arena *arena = &spreading->burst->planning->arena;
     int *starts = coast_arena_get(arena, (size_t)pools->count + 1, sizeof *starts);
     if (!starts)
         return false;
@@ -112,18 +112,18 @@ static int list_points(const struct spreading *spreading, const struct coast_typ
 
 static bool describe_costs(struct spreading *spreading)
 {
-    struct coast_round *round = spreading->burst->round;
-    size_t types = (size_t)round->type_count;
-    struct coast_assign_cost *costs = coast_arena_get(&round->arena, types, sizeof *costs);
+    struct coast_planning *planning = spreading->burst->planning;
+    size_t types = (size_t)planning->type_count;
+    struct coast_assign_cost *costs = coast_arena_get(&planning->arena, types, sizeof *costs);
     struct coast_assign_point *points =
-        coast_arena_get(&round->arena, types * MOST_POINTS, sizeof *points);
+        coast_arena_get(&planning->arena, types * MOST_POINTS, sizeof *points);
     if (!costs || !points)
         return false;
     for (size_t t = 0; t < types; t++, points += MOST_POINTS)
         costs[t] = (struct coast_assign_cost){
-            .points = points, .point_count = list_points(spreading, &round->types[t], points)};
+            .points = points, .point_count = list_points(spreading, &planning->types[t], points)};
     spreading->problem.costs = costs;
-    spreading->problem.cost_count = round->type_count;
+    spreading->problem.cost_count = planning->type_count;
     return true;
 }
 
@@ -132,35 +132,35 @@ static bool describe_costs(struct spreading *spreading)
 static bool describe_processors(struct spreading *spreading)
 {
     const struct coast_burst *burst = spreading->burst;
-    struct coast_round *round = burst->round;
+    struct coast_planning *planning = burst->planning;
     struct coast_assign_processor *processors =
-        coast_arena_get(&round->arena, (size_t)round->seat_count, sizeof *processors);
+        coast_arena_get(&planning->arena, (size_t)planning->seat_count, sizeof *processors);
     if (!processors)
         return false;
-    const struct coast_group *end = round->groups + round->group_count;
+    const struct coast_group *end = planning->groups + planning->group_count;
     int any = -1; /* the type of some node of the burst */
     double time = 0;
     bool mixed = false;
-    for (const struct coast_group *group = round->groups; group < end; group++) {
+    for (const struct coast_group *group = planning->groups; group < end; group++) {
         if (!coast_set_has(burst->seats, group->first))
             continue;
         time += fmax(burst->horizon - burst->starts[group->first], 0) * group->count;
-        mixed |= any >= 0 && group->type != &round->types[any];
-        any = (int)(group->type - round->types);
+        mixed |= any >= 0 && group->type != &planning->types[any];
+        any = (int)(group->type - planning->types);
     }
     double stretch = fmax(fmin(time / spreading->work, burst->stretch), 1);
-    for (const struct coast_group *group = round->groups; any >= 0 && group < end; group++) {
-        int type = mixed ? (int)(group->type - round->types) : any;
+    for (const struct coast_group *group = planning->groups; any >= 0 && group < end; group++) {
+        int type = mixed ? (int)(group->type - planning->types) : any;
         for (int seat = group->first; seat < group->first + group->count; seat++)
             processors[seat] = (struct coast_assign_processor){
-                .speed = 1 / round->types[type].top_pace,
+                .speed = 1 / planning->types[type].top_pace,
                 .start = burst->starts[seat] / stretch,
                 .capacity = INFINITY,
                 .cost = type,
             };
     }
     spreading->problem.processors = processors;
-    spreading->problem.processor_count = round->seat_count;
+    spreading->problem.processor_count = planning->seat_count;
     return !mixed || describe_costs(spreading);
 }
 
@@ -190,8 +190,9 @@ static void hand_out(struct spreading *spreading, const int *assignment)
 {
     struct coast_burst *burst = spreading->burst;
     size_t run_count = (size_t)spreading->problem.job_count;
-    struct turn *turns = coast_arena_get(&burst->round->arena, (size_t)burst->count, sizeof *turns);
-    struct run *runs = coast_arena_get(&burst->round->arena, run_count, sizeof *runs);
+    struct turn *turns =
+        coast_arena_get(&burst->planning->arena, (size_t)burst->count, sizeof *turns);
+    struct run *runs = coast_arena_get(&burst->planning->arena, run_count, sizeof *runs);
     if (!turns || !runs)
         return;
     for (size_t r = 0, first = 0; r < run_count; first += (size_t)spreading->jobs[r++].count)
@@ -207,24 +208,24 @@ static void hand_out(struct spreading *spreading, const int *assignment)
         for (int i = 0; i < run->count; i++) {
             run->members[i].task->guide = turns[i].node;
             if (turns[i].start == 0)
-                burst->round->heirs[turns[i].node] = run->members[i].task;
+                burst->planning->heirs[turns[i].node] = run->members[i].task;
         }
     }
 }
 
 void coast_burst_choose_nodes(struct coast_burst *burst)
 {
-    struct coast_round *round = burst->round;
+    struct coast_planning *planning = burst->planning;
     struct spreading spreading = {burst, .problem = {.alpha = 2, .deadline = burst->horizon}};
     if (!describe_jobs(&spreading) || !describe_sets(&spreading) ||
         !describe_processors(&spreading))
         return;
     int64_t effort = PLACE_BURST_EFFORT + coast_max(burst->arrivals - 1, 0) * PLACE_ARRIVAL_EFFORT;
-    coast_assign_set_effort(round->solver, coast_min(effort, COAST_ASSIGN_DEFAULT_EFFORT));
-    coast_assign_set_stop(round->solver, round->stop, round->stop_context);
+    coast_assign_set_effort(planning->solver, coast_min(effort, COAST_ASSIGN_DEFAULT_EFFORT));
+    coast_assign_set_stop(planning->solver, planning->stop, planning->stop_context);
     const struct coast_assign_result *result =
-        coast_assign_solve(round->solver, &spreading.problem, COAST_ASSIGN_AUTO);
-    round->stopped |= result->stopped || result->status == COAST_ASSIGN_STOPPED;
+        coast_assign_solve(planning->solver, &spreading.problem, COAST_ASSIGN_AUTO);
+    planning->stopped |= result->stopped || result->status == COAST_ASSIGN_STOPPED;
     if (result->assignment && result->assignment_count == burst->count)
         hand_out(&spreading, result->assignment);
 }

@@ -84,11 +84,11 @@ static bool merge_nodes(struct program *program)
 {
     const struct coast_burst *burst = program->burst;
     bool mixed = false;
-    for (int g = 0; g < burst->round->group_count; g++) {
-        const struct coast_group *group = &burst->round->groups[g];
+    for (int g = 0; g < burst->planning->group_count; g++) {
+        const struct coast_group *group = &burst->planning->groups[g];
         if (!coast_set_has(burst->seats, group->first))
             continue;
-        struct node_class own = {.type = (int)(group->type - burst->round->types)};
+        struct node_class own = {.type = (int)(group->type - burst->planning->types)};
         for (int pool = 0; pool < burst->pools.count; pool++)
             own.pools |= (uint64_t)coast_set_has(coast_sets_get(&burst->pools, pool), group->first)
                          << pool;
@@ -115,7 +115,8 @@ static double sensitivity_of(const struct job_class *job)
 static bool add_columns(struct program *program, int job_class, int node_class)
 {
     const struct job_class *job = &program->jobs[job_class];
-    const struct coast_type *type = &program->burst->round->types[program->nodes[node_class].type];
+    const struct coast_type *type =
+        &program->burst->planning->types[program->nodes[node_class].type];
     int lowest = coast_power_efficient_level(type->power, sensitivity_of(job),
                                              type->power->idle_watts - type->static_watts);
     for (int level = coast_power_top(type->power); level >= lowest; level--) {
@@ -157,7 +158,7 @@ static glp_prob *formulate(const struct program *program)
     for (const struct column *column = program->columns;
          column < program->columns + program->column_count; column++) {
         const struct coast_type *type =
-            &program->burst->round->types[program->nodes[column->node_class].type];
+            &program->burst->planning->types[program->nodes[column->node_class].type];
         double pace =
             coast_type_pace(type, column->level, sensitivity_of(&program->jobs[column->job_class]));
         double watts = coast_power_added_watts(type->power, column->level, 1) + type->static_watts;
@@ -175,16 +176,16 @@ static glp_prob *formulate(const struct program *program)
 static int run_program(void *context)
 {
     struct program *program = context;
-    struct coast_round *round = program->burst->round;
+    struct coast_planning *planning = program->burst->planning;
     glp_prob *lp = formulate(program);
     enum coast_glpk_outcome outcome =
-        coast_glpk_simplex(lp, GLP_DUALP, round->stop, round->stop_context);
-    round->stopped |= outcome == COAST_GLPK_STOPPED;
+        coast_glpk_simplex(lp, GLP_DUALP, planning->stop, planning->stop_context);
+    planning->stopped |= outcome == COAST_GLPK_STOPPED;
     if (outcome != COAST_GLPK_OPTIMAL)
         return -1;
     for (int i = 0; i < program->column_count; i++) {
         const struct column *column = &program->columns[i];
-        program->shares[column->job_class * round->type_count +
+        program->shares[column->job_class * planning->type_count +
                         program->nodes[column->node_class].type] +=
             glp_get_col_prim(lp, 1 + i) * program->burst->horizon;
     }
@@ -193,17 +194,17 @@ static int run_program(void *context)
 
 static int narrow_pool(struct coast_burst *burst, int pool, int type, uint64_t *scratch)
 {
-    const struct coast_round *round = burst->round;
-    memset(scratch, 0, round->words * sizeof *scratch);
-    for (const struct coast_group *group = round->groups;
-         group < round->groups + round->group_count; group++)
-        if (group->type == &round->types[type] &&
+    const struct coast_planning *planning = burst->planning;
+    memset(scratch, 0, planning->words * sizeof *scratch);
+    for (const struct coast_group *group = planning->groups;
+         group < planning->groups + planning->group_count; group++)
+        if (group->type == &planning->types[type] &&
             coast_set_has(coast_sets_get(&burst->pools, pool), group->first))
             coast_seats_add(scratch, group->first, group->count);
-    if (coast_set_next(scratch, burst->round->words, 0) < 0)
+    if (coast_set_next(scratch, burst->planning->words, 0) < 0)
         return pool;
     int narrowed = coast_sets_intern(&burst->pools, scratch);
-    burst->round->arena.failed |= narrowed < 0;
+    burst->planning->arena.failed |= narrowed < 0;
     return narrowed < 0 ? pool : narrowed;
 }
 
@@ -211,8 +212,9 @@ static int narrow_pool(struct coast_burst *burst, int pool, int type, uint64_t *
 static void round_off(struct program *program, uint64_t *scratch)
 {
     struct coast_burst *burst = program->burst;
-    size_t types = (size_t)burst->round->type_count;
-    int *narrowed = coast_arena_get(&burst->round->arena, types * PLACE_JOB_CLASSES, sizeof(int));
+    size_t types = (size_t)burst->planning->type_count;
+    int *narrowed =
+        coast_arena_get(&burst->planning->arena, types * PLACE_JOB_CLASSES, sizeof(int));
     for (int i = 0; narrowed && i < burst->count; i++) {
         size_t first = (size_t)program->class_of[i] * types, best = first;
         for (size_t at = first; at < first + types; at++)
@@ -229,19 +231,19 @@ static void round_off(struct program *program, uint64_t *scratch)
 
 bool coast_burst_choose_types(struct coast_burst *burst)
 {
-    struct coast_round *round = burst->round;
-    if (round->type_count < 2 || burst->pools.count > PLACE_JOB_CLASSES || !jobs_differ(burst))
+    struct coast_planning *planning = burst->planning;
+    if (planning->type_count < 2 || burst->pools.count > PLACE_JOB_CLASSES || !jobs_differ(burst))
         return true;
     struct program program = {
         .burst = burst,
-        .class_of = coast_arena_get(&round->arena, (size_t)burst->count, sizeof(int)),
-        .columns = coast_arena_get(&round->arena, PLACE_COLUMNS, sizeof(struct column)),
-        .shares = coast_arena_get(&round->arena, (size_t)round->type_count * PLACE_JOB_CLASSES,
-                                  sizeof(double)),
+        .class_of = coast_arena_get(&planning->arena, (size_t)burst->count, sizeof(int)),
+        .columns = coast_arena_get(&planning->arena, PLACE_COLUMNS, sizeof(struct column)),
+        .shares = coast_arena_get(&planning->arena,
+                                  (size_t)planning->type_count * PLACE_JOB_CLASSES, sizeof(double)),
     };
-    uint64_t *scratch = coast_arena_get(&round->arena, round->words, sizeof *scratch);
-    if (!round->arena.failed && merge_jobs(&program) && merge_nodes(&program) &&
+    uint64_t *scratch = coast_arena_get(&planning->arena, planning->words, sizeof *scratch);
+    if (!planning->arena.failed && merge_jobs(&program) && merge_nodes(&program) &&
         list_columns(&program) && coast_glpk_run(run_program, &program, NULL) == 0)
         round_off(&program, scratch);
-    return !coast_round_over(round);
+    return !coast_planning_over(planning);
 }

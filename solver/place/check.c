@@ -111,14 +111,15 @@ static const char *job_fault(const struct coast_snapshot *snapshot, const struct
 }
 
 /* A reservation that is in force is one that the running job is part of, or was let into. */
-static bool grows_into(const struct coast_snapshot *snapshot, const struct coast_hold *hold,
-                       const struct coast_usage *usage, int64_t needed_by)
+static bool grows_into(const struct coast_snapshot *snapshot,
+                       const struct coast_reservation *reservation, const struct coast_usage *usage,
+                       int64_t needed_by)
 {
-    return needed_by > hold->start && needed_by > usage->limit_end &&
-           hold->end > usage->limit_end && hold->end > snapshot->now && hold->end > hold->start &&
-           hold->priority > usage->priority &&
-           (hold->priority < UINT64_MAX || hold->start > snapshot->now) &&
-           coast_set_has(set_of(snapshot, hold->set), usage->node);
+    return needed_by > reservation->start && needed_by > usage->limit_end &&
+           reservation->end > usage->limit_end && reservation->end > snapshot->now &&
+           reservation->end > reservation->start && reservation->priority > usage->priority &&
+           (reservation->priority < UINT64_MAX || reservation->start > snapshot->now) &&
+           coast_set_has(set_of(snapshot, reservation->set), usage->node);
 }
 
 static int check_usages(const struct coast_snapshot *snapshot, const struct coast_plan *plan,
@@ -129,10 +130,10 @@ static int check_usages(const struct coast_snapshot *snapshot, const struct coas
         const struct coast_node *node = &snapshot->nodes[usage->node];
         if (plan->needed_by[i] < usage->limit_end && plan->needed_by[i] < COAST_NEVER)
             return coast_fail(error, "usage %d is needed before its limit ends", i);
-        for (int h = 0; h < snapshot->hold_count; h++)
-            if (grows_into(snapshot, &snapshot->holds[h], usage, plan->needed_by[i]) &&
+        for (int h = 0; h < snapshot->reservation_count; h++)
+            if (grows_into(snapshot, &snapshot->reservations[h], usage, plan->needed_by[i]) &&
                 node->model >= 0 && node->state != COAST_NODE_UNAVAILABLE && node->capacity.cpus)
-                return coast_fail(error, "usage %d could grow into a hold", i);
+                return coast_fail(error, "usage %d could grow into a reservation", i);
     }
     return 0;
 }

@@ -45,9 +45,9 @@ static int validate_references(const struct coast_snapshot *snapshot, struct coa
     for (int i = 0; i < snapshot->usage_count; i++)
         if (!within(snapshot->usages[i].node, snapshot->node_count))
             return coast_fail(error, "usage %d is on an unknown node", i);
-    for (int i = 0; i < snapshot->hold_count; i++)
-        if (!within(snapshot->holds[i].set, sets))
-            return coast_fail(error, "hold %d has an unknown set", i);
+    for (int i = 0; i < snapshot->reservation_count; i++)
+        if (!within(snapshot->reservations[i].set, sets))
+            return coast_fail(error, "reservation %d has an unknown set", i);
     for (int i = 0; i < snapshot->quota_count; i++)
         if (!within(snapshot->quotas[i].set, sets))
             return coast_fail(error, "quota %d has an unknown set", i);
@@ -62,7 +62,7 @@ int coast_snapshot_validate(const struct coast_snapshot *snapshot, struct coast_
     if (!within(snapshot->now, COAST_NEVER / 2) || !within(snapshot->limit_step, UINT32_MAX))
         return coast_fail(error, "the snapshot's time or limit step is out of range");
     if (snapshot->node_count < 0 || snapshot->job_count < 0 || snapshot->usage_count < 0 ||
-        snapshot->hold_count < 0 || snapshot->model_count < 0)
+        snapshot->reservation_count < 0 || snapshot->model_count < 0)
         return coast_fail(error, "the snapshot has a negative count");
     if (snapshot->sets.count && snapshot->sets.words != coast_set_words(snapshot->node_count))
         return coast_fail(error, "the snapshot's sets are not for %d nodes", snapshot->node_count);

@@ -123,14 +123,15 @@ static bool trespasses(const struct sweep *sweep, int index)
     const struct coast_decision *decision = &sweep->plan->decisions[index];
     const struct coast_placement *placements = sweep->plan->placements + decision->first_placement;
     int64_t start = start_of(sweep, index), end = end_of(sweep, index);
-    for (int h = 0; h < snapshot->hold_count; h++) {
-        const struct coast_hold *hold = &snapshot->holds[h];
-        if (hold->start >= end || hold->end <= start || hold->end <= hold->start ||
-            hold->priority <= job->priority ||
-            (hold->reservation && hold->reservation == job->reservation))
+    for (int h = 0; h < snapshot->reservation_count; h++) {
+        const struct coast_reservation *reservation = &snapshot->reservations[h];
+        if (reservation->start >= end || reservation->end <= start ||
+            reservation->end <= reservation->start || reservation->priority <= job->priority ||
+            (reservation->id && reservation->id == job->reservation))
             continue;
         for (int i = 0; i < decision->placement_count; i++)
-            if (coast_set_has(coast_sets_get(&snapshot->sets, hold->set), placements[i].node))
+            if (coast_set_has(coast_sets_get(&snapshot->sets, reservation->set),
+                              placements[i].node))
                 return true;
     }
     return false;

@@ -19,7 +19,7 @@ struct coast_candidate {
 struct search {
     struct coast_finder *finder;
     struct coast_timeline *timeline;
-    struct coast_round *round;
+    struct coast_planning *planning;
     const struct coast_query *query;
     const struct coast_job *job;
     struct coast_resources need; /* on the candidate at hand */
@@ -32,12 +32,12 @@ struct search {
     struct coast_resources takes; /* of that node */
 };
 
-bool coast_finder_init(struct coast_finder *finder, struct coast_round *round,
+bool coast_finder_init(struct coast_finder *finder, struct coast_planning *planning,
                        struct coast_arena *arena)
 {
-    finder->rates = coast_arena_get(arena, (size_t)round->type_count, sizeof *finder->rates);
-    finder->cursors = coast_arena_get(arena, (size_t)round->snapshot->sets.count, sizeof(int));
-    return coast_timeline_init(&finder->timeline, round, arena);
+    finder->rates = coast_arena_get(arena, (size_t)planning->type_count, sizeof *finder->rates);
+    finder->cursors = coast_arena_get(arena, (size_t)planning->snapshot->sets.count, sizeof(int));
+    return coast_timeline_init(&finder->timeline, planning, arena);
 }
 
 /* Lanes are mostly far fewer than nodes, so the scratch space grows with them. */
@@ -47,7 +47,7 @@ static bool make_room(struct coast_finder *finder)
     size_t lanes = (size_t)finder->timeline.lane_count;
     if (lanes + 2 > (size_t)finder->capacity) {
         size_t count =
-            (size_t)coast_min((int64_t)lanes * 3, finder->timeline.round->seat_count) + 2;
+            (size_t)coast_min((int64_t)lanes * 3, finder->timeline.planning->seat_count) + 2;
         finder->candidates = coast_arena_get(arena, count, sizeof *finder->candidates);
         finder->offers = coast_arena_get(arena, count, sizeof *finder->offers);
         finder->shares = coast_arena_get(arena, count, sizeof *finder->shares);
@@ -78,10 +78,10 @@ static const struct coast_resources *takes_on(struct search *search, const struc
 
 static bool is_reserved(const struct search *search, const struct coast_group *group)
 {
-    for (int i = 0; i < group->hold_count; i++)
-        if (group->holds[i]->priority == UINT64_MAX &&
-            group->holds[i]->start < search->round->now + search->length &&
-            coast_hold_binds(group->holds[i], search->job))
+    for (int i = 0; i < group->reservation_count; i++)
+        if (group->reservations[i]->priority == UINT64_MAX &&
+            group->reservations[i]->start < search->planning->now + search->length &&
+            coast_reservation_binds(group->reservations[i], search->job))
             return true;
     return false;
 }
@@ -89,7 +89,7 @@ static bool is_reserved(const struct search *search, const struct coast_group *g
 static int64_t hoped_free(const struct search *search, const struct coast_lane *lane)
 {
     int64_t when = coast_max(lane->queued_until, lane->group->node->ready_at);
-    if (when <= search->round->now || when > search->query->latest ||
+    if (when <= search->planning->now || when > search->query->latest ||
         coast_lane_has_kin(lane, search->job))
         return COAST_NEVER;
     return coast_group_clear_from(lane->group, search->job, when, search->length);
@@ -100,7 +100,7 @@ static int64_t free_in_view(struct search *search, struct coast_lane *lane,
                             const struct coast_resources *takes, int64_t latest)
 {
     enum coast_view view = search->query->view;
-    int64_t now = search->round->now;
+    int64_t now = search->planning->now;
     if (view == COAST_AS_BOOKED) {
         int64_t from = coast_max(search->query->from, now);
         if (search->query->behind)
@@ -122,8 +122,8 @@ static void consider(struct search *search, struct coast_lane *lane, int64_t lat
 {
     const struct coast_node *node = lane->group->node;
     const struct coast_resources *takes = takes_on(search, node);
-    bool now_only = latest <= search->round->now && search->query->view != COAST_AS_EMPTY;
-    search->round->effort++;
+    bool now_only = latest <= search->planning->now && search->query->view != COAST_AS_EMPTY;
+    search->planning->effort++;
     if (!coast_resources_fit(takes, now_only ? &lane->free_now : &node->capacity))
         return;
     int64_t free_at = free_in_view(search, lane, takes, latest);
@@ -148,14 +148,14 @@ static bool has_enough(const struct search *search)
            search->cpus >= (int64_t)job->total_cpus * 3 / 2;
 }
 
-/* Considers the eligible ones of these lanes, from the seat first on and round to it again, until a
+/* Considers the eligible ones of these lanes, from the seat first on and wrapping around, until a
  * sample is full or so many have failed. Returns the seat at which it stopped. */
 static int list_lanes(struct search *search, const uint64_t *lanes, int first, int64_t latest,
                       int64_t failures)
 {
-    const uint64_t *eligible = search->round->seats[search->job->set];
+    const uint64_t *eligible = search->planning->seats[search->job->set];
     const uint64_t *within = search->query->within ? search->query->within : eligible;
-    size_t words = search->round->words, word = (size_t)first / 64;
+    size_t words = search->planning->words, word = (size_t)first / 64;
     uint64_t ahead = ~UINT64_C(0) << first % 64;
     search->nodes = search->cpus = search->count = 0;
     search->largest = 0;
@@ -195,7 +195,7 @@ static struct coast_room room_in_view(struct search *search,
                                       const struct coast_candidate *candidate)
 {
     enum coast_view view = search->query->view;
-    bool now = candidate->free_at == search->round->now;
+    bool now = candidate->free_at == search->planning->now;
     if (view == COAST_AS_BOOKED || (view == COAST_AS_HOPED && now))
         return coast_timeline_room(search->timeline, candidate->lane, need_on(search, candidate),
                                    candidate->free_at, candidate->free_at + search->length);
@@ -210,22 +210,23 @@ static struct coast_room room_in_view(struct search *search,
 static void set_price(struct search *search, struct coast_offer *offer, int64_t start,
                       uint32_t taken, uint32_t useful)
 {
-    const struct coast_round *round = search->round;
+    const struct coast_planning *planning = search->planning;
     const struct coast_task *task = search->query->task;
     const struct coast_group *group = offer->lane->group;
     bool asleep = group->node->state == COAST_NODE_ASLEEP;
-    if (start > round->now && search->query->view != COAST_AS_HOPED) {
+    if (start > planning->now && search->query->view != COAST_AS_HOPED) {
         offer->since += asleep;
         return;
     }
-    struct coast_rate *rate = &search->finder->rates[group->type - round->types];
+    struct coast_rate *rate = &search->finder->rates[group->type - planning->types];
     if (rate->seconds == 0)
-        *rate = coast_cost_rate(group->type, task, round->now);
-    offer->joules = coast_cost_on_node(
-        round, offer->lane, *rate, (double)taken / group->node->capacity.cpus, start == round->now);
+        *rate = coast_cost_rate(group->type, task, planning->now);
+    offer->joules =
+        coast_cost_on_node(planning, offer->lane, *rate, (double)taken / group->node->capacity.cpus,
+                           start == planning->now);
     offer->price = offer->joules / useful;
     /* With no time for a boot, any node that is on is better. */
-    if (asleep && start + round->boot_seconds > coast_task_latest(task))
+    if (asleep && start + planning->boot_seconds > coast_task_latest(task))
         offer->price *= 1e6;
 }
 
@@ -236,7 +237,8 @@ static struct coast_offer make_offer(struct search *search, const struct coast_c
         .lane = candidate->lane,
         .least = candidate->cpus,
         .most = most_cpus(search, candidate, room),
-        .waste = coast_cost_waste(search->round, search->query->task, candidate->lane->group->node),
+        .waste =
+            coast_cost_waste(search->planning, search->query->task, candidate->lane->group->node),
         .free_at = candidate->free_at,
         .since = room.since,
         .until = room.until,
@@ -252,7 +254,7 @@ static struct coast_offer make_offer(struct search *search, const struct coast_c
 
 static bool fill_slot(struct search *search, int count, struct coast_slot *slot)
 {
-    const struct coast_round *round = search->round;
+    const struct coast_planning *planning = search->planning;
     const struct coast_finder *finder = search->finder;
     int share_count = coast_share_out(search->job, finder->offers, count, finder->shares);
     struct coast_share *shares =
@@ -267,10 +269,10 @@ static bool fill_slot(struct search *search, int count, struct coast_slot *slot)
         slot->start = coast_max(slot->start, offer->free_at);
         slot->joules += offer->joules * offer->taken;
         slot->waste += offer->waste * offer->taken;
-        slot->seconds = fmax(slot->seconds, finder->rates[group->type - round->types].seconds);
+        slot->seconds = fmax(slot->seconds, finder->rates[group->type - planning->types].seconds);
         if (group->node->state == COAST_NODE_ASLEEP ||
-            (offer->free_at > round->now && group->type->sleeps))
-            slot->boot = round->boot_seconds;
+            (offer->free_at > planning->now && group->type->sleeps))
+            slot->boot = planning->boot_seconds;
     }
     return true;
 }
@@ -281,7 +283,7 @@ static bool choose_by(struct search *search, int64_t start, struct coast_slot *s
     struct coast_finder *finder = search->finder;
     if (search->nodes < coast_job_min_nodes(search->job) || search->cpus < search->job->total_cpus)
         return false;
-    memset(finder->rates, 0, (size_t)search->round->type_count * sizeof *finder->rates);
+    memset(finder->rates, 0, (size_t)search->planning->type_count * sizeof *finder->rates);
     int count = 0;
     int64_t cpus = 0;
     for (int i = 0; i < search->count; i++) {
@@ -292,7 +294,7 @@ static bool choose_by(struct search *search, int64_t start, struct coast_slot *s
     }
     if (cpus < search->job->total_cpus)
         return false;
-    count = coast_choose_nodes(search->round, search->job, finder->offers, count);
+    count = coast_choose_nodes(search->planning, search->job, finder->offers, count);
     return count && (!slot || fill_slot(search, count, slot));
 }
 
@@ -375,21 +377,21 @@ static bool search_ahead(struct search *search, int64_t latest, struct coast_slo
                                ((int64_t)job->total_cpus + search->largest - 1) / search->largest);
     if (needed > search->nodes || needed > coast_job_max_nodes(job))
         return false;
-    int64_t start = coast_max(search->query->from, search->round->now);
-    for (int tries = 0; !coast_round_over(search->round); tries++) {
+    int64_t start = coast_max(search->query->from, search->planning->now);
+    for (int tries = 0; !coast_planning_over(search->planning); tries++) {
         start = agree(search, needed, start, latest);
         if (start > latest)
             return false;
         if (choose_by(search, start, slot))
             return true;
         int64_t stride =
-            tries < PLACE_EXACT_TRIES ? 0 : (start - search->round->now) / PLACE_STRIDE;
+            tries < PLACE_EXACT_TRIES ? 0 : (start - search->planning->now) / PLACE_STRIDE;
         start = coast_max(next_change(search, start), start + stride);
     }
     return false;
 }
 
-/* Seats are in order of cost, so a sample of the open lanes holds the best. Samples of all lanes
+/* Seats are in order of cost, so a sample of the open lanes has the best. Samples of all lanes
  * take turns, so that all get used. */
 bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *query,
                         struct coast_slot *slot)
@@ -399,15 +401,15 @@ bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *q
     struct search search = {
         .finder = finder,
         .timeline = timeline,
-        .round = timeline->round,
+        .planning = timeline->planning,
         .query = query,
         .job = job,
         .need = job->per_node,
         .any_will_do =
             !slot && coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count,
-        .length = query->task->length + PLACE_START_MARGIN + timeline->round->boot_seconds,
+        .length = query->task->length + PLACE_START_MARGIN + timeline->planning->boot_seconds,
     };
-    int64_t now = search.round->now, latest = coast_min(query->latest, now + COAST_AGES * 1024);
+    int64_t now = search.planning->now, latest = coast_min(query->latest, now + COAST_AGES * 1024);
     int64_t failures =
         query->sample ? ((int64_t)coast_job_min_nodes(job) + query->sample) * 4 : COAST_AGES;
     int *cursor = &finder->cursors[job->set];

@@ -43,7 +43,7 @@ struct coast_finder {
     int *cursors;
 };
 
-bool coast_finder_init(struct coast_finder *finder, struct coast_round *round,
+bool coast_finder_init(struct coast_finder *finder, struct coast_planning *planning,
                        struct coast_arena *arena);
 
 /* Returns false, with slot as it was, if there is no such time. slot may be NULL. */

@@ -7,24 +7,24 @@
 
 static uint64_t *empty_scratch(struct coast_schedule *schedule)
 {
-    return memset(schedule->scratch, 0, schedule->round->words * sizeof(uint64_t));
+    return memset(schedule->scratch, 0, schedule->planning->words * sizeof(uint64_t));
 }
 
 /* Runs the solver, which a queue that is late from its head on is spared. An idle seat that it gave
  * to a job is bequeathed to that job, and gets a lane of its own. */
 static bool guide_burst(struct coast_schedule *schedule)
 {
-    struct coast_round *round = schedule->round;
+    struct coast_planning *planning = schedule->planning;
     struct coast_timeline *timeline = &schedule->finder.timeline;
     bool rescue = schedule->strategy.order == COAST_BY_BURST;
-    schedule->bequeathed = coast_arena_get(&schedule->arena, round->words, sizeof(uint64_t));
-    if (rescue || !round->heirs)
-        coast_burst_guide(round, rescue);
-    if (!schedule->bequeathed || !round->heirs)
+    schedule->bequeathed = coast_arena_get(&schedule->arena, planning->words, sizeof(uint64_t));
+    if (rescue || !planning->heirs)
+        coast_burst_guide(planning, rescue);
+    if (!schedule->bequeathed || !planning->heirs)
         return false;
-    for (int i = 0; i < round->task_count; i++) {
-        int seat = round->tasks[i].guide;
-        if (seat < 0 || round->heirs[seat] != &round->tasks[i])
+    for (int i = 0; i < planning->task_count; i++) {
+        int seat = planning->tasks[i].guide;
+        if (seat < 0 || planning->heirs[seat] != &planning->tasks[i])
             continue;
         coast_set_add(schedule->bequeathed, seat);
         coast_timeline_cut(timeline, seat);
@@ -38,14 +38,15 @@ static bool guide_burst(struct coast_schedule *schedule)
 static bool find_spare(struct coast_schedule *schedule, const struct coast_task *task,
                        bool may_wait, struct coast_slot *slot, bool *spared)
 {
-    const struct coast_round *round = schedule->round;
+    const struct coast_planning *planning = schedule->planning;
     const uint64_t *open = schedule->finder.timeline.open;
     uint64_t user = task->job->start_at_once ? 0 : task->job->user;
-    for (size_t word = 0; word < round->words; word++) {
+    for (size_t word = 0; word < planning->words; word++) {
         uint64_t kept =
-            open[word] & schedule->bequeathed[word] & round->seats[task->job->set][word];
+            open[word] & schedule->bequeathed[word] & planning->seats[task->job->set][word];
         for (uint64_t bits = may_wait ? 0 : kept; bits; bits &= bits - 1)
-            if (!user || round->heirs[word * 64 + (size_t)__builtin_ctzll(bits)]->job->user != user)
+            if (!user ||
+                planning->heirs[word * 64 + (size_t)__builtin_ctzll(bits)]->job->user != user)
                 kept &= ~(bits & -bits);
         schedule->scratch[word] = ~kept;
         *spared |= kept != 0;
@@ -58,14 +59,14 @@ static bool find_spare(struct coast_schedule *schedule, const struct coast_task 
 static bool find_on_guide(struct coast_schedule *schedule, const struct coast_task *task,
                           struct coast_slot *slot)
 {
-    const struct coast_round *round = schedule->round;
+    const struct coast_planning *planning = schedule->planning;
     coast_timeline_cut(&schedule->finder.timeline, task->guide);
     coast_timeline_cut(&schedule->finder.timeline, task->guide + 1);
     coast_set_add(empty_scratch(schedule), task->guide);
     struct coast_query query = {task, .from = task->release, .within = schedule->scratch};
     int64_t latest =
-        task->due < COAST_NEVER ? coast_task_latest(task) - round->boot_seconds : task->patience;
-    query.latest = coast_max(coast_min(latest, round->now + COAST_AGES / 2), round->now);
+        task->due < COAST_NEVER ? coast_task_latest(task) - planning->boot_seconds : task->patience;
+    query.latest = coast_max(coast_min(latest, planning->now + COAST_AGES / 2), planning->now);
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
 
@@ -74,17 +75,17 @@ static bool find_on_guide(struct coast_schedule *schedule, const struct coast_ta
 bool coast_follow_guide(struct coast_schedule *schedule, const struct coast_task *task,
                         struct coast_booking *booking)
 {
-    const struct coast_round *round = schedule->round;
+    const struct coast_planning *planning = schedule->planning;
     struct coast_slot slot, spare;
-    if (!coast_burst_could_hold(round, task) || (!schedule->bequeathed && !guide_burst(schedule)) ||
-        task->guide < 0)
+    if (!coast_burst_could_include(planning, task) ||
+        (!schedule->bequeathed && !guide_burst(schedule)) || task->guide < 0)
         return false;
-    if (round->heirs[task->guide] == task)
+    if (planning->heirs[task->guide] == task)
         coast_set_remove(schedule->bequeathed, task->guide);
     if (!find_on_guide(schedule, task, &slot))
         return false;
     struct coast_lane *const *lanes = schedule->finder.timeline.lanes;
-    bool now = slot.start == round->now, spared = false;
+    bool now = slot.start == planning->now, spared = false;
     bool may_wait =
         slot.start <= task->patience && !coast_lane_has_kin(lanes[task->guide], task->job);
     bool rescue = schedule->strategy.order == COAST_BY_BURST;
@@ -125,18 +126,18 @@ static bool find_on(struct coast_schedule *schedule, const struct coast_task *ta
 void coast_wait_for_cheaper(struct coast_schedule *schedule, const struct coast_task *task,
                             struct coast_booking *booking)
 {
-    const struct coast_round *round = schedule->round;
+    const struct coast_planning *planning = schedule->planning;
     struct coast_timeline *timeline = &schedule->finder.timeline;
-    if (task->patience <= round->now || round->snapshot->backlog_cpu_seconds > 0 ||
-        (round->type_count == 1 && !round->types->sleeps))
+    if (task->patience <= planning->now || planning->snapshot->backlog_cpu_seconds > 0 ||
+        (planning->type_count == 1 && !planning->types->sleeps))
         return;
     struct coast_query query = coast_schedule_query(schedule, task);
     query.view = COAST_AS_HOPED;
     query.latest = task->patience;
     struct coast_slot hope, *slot = &booking->slot;
-    if (!coast_earliest_fit(&schedule->finder, &query, &hope) || hope.start == round->now ||
+    if (!coast_earliest_fit(&schedule->finder, &query, &hope) || hope.start == planning->now ||
         hope.waste > slot->waste || hope.joules * 100 >= slot->joules * (100 - PLACE_LEAST_GAIN) ||
-        !(find_on(schedule, task, &hope, round->now + 1, slot) ||
+        !(find_on(schedule, task, &hope, planning->now + 1, slot) ||
           find_on(schedule, task, slot, hope.start, slot)))
         return;
     for (const struct coast_share *share = hope.shares; share < hope.shares + hope.count; share++) {
@@ -151,11 +152,11 @@ void coast_wait_for_cheaper(struct coast_schedule *schedule, const struct coast_
 
 bool coast_settle_waits(struct coast_schedule *schedule)
 {
-    for (int i = 0; schedule->thrifty && i < schedule->round->task_count; i++) {
+    for (int i = 0; schedule->thrifty && i < schedule->planning->task_count; i++) {
         struct coast_booking *booking = &schedule->bookings[i];
         if (booking->reason != COAST_REASON_CHEAPER_NODE)
             continue;
-        if (coast_schedule_obstacle(schedule, &schedule->round->tasks[i]) == COAST_REASON_BUSY)
+        if (coast_schedule_obstacle(schedule, &schedule->planning->tasks[i]) == COAST_REASON_BUSY)
             booking->reason = COAST_REASON_BUSY;
         else if (booking->gave_way)
             return false;

@@ -28,10 +28,10 @@ libcore_la_SOURCES += \
 	solver/place/node_groups.c \
 	solver/place/place.h \
 	solver/place/planner.c \
+	solver/place/planning.c \
+	solver/place/planning.h \
 	solver/place/reason.c \
 	solver/place/rivals.c \
-	solver/place/round.c \
-	solver/place/round.h \
 	solver/place/timeline.c \
 	solver/place/timeline.h \
 	solver/place/tuning.h
@@ -55,5 +55,6 @@ tests_unit_plan_no_memory_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray
 check_PROGRAMS += tests/unit/plan_order
 check_PROGRAMS += tests/unit/plan_properties
+check_PROGRAMS += tests/unit/plan_rivals
 check_PROGRAMS += tests/unit/plan_rules
 endif

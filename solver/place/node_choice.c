@@ -7,7 +7,7 @@
 static const double SAME_PRICE = 1e-9;
 
 struct choosing {
-    struct coast_round *round;
+    struct coast_planning *planning;
     const struct coast_job *job;
     struct coast_offer *offers;
     int count;
@@ -92,7 +92,7 @@ static int compare_sizes(const void *a, const void *b)
 static int nodes_left(const struct choosing *choosing, const struct coast_offer *offer)
 {
     bool allowed = choosing->choice < 0 ||
-                   coast_group_in(choosing->round, offer->lane->group, choosing->choice);
+                   coast_group_in(choosing->planning, offer->lane->group, choosing->choice);
     return allowed ? offer->lane->count - offer->taken : 0;
 }
 
@@ -108,12 +108,12 @@ static void take(struct choosing *choosing, struct coast_offer *offer, int64_t n
 static int pin(struct choosing *choosing, struct coast_offer *offer, int enough)
 {
     const struct coast_job *job = choosing->job;
-    const struct coast_quota *quotas = choosing->round->snapshot->quotas + job->first_quota;
+    const struct coast_quota *quotas = choosing->planning->snapshot->quotas + job->first_quota;
     for (int nodes; (nodes = nodes_left(choosing, offer));) {
         int counts = 0;
         for (int q = 0; q < job->quota_count; q++) {
             if (choosing->missing[q] > 0 &&
-                coast_group_in(choosing->round, offer->lane->group, quotas[q].set)) {
+                coast_group_in(choosing->planning, offer->lane->group, quotas[q].set)) {
                 counts++;
                 nodes = (int)coast_min(nodes, choosing->missing[q]);
             }
@@ -123,7 +123,7 @@ static int pin(struct choosing *choosing, struct coast_offer *offer, int enough)
         take(choosing, offer, nodes);
         offer->pinned = offer->taken;
         for (int q = 0; q < job->quota_count; q++)
-            if (coast_group_in(choosing->round, offer->lane->group, quotas[q].set))
+            if (coast_group_in(choosing->planning, offer->lane->group, quotas[q].set))
                 choosing->missing[q] -= nodes;
     }
     return 0;
@@ -134,11 +134,11 @@ static bool meet_quotas(struct choosing *choosing)
 {
     const struct coast_job *job = choosing->job;
     for (int q = 0; q < job->quota_count; q++)
-        choosing->missing[q] = choosing->round->snapshot->quotas[job->first_quota + q].nodes;
+        choosing->missing[q] = choosing->planning->snapshot->quotas[job->first_quota + q].nodes;
     for (int enough = job->quota_count, most = 0; enough > 0; enough = most, most = 0) {
         for (int i = 0; i < choosing->count; i++)
             most = (int)coast_max(most, pin(choosing, &choosing->offers[i], enough));
-        choosing->round->effort += (int64_t)choosing->count * job->quota_count;
+        choosing->planning->effort += (int64_t)choosing->count * job->quota_count;
     }
     for (int q = 0; q < job->quota_count; q++)
         if (choosing->missing[q] > 0)
@@ -160,9 +160,9 @@ static double take_in_order(struct choosing *choosing, int choice)
     const struct coast_job *job = choosing->job;
     struct coast_offer *offers = choosing->offers;
     choosing->choice =
-        job->choice_count ? choosing->round->snapshot->choices[job->first_choice + choice] : -1;
+        job->choice_count ? choosing->planning->snapshot->choices[job->first_choice + choice] : -1;
     choosing->nodes = choosing->cpus = 0;
-    choosing->round->effort += choosing->count;
+    choosing->planning->effort += choosing->count;
     for (int i = 0; i < choosing->count; i++)
         offers[i].taken = offers[i].pinned = 0;
     if (!meet_quotas(choosing))
@@ -213,18 +213,18 @@ static bool take_single(const struct coast_job *job, struct coast_offer *offers,
     return true;
 }
 
-int coast_choose_nodes(struct coast_round *round, const struct coast_job *job,
+int coast_choose_nodes(struct coast_planning *planning, const struct coast_job *job,
                        struct coast_offer *offers, int count)
 {
     if (job->min_nodes <= 1 && !job->quota_count && !job->choice_count && count &&
         take_single(job, offers, count))
         return 1;
-    struct choosing choosing = {.round = round, .job = job, .offers = offers, .count = count};
+    struct choosing choosing = {.planning = planning, .job = job, .offers = offers, .count = count};
     if (job->quota_count && !(choosing.missing = calloc((size_t)job->quota_count, sizeof(int)))) {
-        round->arena.failed = true;
+        planning->arena.failed = true;
         return 0;
     }
-    round->effort += (int64_t)count * 4;
+    planning->effort += (int64_t)count * 4;
     bool found = take_best_choice(&choosing, compare_offers) ||
                  (choosing.cpus >= job->total_cpus && take_best_choice(&choosing, compare_sizes));
     free(choosing.missing);

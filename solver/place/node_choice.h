@@ -26,7 +26,7 @@ struct coast_share {
 
 /* Moves the chosen offers to the front, with taken set, and returns their number; or 0 if the
  * offers cannot meet the job's counts of nodes and CPUs, its quotas and its choices. */
-int coast_choose_nodes(struct coast_round *round, const struct coast_job *job,
+int coast_choose_nodes(struct coast_planning *planning, const struct coast_job *job,
                        struct coast_offer *offers, int count);
 
 /* Deals the job's CPUs to the chosen offers. Returns the number of shares, at most count + 2. */

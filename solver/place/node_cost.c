@@ -41,37 +41,37 @@ static double waking_joules(const struct coast_group *group)
     return fmax(switching, 0) + group->type->static_watts * (double)idle_seconds;
 }
 
-double coast_cost_on_node(const struct coast_round *round, const struct coast_lane *lane,
+double coast_cost_on_node(const struct coast_planning *planning, const struct coast_lane *lane,
                           struct coast_rate rate, double share, bool now)
 {
     const struct coast_group *group = lane->group;
     double joules = share * rate.joules, watts = group->type->static_watts;
     if (!group->type->sleeps)
         return joules;
-    if (group->node->state == COAST_NODE_ASLEEP && lane->busy_until <= round->now)
+    if (group->node->state == COAST_NODE_ASLEEP && lane->busy_until <= planning->now)
         return joules + watts * rate.seconds + waking_joules(group);
-    int64_t gap = now ? coast_min(round->now - lane->busy_until, group->node->sleep_after) : 0;
+    int64_t gap = now ? coast_min(planning->now - lane->busy_until, group->node->sleep_after) : 0;
     return joules + watts * fmax((double)gap + rate.seconds, 0);
 }
 
 /* New nodes often have more memory than old ones and are the efficient ones too, so memory counts
  * as scarce only where the site's weights also put the node behind others. */
-static bool wastes_memory(const struct coast_round *round, const struct coast_job *job,
+static bool wastes_memory(const struct coast_planning *planning, const struct coast_job *job,
                           const struct coast_node *node)
 {
-    double ample = round->ample_memory;
-    return node->weight > round->least_weight &&
+    double ample = planning->ample_memory;
+    return node->weight > planning->least_weight &&
            (double)node->capacity.memory_mb > ample * node->capacity.cpus &&
            (double)job->memory_per_cpu_mb <= ample &&
            (double)job->per_node.memory_mb <= ample * (double)coast_max(job->per_node.cpus, 1);
 }
 
-/* Only a job that could hold a node for longer than a later job could wait does harm there. */
-int coast_cost_waste(const struct coast_round *round, const struct coast_task *task,
+/* Only a job that could keep a node for longer than a later job could wait does harm there. */
+int coast_cost_waste(const struct coast_planning *planning, const struct coast_task *task,
                      const struct coast_node *node)
 {
     if (task->length <= task->slack)
         return 0;
     bool wastes_gres = coast_has_gres(&node->capacity) && !coast_has_gres(&task->job->per_node);
-    return WASTES_GRES * wastes_gres + WASTES_MEMORY * wastes_memory(round, task->job, node);
+    return WASTES_GRES * wastes_gres + WASTES_MEMORY * wastes_memory(planning, task->job, node);
 }

@@ -25,12 +25,12 @@ struct coast_rate coast_cost_rate(const struct coast_type *type, const struct co
 /* For this share of one node, now or else right after the jobs that wait for it. A node that sleeps
  * is charged for the time by which the job keeps it on, so that work is packed where nodes are on
  * anyway. */
-double coast_cost_on_node(const struct coast_round *round, const struct coast_lane *lane,
+double coast_cost_on_node(const struct coast_planning *planning, const struct coast_lane *lane,
                           struct coast_rate rate, double share, bool now);
 
 /* What the task would keep from others on this node without using it: 0 for nothing, and more for
  * what is scarcer. */
-int coast_cost_waste(const struct coast_round *round, const struct coast_task *task,
+int coast_cost_waste(const struct coast_planning *planning, const struct coast_task *task,
                      const struct coast_node *node);
 
 #endif

@@ -1,6 +1,6 @@
-/* Sorts the nodes into types and groups (round.h). Nodes are taken for alike when a 64-bit mark of
- * all that matters about them is equal; the checker would catch a clash. */
-#include "solver/place/round.h"
+/* Sorts the nodes into types and groups (planning.h). Nodes are taken for alike when a 64-bit mark
+ * of all that matters about them is equal; the checker would catch a clash. */
+#include "solver/place/planning.h"
 
 #include "solver/common/table.h"
 
@@ -46,34 +46,34 @@ static int type_key(const struct coast_node *node)
 }
 
 /* Returns each key's type, or NULL. */
-static const struct coast_type **list_types(struct coast_round *round)
+static const struct coast_type **list_types(struct coast_planning *planning)
 {
-    const struct coast_snapshot *snapshot = round->snapshot;
+    const struct coast_snapshot *snapshot = planning->snapshot;
     size_t keys = (size_t)snapshot->model_count * 2, count = 0;
-    bool *used = coast_arena_get(&round->arena, keys, sizeof *used);
-    for (int g = 0; used && g < round->group_count; g++) {
-        int key = type_key(round->groups[g].node);
+    bool *used = coast_arena_get(&planning->arena, keys, sizeof *used);
+    for (int g = 0; used && g < planning->group_count; g++) {
+        int key = type_key(planning->groups[g].node);
         count += !used[key];
         used[key] = true;
     }
-    const struct coast_type **type_of = coast_arena_get(&round->arena, keys, sizeof(void *));
-    round->types = coast_arena_get(&round->arena, count, sizeof *round->types);
-    if (!used || !type_of || !round->types)
+    const struct coast_type **type_of = coast_arena_get(&planning->arena, keys, sizeof(void *));
+    planning->types = coast_arena_get(&planning->arena, count, sizeof *planning->types);
+    if (!used || !type_of || !planning->types)
         return NULL;
     double reference = coast_power_reference(snapshot->models, snapshot->model_count);
     for (size_t key = 0; key < keys; key++) {
         if (!used[key])
             continue;
-        struct coast_type *type = &round->types[round->type_count++];
+        struct coast_type *type = &planning->types[planning->type_count++];
         type->power = &snapshot->models[key / 2];
         type->sleeps = key % 2;
         describe_type(type, reference);
         if (type->sleeps)
-            round->boot_seconds =
-                coast_max(round->boot_seconds, (int64_t)ceil(type->power->boot_seconds));
+            planning->boot_seconds =
+                coast_max(planning->boot_seconds, (int64_t)ceil(type->power->boot_seconds));
     }
-    qsort(round->types, count, sizeof *round->types, compare_types);
-    for (const struct coast_type *type = round->types; type < round->types + count; type++)
+    qsort(planning->types, count, sizeof *planning->types, compare_types);
+    for (const struct coast_type *type = planning->types; type < planning->types + count; type++)
         type_of[(type->power - snapshot->models) * 2 + type->sleeps] = type;
     return type_of;
 }
@@ -108,8 +108,8 @@ static void mark_sets(const struct coast_snapshot *snapshot, bool *seen, uint64_
 {
     for (int i = 0; i < snapshot->job_count; i++)
         mark_edges(snapshot, snapshot->jobs[i].set, seen, marks);
-    for (int i = 0; i < snapshot->hold_count; i++)
-        mark_edges(snapshot, snapshot->holds[i].set, seen, marks);
+    for (int i = 0; i < snapshot->reservation_count; i++)
+        mark_edges(snapshot, snapshot->reservations[i].set, seen, marks);
     for (int i = 0; i < snapshot->quota_count; i++)
         mark_edges(snapshot, snapshot->quotas[i].set, seen, marks);
     for (int i = 0; i < snapshot->choice_count; i++)
@@ -119,10 +119,10 @@ static void mark_sets(const struct coast_snapshot *snapshot, bool *seen, uint64_
 }
 
 /* Also lists each node's usages. */
-static void mark_usages(struct coast_round *round, uint64_t *marks)
+static void mark_usages(struct coast_planning *planning, uint64_t *marks)
 {
-    const struct coast_snapshot *snapshot = round->snapshot;
-    memset(round->first_usage, 0xff, (size_t)snapshot->node_count * sizeof(int));
+    const struct coast_snapshot *snapshot = planning->snapshot;
+    memset(planning->first_usage, 0xff, (size_t)snapshot->node_count * sizeof(int));
     for (int i = snapshot->usage_count - 1; i >= 0; i--) {
         const struct coast_usage *usage = &snapshot->usages[i];
         uint64_t ends =
@@ -130,48 +130,49 @@ static void mark_usages(struct coast_round *round, uint64_t *marks)
         uint64_t owner = coast_mix(coast_mix(2, usage->user), usage->array);
         marks[usage->node] +=
             coast_mix(mark_resources(usage->exclusive, &usage->used) + ends, owner);
-        round->next_usage[i] = round->first_usage[usage->node];
-        round->first_usage[usage->node] = i;
+        planning->next_usage[i] = planning->first_usage[usage->node];
+        planning->first_usage[usage->node] = i;
     }
 }
 
-static uint64_t mark_node(const struct coast_round *round, int index, uint64_t mark)
+static uint64_t mark_node(const struct coast_planning *planning, int index, uint64_t mark)
 {
-    const struct coast_node *node = &round->snapshot->nodes[index];
+    const struct coast_node *node = &planning->snapshot->nodes[index];
     uint64_t kind = coast_mix((uint64_t)type_key(node) * 4 + node->state,
                               (uint64_t)node->weight << 32 | node->cpus_per_core);
-    if (node->ready_at > round->now)
+    if (node->ready_at > planning->now)
         kind = coast_mix(kind, (uint64_t)node->ready_at);
     if (node->sleep_after > 0) {
-        bool idle = node->state == COAST_NODE_ON && round->first_usage[index] < 0;
+        bool idle = node->state == COAST_NODE_ON && planning->first_usage[index] < 0;
         kind = coast_mix(coast_mix(kind, (uint64_t)node->sleep_after),
                          idle ? (uint64_t)node->idle_since : 0);
     }
     return coast_mix(mark_resources(3, &node->capacity) + kind, mark);
 }
 
-/* Lists in round->node_at the first node of each group, counts its members in sizes, and sets
- * round->seat_of to the number of each node's group. */
-static bool find_alike(struct coast_round *round, uint64_t *marks, int *sizes)
+/* Lists in planning->node_at the first node of each group, counts its members in sizes, and sets
+ * planning->seat_of to the number of each node's group. */
+static bool find_alike(struct coast_planning *planning, uint64_t *marks, int *sizes)
 {
-    const struct coast_snapshot *snapshot = round->snapshot;
+    const struct coast_snapshot *snapshot = planning->snapshot;
     size_t size = 2;
     while (size < (size_t)snapshot->node_count * 2)
         size *= 2;
-    int *table = coast_arena_get(&round->arena, size, sizeof *table); /* a group's number plus 1 */
+    int *table =
+        coast_arena_get(&planning->arena, size, sizeof *table); /* a group's number plus 1 */
     for (int node = 0; table && node < snapshot->node_count; node++) {
-        round->seat_of[node] = -1;
+        planning->seat_of[node] = -1;
         if (type_key(&snapshot->nodes[node]) < 0)
             continue;
-        uint64_t mark = marks[node] = mark_node(round, node, marks[node]);
+        uint64_t mark = marks[node] = mark_node(planning, node, marks[node]);
         size_t at = mark & (size - 1);
-        while (table[at] && marks[round->node_at[table[at] - 1]] != mark)
+        while (table[at] && marks[planning->node_at[table[at] - 1]] != mark)
             at = (at + 1) & (size - 1);
         if (!table[at]) {
-            round->node_at[round->group_count] = node;
-            table[at] = ++round->group_count;
+            planning->node_at[planning->group_count] = node;
+            table[at] = ++planning->group_count;
         }
-        round->seat_of[node] = table[at] - 1;
+        planning->seat_of[node] = table[at] - 1;
         sizes[table[at] - 1]++;
     }
     return table;
@@ -188,19 +189,19 @@ static int compare_groups(const void *a, const void *b)
 }
 
 /* Turns what find_alike left into groups and seats. */
-static bool seat_nodes(struct coast_round *round, int *sizes)
+static bool seat_nodes(struct coast_planning *planning, int *sizes)
 {
-    const struct coast_snapshot *snapshot = round->snapshot;
-    size_t count = (size_t)round->group_count;
-    struct coast_group *groups = coast_arena_get(&round->arena, count, sizeof *groups);
+    const struct coast_snapshot *snapshot = planning->snapshot;
+    size_t count = (size_t)planning->group_count;
+    struct coast_group *groups = coast_arena_get(&planning->arena, count, sizeof *groups);
     if (!groups)
         return false;
-    round->groups = groups;
+    planning->groups = groups;
     for (size_t g = 0; g < count; g++)
         groups[g] = (struct coast_group){.count = sizes[g],
-                                         .index = round->node_at[g],
-                                         .node = &snapshot->nodes[round->node_at[g]]};
-    const struct coast_type **type_of = list_types(round);
+                                         .index = planning->node_at[g],
+                                         .node = &snapshot->nodes[planning->node_at[g]]};
+    const struct coast_type **type_of = list_types(planning);
     if (!type_of)
         return false;
     for (size_t g = 0; g < count; g++)
@@ -208,85 +209,88 @@ static bool seat_nodes(struct coast_round *round, int *sizes)
     qsort(groups, count, sizeof *groups, compare_groups);
     int *next_seat = sizes;
     for (size_t g = 0; g < count; g++) {
-        next_seat[round->seat_of[groups[g].index]] = groups[g].first = round->seat_count;
-        round->seat_count += groups[g].count;
+        next_seat[planning->seat_of[groups[g].index]] = groups[g].first = planning->seat_count;
+        planning->seat_count += groups[g].count;
     }
     for (int node = 0; node < snapshot->node_count; node++) {
-        if (round->seat_of[node] < 0)
+        if (planning->seat_of[node] < 0)
             continue;
-        round->seat_of[node] = next_seat[round->seat_of[node]]++;
-        round->node_at[round->seat_of[node]] = node;
+        planning->seat_of[node] = next_seat[planning->seat_of[node]]++;
+        planning->node_at[planning->seat_of[node]] = node;
     }
-    round->words = coast_set_words(round->seat_count);
+    planning->words = coast_set_words(planning->seat_count);
     return true;
 }
 
-static int compare_holds(const void *a, const void *b)
+static int compare_reservations(const void *a, const void *b)
 {
-    const struct coast_hold *first = *(const struct coast_hold *const *)a;
-    const struct coast_hold *second = *(const struct coast_hold *const *)b;
+    const struct coast_reservation *first = *(const struct coast_reservation *const *)a;
+    const struct coast_reservation *second = *(const struct coast_reservation *const *)b;
     if (first->start != second->start)
         return first->start < second->start ? -1 : 1;
     return (first > second) - (first < second);
 }
 
-static bool list_holds(struct coast_round *round)
+static bool list_reservations(struct coast_planning *planning)
 {
-    const struct coast_snapshot *snapshot = round->snapshot;
-    size_t size = sizeof(const struct coast_hold *), count = 0;
-    const struct coast_hold **all =
-        coast_arena_get(&round->arena, (size_t)snapshot->hold_count * 2, size);
+    const struct coast_snapshot *snapshot = planning->snapshot;
+    size_t size = sizeof(const struct coast_reservation *), count = 0;
+    const struct coast_reservation **all =
+        coast_arena_get(&planning->arena, (size_t)snapshot->reservation_count * 2, size);
     if (!all)
         return false;
-    for (int i = 0; i < snapshot->hold_count; i++)
-        if (snapshot->holds[i].end > coast_max(snapshot->holds[i].start, round->now))
-            all[count++] = &snapshot->holds[i];
-    qsort((void *)all, count, size, compare_holds);
-    const struct coast_hold **own = all + count;
-    for (int g = 0; count && g < round->group_count; g++) {
-        struct coast_group *group = &round->groups[g];
+    for (int i = 0; i < snapshot->reservation_count; i++)
+        if (snapshot->reservations[i].end >
+            coast_max(snapshot->reservations[i].start, planning->now))
+            all[count++] = &snapshot->reservations[i];
+    qsort((void *)all, count, size, compare_reservations);
+    const struct coast_reservation **own = all + count;
+    for (int g = 0; count && g < planning->group_count; g++) {
+        struct coast_group *group = &planning->groups[g];
         for (size_t i = 0; i < count; i++)
-            if (coast_group_in(round, group, all[i]->set))
-                own[group->hold_count++] = all[i];
-        group->holds = coast_arena_get(&round->arena, (size_t)group->hold_count, size);
-        if (!group->holds)
+            if (coast_group_in(planning, group, all[i]->set))
+                own[group->reservation_count++] = all[i];
+        group->reservations =
+            coast_arena_get(&planning->arena, (size_t)group->reservation_count, size);
+        if (!group->reservations)
             return false;
-        memcpy((void *)group->holds, (const void *)own, (size_t)group->hold_count * size);
+        memcpy((void *)group->reservations, (const void *)own,
+               (size_t)group->reservation_count * size);
     }
     return true;
 }
 
-static void find_what_is_scarce(struct coast_round *round)
+static void find_what_is_scarce(struct coast_planning *planning)
 {
     double memory = 0, cpus = 0;
-    round->least_weight = UINT32_MAX;
-    for (int g = 0; g < round->group_count; g++) {
-        const struct coast_group *group = &round->groups[g];
+    planning->least_weight = UINT32_MAX;
+    for (int g = 0; g < planning->group_count; g++) {
+        const struct coast_group *group = &planning->groups[g];
         memory += (double)group->node->capacity.memory_mb * group->count;
         cpus += (double)group->node->capacity.cpus * group->count;
-        round->least_weight = (uint32_t)coast_min(round->least_weight, group->node->weight);
+        planning->least_weight = (uint32_t)coast_min(planning->least_weight, group->node->weight);
     }
-    round->ample_memory = cpus > 0 ? PLACE_AMPLE_MEMORY * memory / cpus : 0;
+    planning->ample_memory = cpus > 0 ? PLACE_AMPLE_MEMORY * memory / cpus : 0;
 }
 
-bool coast_round_group_nodes(struct coast_round *round)
+bool coast_planning_group_nodes(struct coast_planning *planning)
 {
-    const struct coast_snapshot *snapshot = round->snapshot;
-    struct coast_arena *arena = &round->arena;
+    const struct coast_snapshot *snapshot = planning->snapshot;
+    struct coast_arena *arena = &planning->arena;
     size_t nodes = (size_t)snapshot->node_count;
     uint64_t *marks = coast_arena_get(arena, nodes + 64, sizeof *marks);
     bool *seen = coast_arena_get(arena, (size_t)snapshot->sets.count, sizeof *seen);
     int *sizes = coast_arena_get(arena, nodes, sizeof *sizes);
-    round->node_at = coast_arena_get(arena, nodes, sizeof(int));
-    round->seat_of = coast_arena_get(arena, nodes, sizeof(int));
-    round->first_usage = coast_arena_get(arena, nodes, sizeof(int));
-    round->next_usage = coast_arena_get(arena, (size_t)snapshot->usage_count, sizeof(int));
+    planning->node_at = coast_arena_get(arena, nodes, sizeof(int));
+    planning->seat_of = coast_arena_get(arena, nodes, sizeof(int));
+    planning->first_usage = coast_arena_get(arena, nodes, sizeof(int));
+    planning->next_usage = coast_arena_get(arena, (size_t)snapshot->usage_count, sizeof(int));
     if (arena->failed)
         return false;
     mark_sets(snapshot, seen, marks);
-    mark_usages(round, marks);
-    if (!find_alike(round, marks, sizes) || !seat_nodes(round, sizes))
+    mark_usages(planning, marks);
+    if (!find_alike(planning, marks, sizes) || !seat_nodes(planning, sizes))
         return false;
-    find_what_is_scarce(round);
-    return list_holds(round);
+    find_what_is_scarce(planning);
+    return list_reservations(planning);
 }

@@ -52,7 +52,7 @@ struct coast_plan {
     int64_t replan_at; /* plan again by then even if nothing happens; COAST_NEVER: no need */
 
     /* Per usage, the latest that its limit may end, or COAST_NEVER; never before it ends now. While
-     * every limit ends by then, no promise to a waiting job breaks and no hold is run into.
+     * every limit ends by then, no promise to a waiting job breaks and no reservation is run into.
      * A job goes by the least of its usages. */
     int64_t *needed_by;
 };
@@ -91,15 +91,21 @@ struct coast_rival {
     uint64_t priority; /* on the scale of the snapshot's jobs */
     int64_t limit;
     bool queued;    /* it found no room, so it takes the next node that frees, before coast can */
-    bool unplanned; /* backfill has not looked at it yet, so no hold protects it */
+    bool unplanned; /* backfill has not looked at it yet, so no reservation protects it */
 };
 
-/* Stock Slurm cannot see a job that coast holds, so this changes a checked plan in two ways:
- * - COAST_START becomes COAST_WAIT where an unplanned rival of higher priority could use the nodes.
- * - COAST_WAIT becomes COAST_HAND_BACK where a queued rival of lower priority could take the nodes
- *   first and the job's deadline leaves no time for that. Stock Slurm then keeps priority order.
- *   With keep_queue it does not.
- * Returns how many starts were put off, or -1 with the plan unchanged if memory ran out. */
+/* Changes COAST_START to COAST_WAIT in a checked plan, where an unplanned rival of higher priority
+ * could use the nodes. Returns how many, or -1 with the plan unchanged if memory ran out. */
+int coast_plan_put_off(const struct coast_snapshot *snapshot, const struct coast_rival *rivals,
+                       int rival_count, struct coast_plan *plan);
+
+/* Stock Slurm cannot see a job that coast holds. After coast_plan_put_off, this changes COAST_WAIT
+ * to COAST_HAND_BACK for the jobs that are safer in Slurm's own queue. Returns 0, or -1 with the
+ * plan unchanged if memory ran out. */
+int coast_plan_hand_back(const struct coast_snapshot *snapshot, const struct coast_rival *rivals,
+                         int rival_count, struct coast_plan *plan);
+
+/* Both of those, but with keep_queue only the first. */
 int coast_plan_yield(const struct coast_snapshot *snapshot, const struct coast_rival *rivals,
                      int rival_count, struct coast_plan *plan);
 

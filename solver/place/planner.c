@@ -64,7 +64,7 @@ void coast_plan_clear(struct coast_plan *plan)
  * on time in both are equal; for the rest, an earlier start is better. */
 static bool improves(const struct coast_schedule *other, const struct coast_schedule *best)
 {
-    for (int i = 0; i < best->round->task_count; i++) {
+    for (int i = 0; i < best->planning->task_count; i++) {
         bool late = coast_schedule_is_late(other, i);
         if (late != coast_schedule_is_late(best, i))
             return !late;
@@ -82,25 +82,25 @@ static struct coast_schedule *better(struct coast_schedule *best, struct coast_s
     return swap ? other : best;
 }
 
-static bool sets_differ(const struct coast_round *round)
+static bool sets_differ(const struct coast_planning *planning)
 {
-    for (int i = 1; i < round->task_count; i++)
-        if (round->tasks[i].job->set != round->tasks[0].job->set)
+    for (int i = 1; i < planning->task_count; i++)
+        if (planning->tasks[i].job->set != planning->tasks[0].job->set)
             return true;
     return false;
 }
 
 /* In priority order, and waiting for energy's sake unless that costs a job anything. */
-static struct coast_schedule *first_schedule(struct coast_round *round)
+static struct coast_schedule *first_schedule(struct coast_planning *planning)
 {
     struct coast_strategy strategy = {COAST_BY_PRIORITY, .thrifty = true};
-    struct coast_schedule *best = coast_schedule_build(round, strategy);
+    struct coast_schedule *best = coast_schedule_build(planning, strategy);
     bool usable = best && coast_settle_waits(best);
     if (!best ||
         (usable && (!best->late || !best->thrifty ||
-                    (coast_schedule_is_flooded(best) && round->effort > PLACE_RESCUE_EFFORT))))
+                    (coast_schedule_is_flooded(best) && planning->effort > PLACE_RESCUE_EFFORT))))
         return best;
-    struct coast_schedule *plain = coast_schedule_build(round, (struct coast_strategy){0});
+    struct coast_schedule *plain = coast_schedule_build(planning, (struct coast_strategy){0});
     if (usable)
         return better(plain, best);
     coast_schedule_destroy(best);
@@ -109,24 +109,24 @@ static struct coast_schedule *first_schedule(struct coast_round *round)
 
 static bool is_worth_trying(const struct coast_schedule *best, enum coast_order order)
 {
-    if (!best || !best->missed || coast_schedule_is_flooded(best) || best->round->task_count < 2)
+    if (!best || !best->missed || coast_schedule_is_flooded(best) || best->planning->task_count < 2)
         return false;
     /* This one is worth any effort: it keeps every promise unless the cluster has changed. */
     if (order == COAST_BY_FORECAST)
         return best->broken;
-    return best->round->effort <= PLACE_RESCUE_EFFORT &&
+    return best->planning->effort <= PLACE_RESCUE_EFFORT &&
            (best->broken || best->late <= PLACE_FEW_LATE) &&
-           (order == COAST_BY_URGENCY || sets_differ(best->round));
+           (order == COAST_BY_URGENCY || sets_differ(best->planning));
 }
 
-static bool plan_round(struct coast_round *round, struct coast_plan *plan)
+static bool make_plan(struct coast_planning *planning, struct coast_plan *plan)
 {
-    struct coast_schedule *best = first_schedule(round);
+    struct coast_schedule *best = first_schedule(planning);
     for (enum coast_order order = COAST_BY_FORECAST; order <= COAST_BY_BURST; order++)
         if (is_worth_trying(best, order))
-            best =
-                better(best, coast_schedule_build(round, (struct coast_strategy){.order = order}));
-    bool done = best && !coast_round_over(round) && coast_decide(best, plan);
+            best = better(best,
+                          coast_schedule_build(planning, (struct coast_strategy){.order = order}));
+    bool done = best && !coast_planning_over(planning) && coast_decide(best, plan);
     coast_schedule_destroy(best);
     return done;
 }
@@ -137,19 +137,20 @@ int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot
     *plan = (struct coast_plan){.replan_at = COAST_NEVER};
     if (coast_snapshot_validate(snapshot, error) < 0)
         return -1;
-    struct coast_round round = {
+    struct coast_planning planning = {
         .snapshot = snapshot,
         .solver = planner->solver,
         .stop = planner->stop,
         .stop_context = planner->stop_context,
     };
-    bool done = coast_round_prepare(&round);
-    for (int i = 0; done && i < round.task_count; i++)
-        round.tasks[i].forecast = coast_last_plan_find(&planner->last, round.tasks[i].job->id);
-    done = done && plan_round(&round, plan);
-    coast_arena_clear(&round.arena);
+    bool done = coast_planning_prepare(&planning);
+    for (int i = 0; done && i < planning.task_count; i++)
+        planning.tasks[i].forecast =
+            coast_last_plan_find(&planner->last, planning.tasks[i].job->id);
+    done = done && make_plan(&planning, plan);
+    coast_arena_clear(&planning.arena);
     if (done && coast_last_plan_note(&planner->last, snapshot, plan))
         return 0;
     coast_plan_clear(plan);
-    return coast_fail(error, round.stopped ? "planning was stopped" : "out of memory");
+    return coast_fail(error, planning.stopped ? "planning was stopped" : "out of memory");
 }

@@ -36,7 +36,8 @@ static void subtract(struct coast_resources *from, const struct coast_resources 
     subtract_gres(from->gres, from->gres, used->gres);
 }
 
-static bool holds(const struct coast_step *step, const struct coast_resources *need, bool with_gres)
+static bool has_room(const struct coast_step *step, const struct coast_resources *need,
+                     bool with_gres)
 {
     if (need->cpus > step->cpus || need->memory_mb > step->memory_mb)
         return false;
@@ -77,21 +78,23 @@ static void enter(struct coast_timeline *timeline, struct coast_lane *lane)
     timeline->lanes[lane->first] = lane;
     timeline->lane_count++;
     coast_set_add(timeline->heads, lane->first);
-    if (lane->free_now.cpus && lane->group->node->ready_at <= timeline->round->now)
+    if (lane->free_now.cpus && lane->group->node->ready_at <= timeline->planning->now)
         coast_set_add(timeline->open, lane->first);
 }
 
-int64_t coast_group_busy_until(const struct coast_round *round, const struct coast_group *group)
+int64_t coast_group_busy_until(const struct coast_planning *planning,
+                               const struct coast_group *group)
 {
     const struct coast_node *node = group->node;
-    int64_t until = node->idle_since > 0 ? coast_min(node->idle_since, round->now) : round->now;
-    if (node->state == COAST_NODE_ON && node->ready_at > round->now)
-        until = coast_min(node->ready_at, round->now + COAST_AGES);
-    for (int i = round->first_usage[group->index]; i >= 0; i = round->next_usage[i]) {
-        const struct coast_usage *usage = &round->snapshot->usages[i];
+    int64_t until =
+        node->idle_since > 0 ? coast_min(node->idle_since, planning->now) : planning->now;
+    if (node->state == COAST_NODE_ON && node->ready_at > planning->now)
+        until = coast_min(node->ready_at, planning->now + COAST_AGES);
+    for (int i = planning->first_usage[group->index]; i >= 0; i = planning->next_usage[i]) {
+        const struct coast_usage *usage = &planning->snapshot->usages[i];
         int64_t end = usage->expected_end > 0 ? coast_min(usage->expected_end, usage->limit_end)
                                               : usage->limit_end;
-        until = coast_max(until, coast_round_freed(round, end));
+        until = coast_max(until, coast_planning_freed(planning, end));
     }
     return until;
 }
@@ -99,28 +102,28 @@ int64_t coast_group_busy_until(const struct coast_round *round, const struct coa
 static void init_lane(struct coast_timeline *timeline, struct coast_lane *lane,
                       const struct coast_group *group)
 {
-    const struct coast_round *round = timeline->round;
+    const struct coast_planning *planning = timeline->planning;
     *lane =
         (struct coast_lane){group, group->first, group->count, .free_now = group->node->capacity};
-    lane->busy_until = lane->queued_until = coast_group_busy_until(round, group);
-    for (int i = round->first_usage[group->index]; i >= 0; i = round->next_usage[i]) {
-        const struct coast_usage *usage = &round->snapshot->usages[i];
+    lane->busy_until = lane->queued_until = coast_group_busy_until(planning, group);
+    for (int i = planning->first_usage[group->index]; i >= 0; i = planning->next_usage[i]) {
+        const struct coast_usage *usage = &planning->snapshot->usages[i];
         subtract(&lane->free_now, usage_takes(lane, usage));
         add_tenant(timeline, lane, usage->user, usage->array);
     }
     enter(timeline, lane);
 }
 
-bool coast_timeline_init(struct coast_timeline *timeline, struct coast_round *round,
+bool coast_timeline_init(struct coast_timeline *timeline, struct coast_planning *planning,
                          struct coast_arena *arena)
 {
-    *timeline = (struct coast_timeline){.round = round, .arena = arena};
-    timeline->lanes = coast_arena_get(arena, (size_t)round->seat_count, sizeof(void *));
-    timeline->heads = coast_arena_get(arena, round->words, sizeof(uint64_t));
-    timeline->open = coast_arena_get(arena, round->words, sizeof(uint64_t));
-    struct coast_lane *lanes = coast_arena_get(arena, (size_t)round->group_count, sizeof *lanes);
-    for (int g = 0; !arena->failed && g < round->group_count; g++)
-        init_lane(timeline, &lanes[g], &round->groups[g]);
+    *timeline = (struct coast_timeline){.planning = planning, .arena = arena};
+    timeline->lanes = coast_arena_get(arena, (size_t)planning->seat_count, sizeof(void *));
+    timeline->heads = coast_arena_get(arena, planning->words, sizeof(uint64_t));
+    timeline->open = coast_arena_get(arena, planning->words, sizeof(uint64_t));
+    struct coast_lane *lanes = coast_arena_get(arena, (size_t)planning->group_count, sizeof *lanes);
+    for (int g = 0; !arena->failed && g < planning->group_count; g++)
+        init_lane(timeline, &lanes[g], &planning->groups[g]);
     return !arena->failed;
 }
 
@@ -205,26 +208,26 @@ static bool detail(struct coast_timeline *timeline, struct coast_lane *lane)
 {
     if (lane->steps)
         return true;
-    const struct coast_round *round = timeline->round;
-    int first = round->first_usage[lane->group->index], capacity = 4;
-    for (int i = first; i >= 0; i = round->next_usage[i])
+    const struct coast_planning *planning = timeline->planning;
+    int first = planning->first_usage[lane->group->index], capacity = 4;
+    for (int i = first; i >= 0; i = planning->next_usage[i])
         capacity++;
     if (!resize(timeline, lane, capacity))
         return false;
     const struct coast_resources *all = &lane->group->node->capacity;
     lane->steps[lane->step_count++] =
-        (struct coast_step){round->now, all->memory_mb, all->gres, all->cpus};
-    for (int i = first; i >= 0; i = round->next_usage[i]) {
-        const struct coast_usage *usage = &round->snapshot->usages[i];
-        occupy(timeline, lane, usage_takes(lane, usage), round->now,
-               coast_round_freed(round, usage->limit_end));
+        (struct coast_step){planning->now, all->memory_mb, all->gres, all->cpus};
+    for (int i = first; i >= 0; i = planning->next_usage[i]) {
+        const struct coast_usage *usage = &planning->snapshot->usages[i];
+        occupy(timeline, lane, usage_takes(lane, usage), planning->now,
+               coast_planning_freed(planning, usage->limit_end));
     }
     return true;
 }
 
 void coast_timeline_cut(struct coast_timeline *timeline, int seat)
 {
-    if (seat >= timeline->round->seat_count || timeline->lanes[seat])
+    if (seat >= timeline->planning->seat_count || timeline->lanes[seat])
         return;
     size_t word = (size_t)seat / 64;
     uint64_t below = timeline->heads[word] & ~(~UINT64_C(0) << seat % 64);
@@ -249,25 +252,27 @@ static int64_t fit_resources(struct coast_timeline *timeline, struct coast_lane 
 {
     if (!lane->steps && coast_resources_fit(need, &lane->free_now))
         return from;
-    if ((latest <= timeline->round->now && !coast_resources_fit(need, &lane->free_now)) ||
+    if ((latest <= timeline->planning->now && !coast_resources_fit(need, &lane->free_now)) ||
         !detail(timeline, lane))
         return COAST_NEVER;
     int first = step_at(lane, from), at = first;
     bool with_gres = coast_has_gres(need);
     for (; at + 1 < lane->step_count && lane->steps[at].time < from + length && from <= latest;
          at++)
-        if (!holds(&lane->steps[at], need, with_gres))
+        if (!has_room(&lane->steps[at], need, with_gres))
             from = lane->steps[at + 1].time;
-    timeline->round->effort += at - first;
+    timeline->planning->effort += at - first;
     return from;
 }
 
 int64_t coast_group_clear_from(const struct coast_group *group, const struct coast_job *job,
                                int64_t from, int64_t length)
 {
-    for (int i = 0; i < group->hold_count && group->holds[i]->start < from + length; i++)
-        if (group->holds[i]->end > from && coast_hold_binds(group->holds[i], job))
-            from = coast_min(group->holds[i]->end, COAST_NEVER);
+    for (int i = 0; i < group->reservation_count && group->reservations[i]->start < from + length;
+         i++)
+        if (group->reservations[i]->end > from &&
+            coast_reservation_binds(group->reservations[i], job))
+            from = coast_min(group->reservations[i]->end, COAST_NEVER);
     return from;
 }
 
@@ -277,7 +282,7 @@ int64_t coast_timeline_fit(struct coast_timeline *timeline, struct coast_lane *l
 {
     from = coast_max(from, coast_min(lane->group->node->ready_at, COAST_NEVER));
     for (;;) {
-        timeline->round->effort += 1 + lane->group->hold_count;
+        timeline->planning->effort += 1 + lane->group->reservation_count;
         int64_t free_at = fit_resources(timeline, lane, need, from, length, latest);
         if (free_at > latest)
             return free_at;
@@ -287,11 +292,11 @@ int64_t coast_timeline_fit(struct coast_timeline *timeline, struct coast_lane *l
     }
 }
 
-static int64_t next_hold(const struct coast_group *group, int64_t after)
+static int64_t next_reservation(const struct coast_group *group, int64_t after)
 {
-    for (int i = 0; i < group->hold_count; i++)
-        if (group->holds[i]->start > after)
-            return coast_min(group->holds[i]->start, COAST_NEVER);
+    for (int i = 0; i < group->reservation_count; i++)
+        if (group->reservations[i]->start > after)
+            return coast_min(group->reservations[i]->start, COAST_NEVER);
     return COAST_NEVER;
 }
 
@@ -299,16 +304,16 @@ struct coast_room coast_timeline_room(struct coast_timeline *timeline, struct co
                                       const struct coast_resources *need, int64_t start,
                                       int64_t end)
 {
-    struct coast_room room = {timeline->round->now, next_hold(lane->group, start),
+    struct coast_room room = {timeline->planning->now, next_reservation(lane->group, start),
                               lane->free_now.cpus, lane->free_now.memory_mb};
-    if ((!lane->steps && start == timeline->round->now) || !detail(timeline, lane))
+    if ((!lane->steps && start == timeline->planning->now) || !detail(timeline, lane))
         return room;
     int first = step_at(lane, start), at = first;
     bool with_gres = coast_has_gres(need);
-    while (at > 0 && holds(&lane->steps[at - 1], need, with_gres))
+    while (at > 0 && has_room(&lane->steps[at - 1], need, with_gres))
         at--;
     room = (struct coast_room){lane->steps[at].time, room.until, UINT32_MAX, UINT64_MAX};
-    for (at = first; at < lane->step_count && holds(&lane->steps[at], need, with_gres); at++) {
+    for (at = first; at < lane->step_count && has_room(&lane->steps[at], need, with_gres); at++) {
         const struct coast_step *step = &lane->steps[at];
         if (step->time < end) {
             room.cpus = step->cpus < room.cpus ? step->cpus : room.cpus;
@@ -317,7 +322,7 @@ struct coast_room coast_timeline_room(struct coast_timeline *timeline, struct co
     }
     if (at < lane->step_count)
         room.until = coast_min(room.until, lane->steps[at].time);
-    timeline->round->effort += at - first;
+    timeline->planning->effort += at - first;
     return room;
 }
 
@@ -340,7 +345,7 @@ void coast_timeline_take(struct coast_timeline *timeline, struct coast_lane *lan
     occupy(timeline, lane, used, start, end);
     add_tenant(timeline, lane, job->user, job->array);
     lane->last_start = coast_max(lane->last_start, start);
-    if (start == timeline->round->now)
+    if (start == timeline->planning->now)
         subtract(&lane->free_now, used);
     if (!lane->free_now.cpus)
         coast_set_remove(timeline->open, lane->first);

@@ -2,7 +2,7 @@
 #ifndef COAST_TIMELINE_H
 #define COAST_TIMELINE_H
 
-#include "solver/place/round.h"
+#include "solver/place/planning.h"
 
 /* Adjacent seats of one group that have the same bookings. */
 struct coast_lane {
@@ -18,7 +18,7 @@ struct coast_lane {
 };
 
 struct coast_timeline {
-    struct coast_round *round;
+    struct coast_planning *planning;
     struct coast_arena *arena;
     struct coast_lane **lanes; /* per seat: the lane that begins there, or NULL */
     int lane_count;
@@ -34,24 +34,25 @@ struct coast_room {
 };
 
 /* Memory comes from arena; when that fails later, bookings are lost and arena->failed says so. */
-bool coast_timeline_init(struct coast_timeline *timeline, struct coast_round *round,
+bool coast_timeline_init(struct coast_timeline *timeline, struct coast_planning *planning,
                          struct coast_arena *arena);
 
 /* Makes a lane begin at this seat, which may be one past the last. */
 void coast_timeline_cut(struct coast_timeline *timeline, int seat);
 
 /* The earliest time from from on at which need, which must be within a node's capacity, is free
- * for length seconds and no hold binds the job. Gives up with some time past latest. */
+ * for length seconds and no reservation binds the job. Gives up with some time past latest. */
 int64_t coast_timeline_fit(struct coast_timeline *timeline, struct coast_lane *lane,
                            const struct coast_job *job, const struct coast_resources *need,
                            int64_t from, int64_t length, int64_t latest);
 
-/* The same for holds alone. */
+/* The same for reservations alone. */
 int64_t coast_group_clear_from(const struct coast_group *group, const struct coast_job *job,
                                int64_t from, int64_t length);
 
 /* When its running jobs are expected to have ended; when it fell idle, if it has none. */
-int64_t coast_group_busy_until(const struct coast_round *round, const struct coast_group *group);
+int64_t coast_group_busy_until(const struct coast_planning *planning,
+                               const struct coast_group *group);
 
 /* For a time from start to end at which need fits. */
 struct coast_room coast_timeline_room(struct coast_timeline *timeline, struct coast_lane *lane,
@@ -70,10 +71,11 @@ void coast_timeline_take(struct coast_timeline *timeline, struct coast_lane *lan
 /* Whether a job of the same user, other than a task of the same array, runs or is booked there. */
 bool coast_lane_has_kin(const struct coast_lane *lane, const struct coast_job *job);
 
-static inline bool coast_hold_binds(const struct coast_hold *hold, const struct coast_job *job)
+static inline bool coast_reservation_binds(const struct coast_reservation *reservation,
+                                           const struct coast_job *job)
 {
-    return hold->priority >= job->priority &&
-           (!hold->reservation || hold->reservation != job->reservation);
+    return reservation->priority >= job->priority &&
+           (!reservation->id || reservation->id != job->reservation);
 }
 
 static inline bool coast_has_gres(const struct coast_resources *resources)

@@ -76,7 +76,7 @@ static void faults_in_time(void **state)
     in(state)->plan.decisions[1].reason = COAST_REASON_CHEAPER_NODE;
     in(state)->jobs[1].max_wait = MINUTE;
     expect_fault(state, "too long for energy's sake");
-    add_hold(in(state), 0x1, MINUTE, 9 * HOUR, UINT64_MAX);
+    add_reservation(in(state), 0x1, MINUTE, 9 * HOUR, UINT64_MAX);
     expect_fault(state, "job 1 runs into a reservation");
 }
 
@@ -88,14 +88,14 @@ static void faults_in_needed_by(void **state)
     expect_fault(state, "job 1 is needed before");
     in(state)->plan.decisions[1].start_by = COAST_NEVER;
     expect_fault(state, "wait past its deadline");
-    add_hold(in(state), 0x4, 2 * HOUR, 9 * HOUR, UINT64_MAX);
+    add_reservation(in(state), 0x4, 2 * HOUR, 9 * HOUR, UINT64_MAX);
     expect_fault(state, "job 3 runs into a reservation or a job of higher priority once");
 
     static const char *const FAULTS[] = {"once the limits have grown", "usage 0 is needed before",
-                                         "usage 0 could grow into a hold"};
+                                         "usage 0 could grow into a reservation"};
     for (int i = 0; i < 3; i++) {
         add_usage(in(state), i ? 3 : 0, HOUR);
-        add_hold(in(state), 0x8, 2 * HOUR, 9 * HOUR, UINT64_MAX);
+        add_reservation(in(state), 0x8, 2 * HOUR, 9 * HOUR, UINT64_MAX);
         world_plan(in(state));
         in(state)->plan.needed_by[0] += i == 1 ? -2 * HOUR : 1;
         expect_fault(state, FAULTS[i]);

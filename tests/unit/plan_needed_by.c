@@ -54,21 +54,21 @@ static void a_job_without_a_promise_passes_on_what_lies_behind_it(void **state)
 
     /* So does one that stock backfill has planned. */
     world->jobs[0] = world->jobs[--world->snapshot.job_count];
-    add_hold(world, ALL, HOUR, 3 * HOUR, world->jobs[0].priority + 1);
+    add_reservation(world, ALL, HOUR, 3 * HOUR, world->jobs[0].priority + 1);
     world_plan(world);
     assert_near(world->plan.needed_by[0], 5 * HOUR);
     world_destroy(world);
 }
 
-static void reservations_and_holds_of_higher_priority_bind(void **state)
+static void only_reservations_of_higher_priority_bind(void **state)
 {
     (void)state;
     struct world *world = world_create(4);
     for (int node = 0; node < 3; node++)
         add_usage(world, node, HOUR);
-    add_hold(world, 0x9, 2 * HOUR, 3 * HOUR, UINT64_MAX);
-    add_hold(world, 0x2, 4 * HOUR, 5 * HOUR, world->usages[1].priority + 1);
-    add_hold(world, 0x4, 4 * HOUR, 5 * HOUR, world->usages[2].priority - 1);
+    add_reservation(world, 0x9, 2 * HOUR, 3 * HOUR, UINT64_MAX);
+    add_reservation(world, 0x2, 4 * HOUR, 5 * HOUR, world->usages[1].priority + 1);
+    add_reservation(world, 0x4, 4 * HOUR, 5 * HOUR, world->usages[2].priority - 1);
     add_job(world, 0x8, HOUR, 8 * HOUR);
     assert_int_equal(world_plan(world)->needed_by, NOW + 2 * HOUR);
     assert_int_equal(world->plan.needed_by[0], NOW + 2 * HOUR);
@@ -95,7 +95,7 @@ int main(void)
         cmocka_unit_test(only_the_jobs_in_the_way_of_a_promise_are_bound),
         cmocka_unit_test(a_burst_shares_its_slack_at_equal_speeds),
         cmocka_unit_test(a_job_without_a_promise_passes_on_what_lies_behind_it),
-        cmocka_unit_test(reservations_and_holds_of_higher_priority_bind),
+        cmocka_unit_test(only_reservations_of_higher_priority_bind),
         cmocka_unit_test(a_backfilled_job_is_not_slowed_into_one_that_may_be_on_time),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -34,8 +34,8 @@ void *__wrap_reallocarray(void *memory, size_t count, size_t size)
     return fails() ? NULL : __real_reallocarray(memory, count, size);
 }
 
-/* A burst with a linear program, a deferral, GRES, a quota, a hold and a job that needs rescuing.
- */
+/* A burst with a linear program, a deferral, GRES, a quota, a reservation and a job that needs
+ * rescuing. */
 static struct world *busy_world(void)
 {
     struct world *world = world_create(6);
@@ -44,8 +44,8 @@ static struct world *busy_world(void)
     world->nodes[4].sleep_after = world->nodes[5].sleep_after = 10 * MINUTE;
     world->nodes[5].state = COAST_NODE_ASLEEP;
     add_usage(world, 4, MINUTE);
-    world->holds[world->snapshot.hold_count++] =
-        (struct coast_hold){world_set(world, 0x9), NOW + 5 * HOUR, NOW + 6 * HOUR, UINT64_MAX, 1};
+    world->reservations[world->snapshot.reservation_count++] = (struct coast_reservation){
+        world_set(world, 0x9), NOW + 5 * HOUR, NOW + 6 * HOUR, UINT64_MAX, .id = 1};
     add_job(world, 0x30, 10 * MINUTE, 8 * HOUR);
     for (int job = 0; job < 4; job++)
         add_job(world, 0x3, HOUR, 8 * HOUR)->sensitivity = job % 2;

@@ -94,11 +94,10 @@ static void a_kept_queue_waits_in_order_and_is_backfilled(void **state)
 {
     (void)state;
     struct world *world = flood();
-    world->snapshot.keep_queue = true;
     world->snapshot.backlog_cpu_seconds = HOUR;
     add_job(world, 0x3, 4 * HOUR, 5 * HOUR);
     add_job(world, 0x3, 2 * HOUR, 5 * HOUR);
-    const struct coast_decision *decisions = world_plan(world);
+    const struct coast_decision *decisions = world_plan_and_keep(world);
     assert_int_equal(count_actions(world, COAST_HAND_BACK), 0);
     assert_int_equal(decisions[0].start, NOW + 3 * HOUR);
     assert_int_equal(decisions[602].action, COAST_WAIT);

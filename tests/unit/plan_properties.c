@@ -81,9 +81,9 @@ static void draw_troubles(struct world *world, uint64_t *seed)
     }
     for (uint32_t i = draw(seed, 4); i > 0; i--) {
         int64_t start = NOW + draw(seed, 2 * HOUR) - 600;
-        world->holds[world->snapshot.hold_count++] =
-            (struct coast_hold){world_set(world, draw(seed, 4096)), start, start + draw(seed, HOUR),
-                                1000000 - draw(seed, 30), draw(seed, 2)};
+        world->reservations[world->snapshot.reservation_count++] = (struct coast_reservation){
+            world_set(world, draw(seed, 4096)), start, start + draw(seed, HOUR),
+            1000000 - draw(seed, 30), .id = draw(seed, 2)};
     }
     struct coast_node *odd = &world->nodes[draw(seed, nodes)];
     odd->model = draw(seed, 6) ? odd->model : -1;

@@ -1,4 +1,4 @@
-/* What the planner must respect: shapes of jobs, holds, its caller and its stored file. */
+/* What the planner must respect: shapes of jobs, reservations, its caller and its stored file. */
 #include "tests/unit/config_support.h"
 #include "tests/unit/plan_support.h"
 
@@ -167,21 +167,22 @@ static void a_damaged_memory_is_refused_and_a_stale_one_is_harmless(void **state
     world_destroy(world);
 }
 
-static void a_job_keeps_clear_of_holds_but_its_own(void **state)
+static void a_job_keeps_clear_of_reservations_but_its_own(void **state)
 {
     (void)state;
     struct world *world = world_create(1);
-    const struct coast_hold *hold = add_hold(world, ALL, 100 * MINUTE, 3 * HOUR, UINT64_MAX);
+    const struct coast_reservation *reservation =
+        add_reservation(world, ALL, 100 * MINUTE, 3 * HOUR, UINT64_MAX);
     struct coast_job *job = add_job(world, ALL, HOUR, 24 * HOUR);
     assert_int_equal(world_plan(world)->action, COAST_START);
 
     job->limit = 2 * HOUR;
-    assert_int_equal(world_plan(world)->start, hold->end);
+    assert_int_equal(world_plan(world)->start, reservation->end);
     assert_int_equal(world->plan.decisions->reason, COAST_REASON_RESERVED);
 
     job->limit = 30 * MINUTE;
-    job->reservation = hold->reservation;
-    assert_int_equal(world_plan(world)->start, hold->start);
+    job->reservation = reservation->id;
+    assert_int_equal(world_plan(world)->start, reservation->start);
     world_destroy(world);
 }
 
@@ -190,7 +191,7 @@ static void each_wait_has_its_reason(void **state)
     (void)state;
     struct world *world = world_create(4);
     add_usage(world, 0, HOUR);
-    add_hold(world, 0x8, MINUTE, 2 * HOUR, 2000000);
+    add_reservation(world, 0x8, MINUTE, 2 * HOUR, 2000000);
     add_job(world, 0x3, HOUR, 8 * HOUR)->min_nodes = 2;
     add_job(world, 0x2, 2 * HOUR, 8 * HOUR);
     add_job(world, 0x8, HOUR, 8 * HOUR);
@@ -214,7 +215,7 @@ static void a_job_without_a_promise_still_says_what_it_waits_for(void **state)
     (void)state;
     struct world *world = world_create(3);
     add_usage(world, 0, 2 * HOUR);
-    add_hold(world, 0x4, MINUTE, 2 * HOUR, UINT64_MAX);
+    add_reservation(world, 0x4, MINUTE, 2 * HOUR, UINT64_MAX);
     add_job(world, 0x3, HOUR, 90 * MINUTE)->min_nodes = 2;
     add_job(world, 0x2, 3 * HOUR, 4 * HOUR);
     add_job(world, 0x4, HOUR, 90 * MINUTE);
@@ -260,7 +261,7 @@ int main(void)
         cmocka_unit_test(a_stopped_run_fails_and_the_next_one_works),
         cmocka_unit_test(a_damaged_snapshot_is_refused),
         cmocka_unit_test(a_damaged_memory_is_refused_and_a_stale_one_is_harmless),
-        cmocka_unit_test(a_job_keeps_clear_of_holds_but_its_own),
+        cmocka_unit_test(a_job_keeps_clear_of_reservations_but_its_own),
         cmocka_unit_test(each_wait_has_its_reason),
         cmocka_unit_test(a_job_without_a_promise_still_says_what_it_waits_for),
         cmocka_unit_test(the_first_releases_file_opens_and_keeps_its_forecasts),

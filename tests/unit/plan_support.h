@@ -33,7 +33,7 @@ struct world {
     struct coast_node nodes[63];
     struct coast_job jobs[ROOM];
     struct coast_usage usages[ROOM];
-    struct coast_hold holds[8];
+    struct coast_reservation reservations[8];
     struct coast_quota quotas[ROOM];
     int choices[ROOM];
     uint64_t last_id;
@@ -68,7 +68,7 @@ static inline struct world *world_create(int nodes)
         .models = world->models,
         .nodes = world->nodes,
         .usages = world->usages,
-        .holds = world->holds,
+        .reservations = world->reservations,
         .jobs = world->jobs,
         .quotas = world->quotas,
         .choices = world->choices,
@@ -156,13 +156,14 @@ static inline struct coast_job *add_wide_job(struct world *world, int nodes)
     return job;
 }
 
-static inline struct coast_hold *add_hold(struct world *world, uint64_t mask, int64_t from,
-                                          int64_t until, uint64_t priority)
+static inline struct coast_reservation *
+add_reservation(struct world *world, uint64_t mask, int64_t from, int64_t until, uint64_t priority)
 {
-    struct coast_hold *hold = &world->holds[world->snapshot.hold_count++];
-    *hold = (struct coast_hold){world_set(world, mask), NOW + from, NOW + until, priority,
-                                priority == UINT64_MAX ? 7 : 0};
-    return hold;
+    struct coast_reservation *reservation =
+        &world->reservations[world->snapshot.reservation_count++];
+    *reservation = (struct coast_reservation){world_set(world, mask), NOW + from, NOW + until,
+                                              priority, .id = priority == UINT64_MAX ? 7 : 0};
+    return reservation;
 }
 
 /* A running job that takes the node whole for this long. */
@@ -183,13 +184,21 @@ static inline struct coast_usage *add_usage(struct world *world, int node, int64
 }
 
 /* Plans, and has the checker verify the plan. Returns the decisions. */
-static inline struct coast_decision *world_plan(struct world *world)
+static inline struct coast_decision *world_plan_and_keep(struct world *world)
 {
     struct coast_error error;
     coast_plan_clear(&world->plan);
     if (coast_planner_run(world->planner, &world->snapshot, &world->plan, &error) < 0 ||
         coast_plan_check(&world->snapshot, &world->plan, &error) < 0)
         fail_msg("%s", error.text);
+    return world->plan.decisions;
+}
+
+/* The same, and then hands back what is better off with Slurm. */
+static inline struct coast_decision *world_plan(struct world *world)
+{
+    world_plan_and_keep(world);
+    assert_int_equal(coast_plan_hand_back(&world->snapshot, NULL, 0, &world->plan), 0);
     return world->plan.decisions;
 }
 

@@ -4,8 +4,8 @@
  * than by its nodes. The nodes that take jobs are numbered group by group; such a number is a seat,
  * and all sets of nodes here are sets of seats.
  */
-#ifndef COAST_ROUND_H
-#define COAST_ROUND_H
+#ifndef COAST_PLANNING_H
+#define COAST_PLANNING_H
 
 #include "solver/model/snapshot.h"
 #include "solver/place/arena.h"
@@ -31,8 +31,8 @@ struct coast_group {
     const struct coast_node *node;
     const struct coast_type *type;
     float wanted; /* how much the jobs with few other choices need one */
-    int hold_count;
-    const struct coast_hold **holds; /* by start */
+    int reservation_count;
+    const struct coast_reservation **reservations; /* by start */
 };
 
 struct coast_task {
@@ -49,7 +49,7 @@ struct coast_task {
     int guide;        /* the seat that the assignment of its burst gave it, or -1 */
 };
 
-struct coast_round {
+struct coast_planning {
     const struct coast_snapshot *snapshot;
     struct coast_arena arena;
     int64_t now;
@@ -111,33 +111,33 @@ static inline int64_t coast_task_latest(const struct coast_task *task)
 }
 
 /* When a running job's nodes are free, if it runs until end. */
-static inline int64_t coast_round_freed(const struct coast_round *round, int64_t end)
+static inline int64_t coast_planning_freed(const struct coast_planning *planning, int64_t end)
 {
-    return end > round->now ? coast_min(end, round->now + COAST_AGES)
-                            : round->now + PLACE_START_MARGIN;
+    return end > planning->now ? coast_min(end, planning->now + COAST_AGES)
+                               : planning->now + PLACE_START_MARGIN;
 }
 
-static inline bool coast_group_in(const struct coast_round *round, const struct coast_group *group,
-                                  int set)
+static inline bool coast_group_in(const struct coast_planning *planning,
+                                  const struct coast_group *group, int set)
 {
-    return coast_set_has(coast_sets_get(&round->snapshot->sets, set), group->index);
+    return coast_set_has(coast_sets_get(&planning->snapshot->sets, set), group->index);
 }
 
 /* Adds count seats from first on. */
 void coast_seats_add(uint64_t *seats, int first, int count);
 
 /* Whether any of these seats is eligible for the task. */
-bool coast_task_may_use(const struct coast_round *round, const struct coast_task *task,
+bool coast_task_may_use(const struct coast_planning *planning, const struct coast_task *task,
                         const uint64_t *seats);
 
-/* Fills in a round whose snapshot, which must be valid, is set. Returns false without memory. The
- * caller clears the arena either way. */
-bool coast_round_prepare(struct coast_round *round);
+/* Fills in a planning whose snapshot, which must be valid, is set. Returns false without memory.
+ * The caller clears the arena either way. */
+bool coast_planning_prepare(struct coast_planning *planning);
 
 /* The part of that which node_groups.c does: all about nodes. */
-bool coast_round_group_nodes(struct coast_round *round);
+bool coast_planning_group_nodes(struct coast_planning *planning);
 
 /* Whether to give up: memory ran out, or the stop callback, which is polled by effort, said so. */
-bool coast_round_over(struct coast_round *round);
+bool coast_planning_over(struct coast_planning *planning);
 
 #endif
