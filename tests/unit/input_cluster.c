@@ -274,7 +274,8 @@ static void impossible_jobs_say_why(void **state)
     assert_holds(ADD(.partition = "gone").refusal, "not in slurm.conf");
     assert_holds(ADD(.constraints = "amd&gpu").refusal, "meets its constraint");
     assert_holds(ADD(.constraints = "old").refusal, "are down");
-    assert_holds(ADD(.nodes = 1, .gres = "gres/gpu=5").refusal, "GRES");
+    assert_holds(ADD(.nodes = 1, .run = 60, .gres = "gres/gpu=5").refusal, "GRES");
+    assert_holds(ADD(.nodes = 1, .gres = "gres/gpu=50").refusal, "GRES");
     assert_holds(ADD(.nodes = 1, .cpus = 9).refusal, "enough CPUs");
     assert_holds(ADD(.nodes = 1, .memory_per_node_mb = 200000).refusal, "enough memory");
     assert_holds(ADD(.cpus = 25).refusal, "more nodes");

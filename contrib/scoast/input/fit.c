@@ -1,12 +1,21 @@
 /* A dump gives a job's totals, not how they were spread over its nodes. They are taken as spread
- * evenly; if no nodes could hold that, the job is tried again with the least it could have had. */
+ * evenly; if no nodes could hold that, the job is tried again with the least it could have had,
+ * and then with more of its GRES on some nodes than on others. */
 #include "contrib/scoast/input/fit.h"
 
 #include "contrib/scoast/input/counts.h"
+#include "contrib/scoast/input/uneven.h"
 #include "solver/config/hostlist.h"
 #include "solver/config/value.h"
 
 #include <string.h>
+
+/* The ways to read a job's totals, in the order in which they are tried. */
+enum reading {
+    EVEN,
+    LEAST,
+    UNEVEN,
+};
 
 struct fitting {
     struct scoast_cluster *cluster;
@@ -17,7 +26,7 @@ struct fitting {
     uint64_t *set;
     size_t words;
     uint32_t nodes; /* 0: as many as it needs */
-    bool lenient;
+    enum reading reading;
 };
 
 static uint64_t divide_up(uint64_t amount, uint64_t parts)
@@ -40,11 +49,11 @@ static void set_memory(struct fitting *f)
 {
     uint64_t per_node = f->source->memory_per_node_mb;
     uint64_t per_cpu = f->source->memory_per_cpu_mb;
-    if (!per_node && !per_cpu && !f->lenient) {
+    if (!per_node && !per_cpu && f->reading == EVEN) {
         per_node = f->partition->default_memory_per_node_mb;
         per_cpu = f->partition->default_memory_per_cpu_mb;
     }
-    if (f->lenient) {
+    if (f->reading != EVEN) {
         /* sacct rounds to two decimals, so a whole node's memory may show as a little more. */
         per_node -= per_node / 200;
         per_cpu -= per_cpu / 200;
@@ -94,15 +103,9 @@ static void require_all_gres(struct fitting *f)
 {
     uint64_t nodes = f->nodes ? f->nodes : 1;
     const char *list = f->source->gres;
-    for (struct scoast_gres item; scoast_gres_next(&list, &item);) {
-        for (char *letter = item.name; *letter; letter++)
-            *letter = coast_lower(*letter);
-        char *name = item.name + (strncmp(item.name, "gres/", 5) == 0 ? 5 : 0);
-        uint64_t total = item.count;
-        /* These two measure use; no job asks for them. */
-        if (strcmp(name, "gpumem") != 0 && strcmp(name, "gpuutil") != 0)
-            require_gres(f, name, f->lenient ? total / nodes : divide_up(total, nodes));
-    }
+    for (struct scoast_gres item; f->reading != UNEVEN && scoast_gres_next_wanted(&list, &item);)
+        require_gres(f, item.name,
+                     f->reading == EVEN ? divide_up(item.count, nodes) : item.count / nodes);
 }
 
 /* The CPUs that the job could use on a node. */
@@ -177,7 +180,7 @@ static const char *narrow(struct fitting *f)
     job->total_cpus += !job->total_cpus;
     job->exclusive = f->partition->exclusive || f->source->exclusive || !f->source->cpus;
     job->per_node.cpus =
-        f->nodes == 1 || (f->nodes && !f->lenient) ? job->total_cpus / f->nodes : 1;
+        f->nodes == 1 || (f->nodes && f->reading == EVEN) ? job->total_cpus / f->nodes : 1;
     set_memory(f);
 
     intersect(f, f->set, f->partition->nodes, f->constraint.nodes);
@@ -205,6 +208,30 @@ static const char *narrow(struct fitting *f)
     if (!nodes_needed(f, f->set, true) || !parts_hold(f))
         return "it needs more nodes or CPUs than it may use";
     return NULL;
+}
+
+/* A job that has not run states only the fewest nodes that it may get. */
+static bool fits_unevenly(struct fitting *f)
+{
+    f->reading = UNEVEN;
+    if (narrow(f))
+        return false;
+    uint32_t needed = uneven_nodes_needed(f->cluster, f->set, f->source->gres);
+    if (needed == 0 || (needed > f->nodes && f->nodes && fit_has_run(f->source)))
+        return false;
+    uint32_t for_cpus = nodes_needed(f, f->set, true);
+    f->nodes = needed > for_cpus ? needed : for_cpus;
+    return !narrow(f);
+}
+
+/* Returns why no reading of the job fits, or NULL. */
+static const char *try_readings(struct fitting *f)
+{
+    if (!narrow(f))
+        return NULL;
+    f->reading = LEAST;
+    const char *refusal = narrow(f);
+    return refusal && fits_unevenly(f) ? NULL : refusal;
 }
 
 static void set_node_counts(struct fitting *f)
@@ -277,10 +304,8 @@ bool fit_job(struct scoast_cluster *cluster, const struct scoast_trace_job *sour
     for (int i = 0; i < f.constraint.part_count; i++)
         counted += f.constraint.parts[i].count;
     f.nodes = counted > source->nodes ? counted : source->nodes;
-    if (enough_memory && !result->refusal && narrow(&f)) {
-        f.lenient = true;
-        result->refusal = narrow(&f);
-    }
+    if (enough_memory && !result->refusal)
+        result->refusal = try_readings(&f);
     /* A job that has run shows that Slurm found its nodes, whichever way it chose them. */
     if (enough_memory && !result->refusal && f.constraint.distinct && !fit_has_run(source)) {
         int met = counts_are_met(cluster->slurm, &f.constraint, f.set);
@@ -290,7 +315,8 @@ bool fit_job(struct scoast_cluster *cluster, const struct scoast_trace_job *sour
     }
     if (enough_memory && !result->refusal) {
         set_node_counts(&f);
-        enough_memory = store_sets(&f);
+        enough_memory = store_sets(&f) &&
+                        (f.reading != UNEVEN || uneven_split(cluster, f.set, source->gres, result));
     }
     scoast_constraint_clear(&f.constraint);
     return enough_memory;

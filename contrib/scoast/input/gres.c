@@ -31,6 +31,21 @@ bool scoast_gres_next(const char **cursor, struct scoast_gres *gres)
     return *item != '\0';
 }
 
+bool scoast_gres_next_wanted(const char **cursor, struct scoast_gres *gres)
+{
+    while (scoast_gres_next(cursor, gres)) {
+        for (char *letter = gres->name; *letter; letter++)
+            *letter = coast_lower(*letter);
+        size_t prefix = strncmp(gres->name, "gres/", 5) == 0 ? 5 : 0;
+        memmove(gres->name, gres->name + prefix, strlen(gres->name + prefix) + 1);
+        gres->plain_size -= prefix;
+        /* These two measure use; no job asks for them. */
+        if (strcmp(gres->name, "gpumem") != 0 && strcmp(gres->name, "gpuutil") != 0)
+            return true;
+    }
+    return false;
+}
+
 uint64_t scoast_gres_count(const char *gres, const char *name)
 {
     uint64_t count = 0;

@@ -16,6 +16,9 @@ struct scoast_gres {
 /* Reads the next item of a node's Gres= value. Returns false at the end. */
 bool scoast_gres_next(const char **cursor, struct scoast_gres *gres);
 
+/* The same for a job's totals, with each name in lower case and without "gres/". */
+bool scoast_gres_next_wanted(const char **cursor, struct scoast_gres *gres);
+
 /* How many of "gpu" or "gpu:v100" a node's Gres= value gives it. */
 uint64_t scoast_gres_count(const char *gres, const char *name);
 

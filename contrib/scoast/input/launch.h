@@ -3,6 +3,7 @@
 #ifndef SCOAST_LAUNCH_H
 #define SCOAST_LAUNCH_H
 
+#include "contrib/scoast/input/gres.h"
 #include "contrib/scoast/input/sacct.h"
 
 enum scoast_launcher {
@@ -24,5 +25,9 @@ struct scoast_launch {
 
 /* What a row's SubmitLine says, and for a job also its id, flags and name. */
 struct scoast_launch scoast_launch_of(const struct scoast_sacct_row *row);
+
+/* Appends the GRES that a job's SubmitLine asks for to its totals, as accounting tracks none unless
+ * AccountingStorageTRES names them. */
+void scoast_launch_gres(const struct scoast_sacct_row *row, char totals[SCOAST_GRES_BYTES]);
 
 #endif

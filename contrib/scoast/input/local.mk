@@ -60,7 +60,9 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/trace_format.h \
 	contrib/scoast/input/trace_record.c \
 	contrib/scoast/input/trace_sacct.c \
-	contrib/scoast/input/trace_swf.c
+	contrib/scoast/input/trace_swf.c \
+	contrib/scoast/input/uneven.c \
+	contrib/scoast/input/uneven.h
 
 libscoast_la_SOURCES += \
 	contrib/scoast/report/source_running.c \

@@ -462,6 +462,7 @@ void row_read(const char *const text[COLUMN_ID_COUNT], const bool has[COLUMN_ID_
         .name = text[COLUMN_JOB_NAME],
         .user = either(text[COLUMN_USER], text[COLUMN_UID]),
         .account = text[COLUMN_ACCOUNT],
+        .qos = text[COLUMN_QOS],
         .partition = text[COLUMN_PARTITION],
         .state = read_state(text[COLUMN_STATE], reading->state, sizeof reading->state),
         .node_list = text[COLUMN_NODE_LIST],

@@ -59,7 +59,7 @@ struct scoast_sacct_row {
     int64_t job_number;  /* 12 in each of those */
     int64_t array_task;  /* 3 in "12_3" */
     int64_t array_count; /* tasks that the row stands for: 1, but 5 in a pending "12_[1-5]" */
-    const char *name, *user, *account, *partition, *state, *node_list, *constraints;
+    const char *name, *user, *account, *qos, *partition, *state, *node_list, *constraints;
     const char *admin_comment; /* or SystemComment, if that has the coast record */
     const char *submit_line, *flags, *cluster, *raw_id;
     const char *gres;   /* ReqGRES, for each node */

@@ -17,17 +17,18 @@ static const struct {
     const char *name;
     int id;
 } keys[] = {
-    {"JobId", COLUMN_JOB_ID_RAW},  {"UserId", COLUMN_USER},
-    {"JobState", COLUMN_STATE},    {"Partition", COLUMN_PARTITION},
-    {"TimeLimit", COLUMN_LIMIT},   {"StartTime", COLUMN_START},
-    {"EndTime", COLUMN_END},       {"NodeList", COLUMN_NODE_LIST},
-    {"NodeCnt", COLUMN_NNODES},    {"ProcCnt", COLUMN_NCPUS},
-    {"Tres", COLUMN_REQ_TRES},     {"Gres", COLUMN_REQ_GRES},
-    {"Account", COLUMN_ACCOUNT},   {"Cluster", COLUMN_CLUSTER},
-    {"SubmitTime", COLUMN_SUBMIT}, {"EligibleTime", COLUMN_ELIGIBLE},
-    {"ArrayJobId", KEY_ARRAY_JOB}, {"ArrayTaskId", KEY_ARRAY_TASK},
-    {"HetJobId", KEY_HET_JOB},     {"HetJobOffset", KEY_HET_OFFSET},
-    {"PackJobId", KEY_HET_JOB},    {"PackJobOffset", KEY_HET_OFFSET},
+    {"JobId", COLUMN_JOB_ID_RAW},      {"UserId", COLUMN_USER},
+    {"JobState", COLUMN_STATE},        {"Partition", COLUMN_PARTITION},
+    {"TimeLimit", COLUMN_LIMIT},       {"StartTime", COLUMN_START},
+    {"EndTime", COLUMN_END},           {"NodeList", COLUMN_NODE_LIST},
+    {"NodeCnt", COLUMN_NNODES},        {"ProcCnt", COLUMN_NCPUS},
+    {"Tres", COLUMN_REQ_TRES},         {"Gres", COLUMN_REQ_GRES},
+    {"Account", COLUMN_ACCOUNT},       {"QOS", COLUMN_QOS},
+    {"Cluster", COLUMN_CLUSTER},       {"SubmitTime", COLUMN_SUBMIT},
+    {"EligibleTime", COLUMN_ELIGIBLE}, {"ArrayJobId", KEY_ARRAY_JOB},
+    {"ArrayTaskId", KEY_ARRAY_TASK},   {"HetJobId", KEY_HET_JOB},
+    {"HetJobOffset", KEY_HET_OFFSET},  {"PackJobId", KEY_HET_JOB},
+    {"PackJobOffset", KEY_HET_OFFSET},
 };
 
 struct log {

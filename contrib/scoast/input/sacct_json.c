@@ -20,6 +20,7 @@ enum {
     X(COLUMN_JOB_ID_RAW, "job_id")                                                                 \
     X(COLUMN_JOB_NAME, "name")                                                                     \
     X(COLUMN_USER, "user")                                                                         \
+    X(COLUMN_QOS, "qos")                                                                           \
     X(COLUMN_ACCOUNT, "account")                                                                   \
     X(COLUMN_PARTITION, "partition")                                                               \
     X(COLUMN_CLUSTER, "cluster")                                                                   \

@@ -153,6 +153,11 @@ int scontrol_add_partition(struct scontrol *scontrol, const struct scontrol_reco
     put(&definition, "PriorityTier", of[FIELD_TIER]);
     put(&definition, "OverSubscribe", of[FIELD_OVERSUBSCRIBE]);
     put(&definition, "Exclusive", of[FIELD_EXCLUSIVE]);
+    put(&definition, "ExclusiveUser", of[FIELD_EXCLUSIVE_USER]);
+    put(&definition, "ExclusiveTopo", of[FIELD_EXCLUSIVE_TOPO]);
+    put(&definition, "LLN", of[FIELD_LLN]);
+    put(&definition, "MaxCPUsPerNode", of[FIELD_MAX_CPUS_PER_NODE]);
+    put(&definition, "MaxCPUsPerSocket", of[FIELD_MAX_CPUS_PER_SOCKET]);
     put(&definition, "DefMemPerCPU", own_memory(of[FIELD_MEMORY_PER_CPU]));
     put(&definition, "DefMemPerNode", own_memory(of[FIELD_MEMORY_PER_NODE]));
     put(&definition, "State", of[FIELD_STATE]);

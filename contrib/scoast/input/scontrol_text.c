@@ -29,6 +29,11 @@ static const char *const field_keys[FIELD_COUNT] = {
     [FIELD_TIER] = "PriorityTier,Priority",
     [FIELD_OVERSUBSCRIBE] = "OverSubscribe,Shared",
     [FIELD_EXCLUSIVE] = "Exclusive",
+    [FIELD_EXCLUSIVE_USER] = "ExclusiveUser",
+    [FIELD_EXCLUSIVE_TOPO] = "ExclusiveTopo",
+    [FIELD_LLN] = "LLN",
+    [FIELD_MAX_CPUS_PER_NODE] = "MaxCPUsPerNode",
+    [FIELD_MAX_CPUS_PER_SOCKET] = "MaxCPUsPerSocket",
     [FIELD_MEMORY_PER_CPU] = "DefMemPerCPU",
     [FIELD_MEMORY_PER_NODE] = "DefMemPerNode",
 };

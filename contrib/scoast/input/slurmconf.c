@@ -45,6 +45,11 @@ static const char *const key_names[KEY_COUNT] = {
     [KEY_DEF_MEM_PER_NODE] = "DefMemPerNode",
     [KEY_OVERSUBSCRIBE] = "OverSubscribe,Shared",
     [KEY_EXCLUSIVE] = "Exclusive",
+    [KEY_EXCLUSIVE_USER] = "ExclusiveUser",
+    [KEY_EXCLUSIVE_TOPO] = "ExclusiveTopo",
+    [KEY_LLN] = "LLN",
+    [KEY_MAX_CPUS_PER_NODE] = "MaxCPUsPerNode",
+    [KEY_MAX_CPUS_PER_SOCKET] = "MaxCPUsPerSocket",
 };
 
 static int find_name(const char *const names[], int count, const char *key)

@@ -29,9 +29,12 @@ struct scoast_partition {
     int64_t max_time, default_time; /* seconds, or COAST_NEVER */
     uint32_t priority_tier;
     uint64_t default_memory_per_cpu_mb, default_memory_per_node_mb; /* its own or the cluster's */
-    bool exclusive;    /* jobs get whole nodes: OverSubscribe=EXCLUSIVE or select/linear */
-    const char *state; /* "UP", "DOWN", "DRAIN" or "INACTIVE" */
-    bool stopped;      /* DOWN or INACTIVE: it starts no job */
+    bool exclusive;     /* jobs get whole nodes: OverSubscribe=EXCLUSIVE or select/linear */
+    bool least_loaded;  /* LLN=YES */
+    bool shares_cores;  /* OverSubscribe=FORCE, for more than one job */
+    bool inexpressible; /* that, or another rule for nodes that coast's planner does not know */
+    const char *state;  /* "UP", "DOWN", "DRAIN" or "INACTIVE" */
+    bool stopped;       /* DOWN or INACTIVE: it starts no job */
 };
 
 /* A line outside node and partition definitions. */

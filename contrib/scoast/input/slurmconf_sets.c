@@ -223,6 +223,29 @@ static int read_state(const struct scoast_setting *setting, struct scoast_partit
     return setting_fail(setting, "expected UP, DOWN, DRAIN or INACTIVE", error);
 }
 
+static bool is_on(const struct scoast_setting *setting)
+{
+    return is_one_of(setting, "YES,TRUE,UP,1");
+}
+
+static bool is_limited(const struct scoast_setting *setting)
+{
+    return setting->value && coast_is_digit(*setting->value);
+}
+
+static void read_node_rules(const struct line *line, struct scoast_partition *partition)
+{
+    const struct scoast_setting *sharing = &line->of[KEY_OVERSUBSCRIBE];
+    partition->least_loaded = is_on(&line->of[KEY_LLN]);
+    partition->shares_cores = sharing->value && strncasecmp(sharing->value, "FORCE", 5) == 0 &&
+                              !is_one_of(sharing, "FORCE:1");
+    partition->inexpressible = partition->shares_cores || is_on(&line->of[KEY_EXCLUSIVE_USER]) ||
+                               is_on(&line->of[KEY_EXCLUSIVE_TOPO]) ||
+                               is_one_of(&line->of[KEY_EXCLUSIVE], "USER,TOPO") ||
+                               is_limited(&line->of[KEY_MAX_CPUS_PER_NODE]) ||
+                               is_limited(&line->of[KEY_MAX_CPUS_PER_SOCKET]);
+}
+
 static int add_partition(struct slurmconf_load *load, struct line *line)
 {
     struct scoast_slurmconf *conf = load->conf;
@@ -244,12 +267,13 @@ static int add_partition(struct slurmconf_load *load, struct line *line)
     partition.exclusive = load->whole_nodes ||
                           is_one_of(&line->of[KEY_OVERSUBSCRIBE], "EXCLUSIVE") ||
                           is_one_of(&line->of[KEY_EXCLUSIVE], "NODE,TOPO");
+    read_node_rules(line, &partition);
     if (!coast_grow(&conf->partitions, conf->partition_count, sizeof partition))
         return out_of_memory(load);
     partition.nodes = named_set(load, &line->of[KEY_NODES], true);
     if (!partition.nodes)
         return -1;
-    if (is_one_of(&line->of[KEY_DEFAULT], "YES,TRUE,UP,1"))
+    if (is_on(&line->of[KEY_DEFAULT]))
         conf->default_partition = conf->partition_count;
     conf->partitions[conf->partition_count++] = partition;
     return 0;

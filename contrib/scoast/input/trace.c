@@ -6,8 +6,9 @@
 
 static bool keep_strings(struct scoast_trace *trace, struct scoast_trace_job *job)
 {
-    const char **strings[] = {&job->name,        &job->user, &job->account,    &job->partition,
-                              &job->constraints, &job->gres, &job->running_on, &job->ran_on};
+    const char **strings[] = {&job->name,       &job->user,        &job->account,
+                              &job->partition,  &job->constraints, &job->gres,
+                              &job->running_on, &job->ran_on,      &job->qos};
     for (size_t i = 0; i < sizeof strings / sizeof *strings; i++) {
         const char *text = *strings[i];
         *strings[i] = text && *text ? coast_names_keep(&trace->strings, text) : "";
@@ -15,6 +16,12 @@ static bool keep_strings(struct scoast_trace *trace, struct scoast_trace_job *jo
             return false;
     }
     return true;
+}
+
+void trace_skip_idle(struct scoast_trace *trace, long line, const char *reason)
+{
+    scoast_skip(&trace->skips, line, reason);
+    trace->idle_rows++;
 }
 
 /* Returns where the last job with this id is noted, or NULL without memory. */
@@ -51,8 +58,8 @@ static void keep_newer(struct trace_reading *reading, int index, const struct sc
     struct scoast_trace *trace = reading->trace;
     bool newer = scoast_supersedes(&reading->entries[index].sighting, sighting);
     bool same = reading->entries[index].sighting.digest == sighting->digest;
-    scoast_skip(&trace->skips, newer && !same ? trace->jobs[index].line : job->line,
-                "another row shows the same run");
+    trace_skip_idle(trace, newer && !same ? trace->jobs[index].line : job->line,
+                    "another row shows the same run");
     if (newer) {
         trace->jobs[index] = *job;
         reading->entries[index].sighting = *sighting;

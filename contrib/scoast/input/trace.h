@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/input/launch.h"
 #include "contrib/scoast/input/open.h"
+#include "solver/clock/why.h"
 #include "solver/config/names.h"
 
 #include <stdint.h>
@@ -15,7 +16,7 @@ enum {
 
 /* Strings belong to the trace and are "" if unknown. Times are Unix seconds. */
 struct scoast_trace_job {
-    const char *id, *name, *user, *account;
+    const char *id, *name, *user, *account, *qos;
     const char *partition; /* may be a list; always "" from SWF */
     const char *constraints;
     const char *gres;       /* over all its nodes, as a TRES list: "gres/gpu=4" */
@@ -42,10 +43,13 @@ struct scoast_trace_job {
      * one, and run leaves out what slowing cost. Only one that still runs in a queue is as logged.
      */
     bool recorded;
-    bool measured;      /* the record holds a sensitivity that was measured or learned */
-    double sensitivity; /* that one; the user's own is in launch */
-    bool no_counters;   /* its nodes had none */
-    int64_t lost;       /* the seconds taken off run */
+    bool measured;                /* the record holds a sensitivity that was measured or learned */
+    double sensitivity;           /* that one; the user's own is in launch */
+    bool no_counters;             /* its nodes had none */
+    bool holdout_drawn, held_out; /* it was drawn for a holdout or passed over; and which */
+    bool at_max_time;             /* MaxTime or MaxWall kept it at full speed for most of its run */
+    struct coast_bar bar;         /* or what else did, if it does so outright */
+    int64_t lost;                 /* the seconds taken off run */
 };
 
 enum scoast_trace_use {
@@ -58,7 +62,9 @@ struct scoast_trace {
     int count;
     bool swf;
     int64_t max_nodes, max_procs; /* from an SWF header, or 0 */
+    bool tracks_gres;             /* accounting itself gives some job's GRES */
     struct scoast_skips skips;
+    long idle_rows; /* of those skipped, the ones that are known to hold no work of their own */
     struct coast_names strings;
 };
 

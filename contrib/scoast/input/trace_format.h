@@ -27,6 +27,9 @@ struct trace_reading {
 int trace_add(struct trace_reading *reading, struct scoast_trace_job job,
               const struct scoast_sacct_row *row);
 
+/* Counts a row as skipped that stands for no work beyond other rows'. */
+void trace_skip_idle(struct scoast_trace *trace, long line, const char *reason);
+
 void trace_apply_record(struct scoast_trace_job *job, const struct coast_record *record,
                         enum scoast_trace_use use);
 

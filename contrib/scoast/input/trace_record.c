@@ -1,37 +1,53 @@
 /* What a job's coast record adds to a trace. */
 #include "contrib/scoast/input/trace_format.h"
 
+#include "solver/record/cost.h"
+
 #include <math.h>
 #include <string.h>
 
-/* A record with no tally holds one clock, from the job's start until it was lifted. */
-static double lost_at_one_clock(const struct coast_record *record,
-                                const struct scoast_trace_job *job)
+/* When the job began, as far as its record's times need it. */
+static int64_t start_of(const struct coast_record *record, const struct scoast_trace_job *job)
 {
-    if (record->state != COAST_RECORD_STARTED || record->clock == COAST_CLOCK_FAILED ||
-        record->clock == COAST_CLOCK_OVERRIDDEN || !record->khz)
-        return 0;
-    double gain = coast_record_gain(record);
-    if (record->planned_seconds <= 0 && record->top_khz > record->khz) {
-        double b = job->measured ? job->sensitivity : 1;
-        gain = 1 - b + b * record->top_khz / record->khz;
-    }
-    double slow = (double)job->run;
-    if (record->lifted_at && job->start >= 0)
-        slow = fmin(slow, coast_record_slow_seconds(record, job->start));
-    return slow * (1 - 1 / gain);
+    if (job->start >= 0)
+        return job->start;
+    return record->tally.at ? record->tally.at - (int64_t)coast_tally_seconds(&record->tally) : -1;
 }
 
 static double lost_seconds(const struct coast_record *record, const struct scoast_trace_job *job)
 {
     if (job->run <= 0 || record->state == COAST_RECORD_OBSERVED)
         return 0;
-    if (!record->tally.at)
-        return lost_at_one_clock(record, job);
+    int64_t start = start_of(record, job);
+    return coast_record_cost(record, start, start + job->run).added_seconds;
+}
+
+/* What had the job at full speed for most of its run; COAST_WHY_EFFICIENT if no one thing did. */
+static enum coast_why kept_by(const struct coast_record *record, const struct scoast_trace_job *job)
+{
+    if (!record->tally.at) {
+        enum coast_why why = coast_record_why(record);
+        bool named = strcmp(record->reason, coast_why_name(why)) == 0;
+        return named ? why : COAST_WHY_EFFICIENT;
+    }
     struct coast_tally tally = record->tally;
-    if (job->start >= 0)
-        coast_tally_advance(&tally, &record->lease, job->start, job->start + job->run);
-    return tally.lost_seconds;
+    int64_t start = start_of(record, job);
+    coast_tally_advance(&tally, &record->lease, start, start + job->run);
+    for (int why = 0; why < COAST_WHY_COUNT; why++)
+        if (2 * (int64_t)tally.kept[why] > job->run)
+            return why;
+    return COAST_WHY_EFFICIENT;
+}
+
+/* The holdout is left out of the bar, as it does not bind the baselines or a power cap. */
+static void read_bar(const struct coast_record *record, struct scoast_trace_job *job)
+{
+    enum coast_why why = kept_by(record, job);
+    job->held_out = record->held_out || why == COAST_WHY_HOLDOUT;
+    job->holdout_drawn = job->held_out || record->holdout_share > 0;
+    job->at_max_time = why == COAST_WHY_MAX_TIME;
+    if (coast_why_is_bar(why) && why != COAST_WHY_HOLDOUT)
+        job->bar = coast_barred(why);
 }
 
 static bool has_reason(const struct coast_record *record, const char *reason)
@@ -66,6 +82,8 @@ void trace_apply_record(struct scoast_trace_job *job, const struct coast_record 
         job->eligible = record->eligible;
     if (use == SCOAST_TRACE_QUEUE && *job->running_on)
         return;
+    if (job->run > 0)
+        read_bar(record, job);
     double lost = lost_seconds(record, job);
     int64_t run = job->run - (lost > 0 ? llround(fmin(lost, (double)job->run)) : 0);
     int64_t submitted = (int64_t)record->submitted_limit_minutes * 60;

@@ -78,6 +78,7 @@ static struct scoast_trace_job make_job(const struct dump *dump, const struct sc
         .name = row->name,
         .user = row->user,
         .account = row->account,
+        .qos = row->qos,
         .partition = row->partition,
         .constraints = row->constraints,
         .running_on = running ? row->node_list : "",
@@ -122,13 +123,16 @@ static int add_row(struct dump *dump, const struct scoast_sacct_row *row)
 {
     struct scoast_trace_job job = make_job(dump, row);
     if (dump->reading->use == SCOAST_TRACE_REPLAY && never_ran(row)) {
-        scoast_skip(&dump->reading->trace->skips, job.line, "the job never ran");
+        trace_skip_idle(dump->reading->trace, job.line, "the job never ran");
         return 0;
     }
     char gres[SCOAST_GRES_BYTES] = "";
     scoast_gres_add_tres(gres, row->tres);
     if (!*gres)
         scoast_gres_add_request(gres, row->gres, job.nodes ? job.nodes : 1);
+    dump->reading->trace->tracks_gres |= *gres != '\0';
+    if (!*gres)
+        scoast_launch_gres(row, gres);
     job.gres = gres;
     struct coast_record record;
     if (*row->admin_comment && coast_record_read(row->admin_comment, &record) > 0)
@@ -216,7 +220,7 @@ int trace_read_sacct(struct trace_reading *reading, struct scoast_peek file)
         apply_steps(&dump, &reading->trace->jobs[i]);
     for (int i = 0; i < dump.stepped.count; i++)
         if (!dump.steps[i].has_job)
-            scoast_skip(&reading->trace->skips, dump.steps[i].line, "a step whose job is missing");
+            trace_skip_idle(reading->trace, dump.steps[i].line, "a step whose job is missing");
     scoast_skips_add(&reading->trace->skips, scoast_sacct_skips(sacct));
     if (mixes_clusters(reading))
         reading->trace->skips.assumption = "it has jobs of several clusters, taken as those of one";

@@ -153,13 +153,15 @@ static int read_row(struct swf *swf, char *line, long number)
     int64_t value[FIELD_COUNT];
     int count = split(line, text);
     const char *reason = count < swf->fields ? "it has too few fields" : read_numbers(text, value);
-    if (!reason) {
-        swf->fields = count;
-        reason = check_row(swf, value);
+    if (reason) {
+        scoast_skip(&swf->reading->trace->skips, number, reason);
+        return 0;
     }
+    swf->fields = count;
+    reason = check_row(swf, value);
     if (!reason)
         return trace_add(swf->reading, make_job(swf, text, value, number), NULL);
-    scoast_skip(&swf->reading->trace->skips, number, reason);
+    trace_skip_idle(swf->reading->trace, number, reason);
     return 0;
 }
 
@@ -174,8 +176,7 @@ int trace_read_swf(struct trace_reading *reading, struct scoast_peek file)
         if (*line == ';' || *line == '#')
             read_comment(&swf, line + 1);
         else if (*line && coast_text_line_number(text) < file.line)
-            scoast_skip(&reading->trace->skips, coast_text_line_number(text),
-                        "it is above the header");
+            trace_skip_idle(reading->trace, coast_text_line_number(text), "it is above the header");
         else if (*line && (status = read_row(&swf, line, coast_text_line_number(text))) < 0)
             break;
     }

@@ -200,7 +200,8 @@ static double solve_dual(struct sim_market *market, struct sim_task *tasks, int 
         }
         if (!adjust_prices(market, step / (STEPS - 1.0)))
             break;
-        progress_update(&progress, step);
+        if (progress.terminal)
+            progress_update(&progress, step);
     }
     progress_end(&progress);
     memcpy(market->prices, best_prices, bytes);

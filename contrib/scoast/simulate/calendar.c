@@ -99,11 +99,11 @@ static uint32_t even_part(const struct coast_job *job)
 }
 
 /* Notes when the node will have room for an even part of the job, or all the room it ever has. */
-static void find_room(struct sim_calendar *calendar, const struct coast_job *job, int node)
+static void find_room(struct sim_calendar *calendar, const struct sim_job *job, int node)
 {
     const struct sim_machine *machine = calendar->machine;
     const struct coast_node *spec = sim_spec(machine->workload, node);
-    uint32_t wanted = even_part(job);
+    uint32_t wanted = even_part(&job->request);
     int64_t time = calendar->reserved_until[node];
     struct coast_resources spare = machine->hosts[node].spare;
     for (int at = machine->hosts[node].first_share; at >= 0 && time <= calendar->horizon;
@@ -145,10 +145,10 @@ static int gather(struct sim_calendar *calendar, struct sim_selector *selector,
 }
 
 static int pick_shared(struct sim_calendar *calendar, struct sim_selector *selector,
-                       const struct coast_job *job)
+                       const struct sim_job *job)
 {
     const struct sim_workload *workload = calendar->machine->workload;
-    const uint64_t *eligible = sim_set(workload, job->set);
+    const uint64_t *eligible = sim_set(workload, job->request.set);
     struct sim_heap heap = {.events = calendar->events};
     write_out(calendar);
     for (int place = 0; place < workload->node_count; place++) {
@@ -164,7 +164,7 @@ static int pick_shared(struct sim_calendar *calendar, struct sim_selector *selec
     int count = 0;
     while (heap.count && count == 0) {
         struct sim_event event = sim_heap_pop(&heap);
-        count = gather(calendar, selector, job, &gathering, calendar->order[event.item],
+        count = gather(calendar, selector, &job->request, &gathering, calendar->order[event.item],
                        heap.count && heap.events[0].time == event.time);
     }
     return count;
@@ -215,7 +215,7 @@ static const struct sim_reach *reach_of(struct sim_calendar *calendar, const str
         const struct coast_node *spec = sim_spec(workload, node);
         bool usable = workload->nodes[node].usable;
         uint32_t room = usable && coast_set_has(sim_set(workload, request->set), node)
-                            ? sim_room(request, spec, &spec->capacity)
+                            ? sim_room(job, spec, &spec->capacity)
                             : 0;
         reach->everywhere &= room || !usable;
         if (!room)
@@ -288,7 +288,7 @@ static bool pick_counted(struct sim_calendar *calendar, const struct sim_reach *
 
 /* The same as pick_shared, for a job that needs its nodes empty. */
 static int pick_whole(struct sim_calendar *calendar, struct sim_selector *selector,
-                      const struct coast_job *job, const struct sim_reach *reach, struct span *span)
+                      const struct sim_job *job, const struct sim_reach *reach, struct span *span)
 {
     struct gathering gathering = {0};
     for (span->last = 0; span->last < calendar->empty.count; span->last++) {
@@ -300,7 +300,7 @@ static int pick_whole(struct sim_calendar *calendar, struct sim_selector *select
             calendar->ready[node] = bucket->time;
             calendar->rooms[node] =
                 coast_set_has(reach->places, place) ? sim_room(job, spec, &spec->capacity) : 0;
-            int count = gather(calendar, selector, job, &gathering,
+            int count = gather(calendar, selector, &job->request, &gathering,
                                calendar->rooms[node] ? node : -1, left > 0);
             if (count)
                 return count;
@@ -322,7 +322,7 @@ static int64_t take_picks(struct sim_calendar *calendar, const struct sim_select
 }
 
 static int reserve_shared(struct sim_calendar *calendar, struct sim_selector *selector,
-                          const struct coast_job *job, int64_t limit, int64_t *start)
+                          const struct sim_job *job, int64_t limit, int64_t *start)
 {
     int count = pick_shared(calendar, selector, job);
     *start = take_picks(calendar, selector, count, *start);
@@ -349,7 +349,7 @@ static int reserve_whole(struct sim_calendar *calendar, struct sim_selector *sel
         if (calendar->empty.buckets[span.last].time > *start)
             *start = calendar->empty.buckets[span.last].time;
     } else {
-        int count = pick_whole(calendar, selector, &job->request, reach, &span);
+        int count = pick_whole(calendar, selector, job, reach, &span);
         if (count == 0)
             return 0;
         *start = take_picks(calendar, selector, count, *start);
@@ -372,7 +372,7 @@ int sim_calendar_reserve(struct sim_calendar *calendar, struct sim_selector *sel
     empty_set(calendar, calendar->picked);
     if (job->request.exclusive || even_part(&job->request) >= calendar->most_cpus)
         return reserve_whole(calendar, selector, job, limit, start);
-    return reserve_shared(calendar, selector, &job->request, limit, start);
+    return reserve_shared(calendar, selector, job, limit, start);
 }
 
 void sim_calendar_picked(const struct sim_calendar *calendar, uint64_t *nodes)

@@ -182,7 +182,6 @@ struct candidate {
     int64_t seconds; /* the most that it takes, a boot included */
 };
 
-/* 0 if the job cannot have a clock of its own on the nodes. */
 static double worst_on(const struct sim_workload *workload, const struct candidate *candidate,
                        uint32_t khz)
 {
@@ -190,8 +189,6 @@ static double worst_on(const struct sim_workload *workload, const struct candida
     double worst = 1;
     for (int i = 0; i < candidate->count; i++) {
         const struct coast_power *power = workload->nodes[candidate->picks[i].node].power;
-        if (!sim_owns_clock(workload, candidate->picks[i].node, candidate->picks[i].cpus))
-            return 0;
         if (power != last)
             worst = fmax(worst, coast_power_worst_slowdown(power, coast_power_level(power, khz)));
         last = power;
@@ -204,11 +201,12 @@ static struct candidate consider(const struct sim_cap_rule *rule, int index,
 {
     const struct sim_workload *workload = rule->machine->workload;
     const struct sim_job *job = &workload->jobs[index];
-    struct candidate candidate = {picks, index, count, job->bar.set ? rule->top : 0, 0};
+    bool may_slow = !job->bar.set && sim_owns_clocks(workload, picks, count);
+    struct candidate candidate = {picks, index, count, may_slow ? 0 : rule->top, 0};
     double worst = 1, boot = 0;
     for (; candidate.rung < rule->top; candidate.rung++) {
         double slowdown = worst_on(workload, &candidate, rule->khz[candidate.rung]);
-        if (slowdown > 0 && slowdown <= job->request.max_slowdown) {
+        if (slowdown <= job->request.max_slowdown) {
             worst = slowdown;
             break;
         }
@@ -255,7 +253,7 @@ bool sim_cap_rule_never_fits(struct sim_cap_rule *rule, struct sim_selector *sel
                              const int *order, int job)
 {
     int64_t now = rule->machine->now;
-    int count = sim_select_alone(selector, &rule->machine->workload->jobs[job].request, order);
+    int count = sim_select_alone(selector, &rule->machine->workload->jobs[job], order);
     struct candidate candidate = consider(rule, job, selector->picks, count);
     for (struct budget *budget = rule->budgets; budget->cap; budget++) {
         find_spell(budget, now);

@@ -57,14 +57,23 @@ bool sim_clock_fixed(struct sim_clock *clock, const struct sim_workload *workloa
     return true;
 }
 
-int sim_clock_level(const struct sim_clock *clock, const struct sim_workload *workload,
-                    const struct sim_job *job, struct coast_placement pick)
+void sim_clock_levels(const struct sim_clock *clock, const struct sim_workload *workload,
+                      const struct sim_job *job, const struct coast_placement *picks, int *levels,
+                      int count)
 {
-    const struct sim_node *node = &workload->nodes[pick.node];
-    if (job->bar.set || !sim_owns_clock(workload, pick.node, pick.cpus))
-        return coast_power_top(node->power);
-    return clock->per_job ? cheapest_level(job, node->type, node->resting_watts)
-                          : coast_power_level(node->power, clock->khz);
+    bool slowed =
+        (clock->per_job || clock->khz) && !job->bar.set && sim_owns_clocks(workload, picks, count);
+    const struct sim_node *last = NULL;
+    for (int i = 0; i < count; i++) {
+        const struct sim_node *node = &workload->nodes[picks[i].node];
+        if (last && last->type == node->type && last->resting_watts == node->resting_watts)
+            levels[i] = levels[i - 1];
+        else if (slowed && clock->per_job)
+            levels[i] = cheapest_level(job, node->type, node->resting_watts);
+        else
+            levels[i] = coast_power_level(node->power, slowed ? clock->khz : 0);
+        last = node;
+    }
 }
 
 static int64_t stretched(const struct sim_job *job, double stretch)
@@ -91,12 +100,13 @@ int64_t sim_clock_limit_on(const struct sim_clock *clock, const struct sim_workl
                            const struct sim_job *job, const struct coast_placement *picks,
                            const int *levels, int count)
 {
-    if (!clock->per_job)
-        return sim_clock_limit(clock, workload, job);
     double stretch = 1;
-    for (int i = 0; i < count; i++)
-        stretch =
-            fmax(stretch, sim_job_at(job, workload->nodes[picks[i].node].type, levels[i]).slowdown);
+    for (int i = 0; i < count; i++) {
+        const struct sim_type *type = workload->nodes[picks[i].node].type;
+        if (levels[i] < coast_power_top(type->power))
+            stretch =
+                fmax(stretch, fmax(clock->stretch, sim_job_at(job, type, levels[i]).slowdown));
+    }
     return stretched(job, stretch);
 }
 

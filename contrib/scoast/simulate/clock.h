@@ -18,14 +18,16 @@ struct sim_clock {
 /* One frequency for all jobs. Returns false if that would slow one past its Tolerance. */
 bool sim_clock_fixed(struct sim_clock *clock, const struct sim_workload *workload, uint32_t khz);
 
-int sim_clock_level(const struct sim_clock *clock, const struct sim_workload *workload,
-                    const struct sim_job *job, struct coast_placement pick);
+/* Fills the job's level on each of its nodes. */
+void sim_clock_levels(const struct sim_clock *clock, const struct sim_workload *workload,
+                      const struct sim_job *job, const struct coast_placement *picks, int *levels,
+                      int count);
 
 /* The job's time limit in seconds: enough on any type of node. */
 int64_t sim_clock_limit(const struct sim_clock *clock, const struct sim_workload *workload,
                         const struct sim_job *job);
 
-/* The same once its nodes and levels are known, where per-job needs no more than they call for. */
+/* The same once its nodes and levels are known, which may call for less. */
 int64_t sim_clock_limit_on(const struct sim_clock *clock, const struct sim_workload *workload,
                            const struct sim_job *job, const struct coast_placement *picks,
                            const int *levels, int count);

@@ -4,7 +4,7 @@
 
 static bool is_placed(const struct sim_view *view, const struct sim_job *job)
 {
-    const struct coast_job_facts facts = sim_facts(job);
+    const struct coast_job_facts facts = sim_facts(view->machine->workload, job);
     return coast_who_places(&view->site, &facts) == COAST_STOCK_NONE;
 }
 
@@ -95,8 +95,8 @@ static bool fits(const struct sim_machine *machine, int job, const struct coast_
     const struct coast_job *request = &machine->workload->jobs[job].request;
     for (int i = 0; i < count; i++) {
         int node = picks[i].node;
-        uint32_t room =
-            sim_room(request, sim_spec(machine->workload, node), &machine->hosts[node].spare);
+        uint32_t room = sim_room(&machine->workload->jobs[job], sim_spec(machine->workload, node),
+                                 &machine->hosts[node].spare);
         if (room == 0 || (!request->exclusive && room < picks[i].cpus))
             return false;
     }

@@ -173,8 +173,8 @@ int sim_write_html(const struct sim_comparison *comparison, const char *trace, b
                   sim_spec(workload, node)->capacity.cpus);
     if (sim_is_partial(workload)) {
         char value[16];
-        snprintf(value, sizeof value, "%.0f%%", 100 * workload->refused_share);
-        page_figure(page, "Left out", value, "of the trace's work could not run on this cluster");
+        snprintf(value, sizeof value, "%.0f%%", 100 * workload->left_out.total);
+        page_figure(page, "Left out", value, "of the trace's work; see the notes below");
     }
     if (comparison->results[SIM_COAST].chosen) {
         add_figures(page, comparison);

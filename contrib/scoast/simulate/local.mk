@@ -38,5 +38,5 @@ libscoast_la_SOURCES += \
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/simulate_caps tests/unit/simulate_cases tests/unit/simulate_clocks \
-	tests/unit/simulate_properties
+	tests/unit/simulate_probes tests/unit/simulate_properties
 endif

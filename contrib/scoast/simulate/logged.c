@@ -5,6 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* A TIMEOUT before this part of the limit had another cause, such as a reservation's end. */
+static const double NEARLY = 0.9;
+
 /* The slowest of some nodes. */
 struct slowest {
     const struct sim_workload *workload;
@@ -47,8 +50,9 @@ static double pace_of_list(const struct sim_workload *workload, const char *list
 static bool reached_its_limit(const struct sim_job *job)
 {
     const struct scoast_trace_job *source = job->source;
-    return !job->unlimited &&
-           (source->timed_out || (source->limit > 0 && source->run >= source->limit));
+    if (source->timed_out && (double)source->run >= NEARLY * (double)job->request.limit)
+        return !job->unlimited;
+    return source->limit > 0 && source->run >= source->limit;
 }
 
 static void convert(struct sim_workload *workload, struct sim_job *job, double slowest_pace)
@@ -82,4 +86,32 @@ int sim_logged_to_work(struct sim_workload *workload)
     }
     free(paces);
     return 0;
+}
+
+/* A job that names no CPUs counts those of the cluster's first node. */
+static double cpus_of(const struct sim_workload *workload, const struct scoast_trace_job *source)
+{
+    return source->cpus ? source->cpus
+                        : (double)source->nodes * sim_spec(workload, 0)->capacity.cpus;
+}
+
+struct sim_left_out sim_left_out_of(const struct sim_workload *workload,
+                                    const struct scoast_trace *trace)
+{
+    double read = 0, kept = 0, replayed = 0, metered = 0;
+    for (int i = 0; i < trace->count; i++)
+        read += cpus_of(workload, &trace->jobs[i]) * (double)trace->jobs[i].run;
+    for (const struct sim_job *job = workload->jobs; job < workload->jobs + workload->job_count;
+         job++) {
+        double cpus = cpus_of(workload, job->source);
+        kept += cpus * (double)job->source->run;
+        replayed += cpus * job->logged;
+        metered += job->competes ? cpus * job->logged : 0;
+    }
+    double all = read + read * (double)(trace->skips.total - trace->idle_rows) / trace->count;
+    return (struct sim_left_out){.unread = (all - read) / all,
+                                 .refused = (read - kept) / all,
+                                 .clipped = (kept - replayed) / all,
+                                 .unmetered = (replayed - metered) / all,
+                                 .total = (all - metered) / all};
 }

@@ -10,4 +10,8 @@
  * Returns 0, or -1 without memory. */
 int sim_logged_to_work(struct sim_workload *workload);
 
+/* Of a workload that has dropped the jobs that cannot run. */
+struct sim_left_out sim_left_out_of(const struct sim_workload *workload,
+                                    const struct scoast_trace *trace);
+
 #endif

@@ -90,7 +90,7 @@ static bool wake(struct sim_machine *machine, int node)
 static struct coast_resources footprint(const struct sim_machine *machine,
                                         const struct sim_share *share)
 {
-    return sim_footprint(&machine->workload->jobs[share->job].request,
+    return sim_footprint(&machine->workload->jobs[share->job],
                          sim_spec(machine->workload, share->node), share->cpus);
 }
 

@@ -3,10 +3,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-bool sim_owns_clock(const struct sim_workload *workload, int node, uint32_t cpus)
+bool sim_owns_clocks(const struct sim_workload *workload, const struct coast_placement *picks,
+                     int count)
 {
-    return coast_owns_clock(&workload->cluster->snapshot,
-                            &(struct coast_usage){.node = node, .used.cpus = cpus});
+    for (const struct coast_placement *pick = picks; pick < picks + count; pick++) {
+        const struct coast_usage usage = {.node = pick->node, .used.cpus = pick->cpus};
+        if (workload->nodes[pick->node].exempt ||
+            !coast_owns_clock(&workload->cluster->snapshot, &usage))
+            return false;
+    }
+    return true;
 }
 
 bool sim_has_modelled_node(const struct sim_workload *workload, const uint64_t *set)
@@ -18,10 +24,13 @@ bool sim_has_modelled_node(const struct sim_workload *workload, const uint64_t *
     return node >= 0;
 }
 
-static void mark_usable(struct sim_workload *workload)
+static void mark_nodes(struct sim_workload *workload)
 {
     const struct scoast_slurmconf *slurm = workload->cluster->slurm;
     for (int node = 0; node < workload->node_count; node++) {
+        workload->nodes[node].exempt =
+            coast_exempts(&workload->cluster->conf->exemptions, COAST_EXEMPT_NODES,
+                          slurm->nodes[node].name, NULL);
         if (sim_spec(workload, node)->state == COAST_NODE_UNAVAILABLE)
             continue;
         for (int i = 0; i < slurm->partition_count; i++)
@@ -142,7 +151,7 @@ static int make_curves(struct sim_workload *workload, struct coast_error *error)
 
 int sim_nodes_describe(struct sim_workload *workload, struct coast_error *error)
 {
-    mark_usable(workload);
+    mark_nodes(workload);
     int commonest = commonest_model(workload);
     if (commonest == -2)
         return coast_fail(error, "out of memory");

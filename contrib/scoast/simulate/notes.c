@@ -80,6 +80,24 @@ static void note_range(struct table *table, const struct sim_comparison *compari
             round(range[SIM_MEASURED_MIX].saving * 10) / 10 + 0.0);
 }
 
+static void note_left_out(struct table *table, const struct sim_left_out *left_out)
+{
+    const struct {
+        double share;
+        const char *text;
+    } parts[] = {
+        {left_out->refused, "is jobs that no node of this cluster could run"},
+        {left_out->unread, "is in rows that could not be read, by their number"},
+        {left_out->clipped, "was logged past the jobs' time limits"},
+        {left_out->unmetered, "runs on nodes that have no power model"},
+    };
+    table_note(table, "Incomplete: these figures leave out %.0f%% of the trace's work.",
+               100 * left_out->total);
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        if (parts[i].share >= 0.005)
+            table_note(table, "  %.0f%% %s.", 100 * parts[i].share, parts[i].text);
+}
+
 double sim_share_at_limit(const struct sim_workload *workload)
 {
     double all = 0, at_limit = 0;
@@ -96,11 +114,10 @@ void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
     const struct sim_workload *workload = comparison->workload;
     char load[48] = "";
     if (sim_is_partial(workload))
+        note_left_out(table, &workload->left_out);
+    if (workload->untracked_gres)
         table_note(table,
-                   "Incomplete: %.0f%% of the trace's work is left out, as %ld %s could not run "
-                   "on this cluster.",
-                   100 * workload->refused_share, workload->refused.total,
-                   jobs_word((int)workload->refused.total));
+                   "Accounting tracks no GRES, so jobs may have held GPUs that they do not here.");
     if (isfinite(workload->load))
         snprintf(load, sizeof load, " at an offered load of %.2f", workload->load);
     table_note(table, "Simulated: %d %s (%d managed) on %d nodes%s.", workload->job_count,

@@ -8,7 +8,7 @@
 /* Whether so much of the trace's work is left out that the result must say so. */
 static inline bool sim_is_partial(const struct sim_workload *workload)
 {
-    return workload->refused_share >= 0.05;
+    return workload->left_out.total >= 0.05;
 }
 
 /* The part of the replay's CPU time that is jobs which run to their limit. */

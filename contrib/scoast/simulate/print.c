@@ -21,13 +21,14 @@ static int sleepers_without_off_watts(const struct sim_workload *workload)
 
 static void print_trace_caveats(const struct sim_workload *workload)
 {
-    int listed = 0, restored = 0, unsure = 0, known = 0;
+    int listed = 0, restored = 0, unsure = 0, known = 0, barred = 0;
     for (int i = 0; i < workload->job_count; i++) {
         const struct sim_job *job = &workload->jobs[i];
         listed += job->policy != NULL;
         restored += job->source->lost > 0;
         unsure += job->managed && job->source->launch.launcher == SCOAST_LAUNCHER_UNKNOWN;
         known += job->known;
+        barred += job->source->bar.set;
     }
     if (listed == 0)
         message_warning("no job is in a partition that coast.conf lists, so coast changes nothing");
@@ -38,6 +39,9 @@ static void print_trace_caveats(const struct sim_workload *workload)
         message_info("jobs that coast had slowed start from their run time and limit at full "
                      "speed: %d of %d",
                      restored, workload->job_count);
+    if (barred)
+        message_info("jobs left at full speed, as their records say that coast did: %d of %d",
+                     barred, workload->job_count);
     if (known)
         message_info("jobs whose sensitivity is in the trace: %d of %d", known,
                      workload->job_count);
@@ -84,7 +88,12 @@ void sim_print_caveats(const struct sim_workload *workload, const char *trace)
                      workload->clipped_jobs, workload->job_count);
     if (sim_is_partial(workload))
         message_warning("the replay leaves out %.0f%% of the trace's work",
-                        100 * workload->refused_share);
+                        100 * workload->left_out.total);
+    if (workload->untracked_gres)
+        message_warning(
+            "nodes have GRES, but accounting tracks none, so a job has only those on its "
+            "SubmitLine and none from #SBATCH lines; add gres/gpu to "
+            "AccountingStorageTRES");
     if (workload->lengthened_jobs)
         message_info("jobs given a longer limit, as they may get slower nodes than they were "
                      "logged on: %d of %d",
@@ -129,7 +138,7 @@ static int print_json(const struct sim_comparison *comparison,
         {"unknown_sensitivity_jobs", workload->unknown_jobs},
         {"clipped_jobs", workload->clipped_jobs},
         {"unrunnable_jobs", (double)workload->refused.total},
-        {"left_out_work_percent", 100 * workload->refused_share},
+        {"left_out_work_percent", 100 * workload->left_out.total},
         {"at_limit_work_percent", 100 * sim_share_at_limit(workload)},
         {"lengthened_jobs", workload->lengthened_jobs},
         {"skipped_rows", (double)skipped_rows},
@@ -147,6 +156,9 @@ static int print_json(const struct sim_comparison *comparison,
     document_text(&document, root, "basis", "simulated");
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
         document_number(&document, root, figures[i].key, figures[i].value);
+    document_add(&document, root, "incomplete", json_object_new_boolean(sim_is_partial(workload)));
+    document_add(&document, root, "untracked_gres",
+                 json_object_new_boolean(workload->untracked_gres));
     add_table(&document, "policies", sim_policy_table(comparison));
     if (workload->programs.count)
         add_table(&document, "programs", sim_program_table(comparison));

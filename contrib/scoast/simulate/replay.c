@@ -117,7 +117,8 @@ static int run_events(struct replay *replay, struct progress *progress, struct c
         int changed = take_events(replay);
         if (changed < 0 || schedule(replay, changed || stranded) < 0)
             return coast_fail(error, "out of memory");
-        progress_update(progress, machine->finished);
+        if (progress->terminal)
+            progress_update(progress, machine->finished);
     }
     machine->now = machine->last_end;
     return 0;

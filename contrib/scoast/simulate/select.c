@@ -37,15 +37,27 @@ static uint32_t least_cpus(const struct coast_job *job)
     return job->per_node.cpus ? job->per_node.cpus : 1;
 }
 
-uint32_t sim_room(const struct coast_job *job, const struct coast_node *node,
+/* An uneven job takes as much as the node has, up to its largest share. */
+static uint32_t gres_on(const struct sim_job *job, const struct coast_node *node, int kind)
+{
+    uint32_t least = job->request.per_node.gres[kind], most = job->most_gres[kind];
+    most = most < node->capacity.gres[kind] ? most : node->capacity.gres[kind];
+    return most > least ? most : least;
+}
+
+uint32_t sim_room(const struct sim_job *whose, const struct coast_node *node,
                   const struct coast_resources *spare)
 {
+    const struct coast_job *job = &whose->request;
     uint32_t room = spare->cpus;
     if (room < least_cpus(job) || (job->exclusive && room < node->capacity.cpus) ||
         spare->memory_mb < job->per_node.memory_mb)
         return 0;
     for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
         if (spare->gres[kind] < job->per_node.gres[kind])
+            return 0;
+    for (int kind = 0; whose->uneven && kind < COAST_GRES_KINDS; kind++)
+        if (spare->gres[kind] < gres_on(whose, node, kind))
             return 0;
     if (job->memory_per_cpu_mb && spare->memory_mb / job->memory_per_cpu_mb < room) {
         room = (uint32_t)(spare->memory_mb / job->memory_per_cpu_mb);
@@ -55,13 +67,16 @@ uint32_t sim_room(const struct coast_job *job, const struct coast_node *node,
     return room >= least_cpus(job) ? room : 0;
 }
 
-struct coast_resources sim_footprint(const struct coast_job *job, const struct coast_node *node,
+struct coast_resources sim_footprint(const struct sim_job *whose, const struct coast_node *node,
                                      uint32_t cpus)
 {
+    const struct coast_job *job = &whose->request;
     if (job->exclusive)
         return node->capacity;
     struct coast_resources used = job->per_node;
     used.cpus = cpus;
+    for (int kind = 0; whose->uneven && kind < COAST_GRES_KINDS; kind++)
+        used.gres[kind] = gres_on(whose, node, kind);
     if (job->memory_per_cpu_mb * cpus > used.memory_mb)
         used.memory_mb = job->memory_per_cpu_mb * cpus;
     return used;
@@ -194,18 +209,19 @@ int sim_select(struct sim_selector *selector, const struct coast_job *job, int o
     return count;
 }
 
-int sim_select_alone(struct sim_selector *selector, const struct coast_job *job, const int *order)
+int sim_select_alone(struct sim_selector *selector, const struct sim_job *job, const int *order)
 {
     const struct sim_workload *workload = selector->workload;
     int offers = 0;
     for (int i = 0; i < workload->node_count; i++) {
         int node = order ? order[i] : i;
         const struct coast_node *spec = sim_spec(workload, node);
-        if (!workload->nodes[node].usable || !coast_set_has(sim_set(workload, job->set), node))
+        if (!workload->nodes[node].usable ||
+            !coast_set_has(sim_set(workload, job->request.set), node))
             continue;
         uint32_t room = sim_room(job, spec, &spec->capacity);
         if (room)
             selector->offers[offers++] = (struct coast_placement){node, room};
     }
-    return sim_select(selector, job, offers);
+    return sim_select(selector, &job->request, offers);
 }

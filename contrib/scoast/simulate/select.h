@@ -17,17 +17,17 @@ int sim_selector_init(struct sim_selector *selector, const struct sim_workload *
 void sim_selector_clear(struct sim_selector *selector);
 
 /* The most CPUs that the job could take from what is spare on this node; 0 if it does not fit. */
-uint32_t sim_room(const struct coast_job *job, const struct coast_node *node,
+uint32_t sim_room(const struct sim_job *job, const struct coast_node *node,
                   const struct coast_resources *spare);
 
 /* What the job holds on a node where it has these CPUs. */
-struct coast_resources sim_footprint(const struct coast_job *job, const struct coast_node *node,
+struct coast_resources sim_footprint(const struct sim_job *job, const struct coast_node *node,
                                      uint32_t cpus);
 
 /* Fills picks and returns their number, or 0 if the offers will not do. May reorder the offers. */
 int sim_select(struct sim_selector *selector, const struct coast_job *job, int offer_count);
 
 /* The same on the empty cluster, whose nodes are offered in this order; NULL: by number. */
-int sim_select_alone(struct sim_selector *selector, const struct coast_job *job, const int *order);
+int sim_select_alone(struct sim_selector *selector, const struct sim_job *job, const int *order);
 
 #endif

@@ -163,8 +163,8 @@ int sim_stock_fit(struct sim_stock *stock, int job, const int64_t *free_until)
         int node = stock->open[i];
         if (!coast_set_has(eligible, node) || (free_until && free_until[node] < end))
             continue;
-        uint32_t room =
-            sim_room(request, sim_spec(machine->workload, node), &machine->hosts[node].spare);
+        uint32_t room = sim_room(&machine->workload->jobs[job], sim_spec(machine->workload, node),
+                                 &machine->hosts[node].spare);
         if (room == 0 || (request->max_nodes == 1 && room < request->total_cpus))
             continue;
         stock->selector.offers[offers++] = (struct coast_placement){node, room};
@@ -187,12 +187,11 @@ int sim_stock_launch(struct sim_stock *stock, int place, int pick_count)
 {
     const struct sim_workload *workload = stock->machine->workload;
     int job = stock->queue[place];
-    for (int i = 0; i < pick_count; i++)
-        stock->levels[i] = sim_clock_level(&stock->clock, workload, &workload->jobs[job],
-                                           stock->selector.picks[i]);
+    const struct coast_placement *picks = stock->selector.picks;
+    sim_clock_levels(&stock->clock, workload, &workload->jobs[job], picks, stock->levels,
+                     pick_count);
     stock->queue[place] = -1;
     stock->backlog_cpu_seconds -= backlog_of(stock, job);
-    const struct coast_placement *picks = stock->selector.picks;
     int64_t limit = sim_clock_limit_on(&stock->clock, workload, &workload->jobs[job], picks,
                                        stock->levels, pick_count);
     return sim_machine_start(stock->machine, job, picks, stock->levels, pick_count, limit);

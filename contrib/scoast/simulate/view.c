@@ -19,14 +19,18 @@ static struct coast_site_facts site_facts(const struct sim_workload *workload)
                                workload->cap_count > 0);
 }
 
-struct coast_job_facts sim_facts(const struct sim_job *job)
+struct coast_job_facts sim_facts(const struct sim_workload *workload, const struct sim_job *job)
 {
+    const struct scoast_partition *partition =
+        &workload->cluster->slurm->partitions[job->partition];
     const struct scoast_launch *launch = &job->source->launch;
     return (struct coast_job_facts){
         .policy = job->policy,
         .not_plain_batch = launch->launcher == SCOAST_LAUNCHER_INTERACTIVE || launch->heterogeneous,
         .opted_out = launch->opted_out,
         .no_limit = job->unlimited,
+        .inexpressible = partition->inexpressible || job->uneven,
+        .slurm_chooses = partition->least_loaded,
         .several_nodes = job->request.max_nodes > 1};
 }
 
@@ -162,7 +166,8 @@ static bool add_usage(struct sim_view *view, const struct sim_share *share)
     const struct coast_job *request = &view->machine->workload->jobs[share->job].request;
     snapshot->usages[snapshot->usage_count++] = (struct coast_usage){
         .node = share->node,
-        .used = sim_footprint(request, &snapshot->nodes[share->node], share->cpus),
+        .used = sim_footprint(&view->machine->workload->jobs[share->job],
+                              &snapshot->nodes[share->node], share->cpus),
         .exclusive = request->exclusive,
         .limit_end = view->machine->outcomes[share->job].limit_end,
         .expected_end = view->machine->outcomes[share->job].limit_end,
@@ -212,6 +217,9 @@ int sim_view_add(struct sim_view *view, int index)
                              &run.belief);
     if (!run.bar.set && !coast_run_owns_clocks(&view->snapshot, &run))
         run.bar = coast_barred(COAST_WHY_NO_MODEL);
+    for (int i = 0; !run.bar.set && i < run.usage_count; i++)
+        if (workload->nodes[usages[i].node].exempt)
+            run.bar = coast_barred(COAST_WHY_EXEMPT);
     if (!run.bar.set && job->held_out)
         run.bar = coast_barred(COAST_WHY_HOLDOUT);
     view->runs[slot] = run;
@@ -387,7 +395,8 @@ int sim_view_for_placement(struct sim_view *view)
         snapshot->jobs[i].limit = sim_limit(&jobs[view->waiting[i]]);
         snapshot->jobs[i].expected = guess->work;
         snapshot->jobs[i].sensitivity = guess->sensitivity;
-        const struct coast_job_facts facts = sim_facts(&jobs[view->waiting[i]]);
+        const struct coast_job_facts facts =
+            sim_facts(view->machine->workload, &jobs[view->waiting[i]]);
         snapshot->jobs[i].max_wait = coast_max_wait(&view->site, &facts);
     }
     list_rivals(view, view->stock);

@@ -53,7 +53,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock);
 void sim_view_clear(struct sim_view *view);
 
 /* What the plugin would know of the job, to tell who places it and which jobs are like it. */
-struct coast_job_facts sim_facts(const struct sim_job *job);
+struct coast_job_facts sim_facts(const struct sim_workload *workload, const struct sim_job *job);
 struct coast_likeness sim_likeness(const struct sim_job *job);
 
 /* For each job that starts, and that ends. Adding returns 0, or -1 without memory. */

@@ -23,6 +23,20 @@ static struct coast_bar bar_of(const struct scoast_launch *launch)
     return launch->own_clock ? coast_barred(COAST_WHY_OWN_CLOCK) : (struct coast_bar){0};
 }
 
+/* What keeps a managed job at full speed: coast.conf, its partition, or what its record says. A
+ * trace does not tell which accounts lie above the job's own. */
+static struct coast_bar site_bar(const struct scoast_cluster *cluster, const struct sim_job *job)
+{
+    const struct scoast_trace_job *source = job->source;
+    const struct coast_identity identity = {
+        .user = source->user, .qos = source->qos, .accounts = &source->account, .account_count = 1};
+    if (coast_is_exempt(&cluster->conf->exemptions, &identity, NULL))
+        return coast_barred(COAST_WHY_EXEMPT);
+    if (cluster->slurm->partitions[job->partition].shares_cores)
+        return coast_barred(COAST_WHY_NO_MODEL);
+    return source->bar;
+}
+
 static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluster,
                     const struct scoast_trace *trace, struct coast_error *error)
 {
@@ -44,10 +58,14 @@ static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluste
             .partition = added.partition,
             .policy = added.policy ? &added.policy->policy : NULL,
             .bar = added.policy ? bar_of(&source->launch) : coast_barred(COAST_WHY_UNMANAGED),
+            .uneven = added.uneven,
             .unlimited = added.unlimited,
             .own_sensitivity = source->launch.has_sensitivity ? source->launch.sensitivity : -1,
         };
         job->managed = !job->bar.set || job->bar.why == COAST_WHY_OWN_CLOCK;
+        memcpy(job->most_gres, added.most_gres, sizeof job->most_gres);
+        if (!job->bar.set)
+            job->bar = site_bar(cluster, job);
     }
     return 0;
 }
@@ -68,7 +86,7 @@ static int number_shapes_and_users(struct sim_workload *workload)
                      request->per_node.memory_mb, request->memory_per_cpu_mb, request->exclusive);
         for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
             length += snprintf(key + length, sizeof key - (size_t)length, " %u",
-                               request->per_node.gres[kind]);
+                               request->per_node.gres[kind] + job->most_gres[kind]);
         job->shape = coast_names_add(&shapes, key);
         job->user = coast_names_add(&users, job->source->user);
         if (job->shape < 0 || job->user < 0)
@@ -82,10 +100,10 @@ static int number_shapes_and_users(struct sim_workload *workload)
 }
 
 /* The CPUs that the job holds on the empty cluster; 0 if it does not fit there. */
-static double held_cpus(struct sim_selector *selector, const struct coast_job *request)
+static double held_cpus(struct sim_selector *selector, const struct sim_job *job)
 {
     double cpus = 0;
-    for (int count = sim_select_alone(selector, request, NULL); count > 0; count--)
+    for (int count = sim_select_alone(selector, job, NULL); count > 0; count--)
         cpus += selector->picks[count - 1].cpus;
     return cpus;
 }
@@ -103,7 +121,7 @@ static int keep_runnable(struct sim_workload *workload, double *cpu_seconds)
     for (int i = 0; i < workload->job_count; i++) {
         const struct sim_job *job = &workload->jobs[i];
         if (held[job->shape] == 0)
-            held[job->shape] = held_cpus(&selector, &job->request);
+            held[job->shape] = held_cpus(&selector, job);
         if (held[job->shape] == 0) {
             scoast_skip(&workload->refused, job->source->line,
                         "too few of the nodes that are up can hold the job");
@@ -176,7 +194,12 @@ static void apply_policy(struct sim_job *job, uint64_t seed)
     request->deadline = COAST_NEVER;
     if (job->managed && !job->unlimited)
         request->deadline = coast_deadline(job->policy, request->eligible, request->limit, 0);
-    job->held_out = !job->bar.set && coast_held_out(job->policy, seed, request->id);
+    job->held_out = !job->bar.set &&
+                    (job->source->holdout_drawn ? job->source->held_out
+                                                : coast_held_out(job->policy, seed, request->id));
+    /* Its QOS or association may have a MaxWall, which slurm.conf does not show. */
+    if (job->source->at_max_time)
+        request->max_limit = request->limit;
     request->own_clock = job->bar.set && job->bar.why == COAST_WHY_OWN_CLOCK;
     request->max_wait = job->managed ? job->policy->max_wait : 0;
     request->max_limit = job->bar.set || job->held_out
@@ -231,25 +254,6 @@ static void complete_jobs(struct sim_workload *workload, const struct sim_worklo
     }
 }
 
-/* A job that names no CPUs counts those of the cluster's first node. */
-static double logged_cpu_seconds(const struct sim_workload *workload,
-                                 const struct scoast_trace_job *source)
-{
-    double cpus =
-        source->cpus ? source->cpus : (double)source->nodes * sim_spec(workload, 0)->capacity.cpus;
-    return cpus * (double)source->run;
-}
-
-static double refused_share(const struct sim_workload *workload, const struct scoast_trace *trace)
-{
-    double all = 0, kept = 0;
-    for (int i = 0; i < trace->count; i++)
-        all += logged_cpu_seconds(workload, &trace->jobs[i]);
-    for (int i = 0; i < workload->job_count; i++)
-        kept += logged_cpu_seconds(workload, workload->jobs[i].source);
-    return all > 0 ? 1 - kept / all : 0;
-}
-
 static int explain_no_jobs(const struct sim_workload *workload, const struct scoast_trace *trace,
                            struct coast_error *error)
 {
@@ -262,6 +266,12 @@ static int explain_no_jobs(const struct sim_workload *workload, const struct sco
     return coast_fail(error, "no job of the trace can run on this cluster; line %ld: %s%s",
                       first->first_line, first->reason,
                       foreign ? "; --to-partition sends all jobs to another" : "");
+}
+
+static bool accounting_tracks_gres(const struct scoast_slurmconf *slurm)
+{
+    const char *tracked = scoast_slurmconf_get(slurm, "AccountingStorageTRES");
+    return tracked && strcasestr(tracked, "gres/");
 }
 
 static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
@@ -278,11 +288,13 @@ static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
         return coast_fail(error, "out of memory");
     if (workload->job_count == 0)
         return explain_no_jobs(workload, trace, error);
-    workload->refused_share = refused_share(workload, trace);
     qsort(workload->jobs, (size_t)workload->job_count, sizeof *workload->jobs, by_arrival);
     if (scale_load(workload, cpu_seconds, options->load, error) < 0)
         return -1;
     complete_jobs(workload, options);
+    workload->left_out = sim_left_out_of(workload, trace);
+    workload->untracked_gres = cluster->gres_kinds.count && !trace->swf && !trace->tracks_gres &&
+                               !accounting_tracks_gres(cluster->slurm);
     if (sim_caps_take(workload, cluster->conf) < 0)
         return coast_fail(error, "out of memory");
     return 0;

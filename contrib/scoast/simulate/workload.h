@@ -18,6 +18,8 @@ struct sim_job {
     struct coast_bar bar;              /* why no policy may slow it */
     bool managed; /* a batch job of a listed partition that has not opted out */
     bool held_out;
+    bool uneven; /* as in scoast_cluster_job */
+    uint32_t most_gres[COAST_GRES_KINDS];
     bool unlimited; /* it has no time limit, and request has the year that Slurm books for it */
     bool competes;  /* it may run on a node that has a model */
     double own_sensitivity; /* what its user stated; negative if nothing */
@@ -37,6 +39,7 @@ struct sim_node {
     const struct sim_type *type;     /* the one with that power */
     double resting_watts;            /* what it settles to with nothing to do */
     bool usable;                     /* up, and in a partition */
+    bool exempt;                     /* ExemptNodes */
 };
 
 struct sim_workload_options {
@@ -51,6 +54,15 @@ struct sim_workload_options {
     double reading_error;           /* of the sensitivity */
     double misread;                 /* the share of jobs whose counters mislead */
     bool no_counters;
+};
+
+/* Parts of the trace's work, in CPU time, that the result does not count. */
+struct sim_left_out {
+    double unread;    /* in rows that could not be read, each taken as an average job */
+    double refused;   /* of jobs that no node of this cluster could run */
+    double clipped;   /* logged past a time limit */
+    double unmetered; /* on nodes that have no model, and so draw nothing */
+    double total;
 };
 
 struct sim_workload {
@@ -80,7 +92,8 @@ struct sim_workload {
     int clipped_jobs;    /* logged past their limit, and cut to it */
     int lengthened_jobs; /* given a longer limit, as they may get slower nodes than they had */
     struct scoast_skips refused; /* jobs that no node of this cluster could run */
-    double refused_share;        /* their part of the trace's work, in CPU time */
+    struct sim_left_out left_out;
+    bool untracked_gres; /* nodes have GRES, and accounting tracks none */
 };
 
 /* cluster and trace must outlive the workload. Returns 0, or -1 with the workload empty. */
@@ -102,8 +115,9 @@ enum {
 /* A number from 0 up to 1 that depends on the seed, the job and the purpose alone. */
 double sim_chance(const struct sim_workload *workload, int job, uint64_t purpose);
 
-/* Whether a job that holds these CPUs of the node can be given a clock of its own there. */
-bool sim_owns_clock(const struct sim_workload *workload, int node, uint32_t cpus);
+/* Whether a job with these shares of nodes can be given a clock of its own on all of them. */
+bool sim_owns_clocks(const struct sim_workload *workload, const struct coast_placement *picks,
+                     int count);
 
 /* Puts a job into an array of count jobs that is kept highest priority first. Returns count + 1. */
 int sim_queue_insert(const struct sim_workload *workload, int *queue, int count, int job);
