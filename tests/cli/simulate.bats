@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# scoast simulate, and the benchmark matrix that is built on it.
+# scoast simulate.
 
 bats_require_minimum_version 1.5.0
 
@@ -206,22 +206,6 @@ holds() {
     echo 'PartitionName=eco Window=60' >coast.conf
     run -2 simulate day.psv
     [[ $output == *'no power model'* ]]
-}
-
-@test "the matrix runs a cell from the public data" {
-    data=${COAST_DATA:-$BATS_TEST_DIRNAME/../../../shared/data}
-    [[ -d $data/traces ]] || skip "no public data"
-    matrix() {
-        SCOAST=$SCOAST "$BATS_TEST_DIRNAME/../bench/matrix/run" --cells hpc2n-0.3-mixed-on \
-            --variants main,slurm,cap80 --out cells --publish result "$data"
-    }
-    printf '%s\n' '<!-- summary: begin -->' stale '<!-- summary: end -->' kept >result.md
-    run -0 --separate-stderr matrix
-    [[ $(<result.md) == *begin*Placement=Slurm*end*kept && $(<result.md) != *stale* ]]
-    [[ $output == *hpc2n?' | 1 |'*'Placement=Slurm'*'| 80% | 1 |'* ]]
-    jq -e '.by | .coast.joules < .stock.joules' cells/hpc2n-0.3-mixed-on.main.json
-    [[ $(cut -d, -f1,7 result.csv | grep -c ',coast$') == 3 && $(grep -c '<circle' result.svg) == 2 ]]
-    [[ $(matrix) == "$output" ]]
 }
 
 @test "every plan is sound for a deep queue of wide jobs on shared nodes" {

@@ -1,77 +1,109 @@
-# The matrix's cells as lines for a terminal, and as Markdown tables.
-include "cells";
+# The benchmark's rows as lines for a terminal, and as Markdown tables.
+include "rows";
 
 def pad($width): . + " " * ([$width - length, 1] | max);
-def hours: if . then . / 3600 | fixed(1) else "-" end;
-def each($policies; figure): [.by[$policies[]] | figure | tostring] | join(" / ");
+def percent: if . then "\(fixed(1))%" else "-" end;
+def signed: if (. * 10 | round) > 0 then "+\(percent)" else percent end;
+def hours: "\(. / 3600 | fixed(0)) h";
 
-# Stock, per-job and coast; under a cap, common, hold and coast.
+# The rows of one cell and setting.
 def line:
-    ("\(.name) \(.variant)" | pad(36))
-    + if capped then ["common", "hold", "coast"] as $all | .by.stock.cpu_hours_done as $done
-        | "work% \(each($all; 100 * .cpu_hours_done / $done | fixed(1)))"
-        + "  wait \(each($all; .wait_mean_seconds | hours))"
-        + "  above \(each($all; .seconds_above_cap | fixed(0)))  unfit \(each($all; .unfit_jobs))"
-      else ["stock", "per-job", "coast"] as $all
-        | "saving \(each($all[1:]; .saving | fixed(1)))  late \(each($all; .late_jobs))"
-        + (if .by.coast.late_jobs > .by.stock.late_jobs + 0.005 * .jobs then " (!)" else "" end)
-        + "  hours \(each($all; .turnaround_mean_seconds | hours))"
-      end
-    + "  cpu \(.by.coast.cpu_seconds | fixed(1))"
-    + (.by.coast | if .killed_jobs + .failed_plans > 0
-                   then "  KILLED \(.killed_jobs) FAULTS \(.failed_plans)" else "" end);
+    (.[0] | "\(.node)_\(.trace)_\(.load) \(.setting)" | pad(40))
+    + (map(select(.policy != "stock" and .policy != "clock")
+           | "\(.policy) \(.saving | percent) for \(.added | signed), \(.late) late"
+             + if sound then "" else " KILLED \(.killed) FAULTS \(.faults)" end)
+       | join("; "));
 
 def row: "| " + (map(tostring) | join(" | ")) + " |";
-def table($titles; rows): [rows] | select(length > 0)
-    | "", ($titles | row), ($titles | map("---") | row), (.[] | row);
-def over($policies; figure; fold): . as $cells
-    | [$policies[] as $policy | $cells | map(.by[$policy] | figure) | fold | tostring] | join(" / ");
+def table($titles; rows):
+    [rows] | if length > 0 then [($titles, ($titles | map("---")), .[]) | row] else [] end;
 
-def energy_row($title): select(length > 0)
-    | ["stock", "per-job", "coast"] as $all
-    | [$title, length, over($all[1:]; .saving; mean | fixed(1)), over($all; .late_jobs; add),
-       over($all; .turnaround_mean_seconds; mean | hours)];
+def on($nodes): map(select(.node | IN($nodes[])));
+def groups: ["Tuning nodes", tuning_nodes], ["Other nodes", other_nodes];
+def each_node: (tuning_nodes + other_nodes)[] as $node | on([$node]) | select(length > 0);
+def title: {stock: "stock", fixed: "single clock", "per-job": "per-job", coast: "coast"}[.];
 
-def energy_table(rows):
-    table(["Runs", "Cells", "Saving, %: per-job / coast", "Late jobs: stock / per-job / coast",
-           "Hours from submission to end: likewise"]; rows);
+def cost_titles: ["Saving", "Added node hours", "Turnaround", "Longest wait", "Late jobs"];
+def costs: pooled
+    | [(.saving | percent), (.added, .turnaround_gain | signed), (.longest_wait | hours), .late];
 
-def variant($name): map(select(.variant == $name));
+# A row for each policy that has run at this setting; only the first has the heading.
+def policy_rows($heading; $setting; $policies):
+    [$policies[] as $policy | pick($policy; $setting) | select(length > 0) | [$policy | title] + costs]
+    | to_entries[] | [if .key == 0 then $heading else "" end] + .value;
 
-def main_rows:
-    ((["kth", "`kth` (tuning)"], ["ubhpc", "`ubhpc` (tuning)"], ["hpc2n", "`hpc2n`"],
-      ["theta", "`theta`"]) as [$trace, $title] | map(select(.trace == $trace)) | energy_row($title)),
-    (map(select(.load >= 0.9)) | energy_row("Load 0.9 and above")),
-    energy_row("All");
+def node_table:
+    table(["Node", "Policy"] + cost_titles;
+          each_node | policy_rows(.[0] | "`\(.node)`\(if tuning then " (tuning)" else "" end)"; "5";
+                                  ["fixed", "per-job", "coast"]));
 
-def variant_rows:
-    (map(select(.variant != "main" and (capped | not)) | .name) | unique) as $names
-    | map(select(.name | IN($names[])))
-    | (["main", "As above"], ["slurm", "`Placement=Slurm`"], ["no-counters", "No counters"],
-       ["misread", "A quarter of the jobs misread"], ["cpu-bound", "CPU-bound programs only"])
-      as [$name, $title]
-    | variant($name) | energy_row($title);
+def trace_table:
+    table(["Trace", "Policy"] + cost_titles;
+          ("kth", "hpc2n", "theta", "ubhpc") as $trace | map(select(.trace == $trace))
+          | policy_rows("`\($trace)`"; "5"; ["stock", "per-job", "coast"]));
 
-def cap_rows:
-    ["common", "hold", "coast"] as $all
-    | map(select(capped) | .by.stock.cpu_hours_done as $done | .by[].cpu_hours_done /= $done / 100)
-    | ("cap90", "cap80", "cap70") as $name | variant($name) | select(length > 0)
-    | ["\($name[3:])%", length, over($all; .cpu_hours_done; mean | fixed(1)),
-       over($all; .wait_mean_seconds; mean | hours), over($all; .unfit_jobs; add),
-       over($all; .seconds_above_cap; add | fixed(0)),
-       (map(select(.by | .coast.cpu_hours_done > ([.common, .hold | .cpu_hours_done] | max) and
-                   .coast.wait_mean_seconds < ([.common, .hold | .wait_mean_seconds] | min)))
-        | length)];
+def tolerance_table:
+    table(["Tolerance", "Policy"] + cost_titles;
+          policy_rows(""; "5"; ["stock"]),
+          (tolerances[] as $setting
+           | policy_rows(if $setting == "none" then $setting else "\($setting)%" end; $setting;
+                         ["fixed", "per-job", "coast"])));
 
-def excess: 100 * (.by.coast.late_jobs - .by.stock.late_jobs) / .jobs;
+# On the traces with no MaxTime, OverMaxTime changes nothing, and so is not run.
+def variant_table:
+    table(["coast at 5%"] + cost_titles;
+          (pick("coast"; "5") | select(length > 0) | ["As above"] + costs),
+          (pick("coast"; "no-counters") | select(length > 0) | ["No counters"] + costs),
+          (pick("coast"; "slurm") | select(length > 0) | ["`Placement=Slurm`"] + costs),
+          (pick("coast"; "max-time") as $bound | select($bound | length > 0)
+           | $bound + (pick("coast"; "5") | map(select(.trace != "ubhpc")))
+           | ["`OverMaxTime=0`, the default"] + costs));
 
-def summary:
-    (variant("main") | select(length > 0)
-     | energy_table(main_rows), "",
-       "Cell by cell, coast saves \(map(.by.coast.saving) | "\(min | fixed(1))% to \(max | fixed(1))%"). "
-       + "Its late jobs exceed stock's by over 0.5% of the jobs in \(map(select(excess > 0.5)) | length) "
-       + "of \(length) cells; the most is \(map(excess) | max | fixed(1))%."),
-    energy_table(variant_rows),
-    table(["Cap, of stock's peak", "Cells", "Work done, % of stock's: common / hold / coast",
-           "Mean wait, hours", "Jobs that never fit", "Seconds above the cap",
-           "Cells where coast leads in both"]; cap_rows);
+def equal_cost_table:
+    def cells: [(1, 2, 5) as $added
+                | [("clock", "per-job", "coast") as $policy
+                   | [each_node | curve($policy) | saving_at($added)] | mean | fixed(1)]
+                | join(" / ")];
+    table(["Saving, %: single clock / per-job / coast", "1% added", "2% added", "5% added"];
+          select(any(.policy == "clock"))
+          | (each_node | ["`\(.[0].node)`"] + cells), ["Mean"] + cells);
+
+def targets:
+    (pick("fixed"; "5") | pooled) as $fixed | (pick("per-job"; "5") | pooled) as $job
+    | pick("coast"; "5") | pooled
+    | def judged($met): "\(.), \(if $met then "met" else "**missed**" end)";
+      [(.saving >= 0.8 * $job.saving) as $met
+       | "\(.saving | percent) against \($job.saving | percent)" | judged($met)]
+      + [(.saving >= 2 * $fixed.saving) as $met
+         | "\(.saving | percent) against \($fixed.saving | percent)" | judged($met)]
+      + [(.past <= 3) as $met | .past | percent | judged($met)]
+      + [.past_at_limit | percent]
+      + [(.late <= $job.late) as $met | "\(.late) against \($job.late)" | judged($met)]
+      + [(.longest_wait <= $job.longest_wait) as $met
+         | "\(.longest_wait | hours) against \($job.longest_wait | hours)" | judged($met)]
+      + [(.killed == 0) as $met | .killed | judged($met)];
+
+def target_table:
+    [groups as [$name, $nodes] | on($nodes) | select(pick("coast"; "5") | length > 0)
+     | [$name] + targets] as $columns
+    | table(["Target at 5%"] + ($columns | map(.[0]));
+            select($columns | length > 0)
+            | [["Saves 80% of what per-job does", "Saves twice what a single clock does",
+                "At most 3% of node hours run over 8% slower",
+                "(of which, jobs that run to their limit)", "No more late jobs than per-job",
+                "No longer a wait than per-job", "No job is killed"]] + ($columns | map(.[1:]))
+            | transpose[]);
+
+def cap_table:
+    table(["Cap", "Policy", "Work done", "Mean wait", "Jobs that never fit", "Time above the cap",
+           "Highest draw"];
+          ("cap90", "cap80") as $setting | ("common", "hold", "coast") as $policy
+          | pick($policy; $setting) | select(length > 0)
+          | [if $policy == "common" then "\($setting[3:])%" else "" end, $policy,
+             (map(.work_done) | mean | percent), (map(.mean_wait) | mean | hours),
+             (map(.unfit) | add), "\(map(.above_cap) | mean | fixed(2))%",
+             (map(.peak) | max | percent)]);
+
+def tables:
+    {tolerances: tolerance_table, nodes: node_table, traces: trace_table,
+     "equal-cost": equal_cost_table, targets: target_table, variants: variant_table, caps: cap_table};
