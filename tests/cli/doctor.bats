@@ -31,7 +31,7 @@ setup() {
         TaskPlugin=affinity AcctGatherEnergyType=acct_gather_energy/ipmi \
         JobAcctGatherType=jobacct_gather/linux AccountingStorageType=accounting_storage/slurmdbd \
         'NodeName=n[1-4]' 'PartitionName=eco Nodes=n[1-3] Default=YES' >slurm.conf
-    printf '%s\n' 'PartitionName=eco Window=60' \
+    printf '%s\n' 'PartitionName=eco Tolerance=5% Window=60' \
         'NodeName=n[1-3] Frequencies=1GHz,2GHz Watts=150,250 IdleWatts=100' >coast.conf
     echo "optional $PWD/lib/spank_coast.so" >plugstack.conf
     printf '/sys/devices/system/cpu/cpufreq/policy0/%s\n' scaling_driver:acpi-cpufreq \
@@ -235,7 +235,7 @@ is_mended_by_its_line() {
     echo 'PartitionName=other Nodes=n[1-2]' >>slurm.conf
     echo PowerCap=599 >>coast.conf
     finds 0 'power_cap|warning|*partition other*to 600 W*'
-    echo 'PartitionName=other Window=60 Placement=Slurm' >>coast.conf
+    echo 'PartitionName=other Tolerance=5% Window=60 Placement=Slurm' >>coast.conf
     finds 0 ''
     echo PowerCap=399 >>coast.conf
     finds 0 'power_cap|warning|*partition other*to 400 W*'
@@ -302,6 +302,7 @@ is_mended_by_its_line() {
 
 @test "turbo, a coarse reading and an idle CPU are not above a cap" {
     sysfs cpuinfo_max_freq:3400000 scaling_cur_freq:3300000 'cpuinfo_cur_freq:<unknown>'
+    sed -i '$s/$/ TurboFrequency=3.4GHz/' coast.conf
     finds 0 ''
     sysfs scaling_max_freq:1500000 scaling_cur_freq:1600000
     finds 0 'cpufreq|warning|n1 is capped*'
@@ -320,6 +321,79 @@ is_mended_by_its_line() {
     finds 1 '*ClockDomain=Node*TurboFrequency=3500000*'
     sed -i '$s/$/ ClockDomain=Node TurboFrequency=3500000/' coast.conf
     finds 0 ''
+}
+
+@test "the model must cover the peak of the fastest core" {
+    sysfs boost:1 cpuinfo_max_freq:3000000
+    echo /sys/devices/system/cpu/cpufreq/policy7/cpuinfo_max_freq:3200000 >>sysfs
+    finds 1 'peak|problem|*up to 3.20 GHz, but its model ends at 2.00 GHz*TurboFrequency=3200000*'
+    sed -i '$s/$/ TurboFrequency=3.1GHz/' coast.conf
+    finds 1 'peak|problem|*up to 3.20 GHz, but its TurboFrequency is 3.10 GHz*'
+    sed -i 's/3.1GHz/3.2GHz/' coast.conf
+    finds 0 ''
+}
+
+@test "boost with no known peak is a problem until the firmware or the admin gives one" {
+    sysfs boost:1
+    run -1 "$SCOAST" doctor --sysfs sysfs --conf coast.conf
+    [[ $output == *'PROBLEM  peak'*'boost is on'*'peak=3.4GHz'* ]]
+    sed -i '$s/$/ TurboFrequency=3GHz/' coast.conf
+    run -0 "$SCOAST" doctor --sysfs sysfs --conf coast.conf
+    [[ $output == *'warning  peak'* ]]
+    finds 1 'peak|problem|*slows no job there*'
+    sed -i 's/$/ peak=3GHz/' plugstack.conf
+    finds 0 ''
+    printf '/sys/devices/system/cpu/cpu0/acpi_cppc/%s\n' highest_perf:170 nominal_perf:100 \
+        nominal_freq:2000 >>sysfs
+    finds 1 'peak|problem|*up to 3.40 GHz*'
+    copy_sysfs
+    [[ $("$SCOAST" doctor --sysfs root) == *'3.40 GHz, by acpi_cppc'* ]]
+}
+
+@test "it says whether the CPU's memory event is known" {
+    echo /sys/devices/system/cpu/modalias:cpu:type:x86,ven0002fam0019mod0011:feature:,0000 >>sysfs
+    says 'counters|ok|n1: the memory event of its CPU (AMD Zen 3 or 4) is known'
+    sed -i s/ven0002fam0019/ven0009fam0018/ sysfs
+    finds 0 'counters|warning|*is not known*'
+    sed -i 's/$/ counters=off/' plugstack.conf
+    finds 0 ''
+}
+
+@test "a wrong option in plugstack.conf is named" {
+    sed -i 's/$/ peak=3GHz counter=off/' plugstack.conf
+    finds 0 "plugstack|warning|*'counter=off': the options are*"
+}
+
+@test "LIKWID's kind of monitoring calls for counters=off" {
+    cp "$(command -v sleep)" cc-metric-collector
+    ./cc-metric-collector 60 3>&- &
+    until [[ $(<"/proc/$!/comm") == cc-* ]]; do sleep 0.1; done
+    run "$SCOAST" doctor --slurm-conf slurm.conf -Pn
+    kill $!
+    [[ $output == *'monitoring|warning|this host runs '*cc-metric-colle*'plugstack.conf|counters=off'* ]]
+    echo 'touch /var/run/likwid.lock' >prolog
+    echo "Prolog=$PWD/prolog" >>slurm.conf
+    finds 0 'monitoring|warning|*/prolog names LIKWID*'
+    sed -i 's/$/ counters=off/' plugstack.conf
+    finds 0 ''
+}
+
+@test "a partition with no Tolerance is a warning" {
+    sed -i 's/Tolerance=5% //' coast.conf
+    finds 0 'partitions|warning|eco has no Tolerance*|Tolerance=5%*'
+}
+
+@test "it gives the share that the settings leave, and names what bars most" {
+    echo ExemptNodes=n1 >>coast.conf
+    finds 0 ''
+    says 'share|ok|coast may slow 67% of the node hours, going by the settings'
+    echo ExemptNodes=n2 >>coast.conf
+    finds 0 'share|warning|67% stay at full speed: *(ExemptNodes: 67%)*'
+}
+
+@test "exempt names that match nothing" {
+    printf '%s\n' ExemptUsers=root,1234,no-such-user 'ExemptNodes=n[4-5]' >>coast.conf
+    finds 0 'exempt|warning|ExemptUsers names no-such-user, *exempt|warning|ExemptNodes names n5, *'
 }
 
 @test "a copy of /sys reads like its listing" {
@@ -344,6 +418,7 @@ is_mended_by_its_line() {
         'intel_pstate-active-spr1|(active mode) takes a cap from' \
         'intel_pstate-passive-bdwep0|passive mode) takes a cap from 1.20 GHz to 3.60 GHz'; do
         run -0 "$SCOAST" doctor --sysfs "$DATA/cpufreq/${case%|*}.txt"
-        [[ $output == *"${case#*|}"* && $output == *'0 problems, 0 warnings'* ]]
+        [[ $output == *"${case#*|}"* && $output == *'0 problems'* ]]
+        [[ $output == *'0 warnings'* || ($case == *icxd0* && $output == *'no known peak'*) ]]
     done
 }

@@ -4,7 +4,9 @@ bats_require_minimum_version 1.5.0
 load helpers
 
 setup_file() {
-    sandbox_start --hardware 'NodeName=n2 Driver=none'
+    sandbox_start --hardware 'NodeName=n2 Driver=none' \
+        --coast-conf 'PartitionName=eco Slack=12:00:00 Tolerance=50%' \
+        --slurm-conf AccountingStorageEnforce=limits
 }
 
 teardown_file() {
@@ -21,6 +23,32 @@ doctor() {
     doctor 0
     [[ $output == *'controller|ok|'* && $output != *'|warning|'* ]]
     as_user alice scoast doctor
+}
+
+@test "it names the budget that Budgets=Skip makes a bar, from the settings and then from jobs" {
+    sacctmgr -i modify account science set GrpTRESMins=cpu=100000
+    sacctmgr -i add account physics parent=science
+    sacctmgr -i add user alice account=physics
+    doctor 0
+    [[ $output == *'share|ok|coast may slow 100% '*'by the settings'* ]]
+    sandboxctl set coast.conf Budgets=Skip
+    doctor 0
+    [[ $output == *'share|'*'Budgets=Skip'*'GrpTRESMins of account science'* ]]
+    job=$(submit -A physics --wrap 'sleep 2')
+    sacct_field "$job" Elapsed
+    job=$(submit -A physics --wrap 'sleep 300')
+    wait_for_state "$job" RUNNING
+    sleep 1
+    doctor 0
+    [[ $output == *'may slow 0% '*'(jobs: 2)'*'share|warning|100% '*'science: 100%'*'|Budgets=Refund'* ]]
+    sandboxctl set coast.conf Budgets=Refund ExemptAccounts=sceince
+    doctor 0
+    [[ $output == *'exempt|warning|ExemptAccounts names sceince'*'may slow 100% '* ]]
+    sandboxctl set coast.conf ExemptAccounts=science
+    doctor 0
+    [[ $output == *'share|warning|100% '*'ExemptAccounts=science'* ]]
+    sed -i /^Exempt/d "$SANDBOX/etc/coast.conf"
+    clear_queue
 }
 
 @test "the probe sees the clock move and come back, on both drivers" {

@@ -3,6 +3,7 @@
 
 #include "contrib/scoast/output/units.h"
 #include "solver/config/hostlist.h"
+#include "solver/model/draw.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -81,7 +82,7 @@ static double unheld_watts(const struct site *site, int node, const char **parti
         while (level < coast_power_top(model) &&
                coast_power_worst_slowdown(model, level) > managed->policy.max_slowdown)
             level++;
-        double watts = coast_power_added_watts(model, level, 1);
+        double watts = coast_effect_of(model, NULL, coast_cpu_clock(model->khz[level])).added_watts;
         if (watts > most)
             *partition = own->name;
         most = fmax(most, watts);
@@ -101,7 +102,8 @@ static struct draws sum_draws(const struct scope *scope)
         bool sleeps = node >= 0 && site->slurm->nodes[node].sleep_after;
         draws.asleep += sleeps ? model->off_watts : model->idle_watts;
         draws.idle += model->idle_watts;
-        draws.top += model->watts[coast_power_top(model)];
+        draws.top +=
+            model->idle_watts + coast_effect_of(model, NULL, coast_cpu_clock(0)).added_watts;
         draws.unheld += sleeps ? 0 : model->idle_watts;
         double added = node < 0 ? 0 : unheld_watts(site, node, &draws.partition);
         draws.unheld += added + (!sleeps ? 0 : added > 0 ? model->idle_watts : model->off_watts);
@@ -112,6 +114,7 @@ static struct draws sum_draws(const struct scope *scope)
 /* One job's nodes, as if it held the same share of each. */
 struct load {
     const struct scope *scope;
+    const struct coast_belief *belief; /* or NULL */
     uint32_t khz;
     double cpus, watts;
 };
@@ -125,7 +128,7 @@ static int add_load(const char *name, void *context, struct coast_error *error)
     load->cpus += node < 0 ? 0 : site->slurm->nodes[node].cpus;
     if (coast_names_find(&load->scope->nodes, name) >= 0) {
         const struct coast_power *model = site_model(site, name);
-        load->watts += coast_power_added_watts(model, coast_power_level(model, load->khz), 1);
+        load->watts += coast_effect_of(model, load->belief, coast_cpu_clock(load->khz)).added_watts;
     }
     return 0;
 }
@@ -137,9 +140,11 @@ static bool check_jobs(const struct scope *scope, double rest)
     const char *example = NULL;
     double fixed = rest, all = rest, most = 0, cap = scope->line->cap.watts;
     for (const struct seen_job *job = jobs->list; job < jobs->list + jobs->count; job++) {
-        bool barred = !job->has_record || !job->record.tally.at ||
-                      job->record.tally.why >= COAST_WHY_NO_MODEL;
-        struct load load = {.scope = scope, .khz = job->has_record ? job->record.khz : 0};
+        bool barred =
+            !job->has_record || !job->record.tally.at || coast_why_is_bar(job->record.tally.why);
+        struct load load = {.scope = scope,
+                            .belief = job->has_record ? &job->record.belief : NULL,
+                            .khz = job->has_record ? job->record.khz : 0};
         struct coast_error error;
         if (!job->running || coast_hostlist_each(job->nodes, add_load, &load, &error) < 0)
             continue;

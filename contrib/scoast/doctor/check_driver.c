@@ -29,19 +29,6 @@ static bool has_list(const struct cpufreq *cpufreq)
     return *cpufreq->scaling_available_frequencies;
 }
 
-/* The clock that an uncapped job may reach; 0 if turbo hides it. */
-static uint32_t uncapped_khz(const struct cpufreq *cpufreq)
-{
-    uint32_t khz[COAST_MAX_LEVELS], highest = cpufreq_highest(cpufreq);
-    uint32_t peak = cpufreq_number(cpufreq->cpuinfo_max_freq);
-    int count = cpufreq_numbers(cpufreq->scaling_available_frequencies, khz);
-    if (count == 0 || cpufreq_number(cpufreq->boost) == 0)
-        return highest;
-    if (peak > highest * CLOSE)
-        return peak;
-    return count > 1 && highest - khz[count - 2] == 1000 ? 0 : highest;
-}
-
 static bool check_usable(const struct driver_case *node, struct findings *findings)
 {
     const struct cpufreq *cpufreq = node->cpufreq;
@@ -87,14 +74,14 @@ static void describe(const struct driver_case *node, struct findings *findings)
 {
     const struct cpufreq *cpufreq = node->cpufreq;
     uint32_t khz[COAST_MAX_LEVELS], highest = cpufreq_highest(cpufreq),
-                                    peak = uncapped_khz(cpufreq);
+                                    peak = cpufreq_peak(cpufreq).khz;
     int count = cpufreq_numbers(cpufreq->scaling_available_frequencies, khz);
     char steps[64] = "no frequency list", turbo[96] = "";
     if (count > 0)
         snprintf(steps, sizeof steps, "%d frequencies", count);
     if (peak == 0)
         snprintf(turbo, sizeof turbo, "; %u is turbo", highest);
-    else if (peak > highest)
+    else if (peak > highest && count > 0)
         snprintf(turbo, sizeof turbo, "; the top one boosts to as much as %s",
                  units_khz(peak).text);
     const char *mode = is_active(cpufreq) ? " (active mode)"
@@ -199,33 +186,6 @@ static void check_frequencies(const struct driver_case *node, struct findings *f
                   node->coast_path, node->name);
 }
 
-/* Time limits are stretched by the ratio of the model's top clock to the cap. If a job that is left
- * alone runs faster than that top, the stretch falls short. */
-static void check_turbo(const struct driver_case *node, struct findings *findings)
-{
-    const struct coast_power *model = node->model;
-    uint32_t top = model->khz[coast_power_top(model)], peak = uncapped_khz(node->cpufreq);
-    if (model->turbo_khz || model->levels < 2)
-        return;
-    if (peak > top * CLOSE) {
-        findings_add(findings, "cpufreq", STATUS_PROBLEM,
-                     "%s reaches up to %s, but its model ends at %s, so a slowed job may outrun "
-                     "its stretched limit",
-                     node->name, units_khz(peak).text, units_khz(top).text);
-        findings_mend(findings, node->coast_path, "TurboFrequency=%u  # on the line for %s", peak,
-                      node->name);
-    } else if (peak == 0) {
-        bool listed = top == cpufreq_highest(node->cpufreq);
-        findings_add(findings, "cpufreq", listed ? STATUS_WARNING : STATUS_PROBLEM,
-                     "%s has turbo, whose clock its model %s", node->name,
-                     listed ? "can only estimate"
-                            : "lacks, so a slowed job may outrun its stretched limit");
-        findings_mend(findings, NULL,
-                      "replace its line in %s with the output of: scoast calibrate -w %s",
-                      node->coast_path, node->name);
-    }
-}
-
 static void check_domain(const struct driver_case *node, struct findings *findings)
 {
     uint32_t cpus[COAST_MAX_LEVELS];
@@ -253,9 +213,8 @@ bool check_driver(const struct driver_case *node, struct findings *findings)
     check_limits(node, findings);
     check_governor(node, findings);
     check_domain(node, findings);
-    if (node->model) {
+    if (node->model)
         check_frequencies(node, findings);
-        check_turbo(node, findings);
-    }
+    check_chip(node, findings);
     return true;
 }

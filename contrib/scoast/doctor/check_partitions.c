@@ -15,14 +15,17 @@ static struct units_text span(int64_t seconds)
 static void describe(const struct coast_partition *partition, struct findings *findings)
 {
     const struct coast_policy *policy = &partition->policy;
-    char placement[96] = "Placement=Slurm, so coast sets clocks only", holdout[64] = "";
+    char placement[96] = "Placement=Slurm, so coast sets clocks only", holdout[64] = "",
+         tolerance[48] = "";
+    if (policy->tolerance >= 0)
+        snprintf(tolerance, sizeof tolerance, "Tolerance=%g%%; ", 100 * policy->tolerance);
     if (!policy->slurm_places)
         snprintf(placement, sizeof placement, "Placement=Coast, MaxWait=%s",
                  span(policy->max_wait).text);
     if (policy->holdout > 0)
         snprintf(holdout, sizeof holdout, "; %g%% of jobs are held out", 100 * policy->holdout);
-    findings_add(findings, "partitions", STATUS_OK, "%s is managed: %s; OverMaxTime=%s%s",
-                 partition->name, placement, span(policy->over_max_time).text, holdout);
+    findings_add(findings, "partitions", STATUS_OK, "%s is managed: %s; %sOverMaxTime=%s%s",
+                 partition->name, placement, tolerance, span(policy->over_max_time).text, holdout);
 }
 
 static void warn(const struct site *site, const char *name, const char *fault, const char *setting,
@@ -44,6 +47,10 @@ static void check_policy(const struct site *site, const struct coast_partition *
              "Slack=12:00:00", findings);
     if (policy->max_slowdown <= 1)
         warn(site, name, "has MaxSlowdown=1, so no job is slowed", "MaxSlowdown=2", findings);
+    if (policy->tolerance < 0 && policy->max_slowdown > 1)
+        warn(site, name,
+             "has no Tolerance, so only MaxSlowdown bounds how much longer its jobs take",
+             "Tolerance=5%", findings);
     if (policy->holdout >= 1)
         warn(site, name, "holds every job out, so none is slowed", "Holdout=5%", findings);
     if (policy->max_wait >= COAST_NEVER && !policy->slurm_places)

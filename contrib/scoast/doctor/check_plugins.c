@@ -154,6 +154,20 @@ static void mend_plugstack(const struct site *site, const char *file, struct fin
     findings_mend(findings, file, "optional %s", found ? path : COAST_PLUGIN_DIR "/spank_coast.so");
 }
 
+static void check_options(const struct plugstack_entry *entry, struct findings *findings)
+{
+    if (entry->fault) {
+        findings_add(findings, "plugstack", STATUS_WARNING,
+                     "spank_coast.so has the option '%s': %s", entry->bad_word, entry->fault);
+        findings_mend(findings, NULL, "correct it in %s", entry->file);
+    }
+    if (entry->options.no_counters)
+        findings_add(findings, "counters", STATUS_OK,
+                     "counters=off in %s, so no job is measured, and under a Tolerance jobs are "
+                     "slowed little",
+                     entry->file);
+}
+
 static void check_plugstack(struct site *site, struct findings *findings)
 {
     struct plugstack_entry *entry = &site->spank;
@@ -168,6 +182,7 @@ static void check_plugstack(struct site *site, struct findings *findings)
         mend_plugstack(site, file, findings);
         return;
     }
+    check_options(entry, findings);
     if (*entry->plugin != '/' && find_file(plugin_path(site), entry->plugin, path))
         memcpy(entry->plugin, path, sizeof path);
     if (*entry->plugin != '/' || access(entry->plugin, F_OK) != 0) {

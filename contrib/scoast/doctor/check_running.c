@@ -169,7 +169,9 @@ static void check_records(const struct site *site, struct findings *findings)
             sort_add(&blind, job, 0);
     }
     report_clocks(site, running, &slowed, &failed, findings);
-    report_counters(&measured, &blind, findings);
+    if (!site->spank.options.no_counters)
+        report_counters(&measured, &blind, findings);
+    coast_names_clear(&blind.nodes);
     coast_names_clear(&slowed.nodes);
     coast_names_clear(&measured.nodes);
 }

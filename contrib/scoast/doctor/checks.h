@@ -2,10 +2,11 @@
 #ifndef SCOAST_CHECKS_H
 #define SCOAST_CHECKS_H
 
-#include "contrib/scoast/doctor/findings.h"
+#include "contrib/scoast/doctor/accounts.h"
 #include "contrib/scoast/doctor/jobs.h"
 #include "contrib/scoast/doctor/plugstack.h"
 #include "contrib/scoast/host/cpufreq.h"
+#include "contrib/scoast/host/findings.h"
 #include "contrib/scoast/input/slurmconf.h"
 #include "solver/config/conf.h"
 
@@ -16,6 +17,7 @@ struct site {
     const struct coast_conf *coast; /* NULL: missing or bad */
     const char *coast_path;
     const struct seen_jobs *jobs; /* NULL: not live, or squeue failed */
+    struct accounts accounts;     /* empty unless slurmdbd answered */
     uint32_t release;             /* that the plugins must match; 0: unknown */
 
     /* Set by check_plugins. */
@@ -31,6 +33,12 @@ const char *site_file(const struct site *site, const char *key);
 
 /* Whether a setting lists the plugin, with or without its kind: "task/affinity" or "affinity". */
 bool site_lists(const struct site *site, const char *key, const char *plugin);
+
+/* Whether there is a live cluster with a slurmdbd to ask. */
+bool site_has_accounting(const struct site *site);
+
+/* spank_coast.so's options; NULL if plugstack.conf was not read, or does not load it. */
+const struct coast_node_options *site_node_options(const struct site *site);
 
 /* Puts the path of a file beside slurm.conf in path, which holds PATH_MAX bytes. */
 void site_beside(const struct site *site, const char *name, char *path);
@@ -58,19 +66,35 @@ void check_models(const struct site *site, struct findings *findings);
 void check_partitions(const struct site *site, struct findings *findings);
 void check_caps(const struct site *site, struct findings *findings);
 void check_comments(const struct site *site, struct findings *findings);
+void check_exemptions(const struct site *site, struct findings *findings);
+void check_share(const struct site *site, struct findings *findings);
 void check_running(const struct site *site, struct findings *findings);
 
 void warn_of_counters(const char *where, const char *cause, struct findings *findings);
+
+/* Monitoring that needs the counters for itself. found is what the shell script printed on a host,
+ * or NULL, and is freed. */
+extern const char monitors_script[];
+void check_monitors(const struct site *site, const char *where, char *found,
+                    struct findings *findings);
+
+/* The same in Slurm's prolog and epilog. */
+void check_monitor_scripts(const struct site *site, struct findings *findings);
 
 struct driver_case {
     const struct cpufreq *cpufreq;
     const char *name;                /* for messages; the NodeName in a cure if there is a model */
     const struct coast_power *model; /* or NULL */
     const char *coast_path;
+    bool has_conf;                            /* a coast.conf was read */
+    const struct coast_node_options *options; /* NULL: unknown */
 };
 
-/* Returns whether the driver can slow a job at all. */
+/* Returns whether the driver can slow a job at all. If so, it also runs check_chip. */
 bool check_driver(const struct driver_case *node, struct findings *findings);
+
+/* The peak clock, and the event that counts memory traffic. */
+void check_chip(const struct driver_case *node, struct findings *findings);
 
 /* Runs short jobs on one node of each type. partitions and nodes narrow the choice, and may be
  * NULL. Returns 0, or -1 if they are bad. */

@@ -1,6 +1,7 @@
 /* scoast doctor: gathers what there is to know about a site, and runs the checks that apply. */
 #include "contrib/scoast/doctor/checks.h"
 #include "contrib/scoast/doctor/release.h"
+#include "contrib/scoast/host/child.h"
 #include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/options.h"
@@ -10,6 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+enum {
+    ANSWER_SECONDS = 30
+};
 
 struct settings {
     const char *slurm_conf, *conf, *sysfs, *slurm_version, *partitions, *nodes;
@@ -60,6 +65,12 @@ static void check_own_counters(const char *name, struct findings *findings)
         findings_add(findings, "counters", STATUS_OK, "the hardware counters of %s open", name);
 }
 
+static void check_own_monitors(const struct site *site, struct findings *findings)
+{
+    const char *argv[] = {"/bin/sh", "-c", monitors_script, NULL}, *name = own_node(site);
+    check_monitors(site, name ? name : "this host", child_output(argv, ANSWER_SECONDS), findings);
+}
+
 /* Judges the files that --sysfs names, or else this host's. */
 static int check_sysfs(const struct site *site, const struct settings *settings,
                        struct findings *findings, struct coast_error *error)
@@ -77,10 +88,13 @@ static int check_sysfs(const struct site *site, const struct settings *settings,
     if (settings->sysfs && name && !model)
         return coast_fail(error, "--nodelist: no coast.conf has a model for the one node '%s'",
                           name);
+    if (settings->sysfs && !name && site->coast && site->coast->model_count == 1)
+        model = site->coast->models;
     const char *nameless = settings->sysfs ? "the node" : "this host";
-    check_driver(&(struct driver_case){&cpufreq, name ? name : nameless, model, site->coast_path},
+    check_driver(&(struct driver_case){&cpufreq, name ? name : nameless, model, site->coast_path,
+                                       site->coast, site_node_options(site)},
                  findings);
-    if (name && !settings->sysfs)
+    if (name && !settings->sysfs && !site->spank.options.no_counters)
         check_own_counters(name, findings);
     return 0;
 }
@@ -98,6 +112,8 @@ static int check_all(struct site *site, const struct settings *settings, struct 
         check_models(site, findings);
         check_caps(site, findings);
         check_comments(site, findings);
+        check_exemptions(site, findings);
+        check_share(site, findings);
     }
     if (site->slurm->lacks_settings) {
         findings_add(findings, "scheduler", STATUS_SKIPPED,
@@ -106,9 +122,12 @@ static int check_all(struct site *site, const struct settings *settings, struct 
     } else {
         check_plugins(site, findings);
         check_settings(site, findings);
+        check_monitor_scripts(site, findings);
     }
     if (coast && site->live)
         check_running(site, findings);
+    if (!settings->sysfs && !settings->probe)
+        check_own_monitors(site, findings);
     int status = 0;
     if (settings->probe && site->live)
         status = check_by_probe(site, settings->partitions, settings->nodes, settings->wait,
@@ -162,7 +181,10 @@ static int check_site(const struct settings *settings, struct findings *findings
     site.slurm = live ? live : file;
     struct seen_jobs jobs = {0};
     site.jobs = live && jobs_load(&jobs, NULL) == 0 ? &jobs : NULL;
+    if (site_has_accounting(&site))
+        accounts_load(&site.accounts, site_get(&site, "ClusterName"));
     int status = check_all(&site, settings, findings, error);
+    accounts_clear(&site.accounts);
     jobs_clear(&jobs);
     scoast_slurmconf_destroy(live);
     scoast_slurmconf_destroy(file);

@@ -27,6 +27,17 @@ static void include(struct coast_names *files, const char *from, const char *pat
     globfree(&matches);
 }
 
+static void take_options(char **rest, struct plugstack_entry *entry)
+{
+    for (const char *word; (word = strtok_r(NULL, " \t\n", rest));) {
+        const char *fault = coast_node_options_take(&entry->options, word);
+        if (fault && !entry->fault) {
+            entry->fault = fault;
+            snprintf(entry->bad_word, sizeof entry->bad_word, "%s", word);
+        }
+    }
+}
+
 static bool search_line(char *line, const char *path, struct coast_names *files,
                         struct plugstack_entry *entry)
 {
@@ -42,6 +53,7 @@ static bool search_line(char *line, const char *path, struct coast_names *files,
         return false;
     snprintf(entry->plugin, sizeof entry->plugin, "%s", plugin);
     snprintf(entry->file, sizeof entry->file, "%s", path);
+    take_options(&rest, entry);
     return true;
 }
 

@@ -134,11 +134,19 @@ static int try_slurm(struct probe *probe)
     struct cpufreq cpufreq;
     if (allocation_cpufreq(&probe->allocation, &cpufreq, &probe->error) < 0)
         return -1;
-    struct driver_case node = {&cpufreq, probe->name, site_model(probe->site, probe->name),
-                               probe->site->coast_path};
+    struct driver_case node = {&cpufreq,
+                               probe->name,
+                               site_model(probe->site, probe->name),
+                               probe->site->coast_path,
+                               probe->site->coast,
+                               site_node_options(probe->site)};
     int status =
         check_driver(&node, probe->findings) ? try_step(probe, cpufreq_lowest(&cpufreq)) : 0;
     try_meter(probe);
+    check_monitors(
+        probe->site, probe->name,
+        allocation_run(&probe->allocation, &(struct step){.script = monitors_script}, NULL),
+        probe->findings);
     return status;
 }
 
@@ -166,7 +174,8 @@ static int with_node(struct probe *probe, int (*trial)(struct probe *))
 static void try_coast(struct probe *probe, const char *partition)
 {
     struct probe_job job = {probe->site, probe->name, partition, probe->wait, probe->findings};
-    if (probe_order(&job, probe->before.cap_khz) && with_node(probe, came_back) > 0)
+    if (probe_order(&job, probe->before.cap_khz) && with_node(probe, came_back) > 0 &&
+        !probe->site->spank.options.no_counters)
         probe_counters(&job);
 }
 

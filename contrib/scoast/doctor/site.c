@@ -28,6 +28,16 @@ bool site_lists(const struct site *site, const char *key, const char *plugin)
     return coast_list_has(list, plugin) || coast_list_has(list, strchr(plugin, '/') + 1);
 }
 
+bool site_has_accounting(const struct site *site)
+{
+    return site->live && site_lists(site, "AccountingStorageType", "accounting_storage/slurmdbd");
+}
+
+const struct coast_node_options *site_node_options(const struct site *site)
+{
+    return *site->spank.file ? &site->spank.options : NULL;
+}
+
 void site_beside(const struct site *site, const char *name, char *path)
 {
     const char *conf = site->file->path, *slash = strrchr(conf, '/');

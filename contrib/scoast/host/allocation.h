@@ -1,5 +1,6 @@
 /* Holds one whole node and runs shell scripts on it, by salloc and srun as a user would. The node
- * needs neither scoast nor a shared file system. The job ends with this process, come what may. */
+ * needs no shared file system. The job ends with this process, come what may, and leaves the
+ * node's cpufreq settings as they were. */
 #ifndef SCOAST_ALLOCATION_H
 #define SCOAST_ALLOCATION_H
 

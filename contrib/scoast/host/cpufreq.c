@@ -32,6 +32,13 @@ static const struct member {
                MEMBER(no_turbo),
                MEMBER(min_perf_pct),
                MEMBER(max_perf_pct),
+               MEMBER(amd_pstate_max_freq),
+               MEMBER(base_frequency),
+               MEMBER(highest_perf),
+               MEMBER(nominal_perf),
+               MEMBER(nominal_freq),
+               MEMBER(modalias),
+               MEMBER(midr_el1),
                MEMBER(related_cpus),
                MEMBER(freqdomain_cpus),
                {0}};
@@ -46,6 +53,7 @@ static void keep(struct cpufreq *cpufreq, const struct member *member, char *val
 /* The clocks and caps of all policies, whose files may come in any order. */
 struct policies {
     struct coast_names directories;
+    uint32_t most_khz;
     struct policy {
         uint32_t khz, cap_khz, top_khz;
     } * list;
@@ -68,6 +76,8 @@ static bool note_policy(struct policies *policies, const char *directory, const 
         *policy = (struct policy){0};
     if (numbers == 0) /* cppc says <unknown> of an idle CPU */
         return true;
+    if (strcmp(file, "cpuinfo_max_freq") == 0 && khz[0] > policies->most_khz)
+        policies->most_khz = khz[0];
     if (coast_list_has("scaling_cur_freq,cpuinfo_cur_freq,cpuinfo_avg_freq", file))
         policy->khz = khz[0] > policy->khz ? khz[0] : policy->khz;
     else if (strcmp(file, "scaling_max_freq") == 0)
@@ -123,6 +133,7 @@ int cpufreq_read(struct cpufreq *cpufreq, struct coast_text *text, struct coast_
             if (strcmp(file, member->file) == 0)
                 keep(cpufreq, member, value);
     }
+    cpufreq->most_khz = policies.most_khz;
     cpufreq->excess = find_excess(&policies);
     return status < 0 ? -1 : files;
 }
@@ -154,7 +165,7 @@ static void read_directory(struct cpufreq *cpufreq, const char *root, const char
     }
 }
 
-static struct cpufreq_excess read_all_policies(const char *root)
+static void read_all_policies(struct cpufreq *cpufreq, const char *root)
 {
     struct policies policies = {0};
     glob_t files = {0};
@@ -170,21 +181,23 @@ static struct cpufreq_excess read_all_policies(const char *root)
         note_policy(&policies, path, slash + 1, value);
     }
     globfree(&files);
-    return find_excess(&policies);
+    cpufreq->most_khz = policies.most_khz;
+    cpufreq->excess = find_excess(&policies);
 }
 
 static void read_tree(struct cpufreq *cpufreq, const char *path)
 {
     static const char *const tails[] = {"/sys/devices/system/cpu", "/devices/system/cpu", ""};
-    static const char *const directories[] = {"cpu0/cpufreq", "cpufreq/policy0", "cpufreq",
-                                              "intel_pstate", "."};
+    static const char *const directories[] = {
+        "cpu0/cpufreq",   "cpufreq/policy0",          "cpufreq", "intel_pstate",
+        "cpu0/acpi_cppc", "cpu0/regs/identification", "."};
     char root[PATH_MAX] = "";
     for (size_t i = 0; i < sizeof tails / sizeof *tails && !is_directory(root); i++)
         snprintf(root, sizeof root, "%s%s", path, tails[i]);
     *cpufreq = (struct cpufreq){0};
     for (size_t i = 0; i < sizeof directories / sizeof *directories; i++)
         read_directory(cpufreq, root, directories[i]);
-    cpufreq->excess = read_all_policies(root);
+    read_all_policies(cpufreq, root);
 }
 
 int cpufreq_load(struct cpufreq *cpufreq, const char *path, struct coast_error *error)
@@ -238,4 +251,26 @@ uint32_t cpufreq_highest(const struct cpufreq *cpufreq)
     uint32_t khz[COAST_MAX_LEVELS];
     int count = cpufreq_numbers(cpufreq->scaling_available_frequencies, khz);
     return count ? khz[count - 1] : cpufreq_number(cpufreq->scaling_max_freq);
+}
+
+struct coast_peak cpufreq_peak(const struct cpufreq *cpufreq)
+{
+    struct coast_peak_facts facts = {.max_khz = cpufreq->most_khz,
+                                     .amd_max_khz = cpufreq_number(cpufreq->amd_pstate_max_freq),
+                                     .base_khz = cpufreq_number(cpufreq->base_frequency),
+                                     .highest_perf = cpufreq_number(cpufreq->highest_perf),
+                                     .nominal_perf = cpufreq_number(cpufreq->nominal_perf),
+                                     .nominal_mhz = cpufreq_number(cpufreq->nominal_freq)};
+    if (*cpufreq->no_turbo)
+        facts.boost = cpufreq_number(cpufreq->no_turbo) ? COAST_BOOST_OFF : COAST_BOOST_ON;
+    else if (*cpufreq->boost)
+        facts.boost = cpufreq_number(cpufreq->boost) ? COAST_BOOST_ON : COAST_BOOST_OFF;
+    coast_peak_take_list(&facts, cpufreq->scaling_available_frequencies);
+    return coast_peak_judge(&facts);
+}
+
+const struct coast_chip *cpufreq_chip(const struct cpufreq *cpufreq)
+{
+    const char *name = *cpufreq->midr_el1 ? cpufreq->midr_el1 : cpufreq->modalias;
+    return *name ? coast_chip_named(name) : NULL;
 }

@@ -6,6 +6,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/host/child.h \
 	contrib/scoast/host/cpufreq.c \
 	contrib/scoast/host/cpufreq.h \
+	contrib/scoast/host/findings.c \
+	contrib/scoast/host/findings.h \
 	contrib/scoast/host/live.c \
 	contrib/scoast/host/live.h \
 	contrib/scoast/host/node_types.c \

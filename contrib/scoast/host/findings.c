@@ -1,4 +1,4 @@
-#include "contrib/scoast/doctor/findings.h"
+#include "contrib/scoast/host/findings.h"
 
 #include "contrib/scoast/output/document.h"
 #include "contrib/scoast/output/escape.h"
@@ -39,32 +39,37 @@ void findings_mend(struct findings *findings, const char *file, const char *form
     findings->failed = !last->mend || (file && !last->file);
 }
 
-static void print_finding(const struct finding *finding)
+static void write_finding(const struct finding *finding, FILE *out)
 {
-    printf("%-8s %-11s ",
-           finding->status == STATUS_PROBLEM ? "PROBLEM" : status_names[finding->status],
-           finding->check);
-    escape_write(stdout, ESCAPE_TERMINAL, finding->detail);
+    fprintf(out, "%-8s %-11s ",
+            finding->status == STATUS_PROBLEM ? "PROBLEM" : status_names[finding->status],
+            finding->check);
+    escape_write(out, ESCAPE_TERMINAL, finding->detail);
     if (finding->mend) {
-        printf("\n%21s%s", "", finding->file ? "mend in " : "mend");
-        escape_write(stdout, ESCAPE_TERMINAL, finding->file ? finding->file : "");
-        fputs(": ", stdout);
-        escape_write(stdout, ESCAPE_TERMINAL, finding->mend);
+        fprintf(out, "\n%21s%s", "", finding->file ? "mend in " : "mend");
+        escape_write(out, ESCAPE_TERMINAL, finding->file ? finding->file : "");
+        fputs(": ", out);
+        escape_write(out, ESCAPE_TERMINAL, finding->mend);
     }
-    putchar('\n');
+    fputc('\n', out);
+}
+
+void findings_write(const struct findings *findings, FILE *out)
+{
+    for (int i = 0; i < findings->count; i++)
+        write_finding(&findings->list[i], out);
 }
 
 static void print_for_people(const struct findings *findings, bool summary)
 {
-    for (int i = 0; i < findings->count; i++)
-        print_finding(&findings->list[i]);
+    findings_write(findings, stdout);
     int problems = findings->totals[STATUS_PROBLEM], warnings = findings->totals[STATUS_WARNING];
     if (summary)
         printf("\n%d problem%s, %d warning%s, %d skipped\n", problems, problems == 1 ? "" : "s",
                warnings, warnings == 1 ? "" : "s", findings->totals[STATUS_SKIPPED]);
 }
 
-static struct table *make_table(const struct findings *findings)
+struct table *findings_table(const struct findings *findings)
 {
     static const struct table_column columns[] = {{.key = "check"},  {.key = "status"},
                                                   {.key = "detail"}, {.key = "file"},
@@ -101,7 +106,7 @@ int findings_print(const struct findings *findings, const struct table_style *st
         print_for_people(findings, !style->noheader);
         return 0;
     }
-    struct table *table = make_table(findings);
+    struct table *table = findings_table(findings);
     int status =
         style->json ? print_json(findings, table, error) : table_print(table, style, stdout, error);
     table_destroy(table);

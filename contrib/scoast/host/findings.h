@@ -1,4 +1,4 @@
-/* What the doctor found, and how to mend it.
+/* What checks found, and how to mend it.
  *
  *     findings_add(findings, "governors", STATUS_PROBLEM, "CpuFreqGovernors lacks Performance");
  *     findings_mend(findings, "slurm.conf", "CpuFreqGovernors=%s,Performance", governors);
@@ -42,7 +42,13 @@ void findings_add(struct findings *findings, const char *check, enum status stat
 void findings_mend(struct findings *findings, const char *file, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* To stdout. Returns 0, or -1 if memory ran out. */
+/* A line for each, for people. */
+void findings_write(const struct findings *findings, FILE *out);
+
+/* For the caller to destroy. */
+struct table *findings_table(const struct findings *findings);
+
+/* To stdout, with totals. Returns 0, or -1 if memory ran out. */
 int findings_print(const struct findings *findings, const struct table_style *style,
                    struct coast_error *error);
 
