@@ -32,7 +32,7 @@ contrib_sandbox_coast_work_SOURCES = contrib/sandbox/work.c \
 	contrib/sandbox/emulator/activity.c contrib/sandbox/programs.c contrib/sandbox/programs.h
 contrib_sandbox_coast_work_LDADD = -lm
 
-contrib_sandbox_coast_preload_la_SOURCES = contrib/sandbox/preload.c
+contrib_sandbox_coast_preload_la_SOURCES = contrib/sandbox/preload.c contrib/sandbox/loads.c
 contrib_sandbox_coast_preload_la_LDFLAGS = -module -avoid-version -shared
 contrib_sandbox_coast_preload_la_LIBADD = -ldl
 

@@ -143,6 +143,11 @@ needs_data() {
     holds '(.frequencies[0].watts | near(175.92; 0.001)) and (.frequencies[-1].watts | near(555; 0.001))' a.csv
 }
 
+@test "a long program weighs no more in the sensitivity than a short one" {
+    table app,ghz,watts,seconds '"long,%.1f,%f,%f\nshort,%.1f,%f,%f", f, w, 100 * t, f, w, 8 + 6 / f' >a.csv
+    holds '.sensitivity | near(0.5; 0.01)' a.csv
+}
+
 # hot reaches the chip's power limit at 2.047 GHz.
 own_tops() {
     table app,ghz,watts,seconds '"cool,%.1f,%f,%f\nhot,%s,%f,%f", f, w, t, (i < 22 ? f : ""), 2 * w, t'
@@ -156,7 +161,7 @@ own_tops() {
     holds '[.frequencies[].watts] == [371, 371]' --frequencies 3GHz,3.5GHz a.csv
 }
 
-@test "TurboFrequency is the peak, and never what a busy node sustains" {
+@test "TurboFrequency covers the peak, unless the top frequency does" {
     { clean && echo 3001000,450,88.571; } >a.csv
     run -0 --separate-stderr "$SCOAST" calibrate -n a.csv
     [[ $output == *' TurboFrequency=4400000' && $stderr == *'4.40 GHz is a guess'*--peak* ]]
@@ -165,7 +170,8 @@ own_tops() {
     sed '1s/$/,peak_mhz/; 2,$s/$/,3900/' a.csv >b.csv
     holds '.peak_source == "known" and .peak_khz == 3900000' b.csv
     { clean && printf '%s,371,100\n' 3200000 3400000 3800000; } >c.csv
-    holds '.peak_khz == 3800000 and (.line | test("Turbo") | not)' c.csv
+    holds '.peak_khz == 3800000 and (.line | test(",3800000 Watts.*TurboFrequency=(299|300)"))' c.csv
+    holds '.line | endswith("TurboFrequency=4000000")' --peak 4GHz c.csv
     run -2 "$SCOAST" calibrate --peak high a.csv
 }
 

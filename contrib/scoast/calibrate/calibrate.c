@@ -1,6 +1,7 @@
 /* scoast calibrate: measurements in, coast.conf lines out. */
 #include "contrib/scoast/calibrate/print.h"
 #include "contrib/scoast/calibrate/sweep.h"
+#include "contrib/scoast/calibrate/verdict.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/options.h"
 #include "contrib/scoast/verbs.h"
@@ -39,87 +40,117 @@ static int parse_frequencies(const char *list, struct model_settings *model,
     return 0;
 }
 
-static int sweep_and_save(struct samples *samples, struct settings *settings,
+/* What a file or a sweep gave. */
+struct evidence {
+    struct samples samples;
+    struct sweep sweep;
+    bool unsaved;
+};
+
+static int sweep_and_save(struct evidence *evidence, struct settings *settings,
                           struct coast_error *error)
 {
     if (settings->model.levels == 1)
         return coast_fail(error, "--frequencies: a sweep needs two or more");
     if (settings->save) { /* fail before the nodes' time is spent, and keep what the file holds */
-        FILE *trial = fopen(settings->save, "ae");
-        if (!trial)
+        FILE *file = fopen(settings->save, "ae");
+        if (!file)
             return coast_fail(error, "%s: %s", settings->save, strerror(errno));
-        fclose(trial);
+        fclose(file);
     }
     settings->sweep.khz = settings->model.khz;
     settings->sweep.levels = settings->model.levels;
     settings->model.levels = 0;
-    int failures = sweep_cluster(samples, &settings->sweep, error);
-    if (samples->count && settings->save && samples_write(samples, settings->save, error) < 0) {
-        message_warning("%s", error->text);
-        failures++;
+    if (sweep_cluster(&evidence->sweep, &settings->sweep, error) < 0)
+        return -1;
+    for (int i = 0; i < evidence->sweep.count; i++) {
+        const struct swept *swept = &evidence->sweep.list[i];
+        if (!*swept->trial.failure.text &&
+            trial_add_samples(&swept->trial, swept->nodes, &evidence->samples, error) < 0)
+            return -1;
     }
-    return failures;
+    evidence->unsaved = evidence->samples.count && settings->save &&
+                        samples_write(&evidence->samples, settings->save, error) < 0;
+    if (evidence->unsaved)
+        message_warning("%s", error->text);
+    return 0;
 }
 
-/* Returns how many types of node went unmeasured, or -1. */
-static int gather(struct samples *samples, struct settings *settings, struct coast_error *error)
+static int check_options(struct settings *settings, struct coast_error *error)
 {
-    struct sweep_settings *sweep = &settings->sweep;
+    const struct sweep_settings *sweep = &settings->sweep;
+    uint32_t peak_khz = 0;
     if (settings->input && (sweep->partitions || sweep->command || settings->save))
         return coast_fail(error, "--partition, --command and --save are for a sweep, not a file");
     if (!settings->input && settings->columns)
         return coast_fail(error, "--columns needs a file");
-    if ((sweep->nodes && coast_hostlist_count(sweep->nodes, error) < 0) ||
-        (settings->frequencies &&
-         parse_frequencies(settings->frequencies, &settings->model, error) < 0))
-        return -1;
-    uint32_t peak_khz = 0;
     if (settings->peak && !coast_parse_khz(settings->peak, &peak_khz))
         return coast_fail(error, "--peak: '%s' is not like 3500000 or 3.5GHz", settings->peak);
-    settings->model.peak_khz = peak_khz;
-    if (settings->input) {
-        if (samples_read(samples, settings->input, settings->columns, error) < 0)
-            return -1;
-        if (sweep->nodes && samples->types.count > 1)
-            return coast_fail(error,
-                              "--nodelist names one type of node, but the file has %d; "
-                              "--columns node= takes them as one",
-                              samples->types.count);
-        return 0;
-    }
-    return sweep_and_save(samples, settings, error);
+    settings->model.peak_khz = settings->sweep.peak_khz = peak_khz;
+    if (sweep->nodes && coast_hostlist_count(sweep->nodes, error) < 0)
+        return -1;
+    return settings->frequencies ? parse_frequencies(settings->frequencies, &settings->model, error)
+                                 : 0;
 }
 
-/* Returns how many types of node got no model, or -1. */
-static int fit_and_print(struct samples *samples, const struct settings *settings,
+static int gather(struct evidence *evidence, struct settings *settings, struct coast_error *error)
+{
+    struct samples *samples = &evidence->samples;
+    if (!settings->input)
+        return sweep_and_save(evidence, settings, error);
+    if (samples_read(samples, settings->input, settings->columns, error) < 0)
+        return -1;
+    if (settings->sweep.nodes && samples->types.count > 1)
+        return coast_fail(error,
+                          "--nodelist names one type of node, but the file has %d; "
+                          "--columns node= takes them as one",
+                          samples->types.count);
+    return 0;
+}
+
+/* Returns whether every type of node got a model that can be trusted, or -1. */
+static int fit_and_print(struct evidence *evidence, const struct settings *settings,
                          struct coast_error *error)
 {
-    int count = samples->types.count;
-    struct model *models = models_fit(samples, &settings->model, error);
-    if (!models)
+    int count = evidence->samples.types.count;
+    struct model *models = count ? models_fit(&evidence->samples, &settings->model, error) : NULL;
+    if (count && !models)
         return -1;
-    int failures = models_print(models, count, settings->input ? settings->sweep.nodes : NULL,
-                                &settings->style, error);
-    for (int i = 0; i < count && failures >= 0; i++)
-        failures += !models[i].usable;
+    bool sound = true;
+    for (int i = 0; i < count; i++) {
+        struct swept *swept = sweep_find(&evidence->sweep, models[i].type);
+        if (swept && !models[i].usable)
+            findings_add(&swept->findings, "model", STATUS_PROBLEM,
+                         "no power model can be made from these watts");
+        sound &= models[i].usable;
+    }
+    for (int i = 0; i < evidence->sweep.count; i++)
+        sound &= verdict_trust(&evidence->sweep.list[i].findings) != TRUST_NO;
+    struct results results = {models, count, settings->input ? settings->sweep.nodes : NULL,
+                              &evidence->sweep};
+    int status = results_print(&results, &settings->style, error);
     models_destroy(models, count);
-    return failures;
+    return status < 0 ? -1 : sound;
 }
 
 static int calibrate(struct settings *settings)
 {
-    struct samples samples = {0};
+    struct evidence evidence = {0};
     struct coast_error error;
-    int unmeasured = gather(&samples, settings, &error);
-    int unfit = unmeasured >= 0 && samples.count ? fit_and_print(&samples, settings, &error) : 0;
-    samples_clear(&samples);
-    if (unmeasured < 0 || unfit < 0)
+    int sound = -1;
+    if (check_options(settings, &error) == 0 && gather(&evidence, settings, &error) == 0)
+        sound = fit_and_print(&evidence, settings, &error);
+    samples_clear(&evidence.samples);
+    sweep_clear(&evidence.sweep);
+    if (sound < 0)
         return message_error("%s", error.text);
-    return unmeasured + unfit > 0 ? SCOAST_PROBLEMS : SCOAST_DONE;
+    return sound && !evidence.unsaved ? SCOAST_DONE : SCOAST_PROBLEMS;
 }
 
 int scoast_calibrate(int argc, char **argv)
 {
+    if (argc > 1 && strcmp(argv[1], READOUT_OPTION) == 0)
+        return readout_main(argc - 2, argv + 2);
     struct settings settings = {.model.idle_watts = -1, .sweep = {.seconds = 10, .wait = 300}};
     const struct option_spec options[] = {
         {.name = "nodelist",
@@ -135,7 +166,7 @@ int scoast_calibrate(int argc, char **argv)
         {.name = "peak",
          .argument = "FREQUENCY",
          .text = &settings.peak,
-         .help = "the most that one core can reach, where a file does not tell"},
+         .help = "the most that one core can reach, from the CPU's data sheet"},
         {.name = "frequencies",
          .argument = "LIST",
          .text = &settings.frequencies,
@@ -158,15 +189,14 @@ int scoast_calibrate(int argc, char **argv)
         {.name = "command",
          .argument = "COMMAND",
          .text = &settings.sweep.command,
-         .help =
-             "time this shell command in place of the built-in load, which also gives Speed and "
-             "Sensitivity; it should do a fixed amount of work on all cores"},
+         .help = "time this shell command in place of the built-in loads, for a model but no "
+                 "verdict; it should do a fixed amount of work on all cores"},
         {.name = "seconds",
          .argument = "N",
          .integer = &settings.sweep.seconds,
          .min = 2,
          .max = 3600,
-         .help = "how long to measure idle power, and the built-in load at each frequency"},
+         .help = "how long to measure idle power, and each built-in load at each frequency"},
         {.name = "wait",
          .argument = "SECONDS",
          .integer = &settings.sweep.wait,
@@ -176,7 +206,8 @@ int scoast_calibrate(int argc, char **argv)
         {.name = "save",
          .argument = "FILE",
          .text = &settings.save,
-         .help = "keep the sweep's measurements as CSV"},
+         .help =
+             "keep the sweep's measurements as CSV, which calibrate and simulate --programs read"},
         OPTIONS_TABLE(&settings.style),
         {0}};
     const struct command command = {
@@ -184,11 +215,12 @@ int scoast_calibrate(int argc, char **argv)
         .max_operands = 1,
         .summary =
             "Prints coast.conf lines for nodes, from a CSV FILE of frequency, watts and time.\n"
-            "With no FILE it takes one node of each type through Slurm for a few minutes, and\n"
-            "measures it; that needs root or SlurmUser.",
+            "With no FILE it takes one node of each type through Slurm for a few minutes,\n"
+            "measures it, and says whether to trust coast there. Run that as root.",
         .options = options,
-        .examples = "scoast calibrate -p eco >>/etc/slurm/coast.conf\n"
-                    "scoast calibrate -w n1 --command ./benchmark --save n1.csv\n"
+        .examples = "scoast calibrate -w n1 --save n1.csv\n"
+                    "scoast calibrate -p eco >>/etc/slurm/coast.conf\n"
+                    "scoast calibrate -w n1 --command ./benchmark\n"
                     "scoast calibrate -w 'n[1-64]' --idle-watts 95 measurements.csv\n"};
     int status, first = options_parse(&command, argc, argv, &status);
     if (first < 0)

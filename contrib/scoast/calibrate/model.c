@@ -181,7 +181,7 @@ static void fill_table(struct model *model, const struct profile *profile,
 }
 
 /* Credit rests on TurboFrequency, so it must be the peak, and not the lower clock of a busy node.
- * A top level that is labelled with the peak needs none. */
+ * Only below a top level that is labelled with the peak does it tell that lower clock. */
 static void choose_peak(struct model *model, const struct profile *profile, double given)
 {
     double label = profile->khz[profile->count - 1];
@@ -195,6 +195,8 @@ static void choose_peak(struct model *model, const struct profile *profile, doub
     }
     if (model->peak_khz > model->power.khz[coast_power_top(&model->power)])
         model->power.turbo_khz = (uint32_t)model->peak_khz;
+    else if (model->turbo && model->sustained_khz < label)
+        model->power.turbo_khz = (uint32_t)model->sustained_khz;
 }
 
 /* Refuses what coast.conf would, and predictions that the data cannot carry. */

@@ -1,5 +1,7 @@
 #include "contrib/scoast/calibrate/print.h"
 
+#include "contrib/scoast/calibrate/print_verdict.h"
+#include "contrib/scoast/calibrate/verdict.h"
 #include "contrib/scoast/output/document.h"
 #include "contrib/scoast/output/escape.h"
 #include "contrib/scoast/output/message.h"
@@ -218,15 +220,23 @@ static int describe(const struct model *model, bool among_others, const char *no
     return 0;
 }
 
-static int print_commented(const struct model *model, bool among_others, const char *nodes,
-                           struct coast_error *error)
+static bool is_distrusted(const struct results *results, const struct model *model)
+{
+    const struct swept *swept = sweep_find(results->sweep, model->type);
+    return swept && verdict_trust(&swept->findings) == TRUST_NO;
+}
+
+/* Describes a model, or if that is NULL a trial. */
+static int print_commented(const struct results *results, const struct model *model,
+                           const struct swept *swept, struct coast_error *error)
 {
     char *text = NULL;
     size_t size;
     FILE *out = open_memstream(&text, &size);
     if (!out)
         return coast_fail(error, "out of memory");
-    int status = describe(model, among_others, nodes, out, error);
+    int status = model ? describe(model, results->count > 1, results->nodes, out, error)
+                       : verdict_describe(swept, out, error);
     if (fclose(out) != 0)
         status = coast_fail(error, "out of memory");
     for (char *rest = text; status == 0 && rest && *rest;) {
@@ -237,21 +247,26 @@ static int print_commented(const struct model *model, bool among_others, const c
     return status;
 }
 
-static int print_conf(const struct model *models, int count, const char *nodes, bool comments,
-                      struct coast_error *error)
+static int print_conf(const struct results *results, bool comments, struct coast_error *error)
 {
-    for (const struct model *model = models; model < models + count; model++) {
-        if (comments && model > models)
+    for (int i = 0; i < results->count; i++) {
+        const struct model *model = &results->models[i];
+        if (comments && i > 0)
             putchar('\n');
-        if (comments && print_commented(model, count > 1, nodes, error) < 0)
+        if (comments && print_commented(results, model, NULL, error) < 0)
             return -1;
         if (!model->usable)
             continue;
-        char *line = conf_line(model, nodes);
+        char *line = conf_line(model, results->nodes);
         if (!line)
             return coast_fail(error, "out of memory");
-        puts(line);
+        printf("%s%s\n", is_distrusted(results, model) ? "# Not to be trusted: " : "", line);
         free(line);
+    }
+    for (int i = 0; comments && i < results->sweep->count; i++) {
+        putchar('\n');
+        if (print_commented(results, NULL, &results->sweep->list[i], error) < 0)
+            return -1;
     }
     return 0;
 }
@@ -290,13 +305,14 @@ static void add_fit(struct document *document, json_object *object, const struct
     add_table(document, object, "frequencies", level_table(model, 1, nodes));
 }
 
-static int print_json(const struct model *models, int count, const char *nodes,
-                      struct coast_error *error)
+static int print_json(const struct results *results, struct coast_error *error)
 {
+    const char *nodes = results->nodes;
     struct document document;
     json_object *root = document_begin(&document);
     json_object *list = document_add(&document, root, "models", json_object_new_array());
-    for (const struct model *model = models; model < models + count; model++) {
+    for (int i = 0; i < results->count; i++) {
+        const struct model *model = &results->models[i];
         json_object *object = document_add(&document, list, NULL, json_object_new_object());
         document_text(&document, object, "nodes",
                       nodes          ? nodes
@@ -307,6 +323,10 @@ static int print_json(const struct model *models, int count, const char *nodes,
             add_fit(&document, object, model, nodes);
         add_table(&document, object, "programs", program_table(&model->survey));
     }
+    if (results->sweep->count)
+        list = document_add(&document, root, "trials", json_object_new_array());
+    for (int i = 0; i < results->sweep->count; i++)
+        verdict_add_json(&results->sweep->list[i], &document, list);
     return document_print(&document, stdout, error);
 }
 
@@ -322,7 +342,8 @@ static void warn(const struct model *model)
     }
     if (!model->usable)
         message_warning("%s%sno model: the data is too noisy, or too scant, to use. Take longer "
-                        "runs on an otherwise empty node, at several frequencies",
+                        "runs on an otherwise empty node, at several frequencies, and name each "
+                        "row's program",
                         type, colon);
     else if (model->idle_source >= IDLE_FROM_CORES)
         message_warning("%s%sIdleWatts=%g is %s", type, colon, model->power.idle_watts,
@@ -332,17 +353,27 @@ static void warn(const struct model *model)
                         peak_sources[model->peak_source].story);
 }
 
-int models_print(const struct model *models, int count, const char *nodes,
-                 const struct table_style *style, struct coast_error *error)
+static int print_styled(const struct results *results, const struct table_style *style,
+                        struct coast_error *error)
 {
-    for (int i = 0; i < count; i++)
-        warn(&models[i]);
     if (style->json)
-        return print_json(models, count, nodes, error);
+        return print_json(results, error);
     if (table_for_people(style))
-        return print_conf(models, count, nodes, !style->noheader, error);
-    struct table *table = level_table(models, count, nodes);
+        return print_conf(results, !style->noheader, error);
+    struct table *table = level_table(results->models, results->count, results->nodes);
     int status = table_print(table, style, stdout, error);
     table_destroy(table);
+    return status;
+}
+
+int results_print(const struct results *results, const struct table_style *style,
+                  struct coast_error *error)
+{
+    for (int i = 0; i < results->count; i++)
+        warn(&results->models[i]);
+    int status = print_styled(results, style, error);
+    fflush(stdout);
+    for (int i = 0; i < results->sweep->count; i++)
+        verdict_announce(&results->sweep->list[i]);
     return status;
 }

@@ -296,9 +296,10 @@ static void fill_gaps(const struct survey *survey, const struct series *series,
 {
     struct points points = points_make(survey->khz, series->median[quantity], survey->levels);
     bool has_say = series->used && (quantity != QUANTITY_SECONDS || !isnan(series->sensitivity));
+    double unit = quantity == QUANTITY_SECONDS && points.count ? points.value[points.count - 1] : 1;
     for (int level = 0; level < survey->levels; level++)
         values[level] = has_say && points.count > 0 && survey->khz[level] >= points.khz[0]
-                            ? points_between(&points, survey->khz[level])
+                            ? points_between(&points, survey->khz[level]) / unit
                             : NAN;
 }
 

@@ -43,7 +43,8 @@ int survey_make(struct survey *survey, const struct samples *samples, struct sam
 
 /* The mean of a quantity over the used series, by level. Above its last level a series stays as it
  * is there, since a limit above a program's own top changes nothing. Between its levels it is
- * interpolated, and below them the shape of the others stands in for it. */
+ * interpolated, and below them the shape of the others stands in for it. Times count as multiples
+ * of the series' last, so that long programs weigh no more than short ones. */
 void survey_mean(const struct survey *survey, enum quantity quantity, double *mean);
 
 /* Whether the level is there only because a program's own top falls on it. */

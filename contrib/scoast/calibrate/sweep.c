@@ -1,13 +1,16 @@
-/* Each type has a worker process, which holds a node, runs a step per frequency while it listens to
- * the node's meter, and writes a struct sample for each to its pipe. */
+/* Each type has a worker process, which holds a node, runs a step for each load and frequency while
+ * it listens to the node's meter, and then writes its struct trial to its pipe. Only Slurm sets the
+ * clock, so it also restores it, however a step ends. */
 #include "contrib/scoast/calibrate/sweep.h"
 
 #include "contrib/scoast/calibrate/meter.h"
+#include "contrib/scoast/calibrate/verdict.h"
 #include "contrib/scoast/host/allocation.h"
 #include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/units.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,33 +22,35 @@ enum {
     COMMAND_MINUTES = 120, /* the job's time limit, where run times are unknown */
 };
 
-/* Runs the command $2, or else burns all CPUs for $1 seconds. Prints "begun"; a second later "clock
- * CAP MEAN", with the highest cap and the mean clock of the CPUs; and "ended" if all went well. */
-static const char load_script[] = ALLOCATION_PRELUDE
+/* Runs the command $1. Prints "begun"; a second later "clock CAP MEAN", with the highest cap and
+ * the mean clock of the CPUs; and "ended" if all went well. */
+static const char command_script[] = ALLOCATION_PRELUDE
     "clock() { echo clock $(show scaling_max_freq | sort -n | tail -n 1)"
     " $(show scaling_cur_freq | awk '{ sum += $1 } END { if (NR) printf \"%d\", sum / NR }'); }\n"
-    "if [ -n \"$2\" ]; then\n"
-    "  echo begun; { sleep 1; clock; } &\n"
-    "  /bin/sh -c \"$2\" >/dev/null && echo ended; wait\n"
-    "else\n"
-    "  for cpu in $cpus; do burn & burners=\"$burners $!\"; done\n"
-    "  echo begun; sleep 1; clock; sleep \"$1\"; echo ended; kill $burners\n"
-    "fi\n";
+    "echo begun; { sleep 1; clock; } &\n"
+    "/bin/sh -c \"$1\" >/dev/null && echo ended; wait\n";
+
+/* Runs the readout with the words of $2, by the scoast at $1 or else the one in the PATH. */
+static const char readout_script[] =
+    "for scoast in \"$1\" scoast; do\n"
+    "  command -v \"$scoast\" >/dev/null && exec \"$scoast\" calibrate " READOUT_OPTION " $2\n"
+    "done\n";
 
 struct worker {
     const struct sweep_settings *settings;
     const struct sensors *sensors;
     const struct node_type *type;
+    struct trial *trial;
+    uint32_t highest_khz; /* that the driver offers */
     struct allocation allocation;
     struct child meter;
     struct meter_reading *readings;
     int reading_count;
 };
 
-/* What a step told about itself. */
-struct run {
+/* When a step's load ran, by child_now; 0 if it did not say. */
+struct span {
     double begun, ended;
-    double cap_khz, reached_khz;
 };
 
 int sweep_levels(const struct cpufreq *cpufreq, uint32_t *khz)
@@ -87,19 +92,21 @@ static int listen_to_meter(struct worker *worker, double deadline, struct coast_
                                        "SlurmUser, and a working AcctGatherEnergyType");
 }
 
-static int follow_step(struct worker *worker, struct child *step, struct run *run,
-                       struct coast_error *error)
+static int follow_step(struct worker *worker, struct child *step, struct span *span,
+                       struct readout *readout, struct coast_error *error)
 {
-    char line[128], *end;
+    char line[READOUT_LINE_BYTES], *end;
     int got;
     while ((got = child_line(step, line, sizeof line, child_now() + 1)) != 0) {
         if (got > 0 && strcmp(line, "begun") == 0) {
-            run->begun = child_now();
+            span->begun = child_now();
         } else if (got > 0 && strcmp(line, "ended") == 0) {
-            run->ended = child_now();
+            span->ended = child_now();
         } else if (got > 0 && strncmp(line, "clock ", 6) == 0) {
-            run->cap_khz = strtod(line + 6, &end);
-            run->reached_khz = strtod(end, NULL);
+            readout->cap_khz = strtod(line + 6, &end);
+            readout->shown_khz = strtod(end, NULL);
+        } else if (got > 0) {
+            readout_parse(readout, line);
         }
         if (listen_to_meter(worker, 0, error) < 0)
             return -1;
@@ -107,16 +114,45 @@ static int follow_step(struct worker *worker, struct child *step, struct run *ru
     return 0;
 }
 
-static int report(const struct worker *worker, struct sample row, struct coast_error *error)
+static int run_step(struct worker *worker, uint32_t low_khz, struct run *run, struct span *span,
+                    struct coast_error *error)
 {
-    if (isnan(row.watts))
-        return coast_fail(error, "the meter gave too few readings; %s",
-                          worker->settings->command && row.khz > 0
-                              ? "--command must run for ten seconds or more"
-                              : "raise --seconds");
-    message_info("%s: %s: %.1f W", worker->type->node->name,
-                 row.khz > 0 ? units_khz(row.khz).text : "idle", row.watts);
-    return fwrite(&row, sizeof row, 1, stdout) == 1 ? 0 : coast_fail(error, "cannot report");
+    const struct sweep_settings *settings = worker->settings;
+    char scoast[PATH_MAX] = "", words[64];
+    struct step step = {command_script, {settings->command}, low_khz, run->limit_khz};
+    if (run->load != LOAD_COMMAND) {
+        snprintf(words, sizeof words, "%s %ld %ld", load_name(run->load),
+                 settling_seconds(settings), settings->seconds);
+        step = (struct step){readout_script,
+                             {realpath("/proc/self/exe", scoast) ? scoast : "scoast", words},
+                             low_khz,
+                             run->limit_khz};
+    }
+    struct child child;
+    if (allocation_start(&worker->allocation, &step, &child, error) < 0)
+        return -1;
+    int status = follow_step(worker, &child, span, &run->readout, error);
+    child_stop(&child, status < 0 ? 0 : ALLOCATION_STEP_SECONDS);
+    return status;
+}
+
+static int check_run(const struct run *run, struct span span, struct coast_error *error)
+{
+    if (run->load == LOAD_COMMAND && span.ended == 0)
+        return coast_fail(error, "%s failed", span.begun > 0 ? "the command" : "srun --cpu-freq");
+    if (run->load != LOAD_COMMAND && !(run->readout.pace.slowest > 0))
+        return coast_fail(
+            error,
+            "the %s load did not run; that takes srun --cpu-freq, and this release of "
+            "scoast on the node. --command needs no scoast there",
+            load_name(run->load));
+    /* Slurm rounds a request up to a 63rd of the range where the driver has no list. */
+    if (fabs(run->readout.cap_khz - run->limit_khz) > STEP_KHZ)
+        return coast_fail(error,
+                          "asked for %u kHz, but the node is capped at %.0f; see 'scoast "
+                          "doctor --probe'",
+                          run->limit_khz, run->readout.cap_khz);
+    return 0;
 }
 
 static int measure_idle(struct worker *worker, struct coast_error *error)
@@ -125,71 +161,115 @@ static int measure_idle(struct worker *worker, struct coast_error *error)
     double to = from + (double)worker->settings->seconds;
     if (listen_to_meter(worker, to, error) < 0)
         return -1;
-    double watts = meter_watts(worker->readings, worker->reading_count, from, to);
-    return report(worker,
-                  (struct sample){.cores = 1, .watts = watts, .seconds = NAN, .reached_khz = NAN},
-                  error);
+    worker->trial->idle_watts = meter_watts(worker->readings, worker->reading_count, from, to);
+    if (isnan(worker->trial->idle_watts))
+        return coast_fail(error, "the meter gave too few readings; raise --seconds");
+    message_info("%s: idle: %.1f W", worker->type->node->name, worker->trial->idle_watts);
+    return 0;
 }
 
-static int measure_level(struct worker *worker, uint32_t low_khz, uint32_t khz,
+static int measure_run(struct worker *worker, enum load_kind load, uint32_t low_khz, uint32_t khz,
+                       struct coast_error *error)
+{
+    struct run run = {.load = load, .limit_khz = khz, .unlimited = khz >= worker->highest_khz};
+    struct span span = {0};
+    if (run_step(worker, low_khz, &run, &span, error) < 0 || check_run(&run, span, error) < 0)
+        return -1;
+    run.watts =
+        meter_watts(worker->readings, worker->reading_count,
+                    span.begun + (double)settling_seconds(worker->settings), span.ended - 0.5);
+    if (isnan(run.watts))
+        return coast_fail(error, "the meter gave too few readings; %s",
+                          load == LOAD_COMMAND ? "--command must run for ten seconds or more"
+                                               : "raise --seconds");
+    if (load == LOAD_COMMAND) {
+        run.readout.pace.mean = run.readout.pace.slowest = 1 / (span.ended - span.begun);
+        run.readout.counters = READOUT_NO_COUNTERS;
+    }
+    worker->trial->runs[worker->trial->count++] = run;
+    message_info("%s: %s at %s: %.1f W", worker->type->node->name, load_name(load),
+                 units_khz(khz).text, run.watts);
+    return 0;
+}
+
+static int measure_load(struct worker *worker, enum load_kind load, const uint32_t *khz, int levels,
+                        struct coast_error *error)
+{
+    for (int level = 0; level < levels; level++)
+        if (measure_run(worker, load, khz[0], khz[level], error) < 0)
+            return -1;
+    return 0;
+}
+
+/* A serial job loses most to a limit. It is tried under the lowest, under the highest below the
+ * top, where boost ends, and under none. */
+static int measure_serial(struct worker *worker, const uint32_t *khz, int levels,
+                          struct coast_error *error)
+{
+    uint32_t picks[TRIAL_SERIAL_RUNS] = {khz[0]};
+    int count = 1;
+    if (levels > 2)
+        picks[count++] = khz[levels - 2];
+    picks[count++] = worker->highest_khz;
+    return measure_load(worker, LOAD_SERIAL, picks, count, error);
+}
+
+static int measure_loads(struct worker *worker, const struct cpufreq *cpufreq,
                          struct coast_error *error)
 {
     const struct sweep_settings *settings = worker->settings;
-    char seconds[24];
-    snprintf(seconds, sizeof seconds, "%ld", settings->seconds + settling_seconds(settings));
-    struct step step = {load_script, {seconds, settings->command}, low_khz, khz};
-    struct child child;
-    struct run run = {0};
-    if (allocation_start(&worker->allocation, &step, &child, error) < 0)
+    uint32_t offered[COAST_MAX_LEVELS];
+    const uint32_t *khz = settings->levels ? settings->khz : offered;
+    int levels = settings->levels ? settings->levels : sweep_levels(cpufreq, offered);
+    if (measure_idle(worker, error) < 0)
         return -1;
-    int status = follow_step(worker, &child, &run, error);
-    child_stop(&child, status < 0 ? 0 : ALLOCATION_STEP_SECONDS);
-    if (status < 0)
+    if (settings->command)
+        return measure_load(worker, LOAD_COMMAND, khz, levels, error);
+    if (measure_load(worker, LOAD_COMPUTE, khz, levels, error) < 0 ||
+        measure_load(worker, LOAD_MEMORY, khz, levels, error) < 0)
         return -1;
-    if (run.ended == 0)
-        return coast_fail(error, "%s failed", run.begun > 0 ? "the command" : "srun --cpu-freq");
-    /* Slurm rounds a request up to a 63rd of the range where the driver has no list. */
-    if (fabs(run.cap_khz - khz) > STEP_KHZ)
-        return coast_fail(error,
-                          "asked for %u kHz, but the node is capped at %.0f; see 'scoast "
-                          "doctor --probe'",
-                          khz, run.cap_khz);
-    struct sample row = {.cores = 1, .khz = khz};
-    row.watts = meter_watts(worker->readings, worker->reading_count,
-                            run.begun + (double)settling_seconds(settings), run.ended - 0.5);
-    row.seconds = settings->command ? run.ended - run.begun : NAN;
-    row.reached_khz = run.reached_khz > 0 ? run.reached_khz : NAN;
-    return report(worker, row, error);
+    return measure_serial(worker, khz, levels, error);
+}
+
+static void describe_node(struct worker *worker, const struct cpufreq *cpufreq)
+{
+    struct trial *trial = worker->trial;
+    struct coast_peak peak = cpufreq_peak(cpufreq);
+    const struct coast_chip *chip = cpufreq_chip(cpufreq);
+    worker->highest_khz = cpufreq_highest(cpufreq);
+    trial->stated_peak_khz = peak.khz;
+    trial->given_peak_khz = worker->settings->peak_khz;
+    trial->sag = chip && peak.boosts ? chip->sag : 0;
+    trial->knows_memory_event = chip && chip->memory_event_count > 0;
 }
 
 static int measure_node(struct worker *worker, struct coast_error *error)
 {
-    const struct sweep_settings *settings = worker->settings;
-    struct cpufreq cpufreq;
-    uint32_t offered[COAST_MAX_LEVELS];
-    if (allocation_cpufreq(&worker->allocation, &cpufreq, error) < 0)
+    struct cpufreq before, after;
+    if (allocation_cpufreq(&worker->allocation, &before, error) < 0)
         return -1;
-    if (cpufreq_lowest(&cpufreq) >= cpufreq_highest(&cpufreq))
+    if (cpufreq_lowest(&before) >= cpufreq_highest(&before))
         return coast_fail(error, "it has no frequency control; see 'scoast doctor --probe'");
-    const uint32_t *khz = settings->levels ? settings->khz : offered;
-    int levels = settings->levels ? settings->levels : sweep_levels(&cpufreq, offered);
+    describe_node(worker, &before);
     if (live_meter(&worker->meter, worker->type->node->name, worker->sensors, error) < 0)
         return -1;
-    int status = measure_idle(worker, error);
-    for (int level = 0; level < levels && status == 0; level++)
-        status = measure_level(worker, khz[0], khz[level], error);
+    int status = measure_loads(worker, &before, error);
     child_stop(&worker->meter, 0);
     free(worker->readings);
-    return status;
+    if (status < 0 || allocation_cpufreq(&worker->allocation, &after, error) < 0)
+        return -1;
+    worker->trial->restored = strcmp(before.scaling_governor, after.scaling_governor) == 0 &&
+                              strcmp(before.scaling_min_freq, after.scaling_min_freq) == 0 &&
+                              strcmp(before.scaling_max_freq, after.scaling_max_freq) == 0;
+    return 0;
 }
 
 static int work(const void *context)
 {
     struct worker worker = *(const struct worker *)context;
     const struct sweep_settings *settings = worker.settings;
-    long levels = settings->levels ? settings->levels : MOST_LEVELS;
-    long minutes =
-        settings->command ? COMMAND_MINUTES : 2 + (levels + 1) * (settings->seconds + 15) / 60;
+    long runs = 1 + 2L * (settings->levels ? settings->levels : MOST_LEVELS) + TRIAL_SERIAL_RUNS;
+    long minutes = settings->command ? COMMAND_MINUTES : 2 + runs * (settings->seconds + 15) / 60;
     struct coast_error error;
     int status = allocation_begin(&worker.allocation, worker.type, minutes, settings->wait, &error);
     if (status == 0) {
@@ -197,57 +277,69 @@ static int work(const void *context)
         allocation_end(&worker.allocation);
     }
     if (status < 0)
-        message_warning("%s was not measured: %s", worker.type->node->name, error.text);
-    return status < 0;
+        worker.trial->failure = error;
+    return fwrite(worker.trial, sizeof *worker.trial, 1, stdout) != 1;
 }
 
-/* Returns 0, or 1 if the type has no samples. */
-static int collect(struct samples *samples, struct child *child, const struct node_type *type,
-                   const char *program)
+/* On failure the trial says why. */
+static void start_worker(struct child *child, struct worker worker)
 {
-    struct sample rows[COAST_MAX_LEVELS + 1];
-    int count = 0;
-    while (count <= COAST_MAX_LEVELS && child_read(child, &rows[count], sizeof *rows, INFINITY) > 0)
-        count++;
-    if (child_stop(child, INFINITY) != 0)
-        return 1;
-    for (int i = 0; i < count; i++)
-        if (samples_add(samples, type->hostlist, program, rows[i], NULL) < 0)
-            return 1;
-    return 0;
-}
-
-static bool start_worker(struct child *child, struct worker worker, const struct node_type *type)
-{
-    worker.type = type;
-    struct coast_error error = {"all of them are down or drained"};
-    if (type->node) {
-        message_info("sweeping %s, for type %s", type->node->name, type->hostlist);
-        if (child_start(child, work, &worker, &error) == 0)
-            return true;
+    if (!worker.type->node) {
+        coast_fail(&worker.trial->failure, "all of them are down or drained");
+        return;
     }
-    message_warning("%s was not measured: %s", type->hostlist, error.text);
-    return false;
+    message_info("sweeping %s, for type %s", worker.type->node->name, worker.type->hostlist);
+    child_start(child, work, &worker, &worker.trial->failure);
 }
 
-static int sweep_types(struct samples *samples, const struct sweep_settings *settings,
-                       const struct sensors *sensors, const struct node_types *types)
+static void collect(struct swept *swept, struct child *child)
+{
+    struct trial *trial = &swept->trial;
+    if (!*trial->failure.text) {
+        if (child_read(child, trial, sizeof *trial, INFINITY) <= 0)
+            coast_fail(&trial->failure, "its sweep was killed");
+        child_stop(child, INFINITY);
+    }
+    if (*trial->failure.text)
+        message_warning("%s was not measured: %s", swept->node ? swept->node : swept->nodes,
+                        trial->failure.text);
+    verdict_judge(trial, &swept->findings);
+}
+
+static bool name_types(struct sweep *sweep, const struct node_types *types)
+{
+    sweep->list = calloc((size_t)types->count, sizeof *sweep->list);
+    for (int i = 0; sweep->list && i < types->count; i++) {
+        const struct node_type *type = &types->list[i];
+        struct swept *swept = &sweep->list[sweep->count++];
+        if (!(swept->nodes = strdup(type->hostlist)) ||
+            (type->node && !(swept->node = strdup(type->node->name))))
+            return false;
+    }
+    return sweep->list;
+}
+
+static int sweep_types(struct sweep *sweep, const struct sweep_settings *settings,
+                       const struct sensors *sensors, const struct node_types *types,
+                       struct coast_error *error)
 {
     struct child workers[MAX_NODE_TYPES];
-    bool started[MAX_NODE_TYPES];
-    const char *program = settings->command ? "command" : "built-in";
-    int count = types->count, failures = 0;
-    for (int i = 0; i < count; i++)
-        started[i] =
-            start_worker(&workers[i], (struct worker){.settings = settings, .sensors = sensors},
-                         &types->list[i]);
-    for (int i = 0; i < count; i++)
-        failures += started[i] ? collect(samples, &workers[i], &types->list[i], program) : 1;
-    samples->timed = true;
-    return failures;
+    bool failed = false;
+    if (!name_types(sweep, types))
+        return coast_fail(error, "out of memory");
+    for (int i = 0; i < sweep->count; i++)
+        start_worker(&workers[i], (struct worker){.settings = settings,
+                                                  .sensors = sensors,
+                                                  .type = &types->list[i],
+                                                  .trial = &sweep->list[i].trial});
+    for (int i = 0; i < sweep->count; i++) {
+        collect(&sweep->list[i], &workers[i]);
+        failed |= sweep->list[i].findings.failed;
+    }
+    return failed ? coast_fail(error, "out of memory") : 0;
 }
 
-int sweep_cluster(struct samples *samples, const struct sweep_settings *settings,
+int sweep_cluster(struct sweep *sweep, const struct sweep_settings *settings,
                   struct coast_error *error)
 {
     struct scoast_slurmconf *cluster = scoast_controller_load(error);
@@ -261,9 +353,28 @@ int sweep_cluster(struct samples *samples, const struct sweep_settings *settings
         coast_fail(error, "%s; or give a CSV file of your own measurements", cause.text);
     } else if (node_types_find(&types, cluster, settings->partitions, settings->nodes, error) ==
                0) {
-        status = sweep_types(samples, settings, &sensors, &types);
+        status = sweep_types(sweep, settings, &sensors, &types, error);
         node_types_clear(&types);
     }
     scoast_slurmconf_destroy(cluster);
     return status;
+}
+
+struct swept *sweep_find(const struct sweep *sweep, const char *nodes)
+{
+    for (int i = 0; i < sweep->count; i++)
+        if (strcmp(sweep->list[i].nodes, nodes) == 0)
+            return &sweep->list[i];
+    return NULL;
+}
+
+void sweep_clear(struct sweep *sweep)
+{
+    for (int i = 0; i < sweep->count; i++) {
+        free(sweep->list[i].nodes);
+        free(sweep->list[i].node);
+        findings_clear(&sweep->list[i].findings);
+    }
+    free(sweep->list);
+    *sweep = (struct sweep){0};
 }
