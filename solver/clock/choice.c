@@ -28,7 +28,7 @@ struct offer {
     const struct coast_run *run;
     const struct ladder *ladder;
     const struct rung *rungs;
-    double price;
+    double price, at_limit;
     uint32_t present_khz;
 };
 
@@ -37,7 +37,7 @@ static double cost(const struct offer *offer, const struct rung *rung)
 {
     double top_watts = offer->ladder->idle_watts + offer->rungs[0].added;
     double watts = offer->ladder->idle_watts - offer->ladder->rest_watts + rung->added;
-    return (watts + offer->price * top_watts) * evidence_holding(offer->run, rung);
+    return (watts + offer->price * top_watts) * evidence_holding(rung, offer->at_limit);
 }
 
 /* The cheapest of the first count rungs. The one that the job is on wins unless it is clearly
@@ -134,7 +134,8 @@ static void choose(struct choice *choice, const struct offer *offer,
     int paid = wanted ? affordable(choice, offer->rungs, run, view) : 1;
     int open = fewest(fewest(measured, tolerable), paid);
     choice->rung = wanted < open ? wanted : cheapest(offer, open);
-    if (measured < fewest(tolerable, paid) && cheapest(offer, fewest(tolerable, paid)) >= measured)
+    if (measured < paid && (evidence_leaves_room(run, &offer->rungs[measured - 1]) ||
+                            cheapest(offer, fewest(tolerable, paid)) >= measured))
         choice->unexplored = measured;
     if (wanted < open)
         choice->why = why_by_price(choice, *offer);
@@ -157,12 +158,21 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
     choice->why = bar.why;
     if (bar.set)
         return;
+    double credit = evidence_most_credit(run, view->snapshot->limit_step);
+    if (credit < choice->room.fair) {
+        choice->room.fair = credit;
+        choice->room.fair_why = COAST_WHY_TOLERANCE;
+    }
     /* A Tolerance is the site's own word on how much time it will give. */
     if (run->tolerated > 0)
         price *= TUNING.tolerant_price;
     else if (choice->room.unpromised)
         price = fmax(price, TUNING.late_price);
-    struct offer offer = {run, &choice->ladder, rungs, price,
+    struct offer offer = {run,
+                          &choice->ladder,
+                          rungs,
+                          price,
+                          evidence_at_limit(run, view->snapshot->now),
                           coast_lease_khz(&run->lease, view->snapshot->now)};
     choose(choice, &offer, view);
 }

@@ -6,6 +6,26 @@
 
 static const double ROUNDING = 1e-6;
 
+/* The chance grows with the job's age, as ever fewer of the jobs that end in time get that far. */
+double evidence_at_limit(const struct coast_run *run, int64_t now)
+{
+    double chance = run->belief.at_limit;
+    if (run->limit >= COAST_NEVER || !(chance > 0))
+        return 0;
+    double used = ((double)(now - run->start) - run->lost) / (double)run->limit;
+    double left = fmax(1 - fmax(used, 0), 0);
+    return chance / (chance + (1 - chance) * left);
+}
+
+double evidence_most_credit(const struct coast_run *run, int64_t limit_step)
+{
+    if (!(run->tolerated > 0) || run->limit >= COAST_NEVER ||
+        run->belief.at_limit < TUNING.likely_at_limit)
+        return INFINITY;
+    double step = fmax((double)limit_step, 1);
+    return floor((run->tolerated - 1) * (double)run->limit / step + ROUNDING) * step;
+}
+
 /* A sensitivity with no curve is from run times, or from a node of release 0.2. Either saw the job
  * at about a probe's clock. */
 static bool is_measured(const struct coast_run *run, const struct rung *rung)
@@ -29,14 +49,12 @@ int evidence_measured(const struct coast_run *run, const struct rung *rungs, int
     return measured;
 }
 
-/* The slowdown that the job must be able to afford: what is believed, and a margin for noise. */
+/* The slowdown that the job must be able to afford. Run times tell a sensitivity only roughly. */
 static double feared(const struct coast_run *run, const struct rung *rung)
 {
-    bool by_runtimes = run->belief.basis == COAST_BASIS_RUNTIMES && !run->belief.curve.count;
-    double error = by_runtimes ? TUNING.runtimes_error * (1 / rung->cycles - 1) : rung->error;
-    double slowdown = run->belief.at_limit >= TUNING.likely_at_limit ? evidence_holding(run, rung)
-                                                                     : rung->slowdown;
-    return fmin(slowdown + TUNING.caution * error, rung->worst);
+    bool rough = run->belief.basis == COAST_BASIS_RUNTIMES && !run->belief.curve.count;
+    double margin = rough ? TUNING.runtimes_margin * (1 / rung->cycles - 1) : 0;
+    return fmin(rung->slowdown + margin, rung->worst);
 }
 
 /* A job may end at any moment, so it never counts on making up time later. What it has lost beyond
@@ -59,4 +77,9 @@ int evidence_tolerable(const struct coast_run *run, const struct rung *rungs, in
             return i + 1;
     }
     return 1;
+}
+
+bool evidence_leaves_room(const struct coast_run *run, const struct rung *rung)
+{
+    return run->tolerated > 0 && rung->slowdown - TUNING.hope * rung->error < run->tolerated;
 }

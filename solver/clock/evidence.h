@@ -5,13 +5,20 @@
 
 #include "solver/clock/ladder.h"
 
-/* The time that the job would hold its nodes on this rung, over that at full speed. A job that runs
- * until its limit ends it uses up all its credit, however little the clock slows it. */
-static inline double evidence_holding(const struct coast_run *run, const struct rung *rung)
+/* The chance that the job runs until its limit ends it. It then uses up all its credit, however
+ * little the clock slows it. */
+double evidence_at_limit(const struct coast_run *run, int64_t now);
+
+/* With that chance, the time that it would hold its nodes on this rung, over that at full speed. */
+static inline double evidence_holding(const struct rung *rung, double at_limit)
 {
-    double at_limit = run->limit < COAST_NEVER ? run->belief.at_limit : 0;
     return rung->slowdown + at_limit * (rung->worst - rung->slowdown);
 }
+
+/* The most credit that a job may have within its Tolerance, in whole steps of its limit. It is
+ * infinite, unless like jobs have run to their limits: for them credit is time that they do take.
+ */
+double evidence_most_credit(const struct coast_run *run, int64_t limit_step);
 
 /* The rungs that are no lower than what has been measured. A guess may be tried on all of them,
  * unless there is a Tolerance to keep. */
@@ -21,5 +28,9 @@ int evidence_measured(const struct coast_run *run, const struct rung *rungs, int
  */
 int evidence_tolerable(const struct coast_run *run, const struct rung *rungs, int count,
                        const struct coast_clock_view *view);
+
+/* Whether a job with a Tolerance has some left on this rung, or may have for all that noise lets
+ * one tell. Curves have level stretches, so the rungs below may then be within it too. */
+bool evidence_leaves_room(const struct coast_run *run, const struct rung *rung);
 
 #endif

@@ -1,4 +1,4 @@
-/* Every constant of the clock rule. The prices were chosen on the benchmark's two tuning traces. */
+/* Every constant of the clock rule. They were chosen on the benchmark's three tuning nodes. */
 #ifndef COAST_CLOCK_TUNING_H
 #define COAST_CLOCK_TUNING_H
 
@@ -12,10 +12,10 @@ static const struct {
     double tolerant_price; /* times each price, for a job that has a Tolerance */
 
     /* Tolerance. */
-    double caution;         /* standard errors that are added to a measured slowdown */
-    double runtimes_error;  /* the standard error of a sensitivity from run times */
+    double hope; /* standard errors that are taken off a slowdown, to see whether to probe lower */
+    double runtimes_margin; /* that is added to a sensitivity from run times */
     double most_in_hand;    /* by which a job with time in hand may keep a clock that is too slow */
-    double likely_at_limit; /* the chance of that from which the credit counts as lost time */
+    double likely_at_limit; /* the chance of running to its limit from which credit counts */
 
     double long_wait;   /* seconds in the queue after which a job may have lost its promise there */
     double horizon;     /* seconds; the most slack that a waiting job is counted to have */
@@ -58,11 +58,11 @@ static const struct {
     .most_price = 1.2,
     .late_price = 1,
     .capped_price = 30,
-    .tolerant_price = 0.25,
-    .caution = 0.25,
-    .runtimes_error = 0.2,
+    .tolerant_price = 0.1,
+    .hope = 1.5,
+    .runtimes_margin = 0.1,
     .most_in_hand = 0.01,
-    .likely_at_limit = 0.5,
+    .likely_at_limit = 0.25,
     .long_wait = 3600,
     .horizon = 12 * 3600,
     .keep_margin = 0.003,

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-/* The part of its limit after which a job counts as having used all that it could get. */
-static const double AT_LIMIT = 0.99;
+/* The part of its limit after which a job that did not complete counts as ended by it. */
+static const double AT_LIMIT = 0.95;
 
 bool coast_learning_init(struct coast_learning *learning)
 {
@@ -71,7 +71,8 @@ void coast_learn_ending(struct coast_learning *learning, const struct coast_like
     coast_history_observe(learning->history, job->kind, job->limit,
                           fmax(seconds - ending->tally->lost_seconds, 1) / pace);
     coast_profiles_note_end(learning->profiles, job->user, job->kind,
-                            seconds - ending->tally->lost_seconds >= AT_LIMIT * (double)job->limit);
+                            !ending->completed && seconds - ending->tally->lost_seconds >=
+                                                      AT_LIMIT * (double)job->limit);
     if (ending->completed)
         coast_profiles_note_run(learning->profiles, job->user, job->kind, seconds / pace,
                                 coast_tally_full_seconds(ending->tally, seconds) / pace);

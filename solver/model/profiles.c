@@ -11,6 +11,7 @@ enum {
 static const double STEADY_RUNS = 0.1; /* of their mean: run times that vary less can be compared */
 static const double LEAST_NOISE = 0.02;  /* of their mean: what few runs are taken to vary by */
 static const double LARGEST_ERROR = 0.2; /* the standard error at which a fit is not used */
+static const double OWN_KIND = 0.6;      /* its weight in the chance that a job runs to its limit */
 
 struct coast_profiles *coast_profiles_create(void)
 {
@@ -92,11 +93,9 @@ static struct coast_belief fit_runs(const struct profile *profile, struct coast_
     return site;
 }
 
-/* Of a kind that has not ended yet, the user's other kinds tell. */
+/* The kind's own last ends tell most, and those of all the user's kinds tell the rest. */
 static double chance_at_limit(const struct user *user, const struct profile *profile)
 {
-    if (profile && profile->at_limit >= 0)
-        return profile->at_limit;
     double sum = 0, count = 1; /* as if one more kind had ended in time */
     for (const struct profile *at = user->profiles; at < user->profiles + KINDS; at++) {
         if (at->kind && at->at_limit >= 0) {
@@ -104,7 +103,10 @@ static double chance_at_limit(const struct user *user, const struct profile *pro
             count++;
         }
     }
-    return sum / count;
+    double others = sum / count;
+    return profile && profile->at_limit >= 0
+               ? OWN_KIND * profile->at_limit + (1 - OWN_KIND) * others
+               : others;
 }
 
 struct coast_belief coast_profiles_belief(const struct coast_profiles *profiles, uint64_t uid,
