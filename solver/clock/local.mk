@@ -36,4 +36,5 @@ check_PROGRAMS += tests/unit/clock_caps
 check_PROGRAMS += tests/unit/clock_learning
 check_PROGRAMS += tests/unit/clock_promises
 check_PROGRAMS += tests/unit/clock_rule
+check_PROGRAMS += tests/unit/clock_search
 endif

@@ -130,6 +130,64 @@ static void profiles_outlast_a_restart_and_a_damaged_file_changes_nothing(void *
     coast_profiles_destroy(loaded);
 }
 
+static void profiles_of_release_0_2_open_whole(void **state)
+{
+    char path[4096];
+    struct coast_error error;
+    snprintf(path, sizeof path, "%s/tests/fixtures/released/coast_profiles",
+             getenv("COAST_SRCDIR"));
+    assert_int_equal(coast_profiles_load(*state, path, &error), 0);
+    struct coast_belief alice = coast_profiles_belief(*state, ALICE, KIND, 1, -1);
+    struct coast_belief bob = coast_profiles_belief(*state, BOB, KIND, 1, -1);
+    assert_true(alice.basis == COAST_BASIS_INHERITED && bob.basis == COAST_BASIS_RUNTIMES);
+    assert_float_equal(alice.sensitivity, 0.25, 1e-6);
+    assert_float_equal(bob.sensitivity, 0.6, 1e-3);
+    assert_true(alice.curve.count == 0 && bob.at_limit == 0);
+}
+
+static const struct coast_curve CURVE = {
+    7, 2900000, 512.5, 2, {{2600000, 1.015625F, 3, -2.5F, 2}, {2000000, 1.25F, 0.5F, 0, 0}}};
+
+static void a_curve_outlasts_a_restart(void **state)
+{
+    char path[] = "/tmp/coast-profiles-XXXXXX";
+    struct coast_error error;
+    close(mkstemp(path));
+    coast_profiles_note_belief(
+        *state, ALICE, KIND, &(struct coast_belief){.basis = COAST_BASIS_MEASURED, .curve = CURVE});
+    coast_profiles_note_end(*state, ALICE, KIND, true);
+    note_run(*state, KIND, 1000, 0.6, 1);
+    struct coast_belief before = coast_profiles_belief(*state, ALICE, KIND, 1, -1);
+    assert_int_equal(coast_profiles_save(*state, path, &error), 0);
+    struct coast_profiles *loaded = coast_profiles_create();
+    assert_int_equal(coast_profiles_load(loaded, path, &error), 0);
+    unlink(path);
+    struct coast_belief after = coast_profiles_belief(loaded, ALICE, KIND, 1, -1);
+    assert_true(after.at_limit > 0.5 && after.at_limit == before.at_limit);
+    assert_true(after.curve.node_type == 7 && after.curve.top_khz == 2900000 &&
+                after.curve.top_watts == 512.5 && after.curve.count == 2);
+    assert_memory_equal(after.curve.points, CURVE.points, sizeof CURVE.points);
+    coast_profiles_destroy(loaded);
+}
+
+static void the_slowest_node_of_a_probe_sets_the_curve(void **state)
+{
+    (void)state;
+    const double slowdowns[] = {1.02, 1.3, 1.03};
+    for (int first = 0; first < 3; first++) {
+        struct coast_belief belief = {0};
+        coast_belief_bind(&belief, (struct coast_node_type){7, 3000000});
+        for (int i = 0; i < 3; i++)
+            coast_belief_update(&belief,
+                                &(struct coast_reading){.kind = COAST_READING_MEASURED,
+                                                        .probe_at = 5,
+                                                        .slow.limit_khz = 2000000,
+                                                        .slowdown = slowdowns[(first + i) % 3]});
+        assert_int_equal(belief.curve.count, 1);
+        assert_float_equal(belief.curve.points[0].slowdown, 1.3, 1e-6);
+    }
+}
+
 static void the_holdout_takes_its_share_whatever_the_ids(void **state)
 {
     (void)state;
@@ -169,6 +227,9 @@ int main(void)
         PROFILE_TEST(without_counters_run_times_at_two_clocks_tell),
         PROFILE_TEST(run_times_that_vary_by_themselves_tell_nothing),
         PROFILE_TEST(profiles_outlast_a_restart_and_a_damaged_file_changes_nothing),
+        PROFILE_TEST(profiles_of_release_0_2_open_whole),
+        PROFILE_TEST(a_curve_outlasts_a_restart),
+        cmocka_unit_test(the_slowest_node_of_a_probe_sets_the_curve),
         cmocka_unit_test(the_holdout_takes_its_share_whatever_the_ids),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

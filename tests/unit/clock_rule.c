@@ -132,6 +132,38 @@ static void a_job_on_two_types_gets_one_clock_and_the_worse_credit(void **state)
     assert_float_equal(site->settings[0].draw.watts, 170 + 80, 1e-3);
 }
 
+static void credit_rests_on_the_highest_peak_that_is_known(void **state)
+{
+    struct site *site = *state;
+    site->models[0].turbo_khz = 2500000; /* what busy nodes sustain; the top entry is the peak */
+    site_run(site, 0, 1, 0.1)->max_slowdown = 4;
+    struct coast_run *refused = site_run(site, 1, 1, 0.1);
+    assert_true(coast_lease_note_peak(&refused->lease, 3600000));
+    site_round(site);
+    for (int i = 0; i < 2; i++) {
+        double peak = i ? 3600000 : 3000000, khz = site_khz(site, i);
+        assert_int_equal(site->settings[i].peak_khz, peak);
+        assert_float_equal(site->settings[i].lease.rate, 1 - khz / peak, 1e-6);
+        assert_float_equal(site->settings[i].draw.slowdown, 0.9 + 0.1 * 2500000 / khz, 1e-6);
+    }
+    assert_int_equal(site_khz(site, 1), 1500000); /* MaxSlowdown=3 rules out 1 GHz */
+}
+
+static void a_cap_counts_a_job_that_draws_more_than_the_table(void **state)
+{
+    struct site *site = *state;
+    struct coast_belief *belief = &site_run(site, 0, 1, 1)->belief;
+    site_queue(site, ALL_NODES, 100);
+    site_cap(site, 7 * 100 + 320);
+    site_decide(site);
+    assert_int_equal(site_khz(site, 0), 0);
+    coast_belief_bind(belief, coast_node_type(&site->snapshot, site->usages, 1));
+    belief->curve.top_watts = 360;
+    site_decide(site);
+    assert_int_equal(site_khz(site, 0), 2500000);
+    assert_int_equal(site->settings[0].why, COAST_WHY_POWER_CAP);
+}
+
 static void a_steady_job_needs_few_messages_and_little_probing(void **state)
 {
     struct site *site = *state;
@@ -261,6 +293,8 @@ int main(void)
         SITE_TEST(part_of_a_node_with_one_clock_is_not_slowed),
         SITE_TEST(a_job_without_a_limit_is_slowed_within_max_slowdown),
         SITE_TEST(a_job_on_two_types_gets_one_clock_and_the_worse_credit),
+        SITE_TEST(credit_rests_on_the_highest_peak_that_is_known),
+        SITE_TEST(a_cap_counts_a_job_that_draws_more_than_the_table),
         SITE_TEST(a_steady_job_needs_few_messages_and_little_probing),
         SITE_TEST(no_probe_is_ordered_where_it_could_change_nothing),
         SITE_TEST(credit_for_a_slower_clock_is_kept_in_case_the_order_is_lost),
