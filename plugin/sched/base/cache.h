@@ -34,14 +34,13 @@ struct entry {
     uint64_t comment_hash; /* of the AdminComment that record came from or went into */
 
     /* While it waits. */
-    bool known;           /* its begin time has been looked at */
-    bool contends;        /* by the last plan, it would take nodes if they came free */
-    uint8_t failures;     /* starts that Slurm refused */
-    uint64_t request_key; /* of what the job asked for at the last scan; 0: cannot start */
-    unsigned
-        screened_from;    /* queue.decided_scans + 1 when screening began; 0: it is not screened */
-    time_t stock_since;   /* when it became stock Slurm's to start */
-    time_t limited_until; /* under a power cap: a limit refused its start, so not again before */
+    bool known;             /* its begin time has been looked at */
+    bool contends;          /* by the last plan, it would take nodes if they came free */
+    uint8_t failures;       /* starts that Slurm refused */
+    uint64_t request_key;   /* of what the job asked for at the last scan; 0: cannot start */
+    unsigned screened_from; /* queue.decided_scans + 1 when screening began; or 0 */
+    time_t stock_since;     /* when it became stock Slurm's to start */
+    time_t limited_until;   /* under a power cap: a limit refused its start, so not again before */
     struct forecast forecast;
 
     /* Once it runs. */
