@@ -65,10 +65,10 @@ struct coast_sentence queue_sensitivity(const struct queue_job *job)
 
 static void add(struct coast_sentence *sentence, const char *clause)
 {
-    size_t used = strlen(sentence->text);
-    if (clause)
-        snprintf(sentence->text + used, sizeof sentence->text - used, "%s%s", used ? "; " : "",
-                 clause);
+    size_t used = strlen(sentence->text), room = sizeof sentence->text - used;
+    const char *gap = used ? "; " : "";
+    if (clause && room > strlen(gap))
+        snprintf(sentence->text + used, room, "%s%.*s", gap, (int)(room - strlen(gap) - 1), clause);
 }
 
 static const char *clock_text(enum coast_record_clock clock)
