@@ -105,7 +105,6 @@ static bool is_idle(const struct courier *courier)
 
 static void finish(struct courier *courier, struct batch *batch)
 {
-    batch->answered = time(NULL) + 1;
     batch->next = courier->done;
     courier->done = batch;
 }

@@ -17,7 +17,6 @@ struct parcel {
 /* One message. */
 struct batch {
     struct batch *next;
-    int64_t answered; /* Unix time, rounded up */
     int count;
     struct parcel parcels[];
 };
