@@ -4,14 +4,17 @@ int coast_decide_starts(struct coast_planner *planner, const struct coast_queue_
                         struct coast_plan *plan, struct coast_error *error)
 {
     struct coast_snapshot *snapshot = view->snapshot;
-    snapshot->keep_queue = view->clock->cap_count > 0;
     if (coast_clock_ration(view->clock, snapshot) < 0)
         return coast_fail(error, "out of memory");
     if (coast_planner_run(planner, snapshot, plan, error) < 0 ||
         coast_plan_check(snapshot, plan, error) < 0)
         return -1;
-    int put_off = coast_plan_yield(snapshot, view->rivals, view->rival_count, plan);
-    if (put_off < 0 || coast_clock_hold_starts(view->clock, plan) < 0)
+    int put_off = coast_plan_put_off(snapshot, view->rivals, view->rival_count, plan);
+    /* A power cap can hold only the starts that coast makes, so under one no job is handed back. */
+    bool capped = view->clock->cap_count > 0;
+    if (put_off < 0 ||
+        (capped ? coast_clock_hold_starts(view->clock, plan)
+                : coast_plan_hand_back(snapshot, view->rivals, view->rival_count, plan)) < 0)
         return coast_fail(error, "out of memory");
     return put_off;
 }

@@ -99,16 +99,17 @@ static void like_jobs_learn_from_a_reading_and_an_end(void **state)
     assert_true(coast_learning_init(&learning));
     const struct coast_policy policy = coast_policy_default();
     const struct coast_likeness job = {7, coast_history_kind("7", "run", 3600, 4), 3600};
+    const struct coast_node_type type = {1, 2000000};
     struct coast_belief first = {0}, second = {0};
-    coast_inherit_belief(&learning, &job, &policy, -1, 1, &first);
+    coast_inherit_belief(&learning, &job, &policy, -1, type, &first);
     assert_near(coast_expect_work(&learning, &job), 3600, 0);
 
     const struct coast_reading reading = {COAST_READING_MEASURED, 0.25, .probe_at = 5};
     assert_true(coast_learn_reading(&learning, &job, &reading, &first));
-    coast_inherit_belief(&learning, &job, &policy, -1, 1, &second);
+    coast_inherit_belief(&learning, &job, &policy, -1, type, &second);
     assert_int_equal(second.basis, COAST_BASIS_INHERITED);
     assert_near(second.sensitivity, 0.25, 1e-6);
-    coast_inherit_belief(&learning, &job, &policy, -1, 1, &first);
+    coast_inherit_belief(&learning, &job, &policy, -1, type, &first);
     assert_int_equal(first.basis, COAST_BASIS_MEASURED);
 
     /* 1200 s, less the 200 s lost to slowing, on a node that is twice as fast as the slowest. */

@@ -70,17 +70,18 @@ static int copy_reservation(void *item, void *context)
     struct scene *scene = layout->scene;
     layout->hash =
         coast_mix_text(coast_mix_text(layout->hash, reservation->name), reservation->node_list);
-    struct coast_hold hold = {.start = reservation->start_time_first,
-                              .end = reservation->end_time,
-                              .priority = UINT64_MAX,
-                              .reservation = reservation->resv_id};
+    struct coast_reservation reserved = {.start = reservation->start_time_first,
+                                         .end = reservation->end_time,
+                                         .priority = UINT64_MAX,
+                                         .id = reservation->resv_id};
     if (reservation->flags & RESERVE_FLAG_TIME_FLOAT) {
-        hold.start = scene->snapshot.now + reservation->start_time;
-        hold.end = COAST_NEVER;
+        reserved.start = scene->snapshot.now + reservation->start_time;
+        reserved.end = COAST_NEVER;
     }
-    if (reservation->node_bitmap && hold.end > scene->snapshot.now && hold.end > hold.start) {
-        hold.set = scene_add_set(scene, scene_bits(scene, reservation->node_bitmap));
-        scene_add_hold(scene, hold, NULL);
+    if (reservation->node_bitmap && reserved.end > scene->snapshot.now &&
+        reserved.end > reserved.start) {
+        reserved.set = scene_add_set(scene, scene_bits(scene, reservation->node_bitmap));
+        scene_add_reservation(scene, reserved, NULL);
     }
     return 0;
 }

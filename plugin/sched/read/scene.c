@@ -7,7 +7,7 @@
 
 enum claimant {
     CLAIM_JOB,
-    CLAIM_HOLD,
+    CLAIM_RESERVATION,
     CLAIM_RIVAL,
     CLAIM_RUN,
     CLAIM_DEMAND
@@ -55,7 +55,7 @@ void scene_destroy(struct scene *scene)
     free((void *)snapshot->models);
     free(snapshot->nodes);
     free(snapshot->usages);
-    free(snapshot->holds);
+    free(snapshot->reservations);
     free(snapshot->jobs);
     free(snapshot->quotas);
     free(snapshot->choices);
@@ -128,13 +128,14 @@ void scene_add_rival(struct scene *scene, struct coast_rival rival, struct stand
         scene->rivals[scene->rival_count++] = rival;
 }
 
-void scene_add_hold(struct scene *scene, struct coast_hold hold, const struct standing *standing)
+void scene_add_reservation(struct scene *scene, struct coast_reservation reserved,
+                           const struct standing *standing)
 {
     struct coast_snapshot *snapshot = &scene->snapshot;
     if (standing)
-        add_claim(scene, *standing, CLAIM_HOLD, snapshot->hold_count);
-    if (room(scene, &snapshot->holds, snapshot->hold_count, sizeof hold))
-        snapshot->holds[snapshot->hold_count++] = hold;
+        add_claim(scene, *standing, CLAIM_RESERVATION, snapshot->reservation_count);
+    if (room(scene, &snapshot->reservations, snapshot->reservation_count, sizeof reserved))
+        snapshot->reservations[snapshot->reservation_count++] = reserved;
 }
 
 void scene_add_usage(struct scene *scene, const struct coast_usage *usage)
@@ -229,8 +230,8 @@ static void rank(struct scene *scene)
     for (int i = 0; i < scene->claim_count; i++) {
         const struct claim *claim = &scene->claims[i];
         uint64_t priority = (uint64_t)(scene->claim_count - i);
-        if (claim->kind == CLAIM_HOLD) {
-            snapshot->holds[claim->index].priority = priority;
+        if (claim->kind == CLAIM_RESERVATION) {
+            snapshot->reservations[claim->index].priority = priority;
         } else if (claim->kind == CLAIM_RIVAL) {
             scene->rivals[claim->index].priority = priority;
         } else if (claim->kind == CLAIM_DEMAND) {
@@ -274,9 +275,10 @@ static void take_fingerprint(struct scene *scene)
         const struct coast_usage *usage = &snapshot->usages[i];
         hash = MIX(hash, usage->node, usage->used.cpus, usage->limit_end);
     }
-    for (int i = 0; i < snapshot->hold_count; i++) {
-        const struct coast_hold *hold = &snapshot->holds[i];
-        hash = MIX(hash, hold->set, hold->start / 60, hold->end / 60, (int64_t)hold->priority);
+    for (int i = 0; i < snapshot->reservation_count; i++) {
+        const struct coast_reservation *reserved = &snapshot->reservations[i];
+        hash = MIX(hash, reserved->set, reserved->start / 60, reserved->end / 60,
+                   (int64_t)reserved->priority);
     }
     for (int i = 0; i < snapshot->job_count; i++) {
         const struct coast_job *job = &snapshot->jobs[i];

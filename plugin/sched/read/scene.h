@@ -96,8 +96,10 @@ void scene_add_run(struct scene *scene, const struct coast_run *run, struct stan
 void scene_add_demand(struct scene *scene, struct coast_demand demand, struct standing standing);
 void scene_add_last_call(struct scene *scene, struct last_call call);
 
-/* A reservation passes no standing and keeps its priority. */
-void scene_add_hold(struct scene *scene, struct coast_hold hold, const struct standing *standing);
+/* A reservation of Slurm's, unlike one of backfill's for a job, passes no standing and keeps its
+ * priority. */
+void scene_add_reservation(struct scene *scene, struct coast_reservation reserved,
+                           const struct standing *standing);
 
 /* Sorts the jobs, turns standings into ranks, keeps the first SCENE_MAX_JOBS and takes the
  * fingerprint, which changes when a new plan could differ for a cause other than time passing. A

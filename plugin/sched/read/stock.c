@@ -18,11 +18,11 @@ bool stock_add_plan(struct scene *scene, job_record_t *job)
     if (!nodes)
         return false;
     time_t now = scene->snapshot.now;
-    struct coast_hold hold = {.set = scene_add_set(scene, scene_bits(scene, nodes)),
-                              .start = job->start_time};
-    hold.end = (hold.start > now ? hold.start : now) + job_seconds(job);
+    struct coast_reservation reserved = {.set = scene_add_set(scene, scene_bits(scene, nodes)),
+                                         .start = job->start_time};
+    reserved.end = (reserved.start > now ? reserved.start : now) + job_seconds(job);
     struct standing standing = job_standing(job);
-    scene_add_hold(scene, hold, &standing);
+    scene_add_reservation(scene, reserved, &standing);
     FREE_NULL_BITMAP(nodes);
     return true;
 }

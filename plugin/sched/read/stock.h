@@ -1,4 +1,4 @@
-/* Stock Slurm's pending jobs, as the planner must see them: holds, rivals and backlog. */
+/* Stock Slurm's pending jobs, as the planner must see them: reservations, rivals and backlog. */
 #ifndef COAST_SCHED_STOCK_H
 #define COAST_SCHED_STOCK_H
 
