@@ -177,9 +177,16 @@ queue() {
 }
 
 @test "a preview leaves to Slurm the jobs that the plugin would" {
+    cp slurm.conf plain.conf
     echo 'TopologyPlugin=topology/block' >>slurm.conf
     run -0 --separate-stderr plan --jobs queue.psv --json
     holds 11 '.state == "stock" and .reason == "slurm_places"'
+    sed 's/^PartitionName=eco/& LLN=YES/' plain.conf >slurm.conf
+    run -0 --separate-stderr plan --jobs queue.psv --json
+    holds 11 '.state == "stock" and .reason == "slurm_places"'
+    sed 's/^PartitionName=eco/& ExclusiveUser=YES/' plain.conf >slurm.conf
+    run -0 --separate-stderr plan --jobs queue.psv --json
+    holds 11 '.state == "stock" and .reason == "unsupported"'
 }
 
 @test "a slowed job is told why it is slow, and why it is no slower" {

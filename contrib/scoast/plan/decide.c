@@ -23,8 +23,9 @@ static void follow_record(struct queue_job *job)
     }
 }
 
-static void complete_facts(struct queue_job *job)
+static void complete_facts(const struct queue *queue, struct queue_job *job)
 {
+    const struct scoast_partition *partition = &queue->slurm->partitions[job->fit.partition];
     const struct scoast_launch *launch = &job->request.launch;
     struct coast_job_facts *facts = &job->facts;
     facts->policy = job->fit.policy ? &job->fit.policy->policy : NULL;
@@ -33,6 +34,8 @@ static void complete_facts(struct queue_job *job)
     facts->opted_out = launch->opted_out;
     facts->no_limit = job->fit.unlimited;
     facts->own_deadline = job->own_deadline != 0;
+    facts->inexpressible |= partition->inexpressible || job->fit.uneven;
+    facts->slurm_chooses |= partition->least_loaded;
     facts->several_nodes = job->fit.job.max_nodes > 1;
 }
 
@@ -92,7 +95,7 @@ static int fit_all(struct queue *queue, struct coast_error *error)
         request.run = -1;
         if (scoast_cluster_add(&queue->cluster, &request, &job->fit, error) < 0)
             return -1;
-        complete_facts(job);
+        complete_facts(queue, job);
         if (!job->fit.refusal && queue->slurm->partitions[job->fit.partition].stopped) {
             job->blocked = true;
             job->obstacle = "its partition is down or inactive";

@@ -215,7 +215,7 @@ static void read_job(struct reading *reading, const slurm_job_info_t *info, stru
         .running_on =
             state == JOB_RUNNING || state == JOB_SUSPENDED ? keep(reading, info->nodes) : "",
     };
-    job->qos = keep(reading, info->qos);
+    job->request.qos = keep(reading, info->qos);
     job->number = info->job_id;
     job->priority = info->priority;
     job->ended = state > JOB_SUSPENDED;

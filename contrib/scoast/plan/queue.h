@@ -21,7 +21,6 @@ enum queue_state {
 struct queue_job {
     struct scoast_trace_job request;
     uint32_t number, priority; /* Slurm's own, if live */
-    const char *qos;           /* NULL unless live */
     int64_t own_deadline;      /* or 0 */
     const char *obstacle;      /* why Slurm does not start it, or NULL */
     struct coast_job_facts facts;

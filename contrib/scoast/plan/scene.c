@@ -122,6 +122,9 @@ static int add_usage(const char *name, void *context, struct coast_error *error)
         usage.used.cpus = node->capacity.cpus;
     if (usage.used.memory_mb > node->capacity.memory_mb)
         usage.used.memory_mb = node->capacity.memory_mb;
+    for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+        if (usage.used.gres[kind] > node->capacity.gres[kind])
+            usage.used.gres[kind] = node->capacity.gres[kind];
     if (!coast_grow(&snapshot->usages, snapshot->usage_count, sizeof usage))
         return coast_fail(error, "out of memory");
     snapshot->usages[snapshot->usage_count++] = usage;
@@ -135,7 +138,7 @@ static bool is_exempt(const struct scene *scene, struct queue_job *job, const st
     const struct queue *queue = scene->queue;
     const struct coast_exemptions *exemptions = &queue->conf->exemptions;
     const struct coast_identity identity = {.user = job->request.user,
-                                            .qos = job->qos,
+                                            .qos = job->request.qos,
                                             .accounts = &job->request.account,
                                             .account_count = 1};
     struct coast_cause *cause = job->record.tally.at ? NULL : &job->record.cause;
@@ -161,8 +164,10 @@ static struct coast_bar find_bar(const struct scene *scene, struct queue_job *jo
         return coast_barred(COAST_WHY_OWN_CLOCK);
     if (is_exempt(scene, job, run))
         return coast_barred(COAST_WHY_EXEMPT);
-    return coast_run_owns_clocks(&scene->snapshot, run) ? (struct coast_bar){0}
-                                                        : coast_barred(COAST_WHY_NO_MODEL);
+    bool shared = scene->queue->slurm->partitions[job->fit.partition].shares_cores;
+    return !shared && coast_run_owns_clocks(&scene->snapshot, run)
+               ? (struct coast_bar){0}
+               : coast_barred(COAST_WHY_NO_MODEL);
 }
 
 static struct coast_run describe_run(const struct queue *queue, const struct queue_job *source,
@@ -220,6 +225,8 @@ int scene_add_stay(struct scene *scene, struct queue_job *source, struct coast_e
         .priority = job.priority,
     };
     uint64_t cpus = source->request.cpus ? source->request.cpus : job.total_cpus;
+    if (source->fit.uneven)
+        memcpy(usage.used.gres, source->fit.most_gres, sizeof usage.used.gres);
     usage.expected_end = usage.limit_end;
     usage.used.cpus = (cpus + nodes - 1) / nodes;
     if (job.memory_per_cpu_mb)
