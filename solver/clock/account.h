@@ -40,12 +40,6 @@ static inline bool coast_lease_note_peak(struct coast_lease *lease, uint32_t pea
     return higher;
 }
 
-/* Does nothing, and goes with its last caller. */
-static inline void coast_lease_heard(struct coast_lease *lease, double delay)
-{
-    (void)lease, (void)delay;
-}
-
 /* A job's share of its nodes at one clock; modelled. */
 struct coast_draw {
     double watts;      /* idle power included */

@@ -22,15 +22,16 @@ static int64_t earlier(int64_t a, int64_t b)
 }
 
 static void reserve(struct wanted *nodes, const struct coast_snapshot *snapshot,
-                    const struct coast_hold *hold)
+                    const struct coast_reservation *reservation)
 {
-    const uint64_t *bits = coast_sets_get(&snapshot->sets, hold->set);
+    const uint64_t *bits = coast_sets_get(&snapshot->sets, reservation->set);
+    int64_t at = reservation->start;
     for (int i = 0; (i = coast_set_next(bits, snapshot->sets.words, i)) >= 0; i++) {
         struct wanted *node = &nodes[i];
-        node->otherwise_at =
-            hold->start < node->at ? node->at : earlier(node->otherwise_at, hold->start);
-        node->reservation = hold->start < node->at ? hold->reservation : node->reservation;
-        node->at = earlier(node->at, hold->start);
+        if (at < node->at)
+            *node = (struct wanted){at, node->at, reservation->id, node->last_call};
+        else
+            node->otherwise_at = earlier(node->otherwise_at, at);
     }
 }
 
@@ -74,10 +75,10 @@ static struct wanted *find_wants(const struct scene *scene, struct coast_table *
         return NULL;
     for (int i = 0; i < snapshot->node_count; i++)
         nodes[i].at = nodes[i].otherwise_at = nodes[i].last_call = COAST_NEVER;
-    for (const struct coast_hold *hold = snapshot->holds;
-         hold < snapshot->holds + snapshot->hold_count; hold++)
-        if (hold->reservation)
-            reserve(nodes, snapshot, hold);
+    for (const struct coast_reservation *reservation = snapshot->reservations;
+         reservation < snapshot->reservations + snapshot->reservation_count; reservation++)
+        if (reservation->id)
+            reserve(nodes, snapshot, reservation);
     if (want_for_jobs(nodes, users, scene))
         return nodes;
     free(nodes);
