@@ -2,6 +2,7 @@
  * answered, which Slurm waits out, and every order is taken after a short delay. */
 #include "plugin/compat.h"
 
+#include <src/common/forward.h>
 #include <stdlib.h>
 #include <unistd.h>
 
