@@ -14,11 +14,14 @@ bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct
     if (!coast_cap_may_slow(run->bar))
         return true;
     const struct rung *rungs = ladder_rungs(ladders, &choice->ladder);
-    for (int i = 1; i < choice->ladder.count && rungs[i].worst <= run->max_slowdown + 1e-9; i++) {
+    while (choice->allowed < choice->ladder.count &&
+           rungs[choice->allowed].worst <= run->max_slowdown + 1e-9)
         choice->allowed++;
-        if (lease_lasts(&choice->room, &rungs[i], choice->room.left, choice->room.firm) &&
-            lease_longest(&choice->room, &rungs[i], choice->room.firm) >= 1)
-            choice->floor = i;
+    for (choice->floor = choice->allowed - 1; choice->floor > 0; choice->floor--) {
+        const struct rung *rung = &rungs[choice->floor];
+        if (lease_lasts(&choice->room, rung, choice->room.left, choice->room.firm) &&
+            lease_longest(&choice->room, rung, choice->room.firm) >= 1)
+            break;
     }
     return true;
 }

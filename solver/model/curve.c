@@ -71,17 +71,6 @@ void coast_curve_fit(const struct coast_curve *curve, struct coast_pace_fit *fit
     }
 }
 
-double coast_fit_at(const struct coast_pace_fit *fit, const double *values, double origin,
-                    double stretch)
-{
-    int to = 0;
-    while (to < fit->count - 1 && fit->stretch[to] < stretch)
-        to++;
-    bool between = to > 0 && stretch <= fit->stretch[to];
-    double from = between ? fit->stretch[to - 1] : 0, value = between ? values[to - 1] : origin;
-    return value + (values[to] - value) * (stretch - from) / (fit->stretch[to] - from);
-}
-
 /* The index of the point that a reading under this limit belongs to, or -1. One below the lowest
  * point always gets its own, as it widens the range that has been measured. */
 static int find_near(const struct coast_curve *curve, uint32_t khz)

@@ -56,9 +56,31 @@ struct coast_pace_fit {
 /* Points at or above the job's top clock are left out. */
 void coast_curve_fit(const struct coast_curve *curve, struct coast_pace_fit *fit);
 
-/* The value at this stretch of a line that starts at origin and passes through the fit's values.
- * Past the last it goes on as a straight line from the origin. The fit must have a point. */
-double coast_fit_at(const struct coast_pace_fit *fit, const double *values, double origin,
-                    double stretch);
+/* Where a stretch lies on the broken line: so far from one point to the next. Before the first
+ * point and past the last, the line comes straight from the origin. */
+struct coast_fit_place {
+    int from, to; /* from -1: the origin */
+    double part;
+};
+
+/* The fit must have a point. */
+static inline struct coast_fit_place coast_fit_find(const struct coast_pace_fit *fit,
+                                                    double stretch)
+{
+    int to = 0;
+    while (to < fit->count - 1 && fit->stretch[to] < stretch)
+        to++;
+    int from = stretch <= fit->stretch[to] ? to - 1 : -1;
+    double start = from < 0 ? 0 : fit->stretch[from];
+    return (struct coast_fit_place){from, to, (stretch - start) / (fit->stretch[to] - start)};
+}
+
+/* The value there of what has these values at the fit's points, and this one at the origin. */
+static inline double coast_fit_value(struct coast_fit_place place, const double *values,
+                                     double origin)
+{
+    double start = place.from < 0 ? origin : values[place.from];
+    return start + (values[place.to] - start) * place.part;
+}
 
 #endif

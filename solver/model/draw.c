@@ -17,9 +17,10 @@ static double table_saving(const struct coast_response *response, int level, dou
 {
     const struct coast_power *power = response->power;
     double top = power->watts[coast_power_top(power)], saving = top - power->watts[level];
+    if (!response->below_table)
+        return saving;
     double square = khz * khz / (response->top_khz * response->top_khz);
-    return response->below_table ? fmin(saving, (top - power->idle_watts) * (1 - square * square))
-                                 : saving;
+    return fmin(saving, (top - power->idle_watts) * (1 - square * square));
 }
 
 /* One scale for the table, by least squares, and what is left over at each point. */
@@ -78,11 +79,12 @@ struct coast_effect coast_response_at(const struct coast_response *response, int
         effect.slowdown = 1 + response->sensitivity * stretch;
         effect.added_watts -= response->watt_scale * table_saving(response, cpu_level, khz);
         if (fit->count) {
-            effect.slowdown =
-                fmax(fmin(coast_fit_at(fit, fit->slowdown, 1, stretch), 1 + stretch), 1);
-            effect.error = coast_fit_at(fit, fit->error, 0, stretch);
-            effect.added_watts -= coast_fit_at(fit, response->more_watts, 0,
-                                               fmin(stretch, fit->stretch[fit->count - 1]));
+            struct coast_fit_place place = coast_fit_find(fit, stretch);
+            double slowdown = coast_fit_value(place, fit->slowdown, 1);
+            effect.slowdown = slowdown < 1 ? 1 : slowdown > 1 + stretch ? 1 + stretch : slowdown;
+            effect.error = coast_fit_value(place, fit->error, 0);
+            place.part = place.part < 1 ? place.part : 1;
+            effect.added_watts -= coast_fit_value(place, response->more_watts, 0);
         }
     }
     effect.added_watts = effect.added_watts > 0 ? effect.added_watts : 0;

@@ -41,7 +41,7 @@ static double slowdown_at_fast(const struct coast_curve *curve, const struct coa
     struct coast_pace_fit fit;
     coast_curve_fit(curve, &fit);
     if (fit.count)
-        return fmax(coast_fit_at(&fit, fit.slowdown, 1, fast), 1);
+        return fmax(coast_fit_value(coast_fit_find(&fit, fast), fit.slowdown, 1), 1);
     double span = slow - reading->slowdown * fast;
     return 1 + fast * (span > 0 ? fmin(fmax((reading->slowdown - 1) / span, 0), 1) : 1);
 }
