@@ -2,6 +2,7 @@
 #include "plugin/bridge.h"
 #include "plugin/sched/agent.h"
 #include "plugin/sched/hold/intake.h"
+#include "plugin/sched/limits/fullspeed.h"
 #include "plugin/sched/timers/export.h"
 #include "plugin/sched/timers/limit.h"
 
@@ -19,7 +20,7 @@ static int (*backfill_reconfig)(void);
 static bool answer(const struct door_call *call, int *status)
 {
     *status = SLURM_SUCCESS;
-    return inbox_put(&inbox, call);
+    return inbox_put(&inbox, call) || fullspeed_answer(call->text, call->job_id, call->uid, status);
 }
 
 static void start(bool beside)

@@ -64,6 +64,7 @@ static void clear(struct agent *agent)
     solver_destroy(agent->solver);
     scene_destroy(cycle->scene);
     control_clear(&cycle->control);
+    limits_clear(&cycle->limits);
     cache_clear(&cycle->cache);
     shapes_clear(&cycle->shapes);
     coast_learning_clear(&cycle->learning);
@@ -154,6 +155,7 @@ static void set_in_charge(struct agent *agent, bool in_charge)
         settings_recall(&agent->settings, &agent->cycle.learning, solver_planner(agent->solver));
         control->promises = true; /* waiting jobs keep theirs, though no plan tells of them yet */
         journal_recall(&control->journal, agent->settings.journal_path);
+        refunds_recall(&agent->cycle.limits.refunds, agent->settings.journal_path);
         agent->scanned = 0;
     } else if (!in_charge && agent->in_charge) {
         remember(agent);
@@ -178,7 +180,9 @@ static void plan(struct agent *agent, int64_t begun)
     }
     int64_t solve_time = monotonic_now() - solve_start;
     control_after_plan(&cycle->control, cycle->scene);
+    int running = cycle->scene->run_count;
     struct applied applied = apply_plan(&cycle->queue, &cycle->control, cycle->scene);
+    limits_review_starts(&cycle->limits, cycle->scene, &cycle->locks, running);
     agent->planned = true;
     agent->fingerprint = cycle->scene->fingerprint;
     pacing_planned(&agent->pacing, cycle->scene, applied.unfinished, begun);

@@ -5,6 +5,7 @@
 
 #include "plugin/sched/clock/control.h"
 #include "plugin/sched/hold/queue.h"
+#include "plugin/sched/limits/limits.h"
 #include "plugin/sched/read/shapes.h"
 
 struct cycle {
@@ -14,13 +15,14 @@ struct cycle {
     struct coast_learning learning;
     struct queue queue;     /* the waiting jobs */
     struct control control; /* the running jobs' clocks */
-    bool gates_restored;    /* since the controller took charge */
-    struct scene *scene;    /* of this cycle; NULL between cycles, or if the planner has kept it */
+    struct limits limits;
+    bool gates_restored; /* since the controller took charge */
+    struct scene *scene; /* of this cycle; NULL between cycles, or if the planner has kept it */
 };
 
 /* Visits every job: keeps its gate and record up to date, and builds cycle->scene. Returns false,
- * with no scene, if the controller is not in charge or was reconfigured meanwhile. The nodes get
- * conf's models, even while coast is off; it may be NULL. */
+ * with no scene, if the controller is not in charge or was reconfigured meanwhile, or if the scan
+ * must be made again. The nodes get conf's models, even while coast is off; it may be NULL. */
 bool cycle_scan(struct cycle *cycle, const struct coast_conf *conf);
 
 #endif

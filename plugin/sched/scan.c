@@ -1,6 +1,7 @@
 /* The first step of a cycle: a walk over all jobs, in slices between which the locks are let go.
  * Jobs are found again by id after each pause, so the scene may mix moments a little apart. */
 #include "plugin/sched/base/monotonic.h"
+#include "plugin/sched/clock/ending.h"
 #include "plugin/sched/clock/run.h"
 #include "plugin/sched/cycle.h"
 #include "plugin/sched/hold/gate.h"
@@ -50,12 +51,20 @@ static void visit_pending(struct cycle *cycle, struct entry *entry, job_record_t
 {
     const struct reader reader = {cycle->scene, &cycle->shapes, &cycle->learning};
     const struct coast_conf *conf = cycle->control.conf;
-    pending_visit(&cycle->queue, &reader, entry, job, requeue_forget_run(entry, job));
+    bool requeued = requeue_forget_run(entry, job);
+    limits_visit(&cycle->limits, cycle->scene, entry, job);
+    pending_visit(&cycle->queue, &reader, entry, job, requeued);
     if (!IS_JOB_PENDING(job))
         return;
     demand_visit(&reader, conf, entry, job, gate_is_closed(job));
     if (conf && conf->mode == COAST_MODE_ON)
         export_pending(conf, job);
+}
+
+static void visit_running(struct cycle *cycle, struct entry *entry, job_record_t *job)
+{
+    run_visit(&cycle->control, cycle->scene, entry, job);
+    limits_visit(&cycle->limits, cycle->scene, entry, job);
 }
 
 static void visit(struct cycle *cycle, job_record_t *job)
@@ -65,8 +74,11 @@ static void visit(struct cycle *cycle, job_record_t *job)
         cycle->scene->failed = true;
         return;
     }
-    if (IS_JOB_COMPLETING(job))
+    if (IS_JOB_COMPLETING(job)) {
         nodes_add_completing(cycle->scene, job);
+        ending_visit(&cycle->control, entry, job);
+    }
+    refunds_note_end(&cycle->limits.refunds, entry, job, cycle->scene->snapshot.now);
     /* A requeued job is not held until it has cleaned up: Slurm then sets its begin time. */
     bool ended = IS_JOB_FINISHED(job) || IS_JOB_COMPLETING(job) || !job->details;
     if (ended) {
@@ -76,7 +88,7 @@ static void visit(struct cycle *cycle, job_record_t *job)
     if (IS_JOB_PENDING(job))
         requeue_restore_limit(entry, job);
     if (!ended && !IS_JOB_PENDING(job))
-        run_visit(&cycle->control, cycle->scene, entry, job);
+        visit_running(cycle, entry, job);
     else if (!ended && !IS_JOB_REVOKED(job))
         visit_pending(cycle, entry, job);
     if (!IS_JOB_PENDING(job))
@@ -101,6 +113,7 @@ static void copy_cluster(struct cycle *cycle, const struct coast_conf *conf)
     uint64_t layout = nodes_copy(cycle->scene, conf);
     if (cycle->control.conf)
         nodes_copy_caps(cycle->scene, cycle->control.conf);
+    limits_begin(&cycle->limits, cycle->scene, cycle->control.conf);
     meters_copy(&cycle->control.meters);
     cycle->scene->resv_update = last_resv_update;
     shapes_begin(&cycle->shapes, layout, node_record_count, list_count(job_list));
@@ -143,7 +156,7 @@ bool cycle_scan(struct cycle *cycle, const struct coast_conf *conf)
     if (whole || !begun)
         locks_release(&cycle->locks);
     free(jobs.ids);
-    if (!whole) {
+    if (!whole || !limits_review(&cycle->limits, cycle->scene, &cycle->locks)) {
         scene_destroy(cycle->scene);
         cycle->scene = NULL;
         return false;

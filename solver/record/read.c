@@ -158,7 +158,6 @@ static void read_first_release(struct coast_record *record)
     }
     one->stretched = record->clock != COAST_CLOCK_UNSTATED;
     one->queued = one->asked_at || strcmp(record->reason, "backlog") == 0;
-    record->lifted_at = one->until;
 }
 
 static int read_body(json_object *body, struct coast_record *out)

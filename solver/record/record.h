@@ -52,7 +52,6 @@ struct coast_record {
     int64_t deadline;
     int64_t begin;       /* the user's --begin */
     int64_t accrue_time; /* where Slurm rations aging: since when the waiting job has aged */
-    int64_t lifted_at;   /* as one_clock.until, for readers that have yet to move */
     int64_t fixed_end;   /* the EndTime that a person set */
     uint32_t submitted_limit_minutes;
     uint32_t limit_minutes; /* the present limit, once it runs */
@@ -94,12 +93,6 @@ enum coast_why coast_record_why(const struct coast_record *record);
 
 /* The seconds that a tally's totals span. */
 double coast_tally_seconds(const struct coast_tally *tally);
-
-/* For how long a job that began at start, and whose cap was lifted, had run slowed. */
-static inline double coast_record_slow_seconds(const struct coast_record *record, int64_t start)
-{
-    return record->lifted_at > start ? (double)(record->lifted_at - start) : 0;
-}
 
 /* Returns 1 and fills record if comment (which may be NULL) holds one, 0 if it holds none, and
  * -1 if its "coast" key is damaged or of a later version. */

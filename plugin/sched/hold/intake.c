@@ -4,6 +4,7 @@
 #include "plugin/sched/base/monotonic.h"
 #include "plugin/sched/hold/delay.h"
 #include "plugin/sched/hold/gate.h"
+#include "plugin/sched/limits/exemptions.h"
 #include "plugin/sched/read/facts.h"
 #include "plugin/sched/read/options.h"
 #include "solver/config/syntax.h"
@@ -52,7 +53,8 @@ static bool is_open_to_coast(const job_desc_msg_t *request)
            !job_options_read(request->spank_job_env, request->spank_job_env_size).off;
 }
 
-/* A delay would fail an --immediate request, and keeps a person waiting, so it is given sparingly. */
+/* A delay would fail an --immediate request, and keeps a person waiting, so it is given sparingly.
+ */
 static bool could_overtake(const struct intake *intake, const job_desc_msg_t *request)
 {
     if (request->dependency)
@@ -78,7 +80,8 @@ bool intake_clock_policy(struct intake *intake, const job_desc_msg_t *request,
                          struct coast_policy *policy)
 {
     pthread_mutex_lock(&intake->mutex);
-    bool listed = read_policy(intake->conf, request, policy);
+    bool listed = read_policy(intake->conf, request, policy) &&
+                  !exemptions_cover_request(intake->conf, request);
     pthread_mutex_unlock(&intake->mutex);
     return listed && is_open_to_coast(request);
 }

@@ -2,6 +2,8 @@
 
 #include "plugin/sched/base/comment.h"
 
+#include <string.h>
+
 enum {
     /* Messages waiting for slurmdbd. Slurm begins to drop some at 10,000. */
     ACCOUNTING_BACKLOG = 2000,
@@ -63,10 +65,22 @@ void charge_report_limit(struct entry *entry, job_record_t *job)
     entry->charge.unreported = false;
 }
 
+/* Gives the record the cause of its present reason. */
+static void name_cause(struct entry *entry, job_record_t *job)
+{
+    struct coast_record *record = &entry->record;
+    const char *cause = record->tally.why == entry->charge.why ? entry->charge.cause.text : "";
+    if (!record->tally.at || strcmp(cause, record->cause.text) == 0)
+        return;
+    coast_cause_set(&record->cause, "%s", cause);
+    cache_store(entry, job);
+}
+
 /* Only fair-share reads billable_tres. The billing TRES, which limits count, was fixed at the job's
  * start. */
 void charge_setting(struct entry *entry, job_record_t *job, const struct coast_record *before)
 {
+    name_cause(entry, job);
     double slowdown = entry->record.tally.draw.slowdown;
     if (!(slowdown > 1) && !(before->tally.draw.slowdown > 1))
         return;
@@ -78,6 +92,8 @@ void charge_setting(struct entry *entry, job_record_t *job, const struct coast_r
 
 void charge_scan(struct scene *scene, struct entry *entry, job_record_t *job)
 {
+    if (entry->record.tally.why == entry->charge.why)
+        name_cause(entry, job);
     if (entry->charge.unreported)
         charge_report_limit(entry, job);
     if (entry->charge.unreported)

@@ -1,112 +1,94 @@
 /* Limits on counts (jobs, nodes, TRES) do not depend on how long a job takes. Limits on one job's
- * time bound its slowing. Limits on a group's time count every second of a slowed job, or of its
- * longer limit, and Slurm has no way to discount them, so a job under one is not slowed. */
+ * time bound its slowing. Limits on a group's time are in budgets.h. */
 #include "plugin/sched/limits/site_limits.h"
 
+#include "plugin/sched/limits/groups.h"
+#include "plugin/sched/link/stepmgr.h"
 #include "plugin/sched/read/job.h"
 
-/* In minutes. */
-struct findings {
-    bool shared_budget;
-    uint32_t wall;      /* MaxTime and MaxWall, which Slurm tests only before a start */
-    uint32_t tres_wall; /* by MaxTRESMins, for which Slurm ends a running job */
+/* A limit on one job's time, and whose it is. */
+struct bound {
+    uint32_t minutes;
+    int tres; /* -1 for MaxWall and MaxTime */
+    const slurmdb_assoc_rec_t *assoc;
+    const slurmdb_qos_rec_t *qos;
+    const part_record_t *partition;
 };
 
-static uint32_t least(uint32_t a, uint32_t b)
+static const struct bound UNBOUNDED = {.minutes = INFINITE, .tres = -1};
+
+static void tighten(struct bound *bound, struct bound other)
 {
-    return a < b ? a : b;
+    if (other.minutes < bound->minutes)
+        *bound = other;
 }
 
-static bool limits_any(const uint64_t *minutes)
+static void tighten_by_tres(struct bound *bound, const job_record_t *job,
+                            const slurmdb_assoc_rec_t *assoc, const slurmdb_qos_rec_t *qos)
 {
-    for (uint32_t i = 0; minutes && i < (uint32_t)slurmctld_tres_cnt; i++)
-        if (minutes[i] != INFINITE64)
-            return true;
-    return false;
-}
-
-static uint32_t minutes_per_job(const job_record_t *job, const uint64_t *most)
-{
+    const uint64_t *most = qos     ? qos->max_tres_mins_pj_ctld
+                           : assoc ? assoc->max_tres_mins_ctld
+                                   : NULL;
     const uint64_t *counts = IS_JOB_PENDING(job) ? job->tres_req_cnt : job->tres_alloc_cnt;
-    uint64_t minutes = INFINITE;
-    for (uint32_t i = 0; most && counts && i < (uint32_t)slurmctld_tres_cnt; i++)
-        if (most[i] != INFINITE64 && i != TRES_ARRAY_ENERGY && counts[i] &&
-            counts[i] < NO_CONSUME_VAL64 && most[i] / counts[i] < minutes)
-            minutes = most[i] / counts[i];
-    return (uint32_t)minutes;
+    for (int i = 0; most && counts && i < (int)slurmctld_tres_cnt; i++)
+        if (most[i] != INFINITE64 && groups_counted(counts, i) > 0 &&
+            most[i] / counts[i] < bound->minutes)
+            *bound = (struct bound){(uint32_t)(most[i] / counts[i]), i, assoc, qos, NULL};
 }
 
-static void read_qos(struct findings *found, const job_record_t *job, const slurmdb_qos_rec_t *qos)
+/* MaxTRESMins, for which Slurm ends a running job. */
+static struct bound tres_bound(const job_record_t *job, const struct partitions *partitions)
 {
-    if (!qos)
-        return;
-    found->shared_budget =
-        found->shared_budget || qos->grp_wall != INFINITE || limits_any(qos->grp_tres_mins_ctld) ||
-        limits_any(qos->grp_tres_run_mins_ctld) || limits_any(qos->max_tres_run_mins_pa_ctld) ||
-        limits_any(qos->max_tres_run_mins_pu_ctld);
-    found->tres_wall = least(found->tres_wall, minutes_per_job(job, qos->max_tres_mins_pj_ctld));
-}
-
-static void read_associations(struct findings *found, const job_record_t *job)
-{
+    struct bound bound = UNBOUNDED;
+    if (!groups_are_enforced())
+        return bound;
+    for (int i = 0; i < partitions->count; i++)
+        tighten_by_tres(&bound, job, NULL, partitions->at[i]->qos_ptr);
+    tighten_by_tres(&bound, job, NULL, job->qos_ptr);
     for (const slurmdb_assoc_rec_t *level = job->assoc_ptr; level;
-         level = level->usage ? level->usage->parent_assoc_ptr : NULL) {
-        found->shared_budget = found->shared_budget || level->grp_wall != INFINITE ||
-                               limits_any(level->grp_tres_mins_ctld) ||
-                               limits_any(level->grp_tres_run_mins_ctld);
-        found->tres_wall = least(found->tres_wall, minutes_per_job(job, level->max_tres_mins_ctld));
-    }
+         level = level->usage ? level->usage->parent_assoc_ptr : NULL)
+        tighten_by_tres(&bound, job, level, NULL);
+    return bound;
+}
+
+static struct bound wall_of(const slurmdb_qos_rec_t *qos)
+{
+    return qos ? (struct bound){qos->max_wall_pj, -1, .qos = qos} : UNBOUNDED;
 }
 
 /* The first that is set counts. */
-static uint32_t max_wall(const job_record_t *job, const part_record_t *partition)
+static struct bound max_wall(const job_record_t *job, const part_record_t *partition)
 {
-    uint32_t own = job->qos_ptr ? job->qos_ptr->max_wall_pj : INFINITE;
-    uint32_t shared = partition->qos_ptr ? partition->qos_ptr->max_wall_pj : INFINITE;
-    if (own != INFINITE && (shared == INFINITE || (job->qos_ptr->flags & QOS_FLAG_OVER_PART_QOS)))
+    struct bound own = wall_of(job->qos_ptr), shared = wall_of(partition->qos_ptr);
+    if (own.qos && own.minutes != INFINITE &&
+        (shared.minutes == INFINITE || (own.qos->flags & QOS_FLAG_OVER_PART_QOS)))
         return own;
-    if (shared != INFINITE)
+    if (shared.minutes != INFINITE || !job->assoc_ptr)
         return shared;
-    return job->assoc_ptr ? job->assoc_ptr->max_wall_pj : INFINITE;
+    return (struct bound){job->assoc_ptr->max_wall_pj, -1, .assoc = job->assoc_ptr};
 }
 
-static struct findings read_limits(const job_record_t *job)
+/* MaxTime and MaxWall, which Slurm tests only before a start. */
+static struct bound wall_bound(const job_record_t *job, const struct partitions *partitions)
 {
-    struct findings found = {.wall = INFINITE, .tres_wall = INFINITE};
-    struct partitions partitions = job_partitions(job);
-    bool enforced = accounting_enforce & ACCOUNTING_ENFORCE_LIMITS;
-    assoc_mgr_lock_t locks = {.assoc = READ_LOCK, .qos = READ_LOCK, .tres = READ_LOCK};
-    assoc_mgr_lock(&locks);
+    struct bound bound = UNBOUNDED;
     bool overrides = job->qos_ptr && (job->qos_ptr->flags & QOS_FLAG_PART_TIME_LIMIT);
-    for (int i = 0; i < partitions.count; i++) {
-        found.wall = least(found.wall, max_wall(job, partitions.at[i]));
-        found.wall = least(found.wall, overrides ? INFINITE : partitions.at[i]->max_time);
-        if (enforced)
-            read_qos(&found, job, partitions.at[i]->qos_ptr);
+    for (int i = 0; i < partitions->count; i++) {
+        const part_record_t *partition = partitions->at[i];
+        tighten(&bound, max_wall(job, partition));
+        if (!overrides)
+            tighten(&bound, (struct bound){partition->max_time, -1, .partition = partition});
     }
-    if (enforced) {
-        read_qos(&found, job, job->qos_ptr);
-        read_associations(&found, job);
-    }
-    assoc_mgr_unlock(&locks);
-    return found;
+    return bound;
 }
 
-/* A job that preempts by suspending would run under the suspended job's clock. */
-static bool may_be_suspended(job_record_t *job)
+static void name_bound(struct coast_cause *cause, const struct bound *bound)
 {
-    return slurm_preemption_enabled() && (slurm_job_preempt_mode(job) & PREEMPT_MODE_SUSPEND);
-}
-
-/* The controller cannot then see the steps, to credit their own limits. */
-static bool manages_own_steps(const job_record_t *job)
-{
-#ifdef STEPMGR_ENABLED
-    return job->bit_flags & STEPMGR_ENABLED;
-#else
-    (void)job;
-    return false;
-#endif
+    if (bound->partition)
+        coast_cause_set(cause, "MaxTime of partition %s", bound->partition->name);
+    else if (bound->minutes != INFINITE)
+        groups_name_limit(cause, bound->tres < 0 ? "MaxWall" : "MaxTRESMins", bound->tres,
+                          bound->assoc, bound->qos);
 }
 
 static bool governor_allowed(void)
@@ -121,17 +103,27 @@ static int64_t seconds(uint32_t minutes)
 
 struct allowance site_allowance(job_record_t *job, const struct coast_policy *policy)
 {
-    /* Nothing here knows who else waits for a licence. */
-    if (!governor_allowed() || job->license_list || manages_own_steps(job) || may_be_suspended(job))
-        return (struct allowance){.barred = true};
-    struct findings found = read_limits(job);
-    int64_t longest = coast_longest_limit(policy, seconds(found.wall));
-    if (seconds(found.tres_wall) < longest)
-        longest = seconds(found.tres_wall);
-    if (found.shared_budget || (job_minutes(job) == INFINITE && found.tres_wall != INFINITE))
-        return (struct allowance){.barred = true};
+    if (!governor_allowed())
+        return (struct allowance){true, .cause = {"CpuFreqGovernors lacks Performance"}};
+    if (stepmgr_is_awaited(job))
+        return (struct allowance){
+            true,
+            .cause = {"enable_stepmgr, and its first node has yet to say that it credits steps"}};
+    struct partitions partitions = job_partitions(job);
+    groups_lock(READ_LOCK);
+    struct bound wall = wall_bound(job, &partitions), tres = tres_bound(job, &partitions);
+    int64_t longest = coast_longest_limit(policy, seconds(wall.minutes));
+    /* A job may run OverTimeLimit past its limit, and MaxTRESMins counts that too. */
+    int64_t by_tres =
+        tres.minutes == INFINITE ? COAST_NEVER : seconds(tres.minutes) - job_overtime(job);
+    struct allowance allowance = {.barred =
+                                      job_minutes(job) == INFINITE && tres.minutes != INFINITE};
+    name_bound(&allowance.cause, allowance.barred || by_tres < longest ? &tres : &wall);
+    groups_unlock(READ_LOCK);
+    longest = by_tres < longest ? by_tres : longest;
     /* Slurm turns minutes into seconds in 32 bits. */
-    return (struct allowance){.longest = longest < INT32_MAX ? longest : INT32_MAX};
+    allowance.longest = longest < 0 ? 0 : longest < INT32_MAX ? longest : INT32_MAX;
+    return allowance;
 }
 
 bool site_still_entitles(const job_record_t *job)

@@ -3,11 +3,13 @@
 #define COAST_SCHED_SITE_LIMITS_H
 
 #include "plugin/compat.h"
+#include "solver/clock/why.h"
 #include "solver/model/policy.h"
 
 struct allowance {
-    bool barred;     /* a longer run would change what a limit, licence or preemption does */
-    int64_t longest; /* limit, in seconds; it may be below the job's own */
+    bool barred;              /* no longer run is safe */
+    int64_t longest;          /* limit, in seconds; it may be below the job's own */
+    struct coast_cause cause; /* of the bar, or else of longest */
 };
 
 struct allowance site_allowance(job_record_t *job, const struct coast_policy *policy);
