@@ -4,7 +4,7 @@ include solver/hardware/local.mk
 noinst_LTLIBRARIES += libnode.la
 libnode_la_SOURCES = \
 	plugin/spank/clock/cpufreq.c plugin/spank/clock/cpufreq.h \
-	plugin/spank/clock/hold.c plugin/spank/clock/hold.h \
+	plugin/spank/clock/undo.c plugin/spank/clock/undo.h \
 	plugin/spank/clock/ledger.c plugin/spank/clock/ledger.h \
 	plugin/spank/clock/settle.c plugin/spank/clock/settle.h \
 	plugin/spank/clock/sysfs.c plugin/spank/clock/sysfs.h \

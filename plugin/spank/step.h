@@ -16,7 +16,7 @@ struct coast_step *coast_step_begin(spank_t spank, const struct coast_node_optio
 
 void coast_step_task_ended(struct coast_step *step);
 
-/* After Slurm has undone the step's own request: lifts the cap if this was the job's last step
+/* After Slurm has undone the step's own request: lifts the limit if this was the job's last step
  * here, and frees step. */
 void coast_step_end(struct coast_step *step);
 

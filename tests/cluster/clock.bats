@@ -82,7 +82,7 @@ teardown() {
     assert_equal "$(job_clocks "$job")" 1600000
 }
 
-@test "a step keeps the lease when the one that led it ends, and the last one lifts the cap" {
+@test "a step keeps the lease when the one that led it ends, and the last one lifts the limit" {
     job=$(submit_slowed n1,n3 2000000 --exclusive --wrap "
         srun --overlap -N1 -w n3 sh -c 'work 0; $(hold_on first)' & first=\$!
         $(hold_on second)
@@ -149,7 +149,7 @@ teardown() {
     assert_equal "$(job_clocks "$slowed")" "2000000 2000000"
 }
 
-@test "a job on the CPUs of a suspended one runs at full speed, and the cap comes back" {
+@test "a job on the CPUs of a suspended one runs at full speed, and the limit comes back" {
     job=$(submit_slowed n1 2000000 --exclusive --wrap "work 0; $(hold_on end); work 0")
     wait_until 90 has_seen "$job" 2000000
     scontrol suspend "$job"
@@ -162,7 +162,7 @@ teardown() {
     assert_equal "$(job_clocks "$job")" "2000000 2000000"
 }
 
-@test "a slurmd that starts under a cap does not round later requests down to it" {
+@test "a slurmd that starts under a limit does not round later requests down to it" {
     job=$(submit_slowed n4 1200000 --exclusive --wrap "work 0; $(hold_on end)")
     wait_until 90 has_seen "$job" 1200000
     sandboxctl restart n4

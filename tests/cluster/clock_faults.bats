@@ -95,7 +95,7 @@ teardown() {
     node_runs_at n3 "1400000 1400000"
 }
 
-@test "cppc's idle CPUs are capped, and amd-pstate-epp gets its preference back" {
+@test "cppc's idle CPUs are limited, and amd-pstate-epp gets its preference back" {
     assert_equal "$(cpufreq n2 cpuinfo_cur_freq)" "<unknown> <unknown>"
     cpufreq n4 energy_performance_preference balance_power
     job=$(submit_slowed n2,n4 2000000 --exclusive --wrap "srun work 0; $(hold_on end)")

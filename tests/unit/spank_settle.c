@@ -18,7 +18,7 @@ enum {
 };
 
 static struct coast_ledger *ledger;
-static uint32_t forced_khz; /* if not 0, what any cap comes out as */
+static uint32_t forced_khz; /* if not 0, what any limit comes out as */
 
 static void apply(void *context, const struct coast_request *requests, int count)
 {
@@ -78,7 +78,7 @@ static bool order(uint32_t job_id, uint32_t khz)
 
     tenant->want = (struct coast_want){.khz = khz, .until = INT64_MAX};
     settle(job_id);
-    return coast_settle_holds(ledger, "", tenant, khz);
+    return coast_settle_shows(ledger, "", tenant, khz);
 }
 
 /* A step of another process begins. */
@@ -130,7 +130,7 @@ static void admin_sets(int cpu, uint32_t khz)
         assert_int_equal(kernel_policy(cpu)->max_khz, khz);                                        \
     } while (0)
 
-static void the_last_step_lifts_the_cap_and_the_jobs_end_restores_the_governor(void **state)
+static void the_last_step_lifts_the_limit_and_the_jobs_end_restores_the_governor(void **state)
 {
     (void)state;
     assert_true(arrive(1, "0-1", MID));
@@ -174,7 +174,7 @@ static void a_cpu_that_jobs_share_runs_at_the_higher_clock_and_is_not_counted(vo
     expect(2, "performance", LOW);
 }
 
-static void a_policy_is_capped_only_if_all_of_it_is_slowed(void **state)
+static void a_policy_is_limited_only_if_all_of_it_is_slowed(void **state)
 {
     (void)state;
     kernel.paired = true;
@@ -187,7 +187,7 @@ static void a_policy_is_capped_only_if_all_of_it_is_slowed(void **state)
     expect(1, "ondemand", TOP);
 }
 
-static void an_unlisted_clock_rounds_up_and_a_cap_below_the_order_is_undone(void **state)
+static void an_unlisted_clock_rounds_up_and_a_limit_below_the_order_is_undone(void **state)
 {
     (void)state;
     assert_true(arrive(1, "0", MID - 50000));
@@ -228,19 +228,19 @@ static uint32_t any_clock(unsigned *seed)
 }
 
 /* Orders, probes and steps in any order, while either an admin or the cooling changes the limit.
- * An admin's limit that is the very same as the cap cannot be told from it. */
+ * An admin's limit that is the very same as ours cannot be told from it. */
 static void live_through_a_job(unsigned seed, bool admin)
 {
     long site = TOP;
 
     kernel_boot(seed % 2 ? CPUFREQ_ACPI : CPUFREQ_AMD_PSTATE_EPP);
-    memset(ledger->holds, 0, sizeof ledger->holds);
+    memset(ledger->undos, 0, sizeof ledger->undos);
     join(1, "0");
     for (int event = 0; event < 12; event++) {
         uint32_t khz = any_clock(&seed);
         int kind = rand_r(&seed) % 5;
 
-        if (kind == 0 && admin && khz != ledger->holds[0].cap_khz)
+        if (kind == 0 && admin && khz != ledger->undos[0].limit_khz)
             admin_sets(0, site = khz);
         else if (kind == 0 && !admin)
             kernel.platform.thermal_khz = rand_r(&seed) % 3 ? khz : 0;
@@ -318,7 +318,7 @@ static void a_steps_own_request_is_left_alone(void **state)
     expect(1, "ondemand", TOP);
 }
 
-static void a_large_node_is_capped_at_once_and_switches_governors_once_by_turns(void **state)
+static void a_large_node_is_limited_at_once_and_switches_governors_once_by_turns(void **state)
 {
     (void)state;
     kernel.switch_microseconds = 500;
@@ -416,7 +416,7 @@ static pid_t start_old_step(char path[PATH_MAX])
     return child;
 }
 
-static void a_cap_of_the_first_release_stays_while_its_step_does_and_no_longer(void **state)
+static void a_limit_of_the_first_release_stays_while_its_step_does_and_no_longer(void **state)
 {
     char path[PATH_MAX];
     pid_t old_step = start_old_step(path);
@@ -465,11 +465,11 @@ static void lists_and_samples_of_cpus(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_A_NODE(the_last_step_lifts_the_cap_and_the_jobs_end_restores_the_governor),
+        ON_A_NODE(the_last_step_lifts_the_limit_and_the_jobs_end_restores_the_governor),
         ON_A_NODE(whoever_settles_ends_a_lease_that_has_run_out),
         ON_A_NODE(a_cpu_that_jobs_share_runs_at_the_higher_clock_and_is_not_counted),
-        ON_A_NODE(a_policy_is_capped_only_if_all_of_it_is_slowed),
-        ON_A_NODE(an_unlisted_clock_rounds_up_and_a_cap_below_the_order_is_undone),
+        ON_A_NODE(a_policy_is_limited_only_if_all_of_it_is_slowed),
+        ON_A_NODE(an_unlisted_clock_rounds_up_and_a_limit_below_the_order_is_undone),
         ON_A_NODE(a_limit_that_the_site_has_is_never_raised),
         ON_A_NODE(a_passing_limit_does_not_hide_one_that_the_site_has_always_had),
         ON_A_NODE(an_admins_limit_outlasts_whatever_the_job_does),
@@ -477,11 +477,11 @@ int main(void)
         ON_A_NODE(a_governor_that_the_site_chose_stays),
         ON_A_NODE(the_lower_limit_is_touched_only_where_the_kernel_needs_it),
         ON_A_NODE(a_steps_own_request_is_left_alone),
-        ON_A_NODE(a_large_node_is_capped_at_once_and_switches_governors_once_by_turns),
+        ON_A_NODE(a_large_node_is_limited_at_once_and_switches_governors_once_by_turns),
         ON_A_NODE(the_hardware_is_believed_only_when_it_shows_the_clock),
         ON_A_NODE(the_claim_of_a_dead_process_lapses),
         ON_A_NODE(a_damaged_ledger_or_an_open_directory_is_refused),
-        ON_A_NODE(a_cap_of_the_first_release_stays_while_its_step_does_and_no_longer),
+        ON_A_NODE(a_limit_of_the_first_release_stays_while_its_step_does_and_no_longer),
         cmocka_unit_test(lists_and_samples_of_cpus),
     };
 

@@ -108,7 +108,8 @@ static long asked_khz(const struct cpufreq *policy)
 {
     long khz = shown_max(policy);
 
-    /* Under load every other governor, an active driver's "powersave" included, runs at the cap. */
+    /* Under load every other governor, an active driver's "powersave" included, runs at the limit.
+     */
     if (!is_active(policy) && is(policy->governor, "powersave"))
         khz = shown_min(policy);
     else if (is(policy->governor, "userspace"))

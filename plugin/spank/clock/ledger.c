@@ -1,6 +1,6 @@
-/* The file "ledger" is a header, the holds, the tenants and the claims. It outlasts an upgrade, and
- * steps of the old plugin go on using it. So additions go at the end, where an older plugin passes
- * over them and drops them.
+/* The file "ledger" is a header, the undo records, the tenants and the claims. It outlasts an
+ * upgrade, and steps of the old plugin go on using it. So additions go at the end, where an older
+ * plugin passes over them and drops them.
  *
  * The file "lock" is empty. A record lock on byte 0 guards the ledger, one on byte PID says that
  * PID is alive, and one on byte 2^32 + JOB that its holder leads the job. The kernel drops them all
@@ -20,13 +20,13 @@ enum {
     LOCK_PAUSE_MICROSECONDS = 2000,
 };
 
-_Static_assert(sizeof(struct coast_cpu_hold) == 76 && sizeof(struct coast_tenant) == 192 &&
+_Static_assert(sizeof(struct coast_undo) == 76 && sizeof(struct coast_tenant) == 192 &&
                    sizeof(struct coast_claim) == 264,
                "running steps read the ledger in this format");
 
 struct header {
     uint32_t version;
-    uint32_t holds, tenants, claims;
+    uint32_t undos, tenants, claims;
 };
 
 static struct flock byte_lock(short type, off_t byte)
@@ -85,13 +85,13 @@ static bool load(struct coast_ledger *ledger)
     struct header in;
 
     ledger->tenant_count = ledger->claim_count = 0;
-    memset(ledger->holds, 0, sizeof ledger->holds);
+    memset(ledger->undos, 0, sizeof ledger->undos);
     if (!file)
         return errno == ENOENT;
     bool whole = fread(&in, sizeof in, 1, file) == 1 && in.version == LEDGER_VERSION &&
-                 in.holds <= CPU_SETSIZE && in.tenants <= MOST_ENTRIES &&
+                 in.undos <= CPU_SETSIZE && in.tenants <= MOST_ENTRIES &&
                  in.claims <= MOST_ENTRIES && reserve(ledger, in.tenants, in.claims) &&
-                 fread(ledger->holds, sizeof *ledger->holds, in.holds, file) == in.holds &&
+                 fread(ledger->undos, sizeof *ledger->undos, in.undos, file) == in.undos &&
                  fread(ledger->tenants, sizeof *ledger->tenants, in.tenants, file) == in.tenants &&
                  fread(ledger->claims, sizeof *ledger->claims, in.claims, file) == in.claims;
     fclose(file);
@@ -140,16 +140,16 @@ bool coast_ledger_begin(struct coast_ledger *ledger)
 
 bool coast_ledger_store(const struct coast_ledger *ledger)
 {
-    static const struct coast_cpu_hold none;
+    static const struct coast_undo none;
     struct header out = {LEDGER_VERSION, CPU_SETSIZE, ledger->tenant_count, ledger->claim_count};
     FILE *file = coast_home_draft(&ledger->home, "ledger");
 
     if (!file)
         return false;
-    while (out.holds && memcmp(&ledger->holds[out.holds - 1], &none, sizeof none) == 0)
-        out.holds--;
+    while (out.undos && memcmp(&ledger->undos[out.undos - 1], &none, sizeof none) == 0)
+        out.undos--;
     fwrite(&out, sizeof out, 1, file);
-    fwrite(ledger->holds, sizeof *ledger->holds, out.holds, file);
+    fwrite(ledger->undos, sizeof *ledger->undos, out.undos, file);
     if (out.tenants)
         fwrite(ledger->tenants, sizeof *ledger->tenants, out.tenants, file);
     if (out.claims)

@@ -3,7 +3,7 @@
 #ifndef COAST_SPANK_LEDGER_H
 #define COAST_SPANK_LEDGER_H
 
-#include "plugin/spank/clock/hold.h"
+#include "plugin/spank/clock/undo.h"
 #include "plugin/spank/system.h"
 
 /* A job's clock, with the times at which it ends by itself. All zeros: full speed. */
@@ -29,7 +29,7 @@ struct coast_tenant {
     uint32_t job_id;
     uint32_t restarts;     /* known only where the batch script runs; else 0 */
     bool runs_script;      /* the batch script is on this node */
-    bool barred;           /* the site's configuration does not let it be capped */
+    bool barred;           /* the site's configuration does not let it be limited */
     bool overridden;       /* some step had its own --cpu-freq */
     uint8_t told;          /* the coast_record_clock that was last reported */
     int64_t failed_millis; /* issued_millis of the last order that was reported as failed */
@@ -47,7 +47,7 @@ struct coast_claim {
 
 struct coast_ledger {
     struct coast_home home;
-    struct coast_cpu_hold holds[CPU_SETSIZE];
+    struct coast_undo undos[CPU_SETSIZE];
     struct coast_tenant *tenants;
     struct coast_claim *claims;
     uint32_t tenant_count, claim_count;

@@ -73,7 +73,7 @@ static void find_goals(struct settling *settling)
 }
 
 /* A policy that several CPUs share is set through the first, and only if all have the same goal. */
-static uint32_t cap_of(const struct settling *settling, int cpu)
+static uint32_t limit_of(const struct settling *settling, int cpu)
 {
     uint32_t khz = settling->goals[cpu].khz;
     cpu_set_t sharing;
@@ -93,41 +93,41 @@ static void apply(const struct settling *settling, const struct coast_request *r
         settling->clocks->apply(settling->clocks->context, requests, count);
 }
 
-static void confirm_cap(const struct settling *settling, const struct coast_request *request)
+static void confirm_limit(const struct settling *settling, const struct coast_request *request)
 {
     const char *root = settling->clocks->root;
     int cpu = request->cpu;
-    struct coast_cpu_hold *hold = &settling->ledger->holds[cpu];
+    struct coast_undo *undo = &settling->ledger->undos[cpu];
 
-    if (coast_hold_needs_min(hold, root, cpu, settling->goals[cpu].min_khz)) {
-        apply(settling, &(struct coast_request){.cpu = cpu, .min_khz = hold->min_khz}, 1);
+    if (coast_undo_needs_min(undo, root, cpu, settling->goals[cpu].min_khz)) {
+        apply(settling, &(struct coast_request){.cpu = cpu, .min_khz = undo->min_khz}, 1);
         apply(settling, request, 1);
     }
-    coast_hold_confirm_cap(hold, root, cpu);
+    coast_undo_confirm_limit(undo, root, cpu);
 }
 
-static void settle_caps(struct settling *settling, const struct coast_tenant *inspected)
+static void settle_limits(struct settling *settling, const struct coast_tenant *inspected)
 {
     int count = 0;
 
     for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
-        struct coast_cpu_hold *hold = &settling->ledger->holds[cpu];
+        struct coast_undo *undo = &settling->ledger->undos[cpu];
         uint32_t khz = settling->goals[cpu].khz;
         bool inspect = khz && inspected && CPU_ISSET(cpu, &inspected->cpus);
 
         if (CPU_ISSET(cpu, &settling->kept) ||
-            (khz == hold->cap_khz && !hold->next_khz && !inspect))
+            (khz == undo->limit_khz && !undo->next_khz && !inspect))
             continue;
-        khz = cap_of(settling, cpu);
-        if (!settling->clocks->apply && !coast_limit_is(hold->cap_khz, khz))
+        khz = limit_of(settling, cpu);
+        if (!settling->clocks->apply && !coast_limit_is(undo->limit_khz, khz))
             khz = 0;
-        if (coast_hold_prepare_cap(hold, settling->clocks->root, cpu, khz))
+        if (coast_undo_prepare_limit(undo, settling->clocks->root, cpu, khz))
             settling->requests[count++] =
-                (struct coast_request){.cpu = cpu, .max_khz = hold->next_khz};
+                (struct coast_request){.cpu = cpu, .max_khz = undo->next_khz};
     }
     apply(settling, settling->requests, count);
     for (int i = 0; i < count; i++)
-        confirm_cap(settling, &settling->requests[i]);
+        confirm_limit(settling, &settling->requests[i]);
 }
 
 static bool settle_governors(const struct settling *settling)
@@ -136,18 +136,18 @@ static bool settle_governors(const struct settling *settling)
     int64_t limit = coast_millis() + SWITCHING_MILLIS;
 
     for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
-        struct coast_cpu_hold *hold = &settling->ledger->holds[cpu];
+        struct coast_undo *undo = &settling->ledger->undos[cpu];
         bool wanted = settling->goals[cpu].leased && !settling->goals[cpu].unleased;
 
-        if (wanted == (hold->governed != 0) || CPU_ISSET(cpu, &settling->kept) ||
+        if (wanted == (undo->governed != 0) || CPU_ISSET(cpu, &settling->kept) ||
             CPU_ISSET(cpu, &settling->governed) ||
-            (wanted && (!hold->cap_khz || !settling->clocks->apply)))
+            (wanted && (!undo->limit_khz || !settling->clocks->apply)))
             continue;
         if (coast_millis() > limit)
             return true;
         if (!wanted)
-            coast_hold_restore_governor(hold, root, cpu);
-        else if (coast_hold_prepare_governor(hold, root, cpu))
+            coast_undo_restore_governor(undo, root, cpu);
+        else if (coast_undo_prepare_governor(undo, root, cpu))
             apply(settling, &(struct coast_request){.cpu = cpu, .performance = true}, 1);
     }
     return false;
@@ -163,7 +163,7 @@ bool coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks
     settling->clocks = clocks;
     settling->kept = coast_upgrade_adopt(ledger, clocks->root);
     find_goals(settling);
-    settle_caps(settling, coast_ledger_tenant(ledger, job_id));
+    settle_limits(settling, coast_ledger_tenant(ledger, job_id));
 
     bool unfinished = settle_governors(settling);
 
@@ -171,7 +171,7 @@ bool coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks
     return unfinished;
 }
 
-bool coast_settle_holds(const struct coast_ledger *ledger, const char *root,
+bool coast_settle_shows(const struct coast_ledger *ledger, const char *root,
                         const struct coast_tenant *tenant, uint32_t khz)
 {
     cpu_set_t own = own_cpus(ledger);

@@ -15,14 +15,14 @@ struct coast_request {
 struct coast_clocks {
     const char *root; /* as in sysfs.h */
 
-    /* Has Slurm carry out requests. May be NULL, and then nothing new is capped. */
+    /* Has Slurm carry out requests. May be NULL, and then nothing new is limited. */
     void (*apply)(void *context, const struct coast_request *requests, int count);
     void *context;
 };
 
-/* A CPU is capped while every job with a step on it is slowed, at the highest of their clocks. One
- * under a step's own --cpu-freq is left to Slurm. Caps on the CPUs of job_id are read back, and set
- * again if they were lifted.
+/* A CPU is limited while every job with a step on it is slowed, at the highest of their clocks. One
+ * under a step's own --cpu-freq is left to Slurm. Limits on the CPUs of job_id are read back, and
+ * set again if they were lifted.
  *
  * Under a lease, though not for a probe, a CPU also gets the performance governor, and keeps it
  * between the job's steps. Switching is slow, so only some tens of milliseconds go to it. Returns
@@ -30,7 +30,7 @@ struct coast_clocks {
 bool coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks, uint32_t job_id);
 
 /* Whether the job's CPUs all show this limit, other than those left to Slurm. */
-bool coast_settle_holds(const struct coast_ledger *ledger, const char *root,
+bool coast_settle_shows(const struct coast_ledger *ledger, const char *root,
                         const struct coast_tenant *tenant, uint32_t khz);
 
 /* The job's CPUs on which neither another job nor a step's own --cpu-freq is. */

@@ -9,7 +9,7 @@
 struct old_cpu {
     uint32_t min_khz, max_khz, set_khz; /* as they were found */
     char governor[20];
-    bool capped;
+    bool limited;
 };
 
 struct old_head {
@@ -39,19 +39,19 @@ static bool is_running(int lock, const struct old_claim *claim)
     return claim->pid && (fcntl(lock, F_GETLK, &byte) < 0 || byte.l_type != F_UNLCK);
 }
 
-static void adopt_cpu(struct coast_cpu_hold *hold, const char *root, int cpu,
-                      const struct old_cpu *old, uint32_t khz)
+static void adopt_cpu(struct coast_undo *undo, const char *root, int cpu, const struct old_cpu *old,
+                      uint32_t khz)
 {
     uint32_t shown = coast_cpufreq_limit(root, cpu);
 
     if (!coast_limit_is(shown, khz) || shown >= old->max_khz)
         return;
-    hold->cap_khz = shown;
-    hold->site_khz = old->max_khz;
-    hold->min_khz = coast_cpufreq_read_khz(root, cpu, "scaling_min_freq");
-    hold->site_min_khz = old->min_khz;
-    hold->governed = true;
-    snprintf(hold->governor, sizeof hold->governor, "%.19s", old->governor);
+    undo->limit_khz = shown;
+    undo->site_khz = old->max_khz;
+    undo->min_khz = coast_cpufreq_read_khz(root, cpu, "scaling_min_freq");
+    undo->site_min_khz = old->min_khz;
+    undo->governed = true;
+    snprintf(undo->governor, sizeof undo->governor, "%.19s", old->governor);
 }
 
 /* The claim's CPUs, less those on which a new step of another job runs. */
@@ -79,10 +79,10 @@ static bool adopt_claims(struct coast_ledger *ledger, const char *root, const st
 
         any |= running;
         for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
-            if (!claim.max_khz || !CPU_ISSET(cpu, &claim.cpus) || !head->cpus[cpu].capped)
+            if (!claim.max_khz || !CPU_ISSET(cpu, &claim.cpus) || !head->cpus[cpu].limited)
                 continue;
-            if (!ledger->holds[cpu].cap_khz)
-                adopt_cpu(&ledger->holds[cpu], root, cpu, &head->cpus[cpu], claim.max_khz);
+            if (!ledger->undos[cpu].limit_khz)
+                adopt_cpu(&ledger->undos[cpu], root, cpu, &head->cpus[cpu], claim.max_khz);
             if (running && CPU_ISSET(cpu, &cpus))
                 CPU_SET(cpu, kept);
         }

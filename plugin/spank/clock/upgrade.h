@@ -5,7 +5,7 @@
 #include "plugin/spank/clock/ledger.h"
 
 /* Takes over what those steps have changed, so that it is undone even if they are killed. Returns
- * the CPUs that are to be left alone, as such a step still has them capped for its job. Removes
+ * the CPUs that are to be left alone, as such a step still has them limited for its job. Removes
  * their ledger after the last of them. root is as in sysfs.h. */
 cpu_set_t coast_upgrade_adopt(struct coast_ledger *ledger, const char *root);
 

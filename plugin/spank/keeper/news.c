@@ -160,7 +160,7 @@ static bool check_lease(const struct coast_post *post, struct coast_tenant *tena
         return false;
     if (tenant->barred)
         fail(post, tenant, order, coast_stepd_obstacle(&post->stepd));
-    else if (!coast_settle_holds(post->ledger, post->clocks.root, tenant, order->sent.khz) &&
+    else if (!coast_settle_shows(post->ledger, post->clocks.root, tenant, order->sent.khz) &&
              coast_millis() < order->until)
         fail(post, tenant, order,
              "its CPUs did not take the limit, have a lower one, or are shared");

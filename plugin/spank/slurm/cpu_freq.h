@@ -10,7 +10,7 @@
 void coast_cpu_freq_apply(uint32_t job_id, const struct coast_request *requests, int count);
 
 /* Where a driver has no frequency list, slurmd makes one from the limits that it finds when it
- * starts or is reconfigured. If a cap was in force then, every later request is rounded down to
+ * starts or is reconfigured. If a limit was in force then, every later request is rounded down to
  * it. This gives the step's copy of the list the range that cpus have now. */
 void coast_cpu_freq_mend(const char *root, const cpu_set_t *cpus);
 

@@ -27,7 +27,7 @@ bool coast_stepd_open(struct coast_stepd *stepd, spank_t spank);
 /* Keeps Slurm from applying CpuFreqDef to this step. */
 void coast_stepd_waive_default(struct coast_stepd *stepd);
 
-/* NULL if the site's configuration lets this job's CPUs be capped, or else why not. */
+/* NULL if the site's configuration lets this job's CPUs be limited, or else why not. */
 const char *coast_stepd_obstacle(const struct coast_stepd *stepd);
 
 /* While slurmstepd launches the tasks, all its threads take turns at being the job's user. */
