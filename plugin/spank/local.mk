@@ -3,11 +3,14 @@ include solver/hardware/local.mk
 # The part that knows nothing of Slurm, for the unit tests too.
 noinst_LTLIBRARIES += libnode.la
 libnode_la_SOURCES = \
+	plugin/spank/backstop/backstop.c plugin/spank/backstop/backstop.h \
+	plugin/spank/backstop/process.c plugin/spank/backstop/process.h \
 	plugin/spank/clock/cpufreq.c plugin/spank/clock/cpufreq.h \
-	plugin/spank/clock/undo.c plugin/spank/clock/undo.h \
 	plugin/spank/clock/ledger.c plugin/spank/clock/ledger.h \
+	plugin/spank/clock/ledger_file.c plugin/spank/clock/ledger_file.h \
 	plugin/spank/clock/settle.c plugin/spank/clock/settle.h \
 	plugin/spank/clock/sysfs.c plugin/spank/clock/sysfs.h \
+	plugin/spank/clock/undo.c plugin/spank/clock/undo.h \
 	plugin/spank/clock/upgrade.c plugin/spank/clock/upgrade.h \
 	plugin/spank/orders/credit.c plugin/spank/orders/credit.h \
 	plugin/spank/orders/inbox.c plugin/spank/orders/inbox.h \
@@ -39,8 +42,8 @@ spank_coast_la_LIBADD = libnode.la -lm
 endif
 
 if HAVE_CMOCKA
-check_PROGRAMS += tests/unit/spank_counters tests/unit/spank_hardware tests/unit/spank_orders \
-	tests/unit/spank_probes tests/unit/spank_settle
+check_PROGRAMS += tests/unit/spank_backstop tests/unit/spank_counters tests/unit/spank_hardware \
+	tests/unit/spank_orders tests/unit/spank_probes tests/unit/spank_settle
 tests_unit_spank_counters_LDADD = libhardware.la $(CMOCKA_LIBS)
 tests_unit_spank_hardware_LDADD = libnode.la $(CMOCKA_LIBS)
 tests_unit_spank_probes_SOURCES = tests/unit/spank_probes.c contrib/sandbox/emulator/activity.c \
@@ -48,8 +51,11 @@ tests_unit_spank_probes_SOURCES = tests/unit/spank_probes.c contrib/sandbox/emul
 tests_unit_spank_probes_LDADD = libhardware.la $(CMOCKA_LIBS)
 tests_unit_spank_orders_SOURCES = tests/unit/spank_orders.c tests/unit/spank_support.h
 tests_unit_spank_orders_LDADD = libnode.la $(CMOCKA_LIBS)
-tests_unit_spank_settle_SOURCES = tests/unit/spank_settle.c tests/unit/spank_support.h \
-	tests/unit/spank_kernel.c tests/unit/spank_kernel.h contrib/sandbox/emulator/cpufreq.c
+emulated_node_sources = tests/unit/spank_kernel.c tests/unit/spank_kernel.h tests/unit/spank_node.h \
+	tests/unit/spank_support.h contrib/sandbox/emulator/cpufreq.c
+tests_unit_spank_backstop_SOURCES = tests/unit/spank_backstop.c $(emulated_node_sources)
+tests_unit_spank_backstop_LDADD = libnode.la $(CMOCKA_LIBS)
+tests_unit_spank_settle_SOURCES = tests/unit/spank_settle.c $(emulated_node_sources)
 tests_unit_spank_settle_LDADD = libnode.la $(CMOCKA_LIBS)
 endif
 

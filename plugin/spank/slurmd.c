@@ -1,5 +1,7 @@
 #include "plugin/spank/slurm/release.h"
 
+#include "plugin/spank/backstop/process.h"
+#include "plugin/spank/orders/inbox.h"
 #include "plugin/spank/orders/listener.h"
 #include "plugin/spank/slurmd.h"
 #include "plugin/wire/wire.h"
@@ -14,6 +16,19 @@ enum {
 static struct coast_listener listener = {.socket = -1};
 static int forks;
 
+/* The first time it starts in any case, as an earlier slurmd may have left it something to do. It
+ * waits until slurmd is in the background, whose forks are counted below. */
+static void keep_backstop(void)
+{
+    static bool has_run;
+
+    if (!conf->pid || (has_run && !coast_inbox_may_slow(&listener.home)))
+        return;
+    has_run = true;
+    if (!coast_backstop_start(&listener.home))
+        slurm_error("coast: cannot start coast-backstop: %m");
+}
+
 static void *serve(void *argument)
 {
     (void)argument;
@@ -22,6 +37,7 @@ static void *serve(void *argument)
 
         if (fault)
             slurm_error("coast: %s: %s", listener.path, fault);
+        keep_backstop();
     }
     return NULL;
 }

@@ -1,4 +1,5 @@
-/* The plugin's part in slurmd: a thread that puts the controller's orders in the node's inbox. */
+/* The plugin's part in slurmd: a thread that puts the controller's orders in the node's inbox,
+ * and starts the backstop for them. */
 #ifndef COAST_SPANK_SLURMD_H
 #define COAST_SPANK_SLURMD_H
 

@@ -2,8 +2,8 @@
  * succeeds, so that the plugin can never fail a job, even where it is listed as required.
  *
  * slurmd.c hears the orders and puts them in the inbox (orders/). In each slurmstepd, step.c starts
- * a keeper (keeper/), which carries them out (clock/). slurm/ has all that knows Slurm's insides.
- */
+ * a keeper (keeper/), which carries them out (clock/). If a keeper fails to end a lease, backstop/
+ * does. slurm/ has all that knows Slurm's insides. */
 #include "plugin/spank/slurmd.h"
 #include "plugin/spank/step.h"
 #include "plugin/stepmgr/watch.h"

@@ -2,11 +2,11 @@
 
 #include "plugin/spank/keeper/keeper.h"
 #include "plugin/spank/slurm/cpu_freq.h"
+#include "solver/hardware/sys.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
-static const char sysfs_root[] = "/sys/devices/system/cpu";
+static const char sysfs_root[] = COAST_SYS "/" COAST_SYS_CPUS;
 
 struct coast_step {
     struct coast_post post;
@@ -32,26 +32,16 @@ static struct coast_ledger *open_ledger(const char *node)
     return ledger;
 }
 
-static void enrol(struct coast_post *post, struct coast_claim *claim)
+static void take_first_order(struct coast_post *post, struct coast_claim *claim)
 {
-    struct coast_stepd *stepd = &post->stepd;
-    struct coast_tenant *tenant = coast_ledger_tenant(post->ledger, stepd->job_id);
+    struct coast_tenant *tenant = coast_ledger_tenant(post->ledger, post->stepd.job_id);
     struct coast_order order;
 
-    tenant->cpus = stepd->job_cpus;
-    tenant->barred = coast_stepd_obstacle(stepd) != NULL;
-    tenant->overridden |= stepd->has_request;
-    if (stepd->is_batch) {
-        tenant->runs_script = true;
-        tenant->restarts = stepd->restarts;
-    }
     coast_post_take_order(post, tenant, &order);
-    if (!tenant->barred && coast_want_lease_khz(&tenant->want, coast_millis()))
-        coast_stepd_waive_default(stepd);
-    if (stepd->has_request)
-        claim->own_cpus = stepd->step_cpus;
-    if (stepd->has_default)
-        claim->governed_cpus = stepd->step_cpus;
+    if (!tenant->barred && coast_want_lease_khz(&tenant->want, coast_millis())) {
+        coast_stepd_waive_default(&post->stepd);
+        CPU_ZERO(&claim->governed_cpus);
+    }
 }
 
 static bool join(struct coast_post *post)
@@ -61,10 +51,10 @@ static bool join(struct coast_post *post)
     if (!coast_post_begin(post))
         return false;
 
-    struct coast_claim *claim = coast_ledger_add(post->ledger, stepd->job_id);
+    struct coast_claim *claim = coast_post_enrol(post);
 
     if (claim)
-        enrol(post, claim);
+        take_first_order(post, claim);
 
     bool unfinished = coast_settle(post->ledger, &post->clocks, stepd->job_id);
 
@@ -147,7 +137,7 @@ void coast_step_sweep(const char *node, uint32_t job_id)
         unfinished = coast_settle(post.ledger, &post.clocks, job_id);
         coast_post_end(&post);
         if (unfinished)
-            usleep(1000 * COAST_POST_TURN_MILLIS);
+            coast_ledger_give_way();
     }
     coast_ledger_close(post.ledger);
 }

@@ -72,6 +72,14 @@ FILE *coast_fopen(const char *path, const char *mode)
     return file;
 }
 
+bool coast_is_open_at(int fd, const char *path)
+{
+    struct stat held, named;
+
+    return fstat(fd, &held) == 0 &&
+           (stat(path, &named) == 0 ? named.st_ino == held.st_ino : errno != ENOENT);
+}
+
 static bool make_private_directory(const char *directory)
 {
     struct stat status;
@@ -82,21 +90,35 @@ static bool make_private_directory(const char *directory)
     return S_ISDIR(status.st_mode) && status.st_uid == geteuid() && !(status.st_mode & 077);
 }
 
-bool coast_home_make(struct coast_home *home, const char *root, const char *node)
+bool coast_home_mend(const struct coast_home *home)
 {
     char path[PATH_MAX];
 
+    return make_private_directory(home->root) &&
+           make_private_directory(coast_home_path(home, "", path));
+}
+
+bool coast_home_make(struct coast_home *home, const char *root, const char *node)
+{
     errno = EINVAL;
     return !strchr(node, '/') &&
            snprintf(home->root, sizeof home->root, "%s", root) < (int)sizeof home->root &&
            snprintf(home->node, sizeof home->node, "%s", node) < (int)sizeof home->node &&
-           make_private_directory(root) && make_private_directory(coast_home_path(home, "", path));
+           coast_home_mend(home);
 }
 
 const char *coast_home_path(const struct coast_home *home, const char *name, char path[PATH_MAX])
 {
     snprintf(path, PATH_MAX, "%s/%s/%s", home->root, home->node, name);
     return path;
+}
+
+int coast_home_open(const struct coast_home *home, const char *name, int flags)
+{
+    char path[PATH_MAX];
+    int fd = coast_open(coast_home_path(home, name, path), flags);
+
+    return fd < 0 && errno == ENOENT && coast_home_mend(home) ? coast_open(path, flags) : fd;
 }
 
 static const char *draft_path(const struct coast_home *home, const char *name, char path[PATH_MAX])

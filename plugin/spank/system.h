@@ -26,6 +26,9 @@ bool coast_try_again(int *tries);
 int coast_open(const char *path, int flags);
 FILE *coast_fopen(const char *path, const char *mode);
 
+/* Whether fd is open, and its file has not been removed from path or replaced there. */
+bool coast_is_open_at(int fd, const char *path);
+
 /* The directory in which one node's slurmd and steps meet. */
 struct coast_home {
     char root[128];
@@ -36,8 +39,14 @@ struct coast_home {
  */
 bool coast_home_make(struct coast_home *home, const char *root, const char *node);
 
+/* Makes its directories again, if they have been removed. Fails in the same way. */
+bool coast_home_mend(const struct coast_home *home);
+
 /* Fills path with that of a file in the home, and returns it. */
 const char *coast_home_path(const struct coast_home *home, const char *name, char path[PATH_MAX]);
+
+/* coast_open of a file in the home, or with "" of the home, which is mended if it is gone. */
+int coast_home_open(const struct coast_home *home, const char *name, int flags);
 
 /* Replaces a file in one step: begin opens a draft, or returns NULL; commit closes it, and returns
  * false, with errno set, if the old file stays. The caller keeps other writers out. */

@@ -52,6 +52,13 @@ shows() {
     [[ $(sandboxctl clock "$1") == "$2 $2" ]]
 }
 
+# signal_steps SIGNAL JOB: sends it to the job's slurmstepd processes.
+signal_steps() {
+    local stepds
+    mapfile -t stepds < <(in_sandbox pgrep -f "^slurmstepd: \[$2\.")
+    in_sandbox kill "-$1" "${stepds[@]}"
+}
+
 # start_work NODE WORK_ARGUMENT...: submits a job for the whole node, or as $SHARING says.
 start_work() {
     submit -w "$1" "${SHARING:---exclusive}" --wrap "work ${*:2}" >"$BATS_TEST_TMPDIR/$1.job"

@@ -110,8 +110,7 @@ teardown() {
 @test "the clock is restored after the job's slurmstepd processes are killed" {
     job=$(submit_slowed n2 2000000 --exclusive --wrap "work 0; $(hold_on end)")
     wait_until 90 has_seen "$job" 2000000
-    mapfile -t stepds < <(in_sandbox pgrep -f "^slurmstepd: \[$job\.")
-    in_sandbox kill -KILL "${stepds[@]}"
-    node_runs_at n2 "2000000 2000000"
+    signal_steps KILL "$job"
+    wait_until 60 node_runs_at n2 "3000000 3000000"
     let_go end
 }

@@ -9,6 +9,7 @@
 #include <linux/cpufreq.h>
 #include <linux/module.h>
 #include <linux/pm_qos.h>
+#include <linux/version.h>
 
 enum {
     LOWEST_KHZ = 1200000,
@@ -67,11 +68,18 @@ static int begin_policy(struct cpufreq_policy *policy)
     return status < 0 ? status : 0;
 }
 
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 11, 0)
+static void end_policy(struct cpufreq_policy *policy)
+{
+    freq_qos_remove_request(&cpus[policy->cpu].thermal);
+}
+#else
 static int end_policy(struct cpufreq_policy *policy)
 {
     freq_qos_remove_request(&cpus[policy->cpu].thermal);
     return 0;
 }
+#endif
 
 static unsigned int get_khz(unsigned int cpu)
 {

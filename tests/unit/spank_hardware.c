@@ -46,14 +46,6 @@ static const char *put(const char *name, const char *text)
     return path;
 }
 
-static cpu_set_t cpus_of(const char *text)
-{
-    cpu_set_t cpus;
-
-    assert_true(coast_cpus_parse(text, &cpus));
-    return cpus;
-}
-
 static uint32_t peak_khz(void)
 {
     cpu_set_t cpus = cpus_of("0-1");

@@ -1,134 +1,11 @@
 /* The node's ledger and its rules, on an emulated kernel. */
-#include "plugin/spank/clock/settle.h"
-#include "tests/unit/spank_kernel.h"
-#include "tests/unit/spank_support.h"
+#include "tests/unit/spank_node.h"
 
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-enum {
-    LOW = 1200000,
-    SLOW = 1600000,
-    MID = 2000000,
-    FAST = 2400000,
-    TOP = 3000000,
-};
-
-static struct coast_ledger *ledger;
-static uint32_t forced_khz; /* if not 0, what any limit comes out as */
-
-static void apply(void *context, const struct coast_request *requests, int count)
-{
-    (void)context;
-    for (const struct coast_request *each = requests; each < requests + count; each++) {
-        if (each->max_khz)
-            coast_cpufreq_write_khz("", each->cpu, "scaling_max_freq",
-                                    forced_khz ? forced_khz : each->max_khz);
-        if (each->min_khz)
-            coast_cpufreq_write_khz("", each->cpu, "scaling_min_freq", each->min_khz);
-        if (each->performance)
-            coast_cpufreq_write("", each->cpu, "scaling_governor", "performance");
-    }
-}
-
-static const struct coast_clocks clocks = {"", apply, NULL};
-
-static int make_node(void **state)
-{
-    struct coast_home home;
-
-    (void)state;
-    make_home(&home);
-    kernel_boot(CPUFREQ_ACPI);
-    forced_khz = 0;
-    ledger = coast_ledger_open(&home);
-    return ledger && coast_ledger_begin(ledger) ? 0 : -1;
-}
-
-static int remove_node(void **state)
-{
-    int result = remove_tree(ledger->home.root);
-
-    (void)state;
-    coast_ledger_close(ledger);
-    return result;
-}
-
-static cpu_set_t cpus_of(const char *text)
-{
-    cpu_set_t cpus;
-
-    assert_true(coast_cpus_parse(text, &cpus));
-    return cpus;
-}
-
-static void settle(uint32_t job_id)
-{
-    while (coast_settle(ledger, &clocks, job_id))
-        continue;
-}
-
-/* Returns whether the job then has that clock. */
-static bool order(uint32_t job_id, uint32_t khz)
-{
-    struct coast_tenant *tenant = coast_ledger_tenant(ledger, job_id);
-
-    tenant->want = (struct coast_want){.khz = khz, .until = INT64_MAX};
-    settle(job_id);
-    return coast_settle_shows(ledger, "", tenant, khz);
-}
-
-/* A step of another process begins. */
-static struct coast_claim *join(uint32_t job_id, const char *cpus)
-{
-    struct coast_claim *claim = coast_ledger_add(ledger, job_id);
-
-    claim->pid = -1;
-    coast_ledger_tenant(ledger, job_id)->cpus = cpus_of(cpus);
-    return claim;
-}
-
-static bool arrive(uint32_t job_id, const char *cpus, uint32_t khz)
-{
-    join(job_id, cpus);
-    return order(job_id, khz);
-}
-
-static void end_last_step(void)
-{
-    settle(ledger->claims[--ledger->claim_count].job_id);
-}
-
-static void end_job(uint32_t job_id)
-{
-    coast_ledger_forget(ledger, job_id);
-    while (coast_settle(ledger, &(struct coast_clocks){.root = ""}, job_id))
-        continue;
-}
-
-static void probe(uint32_t job_id, uint32_t khz)
-{
-    struct coast_want *want = &coast_ledger_tenant(ledger, job_id)->want;
-
-    want->probe_khz = khz;
-    want->probe_until = INT64_MAX;
-    settle(job_id);
-    want->probe_until = 0;
-}
-
-static void admin_sets(int cpu, uint32_t khz)
-{
-    kernel_policy(cpu)->max_khz = khz;
-}
-
-#define expect(cpu, name, khz)                                                                     \
-    do {                                                                                           \
-        assert_string_equal(kernel_policy(cpu)->governor, name);                                   \
-        assert_int_equal(kernel_policy(cpu)->max_khz, khz);                                        \
-    } while (0)
 
 static void the_last_step_lifts_the_limit_and_the_jobs_end_restores_the_governor(void **state)
 {
@@ -368,16 +245,11 @@ static void the_claim_of_a_dead_process_lapses(void **state)
     assert_int_equal(kernel_policy(0)->max_khz, TOP);
 }
 
-static void a_damaged_ledger_or_an_open_directory_is_refused(void **state)
+static void an_open_directory_is_refused(void **state)
 {
     struct coast_home home;
-    char path[PATH_MAX];
 
     (void)state;
-    arrive(1, "0", LOW);
-    assert_true(coast_ledger_end(ledger));
-    assert_int_equal(truncate(coast_home_path(&ledger->home, "ledger", path), 100), 0);
-    assert_false(coast_ledger_begin(ledger));
     assert_false(coast_home_make(&home, ledger->home.root, "../n2"));
     assert_int_equal(chmod(ledger->home.root, 0777), 0);
     assert_false(coast_home_make(&home, ledger->home.root, "n2"));
@@ -460,8 +332,6 @@ static void lists_and_samples_of_cpus(void **state)
     assert_true(CPU_EQUAL(&all, &cpus));
 }
 
-#define ON_A_NODE(test) cmocka_unit_test_setup_teardown(test, make_node, remove_node)
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -480,7 +350,7 @@ int main(void)
         ON_A_NODE(a_large_node_is_limited_at_once_and_switches_governors_once_by_turns),
         ON_A_NODE(the_hardware_is_believed_only_when_it_shows_the_clock),
         ON_A_NODE(the_claim_of_a_dead_process_lapses),
-        ON_A_NODE(a_damaged_ledger_or_an_open_directory_is_refused),
+        ON_A_NODE(an_open_directory_is_refused),
         ON_A_NODE(a_limit_of_the_first_release_stays_while_its_step_does_and_no_longer),
         cmocka_unit_test(lists_and_samples_of_cpus),
     };

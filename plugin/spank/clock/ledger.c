@@ -1,11 +1,15 @@
-/* The file "ledger" is a header, the undo records, the tenants and the claims. It outlasts an
- * upgrade, and steps of the old plugin go on using it. So additions go at the end, where an older
- * plugin passes over them and drops them.
+/* The ledger alone knows which limits are ours, so a CPU would keep its limit for good if it were
+ * lost. It is therefore stored twice: as "ledger" in the node's home, and as NODE.spare beside the
+ * home. If both are gone, the next process begins it anew from what it last knew, and the
+ * others then add what they know.
  *
  * The file "lock" is empty. A record lock on byte 0 guards the ledger, one on byte PID says that
  * PID is alive, and one on byte 2^32 + JOB that its holder leads the job. The kernel drops them all
  * when their holder dies, and children do not inherit them. */
 #include "plugin/spank/clock/ledger.h"
+
+#include "plugin/spank/clock/ledger_file.h"
+#include "solver/hardware/sys.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,19 +18,10 @@
 #include <unistd.h>
 
 enum {
-    LEDGER_VERSION = 2,
-    MOST_ENTRIES = 100000,
     PATIENCE_MILLIS = 30000,
+    STOPPED_MILLIS = 200, /* of patience with a holder that is stopped */
     LOCK_PAUSE_MICROSECONDS = 2000,
-};
-
-_Static_assert(sizeof(struct coast_undo) == 76 && sizeof(struct coast_tenant) == 192 &&
-                   sizeof(struct coast_claim) == 264,
-               "running steps read the ledger in this format");
-
-struct header {
-    uint32_t version;
-    uint32_t undos, tenants, claims;
+    TURN_MICROSECONDS = 1000 * COAST_LEDGER_TURN_MILLIS,
 };
 
 static struct flock byte_lock(short type, off_t byte)
@@ -41,16 +36,34 @@ static bool set_lock(const struct coast_ledger *ledger, short type, off_t byte)
     return fcntl(ledger->lock, F_SETLK, &lock) == 0;
 }
 
+/* Opens the file of locks, and again if it has been removed, perhaps with the whole home. Others
+ * then take this process for dead, and drop its claim. */
+static bool open_lock(struct coast_ledger *ledger)
+{
+    char path[PATH_MAX];
+
+    if (coast_is_open_at(ledger->lock, coast_home_path(&ledger->home, "lock", path)))
+        return true;
+
+    int lock = coast_home_open(&ledger->home, "lock", O_RDWR | O_CREAT);
+
+    if (lock < 0)
+        return false;
+    if (ledger->lock >= 0)
+        close(ledger->lock);
+    ledger->lock = lock;
+    return set_lock(ledger, F_WRLCK, getpid());
+}
+
 struct coast_ledger *coast_ledger_open(const struct coast_home *home)
 {
     struct coast_ledger *ledger = calloc(1, sizeof *ledger);
-    char path[PATH_MAX];
 
     if (!ledger)
         return NULL;
     ledger->home = *home;
-    ledger->lock = coast_open(coast_home_path(home, "lock", path), O_RDWR | O_CREAT);
-    if (ledger->lock >= 0 && set_lock(ledger, F_WRLCK, getpid()))
+    ledger->lock = -1;
+    if (open_lock(ledger))
         return ledger;
     coast_ledger_close(ledger);
     return NULL;
@@ -62,43 +75,44 @@ void coast_ledger_close(struct coast_ledger *ledger)
         return;
     if (ledger->lock >= 0)
         close(ledger->lock);
+    free(ledger->remembered);
     free(ledger->tenants);
     free(ledger->claims);
     free(ledger);
 }
 
-/* Makes room for so many of each, and one more. */
-static bool reserve(struct coast_ledger *ledger, size_t tenant_count, size_t claim_count)
+static const char *spare_name(const struct coast_ledger *ledger, char name[NAME_MAX])
 {
-    struct coast_tenant *tenants = reallocarray(ledger->tenants, tenant_count + 1, sizeof *tenants);
-    struct coast_claim *claims = reallocarray(ledger->claims, claim_count + 1, sizeof *claims);
+    snprintf(name, NAME_MAX, "../%s.spare", ledger->home.node);
+    return name;
+}
 
-    ledger->tenants = tenants ? tenants : ledger->tenants;
-    ledger->claims = claims ? claims : ledger->claims;
-    return tenants && claims;
+static bool is_lost(void)
+{
+    return errno == ENOENT || errno == EBADMSG;
 }
 
 static bool load(struct coast_ledger *ledger)
 {
     char path[PATH_MAX];
-    FILE *file = coast_fopen(coast_home_path(&ledger->home, "ledger", path), "re");
-    struct header in;
+    char name[NAME_MAX];
 
-    ledger->tenant_count = ledger->claim_count = 0;
-    memset(ledger->undos, 0, sizeof ledger->undos);
-    if (!file)
-        return errno == ENOENT;
-    bool whole = fread(&in, sizeof in, 1, file) == 1 && in.version == LEDGER_VERSION &&
-                 in.undos <= CPU_SETSIZE && in.tenants <= MOST_ENTRIES &&
-                 in.claims <= MOST_ENTRIES && reserve(ledger, in.tenants, in.claims) &&
-                 fread(ledger->undos, sizeof *ledger->undos, in.undos, file) == in.undos &&
-                 fread(ledger->tenants, sizeof *ledger->tenants, in.tenants, file) == in.tenants &&
-                 fread(ledger->claims, sizeof *ledger->claims, in.claims, file) == in.claims;
-    fclose(file);
-    ledger->tenant_count = whole ? in.tenants : 0;
-    ledger->claim_count = whole ? in.claims : 0;
-    errno = EBADMSG;
-    return whole;
+    ledger->was_lost = false;
+    if (coast_ledger_read_file(ledger, coast_home_path(&ledger->home, "ledger", path)))
+        return true;
+    if (!is_lost())
+        return false;
+
+    bool damaged = errno == EBADMSG;
+    bool has_spare = coast_ledger_read_file(
+        ledger, coast_home_path(&ledger->home, spare_name(ledger, name), path));
+
+    ledger->was_lost = damaged || has_spare || ledger->tenant_count;
+    if (!has_spare && !is_lost())
+        return false;
+    if (!has_spare)
+        ledger->begun_millis = coast_millis();
+    return true;
 }
 
 static bool is_alive(const struct coast_ledger *ledger, pid_t pid)
@@ -121,55 +135,89 @@ static void drop_the_gone(struct coast_ledger *ledger)
             ledger->tenants[i] = ledger->tenants[--ledger->tenant_count];
 }
 
-bool coast_ledger_begin(struct coast_ledger *ledger)
+bool coast_ledger_peek(struct coast_ledger *ledger)
 {
-    int64_t limit = coast_millis() + PATIENCE_MILLIS;
+    if (!open_lock(ledger) || !load(ledger))
+        return false;
+    drop_the_gone(ledger);
+    return true;
+}
+
+/* By a signal, or by a debugger. */
+static bool holder_is_stopped(const struct coast_ledger *ledger)
+{
+    struct flock lock = byte_lock(F_WRLCK, 0);
+    char stat[64];
+
+    if (fcntl(ledger->lock, F_GETLK, &lock) < 0 || lock.l_type == F_UNLCK)
+        return false;
+    coast_sys_text(stat, sizeof stat, "/proc/%d/stat", (int)lock.l_pid);
+    return strstr(stat, ") T ") || strstr(stat, ") t ");
+}
+
+static bool take_lock(struct coast_ledger *ledger)
+{
+    int64_t began = coast_millis();
 
     while (!set_lock(ledger, F_WRLCK, 0)) {
-        if (coast_millis() > limit)
+        int64_t waited = coast_millis() - began;
+
+        if (waited > PATIENCE_MILLIS || (waited > STOPPED_MILLIS && holder_is_stopped(ledger))) {
+            errno = EBUSY;
             return false;
+        }
         usleep(LOCK_PAUSE_MICROSECONDS);
     }
+    ledger->locked = true;
+    return true;
+}
+
+static void unlock(struct coast_ledger *ledger)
+{
+    set_lock(ledger, F_UNLCK, 0);
+    ledger->locked = false;
+}
+
+bool coast_ledger_begin(struct coast_ledger *ledger)
+{
+    if (!open_lock(ledger) || !take_lock(ledger))
+        return false;
     if (!load(ledger)) {
-        set_lock(ledger, F_UNLCK, 0);
+        unlock(ledger);
         return false;
     }
     drop_the_gone(ledger);
     return true;
 }
 
+/* The spare goes last, so that a reader with no lock never finds it alone on a new node. */
 bool coast_ledger_store(const struct coast_ledger *ledger)
 {
-    static const struct coast_undo none;
-    struct header out = {LEDGER_VERSION, CPU_SETSIZE, ledger->tenant_count, ledger->claim_count};
-    FILE *file = coast_home_draft(&ledger->home, "ledger");
+    char name[NAME_MAX];
 
-    if (!file)
-        return false;
-    while (out.undos && memcmp(&ledger->undos[out.undos - 1], &none, sizeof none) == 0)
-        out.undos--;
-    fwrite(&out, sizeof out, 1, file);
-    fwrite(ledger->undos, sizeof *ledger->undos, out.undos, file);
-    if (out.tenants)
-        fwrite(ledger->tenants, sizeof *ledger->tenants, out.tenants, file);
-    if (out.claims)
-        fwrite(ledger->claims, sizeof *ledger->claims, out.claims, file);
-    return coast_home_commit(&ledger->home, "ledger", file);
+    errno = EBUSY;
+    return ledger->locked && coast_ledger_write_file(ledger, "ledger") &&
+           coast_ledger_write_file(ledger, spare_name(ledger, name));
 }
 
 bool coast_ledger_end(struct coast_ledger *ledger)
 {
     bool stored = coast_ledger_store(ledger);
 
-    set_lock(ledger, F_UNLCK, 0);
+    unlock(ledger);
     return stored;
+}
+
+void coast_ledger_give_way(void)
+{
+    usleep(TURN_MICROSECONDS);
 }
 
 struct coast_claim *coast_ledger_add(struct coast_ledger *ledger, uint32_t job_id)
 {
     /* A claim under this pid can only be that of a dead process which had it before. */
     coast_ledger_leave(ledger);
-    if (!reserve(ledger, ledger->tenant_count, ledger->claim_count))
+    if (!coast_ledger_reserve(ledger, ledger->tenant_count, ledger->claim_count))
         return NULL;
     if (!coast_ledger_tenant(ledger, job_id)) {
         struct coast_tenant *tenant = &ledger->tenants[ledger->tenant_count++];
@@ -193,6 +241,14 @@ bool coast_ledger_has_steps(const struct coast_ledger *ledger, uint32_t job_id)
 {
     for (size_t i = 0; i < ledger->claim_count; i++)
         if (ledger->claims[i].job_id == job_id)
+            return true;
+    return false;
+}
+
+bool coast_ledger_has_claim(const struct coast_ledger *ledger)
+{
+    for (size_t i = 0; i < ledger->claim_count; i++)
+        if (ledger->claims[i].pid == getpid())
             return true;
     return false;
 }

@@ -6,6 +6,10 @@
 #include "plugin/spank/clock/undo.h"
 #include "plugin/spank/system.h"
 
+enum {
+    COAST_LEDGER_TURN_MILLIS = 10 /* between two turns at the ledger, so that others get theirs */
+};
+
 /* A job's clock, with the times at which it ends by itself. All zeros: full speed. */
 struct coast_want {
     int64_t issued_millis; /* of the order that it comes from */
@@ -51,7 +55,14 @@ struct coast_ledger {
     struct coast_tenant *tenants;
     struct coast_claim *claims;
     uint32_t tenant_count, claim_count;
-    int lock; /* stays open: a claim lasts as long as its process holds this file */
+    int64_t begun_millis; /* when it was last begun with no file to go by; 0: not known */
+
+    /* The rest is this process's own. */
+    struct coast_undo
+        *remembered; /* its undos from before another began the ledger anew, or NULL */
+    int lock;        /* stays open: a claim lasts as long as its process holds this file */
+    bool locked;
+    bool was_lost; /* at the last loading its file was gone or damaged, and a copy stood in */
 };
 
 /* Returns NULL, with errno set, on failure. A process has one at most, for one thread at a time. */
@@ -59,14 +70,20 @@ struct coast_ledger *coast_ledger_open(const struct coast_home *home);
 void coast_ledger_close(struct coast_ledger *ledger);
 
 /* Locks and loads the ledger, less the claims of processes that have died. Returns false, with
- * errno set and no lock held, if it stays busy, is damaged or is of another version. */
+ * errno set and no lock held, if it stays busy or cannot be read. */
 bool coast_ledger_begin(struct coast_ledger *ledger);
 
-/* Stores the ledger. Returns false, with errno set, if the old one stays. */
+/* The same without the lock, so that nothing can be stored. */
+bool coast_ledger_peek(struct coast_ledger *ledger);
+
+/* Stores the ledger. Returns false, with errno set, on failure. */
 bool coast_ledger_store(const struct coast_ledger *ledger);
 
 /* Stores and unlocks. */
 bool coast_ledger_end(struct coast_ledger *ledger);
+
+/* Waits between two turns. */
+void coast_ledger_give_way(void);
 
 /* Adds a claim for the calling process, and a tenant if the job has none; NULL if memory ran out.
  * Claims and tenants move when others are added or removed. */
@@ -76,6 +93,9 @@ struct coast_claim *coast_ledger_add(struct coast_ledger *ledger, uint32_t job_i
 struct coast_tenant *coast_ledger_tenant(const struct coast_ledger *ledger, uint32_t job_id);
 
 bool coast_ledger_has_steps(const struct coast_ledger *ledger, uint32_t job_id);
+
+/* Whether the calling process has one. */
+bool coast_ledger_has_claim(const struct coast_ledger *ledger);
 
 /* Removes the calling process's claim. */
 void coast_ledger_leave(struct coast_ledger *ledger);

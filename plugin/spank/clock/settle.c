@@ -153,6 +153,19 @@ static bool settle_governors(const struct settling *settling)
     return false;
 }
 
+/* A limit that this process remembers as ours, and that the CPU still shows, is ours. */
+static void take_remembered(struct coast_ledger *ledger, const char *root)
+{
+    for (int cpu = 0; ledger->remembered && cpu < CPU_SETSIZE; cpu++) {
+        uint32_t khz = ledger->remembered[cpu].limit_khz;
+
+        if (khz && khz != ledger->undos[cpu].limit_khz && khz == coast_cpufreq_limit(root, cpu))
+            ledger->undos[cpu] = ledger->remembered[cpu];
+    }
+    free(ledger->remembered);
+    ledger->remembered = NULL;
+}
+
 bool coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks, uint32_t job_id)
 {
     struct settling *settling = calloc(1, sizeof *settling);
@@ -161,6 +174,7 @@ bool coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks
         return true;
     settling->ledger = ledger;
     settling->clocks = clocks;
+    take_remembered(ledger, clocks->root);
     settling->kept = coast_upgrade_adopt(ledger, clocks->root);
     find_goals(settling);
     settle_limits(settling, coast_ledger_tenant(ledger, job_id));
@@ -169,6 +183,28 @@ bool coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks
 
     free(settling);
     return unfinished;
+}
+
+static bool is_too_low(uint32_t limit_khz, uint32_t goal_khz)
+{
+    return limit_khz &&
+           (!goal_khz || (limit_khz < goal_khz && !coast_limit_is(limit_khz, goal_khz)));
+}
+
+bool coast_settle_is_overdue(struct coast_ledger *ledger)
+{
+    struct settling *settling = calloc(1, sizeof *settling);
+    bool overdue = false;
+
+    if (!settling)
+        return true;
+    settling->ledger = ledger;
+    find_goals(settling);
+    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++)
+        overdue |= is_too_low(ledger->undos[cpu].limit_khz, settling->goals[cpu].khz) ||
+                   is_too_low(ledger->undos[cpu].next_khz, settling->goals[cpu].khz);
+    free(settling);
+    return overdue;
 }
 
 bool coast_settle_shows(const struct coast_ledger *ledger, const char *root,

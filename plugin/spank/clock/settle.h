@@ -29,6 +29,9 @@ struct coast_clocks {
  * true if some is left for another call. */
 bool coast_settle(struct coast_ledger *ledger, const struct coast_clocks *clocks, uint32_t job_id);
 
+/* Whether some CPU has a limit of ours that is lower than its jobs are to have by now. */
+bool coast_settle_is_overdue(struct coast_ledger *ledger);
+
 /* Whether the job's CPUs all show this limit, other than those left to Slurm. */
 bool coast_settle_shows(const struct coast_ledger *ledger, const char *root,
                         const struct coast_tenant *tenant, uint32_t khz);

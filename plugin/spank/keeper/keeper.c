@@ -11,6 +11,7 @@
 enum {
     LAUNCH_MILLIS = 10,     /* between looks at whether the tasks have been launched */
     STAND_BY_MILLIS = 1000, /* and at whether the leader has gone */
+    BELL_MILLIS = 10000,    /* and at whether the bell has been removed */
     RETRY_MILLIS = 5000,
     PROBE_NEAR_MILLIS = 500, /* longer than a look at the hardware takes */
 };
@@ -50,15 +51,25 @@ static enum waking sleep_until(const struct coast_keeper *keeper, int64_t then)
     return events[0].revents ? WOKEN_TO_HALT : events[1].revents ? WOKEN_BY_BELL : WOKEN_BY_TIME;
 }
 
-/* Sleeps until then, or until the bell rings, and counts for a probe meanwhile. Returns false if
- * the keeper is halted. */
+static bool has_lost_bell(const struct coast_keeper *keeper)
+{
+    const struct coast_post *post = keeper->post;
+
+    return keeper->bell >= 0 &&
+           !coast_inbox_is_bell(&post->ledger->home, post->stepd.job_id, keeper->bell);
+}
+
+/* Sleeps until then, or until the bell rings or is lost, and counts for a probe meanwhile. Returns
+ * false if the keeper is halted. */
 static bool rest_until(struct coast_keeper *keeper, int64_t then)
 {
     enum waking waking;
 
-    do
-        waking = sleep_until(keeper, sooner(then, coast_probing_count(&keeper->probing)));
-    while (waking == WOKEN_BY_TIME && coast_millis() < then);
+    do {
+        int64_t next = sooner(coast_probing_count(&keeper->probing), coast_millis() + BELL_MILLIS);
+
+        waking = sleep_until(keeper, sooner(then, next));
+    } while (waking == WOKEN_BY_TIME && coast_millis() < then && !has_lost_bell(keeper));
     return waking != WOKEN_TO_HALT;
 }
 
@@ -94,9 +105,10 @@ static int64_t attend_to(struct coast_keeper *keeper, struct coast_tenant *tenan
     next = sooner(next, coast_news_look(&keeper->news, post, tenant, &order, probing));
     if (order.until > now)
         next = sooner(next, order.until);
-    return unfinished ? sooner(next, coast_millis() + COAST_POST_TURN_MILLIS) : next;
+    return unfinished ? sooner(next, coast_millis() + COAST_LEDGER_TURN_MILLIS) : next;
 }
 
+/* The ledger lacks the step's claim if the node's files have been lost. */
 static int64_t attend(struct coast_keeper *keeper)
 {
     struct coast_post *post = keeper->post;
@@ -104,12 +116,37 @@ static int64_t attend(struct coast_keeper *keeper)
 
     pthread_mutex_lock(&keeper->working);
     if (!keeper->halted && coast_post_begin(post)) {
+        bool enrolled = coast_ledger_has_claim(post->ledger) || coast_post_enrol(post);
         struct coast_tenant *tenant = coast_ledger_tenant(post->ledger, post->stepd.job_id);
 
-        next = tenant ? attend_to(keeper, tenant) : INT64_MAX;
+        if (enrolled && tenant)
+            next = attend_to(keeper, tenant);
         coast_post_end(post);
     }
     pthread_mutex_unlock(&keeper->working);
+    return next;
+}
+
+static void close_bell(struct coast_keeper *keeper)
+{
+    if (keeper->bell >= 0)
+        close(keeper->bell);
+    keeper->bell = -1;
+}
+
+/* Attends to the job if this keeper leads it, or now can. Returns when to come again. */
+static int64_t take_turn(struct coast_keeper *keeper)
+{
+    const struct coast_post *post = keeper->post;
+    bool leads = coast_ledger_lead(post->ledger, post->stepd.job_id);
+
+    if (!leads || has_lost_bell(keeper))
+        close_bell(keeper);
+    if (leads && keeper->bell < 0)
+        keeper->bell = coast_inbox_bell(&post->ledger->home, post->stepd.job_id);
+
+    int64_t next = leads ? attend(keeper) : INT64_MAX;
+
     return keeper->bell < 0 ? sooner(next, coast_millis() + STAND_BY_MILLIS) : next;
 }
 
@@ -117,22 +154,16 @@ static void *keep(void *argument)
 {
     struct coast_keeper *keeper = argument;
     const struct coast_post *post = keeper->post;
-    uint32_t job_id = post->stepd.job_id;
 
     while (!coast_stepd_has_launched(&post->stepd))
         if (!rest_until(keeper, coast_millis() + LAUNCH_MILLIS))
             return NULL;
-    while (!coast_ledger_lead(post->ledger, job_id))
-        if (!rest_until(keeper, coast_millis() + STAND_BY_MILLIS))
-            return NULL;
-    keeper->bell = coast_inbox_bell(&post->ledger->home, job_id);
-    while (rest_until(keeper, attend(keeper)))
+    while (rest_until(keeper, take_turn(keeper)))
         continue;
     coast_probing_drop(&keeper->probing);
     coast_news_drop(&keeper->news);
-    if (keeper->bell >= 0)
-        close(keeper->bell);
-    coast_ledger_resign(post->ledger, job_id);
+    close_bell(keeper);
+    coast_ledger_resign(post->ledger, post->stepd.job_id);
     return NULL;
 }
 

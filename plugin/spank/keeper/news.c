@@ -54,11 +54,12 @@ static bool has_failed(const struct coast_tenant *tenant, const struct coast_ord
     return tenant->failed_millis == order->sent.issued_millis;
 }
 
+/* Faults are logged as information, since slurmstepd copies its errors into the job's output. */
 static void fail(const struct coast_post *post, struct coast_tenant *tenant,
                  const struct coast_order *order, const char *cause)
 {
     tenant->failed_millis = order->sent.issued_millis;
-    slurm_error("coast: job %u does not run at %u kHz: %s", tenant->job_id, order->sent.khz, cause);
+    slurm_info("coast: job %u does not run at %u kHz: %s", tenant->job_id, order->sent.khz, cause);
     tell(post, tenant, order, COAST_CLOCK_FAILED);
 }
 
@@ -102,9 +103,9 @@ static void tell_lack_of_credit(const struct coast_post *post, struct coast_tena
         send_spread(post, tenant, order, (struct coast_wire_report){.peak_khz = needed_khz});
         return;
     }
-    slurm_error("coast: job %u is not slowed, as this node's peak clock is unknown: %s%s",
-                tenant->job_id, post->credit.peak.source,
-                post->credit.peak.boosts ? "; state it with peak= in plugstack.conf" : "");
+    slurm_info("coast: job %u is not slowed, as this node's peak clock is unknown: %s%s",
+               tenant->job_id, post->credit.peak.source,
+               post->credit.peak.boosts ? "; state it with peak= in plugstack.conf" : "");
     tell(post, tenant, order, COAST_CLOCK_FAILED);
 }
 

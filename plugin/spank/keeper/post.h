@@ -7,10 +7,6 @@
 #include "plugin/spank/slurm/stepd.h"
 #include "solver/hardware/node_options.h"
 
-enum {
-    COAST_POST_TURN_MILLIS = 10 /* between two turns at the ledger, so that others get theirs */
-};
-
 struct coast_post {
     struct coast_stepd stepd;
     struct coast_ledger *ledger;
@@ -22,6 +18,9 @@ struct coast_post {
 /* coast_ledger_begin and coast_ledger_end, with failures logged. */
 bool coast_post_begin(struct coast_post *post);
 void coast_post_end(struct coast_post *post);
+
+/* Adds the step's claim to the ledger, and returns it; NULL if memory ran out. */
+struct coast_claim *coast_post_enrol(struct coast_post *post);
 
 /* Gives the tenant the lease of its latest order. One that lacks credit becomes an order
  * for full speed with no probe. order is all zeros if this run of the job has none. */

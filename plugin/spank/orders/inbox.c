@@ -2,6 +2,8 @@
  * the file whole, so readers need no lock. A job's bell is a named pipe. */
 #include "plugin/spank/orders/inbox.h"
 
+#include "solver/model/counters.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -89,8 +91,7 @@ static void copy_orders(FILE *from, FILE *to, struct coast_order *fresh, int cou
 static bool rewrite(const struct coast_home *home, struct coast_order *fresh, int count,
                     uint32_t ended)
 {
-    char path[PATH_MAX];
-    int lock = coast_open(coast_home_path(home, "", path), O_RDONLY);
+    int lock = coast_home_open(home, "", O_RDONLY);
 
     if (lock < 0)
         return false;
@@ -143,6 +144,22 @@ bool coast_inbox_get(const struct coast_home *home, uint32_t job_id, struct coas
     return found;
 }
 
+bool coast_inbox_may_slow(const struct coast_home *home)
+{
+    FILE *file = open_orders(home);
+    int64_t now = coast_millis();
+    struct coast_order order;
+    bool any = false;
+
+    if (!file)
+        return false;
+    while (!any && fread(&order, sizeof order, 1, file) == 1)
+        any = order.until > now ||
+              order.probe_start + (int64_t)COAST_PHASES * order.sent.probe.phase_millis > now;
+    fclose(file);
+    return any;
+}
+
 static const char *bell_path(const struct coast_home *home, uint32_t job_id, char path[PATH_MAX])
 {
     char name[24];
@@ -174,6 +191,13 @@ int coast_inbox_bell(const struct coast_home *home, uint32_t job_id)
     if (mkfifo(bell_path(home, job_id, path), 0600) < 0 && errno != EEXIST)
         return -1;
     return open_bell(path);
+}
+
+bool coast_inbox_is_bell(const struct coast_home *home, uint32_t job_id, int bell)
+{
+    char path[PATH_MAX];
+
+    return coast_is_open_at(bell, bell_path(home, job_id, path));
 }
 
 void coast_inbox_ring(const struct coast_home *home, uint32_t job_id)

@@ -22,11 +22,17 @@ bool coast_inbox_put(const struct coast_home *home, const struct coast_wire_orde
 /* Returns false if the job has none. */
 bool coast_inbox_get(const struct coast_home *home, uint32_t job_id, struct coast_order *order);
 
+/* Whether any order's lease or probe has yet to end. */
+bool coast_inbox_may_slow(const struct coast_home *home);
+
 /* Removes the job's order and its bell. */
 void coast_inbox_forget(const struct coast_home *home, uint32_t job_id);
 
 /* Returns a descriptor that becomes readable when the job's bell is rung, or -1. */
 int coast_inbox_bell(const struct coast_home *home, uint32_t job_id);
+
+/* Whether such a descriptor is still the job's bell, which may have been removed. */
+bool coast_inbox_is_bell(const struct coast_home *home, uint32_t job_id, int bell);
 
 /* Never blocks. */
 void coast_inbox_ring(const struct coast_home *home, uint32_t job_id);

@@ -59,7 +59,8 @@ bool coast_listener_bind(struct coast_listener *listener)
     if (fd < 0)
         return false;
     unlink(coast_home_path(&listener->home, "socket", draft));
-    if (!address_of(draft, &address) || bind(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
+    if (!coast_home_mend(&listener->home) || !address_of(draft, &address) ||
+        bind(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
         chown(draft, listener->slurm_user, (gid_t)-1) < 0 || chmod(draft, 0600) < 0 ||
         listen(fd, BACKLOG) < 0 || !make_directory_for(listener) ||
         rename(draft, listener->path) < 0) {
