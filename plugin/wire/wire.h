@@ -58,8 +58,7 @@ int coast_wire_unpack_orders(const void *message, size_t size,
 
 /* A report travels as the only entry of spank_job_env in a job update that changes nothing, which
  * Slurm ignores if coast is not loaded. It names the job by number, so it reaches one record alone,
- * even of an array. Anyone can send one, so the reader checks the sender. The reader then refuses
- * the update with ESLURM_ALREADY_DONE, which spares Slurm a scheduling pass and a state save. */
+ * even of an array. Anyone can send one, so the reader checks the sender. */
 enum {
     COAST_WIRE_REPORT_BYTES = 256
 };

@@ -43,12 +43,14 @@ teardown() {
     assert_equal "$(cat "$SANDBOX"/log/n[13].log | grep -c "job $job: clock")" 1
 }
 
-@test "a lease ends by itself with slurmd dead, and a new slurmd hears orders again" {
+@test "a lease ends by itself with slurmd and the backstop dead, and a new slurmd hears orders again" {
     job=$(submit -w n2 --exclusive --wrap 'work 600')
     wait_until 90 has_seen "$job" 3000000
-    order --lease=6 n2 "$job" 1200000
+    order --lease=10 n2 "$job" 1200000
     wait_until 60 has_seen "$job" "3000000 1200000"
     sandboxctl kill n2
+    mapfile -t backstops < <(in_sandbox pgrep -fx coast-backstop)
+    in_sandbox kill -KILL "${backstops[@]}"
     wait_until 60 node_is_restored n2
     sandboxctl start n2
     order n2 "$job" 1600000
