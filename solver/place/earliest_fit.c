@@ -27,7 +27,10 @@ struct search {
     int count;                   /* of candidates */
     int64_t nodes, cpus;         /* that they have */
     uint32_t largest;
-    bool any_will_do;
+    int64_t from;        /* the query's, but not before now */
+    uint32_t least_cpus; /* that the job takes of any node */
+    bool one_will_do;    /* any candidate could run the job alone */
+    bool yes_will_do;    /* and no slot is wanted */
     const struct coast_node *sized_for;
     struct coast_resources takes; /* of that node */
 };
@@ -95,6 +98,18 @@ static int64_t hoped_free(const struct search *search, const struct coast_lane *
     return coast_group_clear_from(lane->group, search->job, when, search->length);
 }
 
+/* A quick lower bound on when a job can be booked for so many CPUs of the lane's nodes. */
+static int64_t not_before(const struct search *search, const struct coast_lane *lane, uint32_t cpus)
+{
+    int64_t from = search->from;
+    if (cpus > lane->free_now.cpus)
+        from = coast_max(from, lane->first_end);
+    if (!search->query->behind)
+        return from;
+    return coast_max(from,
+                     cpus < lane->group->node->capacity.cpus ? lane->last_start : lane->last_end);
+}
+
 /* When the lane has room for this in the query's view, or some time past latest. */
 static int64_t free_in_view(struct search *search, struct coast_lane *lane,
                             const struct coast_resources *takes, int64_t latest)
@@ -102,9 +117,7 @@ static int64_t free_in_view(struct search *search, struct coast_lane *lane,
     enum coast_view view = search->query->view;
     int64_t now = search->planning->now;
     if (view == COAST_AS_BOOKED) {
-        int64_t from = coast_max(search->query->from, now);
-        if (search->query->behind)
-            from = coast_max(from, lane->last_start);
+        int64_t from = not_before(search, lane, takes->cpus);
         return from > latest ? from
                              : coast_timeline_fit(search->timeline, lane, search->job, takes, from,
                                                   search->length, latest);
@@ -117,31 +130,42 @@ static int64_t free_in_view(struct search *search, struct coast_lane *lane,
     return view == COAST_AS_UNRESERVED && is_reserved(search, lane->group) ? COAST_NEVER : now;
 }
 
-/* Lists the lane if its nodes are large enough and free by latest. */
-static void consider(struct search *search, struct coast_lane *lane, int64_t latest)
+/* Most lanes of a busy cluster can be ruled out by their CPUs alone. */
+static bool is_hopeless(const struct search *search, const struct coast_lane *lane, int64_t latest)
+{
+    if (search->query->view == COAST_AS_EMPTY || search->query->view == COAST_AS_HOPED)
+        return false;
+    return (search->least_cpus > lane->free_now.cpus && lane->first_end > latest) ||
+           (search->query->behind && lane->last_start > latest);
+}
+
+/* Lists the lane if its nodes are large enough and free by latest. Returns how late a further lane
+ * may be free and still matter. */
+static int64_t consider(struct search *search, struct coast_lane *lane, int64_t latest)
 {
     const struct coast_node *node = lane->group->node;
     const struct coast_resources *takes = takes_on(search, node);
     bool now_only = latest <= search->planning->now && search->query->view != COAST_AS_EMPTY;
-    search->planning->effort++;
     if (!coast_resources_fit(takes, now_only ? &lane->free_now : &node->capacity))
-        return;
+        return latest;
     int64_t free_at = free_in_view(search, lane, takes, latest);
     if (free_at > latest)
-        return;
+        return latest;
     search->finder->candidates[search->count++] =
         (struct coast_candidate){lane, free_at, takes->memory_mb, takes->cpus, lane->count};
     search->nodes += lane->count;
     search->cpus += (int64_t)lane->count * node->capacity.cpus;
     search->largest = (uint32_t)coast_max(search->largest, node->capacity.cpus);
+    bool first_wins =
+        search->one_will_do && !search->query->sample && search->query->view == COAST_AS_BOOKED;
+    return first_wins ? free_at : latest;
 }
 
 static bool has_enough(const struct search *search)
 {
     const struct coast_job *job = search->job;
     int spare = search->query->sample;
-    /* Where only a yes is wanted and each node could run the job alone, one is enough. */
-    if (search->any_will_do && search->count)
+    if (search->yes_will_do && search->count)
         return true;
     return spare && search->count > spare && !job->quota_count && !job->choice_count &&
            search->nodes >= (int64_t)coast_job_min_nodes(job) * 3 / 2 + spare &&
@@ -166,7 +190,10 @@ static int list_lanes(struct search *search, const uint64_t *lanes, int first, i
             int seat = (int)word * 64 + __builtin_ctzll(bits);
             if (has_enough(search) || failures-- + search->count <= 0)
                 return seat;
-            consider(search, search->timeline->lanes[seat], latest);
+            struct coast_lane *lane = search->timeline->lanes[seat];
+            search->planning->effort++;
+            if (!is_hopeless(search, lane, latest))
+                latest = consider(search, lane, latest);
         }
     }
     return first;
@@ -398,6 +425,8 @@ bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *q
 {
     struct coast_timeline *timeline = &finder->timeline;
     const struct coast_job *job = query->task->job;
+    bool alone = coast_job_max_nodes(job) == 1;
+    bool one_will_do = alone && !job->quota_count && !job->choice_count;
     struct search search = {
         .finder = finder,
         .timeline = timeline,
@@ -405,8 +434,10 @@ bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *q
         .query = query,
         .job = job,
         .need = job->per_node,
-        .any_will_do =
-            !slot && coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count,
+        .from = coast_max(query->from, timeline->planning->now),
+        .least_cpus = (uint32_t)coast_max(job->per_node.cpus, alone ? job->total_cpus : 0),
+        .one_will_do = one_will_do,
+        .yes_will_do = one_will_do && !slot,
         .length = query->task->length + PLACE_START_MARGIN + timeline->planning->boot_seconds,
     };
     int64_t now = search.planning->now, latest = coast_min(query->latest, now + COAST_AGES * 1024);

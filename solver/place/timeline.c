@@ -105,10 +105,14 @@ static void init_lane(struct coast_timeline *timeline, struct coast_lane *lane,
     const struct coast_planning *planning = timeline->planning;
     *lane =
         (struct coast_lane){group, group->first, group->count, .free_now = group->node->capacity};
+    lane->first_end = COAST_NEVER;
     lane->busy_until = lane->queued_until = coast_group_busy_until(planning, group);
     for (int i = planning->first_usage[group->index]; i >= 0; i = planning->next_usage[i]) {
         const struct coast_usage *usage = &planning->snapshot->usages[i];
         subtract(&lane->free_now, usage_takes(lane, usage));
+        int64_t end = coast_planning_freed(planning, usage->limit_end);
+        lane->first_end = coast_min(lane->first_end, end);
+        lane->last_end = coast_max(lane->last_end, end);
         add_tenant(timeline, lane, usage->user, usage->array);
     }
     enter(timeline, lane);
@@ -250,7 +254,7 @@ static int64_t fit_resources(struct coast_timeline *timeline, struct coast_lane 
                              const struct coast_resources *need, int64_t from, int64_t length,
                              int64_t latest)
 {
-    if (!lane->steps && coast_resources_fit(need, &lane->free_now))
+    if (from >= lane->last_end || (!lane->steps && coast_resources_fit(need, &lane->free_now)))
         return from;
     if ((latest <= timeline->planning->now && !coast_resources_fit(need, &lane->free_now)) ||
         !detail(timeline, lane))
@@ -345,8 +349,11 @@ void coast_timeline_take(struct coast_timeline *timeline, struct coast_lane *lan
     occupy(timeline, lane, used, start, end);
     add_tenant(timeline, lane, job->user, job->array);
     lane->last_start = coast_max(lane->last_start, start);
-    if (start == timeline->planning->now)
+    lane->last_end = coast_max(lane->last_end, end);
+    if (start == timeline->planning->now) {
         subtract(&lane->free_now, used);
+        lane->first_end = coast_min(lane->first_end, end);
+    }
     if (!lane->free_now.cpus)
         coast_set_remove(timeline->open, lane->first);
 }

@@ -11,6 +11,8 @@ struct coast_lane {
     int64_t busy_until;   /* expected, of the jobs that run or start; when it fell idle, if none */
     int64_t queued_until; /* the same with the jobs that wait for it */
     int64_t last_start;   /* the latest of the starts that are booked on it */
+    int64_t first_end;    /* no more than free_now is free before this */
+    int64_t last_end;     /* everything is free from this on */
     struct coast_resources free_now;
     const struct coast_tenant *tenants;
     struct coast_step *steps; /* NULL: nothing is booked, so what is free can only grow */

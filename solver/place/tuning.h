@@ -30,7 +30,7 @@ enum {
 
     /* Effort is counted in lanes and steps looked at, some 10 ns each, so that plans repeat. */
     PLACE_POLL_EFFORT = 20000,     /* between two calls of the stop callback */
-    PLACE_EXACT_EFFORT = 25000,    /* of a schedule, after which jobs look at a sample of lanes */
+    PLACE_EXACT_EFFORT = 12000,    /* of a schedule, after which jobs look at a sample of lanes */
     PLACE_START_EFFORT = 500000,   /* the same for starts now, which matter more than forecasts */
     PLACE_RETRY_EFFORT = 300000,   /* after which a job that a sample made late stays so */
     PLACE_RESCUE_EFFORT = 3000000, /* of a plan, after which no further order is tried */
