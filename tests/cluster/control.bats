@@ -164,7 +164,7 @@ first_clock() {
 }
 
 @test "with ObserveProbes an observed job is measured and credited, and one without room is left alone" {
-    local job tight like
+    local job tight like early state=/run/slurm/state/job_state
     reconfigure Mode=Observe ObserveProbes=Yes
     job=$(submit -J gauged1 --exclusive -w n1 --time=20 --wrap 'srun -n1 --time=10 work --sensitivity=0.05 3000')
     tight=$(submit --exclusive -w n2 --time=20 --deadline=now+1250 --wrap 'work 3000')
@@ -178,9 +178,21 @@ first_clock() {
     like=$(submit -J gauged2 --exclusive -w n3 --time=20 --wrap 'srun -n1 work 3000')
     wait_until 30 record_has "$like" '.belief.basis == "inherited"'
     assert_equal "$(job_clocks "$tight") $(job_field "$tight" TimeLimit)" '3000000 20:00'
+
+    # Slurm forgets a probe's credit, and with no more probes only the journal can bring it back.
+    sandboxctl restart slurmctld
+    in_sandbox cp "$state" "$state.early"
+    early=$(job_record "$job" probe_credit)
+    wait_until 90 record_has "$job" ".probe_credit > $early"
+    wait_until 10 in_sandbox grep -q "^$job .* $(job_record "$job" lease.probe_at) " "${state%/*}/coast_leases"
+    sandboxctl kill slurmctld
+    in_sandbox cp "$state.early" "$state"
+    sandboxctl set coast.conf ObserveProbes=No
+    sandboxctl start slurmctld
+    wait_until 30 record_has "$job" ".probe_credit > $early"
     scontrol requeuehold "$job"
     wait_until 30 has_limit "$job" 20:00
-    reconfigure Mode=On ObserveProbes=No
+    reconfigure Mode=On
 }
 
 @test "a job that the first release slowed keeps its record and limit, and is requeued as submitted" {

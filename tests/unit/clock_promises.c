@@ -169,8 +169,11 @@ static void the_lease_in_the_admins_manual(void **state)
     run->belief.basis = COAST_BASIS_USER;
     static const struct {
         int minute, khz, until, limit;
-    } rounds[] = {{0, 2000000, 15, 65}, {5, 2000000, 15, 65}, {10, 2000000, 40, 74},
-                  {20, 0, 20, 74},      {30, 2000000, 45, 75}};
+    } rounds[] = {{0, 2000000, 15, 65},
+                  {5, 2000000, 15, 65},
+                  {10, 2000000, 40, 74},
+                  {20, 0, 20, 74},
+                  {30, 2000000, 45, 75}};
     for (size_t i = 0; i < sizeof rounds / sizeof *rounds; i++) {
         site->snapshot.now = NOW + 60 * rounds[i].minute;
         run->bar = (struct coast_bar){!rounds[i].khz, COAST_WHY_NODE_FAILED};
