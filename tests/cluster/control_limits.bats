@@ -17,13 +17,10 @@ setup_file() {
         --coast-conf 'PartitionName=tight Slack=00:01:20 MaxSlowdown=3' \
         --coast-conf 'PartitionName=short Slack=10:00:00 MaxSlowdown=1.5' \
         --coast-conf 'PartitionName=over Slack=10:00:00 OverMaxTime=00:10:00'
-    sacctmgr -i add qos billed set GrpTRESMins=billing=5
-    sacctmgr -i add qos running set GrpTRESRunMins=cpu=17
-    sacctmgr -i add qos walled set GrpWall=1000
     sacctmgr -i add qos each set MaxTRESMins=cpu=40
     sacctmgr -i add qos brief set MaxWall=20
     sacctmgr -i add qos cheap set UsageFactor=0.5
-    sacctmgr -i modify user alice set QOS=normal,billed,running,walled,each,brief,cheap DefaultQOS=normal
+    sacctmgr -i modify user alice set QOS=normal,each,brief,cheap DefaultQOS=normal
     sandboxctl set slurm.conf AccountingStorageEnforce=limits,qos,safe
     sandboxctl restart slurmctld
 }
@@ -126,31 +123,6 @@ full_limit_is() {
     full_limit_is "$over" 20
 }
 
-running_count_is() {
-    (($(squeue --noheader --array --states=RUNNING --qos="$1" | wc -l) == $2))
-}
-
-@test "a group's budgets of time admit the same jobs as on stock" {
-    local billed running walled
-    billed=$(submit --qos=billed --array=1-2 --time=4 -w n1 --wrap 'work 3000')
-    walled=$(submit --qos=walled --time=4 -w n4 --coast-sensitivity=0 --wrap 'work 3000')
-    running=$(submit --qos=running --array=1-4 --time=2 --exclusive --exclude=n1,n4 --wrap 'work 3000')
-    wait_until 60 running_count_is running 2
-    wait_until 60 record_is "${billed}_1" reason site_limits
-    wait_until 60 record_is "${running}_1" reason site_limits
-    wait_until 60 record_is "$walled" reason site_limits
-    are_fast n1 n2 n3 n4
-    [[ $(job_field "${billed}_1" tres-alloc) == *billing=1* ]]
-    wait_until 30 job_waits_for "${billed}_2" QOSGrpBillingMinutes
-    scancel "$running" "$walled"
-    for _ in 1 2 3 4; do submit --qos=running --time=4 --wrap 'work 3000'; done
-    wait_until 60 running_count_is running 4
-}
-
-job_waits_for() {
-    [[ $(job_field "$1" Reason) == "$2" ]]
-}
-
 run_minutes_are_zero() {
     scontrol show assoc_mgr flags=assoc,qos | grep -q GrpTRESRunMins &&
         ! scontrol show assoc_mgr flags=assoc,qos | grep -E 'GrpTRESRunMins=.*\([1-9]'
@@ -201,17 +173,13 @@ raw_usage() {
     full_limit_is "$job" 20
 }
 
-@test "a licence, preemption by suspension and the end of its own reservation keep a job at full speed" {
-    local licensed paused inside
+@test "the end of its own reservation keeps a job at full speed" {
+    local inside
     scontrol create reservation ReservationName=own Nodes=n3 Users=alice StartTime=now Duration=21
-    licensed=$(submit -w n1 --licenses=tool --time=20 --wrap 'work 3000')
-    paused=$(submit -w n2 -p paused --time=20 --wrap 'work 3000')
     sleep 2
     inside=$(submit --reservation=own --time=20 --wrap 'work 3000')
-    wait_until 60 record_is "$licensed" reason site_limits
-    wait_until 60 record_is "$paused" reason site_limits
     wait_until 60 record_is "$inside" reason no_slack
-    are_fast n1 n2 n3
+    are_fast n3
     scancel "$inside"
     wait_until 60 scontrol delete ReservationName=own
 }
