@@ -161,6 +161,8 @@ set_end() {
     sacctmgr -i modify qos lowered set MaxTRESMins=cpu=40
     wait_until 40 are_fast n1
     record_is "$job" reason max_time
+    scancel "$inside" "$roomy"
+    wait_until 60 scontrol delete ReservationName=own
 }
 
 @test "a script that reads its time left runs at full speed, unless it says that it allows for more" {
