@@ -11,5 +11,7 @@ install-data-local:
 uninstall-local:
 	for tree in $(manual_trees); do rm -rf '$(DESTDIR)$(docdir)'/$$tree; done
 
+dist_doc_DATA += doc/glossary.md
+
 bashcompletiondir = $(datadir)/bash-completion/completions
 dist_bashcompletion_DATA = contrib/completion/scoast
