@@ -52,9 +52,8 @@ static int set_levels(const struct coast_values *values, struct coast_power *mod
     if (sort_levels(values, model, error) < 0)
         return -1;
     model->turbo_khz = (uint32_t)coast_value_or(values, COAST_KEY_TURBO_FREQUENCY, 0);
-    if (model->turbo_khz && model->levels > 1 && model->turbo_khz < model->khz[model->levels - 2])
-        return coast_fail(error, "TurboFrequency is below the second highest of Frequencies; "
-                                 "leave out those that the node cannot reach");
+    if (model->turbo_khz && model->turbo_khz < model->khz[0])
+        return coast_fail(error, "TurboFrequency is below the lowest of Frequencies");
     return table ? 0 : apply_formula(values, model, error);
 }
 
