@@ -66,7 +66,7 @@ struct coast_tally {
     bool queued; /* other jobs wait for its nodes */
     struct coast_draw draw;
 
-    /* From the job's start to at. Probes are left out. */
+    /* From the job's start to at. A probe counts once it is ordered. */
     double joules;
     double slow_seconds;            /* spent below full speed */
     double lost_seconds;            /* of work, by the sensitivity believed at the time */

@@ -137,6 +137,11 @@ static void choose(struct choice *choice, const struct offer *offer,
     int paid = wanted ? affordable(choice, offer->rungs, run, view) : 1;
     int open = fewest(fewest(measured, tolerable), paid);
     choice->rung = wanted < open ? wanted : cheapest(offer, open);
+    int hoped = open;
+    while (hoped < fewest(measured, paid) && evidence_leaves_room(run, &offer->rungs[hoped]))
+        hoped++;
+    hoped = hoped > open ? cheapest(offer, hoped) : 0;
+    choice->doubted = hoped >= open ? hoped : 0;
     if (measured < paid && (evidence_leaves_room(run, &offer->rungs[measured - 1]) ||
                             cheapest(offer, fewest(tolerable, paid)) >= measured))
         choice->unexplored = measured;

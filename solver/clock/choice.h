@@ -11,6 +11,7 @@ struct choice {
     int allowed;    /* rungs from the top that nothing bars and MaxSlowdown permits */
     int floor;      /* the last of those that the job could keep to the end of its limit */
     int unexplored; /* the first rung that is not measured, if it may well be better; or 0 */
+    int doubted;    /* a measured rung that is better unless it is too slow, as it may be; or 0 */
     enum coast_why why;
     bool put_off; /* a change is due, but its lease stands for this round */
 };

@@ -75,6 +75,7 @@ struct coast_setting {
     bool queued; /* other jobs wait for its nodes */
     struct coast_draw draw;
     struct coast_draw hindsight; /* of the clock that it had, by what is believed now */
+    struct coast_draw probed;    /* of the probe's clock */
 };
 
 struct coast_round_summary {

@@ -1,6 +1,7 @@
 /* The probes are a search. The first compares full speed with three quarters of it. While the job
  * would do best below all that has been measured, the next goes 15% lower. Otherwise the chosen
- * clock is compared with full speed again, and ever more seldom while the readings agree. */
+ * clock is compared with full speed again, or with a lower one that is less sure and may yet prove
+ * tolerable; and ever more seldom while the readings agree. */
 #include "solver/clock/probe.h"
 
 #include "solver/clock/tuning.h"
@@ -46,6 +47,9 @@ static int other_rung(const struct choice *choice, const struct rung *rungs,
     if (choice->unexplored && curve->count)
         lower = lower_rung(choice, rungs, choice->unexplored,
                            rungs[choice->unexplored - 1].cycles * TUNING.deeper_probe);
+    else if (choice->doubted && rungs[choice->doubted].error > rungs[choice->rung].error &&
+             rungs[choice->doubted].cycles <= own * TUNING.least_contrast)
+        lower = choice->doubted;
     else if (under_cap || (!curve->count && own > halfway))
         lower = lower_rung(choice, rungs, 1, (under_cap ? own : 1) * TUNING.probe_clock);
     else if (own > TUNING.least_contrast)

@@ -48,6 +48,16 @@ static struct coast_draw draw_of(const struct coast_run *run, const struct ladde
                                .guessed = run->belief.last == COAST_READING_NONE};
 }
 
+/* Full speed if the job has no such rung. */
+static const struct rung *rung_at(const struct ladder *ladder, const struct rung *rungs,
+                                  uint32_t khz)
+{
+    for (int i = 0; i < ladder->count; i++)
+        if (rung_khz(&rungs[i]) == khz)
+            return &rungs[i];
+    return rungs;
+}
+
 /* Returns the watts that the job adds to its nodes. */
 static double settle(struct round *round, int index, bool under_cap)
 {
@@ -62,10 +72,9 @@ static double settle(struct round *round, int index, bool under_cap)
     setting->top_khz = ladder->top_khz;
     setting->peak_khz = ladder->peak_khz;
     setting->draw = draw_of(run, ladder, rungs, rung);
-    const struct rung *had = rungs;
-    while (had < rungs + ladder->count && rung_khz(had) != run->lease.khz)
-        had++;
-    setting->hindsight = draw_of(run, ladder, rungs, had < rungs + ladder->count ? had : rungs);
+    setting->hindsight = draw_of(run, ladder, rungs, rung_at(ladder, rungs, run->lease.khz));
+    if (setting->probe.at)
+        setting->probed = draw_of(run, ladder, rungs, rung_at(ladder, rungs, setting->probe.khz));
     return rung->added;
 }
 

@@ -110,6 +110,22 @@ static void replace_guess(struct coast_tally *tally, const struct coast_draw *tr
     tally->missed_seconds = seconds * (1 - truth->cycles);
 }
 
+/* Two of a probe's four phases are at its own clock. They are tallied when it is ordered, as the
+ * difference from the lease's. */
+static void add_probe(struct coast_tally *tally, const struct coast_setting *setting)
+{
+    const struct coast_draw *own = &setting->draw, *other = &setting->probed;
+    if (!setting->probe.at || !(other->slowdown > 0) || !(own->top_watts > 0))
+        return;
+    double seconds = 2 * setting->probe.phase_millis / 1000.0;
+    double lost = fmax(seconds * (1 / own->slowdown - 1 / other->slowdown), -tally->lost_seconds);
+    tally->joules += seconds * (other->watts - own->watts);
+    tally->lost_seconds += lost;
+    tally->queued_seconds = fmax(tally->queued_seconds + (tally->queued ? lost : 0), 0);
+    tally->missed_seconds =
+        fmax(tally->missed_seconds + seconds * (own->cycles - other->cycles), 0);
+}
+
 bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
                       const struct coast_setting *setting, int64_t start, int64_t now)
 {
@@ -130,6 +146,7 @@ bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
         add_full(tally, now > start ? now - start : 0, setting->why);
         tally->at = now > start ? now : start;
     }
+    add_probe(tally, setting);
     note_clock(tally, now - start, coast_lease_khz(&setting->lease, now));
     return changed;
 }

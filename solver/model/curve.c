@@ -66,7 +66,7 @@ void coast_curve_fit(const struct coast_curve *curve, struct coast_pace_fit *fit
     /* A point with few readings leans towards the line. The pull is bounded, so a knee stays. */
     for (int i = fit->count - 2; i >= 0; i--) {
         double line = 1 + (fit->slowdown[i + 1] - 1) * fit->stretch[i] / fit->stretch[i + 1];
-        double pull = fmax(fmin(line - fit->slowdown[i], 2 * TUNING.noise), -2 * TUNING.noise);
+        double pull = fmax(fmin(line - fit->slowdown[i], TUNING.noise), -TUNING.noise);
         fit->slowdown[i] += pull * TUNING.line_weight / (TUNING.line_weight + readings[i]);
     }
 }

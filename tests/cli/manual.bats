@@ -4,7 +4,7 @@
 setup() {
     SCOAST=${SCOAST:-$BATS_TEST_DIRNAME/../../build/scoast}
     PAGE=$BATS_TEST_DIRNAME/../../doc/scoast.1
-    VERBS=(doctor calibrate simulate plan report solve)
+    VERBS=(doctor calibrate simulate plan report fullspeed solve)
 }
 
 # helped VERB: its options, sorted, as "-p --partition" or "--json".

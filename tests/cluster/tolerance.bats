@@ -26,7 +26,7 @@ has_clock() {
     local stream dense blind like
     stream=$(program n1 stream)
     dense=$(program n2 dense)
-    blind=$(program n3 stream)
+    blind=$(SUBMIT_AS=bob program n3 stream)
 
     # stream loses 4% at 2.0 GHz, and 30% at 1.6 GHz, where only a probe takes it.
     wait_until 180 record_has "$stream" '.belief.curve[-5] == 1600000 and .khz == 2000000'

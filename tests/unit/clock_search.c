@@ -87,6 +87,10 @@ static void answer(struct life *life, const struct coast_probe *probe, uint32_t 
                                        slowdown_at(life->program, reading.fast.limit_khz));
     coast_belief_update(&life->run->belief, &reading);
     life->probes++;
+    double seconds = 2 * probe->phase_millis / 1000.0;
+    life->work += seconds / slowdown_at(life->program, probe->khz) -
+                  seconds / slowdown_at(life->program, own);
+    life->joules += seconds * (watts_at(life->program, probe->khz) - watts_at(life->program, own));
 }
 
 static void live(struct life *life, int seconds)
@@ -155,6 +159,23 @@ static void the_search_finds_most_of_the_saving_within_the_tolerance(void **stat
         }
         assert_true(found > 0.85 * best);
     }
+}
+
+static void a_point_just_above_a_knee_is_measured_until_it_is_sure(void **state)
+{
+    (void)state;
+    struct life life;
+    begin(&life, &MEMORY, 0.03, 0);
+    life.noise = 0;
+    struct coast_power *power = &life.site->models[0];
+    *power = (struct coast_power){.levels = 4,
+                                  .khz = {1600000, 2000000, 2400000, 3000000},
+                                  .watts = {345, 390, 450, 600},
+                                  .idle_watts = 250};
+    live(&life, 12 * HOUR);
+    assert_int_equal(coast_curve_lowest(&life.run->belief.curve), 1600000);
+    assert_int_equal(site_khz(life.site, 0), 2000000);
+    site_destroy(life.site);
 }
 
 static void a_steady_jobs_clock_settles(void **state)
@@ -300,6 +321,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_search_finds_most_of_the_saving_within_the_tolerance),
+        cmocka_unit_test(a_point_just_above_a_knee_is_measured_until_it_is_sure),
         cmocka_unit_test(a_steady_jobs_clock_settles),
         cmocka_unit_test(with_exact_readings_the_tally_is_the_truth),
         cmocka_unit_test(a_job_that_turns_sensitive_makes_up_what_it_lost),
