@@ -7,9 +7,11 @@
 static bool take_number(char **line, double *number)
 {
     char *cell = strsep(line, ",");
-    char *end = cell;
+    char *end;
 
-    *number = cell ? strtod(cell, &end) : 0;
+    if (!cell)
+        return false;
+    *number = strtod(cell, &end);
     return *number > 0 && !end[strspn(end, " \r\n")];
 }
 

@@ -53,6 +53,17 @@ needs() {
     assert_equal "$(job_output "$(job_on n2)" | grep -v '^work: ')" ""
 }
 
+@test "most nodes of a wide job report too little credit only if no better order comes" {
+    job=$(submit -w n1,n2 --exclusive --wrap 'srun work 600')
+    wait_until 90 has_seen "$job" "3000000 3000000"
+    order --peak=2500000 --width=1000000000 n1,n2 "$job" 2000000
+    wait_until 60 log_has n1 "job $job: its credit assumes a peak of 2500000"
+    order --peak=2600000 --width=1000000000 n1,n2 "$job" 2000000
+    wait_until 60 log_has n2 "job $job: its credit assumes a peak of 2600000"
+    assert_equal "$(grep -c "job $job: its credit" "$SANDBOX/log/n2.log")" 1
+    has_seen "$job" "3000000 3000000"
+}
+
 @test "a site can state the peak, and turn the counters off" {
     set_options peak=3.4GHz counters=off
     sandboxctl hardware n1 BoostKHz=3400000 Peak=hidden

@@ -106,7 +106,7 @@ static void each_make_has_its_own_memory_event(void **state)
     static const struct {
         const char *text;
         int count;
-        uint64_t first;
+        unsigned first;
         bool sags;
     } makes[] = {
         {"cpu:type:x86,ven0000fam0006mod008F:feature:,0000", 1, 3, false},

@@ -159,36 +159,35 @@ static bool print_zone_energy(const struct node *node, int place, FILE *out)
 
 // clang-format off
 #define ZONE_FILES(name, place)                                                                    \
-    {"powercap/intel-rapl:" name "/name", 0444, print_zone_name, place},                           \
-    {"powercap/intel-rapl:" name "/max_energy_range_uj", 0444, print_zone_range, place},           \
-    {"powercap/intel-rapl:" name "/energy_uj", 0400, print_zone_energy, place}
+    {"powercap/intel-rapl:" name "/name", print_zone_name, place, 0444},                           \
+    {"powercap/intel-rapl:" name "/max_energy_range_uj", print_zone_range, place, 0444},           \
+    {"powercap/intel-rapl:" name "/energy_uj", print_zone_energy, place, 0400}
 // clang-format on
 
 static const struct file {
     const char *name;
-    int mode;
     print_function *print;
-    int which;
+    int which, mode;
 } files[] = {
-    {"energy", 0444, print_energy, 0},
-    {"power", 0444, print_power, 0},
-    {"speed", 0444, print_switch, SPEED},
-    {"state", 0644, print_switch, STATE},
-    {"locked", 0644, print_switch, LOCKED},
-    {"orders", 0444, print_switch, ORDERS},
-    {"set", 0644, print_switch, SET},
-    {"boost", 0444, print_boost, 0},
-    {"modalias", 0444, print_modalias, 0},
-    {"nohz_full", 0444, print_nohz_full, 0},
-    {"socket0", 0444, print_socket, 0},
-    {"socket1", 0444, print_socket, 1},
-    {"stat", 0444, print_stat, 0},
-    {"acpi_cppc/highest_perf", 0444, print_cppc, HIGHEST_PERF},
-    {"acpi_cppc/nominal_perf", 0444, print_cppc, NOMINAL},
-    {"acpi_cppc/nominal_freq", 0444, print_cppc, NOMINAL_MHZ},
-    {"pm_counters/energy", 0444, print_meter, false},
-    {"pm_counters/power", 0444, print_meter, true},
-    {"regs/identification/midr_el1", 0444, print_midr, 0},
+    {"energy", print_energy, 0, 0444},
+    {"power", print_power, 0, 0444},
+    {"speed", print_switch, SPEED, 0444},
+    {"state", print_switch, STATE, 0644},
+    {"locked", print_switch, LOCKED, 0644},
+    {"orders", print_switch, ORDERS, 0444},
+    {"set", print_switch, SET, 0644},
+    {"boost", print_boost, 0, 0444},
+    {"modalias", print_modalias, 0, 0444},
+    {"nohz_full", print_nohz_full, 0, 0444},
+    {"socket0", print_socket, 0, 0444},
+    {"socket1", print_socket, 1, 0444},
+    {"stat", print_stat, 0, 0444},
+    {"acpi_cppc/highest_perf", print_cppc, HIGHEST_PERF, 0444},
+    {"acpi_cppc/nominal_perf", print_cppc, NOMINAL, 0444},
+    {"acpi_cppc/nominal_freq", print_cppc, NOMINAL_MHZ, 0444},
+    {"pm_counters/energy", print_meter, false, 0444},
+    {"pm_counters/power", print_meter, true, 0444},
+    {"regs/identification/midr_el1", print_midr, 0, 0444},
     ZONE_FILES("0", 0),
     ZONE_FILES("0:0", ZONE_DRAM),
     ZONE_FILES("1", 1),

@@ -100,7 +100,7 @@ static enum pmu_total raw_event(int chip, long config)
 {
     static const struct {
         int chip;
-        long config;
+        int config;
         enum pmu_total total;
     } events[] = {
         {PMU_ZEN2, 0x4843, PMU_DEMAND_MISSES}, {PMU_ZEN2, 0x485a, PMU_PREFETCH_MISSES},

@@ -55,6 +55,7 @@ static const uint64_t empty_checksum = UINT64_C(0xcbf29ce484222325);
 static uint64_t add_to_checksum(uint64_t checksum, const void *bytes, size_t size)
 {
     for (size_t i = 0; i < size; i++)
+        // NOLINTNEXTLINE(clang-analyzer-core.Undefined*): it loses a struct that is read by bytes
         checksum = (checksum ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
     return checksum;
 }

@@ -140,6 +140,10 @@ static int64_t take_turn(struct coast_keeper *keeper)
     const struct coast_post *post = keeper->post;
     bool leads = coast_ledger_lead(post->ledger, post->stepd.job_id);
 
+    if (!leads) {
+        coast_probing_drop(&keeper->probing);
+        coast_news_drop(&keeper->news);
+    }
     if (!leads || has_lost_bell(keeper))
         close_bell(keeper);
     if (leads && keeper->bell < 0)

@@ -4,7 +4,8 @@
 
 enum {
     SAMPLED_NODES = 3,
-    SPREAD_MILLIS = 2, /* for each node of a job, as all may have the same bad news at once */
+    SPREAD_MILLIS = 2,      /* for each node of a job, as all may have the same bad news at once */
+    RESERVE_MILLIS = 10000, /* that most nodes of a wide job leave a lack of credit to a few */
     LOOK_MILLIS = 200,
     FIRST_PAUSE_MILLIS = 50, /* between looks that found nothing; it doubles each time */
     LAST_PAUSE_MILLIS = 60000,
@@ -109,6 +110,21 @@ static void tell_lack_of_credit(const struct coast_post *post, struct coast_tena
     tell(post, tenant, order, COAST_CLOCK_FAILED);
 }
 
+/* On some makes of CPU each job's first order lacks credit, on all of its nodes. The next order
+ * usually comes before the others have spoken. Returns when to ask again. */
+static int64_t follow_lack_of_credit(const struct coast_post *post, struct coast_tenant *tenant,
+                                     const struct coast_order *order)
+{
+    int64_t due =
+        post->credit.judged_at + (coast_news_samples(post, tenant, order) ? 0 : RESERVE_MILLIS);
+
+    if (coast_millis() < due)
+        return due;
+    if (!has_failed(tenant, order))
+        tell_lack_of_credit(post, tenant, order);
+    return INT64_MAX;
+}
+
 void coast_news_drop(struct coast_news *news)
 {
     coast_witness_close(news->witness);
@@ -155,8 +171,6 @@ static bool check_lease(const struct coast_post *post, struct coast_tenant *tena
         tell(post, tenant, order, COAST_CLOCK_OVERRIDDEN);
     if (tenant->overridden || has_failed(tenant, order))
         return false;
-    if (post->credit.lacking)
-        tell_lack_of_credit(post, tenant, order);
     if (!coast_want_lease_khz(&tenant->want, now) || now < tenant->want.probe_until)
         return false;
     if (tenant->barred)
@@ -173,7 +187,9 @@ int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
 {
     if (!order->sent.job_id || !check_lease(post, tenant, order)) {
         coast_news_drop(news);
-        return INT64_MAX;
+        return order->sent.job_id && post->credit.lacking && !tenant->overridden
+                   ? follow_lack_of_credit(post, tenant, order)
+                   : INT64_MAX;
     }
     if (news->issued_millis != order->sent.issued_millis) {
         coast_news_drop(news);

@@ -35,7 +35,8 @@ void coast_credit_judge(struct coast_credit *credit, const struct coast_wire_ord
 {
     if (credit->issued_millis == order->issued_millis)
         return;
-    *credit = (struct coast_credit){.issued_millis = order->issued_millis};
+    *credit =
+        (struct coast_credit){.issued_millis = order->issued_millis, .judged_at = coast_millis()};
     if (!order->khz && !order->probe.at)
         return;
 

@@ -10,6 +10,7 @@
 /* The verdict on one order. Starts as all zeros. */
 struct coast_credit {
     int64_t issued_millis;
+    int64_t judged_at;   /* in coast_millis */
     bool lacking;        /* the order must not be followed */
     uint32_t needed_khz; /* the top_khz that would do; 0: the node cannot tell */
     struct coast_peak peak;
