@@ -109,3 +109,25 @@ drawn() {
     run -0 --separate-stderr "$SCOAST" report --input "$dump" --csv
     [[ ${lines[0]} == "$released",* ]]
 }
+
+@test "a bank gets each job's added hours, and -j says what coast cost it and why" {
+    local record='{"coast":{"version":1,"khz":2000000,"top_khz":3000000,"clock":"applied",'
+    record+='"belief":{"b":0.1,"basis":"measured"},"refund":{"granted":true},'
+    record+='"lease":{"khz":2000000,"until":1767290000,"credit":9000},"tally":{"at":1767254400,'
+    record+='"watts":262,"top_watts":300,"slowdown":1.05,"cycles":0.6667,"steps":[0,2000000]}}}'
+    local barred='{"coast":{"version":1,"cause":"=GrpWall of QOS \"a,b\"","tally":'
+    barred+='{"at":1767254400,"why":"budget","watts":300,"top_watts":300}}}'
+    printf '%s\n' 'JobID|Account|Start|End|AllocTRES|AdminComment' \
+        "1|a|2026-01-01T08:00:00|2026-01-01T12:12:00|billing=48,cpu=32,node=1|$record" \
+        "2|a|2026-01-01T08:00:00|2026-01-01T09:00:00|billing=1,cpu=1,node=1|$barred" >bank.psv
+    use_dump bank.psv
+    expect '.rows[0] | [.added_seconds, .added_cpu_hours, .added_billing_hours, .refunded_cpu_hours] |
+        map(. * 10 | round)' '[7200,64,96,64]' --by account
+    expect '.rows[0].summary' '"5% longer (12 min), 8.3% less energy, 6.4 CPU hours refunded"' -j 1
+    run -0 --separate-stderr "$SCOAST" report --input "$dump" -j 1,2
+    [[ $output == *'Job 1: slowed to 2.00 GHz to save energy: there it draws 13% less power'* ]]
+    [[ $output == *'Job 2: at full speed: a budget of time is near its end (=GrpWall of QOS "a,b")'* ]]
+    run -0 --separate-stderr "$SCOAST" report --input "$dump" --csv
+    [[ ${lines[0]} == *,longer_percent,added_cpu_hours,added_billing_hours,refunded_cpu_hours,cause,* ]]
+    [[ ${lines[2]} == *,\"\'=GrpWall\ of\ QOS\ \"\"a,b\"\"\",* ]]
+}

@@ -58,6 +58,15 @@ is_charged() {
     ((seconds * 100 >= $2 * 95 && seconds * 100 <= $2 * 105))
 }
 
+# report_is_true JOB TWIN: the report's saving is within 2 points of what the meters show against the
+# job's twin on stock Slurm, and its added time agrees with the job's own timer, in whole seconds.
+report_is_true() {
+    scoast report -j "$1,$2" --json | jq -e --argjson cost "$(full_speed_cost "$1")" '.rows |
+        [.[0].longer_percent, 100 * .[0].job_saving_joules / .[0].top_frequency_joules,
+         100 * (.[0].elapsed_seconds / $cost - 1), 100 - 100 * .[0].measured_joules / .[1].measured_joules] |
+        debug | (.[1] - .[3] | fabs) <= 2 and ((100 + .[0]) / (100 + .[2]) - 1 | fabs) <= 0.05'
+}
+
 @test "budgets are charged as at full speed, once, and one near its end slows nothing" {
     local compute memory again stock tight cost
     compute=$(timed_job n1 '' -A compute)
@@ -90,6 +99,7 @@ is_charged() {
     is_charged qos=dear "$cost"
     is_charged qos=pool "$cost"
     counted qos=dear GrpWall | awk -F'[()]' -v cost="$cost" '{ exit ($2 * 60 / cost - 1)^2 > 0.0025 }'
+    report_is_true "$compute" "$stock"
     scoast report -j "$compute" | grep -E "^Job $compute: .*% longer .* CPU (seconds|minutes) refunded"
 }
 

@@ -54,13 +54,12 @@ static void record_round_trips(void **state)
     assert_written(version_1, &record, version_1);
 }
 
-/* Each line is an AdminComment as the first release left it on a running cluster. */
-static void records_of_the_first_release_read_whole(void **state)
+/* Each line is an AdminComment as that release left it on a running cluster. */
+static void assert_read_whole(const char *release, int stretched, int tallied)
 {
-    (void)state;
-    char line[1024];
-    snprintf(line, sizeof line, "%s/tests/fixtures/record/first-release.txt",
-             getenv("COAST_SRCDIR"));
+    char line[2048];
+    snprintf(line, sizeof line, "%s/tests/fixtures/record/%s-release.txt", getenv("COAST_SRCDIR"),
+             release);
     FILE *file = fopen(line, "r");
     assert_non_null(file);
     int count = 0;
@@ -68,11 +67,19 @@ static void records_of_the_first_release_read_whole(void **state)
         struct coast_record record;
         line[strcspn(line, "\n")] = '\0';
         assert_int_equal(coast_record_read(line, &record), 1);
-        assert_int_equal(record.tally.at, 0);
+        stretched -= record.one_clock.stretched;
+        tallied -= record.tally.at != 0;
         assert_written(line, &record, line);
     }
     fclose(file);
-    assert_int_equal(count, 5);
+    assert_true(count == 5 && stretched == 0 && tallied == 0);
+}
+
+static void records_of_earlier_releases_read_whole(void **state)
+{
+    (void)state;
+    assert_read_whole("first", 1, 0);
+    assert_read_whole("second", 0, 4);
 }
 
 static struct coast_record controlled(void)
@@ -166,6 +173,11 @@ static void record_survives_extreme_values(void **state)
     extreme.belief.last = COAST_READING_NO_COUNTERS;
     extreme.tally.why = COAST_WHY_NODE_FAILED;
     extreme.belief.sensitivity = extreme.lease.rate = extreme.lease.credit = 1.0 / 3;
+    extreme.lease.earlier_rate = 1.0 / 3;
+    extreme.refund.granted = extreme.tally.draw.guessed = true;
+    extreme.belief.curve.count = COAST_CURVE_POINTS;
+    extreme.cause = (struct coast_cause){""};
+    memset(extreme.cause.text, 1, sizeof extreme.cause.text - 1);
     extreme.held_out = extreme.late_by_cap = extreme.tally.queued = true;
     for (int i = 0; i < COAST_CURVE_POINTS; i++)
         extreme.belief.curve.points[i].khz = 999999999 - (uint32_t)i;
@@ -255,7 +267,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(record_round_trips),
-        cmocka_unit_test(records_of_the_first_release_read_whole),
+        cmocka_unit_test(records_of_earlier_releases_read_whole),
         cmocka_unit_test(record_keeps_belief_lease_and_tally),
         cmocka_unit_test(record_keeps_a_lease_finely_enough_to_renew_it),
         cmocka_unit_test(record_shows_a_sensitivity_only_once_measured),
