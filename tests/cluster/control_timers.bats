@@ -194,5 +194,5 @@ set_end() {
     assert_equal "$(job_time "$job" EndTime)" "$end"
     scontrol requeuehold "$job"
     wait_until 60 record_is "$job" tally null
-    has_limit "$job" 10:00
+    has_limit "$job" 11:00 # as Slurm rounds it, with or without credit
 }
