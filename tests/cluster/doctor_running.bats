@@ -66,7 +66,8 @@ doctor_says() {
 
 @test "calibrate's jobs keep their own clocks, even under a cap" {
     set_cap 400
-    run -0 --separate-stderr scoast calibrate -w n3 --seconds 8 --frequencies 2GHz,3GHz --json
+    run -0 --separate-stderr scoast calibrate -w n3 --seconds 2 --command 'work 10' \
+        --frequencies 2GHz,3GHz --json
     jq -e '[.models[0].frequencies[].watts] | (.[0] / 189 - 1 | fabs) < 0.03 and
         (.[1] / 400 - 1 | fabs) < 0.03' <<<"$output"
 }

@@ -107,6 +107,7 @@ static void trusts_sound_nodes(void **state)
     assert_verdict(try_out((struct machine){.sustained_khz = 3.3e6, .peak_khz = 3.8e6}), TRUST_YES,
                    "");
     assert_verdict(try_out((struct machine){.sustained_khz = 2.1e6}), TRUST_YES, "");
+    assert_verdict(try_out((struct machine){.sustained_khz = 2.62e6}), TRUST_YES, "");
 }
 
 static void measures_a_peak_that_the_node_hides(void **state)
@@ -133,6 +134,17 @@ static void cores_under_their_limit_need_credit(void **state)
     trial = try_out(machine);
     trial->given_peak_khz = 3300000;
     assert_verdict(trial, TRUST_YES, "");
+}
+
+static void one_cpu_that_lags_counts_unless_daemons_explain_it(void **state)
+{
+    (void)state;
+    struct trial *trial = try_out((struct machine){0});
+    trial->runs[0].readout.pace.slowest *= 0.975;
+    assert_verdict(trial, TRUST_YES, "");
+    trial = try_out((struct machine){0});
+    trial->runs[0].readout.pace.slowest *= 0.92;
+    assert_verdict(trial, TRUST_NO, "worst_case:p ");
 }
 
 static void distrusts_a_clock_that_does_not_obey(void **state)
@@ -195,6 +207,7 @@ int main(void)
         cmocka_unit_test(trusts_sound_nodes),
         cmocka_unit_test(measures_a_peak_that_the_node_hides),
         cmocka_unit_test(cores_under_their_limit_need_credit),
+        cmocka_unit_test(one_cpu_that_lags_counts_unless_daemons_explain_it),
         cmocka_unit_test(distrusts_a_clock_that_does_not_obey),
         cmocka_unit_test(probes_may_err_only_on_the_safe_side),
         cmocka_unit_test(distrusts_bad_meters),

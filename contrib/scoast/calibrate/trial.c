@@ -3,6 +3,7 @@
 #include <math.h>
 
 static const double SAME_CLOCK = 1.01;
+static const double DAEMONS_SHARE = 1.03; /* what one CPU may lose to the node's other work */
 static const double PEAK_STEP_KHZ = 50000;
 
 /* A table's seconds are those of so many pieces on one CPU. */
@@ -73,11 +74,12 @@ struct comparison trial_compare(const struct trial *trial, const struct run *run
                                 .worst = run->unlimited ? 1 : credit(trial, run->limit_khz),
                                 .saved_watts = top->watts - run->watts,
                                 .probed_watts = NAN};
-    result.slowest = result.timed;
-    if (run->load != LOAD_MEMORY)
-        result.slowest = fmax(result.timed, top->readout.pace.slowest / run->readout.pace.slowest);
+    double slowest = top->readout.pace.slowest / run->readout.pace.slowest;
+    bool lags = run->load != LOAD_MEMORY && slowest > DAEMONS_SHARE * result.timed;
+    result.slowest = lags ? slowest : result.timed;
+    /* Clocks too near to tell apart make no reading, and coast does not use such a limit. */
     if (reading.kind == COAST_READING_NO_EFFECT)
-        result.probed = 1;
+        result.probed = fmax((double)reading.fast.khz / reading.slow.khz, 1);
     if (reading.kind == COAST_READING_MEASURED)
         result.probed = reading.slowdown;
     if (reading.kind == COAST_READING_MEASURED && reading.fast.watts > 0 && reading.slow.watts > 0)

@@ -46,7 +46,7 @@ double trial_peak_khz(const struct trial *trial);
 struct comparison {
     double timed;        /* the slowdown, by the load's own timing */
     double probed;       /* as a probe between the two limits reads it */
-    double slowest;      /* the timed one of the CPU that lost most, where CPUs work alone */
+    double slowest;      /* the timed one, or that of a CPU that clearly lost more */
     double worst;        /* what credit allows for */
     double saved_watts;  /* by Slurm's meter */
     double probed_watts; /* the same, as the probe reads it */

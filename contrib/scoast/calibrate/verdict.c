@@ -66,7 +66,7 @@ static double clock_over_limit(const struct trial *trial, const struct run *run,
 static void check_clock(const struct trial *trial, struct findings *findings)
 {
     struct extreme most = find_extreme(trial, clock_over_limit);
-    if (most.value > limits.too_fast) {
+    if (most.run && most.value > limits.too_fast) {
         findings_add(findings, "clock", STATUS_PROBLEM,
                      "it does not obey: under a limit of %s the %s load went at the pace of %s",
                      units_khz(most.run->readout.cap_khz).text, load_name(most.run->load),
@@ -109,6 +109,10 @@ static double share_of_credit(const struct trial *trial, const struct run *run,
 static void check_worst_case(const struct trial *trial, struct findings *findings)
 {
     struct extreme most = find_extreme(trial, share_of_credit);
+    if (!most.run) {
+        findings_add(findings, "worst_case", STATUS_SKIPPED, "no load ran under a limit");
+        return;
+    }
     bool holds = most.value <= limits.timing;
     findings_add(findings, "worst_case", holds ? STATUS_OK : STATUS_PROBLEM,
                  "%s: under %s the %s load took %.2f times as long, and time limits allow for %.2f",
@@ -156,18 +160,18 @@ static void check_readings(const struct trial *trial, struct findings *findings)
     struct extreme low = find_extreme(trial, read_too_low),
                    high = find_extreme(trial, read_too_high);
     struct extreme unread = find_extreme(trial, contrast_if_unread);
-    if (low.value > limits.probe_under) {
+    if (low.run && low.value > limits.probe_under) {
         report_reading(low, STATUS_PROBLEM, "jobs would be slowed past their Tolerance", findings);
         findings_mend(findings, NULL,
                       "stop other users of the counters and sweep again, or add "
                       "counters=off to spank_coast.so's line in plugstack.conf");
-    } else if (high.value > limits.probe_over) {
+    } else if (high.run && high.value > limits.probe_over) {
         report_reading(high, STATUS_WARNING, "coast will save less than it could", findings);
-    } else if (low.run) {
+    } else if (low.run && high.run) {
         report_reading(low.value > high.value ? low : high, STATUS_OK,
                        "they agree with the timing; the furthest off", findings);
     }
-    if (unread.value > limits.contrast || !low.run) {
+    if (unread.run && (unread.value > limits.contrast || !low.run)) {
         findings_add(findings, "probes", STATUS_WARNING,
                      "there was no reading of the %s load under %s; jobs that cannot be read are "
                      "slowed little",
