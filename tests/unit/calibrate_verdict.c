@@ -151,7 +151,7 @@ static void distrusts_a_clock_that_does_not_obey(void **state)
 {
     (void)state;
     assert_verdict(try_out((struct machine){.ignores_limits = true}), TRUST_NO,
-                   "clock:p probes:w meter:p ");
+                   "clock:p probes:s meter:p ");
 }
 
 static void probes_may_err_only_on_the_safe_side(void **state)

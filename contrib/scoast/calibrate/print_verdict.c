@@ -25,6 +25,12 @@ static const struct table_column run_columns[] = {
     {.key = "probed_saved_watts", .title = "PROBED_SAVED", .type = COLUMN_REAL, .digits = 1},
     {0}};
 
+static const char *advice(const struct swept *swept)
+{
+    return *swept->trial.failure.text ? "not measured, so DO NOT TRUST coast on"
+                                      : verdicts[verdict_trust(&swept->findings)].advice;
+}
+
 static void add_run(struct table *table, const struct trial *trial, const struct run *run)
 {
     struct comparison seen = trial_compare(trial, run);
@@ -62,8 +68,7 @@ int verdict_describe(const struct swept *swept, FILE *out, struct coast_error *e
         fputc('\n', out);
     }
     findings_write(&swept->findings, out);
-    fprintf(out, "\nVerdict: %s %s\n", verdicts[verdict_trust(&swept->findings)].advice,
-            swept->nodes);
+    fprintf(out, "\nVerdict: %s %s\n", advice(swept), swept->nodes);
     return status;
 }
 
@@ -84,8 +89,8 @@ void verdict_announce(const struct swept *swept)
 {
     const struct findings *findings = &swept->findings;
     for (int i = 0; i < findings->count && !*swept->trial.failure.text; i++)
-        if (findings->list[i].status >= STATUS_WARNING)
+        if (findings->list[i].status != STATUS_OK)
             message_warning("%s: %s: %s", swept->node, findings->list[i].check,
                             findings->list[i].detail);
-    message_info("verdict: %s %s", verdicts[verdict_trust(findings)].advice, swept->nodes);
+    message_info("verdict: %s %s", advice(swept), swept->nodes);
 }

@@ -90,7 +90,7 @@ struct comparison trial_compare(const struct trial *trial, const struct run *run
 /* So that the saved table gives the very same model. */
 static double rounded(double value)
 {
-    return round(value * 1000) / 1000;
+    return round(value * 100) / 100;
 }
 
 int trial_add_samples(const struct trial *trial, const char *type, struct samples *samples,

@@ -172,7 +172,7 @@ static void check_readings(const struct trial *trial, struct findings *findings)
                        "they agree with the timing; the furthest off", findings);
     }
     if (unread.run && (unread.value > limits.contrast || !low.run)) {
-        findings_add(findings, "probes", STATUS_WARNING,
+        findings_add(findings, "probes", low.run ? STATUS_WARNING : STATUS_SKIPPED,
                      "there was no reading of the %s load under %s; jobs that cannot be read are "
                      "slowed little",
                      load_name(unread.run->load), units_khz(unread.run->limit_khz).text);
