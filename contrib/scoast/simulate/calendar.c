@@ -98,25 +98,28 @@ static uint32_t even_part(const struct coast_job *job)
     return job->total_cpus / parts + (job->total_cpus % parts != 0);
 }
 
-/* Notes when the node will have room for an even part of the job, or all the room it ever has. */
-static void find_room(struct sim_calendar *calendar, const struct sim_job *job, int node)
+/* Notes when the node will have room for an even part of the job, or all the room it ever has. It
+ * has none if that is after latest. */
+static void find_room(struct sim_calendar *calendar, const struct sim_job *job, int node,
+                      int64_t latest)
 {
     const struct sim_machine *machine = calendar->machine;
     const struct coast_node *spec = sim_spec(machine->workload, node);
     uint32_t wanted = even_part(&job->request);
     int64_t time = calendar->reserved_until[node];
     struct coast_resources spare = machine->hosts[node].spare;
-    for (int at = machine->hosts[node].first_share; at >= 0 && time <= calendar->horizon;
+    for (int at = machine->hosts[node].first_share; at >= 0 && time <= latest;
          at = machine->shares[at].next) {
         const struct sim_share *share = &machine->shares[at];
         int64_t end = machine->outcomes[share->job].limit_end;
         if (end > time && spare.cpus >= wanted && sim_room(job, spec, &spare) >= wanted)
             break;
-        sim_share_release(machine, share, &spare);
         time = end > time ? end : time;
+        if (time <= latest)
+            sim_share_release(machine, share, &spare);
     }
     calendar->ready[node] = time;
-    calendar->rooms[node] = time <= calendar->horizon ? sim_room(job, spec, &spare) : 0;
+    calendar->rooms[node] = time <= latest ? sim_room(job, spec, &spare) : 0;
 }
 
 /* The nodes that are ready for a job by some time. */
@@ -150,14 +153,19 @@ static int pick_shared(struct sim_calendar *calendar, struct sim_selector *selec
     const struct sim_workload *workload = calendar->machine->workload;
     const uint64_t *eligible = sim_set(workload, job->request.set);
     struct sim_heap heap = {.events = calendar->events};
+    /* Any node with room will do for such a job, so later ones need not be looked at. */
+    bool takes_the_first = job->request.max_nodes == 1 && !job->request.quota_count;
+    int64_t latest = calendar->horizon;
     write_out(calendar);
     for (int place = 0; place < workload->node_count; place++) {
         int node = calendar->order[place];
-        if (calendar->reserved_until[node] > calendar->horizon || !coast_set_has(eligible, node))
+        if (calendar->reserved_until[node] > latest || !coast_set_has(eligible, node))
             continue;
-        find_room(calendar, job, node);
-        if (calendar->rooms[node])
-            heap.events[heap.count++] = (struct sim_event){calendar->ready[node], place};
+        find_room(calendar, job, node, latest);
+        if (!calendar->rooms[node])
+            continue;
+        heap.events[heap.count++] = (struct sim_event){calendar->ready[node], place};
+        latest = takes_the_first ? calendar->ready[node] - 1 : latest;
     }
     sim_heap_order(&heap);
     struct gathering gathering = {0};
