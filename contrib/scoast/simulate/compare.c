@@ -2,11 +2,9 @@
 
 #include "contrib/scoast/simulate/caps.h"
 #include "contrib/scoast/simulate/course.h"
-#include "contrib/scoast/simulate/typical.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 
 static const struct policy {
@@ -66,70 +64,6 @@ static int replay(struct sim_comparison *comparison, enum sim_policy policy,
     if (result->run.machine.now > comparison->end)
         comparison->end = result->run.machine.now;
     return 0;
-}
-
-static struct sim_guess_result judge(const struct sim_comparison *comparison,
-                                     const struct sim_result *result, int64_t end)
-{
-    double stock = sim_meter(stock_of(comparison), end).total;
-    return (struct sim_guess_result){result->unfit ? NAN : 100 * (1 - result->energy.total / stock),
-                                     result->late, result->turnaround,
-                                     result->node_time.added_percent};
-}
-
-/* Makes the jobs whose truth is unknown CPU-bound, or with programs, those. Returns whether any
- * changed. */
-static bool replace_unknown(struct sim_workload *workload, const struct sim_curves *programs)
-{
-    bool changed = programs != NULL;
-    for (struct sim_job *job = workload->jobs; job < workload->jobs + workload->job_count; job++) {
-        if (job->known || job->bar.set)
-            continue;
-        changed |= job->sensitivity != 1;
-        job->sensitivity = 1;
-        if (programs)
-            sim_job_draw_program(job, programs, workload->options.seed);
-    }
-    return changed;
-}
-
-/* Replays coast on a copy of the workload with other truths. They differ in no watts and in nothing
- * at full speed, so stock's run stands. */
-static int replay_other(struct sim_comparison *comparison, const struct sim_workload *other,
-                        struct sim_guess_result *guess, struct coast_error *error)
-{
-    struct sim_result result = {0};
-    if (sim_replay(other, &policies[SIM_COAST].rules, "range", &result.run, error) < 0)
-        return -1;
-    int64_t end =
-        comparison->end > result.run.machine.now ? comparison->end : result.run.machine.now;
-    int status = sim_result_sum_up(&result, stock_of(comparison), end);
-    if (status == 0)
-        *guess = judge(comparison, &result, end);
-    sim_result_clear(&result);
-    return status < 0 ? coast_fail(error, "out of memory") : 0;
-}
-
-static int try_mix(struct sim_comparison *comparison, enum sim_mix mix, struct coast_error *error)
-{
-    struct sim_workload other = *comparison->workload;
-    struct sim_curves typical = {0};
-    size_t bytes = (size_t)other.job_count * sizeof *other.jobs;
-    int status = 0;
-    if (!(other.jobs = malloc(bytes)) ||
-        sim_curves_init(&typical, sim_typical_programs(), other.types, other.type_count) < 0) {
-        status = coast_fail(error, "out of memory");
-    } else {
-        memcpy(other.jobs, comparison->workload->jobs, bytes);
-        if (replace_unknown(&other, mix == SIM_MEASURED_MIX ? &typical : NULL))
-            status = replay_other(comparison, &other, &comparison->range[mix], error);
-        else
-            comparison->range[mix] =
-                judge(comparison, &comparison->results[SIM_COAST], comparison->end);
-    }
-    sim_curves_clear(&typical);
-    free(other.jobs);
-    return status;
 }
 
 static int find_bounds(struct sim_comparison *comparison, int handicaps)
@@ -194,9 +128,10 @@ int sim_compare(struct sim_comparison *comparison, struct sim_workload *workload
                 0)
             return coast_fail(error, "out of memory");
     comparison->has_range = comparison->results[SIM_COAST].chosen && workload->unknown_jobs;
-    for (int mix = 0; comparison->has_range && mix < SIM_MIXES; mix++)
-        if (try_mix(comparison, mix, error) < 0)
-            return -1;
+    if (comparison->has_range &&
+        sim_range_find(comparison->range, stock_of(comparison), &comparison->results[SIM_COAST],
+                       comparison->end, error) < 0)
+        return -1;
     if (comparison->results[SIM_BOUND].chosen &&
         find_bounds(comparison, questions->explain ? SIM_HANDICAPS : 1) < 0)
         return coast_fail(error, "out of memory");

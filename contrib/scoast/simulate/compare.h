@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/simulate/bound.h"
 #include "contrib/scoast/simulate/fixed.h"
+#include "contrib/scoast/simulate/range.h"
 
 enum sim_policy {
     SIM_STOCK,
@@ -21,20 +22,6 @@ struct sim_questions {
     bool chosen[SIM_POLICIES]; /* stock is always run */
     bool explain;              /* runs coast and the bound too */
     double cap_share;          /* if not 0, the only cap is this part of stock's peak */
-};
-
-/* What coast does if the jobs whose sensitivity is unknown are of one kind. */
-struct sim_guess_result {
-    double saving; /* percent; NAN if a cap ruled jobs out */
-    int late;
-    double turnaround;
-    double added_percent;
-};
-
-enum sim_mix {
-    SIM_CPU_BOUND,
-    SIM_MEASURED_MIX,
-    SIM_MIXES,
 };
 
 struct sim_comparison {

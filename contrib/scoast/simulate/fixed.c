@@ -71,8 +71,11 @@ int sim_fixed_find(struct sim_fixed *fixed, const struct sim_machine *stock, str
         struct sim_run tried = {0};
         result = try_candidate(fixed, i, stock, &tried, error);
         double joules = sim_frequency_joules(frequency, workload, stock->now);
-        if (result < 0 || joules >= least ||
-            (!fixed->by_tolerance && frequency->figures.late > fixed->candidates[0].figures.late)) {
+        bool too_slow =
+            !fixed->by_tolerance && frequency->figures.late > fixed->candidates[0].figures.late;
+        if (too_slow && workload->options.shortcuts)
+            fixed->count = i + 1;
+        if (result < 0 || joules >= least || too_slow) {
             sim_machine_clear(&tried.machine);
             continue;
         }

@@ -23,6 +23,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/notes.c contrib/scoast/simulate/notes.h \
 	contrib/scoast/simulate/print.c contrib/scoast/simulate/print.h \
 	contrib/scoast/simulate/probe.c contrib/scoast/simulate/probe.h \
+	contrib/scoast/simulate/range.c contrib/scoast/simulate/range.h \
 	contrib/scoast/simulate/relaxation.c contrib/scoast/simulate/relaxation.h \
 	contrib/scoast/simulate/replay.c contrib/scoast/simulate/replay.h \
 	contrib/scoast/simulate/rounds.c contrib/scoast/simulate/rounds.h \

@@ -78,6 +78,8 @@ static void note_range(struct table *table, const struct sim_comparison *compari
             "  coast's range: %.1f%% saved with CPU-bound programs, %.1f%% with a measured mix.",
             round(range[SIM_CPU_BOUND].saving * 10) / 10 + 0.0,
             round(range[SIM_MEASURED_MIX].saving * 10) / 10 + 0.0);
+    if (range->jobs < comparison->workload->job_count)
+        table_note(table, "  That is of the first %d jobs.", range->jobs);
 }
 
 static void note_left_out(struct table *table, const struct sim_left_out *left_out)
@@ -142,6 +144,8 @@ void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
     }
     if (comparison->has_range)
         note_range(table, comparison);
+    if (workload->options.shortcuts)
+        table_note(table, "A trace this long is replayed with shortcuts; --exact takes none.");
 }
 
 void sim_note_unfit(struct table *table, const struct sim_comparison *comparison)

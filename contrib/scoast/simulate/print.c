@@ -157,6 +157,8 @@ static int print_json(const struct sim_comparison *comparison,
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
         document_number(&document, root, figures[i].key, figures[i].value);
     document_add(&document, root, "incomplete", json_object_new_boolean(sim_is_partial(workload)));
+    document_add(&document, root, "shortcuts",
+                 json_object_new_boolean(workload->options.shortcuts));
     document_add(&document, root, "untracked_gres",
                  json_object_new_boolean(workload->untracked_gres));
     add_table(&document, "policies", sim_policy_table(comparison));

@@ -29,6 +29,10 @@ int64_t sim_rounds_due(const struct sim_rounds *rounds)
         return COAST_NEVER;
     int64_t due =
         coast_clock_due(rounds->last, rounds->again_at, rounds->job_started, rounds->queue_changed);
+    const struct sim_workload *workload = rounds->view->machine->workload;
+    int64_t pooled = rounds->last + rounds->view->clock.interval / 2;
+    if (workload->options.shortcuts && !workload->cap_count && due < pooled)
+        return pooled;
     return due < rounds->boot_ends_at ? due : rounds->boot_ends_at;
 }
 

@@ -23,7 +23,7 @@ struct settings {
     const char *html;
     const char *programs;
     struct sim_questions questions;
-    bool policies_named;
+    bool policies_named, exact;
     struct coast_conf *caps; /* from --power-cap, in place of coast.conf's */
     double sensitivities[MAX_SENSITIVITIES];
 };
@@ -161,6 +161,8 @@ static int parse(struct settings *settings, int argc, char **argv)
                  "stock's peak"},
         {.name = "policies", .argument = "NAME,...", .text = &policies,
          .help = "run only these, and stock (default: all)"},
+        {.name = "exact", .flag = &settings->exact,
+         .help = "take no shortcuts on a trace of over 20000 jobs"},
         {.name = "explain", .flag = &settings->print.explain, .group = 1,
          .help = "also show what keeps coast from the bound"},
         {.name = "schedule", .flag = &settings->print.per_job, .group = 1,
@@ -230,6 +232,7 @@ int scoast_simulate(int argc, char **argv)
         settings.workload.programs = &programs;
     }
     if (result == 0) {
+        settings.workload.shortcuts = site.trace.count > SIM_LONG_TRACE_JOBS && !settings.exact;
         scoast_skips_print(&site.trace.skips, settings.site.trace, stderr);
         if (site.made_up)
             message_info("made up a cluster of %d nodes with %u CPUs each", site.slurm->node_count,

@@ -162,6 +162,7 @@ struct table *sim_range_table(const struct sim_comparison *comparison)
         {.key = "late_jobs", .title = "LATE", .type = COLUMN_COUNT},
         {.key = "turnaround_mean_seconds", .title = "TURNAROUND", .type = COLUMN_SECONDS},
         {.key = "added_node_hours_percent", .title = "ADDED", .type = COLUMN_PERCENT},
+        {.key = "jobs", .title = "JOBS", .type = COLUMN_COUNT},
         {0}};
     struct table *table = table_create("coast, by what the unknown programs are", columns);
     for (int mix = 0; mix < SIM_MIXES; mix++) {
@@ -170,6 +171,7 @@ struct table *sim_range_table(const struct sim_comparison *comparison)
         table_number(table, comparison->range[mix].late);
         table_number(table, comparison->range[mix].turnaround);
         table_number(table, comparison->range[mix].added_percent);
+        table_number(table, comparison->range[mix].jobs);
     }
     return table;
 }

@@ -54,6 +54,8 @@ struct sim_workload_options {
     double reading_error;           /* of the sensitivity */
     double misread;                 /* the share of jobs whose counters mislead */
     bool no_counters;
+
+    bool shortcuts; /* see SIM_LONG_TRACE_JOBS */
 };
 
 /* Parts of the trace's work, in CPU time, that the result does not count. */
@@ -121,6 +123,14 @@ bool sim_owns_clocks(const struct sim_workload *workload, const struct coast_pla
 
 /* Puts a job into an array of count jobs that is kept highest priority first. Returns count + 1. */
 int sim_queue_insert(const struct sim_workload *workload, int *queue, int count, int job);
+
+/* A longer trace than this is replayed with three shortcuts, unless the user forbids it: clock
+ * rounds follow changes less promptly, fixed gives up at the first clock that is too slow, and the
+ * range is of a part. */
+enum {
+    SIM_LONG_TRACE_JOBS = 20000,
+    SIM_RANGE_JOBS = 10000,
+};
 
 /* The job's time limit as coast is told it. */
 static inline int64_t sim_limit(const struct sim_job *job)
