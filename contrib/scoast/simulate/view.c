@@ -52,7 +52,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
         .reasons = calloc(jobs, sizeof *view->reasons),
         .snapshot = *base,
         .rivals = calloc(MAX_RIVALS, sizeof *view->rivals),
-        .holds_pass = -1,
+        .reserved_in_pass = -1,
         .clock = {.snapshot = &view->snapshot,
                   .caps = workload->caps,
                   .cap_count = workload->cap_count,
@@ -69,7 +69,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
                                          .bits = calloc(base->sets.count, base->sets.words * 8)};
     snapshot->backfill_window = stock->parameters.bf_window;
     snapshot->usages = NULL;
-    snapshot->holds = NULL;
+    snapshot->reservations = NULL;
     snapshot->nodes = calloc((size_t)base->node_count, sizeof *snapshot->nodes);
     snapshot->jobs =
         calloc(jobs < MAX_SNAPSHOT_JOBS ? jobs : MAX_SNAPSHOT_JOBS, sizeof *snapshot->jobs);
@@ -91,7 +91,7 @@ void sim_view_clear(struct sim_view *view)
     free(view->snapshot.sets.bits);
     free(view->snapshot.nodes);
     free(view->snapshot.usages);
-    free(view->snapshot.holds);
+    free(view->snapshot.reservations);
     free(view->snapshot.jobs);
     free(view->rivals);
     free(view->runs);
@@ -328,25 +328,26 @@ static int copy_sets(struct sim_view *view, const struct sim_stock *stock)
     if (stock->reservation_count)
         memcpy(sets->bits + (size_t)base->count * sets->words, stock->reserved_nodes,
                (size_t)stock->reservation_count * sets->words * 8);
-    view->holds_pass = stock->backfill_passes;
+    view->reserved_in_pass = stock->backfill_passes;
     return 0;
 }
 
-static int describe_holds(struct sim_view *view, const struct sim_stock *stock)
+static int describe_reservations(struct sim_view *view, const struct sim_stock *stock)
 {
     const struct sim_machine *machine = stock->machine;
     struct coast_snapshot *snapshot = &view->snapshot;
-    if (view->holds_pass != stock->backfill_passes && copy_sets(view, stock) < 0)
+    if (view->reserved_in_pass != stock->backfill_passes && copy_sets(view, stock) < 0)
         return -1;
-    snapshot->hold_count = 0;
+    snapshot->reservation_count = 0;
     for (int i = 0; i < stock->reservation_count; i++) {
         const struct sim_reservation *reservation = &stock->reservations[i];
         if (machine->outcomes[reservation->job].share_count)
             continue;
-        if (!coast_grow(&snapshot->holds, (size_t)snapshot->hold_count, sizeof *snapshot->holds))
+        if (!coast_grow(&snapshot->reservations, (size_t)snapshot->reservation_count,
+                        sizeof *snapshot->reservations))
             return -1;
         int64_t overdue = machine->now > reservation->start ? machine->now - reservation->start : 0;
-        snapshot->holds[snapshot->hold_count++] = (struct coast_hold){
+        snapshot->reservations[snapshot->reservation_count++] = (struct coast_reservation){
             .set = machine->workload->cluster->snapshot.sets.count + i,
             .start = reservation->start,
             .end = reservation->end + overdue,
@@ -402,5 +403,5 @@ int sim_view_for_placement(struct sim_view *view)
     list_rivals(view, view->stock);
     describe_nodes(view);
     update_usages(view);
-    return describe_holds(view, view->stock);
+    return describe_reservations(view, view->stock);
 }

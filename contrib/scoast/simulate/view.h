@@ -34,8 +34,8 @@ struct sim_view {
     struct coast_snapshot snapshot; /* its jobs are the first of waiting */
     struct coast_rival *rivals;
     int rival_count;
-    long holds_pass;     /* the backfill pass that the holds' sets are from */
-    int64_t nodes_until; /* no node falls asleep or finishes doing so before this */
+    long reserved_in_pass; /* the backfill pass that the reservations' sets are from */
+    int64_t nodes_until;   /* no node falls asleep or finishes doing so before this */
 
     struct coast_clock_view clock;
     struct coast_run *runs;

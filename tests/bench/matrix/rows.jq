@@ -80,12 +80,12 @@ def saving_at($added):
 
 def csv:
     "node,tuning_node,trace,load,policy,setting,khz,saving_percent,added_node_hours_percent,"
-    + "past_tolerance_percent,late_jobs,killed_jobs,turnaround_mean_hours,wait_max_hours,"
+    + "past_tolerance_percent,past_tolerance_at_limit_percent,late_jobs,killed_jobs,turnaround_mean_hours,wait_max_hours,"
     + "work_done_percent,time_above_cap_percent,unfit_jobs",
     (map(select(.policy != "stock" or .setting == "5"))[]
      | def scaled($unit; $digits): if . then . / $unit | fixed($digits) else null end;
        [.node, tuning, .trace, .load, .policy, (if .policy == "stock" then null else .setting end),
-        .khz, (.saving, .added, .past | scaled(1; 2)), .late, .killed,
+        .khz, (.saving, .added, .past, .past_at_limit | scaled(1; 2)), .late, .killed,
         (.turnaround, .longest_wait | scaled(3600; 2)), (.work_done, .above_cap | scaled(1; 2)),
         .unfit]
      | map(if . == null then "" else tostring end) | join(","));

@@ -5,6 +5,7 @@ NODES=(snellius-rome epyc-7543 xeon-6248 snellius-genoa epyc-9354 xeon-8360y)
 declare -A TRACES=([kth]=KTH-SP2-1996-2.1-cln.swf [hpc2n]=HPC2N-sample.swf
     [theta]=ALCF-Theta-2023.swf [ubhpc]=ubhpc-week.psv)
 JOBS=3000
+DEADLINE=Slack=12:00:00
 
 data_files() {
     printf 'programs/%s.csv\n' "${NODES[@]}"
@@ -47,7 +48,7 @@ node_line() {
 
 # coast_conf NODE TRACE SETTINGS. coast may pass MaxTime, since the baselines do.
 coast_conf() {
-    echo 'PartitionName=DEFAULT Slack=12:00:00 OverMaxTime=UNLIMITED'
+    echo "PartitionName=DEFAULT $DEADLINE OverMaxTime=UNLIMITED"
     slurm_conf "$2" | sed -n '/^PartitionName=DEFAULT/d; s/^\(PartitionName=[^ ]*\).*/\1/p' |
         sed "s/\$/ $3/"
     node_line "$1" "$2"

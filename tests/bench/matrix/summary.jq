@@ -49,15 +49,22 @@ def tolerance_table:
            | policy_rows(if $setting == "none" then $setting else "\($setting)%" end; $setting;
                          ["fixed", "per-job", "coast"])));
 
-# On the traces with no MaxTime, OverMaxTime changes nothing, and so is not run.
+# On the cells that the variants ran on. Where there is no MaxTime, max-time is not run, as it
+# changes nothing.
 def variant_table:
-    table(["coast at 5%"] + cost_titles;
-          (pick("coast"; "5") | select(length > 0) | ["As above"] + costs),
-          (pick("coast"; "no-counters") | select(length > 0) | ["No counters"] + costs),
-          (pick("coast"; "slurm") | select(length > 0) | ["`Placement=Slurm`"] + costs),
-          (pick("coast"; "max-time") as $bound | select($bound | length > 0)
-           | $bound + (pick("coast"; "5") | map(select(.trace != "ubhpc")))
-           | ["`OverMaxTime=0`, the default"] + costs));
+    def variants: {"no-counters": "No counters", slurm: "`Placement=Slurm`",
+                   "max-time": "`OverMaxTime=0`, the default", "max-slowdown": "`MaxSlowdown=1.08`",
+                   "no-deadline": "No `Slack`, so no deadline"};
+    def cell: [.node, .trace, .load];
+    def variant_row($title):
+        select(length > 0) | [$title] + costs + [pooled | "\(.past | percent) (\(.past_at_limit | percent))"];
+    map(select(.setting | in(variants)) | cell) as $cells | map(select(cell | IN($cells[])))
+    | table(["At 5%"] + cost_titles + ["Over 8% slower (at their limit)"];
+            (pick("per-job"; "5") | variant_row("per-job")),
+            (pick("coast"; "5") | variant_row("coast")),
+            ((variants | to_entries[]) as {$key, $value} | select(any(.setting == $key))
+             | pick("coast"; $key) + (pick("coast"; "5") | map(select($key == "max-time" and .trace != "ubhpc")))
+             | variant_row($value)));
 
 def equal_cost_table:
     def cells: [(1, 2, 5) as $added
