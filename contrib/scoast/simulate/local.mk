@@ -19,6 +19,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/market.c contrib/scoast/simulate/market.h \
 	contrib/scoast/simulate/match.c contrib/scoast/simulate/match.h \
 	contrib/scoast/simulate/meter.c contrib/scoast/simulate/meter.h \
+	contrib/scoast/simulate/node_meters.c contrib/scoast/simulate/node_meters.h \
 	contrib/scoast/simulate/nodes.c contrib/scoast/simulate/nodes.h \
 	contrib/scoast/simulate/notes.c contrib/scoast/simulate/notes.h \
 	contrib/scoast/simulate/print.c contrib/scoast/simulate/print.h \

@@ -104,6 +104,8 @@ int sim_rounds_run(struct sim_rounds *rounds)
         return -1;
     sim_rounds_listen(rounds);
     sim_view_for_clocks(view);
+    if (sim_node_meters_read(&view->meters, view->machine, &view->clock) < 0)
+        return -1;
     rounds->tally->rounds++;
     rounds->last = now;
     rounds->boot_ends_at = COAST_NEVER;
@@ -116,6 +118,8 @@ int sim_rounds_run(struct sim_rounds *rounds)
         return 0;
     }
     rounds->again_at = summary.again_at > now ? summary.again_at : now + 1;
+    if (sim_node_meters_expect(&view->meters, &view->clock, rounds->settings) < 0)
+        return -1;
     int grown = 0;
     for (int slot = 0; slot < view->clock.run_count; slot++) {
         int grew = carry_out(rounds, slot, &rounds->settings[slot]);

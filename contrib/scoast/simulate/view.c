@@ -80,12 +80,16 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
     memcpy(snapshot->sets.bits, base->sets.bits, (size_t)base->sets.count * base->sets.words * 8);
     memcpy(snapshot->nodes, base->nodes, (size_t)base->node_count * sizeof *base->nodes);
     view->clock.queue = view->queue;
+    if (sim_node_meters_init(&view->meters, workload) < 0)
+        return -1;
+    view->clock.watt_scales = view->meters.scales;
     return 0;
 }
 
 void sim_view_clear(struct sim_view *view)
 {
     coast_learning_clear(&view->learning);
+    sim_node_meters_clear(&view->meters);
     free(view->waiting);
     free(view->reasons);
     free(view->snapshot.sets.bits);

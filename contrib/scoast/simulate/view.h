@@ -3,6 +3,7 @@
 #ifndef SCOAST_SIM_VIEW_H
 #define SCOAST_SIM_VIEW_H
 
+#include "contrib/scoast/simulate/node_meters.h"
 #include "contrib/scoast/simulate/stock.h"
 #include "solver/decide/learn.h"
 #include "solver/decide/placer.h"
@@ -38,6 +39,7 @@ struct sim_view {
     int64_t nodes_until;   /* no node falls asleep or finishes doing so before this */
 
     struct coast_clock_view clock;
+    struct sim_node_meters meters;
     struct coast_run *runs;
     struct sim_account *accounts;
     int *slots; /* per running job, its place in those two */
