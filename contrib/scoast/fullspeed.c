@@ -1,5 +1,5 @@
 /* scoast fullspeed: asks the controller to keep some jobs at full speed from now on. */
-#include "plugin/fullspeed.h"
+#include "solver/budget/fullspeed.h"
 #include "coast_config.h"
 #include "contrib/scoast/host/child.h"
 #include "contrib/scoast/input/controller.h"

@@ -1,5 +1,6 @@
 libcore_la_SOURCES += \
 	solver/budget/budget.c solver/budget/budget.h \
+	solver/budget/fullspeed.h \
 	solver/budget/licences.c solver/budget/licences.h \
 	solver/budget/refund.c solver/budget/refund.h
 

@@ -1,6 +1,6 @@
 #include "plugin/sched/limits/fullspeed.h"
 
-#include "plugin/fullspeed.h"
+#include "solver/budget/fullspeed.h"
 #include "solver/config/syntax.h"
 
 #include <stdio.h>

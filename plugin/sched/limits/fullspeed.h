@@ -9,7 +9,7 @@
 bool fullspeed_is_marked(const job_record_t *job);
 
 /* Returns false if text is no such request. Otherwise carries it out for the authenticated user
- * uid, and sets the status to answer with; plugin/fullspeed.h lists them. Hold no lock. */
+ * uid, and sets the status to answer with; solver/budget/fullspeed.h lists them. Hold no lock. */
 bool fullspeed_answer(const char *text, uint32_t job_id, uint32_t uid, int *status);
 
 #endif

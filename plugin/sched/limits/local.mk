@@ -18,5 +18,4 @@ sched_coast_la_SOURCES += \
 	plugin/sched/limits/site_limits.c \
 	plugin/sched/limits/site_limits.h \
 	plugin/sched/limits/waiters.c \
-	plugin/sched/limits/waiters.h \
-	plugin/fullspeed.h
+	plugin/sched/limits/waiters.h
