@@ -131,9 +131,6 @@ struct coast_snapshot {
     /* Slurm's bf_window, or 0 for its default: as in stock backfill, no nodes are kept for a job
      * without a promise that could not start within so many seconds. */
     int64_t backfill_window;
-
-    /* A power cap may have to hold starts, so a job is not handed back for overload. */
-    bool keep_queue;
 };
 
 #endif

@@ -1,5 +1,5 @@
 /* Conservative backfilling: books each job in its turn, at full speed and for its whole limit, at
- * the earliest start that moves no job before it. Such a schedule is the proof behind a promise. */
+ * a start that moves no job before it. Such a schedule is the proof behind a promise. */
 #ifndef COAST_BACKFILL_H
 #define COAST_BACKFILL_H
 

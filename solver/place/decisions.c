@@ -48,7 +48,7 @@ static void conclude(const struct coast_schedule *schedule, int index, struct co
         if (coast_schedule_is_late(schedule, index) && task->due < COAST_NEVER)
             decision->reason = COAST_REASON_OVERLOAD;
         plan->replan_at = coast_min(plan->replan_at, booking->slot.start);
-        /* What it keeps from others changes when its deadline passes. */
+        /* How far it lets limits grow changes when its deadline passes. */
         if (decision->reason == COAST_REASON_OVERLOAD && task->due >= planning->now)
             plan->replan_at = coast_min(plan->replan_at, task->due + 1);
     }

@@ -105,10 +105,6 @@ int coast_plan_put_off(const struct coast_snapshot *snapshot, const struct coast
 int coast_plan_hand_back(const struct coast_snapshot *snapshot, const struct coast_rival *rivals,
                          int rival_count, struct coast_plan *plan);
 
-/* Both of those, but with keep_queue only the first. */
-int coast_plan_yield(const struct coast_snapshot *snapshot, const struct coast_rival *rivals,
-                     int rival_count, struct coast_plan *plan);
-
 void coast_plan_clear(struct coast_plan *plan);
 
 /* A stable word for records and JSON, and a phrase for people. */

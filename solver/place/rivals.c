@@ -194,12 +194,3 @@ int coast_plan_hand_back(const struct coast_snapshot *snapshot, const struct coa
     free(nodes);
     return 0;
 }
-
-int coast_plan_yield(const struct coast_snapshot *snapshot, const struct coast_rival *rivals,
-                     int rival_count, struct coast_plan *plan)
-{
-    int count = coast_plan_put_off(snapshot, rivals, rival_count, plan);
-    if (count < 0 || snapshot->keep_queue)
-        return count;
-    return coast_plan_hand_back(snapshot, rivals, rival_count, plan) < 0 ? -1 : count;
-}
