@@ -18,6 +18,7 @@ SH
     sandbox_start --no-accounting --power-save 3600 --file "$BATS_FILE_TMPDIR/topology.conf" \
         --file "$BATS_FILE_TMPDIR/epilog" \
         --slurm-conf TopologyPlugin=topology/tree --slurm-conf SlurmctldDebug=debug \
+        --slurm-conf "$PARAMETERS,bf_yield_interval=1,bf_yield_sleep=1100000" --slurm-conf SlurmdTimeout=0 \
         --slurm-conf DebugFlags=Backfill --slurm-conf 'NodeSet=awake Nodes=n[1-2]' \
         --slurm-conf 'PartitionName=left Nodes=n[1,3] MaxTime=1-0' \
         --slurm-conf 'PartitionName=right Nodes=n[2,4] MaxTime=1-0' \
@@ -50,6 +51,44 @@ nodes_of() {
     wait_for_state "$job" RUNNING
     job_field "$job" NodeList | sort | xargs
     clear_queue
+}
+
+backfill_rests() {
+    [[ $(grep -E 'backfill: (beginning|completed|no jobs)' "$SANDBOX/log/slurmctld.log" | tail -n 1) != *beginning ]]
+}
+
+# Backfill begins a pass only after a change, and a change ends a pass that has begun. Succeeds if
+# the change was made between two passes, and sets begun to the number of passes before it.
+change_between_passes() {
+    begun=$(log_count 'backfill: beginning')
+    backfill_rests && scontrol update NodeName=n4 Comment="$begun" &&
+        (($(log_count 'backfill: beginning') == begun))
+}
+
+# pass_log N: what backfill logged in its Nth pass. Fails until that has ended.
+pass_log() {
+    awk -v pass="$1" '/backfill: beginning/ { count++ }
+        count == pass { print; if (/completed testing/) { ended = 1; exit } }
+        END { exit !ended }' "$SANDBOX/log/slurmctld.log"
+}
+
+# Nodes that report end a pass too, and they do after a reconfiguration and when they are pinged. So
+# this test comes first, and SlurmdTimeout is 0.
+@test "a job that waits for coast does not end backfill's passes when they pause" {
+    local stock ours begun
+    submit --partition=plain --exclusive --nodes=4 --time=10 --wrap "touch $SANDBOX/jobs/blocking; sleep 600"
+    wait_until 60 test -e "$SANDBOX/jobs/blocking"
+    # With a second stock job, each pass of the main scheduler would end backfill's.
+    stock=$(submit --partition=plain --exclusive --time=1 --wrap true)
+    ours=$(submit --exclusive --time=1 --wrap true)
+    wait_until 60 record_is "$ours" state waiting
+    wait_until 60 reason_is "$stock" Resources
+    wait_until 60 change_between_passes
+    wait_until 60 pass_log $((begun + 1))
+    run pass_log $((begun + 1))
+    [[ $output == *'yielding locks'* && $output != *'system state changed'* ]]
+    assert_equal "$(job_record "$ours" state)" waiting
+    reconfigure "$PARAMETERS"
 }
 
 @test "under topology/tree a job of two nodes gets one switch, and coast places those of one" {
@@ -97,37 +136,6 @@ lingering() {
     rm "$SANDBOX"/jobs/linger*
     wait_for_state "$sharing" COMPLETED
     reconfigure CompleteWait=0 "$PARAMETERS"
-}
-
-passes_reach() {
-    (($(log_count 'completed testing') >= $1))
-}
-
-backfill_rests() {
-    [[ $(grep -E 'backfill: (beginning|completed|no jobs)' "$SANDBOX/log/slurmctld.log" | tail -n 1) != *beginning ]]
-}
-
-# Backfill begins a pass only after a change, which may itself end one that has just begun.
-a_pass_gets_through() {
-    local passes broken
-    wait_until 30 backfill_rests || return
-    passes=$(log_count 'completed testing') broken=$(log_count 'system state changed')
-    scontrol update NodeName=n4 Comment="$passes"
-    wait_until 30 passes_reach $((passes + 1)) && (($(log_count 'system state changed') == broken))
-}
-
-@test "a job that waits for coast does not end backfill's passes when they pause" {
-    local blocker ours
-    reconfigure "$PARAMETERS,bf_yield_interval=1,bf_yield_sleep=1100000"
-    blocker=$(submit --partition=plain --exclusive --nodes=4 --time=5 --wrap 'sleep 300')
-    wait_for_state "$blocker" RUNNING
-    # With a second stock job, each pass of the main scheduler would end backfill's.
-    submit --partition=plain --exclusive --time=1 --wrap true
-    ours=$(submit --exclusive --time=1 --wrap true)
-    wait_until 30 record_is "$ours" state waiting
-    wait_until 45 a_pass_gets_through
-    assert_equal "$(job_record "$ours" state)" waiting
-    reconfigure "$PARAMETERS"
 }
 
 @test "no form of SuspendExcNodes makes coast log errors" {
