@@ -67,9 +67,13 @@ first_clock() {
     job_is "$wide" RUNNING
 }
 
-@test "credit that Slurm had not saved outlasts kill -9" {
+@test "a node's higher peak is credited, and that and unsaved credit outlast kill -9" {
     local job early state=/run/slurm/state/job_state
+    sandboxctl hardware n3 BoostKHz=3600000
     job=$(slowed_job n3)
+    record_has "$job" '.lease.peak_khz == 3600000 and .tally.kept.node_failed == null and
+        (.lease.rate - (1 - .lease.khz / 3600000) | fabs) < 0.001'
+    sandboxctl hardware n3 BoostKHz=0
     sandboxctl restart slurmctld
     in_sandbox cp "$state" "$state.early"
     early=$(job_record "$job" lease.credit)
@@ -79,7 +83,7 @@ first_clock() {
     # With no coast.conf there is no round, so only the journal can bring the credit back.
     mv "$SANDBOX/etc/coast.conf" "$SANDBOX/etc/coast.conf.away"
     sandboxctl start slurmctld
-    wait_until 30 record_has "$job" ".lease.credit > $early + 10"
+    wait_until 30 record_has "$job" ".lease.credit > $early + 10 and .lease.peak_khz == 3600000"
     wait_until 60 are_fast n3
     mv "$SANDBOX/etc/coast.conf.away" "$SANDBOX/etc/coast.conf"
     scontrol reconfigure
