@@ -52,15 +52,11 @@ struct coast_usage {
 
 /* Nodes set aside for a time: by a reservation of Slurm's, or by stock backfill for a job that is
  * not ours. It binds every job of lower priority, except those that name its id. */
-#define coast_hold coast_reservation
 struct coast_reservation {
     int set;
     int64_t start, end;
     uint64_t priority; /* the job's; UINT64_MAX for a reservation of Slurm's */
-    union {
-        uint32_t id; /* Slurm's; 0: none */
-        uint32_t reservation;
-    };
+    uint32_t id;       /* Slurm's; 0: none */
 };
 
 /* At least this many of a job's nodes come from the set: --constraint=a*2, or --nodelist. */
@@ -113,16 +109,12 @@ struct coast_snapshot {
     const struct coast_power *models;
     struct coast_node *nodes;
     struct coast_usage *usages;
-    union {
-        struct coast_reservation *reservations, *holds;
-    };
+    struct coast_reservation *reservations;
     struct coast_job *jobs;
     struct coast_quota *quotas;
     int *choices;
-    int model_count, node_count, usage_count, job_count, quota_count, choice_count;
-    union {
-        int reservation_count, hold_count;
-    };
+    int model_count, node_count, usage_count, reservation_count;
+    int job_count, quota_count, choice_count;
 
     /* Work that could start on these nodes but is not among jobs (stock Slurm's, or past the
      * builder's limit), as the sum of CPUs times time limit. */

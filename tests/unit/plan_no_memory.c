@@ -45,7 +45,7 @@ static struct world *busy_world(void)
     world->nodes[5].state = COAST_NODE_ASLEEP;
     add_usage(world, 4, MINUTE);
     world->reservations[world->snapshot.reservation_count++] = (struct coast_reservation){
-        world_set(world, 0x9), NOW + 5 * HOUR, NOW + 6 * HOUR, UINT64_MAX, .id = 1};
+        world_set(world, 0x9), NOW + 5 * HOUR, NOW + 6 * HOUR, UINT64_MAX, 1};
     add_job(world, 0x30, 10 * MINUTE, 8 * HOUR);
     for (int job = 0; job < 4; job++)
         add_job(world, 0x3, HOUR, 8 * HOUR)->sensitivity = job % 2;

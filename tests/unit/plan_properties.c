@@ -83,7 +83,7 @@ static void draw_troubles(struct world *world, uint64_t *seed)
         int64_t start = NOW + draw(seed, 2 * HOUR) - 600;
         world->reservations[world->snapshot.reservation_count++] = (struct coast_reservation){
             world_set(world, draw(seed, 4096)), start, start + draw(seed, HOUR),
-            1000000 - draw(seed, 30), .id = draw(seed, 2)};
+            1000000 - draw(seed, 30), draw(seed, 2)};
     }
     struct coast_node *odd = &world->nodes[draw(seed, nodes)];
     odd->model = draw(seed, 6) ? odd->model : -1;

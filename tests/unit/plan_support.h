@@ -162,7 +162,7 @@ add_reservation(struct world *world, uint64_t mask, int64_t from, int64_t until,
     struct coast_reservation *reservation =
         &world->reservations[world->snapshot.reservation_count++];
     *reservation = (struct coast_reservation){world_set(world, mask), NOW + from, NOW + until,
-                                              priority, .id = priority == UINT64_MAX ? 7 : 0};
+                                              priority, priority == UINT64_MAX ? 7 : 0};
     return reservation;
 }
 
