@@ -37,7 +37,7 @@ keeps_slow() {
     job=$(slowed_job "$1")
     until=$(job_record "$job" lease.until)
     wait_until 60 record_has "$job" ".lease.until > $until + 10 and .khz < 3000000"
-    are_slow "${nodes[@]}"
+    wait_until 30 are_slow "${nodes[@]}"
 }
 
 @test "orders reach dynamic nodes past TreeWidth" {

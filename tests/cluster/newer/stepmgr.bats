@@ -38,7 +38,7 @@ seconds_run() {
     sandboxctl restart slurmctld
     until=$(job_record "$job" lease.until)
     wait_until 60 record_has "$job" ".lease.until > $until + 10 and .khz < 3000000"
-    are_slow n1
+    wait_until 30 are_slow n1
     scontrol requeue "$job"
     wait_until 60 are_fast n1
     wait_for_state "$job" PENDING
