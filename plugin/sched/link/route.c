@@ -43,7 +43,8 @@ char *route_send(struct route route, const char *nodes, const char *socket, void
     slurm_msg_set_r_uid(&message, SLURM_AUTH_UID_ANY);
     message.msg_type = REQUEST_FORWARD_DATA;
     message.data = &request;
-    message.flags |= route.with_addresses ? COMPAT_PACK_ADDRESSES : 0;
+    if (route.with_addresses)
+        message.flags |= COMPAT_PACK_ADDRESSES;
     if (route.protocol >= SLURM_MIN_PROTOCOL_VERSION)
         message.protocol_version = route.protocol;
 
