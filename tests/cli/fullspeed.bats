@@ -11,7 +11,7 @@ setup() {
 
 @test "a bad id, no id or no slurm.conf is bad input, and prints no result" {
     local id
-    for id in '' x 12x 12_ _3 1_2_3 12, 12.0 '12_[1-3]' 12345678901; do
+    for id in '' x 12x 12_ _3 1_2_3 '12,' 12.0 '12_[1-3]' 12345678901; do
         run -2 --separate-stderr "$SCOAST" fullspeed 7 "$id"
         # shellcheck disable=SC2154 # run sets it
         [[ -z $output && $stderr == *'expected job ids'* ]]

@@ -73,6 +73,7 @@ report_is_true() {
     memory=$(timed_job n2 --sensitivity=0.4 -A memory --qos=dear -p pooled)
     stock=$(timed_job n4 '' -A stock -p plain)
     tight=$(timed_job n5 '' -A tight)
+    # shellcheck disable=SC2016 # for the job
     again=$(submit --exclusive -w n3 --mem=1200 --time=10 --open-mode=append -A again --wrap '
         begun=$(date +%s%3N); work 20; echo lost $(($(date +%s%3N) - begun - 20000))
         [ "$SLURM_RESTART_COUNT" ] || { scontrol requeuehold $SLURM_JOB_ID; sleep 60; }')
@@ -90,7 +91,7 @@ report_is_true() {
     wait_until 20 is_charged accounts=compute "$cost"
     wait_until 20 is_charged accounts=again "$(full_speed_cost "$again")"
     sandboxctl restart slurmctld
-    submit -p plain --wrap true --wait
+    submit -p plain --wrap true --wait >/dev/null # by then coast has seen the finished jobs again
     is_charged accounts=stock "$(full_speed_cost "$stock")"
     is_charged accounts=faculty "$cost"
     is_charged accounts=again "$(full_speed_cost "$again")"

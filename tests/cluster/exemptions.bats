@@ -16,6 +16,7 @@ setup_file() {
     sacctmgr -i add qos rush
     sacctmgr -i modify account root set QOS=normal,rush DefaultQOS=normal
     add_account clinic
+    add_account spent GrpTRESMins=cpu=1
     add_account scans parent=clinic
     enforce limits,qos
 }
@@ -98,4 +99,17 @@ telling_job() {
     wait_for_state "$rivals" COMPLETED
     assert_equal "$(job_clocks "$rivals")" 3000000
     wait_until 60 are_slow n2
+}
+
+@test "a power cap does not admit a job by a clock that it may not be given" {
+    local held other
+    # The empty nodes draw 720 W. One job adds 310 W at full speed, and 56 W at its slowest.
+    reconfigure ExemptQOS=rush ExemptNodes=n2 PowerCap=900
+    held=$(submit --exclusive -w n1 --qos=rush --wrap true),$(submit --exclusive -w n2 --wrap true)
+    held+=,$(submit --exclusive -w n3 -A spent --wrap true)
+    other=$(slowed_job n4)
+    job_is "$held" PENDING
+    scancel "$other"
+    reconfigure ExemptQOS= ExemptNodes= PowerCap=
+    wait_for_state "$held" COMPLETED
 }
