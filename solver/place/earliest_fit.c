@@ -173,7 +173,7 @@ static bool has_enough(const struct search *search)
 }
 
 /* Considers the eligible ones of these lanes, from the seat first on and wrapping around, until a
- * sample is full or so many have failed. Returns the seat at which it stopped. */
+ * sample is full or so many have failed, hopeless ones aside. Returns the seat where it stopped. */
 static int list_lanes(struct search *search, const uint64_t *lanes, int first, int64_t latest,
                       int64_t failures)
 {
@@ -188,12 +188,14 @@ static int list_lanes(struct search *search, const uint64_t *lanes, int first, i
         bits &= i == 0 ? ahead : i == words ? ~ahead : bits;
         for (; bits; bits &= bits - 1) {
             int seat = (int)word * 64 + __builtin_ctzll(bits);
-            if (has_enough(search) || failures-- + search->count <= 0)
+            if (has_enough(search) || failures + search->count <= 0)
                 return seat;
             struct coast_lane *lane = search->timeline->lanes[seat];
             search->planning->effort++;
-            if (!is_hopeless(search, lane, latest))
-                latest = consider(search, lane, latest);
+            if (is_hopeless(search, lane, latest))
+                continue;
+            failures--;
+            latest = consider(search, lane, latest);
         }
     }
     return first;
