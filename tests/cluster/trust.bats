@@ -119,7 +119,7 @@ runs_unslowed() {
     job=$(submit_slowed n4 2000000 --exclusive --wrap 'work 0')
     wait_for_state "$job" COMPLETED
     assert_equal "$(job_clocks "$job")" 2000000
-    assert_equal "$(grep -ho 'ignoring "[^"]*"' "$SANDBOX"/log/n4.* | sort -u)" 'ignoring "hury=1"'
+    assert_equal "$(grep -ho 'cannot take "[^"]*"' "$SANDBOX"/log/n4.* | sort -u)" 'cannot take "hury=1"'
 }
 
 @test "a report that the controller does not answer holds up neither a lease nor the job's end" {
