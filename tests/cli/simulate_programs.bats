@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # scoast simulate --programs, and the benchmark that is built on it.
+# shellcheck disable=SC2016 # The variables in single quotes are jq's.
 
 bats_require_minimum_version 1.5.0
 

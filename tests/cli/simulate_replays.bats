@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # How scoast simulate reads what a trace says happened.
+# shellcheck disable=SC2016 # The variables in single quotes are jq's.
 
 bats_require_minimum_version 1.5.0
 
