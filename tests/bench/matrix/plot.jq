@@ -63,7 +63,7 @@ def legend:
 
 def plot:
     [(tuning_nodes + other_nodes)[] as $node | map(select(.node == $node)) | select(length > 0)]
-    | [.[] | curve("per-job", "coast")[]] as $points
+    | [.[] | curve("coast")[], (curve("per-job")[] | select(.setting != "none"))] as $points
     | ($points | map(.added) | axis) as $across
     | ($points + [{saving: -2}] | map(.saving) | axis) as $up
     | (columns * (left + width) + 20) as $wide
