@@ -223,3 +223,17 @@ holds() {
     run -0 --separate-stderr "$SCOAST" simulate --json --policies coast --conf wide.conf wide.swf
     holds 'policy("coast") | .plans > 430 and .failed_plans == 0 and .killed_jobs == 0'
 }
+
+@test "a long trace takes shortcuts and says so, unless it is to be exact" {
+    awk 'BEGIN {
+            print "; MaxProcs: 2"
+            for (job = 1; job <= 20001; job++)
+                print job, 700 * job, 0, 600, 1, -1, -1, 1, 1200, -1, 1, 1, 1, -1, -1, -1, -1, -1
+        }' >long.swf
+    run -0 --separate-stderr "$SCOAST" simulate --conf pair.conf --json --policies coast --exact long.swf
+    holds '(.shortcuts | not) and all(.saving_range[]; .jobs == 20001)'
+    exact=$(jq '.policies[1].saving_percent' <<<"$output")
+    run -0 --separate-stderr "$SCOAST" simulate --conf pair.conf --json --policies coast long.swf
+    holds '.shortcuts and all(.saving_range[]; .jobs == 10000)'
+    holds "policy(\"coast\").saving_percent - $exact | fabs < 0.1"
+}
