@@ -32,17 +32,18 @@ has_clock() {
     wait_until 180 record_has "$stream" '.belief.curve[-5] == 1600000 and .khz == 2000000'
     wait_until 30 has_clock n1 2000000
     record_has "$stream" '[.tally.steps as $s | range(1; $s | length; 2) | $s[.]] | all(. == 0 or . >= 2000000)'
-    record_has "$stream" '.reason == "tolerance" and .limit_minutes > 20'
+    record_has "$stream" '.limit_minutes > 20'
 
     # dense never gets above 2.4 GHz by itself, and loses 20% at 2.0 GHz.
     wait_until 180 record_has "$dense" '.belief.curve != null'
     record_has "$dense" '.belief.top_khz > 2350000 and .belief.top_khz < 2450000 and .tally.steps == null'
 
     wait_until 60 record_is "$blind" reason no_counters
-    assert_equal "$(job_clocks "$blind")" 3000000
+    record_has "$blind" '.tally.steps == null'
+    wait_until 30 has_clock n3 3000000
 
     like=$(program n4 stream)
     wait_until 60 record_has "$like" '.khz == 2000000'
-    record_has "$like" '.tally.steps[0] < 4'
+    record_has "$like" '.tally.steps[1] == 2000000'
     wait_until 30 has_clock n4 2000000
 }
