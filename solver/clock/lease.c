@@ -185,7 +185,7 @@ static double seconds_paid_by(const struct room *room, double rate, double spare
 
 double lease_longest(const struct room *room, const struct rung *rung, double allowed)
 {
-    double rate = lease_rate(room, rung);
+    double rate = lease_rate(rung);
     if (rate <= 0)
         return INFINITY;
     if (room->due + room->spent < 1 && lease_seconds(room, rung, 1) < 1)
@@ -199,7 +199,7 @@ double lease_longest(const struct room *room, const struct rung *rung, double al
 
 int64_t lease_seconds(const struct room *room, const struct rung *rung, double most)
 {
-    struct span order = {lease_rate(room, rung), floor(most)};
+    struct span order = {lease_rate(rung), floor(most)};
     if (order.seconds <= room->due)
         return (int64_t)order.seconds;
     return (int64_t)fmax(fmin(order.seconds, seconds_to_end(room, order)), 0);
@@ -209,7 +209,7 @@ double lease_unpaid(const struct room *room, const struct rung *rung, double cos
                     double over)
 {
     const struct span *order = &room->orders[room->orders[0].seconds >= over ? 0 : 1];
-    double paid = order->seconds >= over ? fmax(order->rate - lease_rate(room, rung), 0) : 0;
+    double paid = order->seconds >= over ? fmax(order->rate - lease_rate(rung), 0) : 0;
     return cost - paid * seconds > ROUNDING / 100 ? cost - paid * seconds : 0;
 }
 
@@ -221,7 +221,7 @@ struct coast_lease lease_replace(const struct coast_lease *old, const struct roo
     bool slow = rung_khz(rung) && seconds > 0;
     struct coast_lease lease = {.khz = slow ? rung_khz(rung) : 0,
                                 .until = slow ? now + seconds : now,
-                                .rate = slow ? lease_rate(room, rung) : 0,
+                                .rate = slow ? lease_rate(rung) : 0,
                                 .probe_at = old->probe_at,
                                 .peak_khz = old->peak_khz};
     struct span own = span_of(lease.rate, lease.until, now), earlier = {0};

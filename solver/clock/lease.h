@@ -59,9 +59,8 @@ double lease_unpaid(const struct room *room, const struct rung *rung, double cos
                     double over);
 
 /* What a lease on this rung pays each second. */
-static inline double lease_rate(const struct room *room, const struct rung *rung)
+static inline double lease_rate(const struct rung *rung)
 {
-    (void)room;
     return 1 - 1 / rung->worst;
 }
 

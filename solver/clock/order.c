@@ -34,7 +34,7 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
     double interval = (double)view->interval;
     double allowed = choice->why == COAST_WHY_POWER_CAP ? choice->room.firm : choice->room.fair;
     bool same = rung_khz(rung) == coast_lease_khz(&run->lease, now) &&
-                (!rung_khz(rung) || run->lease.rate > lease_rate(&choice->room, rung) - 1e-5);
+                (!rung_khz(rung) || run->lease.rate > lease_rate(rung) - 1e-5);
 
     double cost = 0;
     struct room room = choice->room;
