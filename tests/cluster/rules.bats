@@ -24,6 +24,10 @@ short() {
     submit --exclusive --time=1 --wrap true "$@"
 }
 
+has_reason() {
+    [[ $(job_field "$1" Reason) == "$2" ]]
+}
+
 placed() {
     wait_for_state "$1" COMPLETED
     assert_equal "$(job_record "$1" state)" started
@@ -44,11 +48,12 @@ placed() {
 
 @test "a dependent job waits, is then planned, and does not run if its parent fails" {
     local parent child failing orphan
-    parent=$(submit --time=1 --wrap 'sleep 3')
+    parent=$(submit --time=5 --wrap 'until test -e release; do sleep 0.3; done')
     child=$(short --dependency="afterok:$parent")
     failing=$(submit --time=1 --wrap false)
     orphan=$(short --dependency="afterok:$failing" --kill-on-invalid-dep=yes)
-    assert_equal "$(job_field "$child" Reason)" Dependency
+    wait_until 90 has_reason "$child" Dependency
+    touch "$SANDBOX/jobs/release"
     placed "$child"
     (($(job_time "$child" StartTime) >= $(job_time "$parent" EndTime)))
     wait_for_state "$orphan" CANCELLED
