@@ -4,11 +4,12 @@
 bats_require_minimum_version 1.5.0
 load helpers
 
+# Accounting tracks the GRES, as only sacct -P has the submit line to tell of it in Slurm 22.05.
 setup_file() {
     sandbox_start --stock --slurm-conf JobCompType=jobcomp/filetxt \
         --slurm-conf JobCompLoc=/run/slurm/state/jobcomp.log --slurm-conf MaxNodeCount=8 \
         --slurm-conf SlurmctldParameters=enable_configless --slurm-conf TreeWidth=65533 \
-        --slurm-conf PrivateData=cloud \
+        --slurm-conf PrivateData=cloud --slurm-conf AccountingStorageTRES=gres/fpga \
         --slurm-conf 'PartitionName=eco Nodes=ALL Default=YES MaxTime=60'
     local jobs
     jobs=$(submit -t 1 -J 'a b|c' --exclusive --wrap 'srun work 2')
