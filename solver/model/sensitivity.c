@@ -7,7 +7,8 @@ static const double PHASE_CHANGE = 0.3;
 
 /* Of a limit: a job that sustains less is held back by something else. Cores may run 8% under. */
 static const double UNBOUND = 0.9;
-static const double WILDEST = 100;  /* slowdown; more is a fault of the node */
+static const double LEAST_SLOWDOWN = 0.5,
+                    MOST_SLOWDOWN = 100; /* beyond these the node is at fault */
 static const float INDIRECT = 0.5F; /* readings that one is worth if it carries another's error */
 
 enum {
@@ -62,7 +63,7 @@ static struct coast_point point_of(const struct coast_curve *curve,
 
 static bool has_point(const struct coast_reading *reading)
 {
-    return reading->slowdown > 1 / WILDEST && reading->slowdown < WILDEST &&
+    return reading->slowdown > LEAST_SLOWDOWN && reading->slowdown < MOST_SLOWDOWN &&
            reading->slow.limit_khz &&
            (!reading->fast.limit_khz || reading->fast.limit_khz > reading->slow.limit_khz);
 }

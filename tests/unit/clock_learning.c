@@ -1,4 +1,5 @@
 /* What is believed of a job's sensitivity, and what like jobs inherit. */
+#include "solver/record/record.h"
 #include "tests/unit/clock_support.h"
 
 #include <stdio.h>
@@ -188,6 +189,35 @@ static void the_slowest_node_of_a_probe_sets_the_curve(void **state)
     }
 }
 
+/* A curve that its own readers refuse would cost a job its record, or a site its profiles. */
+static void any_readings_leave_a_curve_that_can_be_stored(void **state)
+{
+    (void)state;
+    unsigned short seed[3] = {1, 2, 3};
+    for (int life = 0; life < 300; life++) {
+        struct coast_record record = {.tally.at = 1}, back;
+        coast_belief_bind(&record.belief, (struct coast_node_type){7, 3000000});
+        double scale = pow(10, 4 * erand48(seed) - 2);
+        for (int probe = 0; probe < 40; probe++) {
+            uint32_t khz = 1000000 + 100000 * (uint32_t)(nrand48(seed) % 25);
+            struct coast_reading reading = {.kind = COAST_READING_MEASURED,
+                                            .probe_at = 1 + probe / 2,
+                                            .slow = {khz, khz, 900 * erand48(seed)},
+                                            .fast = {probe % 3 ? 0 : khz + 300000,
+                                                     (uint32_t)(nrand48(seed) % 4000000),
+                                                     900 * erand48(seed)},
+                                            .slowdown = scale * (0.9 + 0.2 * erand48(seed)),
+                                            .whole_node = true};
+            coast_belief_update(&record.belief, &reading);
+            char *text = coast_record_write(NULL, &record);
+            if (coast_record_read(text, &back) != 1)
+                fail_msg("life %d: %s", life, text);
+            assert_int_equal(back.belief.curve.count, record.belief.curve.count);
+            free(text);
+        }
+    }
+}
+
 static void the_holdout_takes_its_share_whatever_the_ids(void **state)
 {
     (void)state;
@@ -230,6 +260,7 @@ int main(void)
         PROFILE_TEST(profiles_of_release_0_2_open_whole),
         PROFILE_TEST(a_curve_outlasts_a_restart),
         cmocka_unit_test(the_slowest_node_of_a_probe_sets_the_curve),
+        cmocka_unit_test(any_readings_leave_a_curve_that_can_be_stored),
         cmocka_unit_test(the_holdout_takes_its_share_whatever_the_ids),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
