@@ -72,6 +72,7 @@ static int read_lines(const struct coast_store_format *const *formats, void *tar
                       struct coast_text *text, struct coast_error *error)
 {
     const char *path = coast_text_name(text);
+    const char *latest = formats[0]->header;
     char *line;
     int result = next_line(text, &line, error);
     if (result < 0)
@@ -81,7 +82,7 @@ static int read_lines(const struct coast_store_format *const *formats, void *tar
         format = strcmp(line, formats[i]->header) == 0 ? formats[i] : NULL;
     if (!format)
         return coast_fail(error, "%s:%ld: expected \"%s\"", path,
-                          result ? coast_text_line_number(text) : 1, formats[0]->header);
+                          result ? coast_text_line_number(text) : 1, latest);
     while ((result = next_line(text, &line, error)) > 0)
         if (!take_line(format, target, line))
             return coast_fail(error, "%s:%ld: damaged entry", path, coast_text_line_number(text));

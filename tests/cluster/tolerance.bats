@@ -31,7 +31,7 @@ has_clock() {
     # stream loses 4% at 2.0 GHz, and 30% at 1.6 GHz, where only a probe takes it.
     wait_until 180 record_has "$stream" '.belief.curve[-5] == 1600000 and .khz == 2000000'
     wait_until 30 has_clock n1 2000000
-    record_has "$stream" '[.tally.steps as $s | range(1; $s | length; 2) | $s[.]] | all(. == 0 or . >= 2000000)'
+    record_has "$stream" '[.tally.steps | to_entries[] | select(.key % 2 == 1).value] | all(. == 0 or . >= 2000000)'
     record_has "$stream" '.limit_minutes > 20'
 
     # dense never gets above 2.4 GHz by itself, and loses 20% at 2.0 GHz.

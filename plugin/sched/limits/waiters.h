@@ -8,8 +8,8 @@
 
 /* Starts as all zeros. Holds what one scan found. */
 struct waiters {
-    struct coast_names licences; /* that waiting jobs and reservations ask for */
-    struct coast_names held;     /* running jobs' lists of licences */
+    struct coast_names licences;   /* that waiting jobs and reservations ask for */
+    struct coast_names held;       /* running jobs' lists of licences */
     struct coast_table partitions; /* whose nodes are all in nodes */
     uint64_t *nodes;               /* NULL where no job can be suspended */
 };
