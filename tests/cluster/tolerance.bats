@@ -6,7 +6,7 @@ load control
 
 setup_file() {
     start_control_sandbox --no-accounting \
-        --coast-conf 'PartitionName=eco Slack=10:00:00 Tolerance=5%' \
+        --coast-conf 'PartitionName=eco Slack=10:00:00 Tolerance=10%' \
         --hardware 'NodeName=n3 Counters=none'
     cp "$BATS_TEST_DIRNAME/../fixtures/node/programs.csv" "$SANDBOX/jobs/"
 }
