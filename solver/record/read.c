@@ -1,20 +1,43 @@
 #include "solver/record/layout.h"
 
+#include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+static json_object *parse(const char *text, size_t length, int flags)
+{
+    json_tokener *tokener = json_tokener_new();
+    if (!tokener)
+        return NULL;
+    json_tokener_set_flags(tokener, flags);
+    json_object *object = json_tokener_parse_ex(tokener, text, (int)length + 1);
+    json_tokener_free(tokener);
+    return object;
+}
+
+/* In strict mode json-c 0.18 refuses every byte that is not ASCII. So a copy without those is
+ * checked strictly, and the text itself is then read leniently. */
+static json_object *parse_beyond_ascii(const char *text, size_t length)
+{
+    char *plain = strdup(text);
+    for (char *at = plain; at && *at; at++)
+        if (!isascii(*at))
+            *at = '?';
+    json_object *checked = plain ? parse(plain, length, JSON_TOKENER_STRICT) : NULL;
+    json_object *object = checked ? parse(text, length, 0) : NULL;
+    json_object_put(checked);
+    free(plain);
+    return object;
+}
 
 json_object *coast_record_parse_object(const char *text)
 {
     size_t length = text ? strlen(text) : 0;
     if (length == 0 || length >= INT32_MAX || text[strspn(text, " \t\r\n")] != '{')
         return NULL;
-    json_tokener *tokener = json_tokener_new();
-    if (!tokener)
-        return NULL;
-    json_tokener_set_flags(tokener, JSON_TOKENER_STRICT);
-    json_object *object = json_tokener_parse_ex(tokener, text, (int)length + 1);
-    json_tokener_free(tokener);
-    return object;
+    json_object *object = parse(text, length, JSON_TOKENER_STRICT);
+    return object ? object : parse_beyond_ascii(text, length);
 }
 
 static bool read_number(json_object *value, double most, double *number)

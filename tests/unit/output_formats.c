@@ -50,13 +50,16 @@ static void any_bytes_survive_as_json(void **state)
     (void)state;
     unsigned short seed[3] = {4, 5, 6};
     json_tokener *tokener = json_tokener_new();
-    json_tokener_set_flags(tokener, JSON_TOKENER_STRICT | JSON_TOKENER_VALIDATE_UTF8);
+    /* Not strict, as json-c 0.18 then refuses all but ASCII. Control bytes are looked for below. */
+    json_tokener_set_flags(tokener, JSON_TOKENER_VALIDATE_UTF8);
     for (int round = 0; round < 2000; round++) {
         char text[13] = "", quoted[128];
         for (int i = 0; i < 12; i++)
             text[i] = (char)(1 + nrand48(seed) % 255);
         char *escaped = escape_copy(ESCAPE_SCRIPT, text);
         assert_null(strchr(escaped, '<'));
+        for (const char *at = escaped; *at; at++)
+            assert_true((unsigned char)*at >= ' ');
         int length = snprintf(quoted, sizeof quoted, "\"%s\"", escaped);
         json_object *parsed = json_tokener_parse_ex(tokener, quoted, length + 1);
         assert_non_null(parsed);
