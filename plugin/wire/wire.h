@@ -30,6 +30,7 @@ struct coast_wire_order {
     uint32_t min_khz, khz; /* as in --cpu-freq=MIN-KHZ:Performance; khz 0 is full speed */
     int64_t until;         /* and never longer than until - issued from when it arrives */
     struct coast_probe probe;
+    uint32_t gpu_top_khz, gpu_khz; /* as top_khz and khz, for the job's GPUs */
 };
 
 struct coast_wire_report {

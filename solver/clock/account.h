@@ -4,19 +4,22 @@
 #define COAST_ACCOUNT_H
 
 #include "solver/clock/why.h"
+#include "solver/model/knob.h"
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* The job's nodes may hold khz until a time, and credit already pays for that. */
+/* The job's nodes may hold these clocks until a time, and credit already pays for that. */
 struct coast_lease {
-    uint32_t khz;      /* 0: full speed */
+    uint32_t khz;      /* of its CPUs; 0: full speed */
+    uint32_t gpu_khz;  /* likewise */
     int64_t until;     /* the nodes then return to full speed by themselves */
     double rate;       /* the most that each second at khz costs, in seconds of work */
     double credit;     /* the most that all slowing and probing can have cost by until */
     double unheard;    /* of credit: what pays ahead for orders that are no longer listed here */
     int64_t probe_at;  /* when the last probe that was ordered begins; 0: none was */
     uint32_t peak_khz; /* the highest peak clock that one of its nodes has reported; 0: none */
+    uint32_t gpu_peak_khz; /* likewise */
 
     /* No receipt proves that a node acted on an order, so it may still follow this earlier one. */
     double earlier_rate;
@@ -26,6 +29,18 @@ struct coast_lease {
 /* Of the credit, what the listed orders have yet to spend at that time. */
 double coast_lease_ahead(const struct coast_lease *lease, int64_t from);
 
+static inline struct coast_knobs coast_lease_clocks(const struct coast_lease *lease, int64_t now)
+{
+    return now < lease->until ? coast_clocks(lease->khz, lease->gpu_khz) : coast_clocks(0, 0);
+}
+
+/* Whether any of the job's clocks is lowered then. */
+static inline bool coast_lease_slows(const struct coast_lease *lease, int64_t now)
+{
+    return coast_clocks_slow(coast_lease_clocks(lease, now));
+}
+
+/* Of its CPUs alone. */
 static inline uint32_t coast_lease_khz(const struct coast_lease *lease, int64_t now)
 {
     return now < lease->until ? lease->khz : 0;
@@ -54,9 +69,9 @@ enum {
     COAST_TALLY_STEPS = 12
 };
 
-/* From so many seconds after the job's start, it ran at khz; 0 is full speed. */
+/* From so many seconds after the job's start, it ran at these clocks; 0 is full speed. */
 struct coast_step_change {
-    uint32_t after, khz;
+    uint32_t after, khz, gpu_khz;
 };
 
 struct coast_tally {

@@ -116,9 +116,10 @@ static struct coast_bar bar_of(const struct choice *choice, const struct coast_r
     if (run->belief.last == COAST_READING_IDLE)
         return coast_barred(COAST_WHY_IDLE);
     bool unguarded = choice->room.unpromised && !(run->tolerated > 0);
-    return (struct coast_bar){unguarded && run->belief.basis == COAST_BASIS_SITE,
-                              run->belief.last == COAST_READING_NO_COUNTERS ? COAST_WHY_NO_COUNTERS
-                                                                            : COAST_WHY_NO_SLACK};
+    return (struct coast_bar){.set = unguarded && run->belief.basis == COAST_BASIS_SITE,
+                              .why = run->belief.last == COAST_READING_NO_COUNTERS
+                                         ? COAST_WHY_NO_COUNTERS
+                                         : COAST_WHY_NO_SLACK};
 }
 
 static int fewest(int one, int other)

@@ -31,6 +31,7 @@ struct coast_run {
     double tolerated; /* over its life, as measured: 1 + Tolerance; 0: there is none */
     double lost;      /* seconds so far, as measured: coast_tally_lost */
     struct coast_bar bar;
+    bool gpus_fixed; /* its GPUs are left alone even under a cap; bar says why */
     struct coast_belief belief;
     struct coast_lease lease;
 };
@@ -62,6 +63,8 @@ struct coast_probe {
     int64_t at;   /* when the first phase begins; 0: no probe */
     uint32_t khz; /* 0: full speed */
     int phase_millis;
+    enum coast_knob knob; /* that khz is for; the other keeps the lease's clock */
+    bool by_gpu;          /* progress is that of the job's GPUs */
 };
 
 struct coast_setting {
@@ -71,6 +74,7 @@ struct coast_setting {
     int64_t limit; /* the least that the job's limit must now be; COAST_NEVER if it has none */
     uint32_t lowest_khz, top_khz; /* the lowest that all its nodes list, and the highest of any */
     uint32_t peak_khz;            /* the clock that the credit assumes at full speed */
+    uint32_t gpu_top_khz, gpu_peak_khz; /* the same of its GPUs; 0: it holds none with a model */
     enum coast_why why;
     bool queued; /* other jobs wait for its nodes */
     struct coast_draw draw;

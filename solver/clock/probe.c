@@ -103,8 +103,9 @@ struct coast_probe probe_plan(const struct choice *choice, const struct rung *ru
     if (other < 0)
         return (struct coast_probe){0};
 
-    struct coast_probe probe = {now + (int64_t)TUNING.probe_lead, rung_khz(&rungs[other]),
-                                phase_millis(view->interval)};
+    struct coast_probe probe = {.at = now + (int64_t)TUNING.probe_lead,
+                                .khz = rung_khz(&rungs[other]),
+                                .phase_millis = phase_millis(view->interval)};
     double rate = 1 / rungs[choice->rung].worst - 1 / rungs[other].worst;
     *cost = fmax(rate, 0) * 2 * probe.phase_millis / 1000;
     /* A short ClockInterval is a wish for early readings, where the search needs them. */

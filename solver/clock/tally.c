@@ -37,7 +37,7 @@ static void note_clock(struct coast_tally *tally, int64_t age, uint32_t khz)
     if (tally->step_count == COAST_TALLY_STEPS)
         drop_briefest(tally, after);
     if (khz != last_khz(tally))
-        tally->steps[tally->step_count++] = (struct coast_step_change){after, khz};
+        tally->steps[tally->step_count++] = (struct coast_step_change){after, khz, 0};
 }
 
 static double lost_in(const struct coast_tally *tally, double seconds)

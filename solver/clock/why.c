@@ -49,6 +49,11 @@ static const struct cause {
     [COAST_WHY_PREEMPT_EXEMPT] = {"preempt_exempt",
                                   "it counts on full speed until it may be preempted",
                                   "PreemptExemptTime"},
+    [COAST_WHY_NO_GPU_MODEL] = {"no_gpu_model", "its GPUs have no model, or are not NVIDIA's",
+                                "GpuFrequencies and GpuWatts from scoast calibrate"},
+    [COAST_WHY_SHARED_GPU] = {"shared_gpu", "it shares a GPU, by MIG, shards or MPS", NULL},
+    [COAST_WHY_OWN_GPU_CLOCK] = {"own_gpu_clock", "--gpu-freq or GpuFreqDef applies",
+                                 "leaving out --gpu-freq and GpuFreqDef"},
     [COAST_WHY_COUNT] = {"unknown", "unknown", NULL},
 };
 

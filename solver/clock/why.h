@@ -34,6 +34,9 @@ enum coast_why {
     COAST_WHY_OWN_TIMER,   /* its script reads how much time it has left */
     COAST_WHY_WAIT_TIME,   /* slurm.conf's WaitTime */
     COAST_WHY_PREEMPT_EXEMPT, /* PreemptExemptTime */
+    COAST_WHY_NO_GPU_MODEL,   /* its GPUs have no model, or are not NVIDIA's */
+    COAST_WHY_SHARED_GPU,     /* MIG, shards or MPS */
+    COAST_WHY_OWN_GPU_CLOCK,  /* the user's --gpu-freq, or the site's GpuFreqDef */
     COAST_WHY_COUNT,
 };
 
@@ -62,17 +65,18 @@ void coast_cause_set(struct coast_cause *cause, const char *format, ...)
 struct coast_bar {
     bool set;
     enum coast_why why;
+    bool yields; /* to a power cap */
 };
 
 static inline struct coast_bar coast_barred(enum coast_why why)
 {
-    return (struct coast_bar){true, why};
+    return (struct coast_bar){.set = true, .why = why};
 }
 
 /* Whether a power cap may slow the job all the same. */
 static inline bool coast_cap_may_slow(struct coast_bar bar)
 {
-    return !bar.set || bar.why == COAST_WHY_HOLDOUT;
+    return !bar.set || bar.yields || bar.why == COAST_WHY_HOLDOUT;
 }
 
 #endif

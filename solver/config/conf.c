@@ -16,19 +16,30 @@ struct loader {
     int model;                     /* likewise */
 };
 
+struct levels_key {
+    char text[COAST_MAX_LEVELS * 40];
+};
+
+static struct levels_key levels_key(const uint32_t *khz, const double *watts, int levels)
+{
+    struct levels_key key = {""};
+    size_t used = 0;
+    for (int i = 0; i < levels; i++)
+        used += snprintf(key.text + used, sizeof key.text - used, "%x %a ", khz[i], watts[i]);
+    return key;
+}
+
 /* Text that is equal for equal models, for the caller to free; NULL without memory. */
 static char *model_key(const struct coast_power *model)
 {
-    char levels[COAST_MAX_LEVELS * 40] = "";
-    size_t used = 0;
-    for (int i = 0; i < model->levels; i++)
-        used +=
-            snprintf(levels + used, sizeof levels - used, "%x %a ", model->khz[i], model->watts[i]);
+    const struct coast_gpu_power *gpu = &model->gpu;
     char *key;
-    int size =
-        asprintf(&key, "%s%x %d %a %a %a %a %a %a %a", levels, model->turbo_khz, model->node_clock,
-                 model->idle_watts, model->speed, model->off_watts, model->boot_seconds,
-                 model->boot_joules, model->shutdown_seconds, model->shutdown_joules);
+    int size = asprintf(&key, "%s%x %d %a %a %a %a %a %a %a; %s%a",
+                        levels_key(model->khz, model->watts, model->levels).text, model->turbo_khz,
+                        model->node_clock, model->idle_watts, model->speed, model->off_watts,
+                        model->boot_seconds, model->boot_joules, model->shutdown_seconds,
+                        model->shutdown_joules, levels_key(gpu->khz, gpu->watts, gpu->levels).text,
+                        gpu->idle_watts);
     return size < 0 ? NULL : key;
 }
 

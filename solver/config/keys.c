@@ -31,6 +31,7 @@ static const struct key {
     const char *wanted; /* completes "expected ..." */
     double least, most;
     const char *words[4];
+    enum coast_list list; /* where its values go, if it takes several */
 } keys[COAST_KEY_COUNT] = {
     [COAST_KEY_MODE] = {"Mode", COAST_SCOPE_GLOBAL, WORD, "On, Observe or Off",
                         .words = {"On", "Observe", "Off"}},
@@ -63,8 +64,9 @@ static const struct key {
                                  A_DURATION ", or UNLIMITED", .most = INFINITY},
     [COAST_KEY_HOLDOUT] = {"Holdout", COAST_SCOPE_PARTITION, SHARE,
                            "a share from 0 to 1, such as 0.05 or 5%", .most = 1},
-    [COAST_KEY_FREQUENCIES] = {"Frequencies", COAST_SCOPE_NODE, KHZ, .wanted = A_FREQUENCY},
-    [COAST_KEY_WATTS] = {"Watts", COAST_SCOPE_NODE, WATTS_RANGE},
+    [COAST_KEY_FREQUENCIES] = {"Frequencies", COAST_SCOPE_NODE, KHZ, .wanted = A_FREQUENCY,
+                               .list = COAST_LIST_KHZ},
+    [COAST_KEY_WATTS] = {"Watts", COAST_SCOPE_NODE, WATTS_RANGE, .list = COAST_LIST_WATTS},
     [COAST_KEY_ALPHA] = {"Alpha", COAST_SCOPE_NODE, NUMBER, "an exponent from 1 to 10", .least = 1,
                          .most = 10},
     [COAST_KEY_STATIC_WATTS] = {"StaticWatts", COAST_SCOPE_NODE, WATTS_RANGE},
@@ -80,6 +82,11 @@ static const struct key {
     [COAST_KEY_BOOT_JOULES] = {"BootJoules", COAST_SCOPE_NODE, JOULES_RANGE},
     [COAST_KEY_SHUTDOWN_SECONDS] = {"ShutdownSeconds", COAST_SCOPE_NODE, SECONDS_RANGE},
     [COAST_KEY_SHUTDOWN_JOULES] = {"ShutdownJoules", COAST_SCOPE_NODE, JOULES_RANGE},
+    [COAST_KEY_GPU_FREQUENCIES] = {"GpuFrequencies", COAST_SCOPE_NODE, KHZ, .wanted = A_FREQUENCY,
+                                   .list = COAST_LIST_GPU_KHZ},
+    [COAST_KEY_GPU_WATTS] = {"GpuWatts", COAST_SCOPE_NODE, WATTS_RANGE,
+                             .list = COAST_LIST_GPU_WATTS},
+    [COAST_KEY_GPU_IDLE_WATTS] = {"GpuIdleWatts", COAST_SCOPE_NODE, WATTS_RANGE},
 };
 
 /* The keys that start a line of several. */
@@ -245,9 +252,8 @@ static int set_value(struct coast_values *values, int key, const char *text,
                      struct coast_error *cause)
 {
     values->given[key] = true;
-    if (key == COAST_KEY_FREQUENCIES || key == COAST_KEY_WATTS) {
-        int count = parse_list(&keys[key], text,
-                               key == COAST_KEY_WATTS ? values->watts : values->khz, cause);
+    if (keys[key].list != COAST_LIST_NONE) {
+        int count = parse_list(&keys[key], text, values->lists[keys[key].list], cause);
         values->of[key] = count;
         return count < 0 ? -1 : 0;
     }

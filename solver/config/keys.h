@@ -42,14 +42,26 @@ enum coast_key {
     COAST_KEY_BOOT_JOULES,
     COAST_KEY_SHUTDOWN_SECONDS,
     COAST_KEY_SHUTDOWN_JOULES,
+    COAST_KEY_GPU_FREQUENCIES,
+    COAST_KEY_GPU_WATTS,
+    COAST_KEY_GPU_IDLE_WATTS,
     COAST_KEY_COUNT,
+};
+
+enum coast_list {
+    COAST_LIST_NONE,
+    COAST_LIST_KHZ,
+    COAST_LIST_WATTS,
+    COAST_LIST_GPU_KHZ,
+    COAST_LIST_GPU_WATTS,
+    COAST_LISTS,
 };
 
 /* Every value is a number: seconds or COAST_UNSET, kHz, a word's index, or a list's length. */
 struct coast_values {
     bool given[COAST_KEY_COUNT];
     double of[COAST_KEY_COUNT];
-    double khz[COAST_MAX_LEVELS], watts[COAST_MAX_LEVELS];
+    double lists[COAST_LISTS][COAST_MAX_LEVELS];
 };
 
 static inline double coast_value_or(const struct coast_values *values, enum coast_key key,

@@ -4,18 +4,18 @@
 #include <math.h>
 
 /* Sorts by frequency, since sysfs lists them from the top down and Watts follows that order. */
-static int sort_levels(const struct coast_values *values, struct coast_power *model,
-                       struct coast_error *error)
+static int sort_levels(const char *key, const double *khz, const double *watts, int levels,
+                       uint32_t *sorted_khz, double *sorted_watts, struct coast_error *error)
 {
-    for (int i = 0; i < model->levels; i++) {
+    for (int i = 0; i < levels; i++) {
         int rank = 0;
-        for (int j = 0; j < model->levels; j++) {
-            if (j != i && values->khz[j] == values->khz[i])
-                return coast_fail(error, "Frequencies lists %.0f kHz twice", values->khz[i]);
-            rank += values->khz[j] < values->khz[i];
+        for (int j = 0; j < levels; j++) {
+            if (j != i && khz[j] == khz[i])
+                return coast_fail(error, "%s lists %.0f kHz twice", key, khz[i]);
+            rank += khz[j] < khz[i];
         }
-        model->khz[rank] = (uint32_t)values->khz[i];
-        model->watts[rank] = values->watts[i];
+        sorted_khz[rank] = (uint32_t)khz[i];
+        sorted_watts[rank] = watts[i];
     }
     return 0;
 }
@@ -49,7 +49,8 @@ static int set_levels(const struct coast_values *values, struct coast_power *mod
     if (table && values->of[COAST_KEY_WATTS] != model->levels)
         return coast_fail(error, "Frequencies has %d values but Watts has %.0f", model->levels,
                           values->of[COAST_KEY_WATTS]);
-    if (sort_levels(values, model, error) < 0)
+    if (sort_levels("Frequencies", values->lists[COAST_LIST_KHZ], values->lists[COAST_LIST_WATTS],
+                    model->levels, model->khz, model->watts, error) < 0)
         return -1;
     model->turbo_khz = (uint32_t)coast_value_or(values, COAST_KEY_TURBO_FREQUENCY, 0);
     if (model->turbo_khz && model->turbo_khz < model->khz[0])
@@ -73,11 +74,36 @@ static int check_watts(const struct coast_power *model, struct coast_error *erro
     return 0;
 }
 
+/* A GPU that is held but idle can draw more at its top clock than a busy one at its lowest. */
+static int set_gpu(const struct coast_values *values, struct coast_gpu_power *gpu,
+                   struct coast_error *error)
+{
+    int given = values->given[COAST_KEY_GPU_FREQUENCIES] + values->given[COAST_KEY_GPU_WATTS] +
+                values->given[COAST_KEY_GPU_IDLE_WATTS];
+    if (given == 0)
+        return 0;
+    if (given < 3)
+        return coast_fail(error, "a GPU needs all of GpuFrequencies, GpuWatts and GpuIdleWatts");
+    gpu->levels = (int)values->of[COAST_KEY_GPU_FREQUENCIES];
+    gpu->idle_watts = values->of[COAST_KEY_GPU_IDLE_WATTS];
+    if (values->of[COAST_KEY_GPU_WATTS] != gpu->levels)
+        return coast_fail(error, "GpuFrequencies has %d values but GpuWatts has %.0f", gpu->levels,
+                          values->of[COAST_KEY_GPU_WATTS]);
+    if (sort_levels("GpuFrequencies", values->lists[COAST_LIST_GPU_KHZ],
+                    values->lists[COAST_LIST_GPU_WATTS], gpu->levels, gpu->khz, gpu->watts,
+                    error) < 0)
+        return -1;
+    if (gpu->watts[gpu->levels - 1] <= gpu->idle_watts)
+        return coast_fail(error, "GpuIdleWatts must be below the %.4g W of the busy GPU at its top",
+                          gpu->watts[gpu->levels - 1]);
+    return 0;
+}
+
 int coast_values_model(const struct coast_values *values, struct coast_power *model,
                        struct coast_error *error)
 {
     *model = (struct coast_power){0};
-    if (set_levels(values, model, error) < 0)
+    if (set_levels(values, model, error) < 0 || set_gpu(values, &model->gpu, error) < 0)
         return -1;
     if (values->given[COAST_KEY_WATTS] && !values->given[COAST_KEY_IDLE_WATTS])
         return coast_fail(error, "needs IdleWatts, the node's power when on and empty");

@@ -99,6 +99,13 @@ struct coast_effect coast_effect_of(const struct coast_power *power,
     return coast_response_at(&response, coast_power_level(power, clocks.khz[COAST_KNOB_CPU]));
 }
 
+double coast_usage_watts(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
+                         const struct coast_belief *belief, struct coast_knobs clocks)
+{
+    const struct coast_power *power = &snapshot->models[snapshot->nodes[usage->node].model];
+    return coast_usage_share(snapshot, usage) * coast_effect_of(power, belief, clocks).added_watts;
+}
+
 static struct coast_node_type type_of(const struct coast_power *power)
 {
     uint64_t hash = coast_mix_bytes(0, power->khz, (size_t)power->levels * sizeof *power->khz);

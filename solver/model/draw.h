@@ -5,22 +5,6 @@
 #include "solver/model/sensitivity.h"
 #include "solver/model/snapshot.h"
 
-/* What can be slowed. */
-enum coast_knob {
-    COAST_KNOB_CPU,
-    COAST_KNOBS,
-};
-
-/* A limit on each knob's clock; 0 is none, so all zeros is full speed. */
-struct coast_knobs {
-    uint32_t khz[COAST_KNOBS];
-};
-
-static inline struct coast_knobs coast_cpu_clock(uint32_t khz)
-{
-    return (struct coast_knobs){.khz[COAST_KNOB_CPU] = khz};
-}
-
 /* Of a job that holds one whole node. */
 struct coast_effect {
     double added_watts; /* above the node's idle power */
@@ -56,6 +40,23 @@ static inline double coast_usage_share(const struct coast_snapshot *snapshot,
     uint32_t cpus = snapshot->nodes[usage->node].capacity.cpus;
     return usage->exclusive || usage->used.cpus >= cpus ? 1 : (double)usage->used.cpus / cpus;
 }
+
+/* How many of its node's GPUs it holds. */
+static inline double coast_usage_gpus(const struct coast_usage *usage)
+{
+    return usage->used.gpus + usage->gpu_parts;
+}
+
+/* What a modelled node draws when it is on and empty, with its GPUs. */
+static inline double coast_node_idle_watts(const struct coast_snapshot *snapshot, int node)
+{
+    const struct coast_power *power = &snapshot->models[snapshot->nodes[node].model];
+    return power->idle_watts + snapshot->nodes[node].capacity.gpus * power->gpu.idle_watts;
+}
+
+/* What a job adds to that, with its CPUs and its GPUs. belief may be NULL. */
+double coast_usage_watts(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
+                         const struct coast_belief *belief, struct coast_knobs clocks);
 
 /* Whether a job with this share of a node can be given a clock of its own there. */
 static inline bool coast_owns_clock(const struct coast_snapshot *snapshot,

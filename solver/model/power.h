@@ -15,6 +15,14 @@ enum {
     COAST_MAX_LEVELS = 64
 };
 
+/* One of a node's GPUs. */
+struct coast_gpu_power {
+    int levels;                     /* 0: the node has no GPU model */
+    uint32_t khz[COAST_MAX_LEVELS]; /* ascending */
+    double watts[COAST_MAX_LEVELS]; /* fully busy */
+    double idle_watts;
+};
+
 /* Plain data, as coast.conf gives it; the formula is already turned into watts. */
 struct coast_power {
     int levels;
@@ -27,6 +35,7 @@ struct coast_power {
     double off_watts;
     double boot_seconds, boot_joules;
     double shutdown_seconds, shutdown_joules;
+    struct coast_gpu_power gpu; /* where it has levels, the rest is of the node without its GPUs */
 };
 
 static inline int coast_power_top(const struct coast_power *power)

@@ -5,6 +5,7 @@
 
 #include "solver/common/error.h"
 #include "solver/model/curve.h"
+#include "solver/model/knob.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -34,6 +35,11 @@ struct coast_reading {
     struct coast_sample slow, fast;
     double slowdown; /* the time that work takes under slow's limit, over that under fast's */
     bool whole_node; /* the watts are the whole node's; otherwise only their difference counts */
+
+    /* A node before release 0.4 leaves these at zero too. For the GPU's knob, the samples' clocks
+     * and watts are those of one GPU, which counts as the whole node. */
+    enum coast_knob knob; /* whose limit changed */
+    bool by_gpu;          /* progress was that of the job's GPUs */
 };
 
 /* Where a belief comes from, weakest first. */
@@ -54,6 +60,11 @@ struct coast_belief {
     int64_t probe_at;             /* of the latest reading */
     struct coast_curve curve;     /* where it has points, it stands in for the sensitivity */
     double at_limit; /* the chance that it runs until its limit ends it, and so uses all credit */
+
+    /* All of the above is of this knob: the GPU's for a job that holds any. Such a job's CPUs have
+     * a curve of their own, which only the progress of its GPUs adds to. */
+    enum coast_knob knob;
+    struct coast_curve host;
 };
 
 /* The kind of nodes that a job runs on. */

@@ -17,6 +17,7 @@ enum {
 
 struct coast_resources {
     uint32_t cpus;
+    uint32_t gpus;      /* whole ones of any type, whatever gres counts too */
     uint64_t memory_mb; /* 0 throughout where memory is not scheduled */
     uint32_t gres[COAST_GRES_KINDS];
 };
@@ -42,6 +43,7 @@ struct coast_node {
 struct coast_usage {
     int node;
     struct coast_resources used;
+    double gpu_parts; /* GPUs' worth that it holds as MIG instances, shards or MPS */
     bool exclusive;
     int64_t limit_end;    /* when Slurm would end it */
     int64_t expected_end; /* after now, and at most limit_end */
@@ -85,6 +87,7 @@ struct coast_job {
     int first_choice, choice_count;  /* into choices: all nodes from one of these sets, [a|b] */
     int min_nodes, max_nodes;        /* it gets the fewest that hold total_cpus */
     uint32_t total_cpus;             /* over all its nodes */
+    uint32_t total_gpus;             /* likewise, from --gpus; 0: per_node says it all */
     struct coast_resources per_node; /* the least it takes on each */
     uint64_t memory_per_cpu_mb;      /* if not 0, memory grows with the CPUs it takes */
     bool exclusive;                  /* takes its nodes whole */

@@ -127,7 +127,7 @@ static bool read_steps(json_object *steps, struct coast_tally *tally)
             !read_number(json_object_array_get_idx(steps, i + 1), UINT32_MAX, &khz))
             return false;
         tally->steps[tally->step_count++] =
-            (struct coast_step_change){(uint32_t)after, (uint32_t)khz};
+            (struct coast_step_change){(uint32_t)after, (uint32_t)khz, 0};
     }
     return true;
 }

@@ -48,7 +48,11 @@ struct coast_record {
     enum coast_record_clock clock;
     uint32_t khz;
     uint32_t top_khz;
-    int64_t eligible; /* when the job first could have started */
+    uint32_t gpu_khz, gpu_top_khz; /* the same of its GPUs; 0: it holds none with a model */
+    uint32_t gpus;                 /* whole ones that it holds, over all its nodes */
+    double gpu_joules;             /* measured by their own counters, */
+    double gpu_seconds;            /* in so many seconds, summed over the GPUs; 0: not measured */
+    int64_t eligible;              /* when the job first could have started */
     int64_t deadline;
     int64_t begin;       /* the user's --begin */
     int64_t accrue_time; /* where Slurm rations aging: since when the waiting job has aged */

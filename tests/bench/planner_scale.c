@@ -129,7 +129,7 @@ static struct coast_job make_job(const struct coast_snapshot *snapshot,
     if (shape > 3) {
         job.exclusive = false;
         job.per_node =
-            (struct coast_resources){1 + pick(seed, 16), 1000 * (1 + pick(seed, 60)), {0}};
+            (struct coast_resources){1 + pick(seed, 16), 0, 1000 * (1 + pick(seed, 60)), {0}};
     }
     if (shape == 3 || shape == 4)
         job.min_nodes = job.max_nodes = 2 << pick(seed, 4);

@@ -60,7 +60,7 @@ static void hold_round(struct life *life, uint64_t *seed)
     site->view.queue_count = site->view.cap_count = 0;
     if (draw(seed) < 0.3)
         site_queue(site, ALL_NODES, 1 + (int)(draw(seed) * 9));
-    life->run->bar = (struct coast_bar){draw(seed) < 0.2, COAST_WHY_NODE_FAILED};
+    life->run->bar = (struct coast_bar){.set = draw(seed) < 0.2, .why = COAST_WHY_NODE_FAILED};
     if (life->capped)
         site_cap(site, 800 + 400 * draw(seed));
     site_decide(site);
@@ -176,7 +176,7 @@ static void the_lease_in_the_admins_manual(void **state)
                   {30, 2000000, 45, 75}};
     for (size_t i = 0; i < sizeof rounds / sizeof *rounds; i++) {
         site->snapshot.now = NOW + 60 * rounds[i].minute;
-        run->bar = (struct coast_bar){!rounds[i].khz, COAST_WHY_NODE_FAILED};
+        run->bar = (struct coast_bar){.set = !rounds[i].khz, .why = COAST_WHY_NODE_FAILED};
         site_round(site);
         assert_int_equal(site_khz(site, 0), rounds[i].khz);
         assert_int_equal(run->lease.until, NOW + 60 * rounds[i].until);

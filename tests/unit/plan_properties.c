@@ -74,7 +74,7 @@ static void draw_troubles(struct world *world, uint64_t *seed)
         struct coast_usage *usage =
             add_usage(world, (int)draw(seed, nodes), (int64_t)draw(seed, HOUR) - 100);
         usage->exclusive = draw(seed, 3) == 0;
-        usage->used = (struct coast_resources){1 + draw(seed, 3), draw(seed, 3) * 1000, {0, 1}};
+        usage->used = (struct coast_resources){1 + draw(seed, 3), 0, draw(seed, 3) * 1000, {0, 1}};
         usage->expected_end -= draw(seed, 1000);
         usage->user = draw(seed, 4);
         usage->priority -= draw(seed, 30);

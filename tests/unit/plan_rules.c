@@ -10,7 +10,7 @@ static void jobs_share_a_node_by_cores_memory_and_gres(void **state)
 {
     (void)state;
     struct world *world = world_create(1);
-    world->nodes[0].capacity = (struct coast_resources){8, 4000, {1}};
+    world->nodes[0].capacity = (struct coast_resources){8, 0, 4000, {1}};
     world->nodes[0].cpus_per_core = 2;
     add_shared_job(world, 1, HOUR, 8 * HOUR)->per_node.gres[0] = 1;
     add_shared_job(world, 1, HOUR, 8 * HOUR)->per_node.gres[0] = 1;
