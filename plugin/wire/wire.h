@@ -21,6 +21,13 @@ enum {
     COAST_WIRE_MAX_BYTES = 8 + 56 * COAST_WIRE_MAX_ORDERS,
 };
 
+/* As struct coast_probe, of the CPUs. */
+struct coast_wire_probe {
+    int64_t at;
+    uint32_t khz;
+    int phase_millis;
+};
+
 /* This clock, until this time. It replaces the job's earlier orders. */
 struct coast_wire_order {
     uint32_t job_id, restarts;
@@ -29,8 +36,7 @@ struct coast_wire_order {
     int64_t issued_millis; /* Unix time; an order older than the one in force is dropped */
     uint32_t min_khz, khz; /* as in --cpu-freq=MIN-KHZ:Performance; khz 0 is full speed */
     int64_t until;         /* and never longer than until - issued from when it arrives */
-    struct coast_probe probe;
-    uint32_t gpu_top_khz, gpu_khz; /* as top_khz and khz, for the job's GPUs */
+    struct coast_wire_probe probe;
 };
 
 struct coast_wire_report {

@@ -38,7 +38,8 @@ static void make_node(struct scoast_cluster *cluster, int index)
     *node = (struct coast_node){
         .model = coast_conf_model(cluster->conf, source->name),
         .state = source->unavailable ? COAST_NODE_UNAVAILABLE : COAST_NODE_ON,
-        .capacity = {source->cpus, slurm->schedules_memory ? source->memory_mb : 0, {0}},
+        .capacity = {.cpus = source->cpus,
+                     .memory_mb = slurm->schedules_memory ? source->memory_mb : 0},
         .cpus_per_core = slurm->schedules_cores ? source->threads_per_core : 1,
         .sleep_after = source->sleep_after,
         .weight = source->weight,

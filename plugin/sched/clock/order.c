@@ -94,20 +94,20 @@ static void add_parcel(struct post *post, struct entry *entry, const job_record_
     const struct coast_lease *lease = &setting->lease;
     bool late =
         state->unanswered && state->issued_millis < post->issued_millis - SLOW_ANSWER_MILLIS;
-    post->parcels[post->count++] =
-        (struct parcel){.order = {.job_id = job->job_id,
-                                  .restarts = job->restart_cnt,
-                                  .node_count = job->node_cnt,
-                                  .issued_millis = post->issued_millis,
-                                  .min_khz = setting->lowest_khz,
-                                  .top_khz = setting->peak_khz,
-                                  .khz = coast_lease_khz(lease, post->issued_millis / 1000),
-                                  .until = lease->until,
-                                  .probe = setting->probe},
-                        .nodes = xstrdup(job->nodes),
-                        .route = route_to_job(job),
-                        .first_node = first_node,
-                        .doubtful = late || state->misses > 0};
+    post->parcels[post->count++] = (struct parcel){
+        .order = {.job_id = job->job_id,
+                  .restarts = job->restart_cnt,
+                  .node_count = job->node_cnt,
+                  .issued_millis = post->issued_millis,
+                  .min_khz = setting->lowest_khz,
+                  .top_khz = setting->peak_khz,
+                  .khz = coast_lease_khz(lease, post->issued_millis / 1000),
+                  .until = lease->until,
+                  .probe = {setting->probe.at, setting->probe.khz, setting->probe.phase_millis}},
+        .nodes = xstrdup(job->nodes),
+        .route = route_to_job(job),
+        .first_node = first_node,
+        .doubtful = late || state->misses > 0};
     state->issued_millis = post->issued_millis;
     state->probe_until = setting->probe.at + (4 * setting->probe.phase_millis + 999) / 1000;
     state->unanswered = true;

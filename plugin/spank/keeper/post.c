@@ -61,7 +61,7 @@ void coast_post_take_order(struct coast_post *post, struct coast_tenant *tenant,
                        post->options.peak_khz);
     if (post->credit.lacking) {
         order->sent.khz = 0;
-        order->sent.probe = (struct coast_probe){0};
+        order->sent.probe = (struct coast_wire_probe){0};
         order->until = 0;
     }
     want->issued_millis = order->sent.issued_millis;

@@ -7,7 +7,7 @@
 
 /* Starts as all zeros. */
 struct coast_probing {
-    struct coast_probe probe; /* the latest that was taken up */
+    struct coast_wire_probe probe; /* the latest that was taken up */
     int64_t start;
     bool running;
     int phase; /* the next to begin; at COAST_PHASES the probe ends */
