@@ -47,6 +47,7 @@ include solver/place/local.mk
 include solver/clock/local.mk
 include solver/timers/local.mk
 include solver/record/local.mk
+include solver/tariff/local.mk
 include solver/config/local.mk
 include solver/decide/local.mk
 include plugin/wire/local.mk
