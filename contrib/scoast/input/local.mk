@@ -53,8 +53,6 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/slurmconf_node.c \
 	contrib/scoast/input/slurmconf_sets.c \
 	contrib/scoast/input/slurmconf_source.c \
-	contrib/scoast/input/tariffs.c \
-	contrib/scoast/input/tariffs.h \
 	contrib/scoast/input/timestamp.c \
 	contrib/scoast/input/timestamp.h \
 	contrib/scoast/input/trace.c \
