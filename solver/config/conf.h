@@ -7,6 +7,7 @@
 #include "solver/config/names.h"
 #include "solver/model/policy.h"
 #include "solver/model/power.h"
+#include "solver/tariff/tariff.h"
 
 enum {
     COAST_MAX_MODELS = 1 << 16,
@@ -44,6 +45,8 @@ struct coast_conf {
     bool no_record_copy; /* RecordCopy=None */
     bool observe_probes; /* ObserveProbes=Yes */
     bool skip_budgets;   /* Budgets=Skip */
+    /* Price and Carbon: a number, or a series' path, which is not opened here. NULL: not set. */
+    char *tariffs[COAST_TARIFF_KINDS];
     struct coast_exemptions exemptions;
     struct coast_cap_line *caps;
     int cap_count;

@@ -1,0 +1,3 @@
+libscoast_la_SOURCES += \
+	contrib/scoast/tariff/tariffs.c \
+	contrib/scoast/tariff/tariffs.h

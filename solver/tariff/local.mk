@@ -1,0 +1,3 @@
+libcore_la_SOURCES += \
+	solver/tariff/tariff.c \
+	solver/tariff/tariff.h
