@@ -58,6 +58,7 @@ include contrib/packaging/local.mk
 include contrib/scoast/local.mk
 include contrib/scoast/input/local.mk
 include contrib/scoast/output/local.mk
+include contrib/scoast/tariff/local.mk
 include contrib/scoast/solve/local.mk
 include contrib/scoast/simulate/local.mk
 include contrib/scoast/plan/local.mk
