@@ -13,6 +13,7 @@ int scoast_plan(int argc, char **argv);
 int scoast_simulate(int argc, char **argv);
 int scoast_report(int argc, char **argv);
 int scoast_calibrate(int argc, char **argv);
+int scoast_cap(int argc, char **argv);
 int scoast_fullspeed(int argc, char **argv);
 int scoast_doctor(int argc, char **argv);
 

@@ -66,7 +66,7 @@ with_conf() {
     with_conf 'PowerCap=700 From=08:45 Until=09:30'
     "$SCOAST" report --input "$dump" --html page.html
     sed -n '/id="data"/,/<\/script>/p' page.html | sed 's/<[^>]*>//g' >page.json
-    [[ $(jq -c '[.events[] | select(.[0] == "c")]' page.json) == '[["c",1767256200,2000000]]' ]]
+    [[ $(jq -c '[.events[] | select(.[0] == "c")]' page.json) == '[["c",1767256200,2000000,0]]' ]]
     [[ $(jq -c '.caps' page.json) == '[{"name":"cap","watts":700,"spells":[[1767257100,1767259800]]}]' ]]
     [[ $(jq -c '.series[0].levels[1]' page.json) == 1200 ]]
 }

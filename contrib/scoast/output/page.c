@@ -123,7 +123,7 @@ void page_job(struct page *page, const struct page_job *job)
     page_put_string(out, job->label);
     putc(',', out);
     page_put_string(out, job->details);
-    fputs("]\n", out);
+    fprintf(out, ",%u]\n", job->gpu_khz);
 }
 
 void page_place(struct page *page, int node, uint32_t cpus)
@@ -132,10 +132,10 @@ void page_place(struct page *page, int node, uint32_t cpus)
         fprintf(begin_event(page, 'p'), "%d,%u]", node, cpus);
 }
 
-void page_clock(struct page *page, double time, uint32_t khz)
+void page_clocks(struct page *page, double time, uint32_t khz, uint32_t gpu_khz)
 {
     if (page && page->has_job && fabs(time) < 1e11)
-        fprintf(begin_event(page, 'c'), "%.12g,%u]", time, khz);
+        fprintf(begin_event(page, 'c'), "%.12g,%u,%u]", time, khz, gpu_khz);
 }
 
 void page_sleep(struct page *page, int node, double start, double end)

@@ -34,7 +34,8 @@ struct page_job {
     const char *label;   /* "1234 lammps" */
     const char *details; /* more lines for the hover box, "Key: value\n" each; may be NULL */
     double start, end;
-    uint32_t khz; /* at its start. 0: full speed, frequency unknown */
+    uint32_t khz;     /* at its start. 0: full speed, frequency unknown */
+    uint32_t gpu_khz; /* likewise, but give the top clock for full speed. 0: no GPU, or unknown */
     bool late;
 };
 
@@ -42,8 +43,14 @@ struct page_job {
 void page_job(struct page *page, const struct page_job *job);
 void page_place(struct page *page, int node, uint32_t cpus);
 
-/* From this time on, the last job runs at khz. Give its changes in order of time. */
-void page_clock(struct page *page, double time, uint32_t khz);
+/* From this time on, the last job runs at these clocks. Give its changes in order of time. */
+void page_clocks(struct page *page, double time, uint32_t khz, uint32_t gpu_khz);
+
+/* The same for a job that holds no GPU. */
+static inline void page_clock(struct page *page, double time, uint32_t khz)
+{
+    page_clocks(page, time, khz, 0);
+}
 
 /* The node is powered down for this time. */
 void page_sleep(struct page *page, int node, double start, double end);
