@@ -50,6 +50,7 @@ struct coast_cap {
     const uint64_t *nodes; /* NULL: all that have a model */
     bool daily;            /* from and until are seconds since local midnight, not Unix times */
     int64_t from, until;   /* 0 and COAST_NEVER for a cap that always holds */
+    bool hard;             /* it also slows exempt jobs, and holds the starts that Slurm makes */
 };
 
 struct coast_span {
