@@ -13,7 +13,7 @@ static const char *value_of(const char *word, const char *key)
     return strncasecmp(word, key, strlen(key)) == 0 ? word + strlen(key) : NULL;
 }
 
-static const char *take_peak(struct coast_node_options *options, const char *value)
+static bool take_clock(uint32_t *into, const char *value)
 {
     char *unit;
     double khz = strtod(value, &unit);
@@ -25,9 +25,25 @@ static const char *take_peak(struct coast_node_options *options, const char *val
     else if (*unit && strcasecmp(unit, "kHz") != 0)
         khz = 0;
     if (!(khz >= least_khz && khz <= most_khz))
-        return "peak takes a clock, such as 3.4GHz, 3400MHz or 3400000";
-    options->peak_khz = (uint32_t)lround(khz);
-    return NULL;
+        return false;
+    *into = (uint32_t)lround(khz);
+    return true;
+}
+
+static const char *take_peak(struct coast_node_options *options, const char *value)
+{
+    return take_clock(&options->peak_khz, value)
+               ? NULL
+               : "peak takes a clock, such as 3.4GHz, 3400MHz or 3400000";
+}
+
+/* Restoring a GPU would lift a ceiling that the site has meant to declare. */
+static const char *take_gpu_ceiling(struct coast_node_options *options, const char *value)
+{
+    options->gpu_ceiling_unknown = !take_clock(&options->gpu_ceiling_khz, value);
+    return options->gpu_ceiling_unknown
+               ? "gpu_ceiling takes a clock, such as 1.2GHz, 1200MHz or 1200000; no GPU is slowed"
+               : NULL;
 }
 
 static const char *take_counters(struct coast_node_options *options, const char *value)
@@ -42,9 +58,11 @@ const char *coast_node_options_take(struct coast_node_options *options, const ch
 {
     if (value_of(word, "peak="))
         return take_peak(options, value_of(word, "peak="));
+    if (value_of(word, "gpu_ceiling="))
+        return take_gpu_ceiling(options, value_of(word, "gpu_ceiling="));
     if (value_of(word, "counters="))
         return take_counters(options, value_of(word, "counters="));
     if (value_of(word, "hurry_check="))
         return NULL; /* of the first release; it does nothing */
-    return "the options are counters= and peak=";
+    return "the options are counters=, peak= and gpu_ceiling=";
 }
