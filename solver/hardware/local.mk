@@ -5,6 +5,7 @@ libhardware_la_SOURCES = \
 	solver/hardware/chip.c solver/hardware/chip.h \
 	solver/hardware/cpus.c solver/hardware/cpus.h \
 	solver/hardware/gauge.c solver/hardware/gauge.h \
+	solver/hardware/gpu_note.c solver/hardware/gpu_note.h \
 	solver/hardware/node_options.c solver/hardware/node_options.h \
 	solver/hardware/nvml.c solver/hardware/nvml.h solver/hardware/nvml_api.h \
 	solver/hardware/peak.c solver/hardware/peak.h \
