@@ -11,14 +11,15 @@
 
 /* The job's nodes may hold these clocks until a time, and credit already pays for that. */
 struct coast_lease {
-    uint32_t khz;      /* of its CPUs; 0: full speed */
-    uint32_t gpu_khz;  /* likewise */
-    int64_t until;     /* the nodes then return to full speed by themselves */
-    double rate;       /* the most that each second at khz costs, in seconds of work */
-    double credit;     /* the most that all slowing and probing can have cost by until */
-    double unheard;    /* of credit: what pays ahead for orders that are no longer listed here */
-    int64_t probe_at;  /* when the last probe that was ordered begins; 0: none was */
-    uint32_t peak_khz; /* the highest peak clock that one of its nodes has reported; 0: none */
+    uint32_t khz;     /* of its CPUs; 0: full speed */
+    uint32_t gpu_khz; /* likewise */
+    int64_t until;    /* the nodes then return to full speed by themselves */
+    double rate;      /* the most that each second at khz costs, in seconds of work */
+    double credit;    /* the most that all slowing and probing can have cost by until */
+    double unheard;   /* of credit: what pays ahead for orders that are no longer listed here */
+    int64_t probe_at; /* when the last probe that was ordered begins; 0: none was */
+    int64_t host_probe_at; /* the same, of those that limit the CPUs of a job with GPUs */
+    uint32_t peak_khz;     /* the highest peak clock that one of its nodes has reported; 0: none */
     uint32_t gpu_peak_khz; /* likewise */
 
     /* No receipt proves that a node acted on an order, so it may still follow this earlier one. */
@@ -28,6 +29,12 @@ struct coast_lease {
 
 /* Of the credit, what the listed orders have yet to spend at that time. */
 double coast_lease_ahead(const struct coast_lease *lease, int64_t from);
+
+/* Whether it names a lower clock, be it over or not. */
+static inline bool coast_lease_lowers(const struct coast_lease *lease)
+{
+    return lease->khz || lease->gpu_khz;
+}
 
 static inline struct coast_knobs coast_lease_clocks(const struct coast_lease *lease, int64_t now)
 {
@@ -96,6 +103,8 @@ struct coast_tally {
  * tally->at. Readers use it to bring a stored tally to the job's end. */
 void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *lease, int64_t start,
                          int64_t now);
+
+bool coast_tally_had_gpu_ceiling(const struct coast_tally *tally);
 
 /* The seconds of work that the job has lost by now. */
 double coast_tally_lost(const struct coast_tally *tally, const struct coast_lease *lease,

@@ -44,7 +44,7 @@ static double watts_at(const struct squeeze *squeeze, int index, int rung)
 {
     const struct coast_run *run = &squeeze->view->runs[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &squeeze->choices[index].ladder);
-    return cap_metered_watts(squeeze->view, squeeze->cap, run, rung_khz(&rungs[rung]));
+    return cap_metered_watts(squeeze->view, squeeze->cap, run, rungs[rung].clocks);
 }
 
 static int lowest_rung(const struct squeeze *squeeze, int index, enum depth depth)
@@ -166,8 +166,8 @@ static void stagger(struct squeeze *squeeze, const struct coast_cap *cap,
     double spare = cap->watts * (1 + TOLERANCE) - cap_all_base_watts(view, cap);
     squeeze->cap = cap;
     for (int i = 0; i < view->run_count; i++)
-        spare -= squeeze->watts[i] = cap_metered_watts(view, cap, &view->runs[i],
-                                                       coast_lease_khz(&view->runs[i].lease, now));
+        spare -= squeeze->watts[i] = cap_metered_watts(
+            view, cap, &view->runs[i], coast_lease_clocks(&view->runs[i].lease, now));
     for (int i = 0; i < view->run_count; i++) {
         struct choice *choice = &squeeze->choices[i];
         double more = watts_at(squeeze, i, choice->rung) - squeeze->watts[i];

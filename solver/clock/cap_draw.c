@@ -80,7 +80,7 @@ static double added_watts(const struct coast_clock_view *view, const struct coas
             continue;
         const struct coast_power *power = &snapshot->models[node->model];
         if (node->model != model)
-            whole = cap_node_watts(power, load->belief, load->khz);
+            whole = cap_node_watts(power, load->belief, load->clocks.khz[COAST_KNOB_CPU]);
         model = node->model;
         double counted = shutdown_watts(node, power);
         double added = fmax(whole - counted, 0) * coast_usage_share(snapshot, usage);
@@ -99,11 +99,11 @@ double cap_added_watts(const struct coast_clock_view *view, const struct coast_c
 }
 
 double cap_metered_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                         const struct coast_run *run, uint32_t khz)
+                         const struct coast_run *run, struct coast_knobs clocks)
 {
     struct load load = {.usages = view->snapshot->usages + run->first_usage,
                         .usage_count = run->usage_count,
-                        .khz = khz,
+                        .clocks = clocks,
                         .belief = &run->belief};
     return added_watts(view, cap, &load, true);
 }
@@ -136,7 +136,7 @@ bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
     const struct rung *floor = &ladder_rungs(ladders, &choice.ladder)[choice.floor];
     double end = (double)lease_begins(run, ladders->snapshot) + choice.room.left * floor->worst +
                  (double)ladders->snapshot->limit_step;
-    *load = (struct load){usages, run->usage_count, rung_khz(floor),
+    *load = (struct load){usages, run->usage_count, floor->clocks,
                           end < (double)COAST_NEVER ? (int64_t)end : COAST_NEVER,
                           run->belief.curve.top_khz ? &run->belief : NULL};
     return true;
@@ -152,5 +152,5 @@ struct coast_run cap_run_of(const struct coast_job *job, int64_t start, int usag
                               .end_by = COAST_NEVER,
                               .max_limit = job->max_limit,
                               .max_slowdown = job->max_slowdown,
-                              .bar = {job->own_clock, COAST_WHY_OWN_CLOCK}};
+                              .bar = {.set = job->own_clock, .why = COAST_WHY_OWN_CLOCK}};
 }

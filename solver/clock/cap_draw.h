@@ -30,7 +30,7 @@ double cap_node_watts(const struct coast_power *power, const struct coast_belief
 struct load {
     const struct coast_usage *usages;
     int usage_count;
-    uint32_t khz;
+    struct coast_knobs clocks;
     int64_t end;                       /* the latest */
     const struct coast_belief *belief; /* NULL: it has no curve */
 };
@@ -42,7 +42,7 @@ double cap_added_watts(const struct coast_clock_view *view, const struct coast_c
 /* The same for a running job, but less where meters show less. Clocks may count on that, since the
  * next round can lower them again; starts may not. */
 double cap_metered_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                         const struct coast_run *run, uint32_t khz);
+                         const struct coast_run *run, struct coast_knobs clocks);
 
 /* The first moment from now on at which the cap may hold a start, or COAST_NEVER. */
 int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_cap *cap);

@@ -72,8 +72,9 @@ static void take_census(struct census *census, const struct ration *ration, int 
 /* What a job that has all of a resting node adds to it at this frequency. */
 static double node_watts(const struct ration *ration, const struct coast_usage *whole, uint32_t khz)
 {
-    return cap_added_watts(ration->view, ration->cap,
-                           &(struct load){.usages = whole, .usage_count = 1, .khz = khz}) +
+    return cap_added_watts(
+               ration->view, ration->cap,
+               &(struct load){.usages = whole, .usage_count = 1, .clocks = coast_cpu_clock(khz)}) +
            cap_awake_watts(ration->view, whole->node) - cap_rest_watts(ration->view, whole->node);
 }
 
@@ -114,7 +115,8 @@ static bool mark_hopeless(struct ration *ration, struct coast_snapshot *snapshot
         struct load load;
         if (!find_floor(ration->ladders, job, census->samples, census->type_count, &load))
             return false;
-        job->no_power |= load.end > from && job_watts(ration, job, census, load.khz) > spare;
+        job->no_power |= load.end > from &&
+                         job_watts(ration, job, census, load.clocks.khz[COAST_KNOB_CPU]) > spare;
     }
     return true;
 }
@@ -166,7 +168,7 @@ static bool put_off_nodes(struct ration *ration, struct coast_snapshot *snapshot
         struct load load;
         if (!find_floor(ration->ladders, job, &whole, 1, &load))
             return false;
-        double watts = node_watts(ration, &whole, load.khz) -
+        double watts = node_watts(ration, &whole, load.clocks.khz[COAST_KNOB_CPU]) -
                        (cap_base_watts(view, i) - cap_rest_watts(view, i));
         bool elsewhere = ration->censuses[job->set].outside > 0;
         if ((spare -= watts) < 0 && (any_left || elsewhere) &&

@@ -32,21 +32,35 @@ int clock_check_view(const struct coast_clock_view *view, struct coast_error *er
     return 0;
 }
 
-/* The most that this frequency could slow any of the job's nodes. */
+/* The most that this limit on one knob could slow any of the job's nodes. */
 static double worst_slowdown(const struct coast_snapshot *snapshot, const struct coast_run *run,
-                             uint32_t khz)
+                             enum coast_knob knob, uint32_t khz, uint32_t reported_peak_khz)
 {
-    double worst = khz ? fmax((double)run->lease.peak_khz / khz, 1) : 1;
+    double worst = khz ? fmax((double)reported_peak_khz / khz, 1) : 1;
     for (int i = 0, last = -1; khz && i < run->usage_count; i++) {
-        int model = snapshot->nodes[snapshot->usages[run->first_usage + i].node].model;
+        const struct coast_usage *usage = &snapshot->usages[run->first_usage + i];
+        int model = snapshot->nodes[usage->node].model;
         if (model < 0)
             return INFINITY;
-        if (model == last)
+        if (model == last || (knob == COAST_KNOB_GPU && !usage->used.gpus))
             continue;
-        const struct coast_power *power = &snapshot->models[last = model];
-        worst = fmax(worst, coast_power_worst_slowdown(power, coast_power_level(power, khz)));
+        struct coast_levels levels = coast_power_levels(&snapshot->models[last = model], knob);
+        if (!levels.count)
+            return INFINITY;
+        int level = coast_levels_find(&levels, khz);
+        if (level < levels.count - 1)
+            worst = fmax(worst, levels.peak_khz / levels.khz[level]);
     }
     return worst;
+}
+
+/* Each part of a job's time goes by one clock or the other, so the larger ratio covers both. */
+static double worst_of_lease(const struct coast_snapshot *snapshot, const struct coast_run *run,
+                             const struct coast_lease *lease)
+{
+    return fmax(
+        worst_slowdown(snapshot, run, COAST_KNOB_CPU, lease->khz, run->lease.peak_khz),
+        worst_slowdown(snapshot, run, COAST_KNOB_GPU, lease->gpu_khz, run->lease.gpu_peak_khz));
 }
 
 /* Replays the lease for a job that is bound by the CPU and has lost all that it may have. */
@@ -102,13 +116,15 @@ int clock_check_setting(const struct coast_clock_view *view, int index,
     const struct coast_run *run = &view->runs[index];
     bool barred = run->bar.set && setting->why != COAST_WHY_POWER_CAP;
     const char *fault = NULL;
-    if (barred && (coast_lease_khz(&setting->lease, view->snapshot->now) || setting->probe.at)) {
+    if (barred && (coast_lease_slows(&setting->lease, view->snapshot->now) || setting->probe.at)) {
         fault = "it may not be slowed";
+    } else if (run->gpus_fixed && setting->send && setting->lease.gpu_khz) {
+        fault = "its GPUs are to be left alone";
     } else if (setting->send) {
-        double worst = worst_slowdown(view->snapshot, run, setting->lease.khz);
+        double worst = worst_of_lease(view->snapshot, run, &setting->lease);
         if (worst > 1 && worst > run->max_slowdown + 1e-6)
             fault = "it would pass MaxSlowdown";
-        else if (setting->lease.khz && setting->lease.until <= view->snapshot->now)
+        else if (coast_lease_lowers(&setting->lease) && setting->lease.until <= view->snapshot->now)
             fault = "its lease is over before it begins";
         if (!fault)
             fault = fault_of_limit(

@@ -1,9 +1,27 @@
 #include "solver/clock/choice.h"
 
 #include "solver/clock/evidence.h"
+#include "solver/clock/host.h"
 #include "solver/clock/tuning.h"
 
 #include <math.h>
+
+/* Run times have a long tail: a job that has outlived its forecast tends to go on as long again. */
+static double likely_work(const struct coast_run *run, const struct room *room, int64_t now)
+{
+    double done = (double)(now - run->start) - room->spent;
+    double work = run->expected > done ? run->expected - done : done;
+    return work < room->left ? work : room->left;
+}
+
+/* The most that a clock may stretch the job at worst, if it is to keep that clock to its end. */
+static double lasting_worst(const struct coast_run *run, const struct room *room,
+                            const struct coast_snapshot *snapshot)
+{
+    double credit = fmin(room->fair, evidence_most_credit(run, snapshot->limit_step));
+    double work = fmax(likely_work(run, room, snapshot->now), 1);
+    return fmin(1 + (credit - room->spent) / work, run->max_slowdown);
+}
 
 bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct coast_run *run,
                     const struct coast_usage *usages)
@@ -11,6 +29,11 @@ bool choice_prepare(struct choice *choice, struct ladders *ladders, const struct
     *choice = (struct choice){.room = lease_room(run, ladders->snapshot), .allowed = 1};
     if (!ladders_add(ladders, run, usages, &choice->ladder))
         return false;
+    if (choice->ladder.knob == COAST_KNOB_GPU) {
+        choice->host = host_choose(ladders, &choice->ladder, run,
+                                   lasting_worst(run, &choice->room, ladders->snapshot));
+        ladders_join(ladders, &choice->ladder, choice->host.step, run->max_slowdown);
+    }
     if (!coast_cap_may_slow(run->bar))
         return true;
     const struct rung *rungs = ladder_rungs(ladders, &choice->ladder);
@@ -32,7 +55,7 @@ struct offer {
     const struct ladder *ladder;
     const struct rung *rungs;
     double price, at_limit;
-    uint32_t present_khz;
+    struct coast_knobs present;
 };
 
 /* Energy above rest, plus the worth of the nodes' time, for a second of the job's work. */
@@ -51,21 +74,14 @@ static int cheapest(const struct offer *offer, int count)
     double least = INFINITY;
     for (int i = 0; i < count; i++) {
         double here = cost(offer, &offer->rungs[i]);
-        here *= rung_khz(&offer->rungs[i]) == offer->present_khz ? 1 - TUNING.keep_margin : 1;
+        here *=
+            coast_clocks_equal(offer->rungs[i].clocks, offer->present) ? 1 - TUNING.keep_margin : 1;
         if (here < least) {
             least = here;
             best = i;
         }
     }
     return best;
-}
-
-/* Run times have a long tail: a job that has outlived its forecast tends to go on as long again. */
-static double likely_work(const struct coast_run *run, const struct room *room, int64_t now)
-{
-    double done = (double)(now - run->start) - room->spent;
-    double work = run->expected > done ? run->expected - done : done;
-    return work < room->left ? work : room->left;
 }
 
 /* How many rungs the job's room pays for. Watts fall fastest near the top, so room does most when
@@ -88,7 +104,7 @@ static int affordable(const struct choice *choice, const struct rung *rungs,
 static enum coast_why why_by_price(const struct choice *choice, struct offer offer)
 {
     offer.price = 0;
-    if (cheapest(&offer, choice->allowed) <= choice->rung)
+    if (cheapest(&offer, choice_open(choice)) <= choice->rung)
         return COAST_WHY_EFFICIENT;
     return choice->room.unpromised && choice->rung == 0 ? COAST_WHY_NO_SLACK : COAST_WHY_BACKLOG;
 }
@@ -112,7 +128,8 @@ static struct coast_bar bar_of(const struct choice *choice, const struct coast_r
     if (run->bar.set)
         return run->bar;
     if (choice->ladder.fixed)
-        return coast_barred(COAST_WHY_NO_MODEL);
+        return coast_barred(choice->ladder.knob == COAST_KNOB_GPU ? COAST_WHY_NO_GPU_MODEL
+                                                                  : COAST_WHY_NO_MODEL);
     if (run->belief.last == COAST_READING_IDLE)
         return coast_barred(COAST_WHY_IDLE);
     bool unguarded = choice->room.unpromised && !(run->tolerated > 0);
@@ -127,35 +144,63 @@ static int fewest(int one, int other)
     return one < other ? one : other;
 }
 
-/* Of the bounds on how far down the job may go, the tightest is the reason. */
+/* How many rungs from the top each bound leaves open. */
+struct bounds {
+    int measured, tolerable, paid;
+    int open; /* the fewest of them */
+};
+
+static struct bounds bounds_of(const struct choice *choice, const struct offer *offer, int wanted,
+                               const struct coast_clock_view *view)
+{
+    int count = choice->ladder.for_energy;
+    struct bounds bounds = {
+        .measured = evidence_measured(offer->run, offer->rungs, count),
+        .tolerable = evidence_tolerable(offer->run, offer->rungs, count, view),
+        .paid = wanted ? fewest(affordable(choice, offer->rungs, offer->run, view), count) : 1};
+    bounds.open = fewest(fewest(bounds.measured, bounds.tolerable), bounds.paid);
+    return bounds;
+}
+
+/* Notes the rungs that a probe might show to be better than the chosen one. */
+static void aim_probes(struct choice *choice, const struct offer *offer, struct bounds bounds)
+{
+    int hoped = bounds.open;
+    while (hoped < fewest(bounds.measured, bounds.paid) &&
+           evidence_leaves_room(offer->run, &offer->rungs[hoped]))
+        hoped++;
+    hoped = hoped > bounds.open ? cheapest(offer, hoped) : 0;
+    choice->doubted = hoped >= bounds.open ? hoped : 0;
+    if (bounds.measured < bounds.paid &&
+        (evidence_leaves_room(offer->run, &offer->rungs[bounds.measured - 1]) ||
+         cheapest(offer, fewest(bounds.tolerable, bounds.paid)) >= bounds.measured))
+        choice->unexplored = bounds.measured;
+}
+
+/* Of the bounds that keep a job from the rung that it wants, the tightest is the reason. */
+static enum coast_why why_by_bounds(const struct choice *choice, const struct coast_run *run,
+                                    struct bounds bounds, bool capped)
+{
+    if (bounds.measured == bounds.open &&
+        (bounds.measured < bounds.tolerable || !run->belief.curve.count))
+        return COAST_WHY_UNMEASURED;
+    return bounds.tolerable == bounds.open ? COAST_WHY_TOLERANCE
+                                           : why_by_room(choice, bounds.paid, capped);
+}
+
 static void choose(struct choice *choice, const struct offer *offer,
                    const struct coast_clock_view *view)
 {
-    const struct coast_run *run = offer->run;
-    int count = choice->ladder.count, wanted = cheapest(offer, count);
-    int measured = evidence_measured(run, offer->rungs, count);
-    int tolerable = evidence_tolerable(run, offer->rungs, count, view);
-    int paid = wanted ? affordable(choice, offer->rungs, run, view) : 1;
-    int open = fewest(fewest(measured, tolerable), paid);
-    choice->rung = wanted < open ? wanted : cheapest(offer, open);
-    int hoped = open;
-    while (hoped < fewest(measured, paid) && evidence_leaves_room(run, &offer->rungs[hoped]))
-        hoped++;
-    hoped = hoped > open ? cheapest(offer, hoped) : 0;
-    choice->doubted = hoped >= open ? hoped : 0;
-    if (measured < paid && (evidence_leaves_room(run, &offer->rungs[measured - 1]) ||
-                            cheapest(offer, fewest(tolerable, paid)) >= measured))
-        choice->unexplored = measured;
-    if (wanted < open)
-        choice->why = why_by_price(choice, *offer);
-    else if (measured == open && (measured < tolerable || !run->belief.curve.count) &&
-             measured <= paid)
-        choice->why = COAST_WHY_UNMEASURED;
-    else
-        choice->why = tolerable == open ? COAST_WHY_TOLERANCE
-                                        : why_by_room(choice, paid, view->cap_count > 0);
-    bool blind = run->belief.basis == COAST_BASIS_SITE &&
-                 run->belief.last == COAST_READING_NO_COUNTERS && run->belief.sensitivity > 0;
+    const struct coast_belief *belief = &offer->run->belief;
+    int wanted = cheapest(offer, choice->ladder.for_energy);
+    struct bounds bounds = bounds_of(choice, offer, wanted, view);
+    choice->rung = wanted < bounds.open ? wanted : cheapest(offer, bounds.open);
+    aim_probes(choice, offer, bounds);
+    choice->why = wanted < bounds.open
+                      ? why_by_price(choice, *offer)
+                      : why_by_bounds(choice, offer->run, bounds, view->cap_count > 0);
+    bool blind = belief->basis == COAST_BASIS_SITE && belief->last == COAST_READING_NO_COUNTERS &&
+                 belief->sensitivity > 0;
     if (blind && ((wanted == 0 && choice->rung == 0) || choice->why == COAST_WHY_UNMEASURED))
         choice->why = COAST_WHY_NO_COUNTERS;
 }
@@ -182,7 +227,7 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
                           rungs,
                           price,
                           evidence_at_limit(run, view->snapshot->now),
-                          coast_lease_khz(&run->lease, view->snapshot->now)};
+                          coast_lease_clocks(&run->lease, view->snapshot->now)};
     choose(choice, &offer, view);
 }
 
@@ -190,7 +235,7 @@ bool choice_keep(struct choice *choice, const struct rung *rungs, const struct c
                  int64_t now)
 {
     for (int i = 0; i < choice->allowed; i++) {
-        if (rung_khz(&rungs[i]) == coast_lease_khz(&run->lease, now)) {
+        if (coast_clocks_equal(rungs[i].clocks, coast_lease_clocks(&run->lease, now))) {
             choice->rung = i;
             return true;
         }

@@ -2,11 +2,13 @@
 #ifndef COAST_CLOCK_CHOICE_H
 #define COAST_CLOCK_CHOICE_H
 
+#include "solver/clock/host.h"
 #include "solver/clock/lease.h"
 
 struct choice {
     struct ladder ladder;
     struct room room;
+    struct host host; /* of a job that holds GPUs */
     int rung;
     int allowed;    /* rungs from the top that nothing bars and MaxSlowdown permits */
     int floor;      /* the last of those that the job could keep to the end of its limit */
@@ -15,6 +17,13 @@ struct choice {
     enum coast_why why;
     bool put_off; /* a change is due, but its lease stands for this round */
 };
+
+/* How many of the allowed rungs the job may take for energy's sake. */
+static inline int choice_open(const struct choice *choice)
+{
+    return choice->allowed < choice->ladder.for_energy ? choice->allowed
+                                                       : choice->ladder.for_energy;
+}
 
 /* Sets all but rung and why, which say full speed. Returns false if memory ran out. usages are the
  * run's own. */

@@ -45,6 +45,7 @@ struct coast_demand {
     int64_t limit;    /* or COAST_NEVER */
     double expected;  /* its likely run time */
     int64_t deadline; /* or COAST_NEVER */
+    uint32_t gpus;    /* as cpus */
 };
 
 struct coast_clock_view {
@@ -66,6 +67,14 @@ struct coast_probe {
     enum coast_knob knob; /* that khz is for; the other keeps the lease's clock */
     bool by_gpu;          /* progress is that of the job's GPUs */
 };
+
+/* The clocks of a probe's two middle phases, given the lease's. */
+static inline struct coast_knobs coast_probe_clocks(const struct coast_probe *probe,
+                                                    struct coast_knobs leased)
+{
+    leased.khz[probe->knob] = probe->khz;
+    return leased;
+}
 
 struct coast_setting {
     bool send; /* the nodes need this lease and probe; otherwise the lease is as it was */

@@ -31,10 +31,13 @@ double evidence_most_credit(const struct coast_run *run, int64_t limit_step)
 static bool is_measured(const struct coast_run *run, const struct rung *rung)
 {
     const struct coast_belief *belief = &run->belief;
+    uint32_t khz = rung->clocks.khz[belief->knob];
+    if (!khz && belief->knob == COAST_KNOB_GPU)
+        return true; /* host.h answers for its CPUs */
     if (run->tolerated > 0 && rung->worst <= run->tolerated + ROUNDING)
         return true;
     if (belief->curve.count)
-        return rung_khz(rung) >= coast_curve_lowest(&belief->curve);
+        return khz >= coast_curve_lowest(&belief->curve);
     if (!(run->tolerated > 0) || belief->basis == COAST_BASIS_USER)
         return true;
     return (belief->basis == COAST_BASIS_MEASURED || belief->basis == COAST_BASIS_RUNTIMES) &&
@@ -69,10 +72,11 @@ int evidence_tolerable(const struct coast_run *run, const struct rung *rungs, in
     double work = fmax((double)(now - run->start) - run->lost, 0);
     double in_hand = ((run->tolerated - 1) * work - run->lost) /
                      fmax(work, TUNING.renewed_lease * (double)view->interval);
-    uint32_t present_khz = coast_lease_khz(&run->lease, now);
+    struct coast_knobs present = coast_lease_clocks(&run->lease, now);
     for (int i = count - 1; i > 0; i--) {
-        double spare = rung_khz(&rungs[i]) == present_khz ? fmin(in_hand, TUNING.most_in_hand)
-                                                          : fmin(in_hand, 0);
+        double spare = coast_clocks_equal(rungs[i].clocks, present)
+                           ? fmin(in_hand, TUNING.most_in_hand)
+                           : fmin(in_hand, 0);
         if (feared(run, &rungs[i]) <= run->tolerated + spare + ROUNDING)
             return i + 1;
     }

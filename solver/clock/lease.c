@@ -151,7 +151,7 @@ struct room lease_room(const struct coast_run *run, const struct coast_snapshot 
     room.unpromised = snapshot->now > run->deadline || lost_in_queue(run);
     room.due -= (double)run->tail;
     double held = (double)(run->lease.until - lease_begins(run, snapshot));
-    room.overlong = run->lease.khz && held > 0 && held > room.due + room.granted &&
+    room.overlong = coast_lease_lowers(&run->lease) && held > 0 && held > room.due + room.granted &&
                     held > seconds_to_end(&room, (struct span){0});
     if (run->end_fixed || (run->limit >= COAST_NEVER && run->end_by < COAST_NEVER)) {
         /* Slurm will end it then, and nobody knows how much work it has. */
@@ -218,12 +218,12 @@ double lease_unpaid(const struct room *room, const struct rung *rung, double cos
 struct coast_lease lease_replace(const struct coast_lease *old, const struct room *room,
                                  const struct rung *rung, int64_t now, int64_t seconds)
 {
-    bool slow = rung_khz(rung) && seconds > 0;
-    struct coast_lease lease = {.khz = slow ? rung_khz(rung) : 0,
-                                .until = slow ? now + seconds : now,
-                                .rate = slow ? lease_rate(rung) : 0,
-                                .probe_at = old->probe_at,
-                                .peak_khz = old->peak_khz};
+    bool slow = coast_clocks_slow(rung->clocks) && seconds > 0;
+    struct coast_lease lease = *old;
+    lease.khz = slow ? rung->clocks.khz[COAST_KNOB_CPU] : 0;
+    lease.gpu_khz = slow ? rung->clocks.khz[COAST_KNOB_GPU] : 0;
+    lease.until = slow ? now + seconds : now;
+    lease.rate = slow ? lease_rate(rung) : 0;
     struct span own = span_of(lease.rate, lease.until, now), earlier = {0};
     for (const struct span *order = room->orders; order < room->orders + 2; order++)
         if (cost_of_both(own, *order, INFINITY) > cost_of_both(own, earlier, INFINITY) + ROUNDING)

@@ -13,6 +13,8 @@ libcore_la_SOURCES += \
 	solver/clock/clock.h \
 	solver/clock/evidence.c \
 	solver/clock/evidence.h \
+	solver/clock/host.c \
+	solver/clock/host.h \
 	solver/clock/ladder.c \
 	solver/clock/ladder.h \
 	solver/clock/lease.c \

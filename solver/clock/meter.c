@@ -43,8 +43,8 @@ static struct expectation *expect(const struct coast_meter *meters,
                 coast_usage_share(snapshot, usage) * cap_node_watts(power, &run->belief, khz);
             nodes[usage->node].jobs += coast_mix(usage->job, (uint64_t)run->start);
             nodes[usage->node].probed |=
-                into_probe >= 0 &&
-                into_probe <= probe_seconds(view->interval) + settle_seconds(view);
+                into_probe >= 0 && into_probe <= probe_seconds(run->belief.knob, view->interval) +
+                                                     settle_seconds(view);
         }
     }
     return nodes;

@@ -10,7 +10,7 @@ static bool room_for_probe(const struct choice *choice, const struct rung *rungs
                            double allowed, const struct coast_clock_view *view)
 {
     struct room room = choice->room;
-    int64_t over = (int64_t)TUNING.probe_lead + probe_seconds(view->interval);
+    int64_t over = (int64_t)TUNING.probe_lead + probe_seconds(choice->ladder.knob, view->interval);
     if (lease_seconds(&room, &rungs[choice->rung], (double)over) < over)
         return false;
     lease_spend(&room, cost);
@@ -33,14 +33,16 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
     int64_t now = lease_begins(run, view->snapshot);
     double interval = (double)view->interval;
     double allowed = choice->why == COAST_WHY_POWER_CAP ? choice->room.firm : choice->room.fair;
-    bool same = rung_khz(rung) == coast_lease_khz(&run->lease, now) &&
-                (!rung_khz(rung) || run->lease.rate > lease_rate(rung) - 1e-5);
+    bool slow = coast_clocks_slow(rung->clocks);
+    bool same = coast_clocks_equal(rung->clocks, coast_lease_clocks(&run->lease, now)) &&
+                (!slow || run->lease.rate > lease_rate(rung) - 1e-5);
 
     double cost = 0;
     struct room room = choice->room;
     setting->probe = probe_plan(choice, rungs, run, view, under_cap, &cost);
     cost = lease_unpaid(&room, rung, cost, 2 * setting->probe.phase_millis / 1000.0,
-                        TUNING.probe_lead + (double)probe_seconds(view->interval));
+                        TUNING.probe_lead +
+                            (double)probe_seconds(choice->ladder.knob, view->interval));
     if (setting->probe.at && run->lease.credit + cost <= allowed &&
         room_for_probe(choice, rungs, cost, allowed, view))
         lease_spend(&room, cost);
@@ -53,7 +55,7 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
     double renew_below = (under_cap ? length / 2 : TUNING.least_lease) * interval;
     int64_t seconds =
         lease_seconds(&room, rung, fmin(length * interval, lease_longest(&room, rung, allowed)));
-    bool renew = rung_khz(rung) && (double)(run->lease.until - now) < renew_below &&
+    bool renew = slow && (double)(run->lease.until - now) < renew_below &&
                  now + seconds > run->lease.until + 1 && !probe_is_running(run, view);
 
     setting->send = !same || renew || room.overlong || setting->probe.at;
@@ -61,5 +63,7 @@ void order_write(struct coast_setting *setting, const struct choice *choice,
         setting->send ? lease_replace(&run->lease, &room, rung, now, seconds) : run->lease;
     if (setting->probe.at)
         setting->lease.probe_at = setting->probe.at;
+    if (setting->probe.at && setting->probe.knob != choice->ladder.knob)
+        setting->lease.host_probe_at = setting->probe.at;
     setting->limit = lease_limit(run, &setting->lease, view->snapshot);
 }

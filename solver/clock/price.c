@@ -10,36 +10,49 @@ enum {
     SAMPLED_NODES = 4 /* of a wide job, to tell which sets it lies in */
 };
 
-struct queue_line {
-    const uint64_t *nodes;
-    double cpus;     /* of those that are up */
-    double pressure; /* the time to serve its jobs, as a part of the time that they can wait */
+/* How much of each there is, or is in use. Whichever is the scarcer counts. */
+struct supply {
+    double cpus, gpus;
 };
 
-static double usable_cpus(const struct coast_node *node)
+struct queue_line {
+    const uint64_t *nodes;
+    struct supply supply; /* of those that are up */
+    double pressure;      /* the time to serve its jobs, as a part of the time that they can wait */
+};
+
+static void add_node(struct supply *supply, const struct coast_node *node)
 {
-    return node->state == COAST_NODE_UNAVAILABLE ? 0 : node->capacity.cpus;
+    if (node->state == COAST_NODE_UNAVAILABLE)
+        return;
+    supply->cpus += node->capacity.cpus;
+    supply->gpus += node->capacity.gpus;
 }
 
-static double busy_share(const struct coast_snapshot *snapshot)
+static struct supply busy_shares(const struct coast_snapshot *snapshot)
 {
-    double cpus = 0, busy = 0;
+    struct supply all = {0}, busy = {0};
     for (int i = 0; i < snapshot->node_count; i++)
-        cpus += snapshot->nodes[i].model < 0 ? 0 : usable_cpus(&snapshot->nodes[i]);
+        if (snapshot->nodes[i].model >= 0)
+            add_node(&all, &snapshot->nodes[i]);
     for (int i = 0; i < snapshot->usage_count; i++) {
         const struct coast_usage *usage = &snapshot->usages[i];
         const struct coast_node *node = &snapshot->nodes[usage->node];
-        if (node->model >= 0)
-            busy += usage->exclusive ? node->capacity.cpus : usage->used.cpus;
+        if (node->model < 0)
+            continue;
+        busy.cpus += usage->exclusive ? node->capacity.cpus : usage->used.cpus;
+        busy.gpus += coast_usage_gpus(usage);
     }
-    return busy < cpus ? busy / cpus : 1;
+    return (struct supply){busy.cpus < all.cpus ? busy.cpus / all.cpus : 1,
+                           busy.gpus < all.gpus ? busy.gpus / all.gpus : 1};
 }
 
 static struct queue_line open_line(const struct coast_snapshot *snapshot, int set)
 {
     struct queue_line line = {.nodes = coast_sets_get(&snapshot->sets, set)};
     for (int i = 0; i < snapshot->node_count; i++)
-        line.cpus += coast_set_has(line.nodes, i) ? usable_cpus(&snapshot->nodes[i]) : 0;
+        if (coast_set_has(line.nodes, i))
+            add_node(&line.supply, &snapshot->nodes[i]);
     return line;
 }
 
@@ -48,9 +61,9 @@ static void add_demand(struct queue_line *line, const struct coast_demand *deman
     double work = fmin(demand->expected, (double)demand->limit);
     double slack = (double)(demand->deadline - now) - work;
     double horizon = fmin(fmax(slack, 1), TUNING.horizon);
-    if (line->cpus > 0)
-        line->pressure +=
-            (double)demand->count * demand->cpus / line->cpus * fmin(work / horizon, 1);
+    double cpus = line->supply.cpus > 0 ? demand->cpus / line->supply.cpus : 0;
+    double gpus = line->supply.gpus > 0 ? demand->gpus / line->supply.gpus : 0;
+    line->pressure += demand->count * fmax(cpus, gpus) * fmin(work / horizon, 1);
 }
 
 /* Whether a cap is in force that its nodes would pass if all ran at full speed. */
@@ -62,10 +75,10 @@ static bool is_squeezed(const struct coast_clock_view *view)
             continue;
         double watts = 0;
         for (int i = 0; i < snapshot->node_count; i++) {
-            if (cap_covers(view, cap, i)) {
-                const struct coast_power *power = &snapshot->models[snapshot->nodes[i].model];
-                watts += power->watts[coast_power_top(power)];
-            }
+            struct coast_usage whole = {.node = i, .used = snapshot->nodes[i].capacity};
+            if (cap_covers(view, cap, i))
+                watts += coast_node_idle_watts(snapshot, i) +
+                         coast_usage_watts(snapshot, &whole, NULL, coast_clocks(0, 0));
         }
         if (watts > cap->watts)
             return true;
@@ -76,8 +89,10 @@ static bool is_squeezed(const struct coast_clock_view *view)
 bool prices_init(struct prices *prices, const struct coast_clock_view *view)
 {
     const struct coast_snapshot *snapshot = view->snapshot;
-    double busy = busy_share(snapshot);
-    *prices = (struct prices){.snapshot = snapshot, .base = TUNING.busy_price * busy * busy};
+    struct supply busy = busy_shares(snapshot);
+    *prices = (struct prices){.snapshot = snapshot,
+                              .base = {TUNING.busy_price * busy.cpus * busy.cpus,
+                                       TUNING.busy_price * busy.gpus * busy.gpus}};
     prices->factor = view->cap_count && is_squeezed(view) ? TUNING.capped_price : 1;
     if (view->queue_count == 0)
         return true;
@@ -113,6 +128,6 @@ double prices_of(const struct prices *prices, const struct coast_run *run, bool 
                 pressure += prices->lines[line].pressure / samples;
     }
     *queued = pressure > 0;
-    double price = prices->base + TUNING.queue_price * pressure;
+    double price = prices->base[run->belief.knob] + TUNING.queue_price * pressure;
     return prices->factor * (price < TUNING.most_price ? price : TUNING.most_price);
 }

@@ -7,7 +7,7 @@
 
 struct prices {
     const struct coast_snapshot *snapshot;
-    double base;   /* for the jobs that are yet to come */
+    double base[COAST_KNOBS]; /* for the jobs that are yet to come */
     double factor; /* on every price: a power cap has already taken some of the nodes' time */
     struct queue_line *lines; /* one for each set that jobs wait for */
     int count;

@@ -1,27 +1,32 @@
 /* The probes are a search. The first compares full speed with three quarters of it. While the job
  * would do best below all that has been measured, the next goes 15% lower. Otherwise the chosen
  * clock is compared with full speed again, or with a lower one that is less sure and may yet prove
- * tolerable; and ever more seldom while the readings agree. */
+ * tolerable; and ever more seldom while the readings agree. Between those of its GPUs, a job that
+ * holds any has its CPUs probed as host.h says. */
 #include "solver/clock/probe.h"
 
 #include "solver/clock/tuning.h"
 
 #include <math.h>
 
-static int phase_millis(int64_t interval)
+static int phase_millis(enum coast_knob leading, int64_t interval)
 {
-    return (int)fmax(1000 * (double)interval / TUNING.probe_phases, TUNING.least_phase);
+    double millis = 1000 * (double)interval;
+    return leading == COAST_KNOB_GPU
+               ? (int)fmin(fmax(millis / TUNING.gpu_probe_phases, TUNING.least_gpu_phase),
+                           TUNING.most_gpu_phase)
+               : (int)fmax(millis / TUNING.probe_phases, TUNING.least_phase);
 }
 
-int64_t probe_seconds(int64_t interval)
+int64_t probe_seconds(enum coast_knob leading, int64_t interval)
 {
-    return (4 * phase_millis(interval) + 999) / 1000;
+    return (4 * phase_millis(leading, interval) + 999) / 1000;
 }
 
 bool probe_is_running(const struct coast_run *run, const struct coast_clock_view *view)
 {
     int64_t since = view->snapshot->now - run->lease.probe_at;
-    return since < view->interval && since < probe_seconds(view->interval);
+    return since < view->interval && since < probe_seconds(run->belief.knob, view->interval);
 }
 
 /* Of the allowed rungs from first on that lie clearly below the job's own, the one whose cycles are
@@ -30,7 +35,7 @@ static int lower_rung(const struct choice *choice, const struct rung *rungs, int
                       double cycles)
 {
     int best = -1;
-    for (int i = first; i < choice->allowed; i++)
+    for (int i = first; i < choice_open(choice); i++)
         if (rungs[i].cycles <= rungs[choice->rung].cycles * TUNING.least_contrast &&
             (best < 0 || fabs(rungs[i].cycles - cycles) < fabs(rungs[best].cycles - cycles)))
             best = i;
@@ -87,27 +92,43 @@ static double probe_gap(const struct choice *choice, const struct coast_run *run
 /* A user's own sensitivity is checked only where there is a Tolerance to keep. */
 static bool wants_reading(const struct choice *choice, const struct coast_run *run)
 {
-    return !run->bar.set && choice->allowed > 1 &&
+    return !run->bar.set && choice_open(choice) > 1 &&
            (run->belief.basis != COAST_BASIS_USER || run->tolerated > 0) &&
            run->belief.last != COAST_READING_NO_COUNTERS;
 }
 
-struct coast_probe probe_plan(const struct choice *choice, const struct rung *rungs,
-                              const struct coast_run *run, const struct coast_clock_view *view,
-                              bool under_cap, double *cost)
+static double since_probe(const struct coast_run *run, int64_t last, int64_t now)
 {
-    int64_t now = view->snapshot->now, last = run->lease.probe_at;
-    double since = (double)(now - (last > run->start ? last : run->start));
+    return (double)(now - (last > run->start ? last : run->start));
+}
+
+/* A probe of one knob at the clock that it has on another rung, and the credit that this needs. */
+static struct coast_probe probe_at(const struct choice *choice, const struct rung *own,
+                                   enum coast_knob knob, const struct rung *other,
+                                   const struct coast_clock_view *view, double *cost)
+{
+    struct coast_probe probe = {.at = view->snapshot->now + (int64_t)TUNING.probe_lead,
+                                .khz = other->clocks.khz[knob],
+                                .phase_millis = phase_millis(choice->ladder.knob, view->interval),
+                                .knob = knob,
+                                .by_gpu = choice->ladder.knob == COAST_KNOB_GPU};
+    *cost = fmax(1 / own->worst - 1 / other->worst, 0) * 2 * probe.phase_millis / 1000;
+    return probe;
+}
+
+static struct coast_probe plan_leading(const struct choice *choice, const struct rung *rungs,
+                                       const struct coast_run *run,
+                                       const struct coast_clock_view *view, bool under_cap,
+                                       double *cost)
+{
+    int64_t last = run->lease.probe_at;
+    double since = since_probe(run, last, view->snapshot->now);
     bool due = wants_reading(choice, run) && since >= probe_gap(choice, run, view);
     int other = due ? other_rung(choice, rungs, &run->belief.curve, under_cap) : -1;
     if (other < 0)
         return (struct coast_probe){0};
-
-    struct coast_probe probe = {.at = now + (int64_t)TUNING.probe_lead,
-                                .khz = rung_khz(&rungs[other]),
-                                .phase_millis = phase_millis(view->interval)};
-    double rate = 1 / rungs[choice->rung].worst - 1 / rungs[other].worst;
-    *cost = fmax(rate, 0) * 2 * probe.phase_millis / 1000;
+    struct coast_probe probe =
+        probe_at(choice, &rungs[choice->rung], choice->ladder.knob, &rungs[other], view, cost);
     /* A short ClockInterval is a wish for early readings, where the search needs them. */
     double rest = *cost / TUNING.probe_budget;
     if (since < (last && !choice->unexplored
@@ -117,11 +138,41 @@ struct coast_probe probe_plan(const struct choice *choice, const struct rung *ru
     return probe;
 }
 
+/* A job's CPUs are tried once its GPUs have been measured. If that has led to nothing, they are
+ * tried again ever more seldom. */
+static struct coast_probe plan_host(const struct choice *choice, const struct rung *rungs,
+                                    const struct coast_run *run,
+                                    const struct coast_clock_view *view, double *cost)
+{
+    const struct host *host = &choice->host;
+    const struct rung *own = &rungs[choice->rung];
+    int64_t now = view->snapshot->now, last = run->lease.host_probe_at;
+    double interval = (double)view->interval;
+    if (run->bar.set || run->belief.last != COAST_READING_MEASURED || !host->worth_probing ||
+        host->probed.clocks.khz[COAST_KNOB_CPU] == own->clocks.khz[COAST_KNOB_CPU] ||
+        since_probe(run, run->lease.probe_at, now) < TUNING.first_probe * interval)
+        return (struct coast_probe){0};
+    struct coast_probe probe = probe_at(choice, own, COAST_KNOB_CPU, &host->probed, view, cost);
+    double gap = fmax(TUNING.least_lease * interval, *cost / TUNING.probe_budget);
+    if (last && !host->searching)
+        gap =
+            fmax(gap, host->step ? TUNING.longest_gap * interval : 2 * (double)(last - run->start));
+    return since_probe(run, last, now) >= gap ? probe : (struct coast_probe){0};
+}
+
+struct coast_probe probe_plan(const struct choice *choice, const struct rung *rungs,
+                              const struct coast_run *run, const struct coast_clock_view *view,
+                              bool under_cap, double *cost)
+{
+    struct coast_probe probe = plan_leading(choice, rungs, run, view, under_cap, cost);
+    return probe.at || under_cap ? probe : plan_host(choice, rungs, run, view, cost);
+}
+
 int probe_rung_under_cap(const struct choice *choice, const struct rung *rungs,
                          const struct coast_run *run, const struct coast_clock_view *view)
 {
     struct choice raised = *choice;
-    double least = rungs[choice->allowed - 1].cycles / sqrt(TUNING.probe_clock), cost = 0;
+    double least = rungs[choice_open(choice) - 1].cycles / sqrt(TUNING.probe_clock), cost = 0;
     for (raised.rung = choice->floor; raised.rung > 0 && rungs[raised.rung].cycles < least;)
         raised.rung--;
     return probe_plan(&raised, rungs, run, view, true, &cost).at ? raised.rung : choice->floor;

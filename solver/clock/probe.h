@@ -15,7 +15,8 @@ struct coast_probe probe_plan(const struct choice *choice, const struct rung *ru
 int probe_rung_under_cap(const struct choice *choice, const struct rung *rungs,
                          const struct coast_run *run, const struct coast_clock_view *view);
 
-int64_t probe_seconds(int64_t interval);
+/* How long a probe takes, of a job whose pace this knob sets. */
+int64_t probe_seconds(enum coast_knob leading, int64_t interval);
 
 /* Whether the job's nodes are in the midst of a probe, which a new order would spoil. */
 bool probe_is_running(const struct coast_run *run, const struct coast_clock_view *view);

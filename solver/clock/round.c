@@ -37,25 +37,17 @@ static bool choose(struct round *round, int index)
     return true;
 }
 
-static struct coast_draw draw_of(const struct coast_run *run, const struct ladder *ladder,
-                                 const struct rung *rungs, const struct rung *rung)
+static struct coast_draw draw_of(const struct round *round, int index, struct coast_knobs clocks)
 {
-    return (struct coast_draw){.watts = ladder->idle_watts + rung->added,
-                               .top_watts = ladder->idle_watts + rungs[0].added,
-                               .rest_watts = ladder->rest_watts,
-                               .slowdown = rung->slowdown,
-                               .cycles = rung->cycles,
-                               .guessed = run->belief.last == COAST_READING_NONE};
-}
-
-/* Full speed if the job has no such rung. */
-static const struct rung *rung_at(const struct ladder *ladder, const struct rung *rungs,
-                                  uint32_t khz)
-{
-    for (int i = 0; i < ladder->count; i++)
-        if (rung_khz(&rungs[i]) == khz)
-            return &rungs[i];
-    return rungs;
+    const struct ladder *ladder = &round->choices[index].ladder;
+    const struct rung rung = ladder_rung_at(&round->ladders, ladder, clocks);
+    return (struct coast_draw){
+        .watts = ladder->idle_watts + rung.added,
+        .top_watts = ladder->idle_watts + ladder_rungs(&round->ladders, ladder)->added,
+        .rest_watts = ladder->rest_watts,
+        .slowdown = rung.slowdown,
+        .cycles = rung.cycles,
+        .guessed = round->view->runs[index].belief.last == COAST_READING_NONE};
 }
 
 /* Returns the watts that the job adds to its nodes. */
@@ -68,24 +60,27 @@ static double settle(struct round *round, int index, bool under_cap)
     const struct coast_run *run = &round->view->runs[index];
     order_write(setting, choice, rungs, run, round->view, under_cap);
     setting->why = choice->why;
-    setting->lowest_khz = ladder->lowest_khz;
-    setting->top_khz = ladder->top_khz;
-    setting->peak_khz = ladder->peak_khz;
-    setting->draw = draw_of(run, ladder, rungs, rung);
-    setting->hindsight = draw_of(run, ladder, rungs, rung_at(ladder, rungs, run->lease.khz));
+    setting->lowest_khz = ladder->lines[COAST_KNOB_CPU].lowest_khz;
+    setting->top_khz = ladder->lines[COAST_KNOB_CPU].top_khz;
+    setting->peak_khz = ladder->lines[COAST_KNOB_CPU].peak_khz;
+    setting->gpu_top_khz = ladder->lines[COAST_KNOB_GPU].top_khz;
+    setting->gpu_peak_khz = ladder->lines[COAST_KNOB_GPU].peak_khz;
+    setting->draw = draw_of(round, index, rung->clocks);
+    setting->hindsight = draw_of(round, index, coast_clocks(run->lease.khz, run->lease.gpu_khz));
     if (setting->probe.at)
-        setting->probed = draw_of(run, ladder, rungs, rung_at(ladder, rungs, setting->probe.khz));
+        setting->probed = draw_of(round, index, coast_probe_clocks(&setting->probe, rung->clocks));
     return rung->added;
 }
 
 static double empty_watts(const struct coast_snapshot *snapshot)
 {
     double watts = 0;
-    for (const struct coast_node *node = snapshot->nodes;
-         node < snapshot->nodes + snapshot->node_count; node++)
+    for (int i = 0; i < snapshot->node_count; i++) {
+        const struct coast_node *node = &snapshot->nodes[i];
         if (node->model >= 0)
             watts += node->state == COAST_NODE_ASLEEP ? snapshot->models[node->model].off_watts
-                                                      : snapshot->models[node->model].idle_watts;
+                                                      : coast_node_idle_watts(snapshot, i);
+    }
     return watts;
 }
 

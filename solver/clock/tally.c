@@ -3,6 +3,11 @@
 #include <math.h>
 #include <string.h>
 
+static struct coast_knobs clocks_of(const struct coast_step_change *step)
+{
+    return coast_clocks(step->khz, step->gpu_khz);
+}
+
 /* The first step stays, as it tells how the job began. The one before a dropped step goes on in its
  * place. */
 static void drop_briefest(struct coast_tally *tally, uint32_t after)
@@ -17,27 +22,39 @@ static void drop_briefest(struct coast_tally *tally, uint32_t after)
         }
     }
     int next = briefest + 1;
-    next += next < tally->step_count && steps[next].khz == steps[briefest - 1].khz;
+    next += next < tally->step_count &&
+            coast_clocks_equal(clocks_of(&steps[next]), clocks_of(&steps[briefest - 1]));
     memmove(&steps[briefest], &steps[next], (size_t)(tally->step_count - next) * sizeof *steps);
     tally->step_count -= next - briefest;
 }
 
-static uint32_t last_khz(const struct coast_tally *tally)
+static bool is_last(const struct coast_tally *tally, struct coast_knobs clocks)
 {
-    return tally->step_count ? tally->steps[tally->step_count - 1].khz : 0;
+    return tally->step_count
+               ? coast_clocks_equal(clocks_of(&tally->steps[tally->step_count - 1]), clocks)
+               : !coast_clocks_slow(clocks);
 }
 
-static void note_clock(struct coast_tally *tally, int64_t age, uint32_t khz)
+static void note_clocks(struct coast_tally *tally, int64_t age, struct coast_knobs clocks)
 {
     uint32_t after = age < 0 ? 0 : age > UINT32_MAX ? UINT32_MAX : (uint32_t)age;
-    if (khz == last_khz(tally))
+    if (is_last(tally, clocks))
         return;
     while (tally->step_count && tally->steps[tally->step_count - 1].after >= after)
         tally->step_count--;
     if (tally->step_count == COAST_TALLY_STEPS)
         drop_briefest(tally, after);
-    if (khz != last_khz(tally))
-        tally->steps[tally->step_count++] = (struct coast_step_change){after, khz, 0};
+    if (!is_last(tally, clocks))
+        tally->steps[tally->step_count++] = (struct coast_step_change){
+            after, clocks.khz[COAST_KNOB_CPU], clocks.khz[COAST_KNOB_GPU]};
+}
+
+bool coast_tally_had_gpu_ceiling(const struct coast_tally *tally)
+{
+    for (int i = 0; i < tally->step_count && i < COAST_TALLY_STEPS; i++)
+        if (tally->steps[i].gpu_khz)
+            return true;
+    return false;
 }
 
 static double lost_in(const struct coast_tally *tally, double seconds)
@@ -67,14 +84,15 @@ void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *le
     if (!tally->at || now <= tally->at)
         return;
     int64_t slow_until = lease->until < now ? lease->until : now;
-    if (!lease->khz || slow_until < tally->at)
+    if (!coast_lease_lowers(lease) || slow_until < tally->at)
         slow_until = tally->at;
     add_slow(tally, (double)(slow_until - tally->at));
     /* A lease that ran out was not renewed in time, whatever had kept it from being lower. */
     add_full(tally, now - slow_until,
-             lease->khz && tally->draw.cycles < 1 ? COAST_WHY_NODE_FAILED : tally->why);
+             coast_lease_lowers(lease) && tally->draw.cycles < 1 ? COAST_WHY_NODE_FAILED
+                                                                 : tally->why);
     if (slow_until < now)
-        note_clock(tally, slow_until - start, 0);
+        note_clocks(tally, slow_until - start, coast_clocks(0, 0));
     tally->at = now;
 }
 
@@ -82,7 +100,7 @@ double coast_tally_lost(const struct coast_tally *tally, const struct coast_leas
                         int64_t now)
 {
     int64_t slow_until = lease->until < now ? lease->until : now;
-    bool slowed = tally->at && lease->khz && slow_until > tally->at;
+    bool slowed = tally->at && coast_lease_lowers(lease) && slow_until > tally->at;
     return tally->lost_seconds + (slowed ? lost_in(tally, (double)(slow_until - tally->at)) : 0);
 }
 
@@ -147,7 +165,7 @@ bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
         tally->at = now > start ? now : start;
     }
     add_probe(tally, setting);
-    note_clock(tally, now - start, coast_lease_khz(&setting->lease, now));
+    note_clocks(tally, now - start, coast_lease_clocks(&setting->lease, now));
     return changed;
 }
 

@@ -31,13 +31,22 @@ static const struct {
     double probe_clock;    /* part of the job's clock to compare it with: far enough to tell */
     double deeper_probe;   /* part of the lowest measured clock to try next: a knee shows in time */
     double least_contrast; /* part of one clock that the other may be at most, to tell anything */
-    double search_readings; /* a curve with fewer is probed in each round */
-    double probe_phases;    /* so many phases make a ClockInterval */
-    double least_phase;     /* milliseconds; clocks and counters need this long to settle */
-    double probe_budget;    /* part of a job's time that probes may cost */
-    double first_probe;     /* ClockIntervals of age: after start-up, in time for the next round */
-    double longest_gap;     /* ClockIntervals between the probes of a steady job */
-    double probe_lead;      /* seconds for the order to reach every node */
+    double search_readings;  /* a curve with fewer is probed in each round */
+    double probe_phases;     /* so many phases make a ClockInterval */
+    double least_phase;      /* milliseconds; clocks and counters need this long to settle */
+    double gpu_probe_phases; /* likewise for a job with GPUs, whose iterations take seconds */
+    double least_gpu_phase, most_gpu_phase; /* milliseconds */
+    double probe_budget;                    /* part of a job's time that probes may cost */
+    double first_probe; /* ClockIntervals of age: after start-up, in time for the next round */
+    double longest_gap; /* ClockIntervals between the probes of a steady job */
+    double probe_lead;  /* seconds for the order to reach every node */
+
+    /* The CPUs of a job that holds GPUs. */
+    double host_gain; /* part of its watts to save for each part of time: what a GPU's step gives */
+    double
+        host_doubt; /* standard errors that are added to a slowdown before it counts as harmless */
+    double host_readings;     /* at one clock, after which more would settle no doubt */
+    double least_host_saving; /* part of its watts that their lowest clock must save to be tried */
 
     double queue_delay; /* seconds by which a round follows a change in the queue */
     double cap_lead;    /* seconds before a cap begins that clocks come down for it */
@@ -78,10 +87,18 @@ static const struct {
     .search_readings = 6,
     .probe_phases = 150,
     .least_phase = 250,
+    .gpu_probe_phases = 15,
+    .least_gpu_phase = 500,
+    .most_gpu_phase = 30000,
     .probe_budget = 0.004,
     .first_probe = 0.8,
     .longest_gap = 12,
     .probe_lead = 2,
+
+    .host_gain = 3,
+    .host_doubt = 1,
+    .host_readings = 4,
+    .least_host_saving = 0.02,
 
     .queue_delay = 30,
     .cap_lead = 20,

@@ -15,7 +15,7 @@ enum coast_why {
     COAST_WHY_UNMEASURED,   /* a lower clock has yet to be measured */
     COAST_WHY_MAX_TIME,     /* MaxTime or MaxWall, with OverMaxTime */
     COAST_WHY_NO_COUNTERS,  /* nothing tells its sensitivity, and the assumed one is too high */
-    COAST_WHY_IDLE,         /* its CPUs are idle, so a lower clock gains nothing */
+    COAST_WHY_IDLE,         /* it is idle, so a lower clock gains nothing */
     COAST_WHY_POWER_CAP,    /* it runs slower than it would, to hold a power cap */
 
     /* The builder's, for coast_run.bar. */
@@ -47,10 +47,7 @@ const char *coast_why_text(enum coast_why why);
 const char *coast_why_remedy(enum coast_why why);
 
 /* Whether it is one of the builder's reasons, which keep a job at full speed outright. */
-static inline bool coast_why_is_bar(enum coast_why why)
-{
-    return why >= COAST_WHY_NO_MODEL;
-}
+bool coast_why_is_bar(enum coast_why why);
 
 /* What in particular lies behind a reason, such as "GrpWall of account physics"; or empty. */
 struct coast_cause {

@@ -1,5 +1,7 @@
 #include "solver/decide/learn.h"
 
+#include "solver/common/table.h"
+
 #include <math.h>
 
 /* The part of its limit after which a job that did not complete counts as ended by it. */
@@ -32,13 +34,29 @@ struct coast_belief coast_expect_belief(const struct coast_learning *learning,
                                  own);
 }
 
+/* How a kind of job feels its GPUs' clock is kept apart from how it feels its CPUs'. */
+static uint64_t kind_at(const struct coast_likeness *job, enum coast_knob knob)
+{
+    return job->kind && knob == COAST_KNOB_GPU ? coast_mix_bytes(job->kind, "gpu", 3) | 1
+                                               : job->kind;
+}
+
 void coast_inherit_belief(const struct coast_learning *learning, const struct coast_likeness *job,
                           const struct coast_policy *policy, double own,
                           struct coast_node_type node_type, struct coast_belief *belief)
 {
+    /* A release before 0.4 measured the CPUs of a job that holds GPUs. */
+    if (belief->knob != node_type.knob)
+        *belief = (struct coast_belief){0};
     if (belief->basis == COAST_BASIS_MEASURED || belief->basis == COAST_BASIS_USER)
         return;
     struct coast_belief known = coast_expect_belief(learning, job, policy, own);
+    if (node_type.knob == COAST_KNOB_GPU) {
+        double at_limit = known.at_limit;
+        known = coast_profiles_belief(learning->profiles, job->user, kind_at(job, node_type.knob),
+                                      policy->sensitivity, own);
+        known.at_limit = at_limit;
+    }
     /* What the job's own probes said, such as that it is idle, stays. */
     if (belief->last != COAST_READING_NONE) {
         known.last = belief->last;
@@ -55,7 +73,7 @@ bool coast_learn_reading(struct coast_learning *learning, const struct coast_lik
                          const struct coast_reading *reading, struct coast_belief *belief)
 {
     coast_belief_update(belief, reading);
-    coast_profiles_note_belief(learning->profiles, job->user, job->kind, belief);
+    coast_profiles_note_belief(learning->profiles, job->user, kind_at(job, belief->knob), belief);
     bool changed = reading->kind != COAST_READING_NONE && belief->probe_at == reading->probe_at;
     learning->profiles_changed |= changed;
     return changed;
@@ -73,7 +91,7 @@ void coast_learn_ending(struct coast_learning *learning, const struct coast_like
     coast_profiles_note_end(learning->profiles, job->user, job->kind,
                             !ending->completed && seconds - ending->tally->lost_seconds >=
                                                       AT_LIMIT * (double)job->limit);
-    if (ending->completed)
+    if (ending->completed && !coast_tally_had_gpu_ceiling(ending->tally))
         coast_profiles_note_run(learning->profiles, job->user, job->kind, seconds / pace,
                                 coast_tally_full_seconds(ending->tally, seconds) / pace);
     learning->history_changed = learning->profiles_changed = true;

@@ -5,7 +5,7 @@
 #include "solver/clock/clock.h"
 #include "solver/record/record.h"
 
-/* Whether the run has a clock of its own on each of its nodes. */
+/* Whether the run has a clock of its own on each of its nodes. Its GPUs' is always its own. */
 bool coast_run_owns_clocks(const struct coast_snapshot *snapshot, const struct coast_run *run);
 
 /* The seconds that one second of work takes on the run's nodes at full speed; 0 if none of them has

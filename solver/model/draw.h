@@ -5,21 +5,27 @@
 #include "solver/model/sensitivity.h"
 #include "solver/model/snapshot.h"
 
-/* Of a job that holds one whole node. */
+/* Of a job that holds all CPUs of one node, or one GPU. */
 struct coast_effect {
-    double added_watts; /* above the node's idle power */
+    double added_watts; /* above their idle power */
     double slowdown;    /* of its run time */
     double error;       /* the standard error of that, where it is from a curve; otherwise 0 */
     double cycles;      /* as a part of those at full speed */
 };
 
-/* belief may be NULL, for the node's table and a job that is bound by its clock. */
+/* Of its CPUs. belief may be NULL, for the node's table and a job that is bound by its clock. */
 struct coast_effect coast_effect_of(const struct coast_power *power,
                                     const struct coast_belief *belief, struct coast_knobs clocks);
 
-/* The same in two steps, for one job at many clocks. power must outlive the response. */
+/* Likewise of one GPU, which adds no watts where the node has no model of it. */
+struct coast_effect coast_gpu_effect_of(const struct coast_power *power,
+                                        const struct coast_belief *belief,
+                                        struct coast_knobs clocks);
+
+/* The same in two steps, for one knob at many clocks. power must have levels for the knob, and
+ * outlive the response. */
 struct coast_response {
-    const struct coast_power *power;
+    struct coast_levels levels;
     double sensitivity;
     double top_khz, top_watts;
     bool below_table; /* its top clock is lower than the table's */
@@ -30,8 +36,8 @@ struct coast_response {
 };
 
 void coast_response_init(struct coast_response *response, const struct coast_power *power,
-                         const struct coast_belief *belief);
-struct coast_effect coast_response_at(const struct coast_response *response, int cpu_level);
+                         enum coast_knob knob, const struct coast_belief *belief);
+struct coast_effect coast_response_at(const struct coast_response *response, int level);
 
 /* The part of its node's CPUs that a job holds. It adds that part of added_watts. */
 static inline double coast_usage_share(const struct coast_snapshot *snapshot,
@@ -46,6 +52,9 @@ static inline double coast_usage_gpus(const struct coast_usage *usage)
 {
     return usage->used.gpus + usage->gpu_parts;
 }
+
+/* The knob that sets the pace of a job with these usages. */
+enum coast_knob coast_leading_knob(const struct coast_usage *usages, int count);
 
 /* What a modelled node draws when it is on and empty, with its GPUs. */
 static inline double coast_node_idle_watts(const struct coast_snapshot *snapshot, int node)

@@ -12,6 +12,7 @@ struct coast_gpu_phase {
     double watts;       /* of one GPU; 0: unknown */
     double busy;        /* NVML's utilisation */
     double memory_busy; /* and its memory utilisation */
+    double cpu_busy;    /* of the job's CPUs; only a probe of the CPU's knob needs it */
 
     bool gpm;           /* the rest is known */
     double engine_busy; /* the graphics engine's activity */

@@ -31,12 +31,33 @@ static double estimate_turbo(const struct coast_power *power)
     return fmin(fmax(clock, label), label * TURBO_LIKELY_MOST);
 }
 
-int coast_power_level(const struct coast_power *power, uint32_t khz)
+struct coast_levels coast_power_levels(const struct coast_power *power, enum coast_knob knob)
 {
-    int level = coast_power_top(power);
-    while (khz && level > 0 && power->khz[level - 1] >= khz)
+    const struct coast_gpu_power *gpu = &power->gpu;
+    if (knob == COAST_KNOB_CPU)
+        return (struct coast_levels){power->levels,
+                                     power->khz,
+                                     power->watts,
+                                     power->idle_watts,
+                                     coast_power_clock(power, coast_power_top(power)),
+                                     coast_power_peak(power)};
+    double top_khz = gpu->levels ? gpu->khz[gpu->levels - 1] : 0;
+    return (struct coast_levels){gpu->levels,     gpu->khz, gpu->watts,
+                                 gpu->idle_watts, top_khz,  top_khz};
+}
+
+int coast_levels_find(const struct coast_levels *levels, uint32_t khz)
+{
+    int level = levels->count - 1;
+    while (khz && level > 0 && levels->khz[level - 1] >= khz)
         level--;
     return level;
+}
+
+int coast_power_level(const struct coast_power *power, uint32_t khz)
+{
+    return coast_levels_find(&(struct coast_levels){.count = power->levels, .khz = power->khz},
+                             khz);
 }
 
 double coast_power_clock(const struct coast_power *power, int level)

@@ -8,6 +8,8 @@
 #ifndef COAST_POWER_H
 #define COAST_POWER_H
 
+#include "solver/model/knob.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -42,6 +44,21 @@ static inline int coast_power_top(const struct coast_power *power)
 {
     return power->levels - 1;
 }
+
+/* One knob's part of a model, which must outlive it. */
+struct coast_levels {
+    int count;
+    const uint32_t *khz;
+    const double *watts;
+    double idle_watts;
+    double top_khz, peak_khz; /* as coast_power_clock and coast_power_peak give them */
+};
+
+/* count is 0 for the GPU of a node that has no model of one. */
+struct coast_levels coast_power_levels(const struct coast_power *power, enum coast_knob knob);
+
+/* As coast_power_level. There must be a level. */
+int coast_levels_find(const struct coast_levels *levels, uint32_t khz);
 
 /* The level that a request for khz gives: rounded up, as Slurm does. 0 is full speed. */
 int coast_power_level(const struct coast_power *power, uint32_t khz);

@@ -106,12 +106,34 @@ static void take_measure(struct coast_belief *belief, const struct coast_reading
     belief->basis = COAST_BASIS_MEASURED;
 }
 
+/* Of a job that holds GPUs: what a limit on its CPUs did to their progress. */
+static void take_host(struct coast_belief *belief, const struct coast_reading *reading,
+                      bool same_probe)
+{
+    struct coast_curve *host = &belief->host;
+    belief->probe_at = reading->probe_at;
+    if (reading->kind != COAST_READING_MEASURED || !has_point(reading) || !host->top_khz)
+        return;
+    struct coast_point point = point_of(host, reading, is_unlimited(host, &reading->fast));
+    if (same_probe && host->count) {
+        coast_curve_add_slower(host, point);
+        return;
+    }
+    coast_curve_add(host, point);
+    if (reading->cpu_busy > 0)
+        belief->host_busy = fmin(reading->cpu_busy, 1);
+}
+
 void coast_belief_update(struct coast_belief *belief, const struct coast_reading *reading)
 {
     bool same_probe = reading->probe_at == belief->probe_at;
     if (reading->kind == COAST_READING_NONE || reading->probe_at < belief->probe_at ||
-        isnan(reading->sensitivity))
+        isnan(reading->sensitivity) || reading->by_gpu != (belief->knob == COAST_KNOB_GPU))
         return;
+    if (reading->knob != belief->knob) {
+        take_host(belief, reading, same_probe);
+        return;
+    }
     if (reading->kind == COAST_READING_MEASURED) {
         take_measure(belief, reading, same_probe);
     } else if (same_probe && belief->last == COAST_READING_MEASURED) {
@@ -131,6 +153,9 @@ void coast_belief_bind(struct coast_belief *belief, struct coast_node_type type)
 {
     if (belief->curve.node_type != type.id || !type.id || !belief->curve.top_khz)
         belief->curve = (struct coast_curve){.node_type = type.id, .top_khz = type.top_khz};
+    belief->knob = type.knob;
+    if (belief->host.top_khz != type.host_top_khz)
+        belief->host = (struct coast_curve){.top_khz = type.host_top_khz};
 }
 
 const char *coast_basis_name(enum coast_basis basis)

@@ -40,6 +40,7 @@ struct coast_reading {
      * and watts are those of one GPU, which counts as the whole node. */
     enum coast_knob knob; /* whose limit changed */
     bool by_gpu;          /* progress was that of the job's GPUs */
+    double cpu_busy;      /* then, for the CPU's knob: the busy share of its CPUs; 0: unknown */
 };
 
 /* Where a belief comes from, weakest first. */
@@ -65,12 +66,15 @@ struct coast_belief {
      * a curve of their own, which only the progress of its GPUs adds to. */
     enum coast_knob knob;
     struct coast_curve host;
+    double host_busy; /* the share of their time that those CPUs work; 0: not measured */
 };
 
 /* The kind of nodes that a job runs on. */
 struct coast_node_type {
-    uint32_t id;      /* by their clocks, so that it outlasts a restart; 0: they differ */
-    uint32_t top_khz; /* what their tables say that they sustain; the highest of them */
+    uint32_t id;           /* by their clocks, so that it outlasts a restart; 0: they differ */
+    uint32_t top_khz;      /* what their tables say that they sustain; the highest of them */
+    enum coast_knob knob;  /* that both are of: the GPU's, if the job holds any */
+    uint32_t host_top_khz; /* top_khz of the CPUs, in that case */
 };
 
 /* Ties a belief to the type of node that its job runs on. A curve that was measured on another type
@@ -78,7 +82,7 @@ struct coast_node_type {
 void coast_belief_bind(struct coast_belief *belief, struct coast_node_type type);
 
 /* Takes in one node's reading. Of the nodes in one probe the most sensitive counts, as a job goes
- * at the pace of its slowest part. */
+ * at the pace of its slowest part. What CPUs counted says nothing of a job that holds GPUs. */
 void coast_belief_update(struct coast_belief *belief, const struct coast_reading *reading);
 
 /* A stable word for records and JSON. */

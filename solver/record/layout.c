@@ -26,6 +26,12 @@ static const char *basis_word(int value)
     return value >= 0 && value <= COAST_BASIS_USER ? coast_basis_name(value) : NULL;
 }
 
+static const char *knob_word(int value)
+{
+    static const char *const words[] = {"cpu", "gpu"};
+    return WORD_OF(words, value);
+}
+
 static const char *why_word(int value)
 {
     return value >= 0 && value < COAST_WHY_COUNT ? coast_why_name(value) : NULL;
@@ -42,6 +48,11 @@ const struct record_field coast_record_fields[] = {
     {"submitted_limit_minutes", AT(submitted_limit_minutes), .type = RECORD_U32, .always = true},
     {"limit_minutes", AT(limit_minutes), .type = RECORD_U32},
     {"top_khz", AT(top_khz), .type = RECORD_U32},
+    {"gpu_khz", AT(gpu_khz), .type = RECORD_U32},
+    {"gpu_top_khz", AT(gpu_top_khz), .type = RECORD_U32},
+    {"gpus", AT(gpus), .type = RECORD_U32},
+    {"gpu_joules", AT(gpu_joules), .type = RECORD_TENTHS},
+    {"gpu_seconds", AT(gpu_seconds), .type = RECORD_TENTHS},
     {"eligible", AT(eligible), .type = RECORD_I64},
     {"begin", AT(begin), .type = RECORD_I64},
     {"planned_start", AT(planned_start), .type = RECORD_I64},
@@ -70,6 +81,9 @@ const struct record_field coast_record_belief_fields[] = {
     {"node_type", AT(belief.curve.node_type), .type = RECORD_U32},
     {"top_khz", AT(belief.curve.top_khz), .type = RECORD_U32},
     {"top_watts", AT(belief.curve.top_watts), .type = RECORD_TENTHS},
+    {"knob", AT(belief.knob), .type = RECORD_WORD, .word = knob_word},
+    {"host_top_khz", AT(belief.host.top_khz), .type = RECORD_U32},
+    {"host_busy", AT(belief.host_busy), .type = RECORD_RATIO},
     {0},
 };
 
@@ -83,6 +97,9 @@ const struct record_field coast_record_lease_fields[] = {
     {"earlier_rate", AT(lease.earlier_rate), .type = RECORD_FINE},
     {"earlier_until", AT(lease.earlier_until), .type = RECORD_I64},
     {"peak_khz", AT(lease.peak_khz), .type = RECORD_U32},
+    {"gpu_khz", AT(lease.gpu_khz), .type = RECORD_U32},
+    {"gpu_peak_khz", AT(lease.gpu_peak_khz), .type = RECORD_U32},
+    {"host_probe_at", AT(lease.host_probe_at), .type = RECORD_I64},
     {0},
 };
 

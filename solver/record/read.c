@@ -132,6 +132,23 @@ static bool read_steps(json_object *steps, struct coast_tally *tally)
     return true;
 }
 
+/* The GPUs' clock in each of the steps. */
+static bool read_gpu_steps(json_object *clocks, struct coast_tally *tally)
+{
+    if (!clocks)
+        return true;
+    if (!json_object_is_type(clocks, json_type_array) ||
+        json_object_array_length(clocks) != (size_t)tally->step_count)
+        return false;
+    for (int i = 0; i < tally->step_count; i++) {
+        double khz;
+        if (!read_number(json_object_array_get_idx(clocks, (size_t)i), UINT32_MAX, &khz))
+            return false;
+        tally->steps[i].gpu_khz = (uint32_t)khz;
+    }
+    return true;
+}
+
 static bool read_point(json_object *numbers, size_t first, struct coast_point *point)
 {
     double khz, slowdown, readings, watt_readings;
@@ -190,16 +207,18 @@ static int read_body(json_object *body, struct coast_record *out)
     struct coast_record record = {.version =
                                       json_object_get_int(json_object_object_get(body, "version"))};
     json_object *tally = json_object_object_get(body, "tally");
+    json_object *belief = json_object_object_get(body, "belief");
     if (record.version < 1 || record.version > COAST_RECORD_VERSION ||
         !read_fields(body, coast_record_fields, &record) ||
-        !read_fields(json_object_object_get(body, "belief"), coast_record_belief_fields, &record) ||
+        !read_fields(belief, coast_record_belief_fields, &record) ||
         !read_fields(json_object_object_get(body, "lease"), coast_record_lease_fields, &record) ||
         !read_fields(json_object_object_get(body, "refund"), coast_record_refund_fields, &record) ||
         !read_fields(tally, coast_record_tally_fields, &record) ||
-        !read_curve(json_object_object_get(json_object_object_get(body, "belief"), "curve"),
-                    &record.belief.curve) ||
+        !read_curve(json_object_object_get(belief, "curve"), &record.belief.curve) ||
+        !read_curve(json_object_object_get(belief, "host_curve"), &record.belief.host) ||
         !read_kept(json_object_object_get(tally, "kept"), &record.tally) ||
-        !read_steps(json_object_object_get(tally, "steps"), &record.tally))
+        !read_steps(json_object_object_get(tally, "steps"), &record.tally) ||
+        !read_gpu_steps(json_object_object_get(tally, "gpu_steps"), &record.tally))
         return -1;
     if (record.belief.sensitivity > 1 || record.lease.rate >= 1 || record.lease.earlier_rate >= 1 ||
         record.lease.credit > INT32_MAX)

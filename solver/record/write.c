@@ -8,7 +8,7 @@
 #include <string.h>
 
 struct body {
-    char text[8192]; /* every key with its longest value takes under 7,000 */
+    char text[10240]; /* every key with its longest value takes under 9,000 */
     size_t length;
 };
 
@@ -139,24 +139,52 @@ static void append_rounded(struct body *body, double number, int places)
     append_decimal(body, units, places);
 }
 
+static void write_curve(struct body *body, const char *key, const struct coast_curve *curve)
+{
+    if (curve->count <= 0)
+        return;
+    append_key(body, key);
+    append(body, "[");
+    for (int i = 0; i < curve->count && i < COAST_CURVE_POINTS; i++) {
+        append_rounded(body, curve->points[i].khz, 0);
+        append_rounded(body, curve->points[i].slowdown, 4);
+        append_rounded(body, curve->points[i].readings, 2);
+        append_rounded(body, curve->points[i].saved_watts, 1);
+        append_rounded(body, curve->points[i].watt_readings, 2);
+    }
+    append(body, "]");
+}
+
 static void write_belief(struct body *body, const struct coast_record *record)
 {
-    const struct coast_curve *curve = &record->belief.curve;
     size_t start = open_object(body, "belief");
     write_fields(body, coast_record_belief_fields, record);
-    if (curve->count > 0) {
-        append_key(body, "curve");
-        append(body, "[");
-        for (int i = 0; i < curve->count && i < COAST_CURVE_POINTS; i++) {
-            append_rounded(body, curve->points[i].khz, 0);
-            append_rounded(body, curve->points[i].slowdown, 4);
-            append_rounded(body, curve->points[i].readings, 2);
-            append_rounded(body, curve->points[i].saved_watts, 1);
-            append_rounded(body, curve->points[i].watt_readings, 2);
-        }
-        append(body, "]");
-    }
+    write_curve(body, "curve", &record->belief.curve);
+    write_curve(body, "host_curve", &record->belief.host);
     close_object(body, start);
+}
+
+static void write_steps(struct body *body, const struct coast_tally *tally)
+{
+    int count = tally->step_count < COAST_TALLY_STEPS ? tally->step_count : COAST_TALLY_STEPS;
+    if (count <= 0)
+        return;
+    append_key(body, "steps");
+    append(body, "[");
+    for (int i = 0; i < count; i++) {
+        append_comma(body);
+        append_decimal(body, tally->steps[i].after, 0);
+        append_comma(body);
+        append_decimal(body, tally->steps[i].khz, 0);
+    }
+    append(body, "]");
+    if (!coast_tally_had_gpu_ceiling(tally))
+        return;
+    append_key(body, "gpu_steps");
+    append(body, "[");
+    for (int i = 0; i < count; i++)
+        append_rounded(body, tally->steps[i].gpu_khz, 0);
+    append(body, "]");
 }
 
 static void write_tally(struct body *body, const struct coast_record *record)
@@ -171,17 +199,7 @@ static void write_tally(struct body *body, const struct coast_record *record)
             append_decimal(body, tally->kept[why], 0);
         }
     close_object(body, kept);
-    if (tally->step_count > 0) {
-        append_key(body, "steps");
-        append(body, "[");
-        for (int i = 0; i < tally->step_count && i < COAST_TALLY_STEPS; i++) {
-            append_comma(body);
-            append_decimal(body, tally->steps[i].after, 0);
-            append_comma(body);
-            append_decimal(body, tally->steps[i].khz, 0);
-        }
-        append(body, "]");
-    }
+    write_steps(body, tally);
     close_object(body, start);
 }
 

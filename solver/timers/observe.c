@@ -13,7 +13,7 @@ struct coast_probe coast_observe_probe(const struct coast_run *run,
                                        const struct coast_snapshot *snapshot, double *credit)
 {
     struct coast_probe probe = setting->probe;
-    probe.khz = lower_khz(probe.khz, coast_lease_khz(&setting->lease, probe.at));
+    probe.khz = lower_khz(probe.khz, coast_lease_clocks(&setting->lease, probe.at).khz[probe.knob]);
     struct coast_run real = *run;
     real.lease = (struct coast_lease){.credit = *credit};
     real.granted = 0;
