@@ -39,7 +39,7 @@ static int start_all(struct site *site, struct starts *starts, int node)
                                     .placement_count = site->jobs[i].min_nodes};
         for (int n = 0; n < site->jobs[i].min_nodes; n++)
             starts->placements[starts->plan.placement_count++] =
-                (struct coast_placement){node++, CPUS};
+                (struct coast_placement){.node = node++, .cpus = CPUS};
     }
     return coast_clock_hold_starts(&site->view, &starts->plan);
 }

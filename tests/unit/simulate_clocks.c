@@ -13,7 +13,8 @@ static void start_by_hand(struct fixture *fixture, struct sim_machine *machine)
 {
     simulate(fixture, NODES("n1"), ECO "NodeName=n1" MODEL, "1|0|1|4|20:00|1000|||\n");
     assert_int_equal(sim_machine_init(machine, &fixture->workload), 0);
-    assert_int_equal(sim_machine_start(machine, 0, &(struct coast_placement){0, 4}, NULL, 1, 1200),
+    assert_int_equal(sim_machine_start(machine, 0, &(struct coast_placement){.node = 0, .cpus = 4},
+                                       NULL, 1, 1200),
                      0);
 }
 

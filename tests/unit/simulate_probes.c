@@ -27,8 +27,10 @@ static void order(struct probed *probed, uint32_t cpus, uint32_t lease_khz, uint
              "1|0|1|1|10:00:00|20000|||\n");
     struct sim_machine *machine = &probed->machine;
     assert_int_equal(sim_machine_init(machine, &probed->fixture.workload), 0);
-    assert_int_equal(
-        sim_machine_start(machine, 0, &(struct coast_placement){0, cpus}, NULL, 1, 36000), 0);
+    assert_int_equal(sim_machine_start(machine, 0,
+                                       &(struct coast_placement){.node = 0, .cpus = cpus}, NULL, 1,
+                                       36000),
+                     0);
     const struct coast_probe probe = {.at = 10, .khz = probe_khz, .phase_millis = 2000};
     assert_int_equal(sim_course_order(machine, 0, lease_khz, 30000, &probe), 0);
 }

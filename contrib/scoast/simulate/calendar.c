@@ -142,7 +142,7 @@ static int gather(struct sim_calendar *calendar, struct sim_selector *selector,
         return 0;
     for (int i = 0; i < gathering->count; i++) {
         node = calendar->ready_nodes[gathering->count - 1 - i];
-        selector->offers[i] = (struct coast_placement){node, calendar->rooms[node]};
+        selector->offers[i] = (struct coast_placement){.node = node, .cpus = calendar->rooms[node]};
     }
     return sim_select(selector, job, gathering->count);
 }

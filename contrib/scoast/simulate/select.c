@@ -221,7 +221,7 @@ int sim_select_alone(struct sim_selector *selector, const struct sim_job *job, c
             continue;
         uint32_t room = sim_room(job, spec, &spec->capacity);
         if (room)
-            selector->offers[offers++] = (struct coast_placement){node, room};
+            selector->offers[offers++] = (struct coast_placement){.node = node, .cpus = room};
     }
     return sim_select(selector, &job->request, offers);
 }

@@ -167,7 +167,7 @@ int sim_stock_fit(struct sim_stock *stock, int job, const int64_t *free_until)
                                  &machine->hosts[node].spare);
         if (room == 0 || (request->max_nodes == 1 && room < request->total_cpus))
             continue;
-        stock->selector.offers[offers++] = (struct coast_placement){node, room};
+        stock->selector.offers[offers++] = (struct coast_placement){.node = node, .cpus = room};
         total += room;
         if (plain && total >= request->total_cpus && offers >= request->min_nodes &&
             offers <= request->max_nodes)
