@@ -17,6 +17,8 @@ struct coast_run {
     int64_t limit;                /* at full speed, as a person set it; COAST_NEVER: none */
     int64_t granted;              /* seconds by which its limit has been raised so far */
     int64_t tail;     /* it needs full speed for so long before its limit ends, as for --signal */
+    int64_t overtime; /* it may run so long past its limit, at full speed; may be COAST_NEVER */
+    bool suspended;   /* it draws nothing for now */
     bool end_fixed;   /* a person set its end, so its limit is never raised */
     int64_t eligible; /* when it first could have started; 0: unknown */
     double expected;  /* its likely run time at full speed */

@@ -48,6 +48,7 @@ int64_t coast_timers_apply(const struct coast_timers *timers, int64_t now, struc
     int64_t last = coast_end_before(earlier(timers->killed_at, exempt_until), timers->overtime);
     run->end_by = earlier(timers->deadline, last);
     run->tail = timers->warning;
+    run->overtime = timers->overtime;
     run->end_fixed = timers->end_fixed;
     if (coast_cap_may_slow(run->bar) && bar_of(timers, now).set)
         run->bar = bar_of(timers, now);
