@@ -177,7 +177,7 @@ static void the_slowest_node_of_a_probe_sets_the_curve(void **state)
     const double slowdowns[] = {1.02, 1.3, 1.03};
     for (int first = 0; first < 3; first++) {
         struct coast_belief belief = {0};
-        coast_belief_bind(&belief, (struct coast_node_type){7, 3000000});
+        coast_belief_bind(&belief, (struct coast_node_type){.id = 7, .top_khz = 3000000});
         for (int i = 0; i < 3; i++)
             coast_belief_update(&belief,
                                 &(struct coast_reading){.kind = COAST_READING_MEASURED,
@@ -196,7 +196,7 @@ static void any_readings_leave_a_curve_that_can_be_stored(void **state)
     unsigned short seed[3] = {1, 2, 3};
     for (int life = 0; life < 300; life++) {
         struct coast_record record = {.tally.at = 1}, back;
-        coast_belief_bind(&record.belief, (struct coast_node_type){7, 3000000});
+        coast_belief_bind(&record.belief, (struct coast_node_type){.id = 7, .top_khz = 3000000});
         double scale = pow(10, 4 * erand48(seed) - 2);
         for (int probe = 0; probe < 40; probe++) {
             uint32_t khz = 1000000 + 100000 * (uint32_t)(nrand48(seed) % 25);

@@ -119,7 +119,7 @@ static inline struct coast_run *site_run(struct site *site, int node, int nodes,
 static inline void site_queue(struct site *site, int set, int count)
 {
     site->queue[site->view.queue_count++] = (struct coast_demand){
-        set, count, CPUS, 10 * HOUR, 10 * HOUR, site->snapshot.now + 20 * HOUR};
+        set, count, CPUS, 10 * HOUR, 10 * HOUR, site->snapshot.now + 20 * HOUR, 0};
 }
 
 static inline void site_cap(struct site *site, double watts)
