@@ -13,6 +13,7 @@ libhardware_la_SOURCES = \
 	solver/hardware/powercap.c solver/hardware/powercap.h \
 	solver/hardware/sys.c solver/hardware/sys.h \
 	solver/model/counters.c solver/model/counters.h \
+	solver/model/gpu_progress.c solver/model/gpu_progress.h \
 	solver/model/pmu.c solver/model/pmu.h
 libhardware_la_LIBADD = -ldl -lm
 libcore_la_LIBADD += libhardware.la

@@ -1,7 +1,6 @@
 libcore_la_SOURCES += \
 	solver/model/curve.c solver/model/curve.h \
 	solver/model/draw.c solver/model/draw.h \
-	solver/model/gpu_progress.c solver/model/gpu_progress.h \
 	solver/model/knob.h solver/model/model.h \
 	solver/model/policy.c solver/model/policy.h \
 	solver/model/power.c solver/model/power.h \
