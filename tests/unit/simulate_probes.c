@@ -8,7 +8,9 @@ enum {
 };
 
 /* It sustains 2.4 GHz on a node whose top is 3. */
-static struct program_row rows[] = {{1.6e6, 130, 200}, {2e6, 104, 240}, {2.4e6, 100, 300}};
+static struct program_row rows[] = {{.khz = 1.6e6, .seconds = 130, .watts = 200},
+                                    {.khz = 2e6, .seconds = 104, .watts = 240},
+                                    {.khz = 2.4e6, .seconds = 100, .watts = 300}};
 static struct program program = {(char[]){""}, (char[]){"solver"}, NAN, 3, rows};
 static const struct programs programs = {&program, 1};
 

@@ -27,12 +27,15 @@ static struct program_row row_at(const struct program *program, double khz)
         return program->rows[above - 1];
     const struct program_row *high = &program->rows[above];
     if (above == 0)
-        return (struct program_row){khz, high->seconds * high->khz / khz, high->watts};
+        return (struct program_row){
+            .khz = khz, .seconds = high->seconds * high->khz / khz, .watts = high->watts};
     const struct program_row *low = high - 1;
     double part = (khz - low->khz) / (high->khz - low->khz);
     /* Time goes by the length of a cycle, so that a CPU-bound program stays exactly that. */
-    return (struct program_row){khz, between(low->seconds, high->seconds, part * high->khz / khz),
-                                between(low->watts, high->watts, part)};
+    return (struct program_row){.khz = khz,
+                                .seconds =
+                                    between(low->seconds, high->seconds, part * high->khz / khz),
+                                .watts = between(low->watts, high->watts, part)};
 }
 
 /* One type's programs under a limit: the highest clock that any sustains, and their mean watts. */

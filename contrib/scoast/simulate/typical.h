@@ -6,5 +6,6 @@
 
 /* They have run times alone: their watts are NAN. */
 const struct programs *sim_typical_programs(void);
+const struct programs *sim_typical_gpu_programs(void);
 
 #endif
