@@ -16,6 +16,7 @@ static const double TOLERANCE = 1e-6; /* of a cap: rounding */
 enum depth {
     SPARING_PROBES,
     TO_FLOORS, /* no lower than a job could stay to its end */
+    PAST_BARS, /* also for the jobs that only a cap may slow */
     EMERGENCY, /* any lease will do */
 };
 
@@ -52,6 +53,8 @@ static int lowest_rung(const struct squeeze *squeeze, int index, enum depth dept
     const struct choice *choice = &squeeze->choices[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &choice->ladder);
     double least = TUNING.least_lease * (double)squeeze->view->interval;
+    if (depth < PAST_BARS && squeeze->view->runs[index].bar.yields)
+        return 0;
     int lowest = depth == SPARING_PROBES ? squeeze->spared[index] : choice->floor;
     while (depth == EMERGENCY && lowest + 1 < choice->allowed &&
            lease_longest(&choice->room, &rungs[lowest + 1], choice->room.firm) >= least)

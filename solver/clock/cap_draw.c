@@ -10,20 +10,25 @@ static double scale_of(const struct coast_clock_view *view, int node)
     return view->watt_scales && view->watt_scales[node] > 1 ? view->watt_scales[node] : 1;
 }
 
-/* What an empty node may draw above idle power, as it shuts down. A job's watts take its place. */
-static double shutdown_watts(const struct coast_node *node, const struct coast_power *power)
+/* How far above idle power a node that sleeps may be while it boots or shuts down. */
+static double switching_watts(const struct coast_snapshot *snapshot, int node, double joules,
+                              double seconds)
 {
-    bool shuts_down = node->sleep_after && power->shutdown_seconds > 0;
-    return shuts_down
-               ? fmax(power->shutdown_joules / power->shutdown_seconds - power->idle_watts, 0)
-               : 0;
+    bool switches = snapshot->nodes[node].sleep_after && seconds > 0;
+    return switches ? fmax(joules / seconds - coast_node_idle_watts(snapshot, node), 0) : 0;
 }
 
-double cap_awake_watts(const struct coast_clock_view *view, int index)
+/* A job's watts take the place of these. */
+static double shutdown_watts(const struct coast_snapshot *snapshot, int node)
 {
-    const struct coast_node *node = &view->snapshot->nodes[index];
-    const struct coast_power *power = &view->snapshot->models[node->model];
-    return (power->idle_watts + shutdown_watts(node, power)) * scale_of(view, index);
+    const struct coast_power *power = &snapshot->models[snapshot->nodes[node].model];
+    return switching_watts(snapshot, node, power->shutdown_joules, power->shutdown_seconds);
+}
+
+double cap_awake_watts(const struct coast_clock_view *view, int node)
+{
+    return (coast_node_idle_watts(view->snapshot, node) + shutdown_watts(view->snapshot, node)) *
+           scale_of(view, node);
 }
 
 double cap_base_watts(const struct coast_clock_view *view, int index)
@@ -53,11 +58,9 @@ double cap_all_base_watts(const struct coast_clock_view *view, const struct coas
     return watts;
 }
 
-/* A job that wakes its node draws the boot's watts first, which may be more than a low clock's. */
-static double booting_watts(const struct coast_node *node, const struct coast_power *power)
+static double believed(double table, double own, double idle)
 {
-    bool boots = node->sleep_after && power->boot_seconds > 0;
-    return boots ? power->boot_joules / power->boot_seconds - power->idle_watts : 0;
+    return own - table > TUNING.watt_noise * (idle + table) ? own : table;
 }
 
 double cap_node_watts(const struct coast_power *power, const struct coast_belief *belief,
@@ -65,29 +68,64 @@ double cap_node_watts(const struct coast_power *power, const struct coast_belief
 {
     double table = coast_effect_of(power, NULL, coast_cpu_clock(khz)).added_watts;
     double own = belief ? coast_effect_of(power, belief, coast_cpu_clock(khz)).added_watts : 0;
-    return own - table > TUNING.watt_noise * (power->idle_watts + table) ? own : table;
+    return believed(table, own, power->idle_watts);
+}
+
+/* What a job adds with all of a node's CPUs, and with each GPU. */
+struct units {
+    double cpus, gpu;
+};
+
+static struct units units_of(const struct coast_power *power, const struct coast_belief *belief,
+                             struct coast_knobs clocks)
+{
+    double table = coast_gpu_effect_of(power, NULL, clocks).added_watts;
+    double own = belief ? coast_gpu_effect_of(power, belief, clocks).added_watts : 0;
+    return (struct units){cap_node_watts(power, belief, clocks.khz[COAST_KNOB_CPU]),
+                          believed(table, own, power->gpu.idle_watts)};
+}
+
+double cap_usage_watts(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
+                       const struct coast_belief *belief, struct coast_knobs clocks)
+{
+    struct units units =
+        units_of(&snapshot->models[snapshot->nodes[usage->node].model], belief, clocks);
+    return units.cpus * coast_usage_share(snapshot, usage) + units.gpu * coast_usage_gpus(usage);
+}
+
+/* A job that wakes its node draws the boot's watts first, which may be more than a low clock's. */
+static double above_awake(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
+                          struct units units)
+{
+    const struct coast_node *node = &snapshot->nodes[usage->node];
+    const struct coast_power *power = &snapshot->models[node->model];
+    double counted = shutdown_watts(snapshot, usage->node);
+    double added = fmax((units.cpus - counted) * coast_usage_share(snapshot, usage) +
+                            units.gpu * coast_usage_gpus(usage),
+                        0);
+    if (node->state != COAST_NODE_ASLEEP && node->ready_at <= snapshot->now)
+        return added;
+    return fmax(added,
+                switching_watts(snapshot, usage->node, power->boot_joules, power->boot_seconds) -
+                    counted);
 }
 
 static double added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                           const struct load *load, bool as_metered)
 {
     const struct coast_snapshot *snapshot = view->snapshot;
-    double watts = 0, whole = 0;
+    struct units units = {0};
+    double watts = 0;
     for (int i = 0, model = -1; i < load->usage_count; i++) {
-        const struct coast_usage *usage = &load->usages[i];
-        const struct coast_node *node = &snapshot->nodes[usage->node];
-        if (!cap_covers(view, cap, usage->node))
+        int node = load->usages[i].node;
+        if (!cap_covers(view, cap, node))
             continue;
-        const struct coast_power *power = &snapshot->models[node->model];
-        if (node->model != model)
-            whole = cap_node_watts(power, load->belief, load->clocks.khz[COAST_KNOB_CPU]);
-        model = node->model;
-        double counted = shutdown_watts(node, power);
-        double added = fmax(whole - counted, 0) * coast_usage_share(snapshot, usage);
-        if (node->state == COAST_NODE_ASLEEP || node->ready_at > snapshot->now)
-            added = fmax(added, booting_watts(node, power) - counted);
-        watts += added * (as_metered && view->watt_scales ? view->watt_scales[usage->node]
-                                                          : scale_of(view, usage->node));
+        if (snapshot->nodes[node].model != model) {
+            model = snapshot->nodes[node].model;
+            units = units_of(&snapshot->models[model], load->belief, load->clocks);
+        }
+        watts += above_awake(snapshot, &load->usages[i], units) *
+                 (as_metered && view->watt_scales ? view->watt_scales[node] : scale_of(view, node));
     }
     return watts;
 }
@@ -105,7 +143,7 @@ double cap_metered_watts(const struct coast_clock_view *view, const struct coast
                         .usage_count = run->usage_count,
                         .clocks = clocks,
                         .belief = &run->belief};
-    return added_watts(view, cap, &load, true);
+    return run->suspended ? 0 : added_watts(view, cap, &load, true);
 }
 
 double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap)
@@ -116,12 +154,13 @@ double cap_all_rest_watts(const struct coast_clock_view *view, const struct coas
     return watts;
 }
 
-/* Holding starts for ever would not hold a cap that is below the draw of empty nodes. */
+/* Holding starts for ever would not hold a cap that is below the draw of empty nodes. A hard
+ * one asks for that all the same. */
 int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_cap *cap)
 {
     struct coast_span spell = coast_cap_spell(cap, view->snapshot->now);
     if (spell.until >= COAST_NEVER &&
-        (spell.from >= COAST_NEVER || cap_all_rest_watts(view, cap) > cap->watts))
+        (spell.from >= COAST_NEVER || (!cap->hard && cap_all_rest_watts(view, cap) > cap->watts)))
         return COAST_NEVER;
     return spell.from > view->snapshot->now ? spell.from : view->snapshot->now;
 }

@@ -21,12 +21,16 @@ double cap_rest_watts(const struct coast_clock_view *view, int node);
 double cap_all_base_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
 double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
 
-/* What a job adds to one whole node at this frequency: by the node's table, or by the job's own
- * curve where that is clearly more. Less is believed only of the meters. belief may be NULL. */
+/* What a job adds to one modelled node, before any meter's correction: by the node's tables, or by
+ * the job's own curves where those give clearly more. belief may be NULL. */
+double cap_usage_watts(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
+                       const struct coast_belief *belief, struct coast_knobs clocks);
+
+/* The same for the CPUs of a whole node. */
 double cap_node_watts(const struct coast_power *power, const struct coast_belief *belief,
                       uint32_t khz);
 
-/* A job that runs or may start, at some clock. */
+/* A job that runs or may start, at some clocks. */
 struct load {
     const struct coast_usage *usages;
     int usage_count;
@@ -39,8 +43,8 @@ struct load {
 double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                        const struct load *load);
 
-/* The same for a running job, but less where meters show less. Clocks may count on that, since the
- * next round can lower them again; starts may not. */
+/* The same for a running job, but less where meters show less, and nothing while it is suspended.
+ * Clocks may count on less, since the next round can lower them again; starts may not. */
 double cap_metered_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                          const struct coast_run *run, struct coast_knobs clocks);
 
