@@ -17,7 +17,7 @@ enum {
 
 struct coast_resources {
     uint32_t cpus;
-    uint32_t gpus;      /* whole ones of any type, whatever gres counts too */
+    uint32_t gpus;      /* whole ones of any type, for their watts; what fits is up to gres */
     uint64_t memory_mb; /* 0 throughout where memory is not scheduled */
     uint32_t gres[COAST_GRES_KINDS];
 };
@@ -37,6 +37,7 @@ struct coast_node {
     int64_t idle_since;     /* if on and empty */
     int64_t ready_at;       /* takes no job before this: going down, or cleaning up */
     uint32_t weight;        /* the site's: among equals, the lowest is used first */
+    bool full_speed;        /* a power cap cannot slow its jobs: ExemptNodes */
 };
 
 /* One running job's share of one node. Unmanaged jobs are listed too. */
@@ -45,6 +46,7 @@ struct coast_usage {
     struct coast_resources used;
     double gpu_parts; /* GPUs' worth that it holds as MIG instances, shards or MPS */
     bool exclusive;
+    bool lends_cpus;      /* a person suspended it, so Slurm gives its CPUs to other jobs */
     int64_t limit_end;    /* when Slurm would end it */
     int64_t expected_end; /* after now, and at most limit_end */
     uint64_t job;         /* the builder's name for it; the planner does not look */
@@ -65,6 +67,13 @@ struct coast_reservation {
 struct coast_quota {
     int set;
     int nodes;
+};
+
+/* Who has the last word on a job's nodes. A power cap must hold on any that it may get. */
+enum coast_chooser {
+    COAST_PLAN_CHOOSES,
+    COAST_SLURM_MAY_CHOOSE, /* unless its decision is pinned */
+    COAST_SLURM_CHOOSES,    /* coast only says when it may start */
 };
 
 /* A pending managed job, or one task of an array. */
@@ -92,6 +101,13 @@ struct coast_job {
     uint64_t memory_per_cpu_mb;      /* if not 0, memory grows with the CPUs it takes */
     bool exclusive;                  /* takes its nodes whole */
 
+    /* With total_gpus, a node gives the job a whole number of these lots: so many GPUs (0 counts as
+     * 1), what they are in gres, and the CPUs and memory that are tied to them. Of each resource
+     * the job takes the more of that and per_node. */
+    struct coast_resources gpu_lot;
+    double gpu_part; /* if not 0, each of its "GPUs" is this part of one: MIG, a shard or MPS */
+    bool all_gpus;   /* it is given every GPU of its nodes, whatever it asks for */
+
     /* Lengths are at full speed: limit on any eligible node, expected as work (see power.h). */
     int64_t limit;     /* the submitted time limit */
     double expected;   /* the likely run time, at most limit */
@@ -103,6 +119,11 @@ struct coast_job {
     double sensitivity;  /* b in T (1 - b + b f_top / f), as far as it is known */
     bool own_clock;      /* the user gave --cpu-freq: choose nodes, leave clock and limit alone */
     uint64_t kind;       /* equal for like jobs; see runtimes.h */
+
+    /* For the power caps, as in coast_run. One that they cannot slow has max_limit at limit. */
+    int64_t tail, overtime;
+    bool gpus_fixed;
+    enum coast_chooser chooser;
 };
 
 struct coast_snapshot {

@@ -36,6 +36,7 @@ static bool have_one_shape(const struct coast_task *task, const struct coast_tas
     return job->set == like->set && task->release == other->release &&
            job->min_nodes == like->min_nodes && job->max_nodes == like->max_nodes &&
            job->total_cpus == like->total_cpus && job->exclusive == like->exclusive &&
+           coast_jobs_spread_alike(job, like) &&
            job->memory_per_cpu_mb == like->memory_per_cpu_mb &&
            coast_resources_fit(&job->per_node, &like->per_node) &&
            coast_resources_fit(&like->per_node, &job->per_node) && !job->quota_count &&
@@ -69,7 +70,8 @@ static void take_share(struct coast_schedule *schedule, int index, const struct 
     coast_timeline_cut(timeline, end);
     for (int seat = share->first; seat < end && !schedule->arena.failed;) {
         struct coast_lane *lane = timeline->lanes[seat];
-        struct coast_resources takes = coast_job_takes(task->job, lane->group->node, share->cpus);
+        struct coast_resources takes =
+            coast_job_takes(task->job, lane->group->node, share->cpus, share->gpus);
         coast_timeline_take(timeline, lane, task->job, &takes, slot->start, booking->end);
         if (slot->start == schedule->planning->now) {
             int64_t seconds = coast_min((int64_t)slot->seconds, COAST_AGES);

@@ -43,7 +43,7 @@ static struct coast_resources least_capacity(const struct coast_planning *planni
 static bool fills_any_node(const struct gathering *gathering, const struct coast_job *job)
 {
     struct coast_node smallest = {.capacity = gathering->least};
-    struct coast_resources takes = coast_job_takes(job, &smallest, job->total_cpus);
+    struct coast_resources takes = coast_job_takes(job, &smallest, job->total_cpus, 0);
     return job->exclusive && coast_resources_fit(&takes, &smallest.capacity);
 }
 
@@ -67,7 +67,7 @@ static int make_pool(struct gathering *gathering, const struct coast_job *job)
          group < planning->groups + planning->group_count; group++) {
         if (!coast_set_has(planning->seats[job->set], group->first))
             continue;
-        struct coast_resources takes = coast_job_takes(job, group->node, job->total_cpus);
+        struct coast_resources takes = coast_job_takes(job, group->node, job->total_cpus, 0);
         gathering->effort++;
         if (!coast_resources_fit(&takes, &group->node->capacity))
             continue;
@@ -82,12 +82,13 @@ static int make_pool(struct gathering *gathering, const struct coast_job *job)
     return pool;
 }
 
+/* The solver's costs are those of the CPUs' clock, which tell little of a job with GPUs. */
 bool coast_burst_could_include(const struct coast_planning *planning, const struct coast_task *task)
 {
     const struct coast_job *job = task->job;
-    return coast_job_max_nodes(job) == 1 && !job->quota_count && !job->choice_count &&
-           !job->reservation && task->release == planning->now && task->length < PLACE_NO_LIMIT &&
-           coast_task_latest(task) >= planning->now;
+    return coast_job_max_nodes(job) == 1 && !coast_job_has_gpus(job) && !job->quota_count &&
+           !job->choice_count && !job->reservation && task->release == planning->now &&
+           task->length < PLACE_NO_LIMIT && coast_task_latest(task) >= planning->now;
 }
 
 static int pool_of(struct gathering *gathering, const struct coast_job *job)

@@ -89,16 +89,14 @@ static int list_points(const struct spreading *spreading, const struct coast_typ
 {
     const struct coast_burst *burst = spreading->burst;
     const struct coast_power *power = type->power;
-    int level = coast_power_efficient_level(power, burst->sensitivity,
-                                            power->idle_watts - type->static_watts);
+    int level = coast_power_efficient_level(power, burst->sensitivity, type->base_watts);
     while (level < coast_power_top(power) && type->worst[level] > burst->stretch)
         level++;
     int count = 1 + LIGHT_POINTS;
     for (; level < power->levels; level++) {
         struct coast_assign_point point = {
             burst->horizon / coast_power_slowdown(power, level, burst->sensitivity),
-            burst->horizon *
-                (coast_power_added_watts(power, level, 1) + type->static_watts + 1e-3)};
+            burst->horizon * (type->added_watts[level] + type->static_watts + 1e-3)};
         if (count == 1 + LIGHT_POINTS || point.load > points[count - 1].load * (1 + 1e-6))
             points[count++] = point;
     }

@@ -117,8 +117,7 @@ static bool add_columns(struct program *program, int job_class, int node_class)
     const struct job_class *job = &program->jobs[job_class];
     const struct coast_type *type =
         &program->burst->planning->types[program->nodes[node_class].type];
-    int lowest = coast_power_efficient_level(type->power, sensitivity_of(job),
-                                             type->power->idle_watts - type->static_watts);
+    int lowest = coast_power_efficient_level(type->power, sensitivity_of(job), type->base_watts);
     for (int level = coast_power_top(type->power); level >= lowest; level--) {
         if (type->worst[level] > job->stretch)
             break;
@@ -161,7 +160,7 @@ static glp_prob *formulate(const struct program *program)
             &program->burst->planning->types[program->nodes[column->node_class].type];
         double pace =
             coast_type_pace(type, column->level, sensitivity_of(&program->jobs[column->job_class]));
-        double watts = coast_power_added_watts(type->power, column->level, 1) + type->static_watts;
+        double watts = type->added_watts[column->level] + type->static_watts;
         int rows[] = {0, 1 + column->job_class, 1 + program->job_count + column->node_class};
         add_variable(lp, watts * pace, 2, rows, (double[]){0, 1, pace});
     }

@@ -32,6 +32,12 @@ static const char *node_fault(const struct coast_snapshot *snapshot, const struc
         return "has too few CPUs on a node";
     if (!whole && node->cpus_per_core && placement->cpus % node->cpus_per_core)
         return "has part of a core";
+    uint64_t lots = coast_check_lots(job, placement);
+    if (job->total_gpus && (placement->gpus < job->per_node.gpus ||
+                            lots * (job->gpu_lot.gpus ? job->gpu_lot.gpus : 1) != placement->gpus))
+        return "has a wrong number of GPUs on a node";
+    if (lots * job->gpu_lot.cpus > placement->cpus)
+        return "has too few CPUs for its GPUs";
     return NULL;
 }
 
@@ -40,9 +46,13 @@ static const char *shape_fault(const struct coast_snapshot *snapshot, const stru
 {
     if (count < job->min_nodes || (count > 1 && count > job->min_nodes && count > job->max_nodes))
         return "has the wrong number of nodes";
-    int64_t cpus = 0;
-    for (int i = 0; i < count; i++)
+    int64_t cpus = 0, gpus = 0;
+    for (int i = 0; i < count; i++) {
         cpus += placements[i].cpus;
+        gpus += placements[i].gpus;
+    }
+    if (gpus < job->total_gpus)
+        return "has too few GPUs";
     if (cpus < job->total_cpus)
         return "has too few CPUs";
     for (int q = job->first_quota; q < job->first_quota + job->quota_count; q++)

@@ -16,4 +16,11 @@ static inline int64_t coast_check_length(const struct coast_job *job)
     return job->limit < UINT32_MAX ? job->limit : UINT32_MAX;
 }
 
+/* How many of its gpu_lot the job has there. */
+static inline uint32_t coast_check_lots(const struct coast_job *job,
+                                        const struct coast_placement *placement)
+{
+    return !job->total_gpus ? 0 : placement->gpus / (job->gpu_lot.gpus ? job->gpu_lot.gpus : 1);
+}
+
 #endif

@@ -24,7 +24,13 @@ static bool model_is_sound(const struct coast_power *power)
         if (!is_amount(power->watts[level]) ||
             power->khz[level] <= (level ? power->khz[level - 1] : 0))
             return false;
-    return is_amount(power->idle_watts) && is_amount(power->off_watts) && is_amount(power->speed) &&
+    if (power->gpu.levels < 0 || power->gpu.levels > COAST_MAX_LEVELS)
+        return false;
+    for (int level = 0; level < power->gpu.levels; level++)
+        if (!is_amount(power->gpu.watts[level]))
+            return false;
+    return is_amount(power->gpu.idle_watts) && is_amount(power->idle_watts) &&
+           is_amount(power->off_watts) && is_amount(power->speed) &&
            is_amount(power->boot_seconds) && is_amount(power->boot_joules) &&
            is_amount(power->shutdown_seconds) && is_amount(power->shutdown_joules);
 }
@@ -32,6 +38,7 @@ static bool model_is_sound(const struct coast_power *power)
 static bool job_is_sound(const struct coast_snapshot *snapshot, const struct coast_job *job)
 {
     return within(job->set, snapshot->sets.count) && job->limit > 0 && job->deadline >= 0 &&
+           is_amount(job->gpu_part) &&
            slice_within(job->first_quota, job->quota_count, snapshot->quota_count) &&
            slice_within(job->first_choice, job->choice_count, snapshot->choice_count);
 }
@@ -71,6 +78,7 @@ int coast_snapshot_validate(const struct coast_snapshot *snapshot, struct coast_
             return coast_fail(error, "power model %d is not valid", i);
     for (int i = 0; i < snapshot->job_count; i++)
         if (!job_is_sound(snapshot, &snapshot->jobs[i]))
-            return coast_fail(error, "job %d has a bad set, quota, choice, limit or deadline", i);
+            return coast_fail(
+                error, "job %d has a bad set, quota, choice, limit, deadline or part of a GPU", i);
     return validate_references(snapshot, error);
 }

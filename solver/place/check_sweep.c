@@ -3,6 +3,7 @@
 #include "solver/place/check.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 enum {
@@ -64,12 +65,22 @@ static double amount(const struct coast_resources *resources, int dimension)
     return resources->gres[dimension - 2];
 }
 
-static double need(const struct coast_job *job, uint32_t cpus, int dimension)
+static double need(const struct coast_job *job, const struct coast_placement *at, int dimension)
 {
-    if (dimension != 1)
-        return dimension ? amount(&job->per_node, dimension) : cpus;
-    double memory = (double)job->memory_per_cpu_mb * (job->exclusive ? job->per_node.cpus : cpus);
-    return memory > (double)job->per_node.memory_mb ? memory : (double)job->per_node.memory_mb;
+    if (dimension == 0)
+        return at->cpus;
+    double least = fmax(amount(&job->per_node, dimension),
+                        amount(&job->gpu_lot, dimension) * coast_check_lots(job, at));
+    double paid = job->exclusive ? job->per_node.cpus : at->cpus;
+    return dimension == 1 ? fmax(least, (double)job->memory_per_cpu_mb * paid) : least;
+}
+
+static double held(const struct coast_usage *usage, const struct coast_resources *capacity,
+                   int dimension)
+{
+    if (usage->lends_cpus)
+        return dimension ? amount(&usage->used, dimension) : 0;
+    return amount(usage->exclusive ? capacity : &usage->used, dimension);
 }
 
 /* Running jobs may overfill a node by themselves; only what a planned job needs must be there. */
@@ -85,7 +96,7 @@ static bool fits(const struct sweep *sweep, const double *needs, const struct co
         const struct coast_usage *usage = &snapshot->usages[i];
         int64_t end = sweep->grown ? sweep->plan->needed_by[i] : usage->limit_end;
         for (int d = 0; (end > time || time == snapshot->now) && d < sweep->dimensions; d++)
-            left[d] -= amount(usage->exclusive ? capacity : &usage->used, d);
+            left[d] -= held(usage, capacity, d);
     }
     for (int d = 0; d < sweep->dimensions; d++)
         if (left[d] < 0 && needs[d] > 0)
@@ -102,8 +113,9 @@ static bool take_event(struct sweep *sweep, const struct event *event)
     sweep->arrivals += event->arrives;
     double needs[DIMENSIONS] = {0}, sign = event->arrives ? 1 : -1;
     for (int i = 0; i < decision->placement_count; i++, at++) {
-        for (int d = 0; (!i || at->cpus != at[-1].cpus) && d < sweep->dimensions; d++)
-            needs[d] = need(job, at->cpus, d);
+        bool differs = !i || at->cpus != at[-1].cpus || at->gpus != at[-1].gpus;
+        for (int d = 0; differs && d < sweep->dimensions; d++)
+            needs[d] = need(job, at, d);
         for (int d = 0; d < sweep->dimensions; d++)
             sweep->taken[(size_t)at->node * sweep->dimensions + d] += sign * needs[d];
         if (!event->arrives)
@@ -166,7 +178,9 @@ int coast_check_sweeps(const struct coast_snapshot *snapshot, const struct coast
     struct sweep sweep = {snapshot, plan, .dimensions = 2};
     for (int job = 0; job < snapshot->job_count; job++)
         for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
-            if (snapshot->jobs[job].per_node.gres[kind] && sweep.dimensions < kind + 3)
+            if ((snapshot->jobs[job].per_node.gres[kind] ||
+                 snapshot->jobs[job].gpu_lot.gres[kind]) &&
+                sweep.dimensions < kind + 3)
                 sweep.dimensions = kind + 3;
     size_t nodes = (size_t)snapshot->node_count + 1;
     sweep.events = calloc((size_t)snapshot->job_count + 1, 2 * sizeof *sweep.events);

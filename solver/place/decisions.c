@@ -12,7 +12,8 @@ static void place(const struct coast_planning *planning, const struct coast_slot
     for (const struct coast_share *share = slot->shares; share < slot->shares + slot->count;
          share++)
         for (int i = 0; i < share->count; i++)
-            *next++ = (struct coast_placement){planning->node_at[share->first + i], share->cpus};
+            *next++ = (struct coast_placement){planning->node_at[share->first + i], share->cpus,
+                                               share->gpus};
     decision->start = slot->start;
     decision->first_placement = plan->placement_count;
     plan->placement_count = (int)(next - plan->placements);

@@ -1,8 +1,10 @@
 /* A job that needs k nodes cannot start before the k-th earliest of them is free. So the search
  * jumps to that time, asks the nodes that were free earlier again, and repeats until k agree. If
- * they do not make up the job's CPUs or quotas, it moves on to the next change on any of them. */
+ * they do not make up the job's CPUs, GPUs or quotas, it moves on to the next change on any of
+ * them. */
 #include "solver/place/earliest_fit.h"
 
+#include "solver/place/gpu_spread.h"
 #include "solver/place/node_cost.h"
 
 #include <math.h>
@@ -25,12 +27,12 @@ struct search {
     struct coast_resources need; /* on the candidate at hand */
     int64_t length;              /* booting included */
     int count;                   /* of candidates */
-    int64_t nodes, cpus;         /* that they have */
-    uint32_t largest;
-    int64_t from;        /* the query's, but not before now */
-    uint32_t least_cpus; /* that the job takes of any node */
-    bool one_will_do;    /* any candidate could run the job alone */
-    bool yes_will_do;    /* and no slot is wanted */
+    int64_t nodes, cpus, gpus;   /* that they have; GPUs only of a job that spreads them */
+    uint32_t largest, most_gpus; /* on any one */
+    int64_t from;                /* the query's, but not before now */
+    uint32_t least_cpus;         /* that the job takes of any node */
+    bool one_will_do;            /* any candidate could run the job alone */
+    bool yes_will_do;            /* and no slot is wanted */
     const struct coast_node *sized_for;
     struct coast_resources takes; /* of that node */
 };
@@ -73,7 +75,9 @@ static const struct coast_resources *takes_on(struct search *search, const struc
     if (!search->sized_for || search->sized_for->capacity.cpus != node->capacity.cpus ||
         search->sized_for->cpus_per_core != node->cpus_per_core) {
         bool alone = coast_job_max_nodes(search->job) == 1;
-        search->takes = coast_job_takes(search->job, node, alone ? search->job->total_cpus : 0);
+        search->takes = coast_job_takes(search->job, node, alone ? search->job->total_cpus : 0,
+                                        coast_job_least_gpus(search->job));
+        search->need = search->takes;
         search->sized_for = node;
     }
     return &search->takes;
@@ -156,6 +160,11 @@ static int64_t consider(struct search *search, struct coast_lane *lane, int64_t 
     search->nodes += lane->count;
     search->cpus += (int64_t)lane->count * node->capacity.cpus;
     search->largest = (uint32_t)coast_max(search->largest, node->capacity.cpus);
+    if (coast_job_spreads_gpus(search->job)) {
+        uint32_t gpus = coast_gpus_in(search->job, node, &node->capacity);
+        search->gpus += (int64_t)lane->count * gpus;
+        search->most_gpus = (uint32_t)coast_max(search->most_gpus, gpus);
+    }
     bool first_wins =
         search->one_will_do && !search->query->sample && search->query->view == COAST_AS_BOOKED;
     return first_wins ? free_at : latest;
@@ -169,7 +178,8 @@ static bool has_enough(const struct search *search)
         return true;
     return spare && search->count > spare && !job->quota_count && !job->choice_count &&
            search->nodes >= (int64_t)coast_job_min_nodes(job) * 3 / 2 + spare &&
-           search->cpus >= (int64_t)job->total_cpus * 3 / 2;
+           search->cpus >= (int64_t)job->total_cpus * 3 / 2 &&
+           (!coast_job_spreads_gpus(job) || search->gpus >= (int64_t)job->total_gpus * 3 / 2);
 }
 
 /* Considers the eligible ones of these lanes, from the seat first on and wrapping around, until a
@@ -181,8 +191,8 @@ static int list_lanes(struct search *search, const uint64_t *lanes, int first, i
     const uint64_t *within = search->query->within ? search->query->within : eligible;
     size_t words = search->planning->words, word = (size_t)first / 64;
     uint64_t ahead = ~UINT64_C(0) << first % 64;
-    search->nodes = search->cpus = search->count = 0;
-    search->largest = 0;
+    search->nodes = search->cpus = search->gpus = search->count = 0;
+    search->largest = search->most_gpus = 0;
     for (size_t i = 0; i <= words; i++, word = word + 1 < words ? word + 1 : 0) {
         uint64_t bits = lanes[word] & eligible[word] & within[word];
         bits &= i == 0 ? ahead : i == words ? ~ahead : bits;
@@ -250,53 +260,103 @@ static void set_price(struct search *search, struct coast_offer *offer, int64_t 
     struct coast_rate *rate = &search->finder->rates[group->type - planning->types];
     if (rate->seconds == 0)
         *rate = coast_cost_rate(group->type, task, planning->now);
+    offer->gpu_joules = rate->gpu_joules;
     offer->joules =
         coast_cost_on_node(planning, offer->lane, *rate, (double)taken / group->node->capacity.cpus,
-                           start == planning->now);
-    offer->price = offer->joules / useful;
+                           start == planning->now) +
+        offer->gpus * offer->gpu_joules;
+    offer->price =
+        offer->joules / (coast_job_spreads_gpus(search->job) ? fmax(offer->gpus, 1) : useful);
     /* With no time for a boot, any node that is on is better. */
     if (asleep && start + planning->boot_seconds > coast_task_latest(task))
         offer->price *= 1e6;
 }
 
-static struct coast_offer make_offer(struct search *search, const struct coast_candidate *candidate)
+/* Slurm takes as many of a node's GPUs as are free at the start. So a node is of no use to the job,
+ * and this returns false, if some of those are booked for another that starts before it ends. */
+static bool offer_gpus(struct search *search, struct coast_offer *offer)
 {
+    const struct coast_job *job = search->job;
+    const struct coast_node *node = offer->lane->group->node;
+    enum coast_view view = search->query->view;
+    int64_t start = offer->free_at;
+    if (view == COAST_AS_BOOKED || (view == COAST_AS_HOPED && start == search->planning->now)) {
+        const struct coast_resources at_start = coast_timeline_free(search->timeline, offer->lane,
+                                                                    start, start + 1),
+                                     throughout =
+                                         coast_timeline_free(search->timeline, offer->lane, start,
+                                                             start + search->length);
+        offer->gpus = coast_gpus_in(job, node, &throughout);
+        if (offer->gpus < coast_gpus_in(job, node, &at_start))
+            return false;
+    } else {
+        bool empty = view == COAST_AS_HOPED || view == COAST_AS_EMPTY;
+        offer->gpus = coast_gpus_in(job, node, empty ? &node->capacity : &offer->lane->free_now);
+    }
+    offer->most = (uint32_t)coast_max(offer->most, coast_job_takes(job, node, 0, offer->gpus).cpus);
+    return true;
+}
+
+/* Returns false if the candidate has nothing to offer after all. */
+static bool make_offer(struct search *search, const struct coast_candidate *candidate,
+                       struct coast_offer *offer)
+{
+    const struct coast_job *job = search->job;
     struct coast_room room = room_in_view(search, candidate);
-    struct coast_offer offer = {
+    *offer = (struct coast_offer){
         .lane = candidate->lane,
         .least = candidate->cpus,
         .most = most_cpus(search, candidate, room),
+        .gpus = coast_job_least_gpus(job),
         .waste =
             coast_cost_waste(search->planning, search->query->task, candidate->lane->group->node),
         .free_at = candidate->free_at,
         .since = room.since,
         .until = room.until,
     };
+    if (coast_job_spreads_gpus(job) && !offer_gpus(search, offer))
+        return false;
     /* A job that takes whole nodes has no use for CPUs beyond its part of the total. */
-    int64_t part = ((int64_t)search->job->total_cpus - 1) / coast_job_min_nodes(search->job) + 1;
-    uint32_t useful = (uint32_t)coast_min(offer.most, coast_max(part, 1));
-    uint32_t taken = (uint32_t)coast_max(useful, offer.least);
-    offer.spare = room.cpus - taken;
-    set_price(search, &offer, candidate->free_at, taken, useful);
-    return offer;
+    int64_t part = ((int64_t)job->total_cpus - 1) / coast_job_min_nodes(job) + 1;
+    uint32_t useful = (uint32_t)coast_min(offer->most, coast_max(part, 1));
+    uint32_t taken = (uint32_t)coast_max(useful, offer->least);
+    offer->spare = room.cpus - taken;
+    set_price(search, offer, candidate->free_at, taken, useful);
+    return true;
+}
+
+/* Returns false without memory. */
+static bool share_out(struct search *search, int count, struct coast_slot *slot)
+{
+    const struct coast_finder *finder = search->finder;
+    struct coast_arena *arena = search->timeline->arena;
+    struct coast_share *shares = NULL;
+    int share_count;
+    if (coast_job_spreads_gpus(search->job)) {
+        share_count =
+            coast_spread_gpus(search->timeline, search->job, finder->offers, count, &shares);
+    } else {
+        share_count = coast_share_out(search->job, finder->offers, count, finder->shares);
+        shares = coast_arena_get(arena, (size_t)share_count, sizeof *shares);
+        if (shares)
+            memcpy(shares, finder->shares, (size_t)share_count * sizeof *shares);
+    }
+    if (shares)
+        *slot = (struct coast_slot){.shares = shares, .count = share_count};
+    return shares;
 }
 
 static bool fill_slot(struct search *search, int count, struct coast_slot *slot)
 {
     const struct coast_planning *planning = search->planning;
     const struct coast_finder *finder = search->finder;
-    int share_count = coast_share_out(search->job, finder->offers, count, finder->shares);
-    struct coast_share *shares =
-        coast_arena_get(search->timeline->arena, (size_t)share_count, sizeof *shares);
-    if (!shares)
+    if (!share_out(search, count, slot))
         return false;
-    memcpy(shares, finder->shares, (size_t)share_count * sizeof *shares);
-    *slot = (struct coast_slot){.shares = shares, .count = share_count};
     for (const struct coast_offer *offer = finder->offers; offer < finder->offers + count;
          offer++) {
         const struct coast_group *group = offer->lane->group;
         slot->start = coast_max(slot->start, offer->free_at);
-        slot->joules += offer->joules * offer->taken;
+        slot->joules += offer->joules * offer->taken - offer->gpu_joules * offer->undealt;
         slot->waste += offer->waste * offer->taken;
         slot->seconds = fmax(slot->seconds, finder->rates[group->type - planning->types].seconds);
         if (group->node->state == COAST_NODE_ASLEEP ||
@@ -314,14 +374,15 @@ static bool choose_by(struct search *search, int64_t start, struct coast_slot *s
         return false;
     memset(finder->rates, 0, (size_t)search->planning->type_count * sizeof *finder->rates);
     int count = 0;
-    int64_t cpus = 0;
+    int64_t cpus = 0, gpus = 0;
     for (int i = 0; i < search->count; i++) {
-        if (finder->candidates[i].free_at <= start) {
-            finder->offers[count] = make_offer(search, &finder->candidates[i]);
-            cpus += (int64_t)finder->offers[count++].most * finder->candidates[i].nodes;
+        const struct coast_candidate *candidate = &finder->candidates[i];
+        if (candidate->free_at <= start && make_offer(search, candidate, &finder->offers[count])) {
+            gpus += (int64_t)finder->offers[count].gpus * candidate->nodes;
+            cpus += (int64_t)finder->offers[count++].most * candidate->nodes;
         }
     }
-    if (cpus < search->job->total_cpus)
+    if (cpus < search->job->total_cpus || gpus < search->job->total_gpus)
         return false;
     count = coast_choose_nodes(search->planning, search->job, finder->offers, count);
     return count && (!slot || fill_slot(search, count, slot));
@@ -404,6 +465,11 @@ static bool search_ahead(struct search *search, int64_t latest, struct coast_slo
         return false;
     int64_t needed = coast_max(coast_job_min_nodes(job),
                                ((int64_t)job->total_cpus + search->largest - 1) / search->largest);
+    if (coast_job_spreads_gpus(job)) {
+        if (search->gpus < job->total_gpus)
+            return false;
+        needed = coast_max(needed, ((int64_t)job->total_gpus - 1) / search->most_gpus + 1);
+    }
     if (needed > search->nodes || needed > coast_job_max_nodes(job))
         return false;
     int64_t start = coast_max(search->query->from, search->planning->now);
@@ -435,7 +501,6 @@ bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *q
         .planning = timeline->planning,
         .query = query,
         .job = job,
-        .need = job->per_node,
         .from = coast_max(query->from, timeline->planning->now),
         .least_cpus = (uint32_t)coast_max(job->per_node.cpus, alone ? job->total_cpus : 0),
         .one_will_do = one_will_do,
@@ -443,8 +508,9 @@ bool coast_earliest_fit(struct coast_finder *finder, const struct coast_query *q
         .length = query->task->length + PLACE_START_MARGIN + timeline->planning->boot_seconds,
     };
     int64_t now = search.planning->now, latest = coast_min(query->latest, now + COAST_AGES * 1024);
-    int64_t failures =
-        query->sample ? ((int64_t)coast_job_min_nodes(job) + query->sample) * 4 : COAST_AGES;
+    int64_t nodes =
+        coast_job_spreads_gpus(job) ? coast_job_max_nodes(job) : coast_job_min_nodes(job);
+    int64_t failures = query->sample ? (nodes + query->sample) * 4 : COAST_AGES;
     int *cursor = &finder->cursors[job->set];
     if (!make_room(finder) || query->from > latest)
         return false;

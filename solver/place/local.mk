@@ -17,6 +17,8 @@ libcore_la_SOURCES += \
 	solver/place/earliest_fit.h \
 	solver/place/energy_wait.c \
 	solver/place/energy_wait.h \
+	solver/place/gpu_spread.c \
+	solver/place/gpu_spread.h \
 	solver/place/last_plan.c \
 	solver/place/last_plan.h \
 	solver/place/needed_by.c \
@@ -32,6 +34,8 @@ libcore_la_SOURCES += \
 	solver/place/planning.h \
 	solver/place/reason.c \
 	solver/place/rivals.c \
+	solver/place/takes.c \
+	solver/place/takes.h \
 	solver/place/timeline.c \
 	solver/place/timeline.h \
 	solver/place/tuning.h

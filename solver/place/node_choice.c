@@ -11,35 +11,10 @@ struct choosing {
     const struct coast_job *job;
     struct coast_offer *offers;
     int count;
-    int choice;          /* all nodes come from this set; -1: from anywhere */
-    int *missing;        /* nodes, per quota */
-    int64_t nodes, cpus; /* those taken, and the most that they give */
+    int choice;                /* all nodes come from this set; -1: from anywhere */
+    int *missing;              /* nodes, per quota */
+    int64_t nodes, cpus, gpus; /* those taken, and the most that they give */
 };
-
-static uint32_t whole_cores(const struct coast_node *node, uint32_t cpus)
-{
-    uint32_t core = node->cpus_per_core;
-    if (core < 2 || cpus >= node->capacity.cpus)
-        return cpus;
-    return (uint32_t)coast_min(((int64_t)cpus + core - 1) / core * core, node->capacity.cpus);
-}
-
-struct coast_resources coast_job_takes(const struct coast_job *job, const struct coast_node *node,
-                                       uint32_t cpus)
-{
-    struct coast_resources takes = job->per_node;
-    takes.cpus = whole_cores(node, (uint32_t)coast_max(coast_max(cpus, takes.cpus), 1));
-    /* A job that has the node to itself is only sure to get memory for the CPUs it asked for. */
-    uint64_t memory,
-        paid = job->exclusive ? (uint64_t)coast_max(job->per_node.cpus, 1) : takes.cpus;
-    if (__builtin_mul_overflow(job->memory_per_cpu_mb, paid, &memory))
-        memory = UINT64_MAX;
-    if (memory > takes.memory_mb)
-        takes.memory_mb = memory;
-    if (job->exclusive && takes.cpus < node->capacity.cpus)
-        takes.cpus = node->capacity.cpus;
-    return takes;
-}
 
 static int order(double a, double b)
 {
@@ -89,6 +64,12 @@ static int compare_sizes(const void *a, const void *b)
     return first->most != second->most ? order(second->most, first->most) : compare_offers(a, b);
 }
 
+static int compare_gpus(const void *a, const void *b)
+{
+    const struct coast_offer *first = a, *second = b;
+    return first->gpus != second->gpus ? order(second->gpus, first->gpus) : compare_offers(a, b);
+}
+
 static int nodes_left(const struct choosing *choosing, const struct coast_offer *offer)
 {
     bool allowed = choosing->choice < 0 ||
@@ -101,6 +82,7 @@ static void take(struct choosing *choosing, struct coast_offer *offer, int64_t n
     offer->taken += (int)nodes;
     choosing->nodes += nodes;
     choosing->cpus += nodes * offer->most;
+    choosing->gpus += nodes * offer->gpus;
 }
 
 /* Takes the offer's nodes while each counts towards enough of the unmet quotas. Returns towards how
@@ -146,12 +128,27 @@ static bool meet_quotas(struct choosing *choosing)
     return true;
 }
 
+static int64_t nodes_for(int64_t missing, uint32_t each)
+{
+    if (!each)
+        return missing > 0 ? 0 : INT32_MIN;
+    return (missing > 0 ? missing + each - 1 : missing) / each;
+}
+
+static bool is_short(const struct choosing *choosing)
+{
+    const struct coast_job *job = choosing->job;
+    return choosing->nodes < coast_job_min_nodes(job) || choosing->cpus < job->total_cpus ||
+           choosing->gpus < job->total_gpus;
+}
+
 /* The nodes like the offer's that the job still needs; below 0, those that it can do without. */
 static int64_t shortfall(const struct choosing *choosing, const struct coast_offer *offer)
 {
-    int64_t cpus = choosing->job->total_cpus - choosing->cpus;
-    return coast_max(coast_job_min_nodes(choosing->job) - choosing->nodes,
-                     (cpus > 0 ? cpus + offer->most - 1 : cpus) / offer->most);
+    const struct coast_job *job = choosing->job;
+    return coast_max(coast_job_min_nodes(job) - choosing->nodes,
+                     coast_max(nodes_for(job->total_cpus - choosing->cpus, offer->most),
+                               nodes_for(job->total_gpus - choosing->gpus, offer->gpus)));
 }
 
 /* Takes in the order of the offers. Returns the joules, or INFINITY. */
@@ -161,14 +158,13 @@ static double take_in_order(struct choosing *choosing, int choice)
     struct coast_offer *offers = choosing->offers;
     choosing->choice =
         job->choice_count ? choosing->planning->snapshot->choices[job->first_choice + choice] : -1;
-    choosing->nodes = choosing->cpus = 0;
+    choosing->nodes = choosing->cpus = choosing->gpus = 0;
     choosing->planning->effort += choosing->count;
     for (int i = 0; i < choosing->count; i++)
         offers[i].taken = offers[i].pinned = 0;
     if (!meet_quotas(choosing))
         return INFINITY;
-    for (int i = 0; choosing->nodes < coast_job_min_nodes(job) || choosing->cpus < job->total_cpus;
-         i++) {
+    for (int i = 0; is_short(choosing); i++) {
         if (i == choosing->count)
             return INFINITY;
         take(choosing, &offers[i],
@@ -199,6 +195,21 @@ static bool take_best_choice(struct choosing *choosing, int (*compare)(const voi
     return take_in_order(choosing, best) < INFINITY;
 }
 
+static bool take_cheapest(struct choosing *choosing)
+{
+    return take_best_choice(choosing, compare_offers) ||
+           (choosing->cpus >= choosing->job->total_cpus &&
+            take_best_choice(choosing, compare_sizes));
+}
+
+/* GPUs work best together, so the cheapest nodes will do only if no fewer could hold them. */
+static bool take_fewest(struct choosing *choosing)
+{
+    int64_t fewest = take_best_choice(choosing, compare_gpus) ? choosing->nodes : INT64_MAX;
+    return (take_cheapest(choosing) && choosing->nodes <= fewest) ||
+           take_best_choice(choosing, compare_gpus);
+}
+
 /* The common case of a job on one node, without sorting. */
 static bool take_single(const struct coast_job *job, struct coast_offer *offers, int count)
 {
@@ -206,7 +217,7 @@ static bool take_single(const struct coast_job *job, struct coast_offer *offers,
     for (int i = 1; i < count; i++)
         if (compare_offers(&offers[i], best) < 0)
             best = &offers[i];
-    if (best->most < job->total_cpus)
+    if (best->most < job->total_cpus || best->gpus < job->total_gpus)
         return false;
     offers[0] = *best;
     offers[0].taken = 1;
@@ -225,8 +236,7 @@ int coast_choose_nodes(struct coast_planning *planning, const struct coast_job *
         return 0;
     }
     planning->effort += (int64_t)count * 4;
-    bool found = take_best_choice(&choosing, compare_offers) ||
-                 (choosing.cpus >= job->total_cpus && take_best_choice(&choosing, compare_sizes));
+    bool found = coast_job_spreads_gpus(job) ? take_fewest(&choosing) : take_cheapest(&choosing);
     free(choosing.missing);
     int chosen = 0;
     for (int i = 0; found && i < count; i++)
@@ -246,11 +256,12 @@ int coast_share_out(const struct coast_job *job, const struct coast_offer *offer
     for (const struct coast_offer *offer = offers; offer < offers + count; offer++) {
         for (int done = 0; done < offer->taken; done += share++->count) {
             uint32_t cpus = (uint32_t)coast_min(offer->most, offer->least + coast_max(missing, 0));
-            cpus = (uint32_t)coast_min(whole_cores(offer->lane->group->node, cpus), offer->most);
+            cpus =
+                (uint32_t)coast_min(coast_whole_cores(offer->lane->group->node, cpus), offer->most);
             int64_t more = cpus - offer->least, nodes = offer->taken - done;
             if (more)
                 nodes = coast_min(nodes, coast_max(missing / more, 1));
-            *share = (struct coast_share){offer->lane->first + done, (int)nodes, cpus};
+            *share = (struct coast_share){offer->lane->first + done, (int)nodes, cpus, offer->gpus};
             missing -= more * nodes;
         }
     }

@@ -1,5 +1,7 @@
 #include "solver/place/node_cost.h"
 
+#include "solver/place/takes.h"
+
 #include <math.h>
 
 enum {
@@ -13,19 +15,32 @@ double coast_cost_most_stretch(const struct coast_task *task, int64_t start)
     return longest > task->length ? (double)longest / (double)task->length : 1;
 }
 
+/* How much a job feels its GPUs' clock is known only once it runs, so they count at full speed. Its
+ * CPUs are seldom slowed. */
+static struct coast_rate gpu_rate(const struct coast_type *type, const struct coast_task *task)
+{
+    double seconds = task->work * type->top_pace;
+    double part = task->job->gpu_part > 0 ? task->job->gpu_part : 1;
+    return (struct coast_rate){.joules = type->added_watts[coast_power_top(type->power)] * seconds,
+                               .gpu_joules = part * type->gpu_watts * seconds,
+                               .seconds = seconds};
+}
+
 struct coast_rate coast_cost_rate(const struct coast_type *type, const struct coast_task *task,
                                   int64_t start)
 {
+    if (coast_job_has_gpus(task->job))
+        return gpu_rate(type, task);
     struct coast_rate best = {0};
     double least = INFINITY, most_stretch = coast_cost_most_stretch(task, start);
     for (int level = coast_power_top(type->power); level >= 0; level--) {
         if (type->worst[level] > most_stretch)
             break;
         double seconds = task->work * coast_type_pace(type, level, task->sensitivity);
-        double joules = coast_power_added_watts(type->power, level, 1) * seconds;
+        double joules = type->added_watts[level] * seconds;
         if (joules + type->static_watts * seconds < least) {
             least = joules + type->static_watts * seconds;
-            best = (struct coast_rate){joules, seconds};
+            best = (struct coast_rate){.joules = joules, .seconds = seconds};
         }
     }
     return best;
@@ -72,6 +87,7 @@ int coast_cost_waste(const struct coast_planning *planning, const struct coast_t
 {
     if (task->length <= task->slack)
         return 0;
-    bool wastes_gres = coast_has_gres(&node->capacity) && !coast_has_gres(&task->job->per_node);
+    bool wastes_gres = coast_has_gres(&node->capacity) && !coast_has_gres(&task->job->per_node) &&
+                       !task->job->total_gpus;
     return WASTES_GRES * wastes_gres + WASTES_MEMORY * wastes_memory(planning, task->job, node);
 }

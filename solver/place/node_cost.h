@@ -7,7 +7,8 @@
 
 /* A task on one type of node, at the best level that it may use. */
 struct coast_rate {
-    double joules; /* above idle, for the whole node */
+    double joules;     /* above idle, for all the node's CPUs */
+    double gpu_joules; /* and for each GPU that it asks for */
     double seconds;
 };
 

@@ -3,6 +3,7 @@
 #include "solver/place/planning.h"
 
 #include "solver/common/table.h"
+#include "solver/model/draw.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,9 +11,8 @@
 
 static double least_joules(const struct coast_type *type)
 {
-    double base = type->power->idle_watts - type->static_watts;
-    int level = coast_power_efficient_level(type->power, 1, base);
-    return (type->power->watts[level] - base) * type->ratio[level] * type->top_pace;
+    int level = coast_power_efficient_level(type->power, 1, type->base_watts);
+    return (type->added_watts[level] + type->static_watts) * type->ratio[level] * type->top_pace;
 }
 
 static int compare_types(const void *a, const void *b)
@@ -26,56 +26,82 @@ static int compare_types(const void *a, const void *b)
     return first->sleeps - second->sleeps;
 }
 
-static void describe_type(struct coast_type *type, double reference)
+static bool sleeps(const struct coast_node *node)
 {
-    const struct coast_power *power = type->power;
-    type->static_watts = type->sleeps ? fmax(power->idle_watts - power->off_watts, 0) : 0;
-    type->top_pace = coast_power_pace(power, reference, coast_power_top(power), 1);
+    return node->sleep_after > 0 || node->state == COAST_NODE_ASLEEP;
+}
+
+static struct coast_type describe_type(const struct coast_snapshot *snapshot, int node,
+                                       double reference)
+{
+    const struct coast_power *power = &snapshot->models[snapshot->nodes[node].model];
+    struct coast_type type = {
+        .power = power,
+        .sleeps = sleeps(&snapshot->nodes[node]),
+        .top_pace = coast_power_pace(power, reference, coast_power_top(power), 1),
+        .gpu_watts = coast_gpu_effect_of(power, NULL, coast_clocks(0, 0)).added_watts};
+    if (type.sleeps)
+        type.static_watts = fmax(coast_node_idle_watts(snapshot, node) - power->off_watts, 0);
+    type.base_watts = power->idle_watts - type.static_watts;
+    struct coast_response response;
+    coast_response_init(&response, power, COAST_KNOB_CPU, NULL);
     for (int level = 0; level < power->levels; level++) {
-        type->ratio[level] = coast_power_slowdown(power, level, 1);
-        type->worst[level] = coast_power_worst_slowdown(power, level);
+        type.added_watts[level] = coast_response_at(&response, level).added_watts;
+        type.ratio[level] = coast_power_slowdown(power, level, 1);
+        type.worst[level] = coast_power_worst_slowdown(power, level);
     }
+    return type;
 }
 
-/* Twice the model, plus one if the node sleeps; -1 if it takes no job. */
-static int type_key(const struct coast_node *node)
+static bool takes_jobs(const struct coast_node *node)
 {
-    if (node->model < 0 || node->state == COAST_NODE_UNAVAILABLE || !node->capacity.cpus)
-        return -1;
-    return node->model * 2 + (node->sleep_after > 0 || node->state == COAST_NODE_ASLEEP);
+    return node->model >= 0 && node->state != COAST_NODE_UNAVAILABLE && node->capacity.cpus;
 }
 
-/* Returns each key's type, or NULL. */
-static const struct coast_type **list_types(struct coast_planning *planning)
+/* Equal for the nodes of one type. Idle GPUs matter only to a node that could sleep. */
+static uint64_t type_key(const struct coast_node *node)
+{
+    uint64_t gpus = sleeps(node) ? node->capacity.gpus : 0;
+    return gpus << 32 | (uint64_t)node->model << 1 | sleeps(node);
+}
+
+static int compare_type_keys(const void *a, const void *b)
+{
+    uint64_t first = type_key(((const struct coast_group *)a)->node);
+    uint64_t second = type_key(((const struct coast_group *)b)->node);
+    return (first > second) - (first < second);
+}
+
+/* Lists the types and gives each group its own. Changes the order of the groups. */
+static bool list_types(struct coast_planning *planning)
 {
     const struct coast_snapshot *snapshot = planning->snapshot;
-    size_t keys = (size_t)snapshot->model_count * 2, count = 0;
-    bool *used = coast_arena_get(&planning->arena, keys, sizeof *used);
-    for (int g = 0; used && g < planning->group_count; g++) {
-        int key = type_key(planning->groups[g].node);
-        count += !used[key];
-        used[key] = true;
-    }
-    const struct coast_type **type_of = coast_arena_get(&planning->arena, keys, sizeof(void *));
-    planning->types = coast_arena_get(&planning->arena, count, sizeof *planning->types);
-    if (!used || !type_of || !planning->types)
-        return NULL;
+    struct coast_group *groups = planning->groups;
+    size_t group_count = (size_t)planning->group_count, count = 0;
+    qsort(groups, group_count, sizeof *groups, compare_type_keys);
+    for (size_t g = 0; g < group_count; g++)
+        count += !g || compare_type_keys(&groups[g - 1], &groups[g]);
+    struct coast_type *types = coast_arena_get(&planning->arena, count, sizeof *types);
+    if (!types)
+        return false;
+    planning->types = types;
     double reference = coast_power_reference(snapshot->models, snapshot->model_count);
-    for (size_t key = 0; key < keys; key++) {
-        if (!used[key])
+    for (size_t g = 0; g < group_count; g++) {
+        if (g && !compare_type_keys(&groups[g - 1], &groups[g]))
             continue;
-        struct coast_type *type = &planning->types[planning->type_count++];
-        type->power = &snapshot->models[key / 2];
-        type->sleeps = key % 2;
-        describe_type(type, reference);
+        struct coast_type *type = &types[planning->type_count++];
+        *type = describe_type(snapshot, groups[g].index, reference);
+        type->first_group = g;
         if (type->sleeps)
             planning->boot_seconds =
                 coast_max(planning->boot_seconds, (int64_t)ceil(type->power->boot_seconds));
     }
-    qsort(planning->types, count, sizeof *planning->types, compare_types);
-    for (const struct coast_type *type = planning->types; type < planning->types + count; type++)
-        type_of[(type->power - snapshot->models) * 2 + type->sleeps] = type;
-    return type_of;
+    qsort(types, count, sizeof *types, compare_types);
+    for (const struct coast_type *type = types; type < types + count; type++)
+        for (size_t g = type->first_group;
+             g < group_count && !compare_type_keys(&groups[type->first_group], &groups[g]); g++)
+            groups[g].type = type;
+    return true;
 }
 
 static uint64_t mark_resources(uint64_t mark, const struct coast_resources *resources)
@@ -86,7 +112,8 @@ static uint64_t mark_resources(uint64_t mark, const struct coast_resources *reso
         any |= gres[i];
     for (size_t i = 0; any && i < COAST_GRES_KINDS / 2; i++)
         mark = coast_mix(mark, gres[i]);
-    return coast_mix(coast_mix(mark, resources->cpus), resources->memory_mb);
+    return coast_mix(coast_mix(mark, (uint64_t)resources->gpus << 32 | resources->cpus),
+                     resources->memory_mb);
 }
 
 /* Marks only the nodes at which the set begins or ends; a running sum carries that to the rest. */
@@ -128,8 +155,8 @@ static void mark_usages(struct coast_planning *planning, uint64_t *marks)
         uint64_t ends =
             coast_mix(coast_mix(1, (uint64_t)usage->limit_end), (uint64_t)usage->expected_end);
         uint64_t owner = coast_mix(coast_mix(2, usage->user), usage->array);
-        marks[usage->node] +=
-            coast_mix(mark_resources(usage->exclusive, &usage->used) + ends, owner);
+        marks[usage->node] += coast_mix(
+            mark_resources(usage->exclusive + 4 * usage->lends_cpus, &usage->used) + ends, owner);
         planning->next_usage[i] = planning->first_usage[usage->node];
         planning->first_usage[usage->node] = i;
     }
@@ -138,7 +165,7 @@ static void mark_usages(struct coast_planning *planning, uint64_t *marks)
 static uint64_t mark_node(const struct coast_planning *planning, int index, uint64_t mark)
 {
     const struct coast_node *node = &planning->snapshot->nodes[index];
-    uint64_t kind = coast_mix((uint64_t)type_key(node) * 4 + node->state,
+    uint64_t kind = coast_mix((type_key(node) * 4 + node->state) * 2 + node->full_speed,
                               (uint64_t)node->weight << 32 | node->cpus_per_core);
     if (node->ready_at > planning->now)
         kind = coast_mix(kind, (uint64_t)node->ready_at);
@@ -162,7 +189,7 @@ static bool find_alike(struct coast_planning *planning, uint64_t *marks, int *si
         coast_arena_get(&planning->arena, size, sizeof *table); /* a group's number plus 1 */
     for (int node = 0; table && node < snapshot->node_count; node++) {
         planning->seat_of[node] = -1;
-        if (type_key(&snapshot->nodes[node]) < 0)
+        if (!takes_jobs(&snapshot->nodes[node]))
             continue;
         uint64_t mark = marks[node] = mark_node(planning, node, marks[node]);
         size_t at = mark & (size - 1);
@@ -201,11 +228,8 @@ static bool seat_nodes(struct coast_planning *planning, int *sizes)
         groups[g] = (struct coast_group){.count = sizes[g],
                                          .index = planning->node_at[g],
                                          .node = &snapshot->nodes[planning->node_at[g]]};
-    const struct coast_type **type_of = list_types(planning);
-    if (!type_of)
+    if (!list_types(planning))
         return false;
-    for (size_t g = 0; g < count; g++)
-        groups[g].type = type_of[type_key(groups[g].node)];
     qsort(groups, count, sizeof *groups, compare_groups);
     int *next_seat = sizes;
     for (size_t g = 0; g < count; g++) {

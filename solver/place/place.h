@@ -33,7 +33,13 @@ static inline bool coast_reason_is_demand(enum coast_reason reason)
 struct coast_placement {
     int node;
     uint32_t cpus;
+    uint32_t gpus; /* of those that the job asks for; 0: per_node.gpus */
 };
+
+/* What the job would hold of the placement's node. Its ends, owner and priority are left at 0. */
+struct coast_usage coast_placed_usage(const struct coast_snapshot *snapshot,
+                                      const struct coast_job *job,
+                                      const struct coast_placement *placement);
 
 struct coast_decision {
     enum coast_action action;
@@ -43,6 +49,8 @@ struct coast_decision {
     int64_t start;     /* if the jobs before it use their whole limits; 0 with no forecast */
     int64_t start_by;  /* its start if all limits grow to their needed_by; or COAST_NEVER */
     int64_t needed_by; /* as coast_plan.needed_by, for a start by then */
+    bool pinned;       /* a power cap has room for it on these nodes, but not on just any */
+    bool no_power;     /* the power caps have no room for it at any time, even on empty nodes */
 };
 
 struct coast_plan {

@@ -34,7 +34,7 @@ bool coast_planning_over(struct coast_planning *planning)
 
 static int64_t longest_limit(const struct coast_job *job)
 {
-    if (job->own_clock || !(job->max_slowdown > 1) || job->limit >= COAST_AGES)
+    if (job->own_clock || job->gpus_fixed || !(job->max_slowdown > 1) || job->limit >= COAST_AGES)
         return coast_min(job->limit, COAST_AGES);
     int64_t longest = (int64_t)fmin((double)job->limit * job->max_slowdown + 1e-6, COAST_AGES);
     return coast_max(job->max_limit > 0 ? coast_min(longest, job->max_limit) : longest, job->limit);

@@ -14,13 +14,18 @@
 /* Longer times are cut to this (136 years), so that sums of them cannot overflow. */
 #define COAST_AGES (INT64_C(1) << 32)
 
-/* The nodes of one model that stay on when idle, or those that Slurm powers down. */
+/* The nodes of one model and count of GPUs that stay on when idle, or those that Slurm powers down.
+ */
 struct coast_type {
     const struct coast_power *power;
     bool sleeps;
+    size_t first_group;  /* while the types are being listed */
     double static_watts; /* what being on costs beyond the alternative: 0 unless it sleeps */
+    double base_watts;   /* for coast_power_efficient_level */
     double top_pace;
-    double ratio[COAST_MAX_LEVELS]; /* the top clock over this level's */
+    double added_watts[COAST_MAX_LEVELS]; /* by a job on all its CPUs */
+    double gpu_watts;                     /* added by each GPU in use, at full speed */
+    double ratio[COAST_MAX_LEVELS];       /* the top clock over this level's */
     double worst[COAST_MAX_LEVELS];
 };
 

@@ -47,10 +47,14 @@ static bool has_room(const struct coast_step *step, const struct coast_resources
     return true;
 }
 
-static const struct coast_resources *usage_takes(const struct coast_lane *lane,
-                                                 const struct coast_usage *usage)
+static struct coast_resources usage_takes(const struct coast_lane *lane,
+                                          const struct coast_usage *usage)
 {
-    return usage->exclusive ? &lane->group->node->capacity : &usage->used;
+    if (!usage->lends_cpus)
+        return usage->exclusive ? lane->group->node->capacity : usage->used;
+    struct coast_resources kept = usage->used;
+    kept.cpus = 0;
+    return kept;
 }
 
 static void add_tenant(struct coast_timeline *timeline, struct coast_lane *lane, uint64_t user,
@@ -109,7 +113,8 @@ static void init_lane(struct coast_timeline *timeline, struct coast_lane *lane,
     lane->busy_until = lane->queued_until = coast_group_busy_until(planning, group);
     for (int i = planning->first_usage[group->index]; i >= 0; i = planning->next_usage[i]) {
         const struct coast_usage *usage = &planning->snapshot->usages[i];
-        subtract(&lane->free_now, usage_takes(lane, usage));
+        const struct coast_resources takes = usage_takes(lane, usage);
+        subtract(&lane->free_now, &takes);
         int64_t end = coast_planning_freed(planning, usage->limit_end);
         lane->first_end = coast_min(lane->first_end, end);
         lane->last_end = coast_max(lane->last_end, end);
@@ -223,7 +228,8 @@ static bool detail(struct coast_timeline *timeline, struct coast_lane *lane)
         (struct coast_step){planning->now, all->memory_mb, all->gres, all->cpus};
     for (int i = first; i >= 0; i = planning->next_usage[i]) {
         const struct coast_usage *usage = &planning->snapshot->usages[i];
-        occupy(timeline, lane, usage_takes(lane, usage), planning->now,
+        const struct coast_resources takes = usage_takes(lane, usage);
+        occupy(timeline, lane, &takes, planning->now,
                coast_planning_freed(planning, usage->limit_end));
     }
     return true;
@@ -328,6 +334,23 @@ struct coast_room coast_timeline_room(struct coast_timeline *timeline, struct co
         room.until = coast_min(room.until, lane->steps[at].time);
     timeline->planning->effort += at - first;
     return room;
+}
+
+struct coast_resources coast_timeline_free(struct coast_timeline *timeline, struct coast_lane *lane,
+                                           int64_t start, int64_t end)
+{
+    if ((!lane->steps && start == timeline->planning->now) || !detail(timeline, lane))
+        return lane->free_now;
+    struct coast_resources least = lane->group->node->capacity;
+    for (int at = step_at(lane, start); at < lane->step_count && lane->steps[at].time < end; at++) {
+        const struct coast_step *step = &lane->steps[at];
+        least.cpus = (uint32_t)coast_min(least.cpus, step->cpus);
+        least.memory_mb = step->memory_mb < least.memory_mb ? step->memory_mb : least.memory_mb;
+        for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+            least.gres[kind] = (uint32_t)coast_min(least.gres[kind], step->gres[kind]);
+        timeline->planning->effort++;
+    }
+    return least;
 }
 
 int64_t coast_timeline_next_change(struct coast_timeline *timeline, struct coast_lane *lane,

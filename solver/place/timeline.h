@@ -61,6 +61,10 @@ struct coast_room coast_timeline_room(struct coast_timeline *timeline, struct co
                                       const struct coast_resources *need, int64_t start,
                                       int64_t end);
 
+/* The least that is free at any time from start until end, which is later. */
+struct coast_resources coast_timeline_free(struct coast_timeline *timeline, struct coast_lane *lane,
+                                           int64_t start, int64_t end);
+
 /* The first time after after at which a job ends or begins on the lane, or COAST_NEVER. */
 int64_t coast_timeline_next_change(struct coast_timeline *timeline, struct coast_lane *lane,
                                    int64_t after);

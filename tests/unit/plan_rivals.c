@@ -12,8 +12,9 @@ static enum coast_action yielded(enum coast_action action, int64_t deadline,
     coast_sets_intern(&snapshot.sets, &(uint64_t){1});
     coast_sets_intern(&snapshot.sets, &(uint64_t){2});
     struct coast_decision decision = {.action = action, .placement_count = 1};
-    struct coast_plan plan = {
-        .decisions = &decision, .placements = &(struct coast_placement){0, 1}, .decision_count = 1};
+    struct coast_plan plan = {.decisions = &decision,
+                              .placements = &(struct coast_placement){.node = 0, .cpus = 1},
+                              .decision_count = 1};
     assert_true(coast_plan_put_off(&snapshot, &rival, 1, &plan) >= 0);
     assert_int_equal(coast_plan_hand_back(&snapshot, &rival, 1, &plan), 0);
     coast_sets_clear(&snapshot.sets);

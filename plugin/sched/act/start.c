@@ -4,7 +4,7 @@
 #include "plugin/sched/hold/gate.h"
 #include "plugin/sched/hold/hand_back.h"
 #include "plugin/sched/limits/site_limits.h"
-#include "plugin/sched/read/facts.h"
+#include "plugin/sched/read/job.h"
 
 enum {
     MAX_FAILURES = 6 /* a second or more apart */
@@ -51,8 +51,7 @@ static int allocate(job_record_t *job, bitstr_t *nodes)
 }
 
 /* Tries the job's partitions that hold all the planned nodes. */
-static int allocate_in_partition(const struct coast_site_facts *site, job_record_t *job,
-                                 bitstr_t *nodes)
+static int allocate_in_partition(job_record_t *job, bitstr_t *nodes, bool slurm_chooses)
 {
     struct partitions partitions = job_partitions(job);
     part_record_t *first = job->part_ptr;
@@ -60,8 +59,7 @@ static int allocate_in_partition(const struct coast_site_facts *site, job_record
         job->part_ptr = partitions.at[i];
         if (job->part_ptr->node_bitmap && bit_super_set(nodes, job->part_ptr->node_bitmap) &&
             job_limits_check(&job, false) == WAIT_NO_REASON) {
-            const struct coast_job_facts facts = facts_of_job(job, NULL);
-            int status = allocate(job, coast_slurm_chooses_nodes(site, &facts) ? NULL : nodes);
+            int status = allocate(job, slurm_chooses ? NULL : nodes);
             if (status != SLURM_SUCCESS)
                 job->part_ptr = first;
             return status;
@@ -140,8 +138,9 @@ static int try_start(const struct coast_conf *conf, const struct scene *scene, i
     if (status != SLURM_SUCCESS)
         return status;
     bitstr_t *nodes = scene_planned_nodes(scene, index);
-    const struct coast_site_facts site = facts_of_site(conf);
-    status = allocate_in_partition(&site, job, nodes);
+    status = allocate_in_partition(job, nodes,
+                                   scene->snapshot.jobs[index].chooser != COAST_PLAN_CHOOSES &&
+                                       !scene->plan.decisions[index].pinned);
     FREE_NULL_BITMAP(nodes);
     return status;
 }

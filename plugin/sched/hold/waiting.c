@@ -107,13 +107,15 @@ static void offer(struct visit *visit, struct shape *shape, uint64_t key)
         coast_mix(coast_mix(scene->fingerprint, key), (uint64_t)entry->record.begin);
     scene->to_decide++;
     /* A power cap may not count on slowing a job that something could keep at full speed. */
-    const struct request_terms terms = {.policy = &visit->policy,
-                                        .record = &entry->record,
-                                        .max_wait = coast_max_wait(&visit->site, &visit->facts),
-                                        .max_limit =
-                                            !(visit->site.capped && entry->charge.may_stay_fast)
-                                                ? bars_longest_limit(visit->job, &visit->policy)
-                                                : job_limit(visit->job)};
+    const struct request_terms terms = {
+        .policy = &visit->policy,
+        .record = &entry->record,
+        .max_wait = coast_max_wait(&visit->site, &visit->facts),
+        .chooser = coast_slurm_chooses_nodes(&visit->site, &visit->facts) ? COAST_SLURM_MAY_CHOOSE
+                                                                          : COAST_PLAN_CHOOSES,
+        .max_limit = !(visit->site.capped && entry->charge.may_stay_fast)
+                         ? bars_longest_limit(visit->job, &visit->policy)
+                         : job_limit(visit->job)};
     request_add_tasks(visit->reader, visit->job, shape, &terms);
 }
 

@@ -2,6 +2,7 @@
  * for nodes. Those that Slurm places are added here. */
 #include "plugin/sched/read/demand.h"
 
+#include "plugin/sched/read/gres.h"
 #include "plugin/sched/read/job.h"
 #include "plugin/sched/read/stock.h"
 
@@ -22,14 +23,16 @@ static void add_demand(const struct reader *reader, const struct coast_conf *con
                        const struct entry *entry, job_record_t *job, int set)
 {
     const struct coast_likeness like = job_likeness(job, job_minutes(job));
-    const struct coast_job request = {.set = set,
-                                      .min_nodes = (int)job->details->min_nodes,
-                                      .total_cpus = job->details->min_cpus,
-                                      .exclusive = job_is_exclusive(job, job->part_ptr),
-                                      .limit = job_limit(job),
-                                      .expected = coast_expect_work(reader->learning, &like),
-                                      .deadline = job_own_deadline(job) ? job_own_deadline(job)
-                                                                        : COAST_NEVER};
+    struct coast_job request = {.set = set,
+                                .min_nodes = (int)job->details->min_nodes,
+                                .max_nodes = (int)job_most_nodes(job),
+                                .total_cpus = job->details->min_cpus,
+                                .exclusive = job_is_exclusive(job, job->part_ptr),
+                                .limit = job_limit(job),
+                                .expected = coast_expect_work(reader->learning, &like),
+                                .deadline =
+                                    job_own_deadline(job) ? job_own_deadline(job) : COAST_NEVER};
+    gres_request(reader->scene, job, &request);
     struct coast_demand demand = coast_demand_of(&reader->scene->snapshot, &request);
     uint32_t waves;
     demand.count = (int)job_tasks(job, &waves);

@@ -1,5 +1,6 @@
 #include "plugin/sched/read/job.h"
 
+#include "plugin/sched/read/gpus.h"
 #include "plugin/sched/read/options.h"
 
 #include <stdio.h>
@@ -95,6 +96,10 @@ uint32_t job_most_nodes(const job_record_t *job)
     const job_details_t *details = job->details;
     uint32_t tasks = details->num_tasks == NO_VAL ? 0 : details->num_tasks;
     uint32_t most = details->max_nodes ? details->max_nodes : tasks;
+    /* Each node of such a job has at least one of its GPUs. */
+    uint32_t gpus = (uint32_t)gpus_to_spread(job);
+    if (gpus && (!most || gpus < most))
+        most = gpus;
     if (job->part_ptr && most > job->part_ptr->max_nodes)
         most = job->part_ptr->max_nodes;
     if (most > (uint32_t)node_record_count)

@@ -49,7 +49,7 @@ int64_t job_promise(const job_record_t *job, const struct coast_policy *policy, 
 /* Whether the job gets its nodes whole in this partition. */
 bool job_is_exclusive(const job_record_t *job, const part_record_t *partition);
 
-/* The most nodes that the job's tasks could be spread over. */
+/* The most nodes that the job's tasks or GPUs could be spread over. */
 uint32_t job_most_nodes(const job_record_t *job);
 
 /* How many of the record's tasks could start now, and in how many waves all would run. */

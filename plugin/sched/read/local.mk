@@ -5,6 +5,8 @@ sched_coast_la_SOURCES += \
 	plugin/sched/read/demand.h \
 	plugin/sched/read/facts.c \
 	plugin/sched/read/facts.h \
+	plugin/sched/read/gpus.c \
+	plugin/sched/read/gpus.h \
 	plugin/sched/read/gres.c \
 	plugin/sched/read/gres.h \
 	plugin/sched/read/job.c \

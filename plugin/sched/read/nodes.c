@@ -28,7 +28,7 @@ static enum coast_node_state node_state(const node_record_t *node)
     return IS_NODE_POWERED_DOWN(node) ? COAST_NODE_ASLEEP : COAST_NODE_ON;
 }
 
-static void copy_node(struct scene *scene, const node_record_t *node, struct coast_node *copy)
+static void copy_node(const struct scene *scene, const node_record_t *node, struct coast_node *copy)
 {
     copy->state = node_state(node);
     copy->capacity.cpus = node->cpus_efctv;
@@ -89,6 +89,7 @@ static int copy_reservation(void *item, void *context)
 uint64_t nodes_copy(struct scene *scene, const struct coast_conf *conf)
 {
     struct layout layout = {scene, coast_mix(0, (uint64_t)slurm_conf.last_update)};
+    gres_find_kinds(scene);
     for (int i = 0; i < scene->snapshot.node_count; i++) {
         const node_record_t *node = node_record_table_ptr[i];
         struct coast_node *copy = &scene->snapshot.nodes[i];
@@ -96,6 +97,8 @@ uint64_t nodes_copy(struct scene *scene, const struct coast_conf *conf)
         if (!node || !node->name)
             continue;
         copy->model = conf ? coast_conf_model(conf, node->name) : -1;
+        copy->full_speed =
+            conf && coast_exempts(&conf->exemptions, COAST_EXEMPT_NODES, node->name, NULL);
         copy_node(scene, node, copy);
         uint64_t hash = coast_mix_text(layout.hash, node->name);
         hash = coast_mix_text(coast_mix_text(hash, node->features_act), node->gres);

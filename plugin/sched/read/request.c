@@ -11,7 +11,8 @@ uint64_t request_key(const job_record_t *job, uint64_t shape_key)
         job_minutes(job),   (uint64_t)job->deadline, job->restart_cnt,      details->min_cpus,
         details->num_tasks, details->cpu_freq_max,   details->cpu_freq_gov, job->qos_id,
         job->assoc_id};
-    return coast_mix_bytes(shape_key, numbers, sizeof numbers) | 1;
+    uint64_t key = coast_mix_text(coast_mix_text(shape_key, job->cpus_per_tres), job->mem_per_tres);
+    return coast_mix_bytes(coast_mix_text(key, job->tres_freq), numbers, sizeof numbers) | 1;
 }
 
 static void describe_size(const struct scene *scene, const job_record_t *job,
@@ -50,6 +51,11 @@ static void describe(const struct reader *reader, const job_record_t *job,
     into->max_slowdown = terms->policy->max_slowdown;
     into->own_clock = job_has_own_clock(job);
     into->kind = like.kind;
+    into->chooser = terms->chooser;
+    if (into->limit != COAST_NEVER) {
+        into->tail = job->warn_signal && job->warn_time ? job->warn_time + PERIODIC_TIMEOUT : 0;
+        into->overtime = job_overtime(job);
+    }
     into->expected = coast_expect_work(reader->learning, &like);
     into->sensitivity =
         coast_expect_belief(reader->learning, &like, terms->policy, own).sensitivity;

@@ -14,6 +14,7 @@ struct request_terms {
     const struct coast_policy *policy;
     const struct coast_record *record;
     int64_t max_wait, max_limit; /* as in coast_job */
+    enum coast_chooser chooser;
 };
 
 /* Adds the pending job to the scene: for an array, each task that could start now. */

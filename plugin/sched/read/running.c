@@ -1,5 +1,6 @@
 #include "plugin/sched/read/running.h"
 
+#include "plugin/sched/read/gpus.h"
 #include "plugin/sched/read/gres.h"
 #include "plugin/sched/read/job.h"
 
@@ -13,6 +14,7 @@ static void add_usages(struct scene *scene, const job_record_t *job)
     struct coast_usage like = {.job = job->job_id};
     like.exclusive = resources->node_req == NODE_CR_RESERVED ||
                      (job->details && job->details->whole_node == WHOLE_NODE_REQUIRED);
+    like.lends_cpus = IS_JOB_SUSPENDED(job) && job->priority == 0;
     const uint64_t *set = scene_bits(scene, resources->node_bitmap);
     like.user = job_user_key(job);
     like.array = job->array_job_id;
@@ -21,10 +23,11 @@ static void add_usages(struct scene *scene, const job_record_t *job)
                                 (node = coast_set_next(set, scene->snapshot.sets.words, node)) >= 0;
          node++, position++) {
         like.node = node;
+        like.gpu_parts = 0;
         like.used = (struct coast_resources){.cpus = resources->cpus[position]};
         if (compat_schedules_memory() && resources->memory_allocated)
             like.used.memory_mb = resources->memory_allocated[position];
-        gres_used(scene, job, position, &like.used);
+        gres_used(scene, job, position, &like);
         if (like.used.cpus > 0)
             scene_add_usage(scene, &like);
     }
@@ -37,18 +40,21 @@ struct coast_run running_add(struct scene *scene, const job_record_t *job)
     time_t paused = job->tot_sus_time;
     if (IS_JOB_SUSPENDED(job))
         paused += scene->snapshot.now - job->suspend_time;
-    return (struct coast_run){.first_usage = first_usage,
-                              .usage_count = scene->snapshot.usage_count - first_usage,
-                              .start = job->start_time + paused,
-                              .limit = job_limit(job),
-                              .expected = (double)job_seconds(job),
-                              .deadline = COAST_NEVER,
-                              .needed_by = COAST_NEVER,
-                              .end_by = COAST_NEVER,
-                              .max_limit = job_limit(job),
-                              .max_slowdown = 1,
-                              .bar = coast_barred(COAST_WHY_UNMANAGED),
-                              .belief.sensitivity = 1};
+    struct coast_run run = {.first_usage = first_usage,
+                            .usage_count = scene->snapshot.usage_count - first_usage,
+                            .start = job->start_time + paused,
+                            .suspended = IS_JOB_SUSPENDED(job),
+                            .limit = job_limit(job),
+                            .expected = (double)job_seconds(job),
+                            .deadline = COAST_NEVER,
+                            .needed_by = COAST_NEVER,
+                            .end_by = COAST_NEVER,
+                            .max_limit = job_limit(job),
+                            .max_slowdown = 1,
+                            .bar = coast_barred(COAST_WHY_UNMANAGED),
+                            .belief.sensitivity = 1};
+    run.gpus_fixed = gpus_bar(scene, job, &run, NULL).set;
+    return run;
 }
 
 static double boot_seconds(const struct coast_snapshot *snapshot, const struct coast_run *run)

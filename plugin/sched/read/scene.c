@@ -141,7 +141,8 @@ void scene_add_reservation(struct scene *scene, struct coast_reservation reserve
 void scene_add_usage(struct scene *scene, const struct coast_usage *usage)
 {
     struct coast_snapshot *snapshot = &scene->snapshot;
-    scene_occupy(scene, usage->node, usage->used.cpus, usage->exclusive);
+    if (!usage->lends_cpus)
+        scene_occupy(scene, usage->node, usage->used.cpus, usage->exclusive);
     if (room(scene, &snapshot->usages, snapshot->usage_count, sizeof *usage))
         snapshot->usages[snapshot->usage_count++] = *usage;
 }
@@ -273,7 +274,7 @@ static void take_fingerprint(struct scene *scene)
         hash = MIX(hash, snapshot->nodes[i].state, snapshot->nodes[i].ready_at > snapshot->now);
     for (int i = 0; i < snapshot->usage_count; i++) {
         const struct coast_usage *usage = &snapshot->usages[i];
-        hash = MIX(hash, usage->node, usage->used.cpus, usage->limit_end);
+        hash = MIX(hash, usage->node, usage->used.cpus, usage->lends_cpus, usage->limit_end);
     }
     for (int i = 0; i < snapshot->reservation_count; i++) {
         const struct coast_reservation *reserved = &snapshot->reservations[i];

@@ -42,11 +42,17 @@ struct last_call {
     int64_t by;
 };
 
+/* What one of coast_resources.gres counts, by Slurm's ids. */
+struct gres_kind {
+    uint32_t plugin_id;
+    uint32_t type_id; /* 0: all types */
+};
+
 struct scene {
     struct coast_snapshot snapshot;
     struct coast_rival *rivals;
     int rival_count;
-    uint32_t gres_ids[COAST_GRES_KINDS];
+    struct gres_kind gres[COAST_GRES_KINDS];
     int gres_kinds;
     uint32_t *busy_cpus; /* per node, by the usages and starts so far */
     uint64_t *scratch;   /* one set */
