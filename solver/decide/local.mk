@@ -1,4 +1,6 @@
 libcore_la_SOURCES += \
+	solver/decide/gpus.c \
+	solver/decide/gpus.h \
 	solver/decide/learn.c \
 	solver/decide/learn.h \
 	solver/decide/placer.c \
