@@ -35,6 +35,8 @@ libcore_la_SOURCES += \
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/clock_caps
+check_PROGRAMS += tests/unit/clock_gpu_readings
+check_PROGRAMS += tests/unit/clock_gpus
 check_PROGRAMS += tests/unit/clock_learning
 check_PROGRAMS += tests/unit/clock_promises
 check_PROGRAMS += tests/unit/clock_rule

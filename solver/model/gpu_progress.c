@@ -77,6 +77,12 @@ static double progress(const struct coast_gpu_phase *phase, enum signal signal)
     }
 }
 
+/* The two differ for short kernels, and the higher is the safe side. */
+static double busy_share(const struct coast_gpu_phase *phase)
+{
+    return phase->gpm ? fmax(phase->busy, phase->engine_busy) : phase->busy;
+}
+
 /* The mean of the two phases under one limit. */
 struct side {
     struct coast_sample sample;
@@ -88,14 +94,14 @@ static struct side side_of(const struct coast_gpu_phase *one, const struct coast
                            enum signal signal)
 {
     double first = progress(one, signal), second = progress(other, signal);
-    bool metered = one->watts > 0 && other->watts > 0, gpm = one->gpm && other->gpm;
-    return (struct side){
-        .sample = {one->limit_khz, (uint32_t)lround((one->khz + other->khz) / 2),
-                   metered ? (one->watts + other->watts) / 2 : 0},
-        .progress = (first + second) / 2,
-        .spread = first + second > 0 ? 2 * fabs(first - second) / (first + second) : 0,
-        .busy = gpm ? (one->engine_busy + other->engine_busy) / 2 : (one->busy + other->busy) / 2,
-        .cpu_busy = (one->cpu_busy + other->cpu_busy) / 2};
+    bool metered = one->watts > 0 && other->watts > 0;
+    return (struct side){.sample = {one->limit_khz, (uint32_t)lround((one->khz + other->khz) / 2),
+                                    metered ? (one->watts + other->watts) / 2 : 0},
+                         .progress = (first + second) / 2,
+                         .spread =
+                             first + second > 0 ? 2 * fabs(first - second) / (first + second) : 0,
+                         .busy = (busy_share(one) + busy_share(other)) / 2,
+                         .cpu_busy = (one->cpu_busy + other->cpu_busy) / 2};
 }
 
 static bool is_credible(const struct side *slow, const struct side *fast, double contrast)

@@ -1,5 +1,6 @@
-/* A job that is bound by the CPU and uses its whole limit lives, second by second, under a
- * controller that is lied to, dies now and then, and never learns which of its orders were lost. */
+/* A job that is bound by its slowest clock and uses its whole limit lives, second by second, under
+ * a controller that is lied to, dies now and then, and never learns which of its orders were lost.
+ */
 #include "tests/unit/clock_support.h"
 
 #include "solver/clock/check.h"
@@ -47,6 +48,8 @@ static struct life begin_life(uint64_t *seed)
     struct life life = {site, run, .limit = run->limit, .next_round = NOW};
     life.hearing = draw(seed) < 0.5 ? 0.8 : 0.3;
     life.capped = draw(seed) < 0.3;
+    if (draw(seed) < 0.3)
+        site_give_gpus(site, run, 1);
     return life;
 }
 
@@ -56,6 +59,13 @@ static void hold_round(struct life *life, uint64_t *seed)
     struct coast_reading lie = {.kind = COAST_READING_MEASURED,
                                 .sensitivity = draw(seed) * draw(seed),
                                 .probe_at = site->snapshot.now};
+    lie.by_gpu = life->run->belief.knob == COAST_KNOB_GPU;
+    if (lie.by_gpu && draw(seed) < 0.5) {
+        lie.knob = COAST_KNOB_GPU;
+    } else if (lie.by_gpu) {
+        lie.slow.limit_khz = 1500000;
+        lie.slowdown = 0.95;
+    }
     coast_belief_update(&life->run->belief, &lie);
     site->view.queue_count = site->view.cap_count = 0;
     if (draw(seed) < 0.3)
@@ -80,10 +90,11 @@ static void hold_round(struct life *life, uint64_t *seed)
 static double node_rate(const struct coast_setting *order, double time)
 {
     double phase = (time - (double)order->probe.at) * 1000 / order->probe.phase_millis;
-    uint32_t khz = time < (double)order->lease.until ? order->lease.khz : 0;
+    struct coast_knobs clocks = coast_lease_clocks(&order->lease, (int64_t)time);
     if (order->probe.at && phase >= 1 && phase < 3)
-        khz = order->probe.khz;
-    return khz ? khz / 3e6 : 1;
+        clocks = coast_probe_clocks(&order->probe, clocks);
+    uint32_t khz = clocks.khz[COAST_KNOB_CPU], gpu_khz = clocks.khz[COAST_KNOB_GPU];
+    return fmin(khz ? khz / 3e6 : 1, gpu_khz ? (double)gpu_khz / GPU_TOP : 1);
 }
 
 /* Returns whether it ran at full speed throughout. */

@@ -19,6 +19,7 @@ enum {
     NODES = 8,
     CPUS = 4,
     MOST = 32,
+    GPU_TOP = 1410000,
     ALL_NODES = 0, /* sets */
     LOW_NODES = 1,
 };
@@ -114,6 +115,28 @@ static inline struct coast_run *site_run(struct site *site, int node, int nodes,
         site->usages[site->snapshot.usage_count++] = (struct coast_usage){
             .node = node + i, .exclusive = true, .job = (uint64_t)site->view.run_count};
     return run;
+}
+
+static inline double site_gpu_watts(uint32_t khz)
+{
+    return 130 + 220 * pow((double)khz / GPU_TOP, 6);
+}
+
+/* Gives each of the run's nodes so many GPUs, and the run all of them. */
+static inline void site_give_gpus(struct site *site, struct coast_run *run, uint32_t gpus)
+{
+    struct coast_usage *usages = &site->usages[run->first_usage];
+    for (int i = 0; i < run->usage_count; i++) {
+        struct coast_node *node = &site->nodes[usages[i].node];
+        struct coast_gpu_power *gpu = &site->models[node->model].gpu;
+        *gpu = (struct coast_gpu_power){.levels = 16, .idle_watts = 80};
+        for (int level = 0; level < gpu->levels; level++) {
+            gpu->khz[level] = 510000 + 60000 * (uint32_t)level;
+            gpu->watts[level] = site_gpu_watts(gpu->khz[level]);
+        }
+        node->capacity.gpus = usages[i].used.gpus = gpus;
+    }
+    coast_belief_bind(&run->belief, coast_node_type(&site->snapshot, usages, run->usage_count));
 }
 
 static inline void site_queue(struct site *site, int set, int count)
