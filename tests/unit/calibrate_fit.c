@@ -116,7 +116,7 @@ static void knows_headings(void **state)
                  {"repetition", ROLE_COUNT, 0}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         char *header[] = {cases[i].heading, "khz", "watts"};
-        struct columns columns;
+        struct columns columns = {0};
         assert_int_equal(columns_find(&columns, header, 3, NULL, NULL), 0);
         enum role role = 0;
         while (role < ROLE_COUNT && columns.index[role] != 0)

@@ -19,14 +19,16 @@ struct unit {
     double scale;
 };
 
-static const struct rule {
+struct rule {
     const char *name;
     const char *words;  /* any of them, or a unit, makes a heading fit */
     const char *needs;  /* if set, one of these must be there too */
     const char *vetoes; /* with any of them it does not fit */
     const char *better, *worse;
     struct unit units[7];
-} rules[ROLE_COUNT] = {
+};
+
+static const struct rule rules[ROLE_COUNT] = {
     /* clang-format off */
     [ROLE_PEAK] = {"peak", "freq,frequency,clock,cpufreq", "peak",
         SPREADS "uncore,mem,memory,dram,gpu,imc,bus", NULL, NULL,
@@ -39,6 +41,11 @@ static const struct rule {
         NULL, SPREADS "uncore,mem,memory,dram,gpu,imc,bus,tsc,base,min,wall,cycles,sampling,time",
         "set,target,req,requested,cap,cpu,core", "max",
         {{"hz", 1e-3}, {"khz", 1}, {"mhz", 1e3}, {"ghz", 1e6}}},
+    [ROLE_ACTIVITY + GPU_ENGINE_BUSY] = {.name = "gr_active"},
+    [ROLE_ACTIVITY + GPU_PIPES] = {.name = "pipe_active"},
+    [ROLE_ACTIVITY + GPU_DRAM] = {.name = "dram_active"},
+    [ROLE_ACTIVITY + GPU_BUSY] = {.name = "gpu_util"},
+    [ROLE_ACTIVITY + GPU_MEMORY_BUSY] = {.name = "mem_util"},
     [ROLE_IDLE] = {"idle", "idle", NULL, SPREADS "time,s,seconds,pct,percent,%,cores", NULL, NULL,
         {{"w,watt,watts", 1}, {"mw", 1e-3}, {"kw", 1e3}}},
     [ROLE_POWER] = {"power", "p,power,pwr,wattage,draw,leistung,puissance", NULL,
@@ -71,6 +78,39 @@ static const struct rule {
     [ROLE_PROGRAM] = {"program", "app,application,program,programme,benchmark,bench,workload,"
         "kernel,code,test,name,jobname,state", NULL, "id,exit,version,p,c", NULL,
         "name,test,state", {{0}}},
+    /* clang-format on */
+};
+
+#define NOT_THE_GPU "cpu,host,node,system,uncore,mem,memory,dram,video,"
+#define ACTIVE "active,activity,util,utilization,utilisation,busy,usage"
+
+/* In a table of a GPU, these take the place of the rules above, but for their names and units. */
+static const struct rule gpu_rules[ROLE_COUNT] = {
+    /* clang-format off */
+    [ROLE_PEAK] = {.words = "", .needs = ""},
+    [ROLE_REACHED] = {.words = "freq,frequency,clock,clocks",
+        .needs = "reached,actual,measured,effective,achieved,observed,real,avg,average,mean,cur,current",
+        .vetoes = SPREADS NOT_THE_GPU "max,min"},
+    [ROLE_FREQUENCY] = {.words = "f,freq,freqs,frequency,frequenz,clock,clocks,clk,smclk,pclk,sclk",
+        .vetoes = SPREADS NOT_THE_GPU "base,min,wall,sampling,time",
+        .better = "set,target,req,requested,cap,locked,gpu,sm,core,graphics", .worse = "max"},
+    [ROLE_ACTIVITY + GPU_ENGINE_BUSY] = {.words = "gr,engine,graphics", .needs = ACTIVE, .vetoes = SPREADS},
+    [ROLE_ACTIVITY + GPU_PIPES] = {.words = "pipe,pipes", .needs = ACTIVE,
+        .vetoes = SPREADS "fp16,fp32,fp64,tensor"},
+    [ROLE_ACTIVITY + GPU_DRAM] = {.words = "dram", .needs = ACTIVE, .vetoes = SPREADS},
+    [ROLE_ACTIVITY + GPU_BUSY] = {.words = "util,utilization,utilisation",
+        .vetoes = SPREADS NOT_THE_GPU "enc,dec,encoder,decoder", .better = "gpu"},
+    [ROLE_ACTIVITY + GPU_MEMORY_BUSY] = {.words = "mem,memory", .needs = "util,utilization,utilisation",
+        .vetoes = SPREADS "cpu,host"},
+    [ROLE_POWER] = {.words = "p,power,pwr,wattage,draw,leistung,puissance",
+        .vetoes = SPREADS RATIOS "cap,limit,tdp,hours,off,state,cpu,host,node,system,ipmi,pkg",
+        .better = "gpu,board", .worse = "mem,memory,max,peak,min,static,dynamic,context"},
+    [ROLE_ENERGY] = {.words = "energy,energie",
+        .vetoes = SPREADS RATIOS "idle,delay,cpu,host,node,system,ipmi,pkg", .better = "gpu,board"},
+    [ROLE_CORES] = {.words = "", .needs = ""},
+    [ROLE_NODE] = {.words = "gpu,device,card,board,node,nodename,nodetype,nodelist,host,hostname",
+        .vetoes = ACTIVE ",count,num,per,temp,temperature,id,index,uuid,mem,memory",
+        .better = "type,model,name,nodetype"},
     /* clang-format on */
 };
 
@@ -143,9 +183,10 @@ const char *columns_role_name(enum role role)
 }
 
 /* 0 if the heading does not fit. */
-static int score(enum role role, const char *heading)
+static int score(const struct columns *columns, enum role role, const char *heading)
 {
-    const struct rule *rule = &rules[role];
+    const struct rule *rule =
+        columns->of_gpu && gpu_rules[role].words ? &gpu_rules[role] : &rules[role];
     struct words words = split(heading);
     bool named = has_any(&words, rule->words);
     bool has_unit = role != ROLE_IDLE && columns_unit(role, heading) > 0;
@@ -167,10 +208,10 @@ static bool is_taken(const struct columns *columns, int column)
 }
 
 /* A second power column, say, must not pass for something else. */
-static bool fits_earlier_role(enum role role, const char *heading)
+static bool fits_earlier_role(const struct columns *columns, enum role role, const char *heading)
 {
     for (enum role earlier = 0; earlier < role; earlier++)
-        if (score(earlier, heading) > 0)
+        if (score(columns, earlier, heading) > 0)
             return true;
     return false;
 }
@@ -179,8 +220,8 @@ static void guess(struct columns *columns, enum role role, char *const *header, 
 {
     int best = 0;
     for (int column = 0; column < count; column++) {
-        int points = is_taken(columns, column) ? 0 : score(role, header[column]);
-        if (points == 0 || points < best || fits_earlier_role(role, header[column]))
+        int points = is_taken(columns, column) ? 0 : score(columns, role, header[column]);
+        if (points == 0 || points < best || fits_earlier_role(columns, role, header[column]))
             continue;
         columns->rival[role] = points == best ? column : -1;
         if (points > best)

@@ -2,14 +2,18 @@
 #ifndef SCOAST_COLUMNS_H
 #define SCOAST_COLUMNS_H
 
+#include "contrib/scoast/calibrate/gpu_activity.h"
 #include "solver/common/error.h"
+
+#include <stdbool.h>
 
 /* A heading that could be two of these is the earlier one. */
 enum role {
     ROLE_PEAK,    /* the most that one core of the node can reach */
     ROLE_REACHED, /* a measured clock beside the one that was asked for */
     ROLE_FREQUENCY,
-    ROLE_IDLE,
+    ROLE_ACTIVITY, /* and the next few, in the order of enum gpu_activity */
+    ROLE_IDLE = ROLE_ACTIVITY + GPU_ACTIVITIES,
     ROLE_POWER,
     ROLE_ENERGY,
     ROLE_THROUGHPUT,
@@ -22,8 +26,9 @@ enum role {
 };
 
 struct columns {
-    int index[ROLE_COUNT];    /* -1: there is none */
-    int rival[ROLE_COUNT];    /* another column that fits as well, or -1 */
+    bool of_gpu;           /* set by the caller: look for a GPU's clock and watts, not a node's */
+    int index[ROLE_COUNT]; /* -1: there is none */
+    int rival[ROLE_COUNT]; /* another column that fits as well, or -1 */
     double scale[ROLE_COUNT]; /* to kHz, watts, joules or seconds; 0: the heading has no unit */
 };
 

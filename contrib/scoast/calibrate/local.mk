@@ -6,6 +6,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/calibrate/columns.h \
 	contrib/scoast/calibrate/curve.c \
 	contrib/scoast/calibrate/curve.h \
+	contrib/scoast/calibrate/gpu_activity.h \
 	contrib/scoast/calibrate/load.c \
 	contrib/scoast/calibrate/load.h \
 	contrib/scoast/calibrate/meter.c \

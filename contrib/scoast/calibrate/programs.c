@@ -21,6 +21,19 @@ static double median_of(const struct sample *first, const struct sample *end, si
     return curve_median(scratch, count);
 }
 
+static struct program_activity median_activity(const struct sample *first, const struct sample *end,
+                                               double *scratch)
+{
+    double of[GPU_ACTIVITIES];
+    for (size_t i = 0; i < GPU_ACTIVITIES; i++)
+        of[i] = median_of(first, end, offsetof(struct sample, activity) + i * sizeof *of, scratch);
+    return (struct program_activity){.engine = of[GPU_ENGINE_BUSY],
+                                     .pipes = of[GPU_PIPES],
+                                     .dram = of[GPU_DRAM],
+                                     .busy = of[GPU_BUSY],
+                                     .memory_busy = of[GPU_MEMORY_BUSY]};
+}
+
 static double idle_watts(const struct samples *samples, int type, double *scratch)
 {
     int count = 0;
@@ -55,6 +68,7 @@ static void fill_rows(struct program *program, const struct sample *first, const
             .watts = median_of(first, next, offsetof(struct sample, watts), scratch)};
         if (isnan(row.seconds) || isnan(row.watts))
             continue;
+        row.activity = median_activity(first, next, scratch);
         program->rows[program->count++] = row;
         reached_khz = median_of(first, next, offsetof(struct sample, reached_khz), scratch);
     }
@@ -110,9 +124,10 @@ static bool add_programs(struct programs *programs, struct samples *samples)
     return fits;
 }
 
-int programs_read(struct programs *programs, const char *path, struct coast_error *error)
+static int read_table(struct programs *programs, const char *path, bool of_gpu,
+                      struct coast_error *error)
 {
-    struct samples samples = {0};
+    struct samples samples = {.of_gpu = of_gpu};
     *programs = (struct programs){0};
     int status = samples_read(&samples, path, NULL, error);
     if (status == 0 && !add_programs(programs, &samples))
@@ -123,6 +138,16 @@ int programs_read(struct programs *programs, const char *path, struct coast_erro
     if (status < 0)
         programs_clear(programs);
     return status;
+}
+
+int programs_read(struct programs *programs, const char *path, struct coast_error *error)
+{
+    return read_table(programs, path, false, error);
+}
+
+int programs_read_gpu(struct programs *programs, const char *path, struct coast_error *error)
+{
+    return read_table(programs, path, true, error);
 }
 
 void programs_clear(struct programs *programs)

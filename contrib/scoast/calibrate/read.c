@@ -10,11 +10,13 @@
 #include <string.h>
 
 static const double LEAST_KHZ = 1e5, MOST_KHZ = 2e7, MOST_WATTS = 1e6;
+static const double MOST_SHARE = 3; /* a GPU's activity may be the sum over three pipes */
 
 struct reader {
     struct scoast_csv csv;
     struct columns columns;
-    bool uninformative[ROLE_COUNT]; /* the column tells no programs, nodes or run times apart */
+    bool uninformative[ROLE_COUNT];    /* the column tells no programs, nodes or run times apart */
+    double full_scale[GPU_ACTIVITIES]; /* 1, or 100 for a column of percentages */
     int row;
 };
 
@@ -30,6 +32,11 @@ static int bad_cell(const struct reader *reader, enum role role, const char *cau
     return coast_fail(error, "%s:%ld: '%s' under '%s' %s", reader->csv.name,
                       reader->csv.lines[reader->row], coast_excerpt(text_of(reader, role)).text,
                       coast_excerpt(reader->csv.header[reader->columns.index[role]]).text, cause);
+}
+
+static bool is_activity(enum role role)
+{
+    return role >= ROLE_ACTIVITY && role < ROLE_ACTIVITY + GPU_ACTIVITIES;
 }
 
 /* Reads a cell that carries its own unit: "2,4 GHz", "150W", "00:03:20". */
@@ -49,7 +56,7 @@ static bool read_with_unit(enum role role, const char *text, double *value, doub
     char *comma = strchr(number, ',');
     if (comma && strlen(comma) != 4) /* three digits after it could be thousands */
         *comma = '.';
-    *scale = columns_unit(role, text + length);
+    *scale = is_activity(role) ? strchr(text, '%') != NULL : columns_unit(role, text + length);
     return *scale > 0 && coast_parse_number(number, value);
 }
 
@@ -77,6 +84,8 @@ static int read_value(const struct reader *reader, enum role role, double *value
     if (is_clock && *value > 0 && (*value < LEAST_KHZ || *value > MOST_KHZ))
         return bad_cell(reader, role, "is not a clock between 0.1 and 20 GHz; check the unit",
                         error);
+    if (is_activity(role) && (*value < 0 || *value > 100 * MOST_SHARE))
+        return bad_cell(reader, role, "is neither a share nor a percentage", error);
     return 0;
 }
 
@@ -98,6 +107,8 @@ static struct sample make_sample(const struct reader *reader, const double *valu
                          .seconds = positive(values[ROLE_TIME]),
                          .reached_khz = positive(values[ROLE_REACHED]),
                          .peak_khz = positive(values[ROLE_PEAK])};
+    for (int i = 0; i < GPU_ACTIVITIES; i++)
+        row.activity[i] = values[ROLE_ACTIVITY + i] / reader->full_scale[i];
     if (reader->columns.index[ROLE_POWER] < 0)
         row.watts = positive(values[ROLE_ENERGY] / row.seconds);
     /* A rate goes before a time, as all runs may have been given the same time. */
@@ -219,6 +230,20 @@ static void prune_columns(struct reader *reader)
         reader->uninformative[role] = index[role] >= 0 && follows_frequency(reader, index[role]);
 }
 
+/* Whether a column of a GPU's activity holds shares or percentages. */
+static double full_scale(struct reader *reader, enum role role)
+{
+    int column = reader->columns.index[role];
+    if (column < 0)
+        return 1;
+    double most_share = role == ROLE_ACTIVITY + GPU_PIPES ? MOST_SHARE : 1.01, value;
+    bool percent = strchr(reader->csv.header[column], '%');
+    for (reader->row = 0; !percent && reader->row < reader->csv.rows; reader->row++)
+        percent = strchr(text_of(reader, role), '%') ||
+                  (read_value(reader, role, &value, NULL) == 0 && value > most_share);
+    return percent ? 100 : 1;
+}
+
 static void explain_columns(const struct reader *reader)
 {
     char list[1024] = "";
@@ -249,6 +274,11 @@ static int read_rows(struct reader *reader, struct samples *samples, const char 
         return coast_fail(error, "%s: no rows under the header", csv->name);
     prune_columns(reader);
     explain_columns(reader);
+    for (int i = 0; i < GPU_ACTIVITIES; i++)
+        reader->full_scale[i] = full_scale(reader, ROLE_ACTIVITY + i);
+    /* NVML gives both utilisations in percent, however low that of the memory is. */
+    reader->full_scale[GPU_MEMORY_BUSY] =
+        fmax(reader->full_scale[GPU_MEMORY_BUSY], reader->full_scale[GPU_BUSY]);
     samples->timed = reader->columns.index[ROLE_THROUGHPUT] < 0;
     for (reader->row = 0; reader->row < csv->rows; reader->row++)
         if (read_row(reader, samples, error) < 0)
@@ -260,7 +290,7 @@ static int read_rows(struct reader *reader, struct samples *samples, const char 
 int samples_read(struct samples *samples, const char *path, const char *columns,
                  struct coast_error *error)
 {
-    struct reader reader = {0};
+    struct reader reader = {.columns.of_gpu = samples->of_gpu};
     struct coast_text *text = scoast_open(path, error);
     int status = text ? scoast_csv_read(text, &reader.csv, error) : -1;
     coast_text_close(text);

@@ -2,6 +2,7 @@
 #ifndef SCOAST_SAMPLES_H
 #define SCOAST_SAMPLES_H
 
+#include "contrib/scoast/calibrate/gpu_activity.h"
 #include "solver/common/error.h"
 #include "solver/config/names.h"
 
@@ -16,9 +17,10 @@ struct sample {
     double cores;      /* how much of the node was busy; 1 if that is not known */
     double khz;        /* the clock asked for; 0: the node was idle */
     double watts;
-    double seconds;     /* for a fixed amount of work, in any unit */
-    double reached_khz; /* the clock that the cores really ran at */
-    double peak_khz;    /* the most that one core of the node can reach */
+    double seconds;                  /* for a fixed amount of work, in any unit */
+    double reached_khz;              /* the clock that the cores really ran at */
+    double peak_khz;                 /* the most that one core of the node can reach */
+    double activity[GPU_ACTIVITIES]; /* only where the samples are of a GPU */
 };
 
 /* All zeros is an empty one. */
@@ -27,6 +29,7 @@ struct samples {
     int count;
     struct coast_names types, programs; /* "" where the source names none */
     bool timed;                         /* seconds are real ones, not the inverse of a rate */
+    bool of_gpu; /* clocks and watts are one GPU's; the caller sets this before it reads a file */
 };
 
 /* Adds row under these names. Returns 0, or -1 past a limit or without memory. */
