@@ -1,5 +1,6 @@
 /* work: a job that needs a fixed amount of work, and sleeps for as long as the emulated clock
  * would take to do it. */
+#include "contrib/sandbox/gpu_work.h"
 #include "contrib/sandbox/programs.h"
 
 #include <fcntl.h>
@@ -22,11 +23,14 @@ static const char usage[] =
     "run on. Prints the clock at the start and whenever it changes, then the time taken.\n"
     "  --program  its time and watts follow that program's rows in a table with the columns\n"
     "             node,program,mhz,seconds,watts; the last row is its own top clock\n"
+    "  --gpu=B    it works on the job's GPUs, with that sensitivity to the slowest one's clock.\n"
+    "             The CPU's clock then matters only if --sensitivity is given too\n"
+    "  --gpu-program=FILE:NAME  the same, by a table with the columns program,mhz,seconds,watts\n"
     "  --top=KHZ  the chip's power limit holds it to this clock\n"
     "  --kernel   to the counters, it spends this share of its time in the kernel\n"
     "  --spin     to the counters, it spins for this share of its time, as MPI does when it waits\n"
     "  --pretend  to the counters, it has this sensitivity\n"
-    "  --idle     it waits, with its CPUs idle\n"
+    "  --idle     it waits, with its CPUs and GPUs idle\n"
     "  --repeat   goes through all phases N times\n";
 
 enum {
@@ -37,6 +41,13 @@ struct phase {
     double seconds;
     struct activity activity;
     double pretended; /* negative: it is honest */
+    bool on_gpu, has_sensitivity;
+    struct gpu_load gpu;
+};
+
+/* The clocks that were last printed. */
+struct shown {
+    double khz, gpu_khz;
 };
 
 struct program {
@@ -110,10 +121,23 @@ static void declare(int activity, const struct phase *phase)
         perror("work: the emulator refuses this phase");
 }
 
-static void work(const struct phase *phase, const char *node, double *shown)
+/* The time of a phase over that at full speed, given what the CPU's clock alone would make it. */
+static double with_gpus(const struct phase *phase, double slowdown, const char *node,
+                        struct shown *shown)
+{
+    double khz = shown->gpu_khz;
+    double both = phase->on_gpu ? gpu_work_slowdown(slowdown - 1, &khz) : 0;
+
+    if (khz != shown->gpu_khz)
+        printf("work: node=%s gpu_khz=%.0f\n", node, khz);
+    shown->gpu_khz = khz;
+    return both > 0 ? both : slowdown;
+}
+
+static void work(const struct phase *phase, const char *node, struct shown *shown)
 {
     const struct activity *activity = &phase->activity;
-    double speed = activity->idle ? 1 : read_number("/sys/node/speed");
+    double speed = activity->idle || phase->on_gpu ? 1 : read_number("/sys/node/speed");
     bool emulated = least_khz("emulated_freq") > 0;
     double top = least_khz(emulated ? "emulated_full_freq" : "cpuinfo_max_freq");
     double left = phase->seconds;
@@ -123,12 +147,12 @@ static void work(const struct phase *phase, const char *node, double *shown)
         double khz =
             activity_khz(activity, least_khz(emulated ? "emulated_freq" : "scaling_cur_freq"));
         double slowdown = khz > 0 && !activity->idle ? activity_slowdown(activity, khz, top) : 1;
-        double rate = (speed > 0 ? speed : 1) / slowdown;
+        double rate = (speed > 0 ? speed : 1) / with_gpus(phase, slowdown, node, shown);
 
-        if (khz != *shown)
+        if (khz != shown->khz)
             printf("work: node=%s khz=%.0f\n", node, khz);
         fflush(stdout);
-        *shown = khz;
+        shown->khz = khz;
         usleep((useconds_t)(1e6 * fmin(slice_seconds, left / rate)));
 
         double now = seconds_now();
@@ -138,23 +162,30 @@ static void work(const struct phase *phase, const char *node, double *shown)
     } while (left > 0);
 }
 
-static void run(const struct program *program)
+static bool run(const struct program *program)
 {
     const char *name = getenv("SLURMD_NODENAME");
     const char *node = name ? name : "none";
     int activity = open("/sys/node/activity", O_WRONLY);
     double start = seconds_now();
-    double shown = -1;
+    struct shown shown = {-1, -1};
+    bool good = true;
 
-    for (long repeat = 0; repeat < (long)program->repeats; repeat++) {
-        for (int i = 0; i < program->count; i++) {
-            declare(activity, &program->phases[i]);
-            work(&program->phases[i], node, &shown);
+    for (long repeat = 0; good && repeat < (long)program->repeats; repeat++) {
+        for (int i = 0; good && i < program->count; i++) {
+            const struct phase *phase = &program->phases[i];
+
+            declare(activity, phase);
+            good = gpu_work_begin(phase->on_gpu ? &phase->gpu : NULL);
+            if (good)
+                work(phase, node, &shown);
         }
     }
-    printf("work: node=%s done seconds=%.1f\n", node, seconds_now() - start);
+    if (good)
+        printf("work: node=%s done seconds=%.1f\n", node, seconds_now() - start);
     if (activity >= 0)
         close(activity);
+    return good;
 }
 
 static bool parse(const char *text, double most, double *number)
@@ -168,7 +199,15 @@ static bool parse(const char *text, double most, double *number)
 static bool take_option(struct program *program, struct phase *phase, int option)
 {
     switch (option) {
+    case 'g':
+    case 'G':
+        phase->on_gpu = true;
+        if (!phase->has_sensitivity)
+            phase->activity.sensitivity = 0;
+        return option == 'g' ? parse(optarg, 1, &phase->gpu.sensitivity)
+                             : gpu_work_read(optarg, &phase->gpu);
     case 's':
+        phase->has_sensitivity = true;
         return parse(optarg, 1, &phase->activity.sensitivity);
     case 'n':
         return parse(optarg, 1, &phase->activity.spin);
@@ -183,7 +222,7 @@ static bool take_option(struct program *program, struct phase *phase, int option
     case 'r':
         return parse(optarg, 1e9, &program->repeats);
     case 'i':
-        phase->activity.idle = true;
+        phase->activity.idle = phase->gpu.idle = true;
         return true;
     default:
         return false;
@@ -209,6 +248,8 @@ int main(int argc, char **argv)
         {"kernel", required_argument, NULL, 'k'},
         {"top", required_argument, NULL, 't'},
         {"program", required_argument, NULL, 'c'},
+        {"gpu", required_argument, NULL, 'g'},
+        {"gpu-program", required_argument, NULL, 'G'},
         {0},
     };
     const struct phase plain = {.activity.sensitivity = 1, .pretended = -1};
@@ -232,6 +273,5 @@ int main(int argc, char **argv)
         fputs(usage, stderr);
         return 2;
     }
-    run(&program);
-    return 0;
+    return run(&program) ? 0 : 1;
 }

@@ -31,7 +31,28 @@ static bool print_power(const struct node *node, int which, FILE *out)
 /* What Slurm and coast see of those two. */
 static bool print_meter(const struct node *node, int is_power, FILE *out)
 {
-    return node->meter == METER_PRESENT && (is_power ? print_power : print_energy)(node, 0, out);
+    return node->meter != METER_NONE &&
+           fprintf(out, "%.0f %c", is_power ? node->meter_watts : node->meter_joules,
+                   is_power ? 'W' : 'J') > 0;
+}
+
+enum {
+    GPU_CEILINGS,
+    GPU_JOULES,
+    GPU_WRITES,
+};
+
+/* What no real driver would tell, for tests. */
+static bool print_gpus(const struct node *node, int which, FILE *out)
+{
+    const struct gpus *gpus = &node->gpus;
+
+    if (which == GPU_WRITES)
+        fprintf(out, "%ld", gpus->writes);
+    for (int i = 0; which != GPU_WRITES && i < (int)gpus->count; i++)
+        fprintf(out, "%s%.0f", i ? "\n" : "",
+                which == GPU_JOULES ? gpus->list[i].joules : gpus->list[i].ceiling_khz);
+    return gpus->count > 0;
 }
 
 enum {
@@ -176,6 +197,9 @@ static const struct file {
     {"locked", print_switch, LOCKED, 0644},
     {"orders", print_switch, ORDERS, 0444},
     {"set", print_switch, SET, 0644},
+    {"gpu_ceilings", print_gpus, GPU_CEILINGS, 0644},
+    {"gpu_joules", print_gpus, GPU_JOULES, 0444},
+    {"gpu_writes", print_gpus, GPU_WRITES, 0444},
     {"boost", print_boost, 0, 0444},
     {"modalias", print_modalias, 0, 0444},
     {"nohz_full", print_nohz_full, 0, 0444},

@@ -1,9 +1,11 @@
 /* emulator HARDWARE.CONF DIRECTORY: serves DIRECTORY/NODE/FILE (meter, counters, switches) and
  * DIRECTORY/NODE/cpuN/FILE (cpufreq). It is a file system so that, as in sysfs, a write takes
- * effect or is refused before it returns. */
+ * effect or is refused before it returns. It also serves the GPUs' driver, if there is a file to
+ * mount that on. */
 #define FUSE_USE_VERSION 31
 
 #include "contrib/sandbox/emulator/files.h"
+#include "contrib/sandbox/emulator/gpu_driver.h"
 #include "contrib/sandbox/emulator/load.h"
 
 #include <errno.h>
@@ -19,12 +21,6 @@
 enum {
     SCAN_MICROSECONDS = 100000,
     FILE_BYTES = 4096,
-};
-
-struct machine_room {
-    pthread_mutex_t lock;
-    struct node nodes[MAX_NODES];
-    size_t count;
 };
 
 /* What a path names. No node is the root; an empty file is a node's or a policy's directory. */
@@ -263,6 +259,7 @@ static int on_write(const char *path, const char *buffer, size_t size, off_t off
     pthread_mutex_lock(&place.room->lock);
     node_meter(place.node);
     bool taken = store(&place, opened(info), value);
+    gpu_driver_release_calls();
     pthread_mutex_unlock(&place.room->lock);
     return taken ? (int)size : -EINVAL;
 }
@@ -324,6 +321,8 @@ int main(int argc, char **argv)
         return 2;
     }
     if (!read_hardware(&room, argv[1]) || pthread_create(&thread, NULL, follow_load, &room) != 0)
+        return 1;
+    if (access(GPU_DRIVER, F_OK) == 0 && !gpu_driver_start(&room))
         return 1;
 
     char *options[] = {argv[0], "-f", "-s", "-oallow_other,default_permissions", argv[2], NULL};

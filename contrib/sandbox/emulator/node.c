@@ -60,6 +60,13 @@ static bool set_number(struct node *node, const char *key, const char *value)
         {"Sag", &node->platform.sag},
         {"Sockets", &node->sockets},
         {"WrapJoules", &node->wrap_joules},
+        {"MeterWatts", &node->stuck_watts},
+        {"Gpus", &node->gpus.count},
+        {"GpuFirstMinor", &node->gpus.first_minor},
+        {"GpuTopKHz", &node->gpus.top_khz},
+        {"GpuLimitWatts", &node->gpus.limit_watts},
+        {"GpuDraw", &node->gpus.draw},
+        {"GpuStepMillis", &node->gpus.step_millis},
     };
 
     for (size_t i = 0; i < COUNT(numbers); i++) {
@@ -68,7 +75,7 @@ static bool set_number(struct node *node, const char *key, const char *value)
 
             *numbers[i].member = strtod(value, &end);
             return end != value && !*end && *numbers[i].member >= 0 && node->speed > 0 &&
-                   node->platform.sag < 1 && node->wrap_joules > 0 &&
+                   node->platform.sag < 1 && node->wrap_joules > 0 && gpus_are_valid(&node->gpus) &&
                    (node->sockets == 1 || node->sockets == NODE_CPUS);
         }
     }
@@ -104,9 +111,18 @@ static bool set_choice(struct node *node, const char *key, const char *value)
         {"Counters", &node->pmu.state, (const char *[]){"free", "none", "shared", NULL}},
         {"Cpu", &node->pmu.chip,
          (const char *[]){"intel", "zen2", "zen4", "zen5", "neoverse", "other", NULL}},
-        {"Meter", &node->meter, (const char *[]){"present", "none", NULL}},
+        {"Meter", &node->meter, (const char *[]){"present", "none", "frozen", "stuck", NULL}},
         {"Powercap", &node->powercap, (const char *[]){"sockets", "psys", "none", NULL}},
         {"Orders", &node->orders, node_orders_names},
+        {"GpuDriver", &node->gpus.unloaded, (const char *[]){"loaded", "unloaded", NULL}},
+        {"GpuPersistence", &node->gpus.transient, (const char *[]){"on", "off", NULL}},
+        {"GpuRefuse", &node->gpus.refused, gpu_calls_names},
+        {"GpuHang", &node->gpus.hung, gpu_calls_names},
+        {"GpuClock", &node->gpus.ignores_locks, (const char *[]){"obeyed", "ignored", NULL}},
+        {"GpuLost", &node->gpus.lost, (const char *[]){"no", "yes", NULL}},
+        {"GpuEnergy", &node->gpus.no_energy, (const char *[]){"present", "none", NULL}},
+        {"Gpm", &node->gpus.gpm, (const char *[]){"present", "none", "denied", NULL}},
+        {"Mig", &node->gpus.mig, (const char *[]){"off", "on", NULL}},
     };
 
     for (size_t i = 0; i < COUNT(choices); i++) {
@@ -118,6 +134,17 @@ static bool set_choice(struct node *node, const char *key, const char *value)
     return false;
 }
 
+/* value is "all", or the place of one GPU. */
+static bool set_faulty(struct gpus *gpus, const char *value)
+{
+    char *end;
+    unsigned long place = strtoul(value, &end, 10);
+    bool is_place = end != value && !*end && place < MAX_GPUS;
+
+    gpus->faulty = is_place ? 1U << place : ~0U;
+    return is_place || strcmp(value, "all") == 0;
+}
+
 static bool set_key(struct node *node, const char *key, const char *value)
 {
     if (strcasecmp(key, "NodeName") == 0)
@@ -126,11 +153,15 @@ static bool set_key(struct node *node, const char *key, const char *value)
         return set_list(&node->frequencies, value);
     if (strcasecmp(key, "Watts") == 0)
         return set_list(&node->watts, value);
+    if (strcasecmp(key, "GpuFaulty") == 0)
+        return set_faulty(&node->gpus, value);
     if (strcasecmp(key, "Driver") != 0) {
         bool taken = set_choice(node, key, value) || set_number(node, key, value);
 
         if (strcasecmp(key, "TopKHz") == 0)
             boot(node, node->cpus[0].driver);
+        if (node->gpus.unloaded)
+            gpus_reload(&node->gpus);
         return taken;
     }
 
@@ -175,7 +206,9 @@ const char *node_parse(struct node *node, char *line)
         .draw = 1,
         .sockets = 1,
         .wrap_joules = 262143,
-        .joules = 1, /* Slurm takes a counter at 0 for a node with no meter */
+        .gpus = gpus_default(),
+        .joules = 1,
+        .meter_joules = 1, /* Slurm takes a counter at 0 for a node with no meter */
         .metered_until = seconds_now(),
     };
     boot(node, CPUFREQ_ACPI);
@@ -224,7 +257,7 @@ double node_watts(const struct node *node)
 
     for (int cpu = 0; cpu < NODE_CPUS; cpu++)
         watts += added_watts(node, cpu);
-    return watts * node->draw;
+    return watts * node->draw + gpus_watts(&node->gpus);
 }
 
 int node_socket_of(const struct node *node, int cpu)
@@ -254,6 +287,17 @@ static void meter_cpu(struct node *node, int cpu, double seconds)
               (double)cpufreq_full_khz(&node->platform), seconds);
 }
 
+static void run_meter(struct node *node, double watts, double seconds)
+{
+    if (node->meter == METER_FROZEN)
+        return;
+    if (node->meter != METER_STUCK)
+        node->meter_watts = watts;
+    else if (node->stuck_watts > 0)
+        node->meter_watts = node->stuck_watts;
+    node->meter_joules += node->meter_watts * seconds;
+}
+
 void node_meter(struct node *node)
 {
     double now = seconds_now();
@@ -263,8 +307,13 @@ void node_meter(struct node *node)
         note_load(node, cpu);
         meter_cpu(node, cpu, seconds);
     }
-    node->joules += node_watts(node) * seconds;
-    node->zone_joules[ZONE_PSYS] += node_watts(node) * seconds;
+
+    double watts = node_watts(node);
+
+    node->joules += watts * seconds;
+    node->zone_joules[ZONE_PSYS] += watts * seconds;
+    run_meter(node, watts, seconds);
+    gpus_meter(&node->gpus, now, seconds);
     node->metered_until = now;
 }
 
@@ -283,12 +332,17 @@ bool node_store(struct node *node, const char *file, char *value)
         return true;
     }
 
+    if (strcmp(file, "gpu_ceilings") == 0)
+        return gpus_set_ceiling(&node->gpus, value);
+
     int state = find(node_state_names, SIZE_MAX, value);
 
     if (state < 0)
         return false;
     node->state = (enum node_state)state;
-    if (state == NODE_OFF)
+    if (state == NODE_OFF) {
         boot(node, node->cpus[0].driver);
+        gpus_reload(&node->gpus);
+    }
     return true;
 }

@@ -3,6 +3,7 @@
 #define SANDBOX_NODE_H
 
 #include "contrib/sandbox/emulator/cpufreq.h"
+#include "contrib/sandbox/emulator/gpus.h"
 #include "contrib/sandbox/emulator/pmu.h"
 
 enum {
@@ -22,6 +23,8 @@ extern const char *const node_state_names[], *const node_orders_names[];
 enum node_meter {
     METER_PRESENT,
     METER_NONE,
+    METER_FROZEN, /* neither its watts nor its joules move */
+    METER_STUCK,  /* its watts do not, and its joules follow them */
 };
 
 enum node_powercap {
@@ -53,8 +56,11 @@ struct node {
     bool has_task[NODE_CPUS];
     double busy_seconds[NODE_CPUS], idle_seconds[NODE_CPUS];
     struct pmu pmu;
-    int meter;    /* a node_meter */
-    int powercap; /* a node_powercap */
+    struct gpus gpus;
+    double stuck_watts;               /* where the meter sticks; 0: at its last reading */
+    double meter_watts, meter_joules; /* as the meter shows them */
+    int meter;                        /* a node_meter */
+    int powercap;                     /* a node_powercap */
     double sockets;
     double wrap_joules, zone_joules[ZONES];
     int orders; /* what becomes of the controller's */
@@ -71,6 +77,7 @@ const char *node_parse(struct node *node, char *line);
  * power. */
 void node_meter(struct node *node);
 
+/* With its GPUs. */
 double node_watts(const struct node *node);
 
 int node_socket_of(const struct node *node, int cpu);
