@@ -13,9 +13,8 @@ static void start_by_hand(struct fixture *fixture, struct sim_machine *machine)
 {
     simulate(fixture, NODES("n1"), ECO "NodeName=n1" MODEL, "1|0|1|4|20:00|1000|||\n");
     assert_int_equal(sim_machine_init(machine, &fixture->workload), 0);
-    assert_int_equal(sim_machine_start(machine, 0, &(struct coast_placement){.node = 0, .cpus = 4},
-                                       NULL, 1, 1200),
-                     0);
+    assert_int_equal(
+        sim_machine_start(machine, 0, &(struct coast_placement){.cpus = 4}, NULL, 1, 1200), 0);
 }
 
 /* Runs that job to its end, and returns the energy. */
@@ -38,7 +37,7 @@ static void a_lease_that_is_not_renewed_runs_out(void **state)
     struct sim_machine machine;
     start_by_hand(&f, &machine);
     machine.now = 100;
-    assert_int_equal(sim_course_order(&machine, 0, 1000000, 400, NULL), 0);
+    assert_int_equal(sim_course_order(&machine, 0, coast_cpu_clock(1000000), 400, NULL), 0);
     assert_int_equal(machine.outcomes[0].end, 1150);
     assert_near(finish(&f, &machine), 150 * 300 + 300 * 850, 1e-6);
 }
@@ -49,7 +48,7 @@ static void a_job_whose_credit_is_short_is_killed(void **state)
     struct fixture f = {0};
     struct sim_machine machine;
     start_by_hand(&f, &machine);
-    assert_int_equal(sim_course_order(&machine, 0, 1000000, 600, NULL), 0);
+    assert_int_equal(sim_course_order(&machine, 0, coast_cpu_clock(1000000), 600, NULL), 0);
     assert_true(machine.outcomes[0].killed);
     assert_int_equal(machine.outcomes[0].end, 1200);
     sim_machine_set_limit(&machine, 0, 1500);
@@ -64,7 +63,7 @@ static void a_probe_costs_its_two_middle_phases(void **state)
     struct sim_machine machine;
     start_by_hand(&f, &machine);
     const struct coast_probe probe = {.at = 50, .khz = 1000000, .phase_millis = 5000};
-    assert_int_equal(sim_course_order(&machine, 0, 0, 0, &probe), 0);
+    assert_int_equal(sim_course_order(&machine, 0, SIM_FULL_SPEED, 0, &probe), 0);
     assert_int_equal(machine.outcomes[0].end, 1005);
     assert_near(finish(&f, &machine), 150 * 10 + 300 * 995, 1e-6);
 }
@@ -76,7 +75,7 @@ static double slowed_part(struct sim_workload_options options)
     f.options.sensitivity_count = 1;
     simulate(&f, NODES("n[1-8]"), "PartitionName=eco Slack=12:00:00\nNodeName=n[1-8]" FLAT_MODEL,
              LONG_JOB);
-    double part = (2e6 - sim_mean_khz(machine_of(&f, SIM_COAST), 0)) / 1e6;
+    double part = (2e6 - sim_mean_khz(machine_of(&f, SIM_COAST), 0, COAST_KNOB_CPU)) / 1e6;
     assert_true(result_of(&f, SIM_COAST)->run.tally.probes > 0);
     release(&f);
     return part;

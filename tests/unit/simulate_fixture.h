@@ -26,6 +26,7 @@
 struct fixture {
     struct sim_workload_options options;
     double cap_share;
+    const char *more_columns; /* of the jobs, as "|ReqTRES"; may be NULL */
     struct sim_site site;
     struct sim_workload workload;
     struct sim_comparison comparison;
@@ -50,8 +51,8 @@ static inline void simulate(struct fixture *fixture, const char *slurm_conf, con
     char *dump;
     assert_true(asprintf(&dump,
                          "JobID|Submit|NNodes|ReqCPUS|Timelimit|ElapsedRaw|Partition|Constraints|"
-                         "ReqMem\n%s",
-                         jobs) > 0);
+                         "ReqMem%s\n%s",
+                         fixture->more_columns ? fixture->more_columns : "", jobs) > 0);
     struct coast_text *slurm = text_of(slurm_conf), *coast = text_of(coast_conf);
     *site = (struct sim_site){.slurm = scoast_slurmconf_read(slurm, &error),
                               .conf = coast_conf_read(coast, NULL, &error)};

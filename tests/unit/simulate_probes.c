@@ -29,12 +29,10 @@ static void order(struct probed *probed, uint32_t cpus, uint32_t lease_khz, uint
              "1|0|1|1|10:00:00|20000|||\n");
     struct sim_machine *machine = &probed->machine;
     assert_int_equal(sim_machine_init(machine, &probed->fixture.workload), 0);
-    assert_int_equal(sim_machine_start(machine, 0,
-                                       &(struct coast_placement){.node = 0, .cpus = cpus}, NULL, 1,
-                                       36000),
-                     0);
+    assert_int_equal(
+        sim_machine_start(machine, 0, &(struct coast_placement){.cpus = cpus}, NULL, 1, 36000), 0);
     const struct coast_probe probe = {.at = 10, .khz = probe_khz, .phase_millis = 2000};
-    assert_int_equal(sim_course_order(machine, 0, lease_khz, 30000, &probe), 0);
+    assert_int_equal(sim_course_order(machine, 0, coast_cpu_clock(lease_khz), 30000, &probe), 0);
 }
 
 static void finish(struct probed *probed)
@@ -48,7 +46,8 @@ static struct coast_reading read_once(struct sim_workload_options options, uint3
 {
     struct probed probed = {.fixture.options = options};
     order(&probed, cpus, lease_khz, probe_khz);
-    struct coast_reading reading = sim_probe_read(&probed.machine, 0, 10);
+    struct coast_reading reading =
+        sim_probe_read(&probed.machine, 0, &(struct coast_probe){.at = 10, .khz = probe_khz});
     finish(&probed);
     return reading;
 }
@@ -109,7 +108,8 @@ static void noise_has_the_size_asked_for_and_no_bias(void **state)
     order(&probed, 4, 0, 2000000);
     double pace = 0, pace_squares = 0, watts_squares = 0, watts_together = 0;
     for (int at = 0; at < READINGS; at++) {
-        struct coast_reading reading = sim_probe_read(&probed.machine, 0, at);
+        struct coast_reading reading =
+            sim_probe_read(&probed.machine, 0, &(struct coast_probe){.at = at, .khz = 2000000});
         double error = reading.slowdown / 1.04 - 1, slow_error = reading.slow.watts / 240 - 1;
         pace += error / READINGS;
         pace_squares += error * error / READINGS;

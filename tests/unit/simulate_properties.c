@@ -100,9 +100,9 @@ static double added_watts(const struct sim_machine *machine, const struct sim_sh
     double watts = power->watts[share->level], from = (double)(time - outcome->start);
     for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
         const struct sim_stretch *stretch = &machine->stretches[at];
-        watts +=
-            (power->watts[coast_power_level(power, stretch->khz)] - power->watts[share->level]) *
-            fmax(fmin(stretch->to, from + 1) - fmax(stretch->from, from), 0);
+        watts += (power->watts[coast_power_level(power, stretch->clocks.khz[COAST_KNOB_CPU])] -
+                  power->watts[share->level]) *
+                 fmax(fmin(stretch->to, from + 1) - fmax(stretch->from, from), 0);
     }
     return (watts - power->idle_watts) * sim_part_of(machine->workload, share->node, share->cpus);
 }

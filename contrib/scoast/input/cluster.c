@@ -1,5 +1,6 @@
 #include "contrib/scoast/input/fit.h"
 
+#include "contrib/scoast/input/gpus.h"
 #include "solver/config/value.h"
 
 #include <inttypes.h>
@@ -46,8 +47,10 @@ static void make_node(struct scoast_cluster *cluster, int index)
     };
     if (index && source[-1].gres == source->gres) {
         memcpy(node->capacity.gres, node[-1].capacity.gres, sizeof node->capacity.gres);
+        node->capacity.gpus = node[-1].capacity.gpus;
         return;
     }
+    node->capacity.gpus = scoast_node_gpus(source->gres);
     for (int kind = 0; kind < cluster->gres_kinds.count; kind++) {
         uint64_t count = scoast_gres_count(source->gres, cluster->gres_kinds.names[kind]);
         node->capacity.gres[kind] = count < UINT32_MAX ? count : UINT32_MAX;

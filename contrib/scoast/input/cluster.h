@@ -30,10 +30,11 @@ struct scoast_cluster_job {
     const char *refusal;                  /* why Slurm could never run it; a string constant */
     bool unlimited; /* neither job nor partition sets a limit, so job.limit is only assumed */
 
-    /* It takes more of a GRES on some nodes than on others, which the planner cannot express. job
-     * has the least on any node, and this the most. */
+    /* It takes more of a GRES on some nodes than on others. job has the least on any node, and
+     * this the most. The planner can express that only for GPUs, as job.total_gpus. */
     bool uneven;
     uint32_t most_gres[COAST_GRES_KINDS];
+    bool inexpressible; /* it is uneven in another GRES */
 };
 
 /* slurm and conf must outlive the cluster. Returns 0, or -1 with the cluster empty. */

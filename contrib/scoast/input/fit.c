@@ -4,6 +4,7 @@
 #include "contrib/scoast/input/fit.h"
 
 #include "contrib/scoast/input/counts.h"
+#include "contrib/scoast/input/gpus.h"
 #include "contrib/scoast/input/uneven.h"
 #include "solver/config/hostlist.h"
 #include "solver/config/value.h"
@@ -317,6 +318,8 @@ bool fit_job(struct scoast_cluster *cluster, const struct scoast_trace_job *sour
         set_node_counts(&f);
         enough_memory = store_sets(&f) &&
                         (f.reading != UNEVEN || uneven_split(cluster, f.set, source->gres, result));
+        if (enough_memory)
+            scoast_job_gpus(cluster, source->gres, result);
     }
     scoast_constraint_clear(&f.constraint);
     return enough_memory;

@@ -79,6 +79,8 @@ static void apply_option(struct options *options, const char *name, const char *
         launch->opted_out = coast_same_word(value, "off");
     } else if (abbreviates(name, "cpu-freq", strlen("cpu-f"))) {
         launch->own_clock = true;
+    } else if (abbreviates(name, "gpu-freq", strlen("gpu-f"))) {
+        launch->own_gpu_clock = true;
     } else if (abbreviates(name, "coast-sensitivity", strlen("coast-")) &&
                coast_parse_number(value, &number) && number >= 0 && number <= 1) {
         launch->has_sensitivity = true;

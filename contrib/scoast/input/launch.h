@@ -18,6 +18,7 @@ struct scoast_launch {
     bool guessed;       /* launcher rests on weaker signs than the job's steps */
     bool opted_out;     /* --coast=off */
     bool own_clock;     /* --cpu-freq, for the job or a step */
+    bool own_gpu_clock; /* --gpu-freq, likewise */
     bool heterogeneous; /* a component of such a job */
     bool has_sensitivity;
     double sensitivity; /* --coast-sensitivity */

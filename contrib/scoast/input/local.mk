@@ -20,6 +20,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/form.c \
 	contrib/scoast/input/form.h \
 	contrib/scoast/input/form_names.c \
+	contrib/scoast/input/gpus.c \
+	contrib/scoast/input/gpus.h \
 	contrib/scoast/input/gres.c \
 	contrib/scoast/input/gres.h \
 	contrib/scoast/input/json_record.c \

@@ -6,6 +6,7 @@
 #include "contrib/scoast/input/open.h"
 #include "solver/clock/why.h"
 #include "solver/config/names.h"
+#include "solver/model/knob.h"
 
 #include <stdint.h>
 
@@ -45,6 +46,7 @@ struct scoast_trace_job {
     bool recorded;
     bool measured;                /* the record holds a sensitivity that was measured or learned */
     double sensitivity;           /* that one; the user's own is in launch */
+    enum coast_knob knob;         /* that it is to */
     bool no_counters;             /* its nodes had none */
     bool holdout_drawn, held_out; /* it was drawn for a holdout or passed over; and which */
     bool at_max_time;             /* MaxTime or MaxWall kept it at full speed for most of its run */

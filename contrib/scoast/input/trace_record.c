@@ -39,14 +39,15 @@ static enum coast_why kept_by(const struct coast_record *record, const struct sc
     return COAST_WHY_EFFICIENT;
 }
 
-/* The holdout is left out of the bar, as it does not bind the baselines or a power cap. */
+/* The holdout is left out of the bar, as it does not bind the baselines or a power cap. So is the
+ * want of a GPU model, which the replay's coast.conf may have. */
 static void read_bar(const struct coast_record *record, struct scoast_trace_job *job)
 {
     enum coast_why why = kept_by(record, job);
     job->held_out = record->held_out || why == COAST_WHY_HOLDOUT;
     job->holdout_drawn = job->held_out || record->holdout_share > 0;
     job->at_max_time = why == COAST_WHY_MAX_TIME;
-    if (coast_why_is_bar(why) && why != COAST_WHY_HOLDOUT)
+    if (coast_why_is_bar(why) && why != COAST_WHY_HOLDOUT && why != COAST_WHY_NO_GPU_MODEL)
         job->bar = coast_barred(why);
 }
 
@@ -76,6 +77,7 @@ void trace_apply_record(struct scoast_trace_job *job, const struct coast_record 
     read_launch(record, &job->launch);
     job->measured =
         record->belief.basis != COAST_BASIS_SITE && record->belief.basis != COAST_BASIS_USER;
+    job->knob = record->belief.knob;
     job->no_counters = record->belief.last == COAST_READING_NO_COUNTERS;
     job->sensitivity = job->measured ? record->belief.sensitivity : 0;
     if (record->eligible > 0 && (job->start < 0 || record->eligible <= job->start))

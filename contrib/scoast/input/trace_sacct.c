@@ -18,8 +18,9 @@ struct steps {
     long line; /* of the first */
     bool has_job;
     bool batch, interactive;
-    bool own_clock;   /* on srun's command line */
-    bool asked_clock; /* by the user, or on a job with a record by coast */
+    bool own_clock;     /* on srun's command line */
+    bool own_gpu_clock; /* likewise */
+    bool asked_clock;   /* by the user, or on a job with a record by coast */
 };
 
 struct dump {
@@ -169,7 +170,9 @@ static int add_step(struct dump *dump, const struct scoast_sacct_row *row)
     steps->line = steps->line ? steps->line : scoast_sacct_line(dump->sacct);
     steps->batch |= strcmp(row->step, "batch") == 0;
     steps->interactive |= strcmp(row->step, "interactive") == 0;
-    steps->own_clock |= scoast_launch_of(row).own_clock;
+    const struct scoast_launch launch = scoast_launch_of(row);
+    steps->own_clock |= launch.own_clock;
+    steps->own_gpu_clock |= launch.own_gpu_clock;
     steps->asked_clock |= row->clock.request_khz || row->clock.unplanned;
     dump->has_batch_step |= steps->batch;
     return 0;
@@ -183,6 +186,7 @@ static void apply_steps(struct dump *dump, struct scoast_trace_job *job)
     struct steps *steps = &dump->steps[index];
     steps->has_job = true;
     struct scoast_launch *launch = &job->launch;
+    launch->own_gpu_clock |= steps->own_gpu_clock;
     launch->own_clock |= steps->own_clock || (steps->asked_clock && !job->recorded);
     bool filtered = !dump->has_batch_step && dump->stepped.count >= FILTERED_JOBS;
     bool open = !launch->launcher || launch->guessed;

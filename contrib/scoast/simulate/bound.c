@@ -173,7 +173,8 @@ static bool adjust_prices(struct sim_market *market, double progress)
     bool moved = false;
     for (size_t i = 0; i < price_count(market); i++) {
         const struct sim_node *node = &market->workload->nodes[group_at(market, i)->node];
-        double watts = node->power->watts[coast_power_top(node->power)] - node->resting_watts;
+        double watts =
+            sim_full_watts(market->workload, group_at(market, i)->node) - node->resting_watts;
         double excess = fmin(excess_near(market, i, reach), MAX_EXCESS);
         double price = fmax(market->prices[i] + step * (watts + market->prices[i]) * excess, 0);
         moved |= price != market->prices[i];

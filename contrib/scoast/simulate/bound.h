@@ -10,7 +10,7 @@ struct sim_leeway {
     double slowdown;
     /* What coast did with it; the last three handicaps need these. */
     enum coast_why kept_by;
-    uint32_t mean_khz;
+    uint32_t mean_khz; /* of its sim_knob */
 };
 
 /* Each adds a handicap of coast's to the one before. Only the first gives a true bound. */

@@ -30,7 +30,7 @@ struct rungs {
 struct sim_cap_rule {
     struct sim_machine *machine;
     struct budget *budgets;
-    uint32_t *khz; /* ascending, and then 0 for full speed */
+    struct coast_knobs *clocks; /* ascending, and then full speed */
     int top;
     struct rungs *rungs;      /* per running job */
     struct sim_event *events; /* scratch, per job */
@@ -50,13 +50,13 @@ struct sim_cap_rule *sim_cap_rule_create(struct sim_machine *machine, bool commo
         .events = calloc((size_t)workload->job_count, sizeof *rule->events),
         .due = COAST_NEVER,
     };
-    rule->khz = sim_lower_frequencies(workload, &rule->top);
-    if (!rule->budgets || !rule->rungs || !rule->events || !rule->khz) {
+    rule->clocks = sim_common_clocks(workload, &rule->top);
+    if (!rule->budgets || !rule->rungs || !rule->events || !rule->clocks) {
         sim_cap_rule_destroy(rule);
         return NULL;
     }
     if (!common_clock)
-        rule->khz[rule->top = 0] = 0;
+        rule->clocks[rule->top = 0] = SIM_FULL_SPEED;
     for (int i = 0; i < workload->cap_count; i++) {
         rule->budgets[i].cap = &workload->caps[i];
         for (int node = 0; node < workload->node_count; node++)
@@ -71,7 +71,7 @@ void sim_cap_rule_destroy(struct sim_cap_rule *rule)
     if (!rule)
         return;
     free(rule->budgets);
-    free(rule->khz);
+    free(rule->clocks);
     free(rule->rungs);
     free(rule->events);
     free(rule);
@@ -85,16 +85,15 @@ static double node_base(const struct sim_workload *workload, int index, double j
     double most = sim_spec(workload, index)->sleep_after ? sim_shutdown_watts(node) : 0;
     if (boots)
         most = fmax(most, sim_boot_watts(node));
-    return fmax(node->power->idle_watts, most - job_watts);
+    return fmax(node->idle_watts, most - job_watts);
 }
 
-/* What a job at this rung adds to a node that it fills. */
-static double filled_watts(const struct sim_cap_rule *rule, int job, int node, int rung)
+/* What a job at this rung adds to one of its nodes. */
+static double share_watts(const struct sim_cap_rule *rule, struct sim_share share, int rung)
 {
     const struct sim_workload *workload = rule->machine->workload;
-    const struct sim_type *type = workload->nodes[node].type;
-    int level = coast_power_level(type->power, rule->khz[rung]);
-    return sim_added_watts(sim_job_at(&workload->jobs[job], type, level), type, 1);
+    const struct sim_part part = sim_share_part(workload, &share);
+    return sim_part_rate(&workload->jobs[share.job], &part, rule->clocks[rung]).watts;
 }
 
 /* later is for a time by which its job may have ended. */
@@ -110,17 +109,19 @@ static double present_base(struct sim_cap_rule *rule, int node, bool later)
     if (!busy && change <= machine->now && sim_machine_asleep(machine, node))
         return workload->nodes[node].resting_watts;
     if (!sim_spec(workload, node)->sleep_after)
-        return workload->nodes[node].power->idle_watts;
+        return workload->nodes[node].idle_watts;
     int job = busy && !later ? machine->shares[host->first_share].job : -1;
     bool filled = job >= 0 && machine->outcomes[job].alone;
-    return node_base(workload, node,
-                     filled ? filled_watts(rule, job, node, rule->rungs[job].lowest) : 0,
-                     busy && change > machine->now);
+    return node_base(
+        workload, node,
+        filled ? share_watts(rule, machine->shares[host->first_share], rule->rungs[job].lowest) : 0,
+        busy && change > machine->now);
 }
 
 static double worst_at(const struct sim_cap_rule *rule, int job, int rung)
 {
-    return rung == rule->top ? 1 : sim_job_rate(rule->machine, job, rule->khz[rung]).worst_slowdown;
+    return rung == rule->top ? 1
+                             : sim_job_rate(rule->machine, job, rule->clocks[rung]).worst_slowdown;
 }
 
 /* Where the job's limit ends if it keeps to this rung from now on. */
@@ -139,7 +140,8 @@ static double running_watts(const struct sim_cap_rule *rule, const struct budget
     int lowest = rule->rungs[job].lowest;
     if (budget->at > rule->machine->now && limit_end_at(rule, job, lowest) <= budget->at)
         return 0;
-    return sim_job_watts(rule->machine, budget->cap, job, rule->khz[rung > lowest ? rung : lowest]);
+    return sim_job_watts(rule->machine, budget->cap, job,
+                         rule->clocks[rung > lowest ? rung : lowest]);
 }
 
 static double spare_at(const struct sim_cap_rule *rule, const struct budget *budget, int rung)
@@ -183,15 +185,19 @@ struct candidate {
 };
 
 static double worst_on(const struct sim_workload *workload, const struct candidate *candidate,
-                       uint32_t khz)
+                       struct coast_knobs clocks)
 {
-    const struct coast_power *last = NULL;
+    const struct sim_type *last = NULL;
+    bool on_gpus = workload->jobs[candidate->job].gpu_curve;
     double worst = 1;
     for (int i = 0; i < candidate->count; i++) {
-        const struct coast_power *power = workload->nodes[candidate->picks[i].node].power;
-        if (power != last)
-            worst = fmax(worst, coast_power_worst_slowdown(power, coast_power_level(power, khz)));
-        last = power;
+        const struct sim_type *host = workload->nodes[candidate->picks[i].node].type;
+        for (const struct sim_type *type = host; type && host != last;
+             type = on_gpus ? type->gpu : NULL) {
+            int level = coast_power_level(type->power, clocks.khz[type->knob]);
+            worst = fmax(worst, coast_power_worst_slowdown(type->power, level));
+        }
+        last = host;
     }
     return worst;
 }
@@ -201,11 +207,11 @@ static struct candidate consider(const struct sim_cap_rule *rule, int index,
 {
     const struct sim_workload *workload = rule->machine->workload;
     const struct sim_job *job = &workload->jobs[index];
-    bool may_slow = !job->bar.set && sim_owns_clocks(workload, picks, count);
+    bool may_slow = sim_may_slow(workload, job, picks, count);
     struct candidate candidate = {picks, index, count, may_slow ? 0 : rule->top, 0};
     double worst = 1, boot = 0;
     for (; candidate.rung < rule->top; candidate.rung++) {
-        double slowdown = worst_on(workload, &candidate, rule->khz[candidate.rung]);
+        double slowdown = worst_on(workload, &candidate, rule->clocks[candidate.rung]);
         if (slowdown <= job->request.max_slowdown) {
             worst = slowdown;
             break;
@@ -232,7 +238,8 @@ static double candidate_watts(struct sim_cap_rule *rule, const struct budget *bu
         if (!sim_under_cap(workload, budget->cap, node))
             continue;
         double part = sim_part_of(workload, node, candidate->picks[i].cpus);
-        double added = part * filled_watts(rule, candidate->job, node, candidate->rung);
+        double added = share_watts(
+            rule, sim_share_of(workload, candidate->job, &candidate->picks[i]), candidate->rung);
         watts += added;
         if (at_rest ? sim_spec(workload, node)->sleep_after != 0
                     : sim_machine_asleep(rule->machine, node))
@@ -343,7 +350,7 @@ int sim_cap_rule_set_clock(struct sim_cap_rule *rule)
             continue;
         sim_machine_set_limit(machine, job, limit_end_at(rule, job, own));
         rule->rungs[job].present = own;
-        if (sim_course_order(machine, job, rule->khz[own], COAST_NEVER, NULL) < 0)
+        if (sim_course_order(machine, job, rule->clocks[own], COAST_NEVER, NULL) < 0)
             return -1;
     }
     return 0;

@@ -77,8 +77,10 @@ static int find_bounds(struct sim_comparison *comparison, int handicaps)
     const struct sim_machine *coast = &comparison->results[SIM_COAST].run.machine;
     for (int i = 0; handicaps > 1 && i < comparison->workload->job_count; i++) {
         leeway[i].kept_by = coast->outcomes[i].kept_by;
-        leeway[i].mean_khz =
-            coast->outcomes[i].unfit ? 0 : (uint32_t)lround(sim_mean_khz(coast, i));
+        leeway[i].mean_khz = coast->outcomes[i].unfit
+                                 ? 0
+                                 : (uint32_t)lround(sim_mean_khz(
+                                       coast, i, sim_knob(&comparison->workload->jobs[i])));
     }
     int result = 0;
     for (int handicap = 0; handicap < handicaps && result == 0; handicap++) {

@@ -89,18 +89,23 @@ void sim_controller_give_up(struct sim_controller *controller, const char *cause
 }
 
 /* Slurm would refuse a start that does not fit, whatever the plan says. */
-static bool fits(const struct sim_machine *machine, int job, const struct coast_placement *picks,
+static bool fits(const struct sim_machine *machine, int index, const struct coast_placement *picks,
                  int count)
 {
-    const struct coast_job *request = &machine->workload->jobs[job].request;
+    const struct sim_job *job = &machine->workload->jobs[index];
+    uint64_t gpus = 0;
     for (int i = 0; i < count; i++) {
-        int node = picks[i].node;
-        uint32_t room = sim_room(&machine->workload->jobs[job], sim_spec(machine->workload, node),
-                                 &machine->hosts[node].spare);
-        if (room == 0 || (!request->exclusive && room < picks[i].cpus))
+        const struct coast_resources *spare = &machine->hosts[picks[i].node].spare;
+        struct coast_resources used =
+            sim_footprint(job, sim_spec(machine->workload, picks[i].node), &picks[i]);
+        if (used.cpus == 0 || used.cpus > spare->cpus || used.memory_mb > spare->memory_mb)
             return false;
+        for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
+            if (used.gres[kind] > spare->gres[kind])
+                return false;
+        gpus += used.gpus;
     }
-    return count > 0;
+    return count > 0 && gpus >= job->request.total_gpus;
 }
 
 /* Returns 1 if the job is no longer coast's to hold, 0 if it waits, or -1. */

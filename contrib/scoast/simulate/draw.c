@@ -9,27 +9,42 @@
 /* A running sum of watts is off by far less than this part. */
 static const double ROUNDING = 1e-9;
 
+static double share_watts(const struct sim_workload *workload, const struct sim_share *share,
+                          struct coast_knobs clocks)
+{
+    const struct sim_part part = sim_share_part(workload, share);
+    return sim_part_rate(&workload->jobs[share->job], &part, clocks).watts;
+}
+
 double sim_job_watts(const struct sim_machine *machine, const struct coast_cap *cap, int job,
-                     uint32_t khz)
+                     struct coast_knobs clocks)
 {
     const struct sim_workload *workload = machine->workload;
     const struct sim_outcome *outcome = &machine->outcomes[job];
-    const struct sim_job *truth = &workload->jobs[job];
     bool by_node = cap && cap->nodes;
     double watts = 0;
     for (int i = 0; by_node && i < outcome->share_count; i++) {
         const struct sim_share *share = &machine->shares[outcome->first_share + i];
-        const struct sim_type *type = workload->nodes[share->node].type;
-        int level = sim_level_under(type->power, share->level, khz);
         if (sim_under_cap(workload, cap, share->node))
-            watts += sim_added_watts(sim_job_at(truth, type, level), type,
-                                     sim_part_of(workload, share->node, share->cpus));
+            watts += share_watts(workload, share, clocks);
     }
     for (int i = 0; !by_node && i < outcome->part_count; i++) {
         const struct sim_part *part = &machine->parts[outcome->first_part + i];
-        int level = sim_level_under(part->type->power, part->level, khz);
         if (!cap || part->type->power != workload->stand_in)
-            watts += sim_added_watts(sim_job_at(truth, part->type, level), part->type, part->nodes);
+            watts += sim_part_rate(&workload->jobs[job], part, clocks).watts;
+    }
+    return watts;
+}
+
+double sim_node_watts(const struct sim_machine *machine, int node)
+{
+    double watts = machine->workload->nodes[node].idle_watts;
+    for (int at = machine->hosts[node].first_share; at >= 0; at = machine->shares[at].next) {
+        const struct sim_share *share = &machine->shares[at];
+        const struct sim_outcome *outcome = &machine->outcomes[share->job];
+        if (machine->now > outcome->start)
+            watts +=
+                share_watts(machine->workload, share, sim_leased_clocks(outcome, machine->now));
     }
     return watts;
 }
@@ -38,13 +53,13 @@ static void draw_job(const struct sim_machine *machine, const struct coast_cap *
                      struct sim_draw_sink sink)
 {
     const struct sim_outcome *outcome = &machine->outcomes[job];
-    double start = (double)outcome->start, watts = sim_job_watts(machine, cap, job, 0);
+    double start = (double)outcome->start, watts = sim_job_watts(machine, cap, job, SIM_FULL_SPEED);
     sink.add(sink.context, start, (double)outcome->end, watts);
     for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
         const struct sim_stretch *stretch = &machine->stretches[at];
-        if (stretch->khz)
+        if (coast_clocks_slow(stretch->clocks))
             sink.add(sink.context, start + stretch->from, start + stretch->to,
-                     sim_job_watts(machine, cap, job, stretch->khz) - watts);
+                     sim_job_watts(machine, cap, job, stretch->clocks) - watts);
     }
 }
 
@@ -80,10 +95,10 @@ void sim_draw_each(const struct sim_machine *machine, const struct coast_cap *ca
             draw_naps(&naps, end, sink);
             naps = (struct naps){.nap = nap};
         }
-        naps.watts[0] += sim_shutdown_watts(node) - node->power->idle_watts;
-        naps.watts[1] += node->resting_watts - node->power->idle_watts;
-        naps.watts[2] += sim_boot_watts(node) - node->power->idle_watts;
-        idle_watts += i < 0 ? node->power->idle_watts : 0;
+        naps.watts[0] += sim_shutdown_watts(node) - node->idle_watts;
+        naps.watts[1] += node->resting_watts - node->idle_watts;
+        naps.watts[2] += sim_boot_watts(node) - node->idle_watts;
+        idle_watts += i < 0 ? node->idle_watts : 0;
     }
     draw_naps(&naps, end, sink);
     sink.add(sink.context, (double)sim_begin(workload), (double)end, idle_watts);

@@ -13,9 +13,12 @@ static inline bool sim_under_cap(const struct sim_workload *workload, const stru
                     (!cap->nodes || coast_set_has(cap->nodes, node)));
 }
 
-/* What a started job adds to its nodes' idle power, under a ceiling on its clock (0: none). */
+/* What a started job adds to its nodes' idle power, under ceilings on its clocks. */
 double sim_job_watts(const struct sim_machine *machine, const struct coast_cap *cap, int job,
-                     uint32_t khz);
+                     struct coast_knobs clocks);
+
+/* What a node that is on draws now, probes aside. A job that starts in this second adds nothing. */
+double sim_node_watts(const struct sim_machine *machine, int node);
 
 /* Takes watts, which may be negative, that are drawn for a time on top of all others. */
 struct sim_draw_sink {

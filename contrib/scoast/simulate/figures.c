@@ -80,7 +80,7 @@ int sim_result_sum_up_jobs(struct sim_result *result, const struct sim_machine *
         waits[count] = (double)(outcome->start - job->request.eligible);
         slowdowns[count++] = fmax(1, turnaround / fmax(job->logged, SHORTEST_RUN_SECONDS));
         result->killed += outcome->killed;
-        result->slowed += outcome->khz != 0;
+        result->slowed += sim_slowed(outcome);
         result->sped_up += sim_sped_up(outcome);
         result->late += outcome->end > job->request.deadline;
         result->cpu_hours_done +=

@@ -5,22 +5,23 @@
 #include "contrib/scoast/simulate/figures.h"
 
 enum {
-    SIM_MAX_FREQUENCIES = 16
+    SIM_MAX_FREQUENCIES = 16 /* of each knob, with full speed */
 };
 
 struct sim_frequency {
-    uint32_t khz;              /* 0: full speed */
+    struct coast_knobs clocks;
     int64_t end;               /* of its last job */
     struct sim_result figures; /* as from sim_result_sum_up_jobs, with no run */
 };
 
 /* The candidates keep every job within its Tolerance. The best is the cheapest; and where some job
- * has no Tolerance, the cheapest with no more late jobs than stock. */
+ * has no Tolerance, the cheapest with no more late jobs than stock. The GPUs' clock is found first,
+ * and then that of the other jobs' CPUs beside it. */
 struct sim_fixed {
-    struct sim_frequency candidates[SIM_MAX_FREQUENCIES]; /* full speed first */
+    struct sim_frequency candidates[COAST_KNOBS * SIM_MAX_FREQUENCIES]; /* full speed first */
     int count;
-    uint32_t khz;
-    bool by_tolerance; /* every job that may be slowed has one */
+    uint32_t khz, gpu_khz; /* 0: full speed */
+    bool by_tolerance;     /* every job that may be slowed has one */
 };
 
 /* Fills run with the best one's replay, for the caller to clear. Returns 0 or -1. */

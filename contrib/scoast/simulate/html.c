@@ -2,27 +2,33 @@
 
 #include "contrib/scoast/output/page.h"
 #include "contrib/scoast/output/units.h"
+#include "contrib/scoast/simulate/course.h"
 #include "contrib/scoast/simulate/notes.h"
 #include "contrib/scoast/simulate/tables.h"
 
 #include <math.h>
+
+static void show_clocks(struct page *page, const struct sim_outcome *outcome, double time,
+                        struct coast_knobs clocks)
+{
+    uint32_t khz = clocks.khz[COAST_KNOB_CPU], gpu_khz = clocks.khz[COAST_KNOB_GPU];
+    page_clocks(page, time, khz ? khz : outcome->top_khz, gpu_khz ? gpu_khz : outcome->gpu_top_khz);
+}
 
 /* Probes are too brief to see. */
 static void draw_clock(struct page *page, const struct sim_machine *machine, int index)
 {
     const struct sim_outcome *outcome = &machine->outcomes[index];
     double start = (double)outcome->start;
-    uint32_t shown = 0;
+    struct coast_knobs shown = SIM_FULL_SPEED;
     for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
         const struct sim_stretch *stretch = &machine->stretches[at];
-        if (!stretch->probe && stretch->khz != shown)
-            page_clock(page, start + stretch->from, shown = stretch->khz);
+        if (!stretch->probe && !coast_clocks_equal(stretch->clocks, shown))
+            show_clocks(page, outcome, start + stretch->from, shown = stretch->clocks);
         double next = stretch->next >= 0 ? machine->stretches[stretch->next].from
                                          : (double)(outcome->end - outcome->start);
-        if (shown && next > stretch->to) {
-            page_clock(page, start + stretch->to, outcome->top_khz);
-            shown = 0;
-        }
+        if (coast_clocks_slow(shown) && next > stretch->to)
+            show_clocks(page, outcome, start + stretch->to, shown = SIM_FULL_SPEED);
     }
 }
 
@@ -32,8 +38,8 @@ static void draw_job(struct page *page, const struct sim_machine *machine, int i
     const struct sim_outcome *outcome = &machine->outcomes[index];
     const struct sim_share *shares = machine->shares + outcome->first_share;
     char label[128], details[320], truth[80];
-    if (job->curve->name)
-        snprintf(truth, sizeof truth, "Program: %.64s", job->curve->name);
+    if (sim_own_curve(job)->name)
+        snprintf(truth, sizeof truth, "Program: %.64s", sim_own_curve(job)->name);
     else
         snprintf(truth, sizeof truth, "Sensitivity: %.2f", job->sensitivity);
     snprintf(label, sizeof label, "%s %s", job->source->id, job->source->name);
@@ -49,6 +55,7 @@ static void draw_job(struct page *page, const struct sim_machine *machine, int i
                        .start = (double)outcome->start,
                        .end = (double)outcome->end,
                        .khz = outcome->top_khz,
+                       .gpu_khz = outcome->gpu_top_khz,
                        .late = outcome->end > job->request.deadline,
                    });
     for (int i = 0; i < outcome->share_count; i++)
@@ -187,7 +194,7 @@ int sim_write_html(const struct sim_comparison *comparison, const char *trace, b
                  (!workload->cap_count || add_table(page, sim_cap_table(comparison))) &&
                  (!explain || add_table(page, sim_gap_table(comparison))) &&
                  (!comparison->fixed.count || add_table(page, sim_frequency_table(comparison))) &&
-                 (!workload->programs.count || add_table(page, sim_program_table(comparison))) &&
+                 (!sim_has_programs(workload) || add_table(page, sim_program_table(comparison))) &&
                  (kept_is_empty(kept) || add_table(page, kept_table(kept)));
     int result = whole ? page_write(page, path, error) : coast_fail(error, "out of memory");
     page_destroy(page);

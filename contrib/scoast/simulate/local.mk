@@ -12,6 +12,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/draw.c contrib/scoast/simulate/draw.h \
 	contrib/scoast/simulate/figures.c contrib/scoast/simulate/figures.h \
 	contrib/scoast/simulate/fixed.c contrib/scoast/simulate/fixed.h \
+	contrib/scoast/simulate/gpu_probe.c contrib/scoast/simulate/gpu_probe.h \
+	contrib/scoast/simulate/gpus.c contrib/scoast/simulate/gpus.h \
 	contrib/scoast/simulate/heap.c contrib/scoast/simulate/heap.h \
 	contrib/scoast/simulate/html.c contrib/scoast/simulate/html.h \
 	contrib/scoast/simulate/logged.c contrib/scoast/simulate/logged.h \
@@ -21,6 +23,7 @@ libscoast_la_SOURCES += \
 	contrib/scoast/simulate/meter.c contrib/scoast/simulate/meter.h \
 	contrib/scoast/simulate/node_meters.c contrib/scoast/simulate/node_meters.h \
 	contrib/scoast/simulate/nodes.c contrib/scoast/simulate/nodes.h \
+	contrib/scoast/simulate/noise.c contrib/scoast/simulate/noise.h \
 	contrib/scoast/simulate/notes.c contrib/scoast/simulate/notes.h \
 	contrib/scoast/simulate/print.c contrib/scoast/simulate/print.h \
 	contrib/scoast/simulate/probe.c contrib/scoast/simulate/probe.h \
@@ -40,5 +43,5 @@ libscoast_la_SOURCES += \
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/simulate_caps tests/unit/simulate_cases tests/unit/simulate_clocks \
-	tests/unit/simulate_probes tests/unit/simulate_properties
+	tests/unit/simulate_gpus tests/unit/simulate_probes tests/unit/simulate_properties
 endif

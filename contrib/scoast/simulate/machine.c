@@ -1,6 +1,7 @@
 #include "contrib/scoast/simulate/machine.h"
 
 #include "contrib/scoast/simulate/course.h"
+#include "contrib/scoast/simulate/gpus.h"
 #include "contrib/scoast/simulate/select.h"
 
 #include <limits.h>
@@ -87,11 +88,12 @@ static bool wake(struct sim_machine *machine, int node)
     return true;
 }
 
-static struct coast_resources footprint(const struct sim_machine *machine,
-                                        const struct sim_share *share)
+struct coast_resources sim_share_takes(const struct sim_workload *workload,
+                                       const struct sim_share *share)
 {
-    return sim_footprint(&machine->workload->jobs[share->job],
-                         sim_spec(machine->workload, share->node), share->cpus);
+    const struct coast_placement pick = {
+        .node = share->node, .cpus = share->cpus, .gpus = share->gpus};
+    return sim_footprint(&workload->jobs[share->job], sim_spec(workload, share->node), &pick);
 }
 
 static void link_share(struct sim_machine *machine, int index)
@@ -121,7 +123,7 @@ static void unlink_share(struct sim_machine *machine, int index)
 static void occupy(struct sim_machine *machine, struct sim_share *share)
 {
     struct sim_host *host = &machine->hosts[share->node];
-    struct coast_resources used = footprint(machine, share);
+    struct coast_resources used = sim_share_takes(machine->workload, share);
     share->cpus = used.cpus;
     host->spare.cpus -= used.cpus;
     host->spare.memory_mb -= used.memory_mb;
@@ -134,37 +136,70 @@ static void occupy(struct sim_machine *machine, struct sim_share *share)
 void sim_share_release(const struct sim_machine *machine, const struct sim_share *share,
                        struct coast_resources *spare)
 {
-    struct coast_resources used = footprint(machine, share);
+    struct coast_resources used = sim_share_takes(machine->workload, share);
     spare->cpus += used.cpus;
     spare->memory_mb += used.memory_mb;
     for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
         spare->gres[kind] += used.gres[kind];
 }
 
+struct sim_share sim_share_of(const struct sim_workload *workload, int job,
+                              const struct coast_placement *pick)
+{
+    return (struct sim_share){.job = job,
+                              .node = pick->node,
+                              .cpus = pick->cpus,
+                              .gpus = pick->gpus ? pick->gpus
+                                                 : workload->jobs[job].request.per_node.gpus,
+                              .level = coast_power_top(workload->nodes[pick->node].power),
+                              .next = -1};
+}
+
+struct sim_part sim_share_part(const struct sim_workload *workload, const struct sim_share *share)
+{
+    const struct sim_job *job = &workload->jobs[share->job];
+    const struct coast_node *spec = sim_spec(workload, share->node);
+    const struct sim_type *type = workload->nodes[share->node].type;
+    struct sim_part part = {
+        .type = type,
+        .level = share->level,
+        .nodes = sim_part_of(workload, share->node, share->cpus),
+        .gpus = job->gpu_curve && type->gpu ? sim_gpus_worth(job, share->gpus) : 0,
+        .top_pace =
+            coast_power_pace(type->power, workload->reference, coast_power_top(type->power), 1)};
+    part.held = fmax(part.nodes, part.gpus > 0 ? fmin(part.gpus / spec->capacity.gpus, 1) : 0);
+    return part;
+}
+
+static uint32_t higher(uint32_t one, uint32_t other)
+{
+    return one > other ? one : other;
+}
+
 /* Counts the share in with its job's parts, which are the last. */
 static bool add_to_parts(struct sim_machine *machine, const struct sim_share *share)
 {
-    const struct sim_workload *workload = machine->workload;
     struct sim_outcome *outcome = &machine->outcomes[share->job];
-    const struct coast_power *power = workload->nodes[share->node].power;
-    double nodes = sim_part_of(workload, share->node, share->cpus);
-    outcome->alone &= nodes >= 1;
+    const struct sim_part own = sim_share_part(machine->workload, share);
+    const struct coast_power *power = own.type->power;
+    outcome->alone &= own.nodes >= 1;
+    if (own.gpus > 0)
+        outcome->gpu_top_khz = higher(outcome->gpu_top_khz, power->gpu.khz[power->gpu.levels - 1]);
     for (int i = 1; i <= outcome->part_count && i <= PARTS_SEARCHED; i++) {
         struct sim_part *part = &machine->parts[machine->part_count - i];
-        if (part->type->power == power && part->level == share->level) {
-            part->nodes += nodes;
+        if (part->type == own.type && part->level == own.level) {
+            part->nodes += own.nodes;
+            part->gpus += own.gpus;
+            part->held += own.held;
             return true;
         }
     }
     if (!coast_grow(&machine->parts, (size_t)machine->part_count, sizeof *machine->parts))
         return false;
     int top = coast_power_top(power);
-    machine->parts[machine->part_count++] =
-        (struct sim_part){workload->nodes[share->node].type, share->level, nodes,
-                          coast_power_pace(power, workload->reference, top, 1)};
+    machine->parts[machine->part_count++] = own;
     outcome->part_count++;
-    if (power->khz[top] > outcome->top_khz)
-        outcome->top_khz = power->khz[top];
+    outcome->top_khz = higher(outcome->top_khz, power->khz[top]);
     if (share->level < top && (!outcome->khz || power->khz[share->level] < outcome->khz))
         outcome->khz = power->khz[share->level];
     return true;
@@ -185,8 +220,8 @@ int sim_machine_start(struct sim_machine *machine, int job, const struct coast_p
             !coast_grow(&machine->shares, (size_t)machine->share_count, sizeof *machine->shares))
             return -1;
         struct sim_share *share = &machine->shares[machine->share_count++];
-        int level = levels ? levels[i] : coast_power_top(machine->workload->nodes[node].power);
-        *share = (struct sim_share){job, node, picks[i].cpus, level, -1};
+        *share = sim_share_of(machine->workload, job, &picks[i]);
+        share->level = levels ? levels[i] : share->level;
         occupy(machine, share);
         if (!add_to_parts(machine, share))
             return -1;
@@ -260,6 +295,6 @@ double sim_job_nodes(const struct sim_machine *machine, int job)
     const struct sim_outcome *outcome = &machine->outcomes[job];
     double nodes = 0;
     for (int i = 0; i < outcome->part_count; i++)
-        nodes += machine->parts[outcome->first_part + i].nodes;
+        nodes += machine->parts[outcome->first_part + i].held;
     return nodes;
 }

@@ -13,24 +13,26 @@
 /* One job's part of one node. */
 struct sim_share {
     int job, node;
-    uint32_t cpus;
-    int level; /* unless an order puts it lower */
-    int next;  /* the node's running share with the next limit_end, or -1 */
+    uint32_t cpus, gpus; /* the latter as its request counts them */
+    int level;           /* unless an order puts it lower */
+    int next;            /* the node's running share with the next limit_end, or -1 */
 };
 
 /* Shares of one job that have the same model and level, taken together. */
 struct sim_part {
     const struct sim_type *type;
     int level;
-    double nodes;
+    double nodes;    /* by their CPUs */
+    double gpus;     /* that have a model */
+    double held;     /* nodes again, by the larger of its shares of their CPUs and of those GPUs */
     double top_pace; /* coast_power_pace at full speed */
 };
 
-/* A time that a job spent under a ceiling on its clock, or in the middle phases of a probe. */
+/* A time that a job spent under a ceiling on a clock, or in the middle phases of a probe. */
 struct sim_stretch {
     double from, to; /* seconds from the job's start */
-    uint32_t khz;    /* 0: full speed */
-    int next;        /* the job's next, or -1 */
+    struct coast_knobs clocks;
+    int next; /* the job's next, or -1 */
     bool probe;
 };
 
@@ -38,7 +40,7 @@ struct sim_stretch {
 struct sim_course {
     double at, work_left;
     double until, probe_from, probe_to;
-    uint32_t khz, probe_khz;
+    struct coast_knobs clocks, probe_clocks;
     double free_pace, lease_pace, probe_pace; /* with no ceiling, and under those two */
     int last_stretch;
 };
@@ -48,10 +50,11 @@ struct sim_outcome {
     int64_t start, end, limit_end;
     int first_share, share_count; /* none: it has not started */
     int first_part, part_count;
-    int first_stretch;      /* or -1 */
-    uint32_t khz;           /* the lowest that it ran at, probes aside; 0: full speed throughout */
-    uint32_t top_khz;       /* the highest of any of its nodes */
-    int64_t slow_until;     /* when it last went back to full speed, or its end; 0 without khz */
+    int first_stretch; /* or -1 */
+    uint32_t khz;      /* the lowest that it ran at, probes aside; 0: full speed throughout */
+    uint32_t top_khz;  /* the highest of any of its nodes */
+    uint32_t gpu_khz, gpu_top_khz; /* the same of its GPUs */
+    int64_t slow_until;     /* when it last went back to full speed, or its end; 0: never slowed */
     double slowdown;        /* the most that the clock ever slowed any of its nodes */
     enum coast_why kept_by; /* what had it at full speed for most of its run, if one thing did */
     bool alone;             /* it fills its nodes */
@@ -61,9 +64,14 @@ struct sim_outcome {
     struct sim_course course;
 };
 
+static inline bool sim_slowed(const struct sim_outcome *outcome)
+{
+    return outcome->khz || outcome->gpu_khz;
+}
+
 static inline bool sim_sped_up(const struct sim_outcome *outcome)
 {
-    return outcome->khz && outcome->slow_until < outcome->end;
+    return sim_slowed(outcome) && outcome->slow_until < outcome->end;
 }
 
 /* A node shuts down from down_at to off_at, and boots from boot_at to up_at. */
@@ -134,6 +142,17 @@ double sim_full_speed_seconds(const struct sim_machine *machine, int job);
 
 /* How many nodes a started job fills, in whole or in part. */
 double sim_job_nodes(const struct sim_machine *machine, int job);
+
+/* The share that a job would have at full speed. */
+struct sim_share sim_share_of(const struct sim_workload *workload, int job,
+                              const struct coast_placement *pick);
+
+/* What a share holds of its node. */
+struct coast_resources sim_share_takes(const struct sim_workload *workload,
+                                       const struct sim_share *share);
+
+/* A share as a part of its own. */
+struct sim_part sim_share_part(const struct sim_workload *workload, const struct sim_share *share);
 
 /* Adds the share's resources to spare. */
 void sim_share_release(const struct sim_machine *machine, const struct sim_share *share,

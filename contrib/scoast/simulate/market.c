@@ -8,6 +8,8 @@
  */
 #include "contrib/scoast/simulate/market.h"
 
+#include "contrib/scoast/simulate/gpus.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -22,10 +24,11 @@ static const double TOLERANCE = 1e-5;
 /* A group's physics by level, and what they mean for the task in hand. */
 struct sim_tariff {
     const struct sim_node *node; /* one of the group */
-    int top;
-    double pace; /* at full speed */
-    double worst_slowdown[COAST_MAX_LEVELS];
+    double pace;                 /* at full speed */
+    double worst_slowdowns[COAST_KNOBS][COAST_MAX_LEVELS];
 
+    const struct sim_type *type; /* whose levels the task chooses among: the node's, or its GPUs' */
+    int top;
     double footprint;
     double most; /* the part of the task that the group can hold at once */
     int lowest;
@@ -44,10 +47,11 @@ static void fill_tariff(struct sim_tariff *tariff, const struct sim_node *node, 
 {
     const struct coast_power *power = node->power;
     tariff->node = node;
-    tariff->top = coast_power_top(power);
-    tariff->pace = coast_power_pace(power, reference, tariff->top, 1);
-    for (int level = 0; level <= tariff->top; level++)
-        tariff->worst_slowdown[level] = coast_power_worst_slowdown(power, level);
+    tariff->pace = coast_power_pace(power, reference, coast_power_top(power), 1);
+    for (const struct sim_type *type = node->type; type; type = type->gpu)
+        for (int level = 0; level < type->power->levels; level++)
+            tariff->worst_slowdowns[type->knob][level] =
+                coast_power_worst_slowdown(type->power, level);
 }
 
 int sim_market_init(struct sim_market *market, const struct sim_workload *workload, double seconds,
@@ -84,10 +88,23 @@ void sim_market_clear(struct sim_market *market)
 static void mix_lowest(struct sim_tariff *tariff, uint32_t khz)
 {
     int low = tariff->lowest;
-    const uint32_t *levels = tariff->node->power->khz;
+    const uint32_t *levels = tariff->type->power->khz;
     double part = (double)(khz - levels[low]) / (levels[low + 1] - levels[low]);
     tariff->rate[low] += part * (tariff->rate[low + 1] - tariff->rate[low]);
     tariff->draw[low] += part * (tariff->draw[low + 1] - tariff->draw[low]);
+}
+
+/* The least that the task adds to a node's CPUs. One on GPUs is let have that at no cost in time.
+ */
+static double least_host_watts(const struct sim_tariff *tariff, const struct sim_task *task)
+{
+    const struct sim_type *type = tariff->node->type;
+    int level = coast_power_top(type->power);
+    double least = sim_added_watts(sim_job_at(task->job, type, level), type, 1);
+    while (--level >= 0 &&
+           tariff->worst_slowdowns[COAST_KNOB_CPU][level] <= task->max_worst_slowdown)
+        least = fmin(least, sim_added_watts(sim_job_at(task->job, type, level), type, 1));
+    return least;
 }
 
 /* Fills the rate and draw of the levels from the top down to the lowest that the task may use. A
@@ -95,16 +112,22 @@ static void mix_lowest(struct sim_tariff *tariff, uint32_t khz)
 static void list_levels(struct sim_tariff *tariff, const struct sim_task *task)
 {
     const struct sim_node *node = tariff->node;
-    int least = task->lowest_khz ? coast_power_level(node->power, task->lowest_khz) : 0;
-    bool between = least > 0 && node->power->khz[least] > task->lowest_khz;
+    bool on_gpus = task->job->gpu_curve && node->type->gpu;
+    const struct sim_type *type = tariff->type = on_gpus ? node->type->gpu : node->type;
+    double units = on_gpus ? sim_least_gpus(task->job) : tariff->footprint;
+    double beside =
+        node->idle_watts - node->resting_watts + (on_gpus ? least_host_watts(tariff, task) : 0);
+    tariff->top = coast_power_top(type->power);
+    int least = task->lowest_khz ? coast_power_level(type->power, task->lowest_khz) : 0;
+    bool between = least > 0 && type->power->khz[least] > task->lowest_khz;
     least -= between;
     for (int level = tariff->top; level >= least; level--) {
-        if (level < tariff->top && tariff->worst_slowdown[level] > task->max_worst_slowdown)
+        if (level < tariff->top &&
+            tariff->worst_slowdowns[type->knob][level] > task->max_worst_slowdown)
             break;
-        struct sim_point point = sim_job_at(task->job, node->type, level);
-        double watts = sim_added_watts(point, node->type, 1) + node->power->idle_watts;
+        struct sim_point point = sim_job_at(task->job, type, level);
         tariff->rate[level] = 1 / (tariff->pace * point.slowdown);
-        tariff->draw[level] = tariff->footprint * (watts - node->resting_watts);
+        tariff->draw[level] = tariff->footprint * beside + sim_added_watts(point, type, units);
         if (level == tariff->top || point.slowdown <= task->max_slowdown + 1e-9)
             tariff->lowest = level;
     }

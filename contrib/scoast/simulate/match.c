@@ -7,6 +7,9 @@
  * Programs on one node differ by less, and so do its clocks with one core busy and with all. */
 static const double OTHER_NODE = 1.5;
 
+/* Programs on one GPU differ up to fourfold in their watts, so those count for half. */
+static const double WATTS_WEIGHT[COAST_KNOBS] = {[COAST_KNOB_CPU] = 1, [COAST_KNOB_GPU] = 0.5};
+
 /* Clocks this close are the same but for rounding. */
 static const double SAME_CLOCK = 1.005;
 
@@ -58,18 +61,19 @@ static struct program_row type_at(const struct programs *programs, const char *n
 /* The logarithm of the factor by which the model differs from the type; NAN if that has no watts.
  */
 static double distance(const struct programs *programs, const char *node,
-                       const struct coast_power *power)
+                       const struct coast_power *power, enum coast_knob knob)
 {
     double watts = 0, top_khz = coast_power_clock(power, coast_power_top(power));
     for (int level = 0; level < power->levels; level++) {
         double measured = type_at(programs, node, coast_power_clock(power, level)).watts;
-        watts += fabs(log(power->watts[level] / measured)) / power->levels;
+        watts += WATTS_WEIGHT[knob] * fabs(log(power->watts[level] / measured)) / power->levels;
     }
     return isnan(watts) ? NAN
                         : fmax(watts, fabs(log(top_khz / type_at(programs, node, INFINITY).khz)));
 }
 
-struct sim_match sim_match_find(const struct programs *programs, const struct coast_power *power)
+struct sim_match sim_match_find(const struct programs *programs, const struct coast_power *power,
+                                enum coast_knob knob)
 {
     int top = coast_power_top(power);
     double top_khz = coast_power_clock(power, top), least = INFINITY;
@@ -82,7 +86,7 @@ struct sim_match sim_match_find(const struct programs *programs, const struct co
         const char *node = programs->list[i].node;
         if (i > 0 && strcmp(node, programs->list[i - 1].node) == 0)
             continue;
-        double apart = distance(programs, node, power);
+        double apart = distance(programs, node, power, knob);
         if (apart < least) {
             least = apart;
             match.node = node;
@@ -123,4 +127,21 @@ void sim_match_curve(const struct sim_match *match, const struct program *progra
     }
     if (top > 0 && curve[top].khz == power->khz[top - 1] + TURBO_MARK_KHZ)
         curve[top].khz = coast_power_clock(power, top);
+}
+
+struct program_activity sim_program_activity(const struct program *program, double khz)
+{
+    const struct program_row *row = program->rows + 1, *top = program->rows + program->count - 1;
+    if (top->activity.busy == 0 && top->activity.engine == 0 && top->activity.pipes == 0)
+        return (struct program_activity){NAN, NAN, NAN, NAN, NAN};
+    while (row < top && row->khz < khz)
+        row++;
+    const struct program_activity *low = &row[-1].activity, *high = &row->activity;
+    double part = fmin(fmax((khz - row[-1].khz) / (row->khz - row[-1].khz), 0), 1);
+    return (struct program_activity){.engine = between(low->engine, high->engine, part),
+                                     .pipes = between(low->pipes, high->pipes, part),
+                                     .dram = between(low->dram, high->dram, part),
+                                     .busy = between(low->busy, high->busy, part),
+                                     .memory_busy =
+                                         between(low->memory_busy, high->memory_busy, part)};
 }

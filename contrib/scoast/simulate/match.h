@@ -1,14 +1,15 @@
-/* Lays measured programs on a node model of coast.conf. */
+/* Lays measured programs on a model of coast.conf: a node's, or a GPU's. */
 #ifndef SCOAST_SIM_MATCH_H
 #define SCOAST_SIM_MATCH_H
 
 #include "contrib/scoast/calibrate/programs.h"
+#include "solver/model/knob.h"
 #include "solver/model/power.h"
 
-/* What a program does on a node that it fills, under one limit on the clock. */
+/* What a program does on a node or GPU that it fills, under one limit on the clock. */
 struct sim_point {
     double slowdown; /* its run time over that with no limit */
-    double watts;    /* the whole node's */
+    double watts;    /* of all of that */
     double khz;      /* the clock that it sustains */
 };
 
@@ -22,7 +23,9 @@ struct sim_match {
     bool cut;        /* one would have */
 };
 
-struct sim_match sim_match_find(const struct programs *programs, const struct coast_power *power);
+/* power is of one GPU if that is the knob. */
+struct sim_match sim_match_find(const struct programs *programs, const struct coast_power *power,
+                                enum coast_knob knob);
 
 /* The program of this name on the matched type, or NULL if it was not measured there. */
 const struct program *sim_match_program(const struct sim_match *match,
@@ -32,5 +35,8 @@ const struct program *sim_match_program(const struct sim_match *match,
  * is taken as CPU-bound, and its watts as falling no further. One with no watts has the model's. */
 void sim_match_curve(const struct sim_match *match, const struct program *program,
                      const struct coast_power *power, struct sim_point *curve);
+
+/* What a GPU's counters show at one of the table's clocks; NAN where the table does not tell. */
+struct program_activity sim_program_activity(const struct program *program, double khz);
 
 #endif

@@ -7,7 +7,7 @@
 static double switching_watts(const struct sim_node *node, double joules, double seconds)
 {
     if (!(joules > 0))
-        return node->power->idle_watts;
+        return node->idle_watts;
     return fmax(joules / fmax(ceil(seconds), 1), node->resting_watts);
 }
 
@@ -39,7 +39,7 @@ static void count_nap(struct sim_energy *energy, const struct sim_workload *work
                       const struct sim_nap *nap, int64_t end)
 {
     const struct sim_node *node = &workload->nodes[nap->node];
-    energy->idle -= node->power->idle_watts * overlap(nap->down_at, nap->up_at, end);
+    energy->idle -= node->idle_watts * overlap(nap->down_at, nap->up_at, end);
     energy->off += node->resting_watts * overlap(nap->off_at, nap->boot_at, end);
     energy->boot += switching_joules(sim_shutdown_watts(node), node->power->shutdown_joules,
                                      nap->down_at, nap->off_at, end);
@@ -51,17 +51,17 @@ static void count_job(struct sim_energy *energy, const struct sim_machine *machi
 {
     const struct sim_outcome *outcome = &machine->outcomes[job];
     double seconds = (double)(outcome->end - outcome->start);
-    double watts = sim_job_rate(machine, job, 0).watts;
+    double watts = sim_job_rate(machine, job, SIM_FULL_SPEED).watts;
     energy->busy += watts * seconds;
     for (int at = outcome->first_stretch; at >= 0; at = machine->stretches[at].next) {
         const struct sim_stretch *stretch = &machine->stretches[at];
-        energy->busy += (sim_job_rate(machine, job, stretch->khz).watts - watts) *
+        energy->busy += (sim_job_rate(machine, job, stretch->clocks).watts - watts) *
                         (stretch->to - stretch->from);
     }
     for (int i = 0; i < outcome->share_count; i++) {
         const struct sim_share *share = &machine->shares[outcome->first_share + i];
         const struct sim_node *node = &machine->workload->nodes[share->node];
-        energy->unfilled -= (node->power->idle_watts - node->resting_watts) * seconds *
+        energy->unfilled -= (node->idle_watts - node->resting_watts) * seconds *
                             sim_part_of(machine->workload, share->node, share->cpus);
     }
 }
@@ -74,9 +74,9 @@ struct sim_energy sim_meter(const struct sim_machine *machine, int64_t end)
     for (int i = 0; i < workload->node_count; i++) {
         const struct sim_node *node = &workload->nodes[i];
         double busy = (double)machine->hosts[i].busy_seconds;
-        energy.busy += node->power->idle_watts * busy;
-        energy.idle += node->power->idle_watts * (span - busy);
-        energy.unfilled += (node->power->idle_watts - node->resting_watts) * busy;
+        energy.busy += node->idle_watts * busy;
+        energy.idle += node->idle_watts * (span - busy);
+        energy.unfilled += (node->idle_watts - node->resting_watts) * busy;
         energy.lingering -= node->resting_watts * (span - busy);
         struct sim_nap last = sim_machine_next_nap(machine, i);
         count_nap(&energy, workload, &last, end);

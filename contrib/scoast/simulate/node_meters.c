@@ -1,13 +1,13 @@
 #include "contrib/scoast/simulate/node_meters.h"
 
-#include "contrib/scoast/simulate/course.h"
+#include "contrib/scoast/simulate/draw.h"
 
 #include <stdlib.h>
 
 int sim_node_meters_init(struct sim_node_meters *meters, const struct sim_workload *workload)
 {
     *meters = (struct sim_node_meters){0};
-    if (!workload->cap_count || !workload->programs.count)
+    if (!workload->cap_count || !sim_has_programs(workload))
         return 0;
     meters->meters = calloc((size_t)workload->node_count, sizeof *meters->meters);
     meters->scales = calloc((size_t)workload->node_count, sizeof *meters->scales);
@@ -23,32 +23,13 @@ void sim_node_meters_clear(struct sim_node_meters *meters)
     *meters = (struct sim_node_meters){0};
 }
 
-/* A job that starts in this second draws nothing yet. */
-static double node_watts(const struct sim_machine *machine, int node)
-{
-    const struct sim_workload *workload = machine->workload;
-    const struct sim_type *type = workload->nodes[node].type;
-    double watts = type->power->idle_watts;
-    for (int at = machine->hosts[node].first_share; at >= 0; at = machine->shares[at].next) {
-        const struct sim_share *share = &machine->shares[at];
-        const struct sim_outcome *outcome = &machine->outcomes[share->job];
-        double age = (double)(machine->now - outcome->start);
-        int level = sim_level_under(type->power, share->level,
-                                    age < outcome->course.until ? outcome->course.khz : 0);
-        if (age > 0)
-            watts += sim_added_watts(sim_job_at(&workload->jobs[share->job], type, level), type,
-                                     sim_part_of(workload, node, share->cpus));
-    }
-    return watts;
-}
-
 int sim_node_meters_read(struct sim_node_meters *meters, const struct sim_machine *machine,
                          const struct coast_clock_view *view)
 {
     if (!meters->meters)
         return 0;
     for (int node = 0; node < machine->workload->node_count; node++) {
-        meters->meters[node].watts = node_watts(machine, node);
+        meters->meters[node].watts = sim_node_watts(machine, node);
         meters->meters[node].at = machine->now;
     }
     return coast_meters_correct(meters->meters, view, meters->scales);

@@ -3,16 +3,22 @@
 #include <math.h>
 #include <stdlib.h>
 
-bool sim_owns_clocks(const struct sim_workload *workload, const struct coast_placement *picks,
-                     int count)
+static bool owns_clock(const struct sim_workload *workload, const struct sim_job *job,
+                       const struct coast_placement *pick)
 {
-    for (const struct coast_placement *pick = picks; pick < picks + count; pick++) {
-        const struct coast_usage usage = {.node = pick->node, .used.cpus = pick->cpus};
-        if (workload->nodes[pick->node].exempt ||
-            !coast_owns_clock(&workload->cluster->snapshot, &usage))
+    const struct coast_usage usage = {.node = pick->node, .used.cpus = pick->cpus};
+    if (job->gpu_curve)
+        return !sim_gpu_bar(workload, job, pick->node).set;
+    return coast_owns_clock(&workload->cluster->snapshot, &usage);
+}
+
+bool sim_may_slow(const struct sim_workload *workload, const struct sim_job *job,
+                  const struct coast_placement *picks, int count)
+{
+    for (const struct coast_placement *pick = picks; pick < picks + count; pick++)
+        if (workload->nodes[pick->node].exempt || !owns_clock(workload, job, pick))
             return false;
-    }
-    return true;
+    return !job->bar.set;
 }
 
 bool sim_has_modelled_node(const struct sim_workload *workload, const uint64_t *set)
@@ -65,6 +71,11 @@ static void make_substitutes(struct sim_workload *workload, const struct coast_p
     workload->stand_in->khz[0] = model->khz[top];
     workload->stand_in->turbo_khz = (uint32_t)ceil(coast_power_clock(model, top));
     workload->stand_in->watts[0] = model->watts[top];
+    if (model->gpu.levels) {
+        workload->stand_in->gpu.levels = 1;
+        workload->stand_in->gpu.khz[0] = model->gpu.khz[model->gpu.levels - 1];
+        workload->stand_in->gpu.watts[0] = model->gpu.watts[model->gpu.levels - 1];
+    }
     *workload->unmetered = (struct coast_power){
         .levels = 1,
         .khz = {model->khz[top]},
@@ -96,9 +107,11 @@ static void assign_models(struct sim_workload *workload)
             node->power = workload->unmetered;
         workload->stand_in_nodes += node->power == workload->stand_in;
         workload->unmetered_nodes += node->usable && node->power == workload->unmetered;
-        node->resting_watts = node->power->idle_watts;
+        node->idle_watts =
+            node->power->idle_watts + spec->capacity.gpus * node->power->gpu.idle_watts;
+        node->resting_watts = node->idle_watts;
         if (spec->sleep_after)
-            node->resting_watts = fmin(node->power->off_watts, node->power->idle_watts);
+            node->resting_watts = fmin(node->power->off_watts, node->idle_watts);
         workload->resting_watts += node->resting_watts;
     }
     workload->reference = coast_power_reference(snapshot->models, snapshot->model_count);

@@ -14,6 +14,21 @@ static const char *jobs_word(int count)
     return count == 1 ? "job" : "jobs";
 }
 
+struct clocks_text {
+    char text[96];
+};
+
+static struct clocks_text clocks_text(struct coast_knobs clocks)
+{
+    uint32_t khz = clocks.khz[COAST_KNOB_CPU], gpu_khz = clocks.khz[COAST_KNOB_GPU];
+    struct clocks_text named = {"full speed"};
+    if (khz || gpu_khz)
+        snprintf(named.text, sizeof named.text, "%.32s%s%.32s%s", khz ? units_khz(khz).text : "",
+                 khz && gpu_khz ? ", and " : "", gpu_khz ? units_khz(gpu_khz).text : "",
+                 gpu_khz ? " on GPUs" : "");
+    return named;
+}
+
 static void note_fixed(struct table *table, const struct sim_comparison *comparison)
 {
     const struct sim_fixed *fixed = &comparison->fixed;
@@ -27,13 +42,14 @@ static void note_fixed(struct table *table, const struct sim_comparison *compari
             cheapest = &fixed->candidates[i];
         }
     }
-    table_note(table, "fixed: %s, the cheapest frequency %s.",
-               fixed->khz ? units_khz(fixed->khz).text : "full speed",
+    struct coast_knobs chosen = coast_clocks(fixed->khz, fixed->gpu_khz);
+    table_note(table, "fixed: %s, the cheapest frequency %s.", clocks_text(chosen).text,
                fixed->by_tolerance ? "that keeps every job within Tolerance"
                                    : "with no more late jobs than stock");
-    if (cheapest && cheapest->khz != fixed->khz)
-        table_note(table, "  %s would save %.1f%%, with %d late.", units_khz(cheapest->khz).text,
-                   sim_saving(comparison, least), cheapest->figures.late);
+    if (cheapest && !coast_clocks_equal(cheapest->clocks, chosen))
+        table_note(table, "  %s would save %.1f%%, with %d late.",
+                   clocks_text(cheapest->clocks).text, sim_saving(comparison, least),
+                   cheapest->figures.late);
 }
 
 static void note_time(struct table *table, const struct sim_comparison *comparison)
@@ -111,6 +127,19 @@ double sim_share_at_limit(const struct sim_workload *workload)
     return at_limit / all;
 }
 
+static void note_gpus(struct table *table, const struct sim_gpus *gpus)
+{
+    if (gpus->count)
+        table_note(table, "The energy includes %lld GPUs, busy or idle; %d %s held some.",
+                   (long long)gpus->count, gpus->jobs, jobs_word(gpus->jobs));
+    if (gpus->jobs && gpus->programs.count)
+        table_note(table, "Each kind of GPU job is one of %d measured programs.",
+                   gpus->programs.count);
+    if (gpus->unmodelled)
+        table_note(table, "%d %s held GPUs that have no model, and kept full speed.",
+                   gpus->unmodelled, jobs_word(gpus->unmodelled));
+}
+
 void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
 {
     const struct sim_workload *workload = comparison->workload;
@@ -121,12 +150,14 @@ void sim_add_notes(struct table *table, const struct sim_comparison *comparison)
         table_note(table,
                    "Accounting tracks no GRES, so jobs may have held GPUs that they do not here.");
     if (isfinite(workload->load))
-        snprintf(load, sizeof load, " at an offered load of %.2f", workload->load);
+        snprintf(load, sizeof load, " at an offered load of %.2f%s", workload->load,
+                 workload->load_of_gpus ? " on the GPUs" : "");
     table_note(table, "Simulated: %d %s (%d managed) on %d nodes%s.", workload->job_count,
                jobs_word(workload->job_count), workload->managed_jobs, workload->node_count, load);
     if (workload->programs.count)
         table_note(table, "Each kind of job is one of %d measured programs.",
                    workload->programs.count);
+    note_gpus(table, &workload->gpus);
     note_span(table, comparison);
     note_time(table, comparison);
     for (int policy = 0; policy < SIM_POLICIES; policy++) {

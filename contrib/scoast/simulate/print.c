@@ -47,37 +47,67 @@ static void print_trace_caveats(const struct sim_workload *workload)
                      workload->job_count);
 }
 
-static void print_match(const struct sim_workload *workload, int index)
+/* A table of programs, and the types of node or GPU that it is laid on. */
+struct laid {
+    const char *option, *device;
+    const struct programs *programs;
+    const struct sim_curves *curves;
+    const struct sim_type *types;
+    int type_count;
+};
+
+static void print_match(const struct laid *laid, const struct sim_match *match, const char *node)
 {
-    const struct sim_match *match = &workload->programs.matches[index];
-    const char *node = workload->cluster->slurm->nodes[workload->types[index].node].name;
-    const char *measured = *match->node ? match->node : "the table's node";
+    char unnamed[32];
+    snprintf(unnamed, sizeof unnamed, "the table's %s", laid->device);
+    const char *measured = *match->node ? match->node : unnamed;
     if (match->scaled)
-        message_warning("--programs: the model of %s is not of %s, so the programs' clocks are "
+        message_warning("%s: the model of %s is not of %s, so the programs' clocks are "
                         "scaled by %.2f and their watts by %.2f; 'scoast calibrate' makes the "
                         "table's own model",
-                        node, measured, match->khz_scale, match->watts_scale);
+                        laid->option, node, measured, match->khz_scale, match->watts_scale);
     else if (match->cut)
-        message_warning("--programs: on %s some run faster than the model of %s allows for, and "
-                        "are held to %s; is its TurboFrequency too low?",
-                        measured, node, units_khz(match->peak_khz).text);
+        message_warning("%s: on %s some run faster than the model of %s allows for, and "
+                        "are held to %s; is its %s too low?",
+                        laid->option, measured, node, units_khz(match->peak_khz).text,
+                        laid->types->knob == COAST_KNOB_GPU ? "top GpuFrequencies entry"
+                                                            : "TurboFrequency");
 }
 
-static void print_program_caveats(const struct sim_workload *workload)
+static void print_program_caveats(const struct sim_workload *workload, const struct laid *laid)
 {
-    const struct programs *programs = workload->options.programs;
-    for (int i = 0; i < workload->type_count; i++)
-        if (workload->types[i].like == workload->types[i].power)
-            print_match(workload, i);
-    if (strcmp(programs->list[0].node, programs->list[programs->count - 1].node) == 0)
-        return;
-    for (int i = 0; i < workload->type_count; i++)
-        if (workload->types[i].like == workload->types[i].power)
-            message_info("--programs: nodes like %s run the rows of %s",
-                         workload->cluster->slurm->nodes[workload->types[i].node].name,
-                         workload->programs.matches[i].node);
-    message_info("--programs: %d of the table's programs were measured on all of those",
-                 workload->programs.count);
+    const struct programs *programs = laid->programs;
+    bool several = strcmp(programs->list[0].node, programs->list[programs->count - 1].node) != 0;
+    for (int i = 0; i < laid->type_count; i++) {
+        const char *node = workload->cluster->slurm->nodes[laid->types[i].node].name;
+        if (laid->types[i].like != laid->types[i].power)
+            continue;
+        print_match(laid, &laid->curves->matches[i], node);
+        if (several)
+            message_info("%s: nodes like %s run the rows of %s", laid->option, node,
+                         laid->curves->matches[i].node);
+    }
+    if (several)
+        message_info("%s: %d of the table's programs were measured on all of those", laid->option,
+                     laid->curves->count);
+}
+
+static void print_gpu_caveats(const struct sim_workload *workload)
+{
+    const struct sim_gpus *gpus = &workload->gpus;
+    if (gpus->unmodelled)
+        message_warning(
+            "%d of %d jobs hold GPUs that coast.conf has no model of, so they keep full "
+            "speed and those GPUs' watts are not counted; 'scoast calibrate' makes "
+            "GpuFrequencies, GpuWatts and GpuIdleWatts",
+            gpus->unmodelled, workload->job_count);
+    if (workload->options.gpu_programs && !gpus->jobs)
+        message_warning("--gpu-programs has no effect, as no job holds %s",
+                        gpus->unmodelled ? "a GPU that has a model" : "a GPU");
+    else if (workload->options.gpu_programs)
+        print_program_caveats(
+            workload, &(struct laid){"--gpu-programs", "GPU", workload->options.gpu_programs,
+                                     &gpus->programs, gpus->types, gpus->type_count});
 }
 
 void sim_print_caveats(const struct sim_workload *workload, const char *trace)
@@ -100,7 +130,10 @@ void sim_print_caveats(const struct sim_workload *workload, const char *trace)
                      workload->lengthened_jobs, workload->job_count);
     print_trace_caveats(workload);
     if (workload->options.programs)
-        print_program_caveats(workload);
+        print_program_caveats(
+            workload, &(struct laid){"--programs", "node", workload->options.programs,
+                                     &workload->programs, workload->types, workload->type_count});
+    print_gpu_caveats(workload);
     if (workload->cluster->conf->mode != COAST_MODE_ON)
         message_info("simulating Mode=On, though coast.conf says otherwise");
     if (workload->stand_in_nodes)
@@ -124,6 +157,15 @@ static void add_table(struct document *document, const char *key, struct table *
     table_destroy(table);
 }
 
+/* Full speed is null. */
+static void add_clock(struct document *document, const char *key, uint32_t khz)
+{
+    if (khz)
+        document_number(document, document->root, key, khz);
+    else
+        document_text(document, document->root, key, NULL);
+}
+
 static int print_json(const struct sim_comparison *comparison,
                       const struct sim_print_options *options, long skipped_rows,
                       struct coast_error *error)
@@ -143,6 +185,9 @@ static int print_json(const struct sim_comparison *comparison,
         {"lengthened_jobs", workload->lengthened_jobs},
         {"skipped_rows", (double)skipped_rows},
         {"nodes", workload->node_count},
+        {"gpus", (double)workload->gpus.count},
+        {"gpu_jobs", workload->gpus.jobs},
+        {"no_gpu_model_jobs", workload->gpus.unmodelled},
         {"stand_in_nodes", workload->stand_in_nodes},
         {"unmetered_nodes", workload->unmetered_nodes},
         {"load", workload->load},
@@ -156,19 +201,18 @@ static int print_json(const struct sim_comparison *comparison,
     document_text(&document, root, "basis", "simulated");
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
         document_number(&document, root, figures[i].key, figures[i].value);
+    document_text(&document, root, "load_of", workload->load_of_gpus ? "gpus" : "cpus");
     document_add(&document, root, "incomplete", json_object_new_boolean(sim_is_partial(workload)));
     document_add(&document, root, "shortcuts",
                  json_object_new_boolean(workload->options.shortcuts));
     document_add(&document, root, "untracked_gres",
                  json_object_new_boolean(workload->untracked_gres));
     add_table(&document, "policies", sim_policy_table(comparison));
-    if (workload->programs.count)
+    if (sim_has_programs(workload))
         add_table(&document, "programs", sim_program_table(comparison));
     if (comparison->fixed.count) {
-        if (comparison->fixed.khz)
-            document_number(&document, root, "fixed_khz", comparison->fixed.khz);
-        else
-            document_text(&document, root, "fixed_khz", NULL);
+        add_clock(&document, "fixed_khz", comparison->fixed.khz);
+        add_clock(&document, "fixed_gpu_khz", comparison->fixed.gpu_khz);
         add_table(&document, "fixed_frequencies", sim_frequency_table(comparison));
     }
     if (comparison->has_range)

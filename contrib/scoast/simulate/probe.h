@@ -4,8 +4,9 @@
 
 #include "contrib/scoast/simulate/machine.h"
 
-/* Of the probe in the job's last order, which began at probe_at. A job on several nodes gives one
+/* Of the probe in the job's last order. A job on several nodes gives one
  * reading, of the part that holds it back most. */
-struct coast_reading sim_probe_read(const struct sim_machine *machine, int job, int64_t probe_at);
+struct coast_reading sim_probe_read(const struct sim_machine *machine, int job,
+                                    const struct coast_probe *ordered);
 
 #endif

@@ -17,18 +17,18 @@ static struct sim_guess_result judge(const struct sim_result *coast,
                                      coast->node_time.added_percent};
 }
 
-/* Makes the jobs whose truth is unknown these programs, or CPU-bound if that is NULL. Returns
- * whether any changed. */
+/* Makes the jobs whose truth is unknown the programs for their knob, or bound by its clock if that
+ * is NULL. Returns whether any changed. */
 static bool replace_unknown(struct sim_workload *workload, const struct sim_curves *programs)
 {
     bool changed = programs != NULL;
     for (struct sim_job *job = workload->jobs; job < workload->jobs + workload->job_count; job++) {
-        if (job->known || job->bar.set)
+        if (job->known || job->bar.set || sim_own_curve(job)->name)
             continue;
         changed |= job->sensitivity != 1;
         job->sensitivity = 1;
         if (programs)
-            sim_job_draw_program(job, programs, workload->options.seed);
+            sim_job_draw_program(job, &programs[sim_knob(job)], workload->options.seed);
     }
     return changed;
 }
@@ -52,20 +52,25 @@ static int try_mixes(struct sim_guess_result range[SIM_MIXES], const struct sim_
                      const struct sim_result *coast, int64_t end, struct coast_error *error)
 {
     struct sim_workload other = *stock->workload;
-    struct sim_curves typical = {0};
+    struct sim_curves typical[COAST_KNOBS] = {0};
+    const struct sim_gpus *gpus = &other.gpus;
     size_t bytes = (size_t)other.job_count * sizeof *other.jobs;
     int status = 0;
     if (!(other.jobs = malloc(bytes)) ||
-        sim_curves_init(&typical, sim_typical_programs(), other.types, other.type_count) < 0)
+        sim_curves_init(&typical[COAST_KNOB_CPU], sim_typical_programs(), other.types,
+                        other.type_count) < 0 ||
+        (gpus->type_count && sim_curves_init(&typical[COAST_KNOB_GPU], sim_typical_gpu_programs(),
+                                             gpus->types, gpus->type_count) < 0))
         status = coast_fail(error, "out of memory");
     for (int mix = 0; other.jobs && mix < SIM_MIXES && status == 0; mix++) {
         memcpy(other.jobs, stock->workload->jobs, bytes);
-        if (replace_unknown(&other, mix == SIM_MEASURED_MIX ? &typical : NULL) || !coast)
+        if (replace_unknown(&other, mix == SIM_MEASURED_MIX ? typical : NULL) || !coast)
             status = replay_coast(&other, stock, end, &range[mix], error);
         else
             range[mix] = judge(coast, stock, end);
     }
-    sim_curves_clear(&typical);
+    for (int knob = 0; knob < COAST_KNOBS; knob++)
+        sim_curves_clear(&typical[knob]);
     free(other.jobs);
     return status;
 }

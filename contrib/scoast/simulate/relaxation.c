@@ -11,6 +11,7 @@ static bool alike(const struct sim_workload *workload, int a, int b)
 {
     return workload->nodes[a].power == workload->nodes[b].power &&
            workload->nodes[a].resting_watts == workload->nodes[b].resting_watts &&
+           workload->nodes[a].idle_watts == workload->nodes[b].idle_watts &&
            sim_spec(workload, a)->capacity.cpus == sim_spec(workload, b)->capacity.cpus;
 }
 

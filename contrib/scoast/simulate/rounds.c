@@ -39,14 +39,14 @@ int64_t sim_rounds_due(const struct sim_rounds *rounds)
 static void hear(struct sim_view *view, int slot)
 {
     struct sim_account *account = &view->accounts[slot];
-    if (!account->probe_at || account->reading_at > view->machine->now)
+    if (!account->probe.at || account->reading_at > view->machine->now)
         return;
     const struct sim_job *job = &view->machine->workload->jobs[account->job];
-    struct coast_reading reading = sim_probe_read(view->machine, account->job, account->probe_at);
+    struct coast_reading reading = sim_probe_read(view->machine, account->job, &account->probe);
     const struct coast_likeness like = sim_likeness(job);
     coast_learn_reading(&view->learning, &like, &reading, &view->runs[slot].belief);
     sim_view_forget_user(view, job->user);
-    account->probe_at = 0;
+    account->probe.at = 0;
 }
 
 void sim_rounds_listen(struct sim_rounds *rounds)
@@ -76,10 +76,10 @@ static int carry_out(struct sim_rounds *rounds, int slot, const struct coast_set
     if (!setting->send)
         return grows;
     run->lease = setting->lease;
-    if (sim_course_order(machine, account->job, run->lease.khz, run->lease.until, &setting->probe) <
-        0)
+    if (sim_course_order(machine, account->job, coast_clocks(run->lease.khz, run->lease.gpu_khz),
+                         run->lease.until, &setting->probe) < 0)
         return -1;
-    account->probe_at = setting->probe.at >= outcome->start ? setting->probe.at : 0;
+    account->probe = setting->probe.at >= outcome->start ? setting->probe : (struct coast_probe){0};
     account->reading_at = setting->probe.at + (4 * setting->probe.phase_millis + 999) / 1000;
     rounds->tally->orders++;
     rounds->tally->probes += setting->probe.at != 0;

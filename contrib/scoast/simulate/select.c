@@ -68,17 +68,19 @@ uint32_t sim_room(const struct sim_job *whose, const struct coast_node *node,
 }
 
 struct coast_resources sim_footprint(const struct sim_job *whose, const struct coast_node *node,
-                                     uint32_t cpus)
+                                     const struct coast_placement *pick)
 {
     const struct coast_job *job = &whose->request;
+    struct coast_resources used = job->exclusive ? node->capacity : job->per_node;
+    uint32_t gpus = pick->gpus ? pick->gpus : job->per_node.gpus;
+    used.gpus = job->gpu_part > 0 ? 0 : gpus;
     if (job->exclusive)
-        return node->capacity;
-    struct coast_resources used = job->per_node;
-    used.cpus = cpus;
+        return used;
+    used.cpus = pick->cpus;
     for (int kind = 0; whose->uneven && kind < COAST_GRES_KINDS; kind++)
-        used.gres[kind] = gres_on(whose, node, kind);
-    if (job->memory_per_cpu_mb * cpus > used.memory_mb)
-        used.memory_mb = job->memory_per_cpu_mb * cpus;
+        used.gres[kind] = job->gpu_lot.gres[kind] ? gpus : gres_on(whose, node, kind);
+    if (job->memory_per_cpu_mb * pick->cpus > used.memory_mb)
+        used.memory_mb = job->memory_per_cpu_mb * pick->cpus;
     return used;
 }
 
@@ -187,6 +189,20 @@ static void share_out(struct sim_selector *selector, const struct coast_job *job
     }
 }
 
+/* The same for GPUs that are counted over all nodes. sim_room has made sure that they are free. */
+static void deal_gpus(struct sim_selector *selector, const struct coast_job *job, int count)
+{
+    int64_t rest = (int64_t)job->total_gpus - (int64_t)job->per_node.gpus * count;
+    for (int i = 0; i < count; i++) {
+        struct coast_placement *pick = &selector->picks[i];
+        int64_t more =
+            (int64_t)sim_spec(selector->workload, pick->node)->capacity.gpus - job->per_node.gpus;
+        more = more < rest ? more : rest;
+        pick->gpus = job->per_node.gpus + (uint32_t)(more > 0 ? more : 0);
+        rest -= pick->gpus - job->per_node.gpus;
+    }
+}
+
 static int roomiest_first(const void *left, const void *right)
 {
     const struct coast_placement *a = left, *b = right;
@@ -206,6 +222,8 @@ int sim_select(struct sim_selector *selector, const struct coast_job *job, int o
         count = pick(selector, job, offer_count);
     }
     share_out(selector, job, count);
+    if (job->total_gpus)
+        deal_gpus(selector, job, count);
     return count;
 }
 

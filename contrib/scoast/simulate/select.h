@@ -20,9 +20,10 @@ void sim_selector_clear(struct sim_selector *selector);
 uint32_t sim_room(const struct sim_job *job, const struct coast_node *node,
                   const struct coast_resources *spare);
 
-/* What the job holds on a node where it has these CPUs. */
+/* What the job holds on a node where it has these CPUs and GPUs. Of the GPUs of a node that it
+ * takes whole, it works only on those that it asked for. */
 struct coast_resources sim_footprint(const struct sim_job *job, const struct coast_node *node,
-                                     uint32_t cpus);
+                                     const struct coast_placement *pick);
 
 /* Fills picks and returns their number, or 0 if the offers will not do. May reorder the offers. */
 int sim_select(struct sim_selector *selector, const struct coast_job *job, int offer_count);

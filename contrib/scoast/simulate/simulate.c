@@ -21,7 +21,7 @@ struct settings {
     struct sim_workload_options workload;
     struct sim_print_options print;
     const char *html;
-    const char *programs;
+    const char *programs, *gpu_programs;
     struct sim_questions questions;
     bool policies_named, exact;
     struct coast_conf *caps; /* from --power-cap, in place of coast.conf's */
@@ -113,6 +113,7 @@ static const char examples[] =
     "scoast simulate --conf coast.conf --load 0.6 --html kth.html KTH-SP2.swf.gz\n"
     "scoast simulate --policies coast --suspend-time 600 --sensitivity 0.2,0.6,1 month.psv\n"
     "scoast simulate --programs measured.csv month.psv\n"
+    "scoast simulate --gpu-programs a100.csv month.psv\n"
     "scoast simulate --policies common,hold,coast --power-cap 80% month.psv\n";
 
 /* Returns -1 to go on, or the exit status. */
@@ -144,6 +145,8 @@ static int parse(struct settings *settings, int argc, char **argv)
         {.name = "programs", .argument = "FILE", .text = &settings->programs, .group = 2,
          .help = "make each kind of job one of the programs in this table, which calibrate can "
                  "read, with its measured time and watts at each clock"},
+        {.name = "gpu-programs", .argument = "FILE", .text = &settings->gpu_programs,
+         .help = "the same for jobs that hold GPUs, from a table of one GPU's clock and watts"},
         {.name = "sensitivity", .argument = "B,...", .text = &sensitivities, .group = 2,
          .help = "where the trace has none, draw a job's true sensitivity from these; coast has to "
                  "measure it (default: its partition's Sensitivity, and a range)"},
@@ -155,6 +158,8 @@ static int parse(struct settings *settings, int argc, char **argv)
          .help = "this share of jobs reads halfway from its sensitivity to 1"},
         {.name = "no-counters", .flag = &settings->workload.no_counters,
          .help = "no node has hardware counters"},
+        {.name = "no-gpm", .flag = &settings->workload.no_gpm,
+         .help = "GPUs show only their utilisation, as those before Hopper do"},
         {.name = "seed", .argument = "N", .integer = &seed, .help = "for all that is drawn"},
         {.name = "power-cap", .argument = "WATTS|N%", .text = &cap,
          .help = "in place of coast.conf's PowerCap lines: a cap such as 120kW, or a percentage of "
@@ -225,11 +230,15 @@ int scoast_simulate(int argc, char **argv)
     struct coast_error error;
     struct sim_site site;
     struct sim_workload workload = {0};
-    struct programs programs = {0};
+    struct programs programs = {0}, gpu_programs = {0};
     int result = sim_site_load(&site, &settings.site, &error);
     if (result == 0 && settings.programs) {
         result = programs_read(&programs, settings.programs, &error);
         settings.workload.programs = &programs;
+    }
+    if (result == 0 && settings.gpu_programs) {
+        result = programs_read_gpu(&gpu_programs, settings.gpu_programs, &error);
+        settings.workload.gpu_programs = &gpu_programs;
     }
     if (result == 0) {
         settings.workload.shortcuts = site.trace.count > SIM_LONG_TRACE_JOBS && !settings.exact;
@@ -246,6 +255,7 @@ int scoast_simulate(int argc, char **argv)
     }
     sim_workload_clear(&workload);
     programs_clear(&programs);
+    programs_clear(&gpu_programs);
     sim_site_clear(&site);
     coast_conf_destroy(settings.caps);
     return result == 0 ? SCOAST_DONE : message_error("%s", error.text);

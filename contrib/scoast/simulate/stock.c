@@ -49,7 +49,7 @@ static double joules_per_work(const struct sim_workload *workload, int index)
     const struct sim_node *node = &workload->nodes[index];
     int top = coast_power_top(node->power);
     uint32_t cpus = sim_spec(workload, index)->capacity.cpus;
-    return (node->power->watts[top] - node->resting_watts) *
+    return (sim_full_watts(workload, index) - node->resting_watts) *
            coast_power_pace(node->power, workload->reference, top, 1) / (cpus ? cpus : 1);
 }
 
@@ -194,7 +194,9 @@ int sim_stock_launch(struct sim_stock *stock, int place, int pick_count)
     stock->backlog_cpu_seconds -= backlog_of(stock, job);
     int64_t limit = sim_clock_limit_on(&stock->clock, workload, &workload->jobs[job], picks,
                                        stock->levels, pick_count);
-    return sim_machine_start(stock->machine, job, picks, stock->levels, pick_count, limit);
+    if (sim_machine_start(stock->machine, job, picks, stock->levels, pick_count, limit) < 0)
+        return -1;
+    return sim_clock_set_gpus(&stock->clock, stock->machine, job, picks, pick_count);
 }
 
 void sim_stock_close_gaps(struct sim_stock *stock, int place)

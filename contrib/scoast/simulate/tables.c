@@ -176,6 +176,11 @@ struct table *sim_range_table(const struct sim_comparison *comparison)
     return table;
 }
 
+static double khz_or_nan(uint32_t khz)
+{
+    return khz ? (double)khz : NAN;
+}
+
 struct table *sim_frequency_table(const struct sim_comparison *comparison)
 {
     static const struct table_column columns[] = {
@@ -188,13 +193,16 @@ struct table *sim_frequency_table(const struct sim_comparison *comparison)
         {.key = "wait_max_seconds", .title = "WAIT_MAX", .type = COLUMN_SECONDS},
         {.key = "own_joules", .type = COLUMN_JOULES},
         {.key = "own_span_seconds", .type = COLUMN_SECONDS},
+        {.key = "gpu_khz", .title = "GPU_CLOCK", .type = COLUMN_KHZ, .missing = "full speed"},
         {0}};
     struct table *table = table_create("Fixed frequencies", columns);
+    if (!comparison->workload->gpus.jobs)
+        table_hide(table, "gpu_khz");
     for (int i = 0; i < comparison->fixed.count; i++) {
         const struct sim_frequency *frequency = &comparison->fixed.candidates[i];
         const struct sim_result *figures = &frequency->figures;
         double joules = sim_frequency_joules(frequency, comparison->workload, comparison->end);
-        table_number(table, frequency->khz ? (double)frequency->khz : NAN);
+        table_number(table, khz_or_nan(frequency->clocks.khz[COAST_KNOB_CPU]));
         table_number(table, joules);
         table_number(table, sim_saving(comparison, joules));
         table_number(table, figures->late);
@@ -203,8 +211,31 @@ struct table *sim_frequency_table(const struct sim_comparison *comparison)
         table_number(table, figures->wait.most);
         table_number(table, figures->own_joules);
         table_number(table, (double)(frequency->end - sim_begin(comparison->workload)));
+        table_number(table, khz_or_nan(frequency->clocks.khz[COAST_KNOB_GPU]));
     }
     return table;
+}
+
+static void add_programs(struct table *table, const struct sim_result *stock, enum coast_knob knob)
+{
+    const struct sim_workload *workload = stock->run.machine.workload;
+    const struct sim_curves *curves =
+        knob == COAST_KNOB_GPU ? &workload->gpus.programs : &workload->programs;
+    for (int program = 0; program < curves->count; program++) {
+        double jobs = 0, hours = 0;
+        for (int i = 0; i < workload->job_count; i++) {
+            const struct sim_outcome *outcome = &stock->run.machine.outcomes[i];
+            if (sim_own_curve(&workload->jobs[i]) != &curves->list[program])
+                continue;
+            jobs++;
+            hours += sim_job_nodes(&stock->run.machine, i) *
+                     (double)(outcome->end - outcome->start) / 3600;
+        }
+        table_text(table, curves->list[program].name);
+        table_number(table, jobs);
+        table_number(table, 100 * hours / stock->node_time.hours);
+        table_text(table, knob == COAST_KNOB_GPU ? "gpu" : "cpu");
+    }
 }
 
 struct table *sim_program_table(const struct sim_comparison *comparison)
@@ -213,25 +244,13 @@ struct table *sim_program_table(const struct sim_comparison *comparison)
         {.key = "program", .title = "PROGRAM", .type = COLUMN_TEXT},
         {.key = "jobs", .title = "JOBS", .type = COLUMN_COUNT},
         {.key = "node_hours_percent", .title = "OF_NODE_HOURS", .type = COLUMN_PERCENT},
+        {.key = "runs_on", .title = "RUNS_ON", .type = COLUMN_TEXT},
         {0}};
-    const struct sim_workload *workload = comparison->workload;
-    const struct sim_result *stock = &comparison->results[SIM_STOCK];
     struct table *table = table_create("Programs", columns);
-    for (const struct sim_curve *curve = workload->programs.list;
-         curve < workload->programs.list + workload->programs.count; curve++) {
-        double jobs = 0, hours = 0;
-        for (int i = 0; i < workload->job_count; i++) {
-            const struct sim_outcome *outcome = &stock->run.machine.outcomes[i];
-            if (workload->jobs[i].curve != curve)
-                continue;
-            jobs++;
-            hours += sim_job_nodes(&stock->run.machine, i) *
-                     (double)(outcome->end - outcome->start) / 3600;
-        }
-        table_text(table, curve->name);
-        table_number(table, jobs);
-        table_number(table, 100 * hours / stock->node_time.hours);
-    }
+    for (int knob = 0; knob < COAST_KNOBS; knob++)
+        add_programs(table, &comparison->results[SIM_STOCK], knob);
+    if (!comparison->workload->gpus.programs.count)
+        table_hide(table, "runs_on");
     return table;
 }
 
@@ -305,13 +324,16 @@ static void add_jobs(struct table *table, const struct sim_machine *machine, con
         table_number(table, (double)outcome->end);
         table_number(table,
                      job->request.deadline < COAST_NEVER ? (double)job->request.deadline : NAN);
-        table_number(table, outcome->khz ? (double)outcome->khz : NAN);
+        table_number(table, khz_or_nan(outcome->khz));
         add_node_list(table, machine, outcome);
         table_number(table, sim_sped_up(outcome) ? (double)outcome->slow_until : NAN);
-        table_number(table, round(sim_mean_khz(machine, i)));
+        table_number(table, round(sim_mean_khz(machine, i, COAST_KNOB_CPU)));
         table_number(table, job->unlimited ? NAN : (double)(outcome->limit_end - outcome->start));
-        table_number(table, job->curve->name ? NAN : job->sensitivity);
-        table_text(table, job->curve->name);
+        table_number(table, sim_own_curve(job)->name ? NAN : job->sensitivity);
+        table_text(table, sim_own_curve(job)->name);
+        table_number(table, khz_or_nan(outcome->gpu_khz));
+        table_number(table,
+                     outcome->gpu_top_khz ? round(sim_mean_khz(machine, i, COAST_KNOB_GPU)) : NAN);
     }
 }
 
@@ -331,10 +353,14 @@ struct table *sim_job_table(const struct sim_comparison *comparison)
         {.key = "limit_seconds", .type = COLUMN_SECONDS},
         {.key = "sensitivity", .type = COLUMN_REAL},
         {.key = "program", .title = "PROGRAM", .type = COLUMN_TEXT},
+        {.key = "gpu_khz", .title = "GPU_CLOCK", .type = COLUMN_KHZ, .missing = "full speed"},
+        {.key = "mean_gpu_khz", .type = COLUMN_KHZ},
         {0}};
     struct table *table = table_create("Jobs", columns);
-    if (!comparison->workload->programs.count)
+    if (!sim_has_programs(comparison->workload))
         table_hide(table, "program");
+    if (!comparison->workload->gpus.jobs)
+        table_hide(table, "gpu_khz");
     for (int policy = 0; policy < SIM_BOUND; policy++)
         if (comparison->results[policy].chosen)
             add_jobs(table, &comparison->results[policy].run.machine, sim_policy_name(policy));

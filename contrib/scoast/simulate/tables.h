@@ -18,7 +18,7 @@ struct table *sim_range_table(const struct sim_comparison *comparison);
 /* A row per candidate for the fixed frequency. */
 struct table *sim_frequency_table(const struct sim_comparison *comparison);
 
-/* A row per program of --programs, with its share of the jobs. */
+/* A row per program of --programs and --gpu-programs, with its share of the jobs. */
 struct table *sim_program_table(const struct sim_comparison *comparison);
 
 /* What takes the part of the bound's saving that coast does not get. Needs explain. */

@@ -5,6 +5,8 @@
  * program's, or the plain one: run time in proportion to the length of a cycle, and the watts of
  * the node's model. Only a part of its run, its sensitivity, feels the curve. So a job on the plain
  * curve takes T (1 - b + b f_top / f), and a measured program has a sensitivity of 1.
+ *
+ * A node's GPUs are a type too, with curves of their own.
  */
 #ifndef SCOAST_SIM_TRUTH_H
 #define SCOAST_SIM_TRUTH_H
@@ -14,15 +16,18 @@
 struct sim_curve {
     const char *name; /* the program's; NULL for the plain curve */
     struct sim_point *points;
+    const struct program **programs; /* per type, whose rows those are; NULL where none's are */
 };
 
-/* Nodes that have one model. */
+/* Nodes that have one model, or their GPUs. */
 struct sim_type {
     const struct coast_power *power;
     const struct coast_power *like; /* whose programs it runs: power, or the one that it stands in
                                        for at full speed; NULL: it draws nothing */
     int first_point;                /* in every curve */
     int node;                       /* one of them */
+    enum coast_knob knob;
+    const struct sim_type *gpu; /* of nodes whose GPUs have a model; otherwise NULL */
 };
 
 /* Curves for some programs on a cluster's types of node. All zeros is an empty one. */
@@ -46,7 +51,7 @@ static inline struct sim_point sim_curve_at(const struct sim_curve *curve, doubl
     return point;
 }
 
-/* What a job at this point adds to the idle power of so many nodes. */
+/* What a job at this point adds to the idle power of so many nodes, or GPUs. */
 static inline double sim_added_watts(struct sim_point point, const struct sim_type *type,
                                      double nodes)
 {

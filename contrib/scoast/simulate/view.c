@@ -1,5 +1,6 @@
 #include "contrib/scoast/simulate/view.h"
 
+#include "contrib/scoast/simulate/gpus.h"
 #include "solver/decide/running.h"
 
 #include <stdlib.h>
@@ -29,7 +30,7 @@ struct coast_job_facts sim_facts(const struct sim_workload *workload, const stru
         .not_plain_batch = launch->launcher == SCOAST_LAUNCHER_INTERACTIVE || launch->heterogeneous,
         .opted_out = launch->opted_out,
         .no_limit = job->unlimited,
-        .inexpressible = partition->inexpressible || job->uneven,
+        .inexpressible = partition->inexpressible || job->inexpressible,
         .slurm_chooses = partition->least_loaded,
         .several_nodes = job->request.max_nodes > 1};
 }
@@ -170,8 +171,8 @@ static bool add_usage(struct sim_view *view, const struct sim_share *share)
     const struct coast_job *request = &view->machine->workload->jobs[share->job].request;
     snapshot->usages[snapshot->usage_count++] = (struct coast_usage){
         .node = share->node,
-        .used = sim_footprint(&view->machine->workload->jobs[share->job],
-                              &snapshot->nodes[share->node], share->cpus),
+        .used = sim_share_takes(view->machine->workload, share),
+        .gpu_parts = share->gpus * request->gpu_part,
         .exclusive = request->exclusive,
         .limit_end = view->machine->outcomes[share->job].limit_end,
         .expected_end = view->machine->outcomes[share->job].limit_end,
@@ -182,6 +183,29 @@ static bool add_usage(struct sim_view *view, const struct sim_share *share)
     };
     describe_node(view, share->node);
     return true;
+}
+
+/* A bar that yields to a power cap goes after those that do not. */
+static void set_bar(const struct sim_view *view, const struct sim_job *job, struct coast_run *run)
+{
+    const struct sim_workload *workload = view->machine->workload;
+    const struct coast_usage *usages = view->snapshot.usages + run->first_usage;
+    struct coast_bar of_gpus = {0};
+    bool exempt = false;
+    for (int i = 0; i < run->usage_count; i++) {
+        exempt |= workload->nodes[usages[i].node].exempt;
+        if (!of_gpus.set && sim_holds_gpus(job))
+            of_gpus = sim_gpu_bar(workload, job, usages[i].node);
+    }
+    run->gpus_fixed = of_gpus.set;
+    if (job->bar.set && !job->bar.yields)
+        run->bar = job->bar;
+    else if (!coast_run_owns_clocks(&view->snapshot, run))
+        run->bar = coast_barred(COAST_WHY_NO_MODEL);
+    else if (exempt)
+        run->bar = coast_barred(COAST_WHY_EXEMPT);
+    else
+        run->bar = job->held_out && !of_gpus.set ? coast_barred(COAST_WHY_HOLDOUT) : of_gpus;
 }
 
 int sim_view_add(struct sim_view *view, int index)
@@ -207,7 +231,6 @@ int sim_view_add(struct sim_view *view, int index)
         .max_limit = job->request.max_limit,
         .max_slowdown = job->request.max_slowdown,
         .tolerated = sim_tolerated(job),
-        .bar = job->bar,
         .belief.sensitivity = 1,
     };
     for (int i = 0; i < outcome->share_count; i++)
@@ -219,13 +242,7 @@ int sim_view_add(struct sim_view *view, int index)
         coast_inherit_belief(&view->learning, &like, job->policy, job->own_sensitivity,
                              coast_node_type(&view->snapshot, usages, run.usage_count),
                              &run.belief);
-    if (!run.bar.set && !coast_run_owns_clocks(&view->snapshot, &run))
-        run.bar = coast_barred(COAST_WHY_NO_MODEL);
-    for (int i = 0; !run.bar.set && i < run.usage_count; i++)
-        if (workload->nodes[usages[i].node].exempt)
-            run.bar = coast_barred(COAST_WHY_EXEMPT);
-    if (!run.bar.set && job->held_out)
-        run.bar = coast_barred(COAST_WHY_HOLDOUT);
+    set_bar(view, job, &run);
     view->runs[slot] = run;
     view->accounts[slot] = (struct sim_account){.job = index};
     view->slots[index] = slot;
@@ -264,6 +281,7 @@ static void add_demand(struct sim_view *view, int index)
         .limit = sim_limit(job),
         .expected = guess_at(view, index)->work,
         .deadline = job->request.deadline,
+        .gpus = (uint32_t)sim_least_gpus(job),
     };
 }
 

@@ -12,7 +12,8 @@
 /* What goes with each coast_run. */
 struct sim_account {
     int job;
-    int64_t probe_at, reading_at; /* of the probe under way; probe_at 0: none is */
+    struct coast_probe probe; /* that is under way, if it has a time */
+    int64_t reading_at;
     struct coast_tally tally;
 };
 

@@ -1,6 +1,7 @@
 #include "contrib/scoast/simulate/workload.h"
 
 #include "contrib/scoast/simulate/caps.h"
+#include "contrib/scoast/simulate/gpus.h"
 #include "contrib/scoast/simulate/logged.h"
 #include "contrib/scoast/simulate/nodes.h"
 #include "contrib/scoast/simulate/select.h"
@@ -59,6 +60,7 @@ static int add_jobs(struct sim_workload *workload, struct scoast_cluster *cluste
             .policy = added.policy ? &added.policy->policy : NULL,
             .bar = added.policy ? bar_of(&source->launch) : coast_barred(COAST_WHY_UNMANAGED),
             .uneven = added.uneven,
+            .inexpressible = added.inexpressible,
             .unlimited = added.unlimited,
             .own_sensitivity = source->launch.has_sensitivity ? source->launch.sensitivity : -1,
         };
@@ -77,7 +79,7 @@ static int number_shapes_and_users(struct sim_workload *workload)
     for (int i = 0; i < workload->job_count && result == 0; i++) {
         struct sim_job *job = &workload->jobs[i];
         const struct coast_job *request = &job->request;
-        char key[384];
+        char key[512];
         int length =
             snprintf(key, sizeof key, "%d %d %d %d %d %d %d %u %u %" PRIu64 " %" PRIu64 " %d",
                      request->set, request->first_quota, request->quota_count,
@@ -87,6 +89,8 @@ static int number_shapes_and_users(struct sim_workload *workload)
         for (int kind = 0; kind < COAST_GRES_KINDS; kind++)
             length += snprintf(key + length, sizeof key - (size_t)length, " %u",
                                request->per_node.gres[kind] + job->most_gres[kind]);
+        snprintf(key + length, sizeof key - (size_t)length, " %u %u %a", request->per_node.gpus,
+                 request->total_gpus, request->gpu_part);
         job->shape = coast_names_add(&shapes, key);
         job->user = coast_names_add(&users, job->source->user);
         if (job->shape < 0 || job->user < 0)
@@ -108,8 +112,8 @@ static double held_cpus(struct sim_selector *selector, const struct sim_job *job
     return cpus;
 }
 
-/* Drops the jobs that could never start, and sums the CPU seconds of the others. */
-static int keep_runnable(struct sim_workload *workload, double *cpu_seconds)
+/* Drops the jobs that could never start. */
+static int keep_runnable(struct sim_workload *workload)
 {
     struct sim_selector selector;
     double *held = calloc((size_t)workload->shape_count + 1, sizeof *held);
@@ -127,7 +131,6 @@ static int keep_runnable(struct sim_workload *workload, double *cpu_seconds)
                         "too few of the nodes that are up can hold the job");
             continue;
         }
-        *cpu_seconds += held[job->shape] * job->logged;
         workload->managed_jobs += job->managed;
         workload->clipped_jobs += job->source->run > job->request.limit;
         workload->jobs[kept] = *job;
@@ -147,17 +150,33 @@ static int by_arrival(const void *left, const void *right)
     return (a->source > b->source) - (a->source < b->source);
 }
 
-/* Offered load is the CPU seconds asked for, over those the cluster has while jobs arrive. */
-static int scale_load(struct sim_workload *workload, double cpu_seconds, double load,
-                      struct coast_error *error)
+/* How long the jobs would keep all CPUs busy; or all GPUs, if that is longer and most of the work
+ * is on GPUs. */
+static double busy_seconds(struct sim_workload *workload)
 {
-    double cpus = 0;
+    double cpus = 0, gpus = 0, cpu_seconds = 0, gpu_seconds = 0, beside_gpus = 0;
     for (int node = 0; node < workload->node_count; node++)
-        if (workload->nodes[node].usable)
+        if (workload->nodes[node].usable) {
             cpus += sim_spec(workload, node)->capacity.cpus;
+            gpus += sim_spec(workload, node)->capacity.gpus;
+        }
+    for (int i = 0; i < workload->job_count; i++) {
+        const struct sim_job *job = &workload->jobs[i];
+        cpu_seconds += job->held_cpus * job->logged;
+        gpu_seconds += sim_least_gpus(job) * job->logged;
+        beside_gpus += sim_holds_gpus(job) ? job->held_cpus * job->logged : 0;
+    }
+    workload->load_of_gpus =
+        2 * beside_gpus > cpu_seconds && gpu_seconds * cpus > cpu_seconds * gpus;
+    return workload->load_of_gpus ? gpu_seconds / gpus : cpu_seconds / cpus;
+}
+
+/* Offered load is that time, over the time in which jobs arrive. */
+static int scale_load(struct sim_workload *workload, double load, struct coast_error *error)
+{
     int64_t begin = sim_begin(workload);
     double span = (double)(workload->jobs[workload->job_count - 1].request.eligible - begin);
-    workload->load = workload->logged_load = span > 0 ? cpu_seconds / (cpus * span) : NAN;
+    workload->load = workload->logged_load = span > 0 ? busy_seconds(workload) / span : NAN;
     if (load == 0)
         return 0;
     if (span == 0)
@@ -202,14 +221,14 @@ static void apply_policy(struct sim_job *job, uint64_t seed)
         request->max_limit = request->limit;
     request->own_clock = job->bar.set && job->bar.why == COAST_WHY_OWN_CLOCK;
     request->max_wait = job->managed ? job->policy->max_wait : 0;
-    request->max_limit = job->bar.set || job->held_out
+    request->max_limit = (job->bar.set && !job->bar.yields) || job->held_out
                              ? sim_limit(job)
                              : coast_longest_limit(job->policy, request->max_limit);
 }
 
 void sim_job_draw_program(struct sim_job *job, const struct sim_curves *programs, uint64_t seed)
 {
-    job->curve =
+    *(job->gpu_curve ? &job->gpu_curve : &job->curve) =
         &programs->list[draw(draw(seed, 0), job->request.kind) % (uint64_t)programs->count];
     job->sensitivity = 1;
 }
@@ -219,14 +238,17 @@ static void choose_truth(struct sim_workload *workload, int index)
     const struct sim_workload_options *options = &workload->options;
     struct sim_job *job = &workload->jobs[index];
     job->misread = sim_chance(workload, index, SIM_DRAW_MISREAD) < options->misread;
-    if (options->programs) {
-        sim_job_draw_program(job, &workload->programs, options->seed);
+    job->curve = workload->plain.list;
+    const struct sim_curves *programs =
+        job->gpu_curve ? &workload->gpus.programs : &workload->programs;
+    if (programs->count) {
+        sim_job_draw_program(job, programs, options->seed);
         return;
     }
-    job->curve = workload->plain.list;
-    job->known = job->source->measured || job->own_sensitivity >= 0;
+    bool measured = job->source->measured && job->source->knob == sim_knob(job);
+    job->known = measured || job->own_sensitivity >= 0;
     if (job->known) {
-        job->sensitivity = job->source->measured ? job->source->sensitivity : job->own_sensitivity;
+        job->sensitivity = measured ? job->source->sensitivity : job->own_sensitivity;
     } else if (options->sensitivity_count) {
         uint64_t drawn = draw(options->seed, (uint64_t)index);
         job->sensitivity = options->sensitivities[drawn % (uint64_t)options->sensitivity_count];
@@ -234,6 +256,18 @@ static void choose_truth(struct sim_workload *workload, int index)
         job->sensitivity = job->request.sensitivity;
         workload->unknown_jobs += !job->bar.set;
     }
+}
+
+static void note_gpus(struct sim_workload *workload, struct sim_job *job)
+{
+    int node = sim_gpu_node(workload, sim_set(workload, job->request.set));
+    if (workload->nodes[node].type->gpu)
+        job->gpu_curve = workload->gpus.plain.list;
+    ++*(job->gpu_curve ? &workload->gpus.jobs : &workload->gpus.unmodelled);
+    struct coast_bar bar = sim_gpu_bar(workload, job, node);
+    job->request.gpus_fixed = bar.set;
+    if (!job->bar.set)
+        job->bar = bar;
 }
 
 static void complete_jobs(struct sim_workload *workload, const struct sim_workload_options *options)
@@ -249,6 +283,8 @@ static void complete_jobs(struct sim_workload *workload, const struct sim_worklo
                                            request->total_cpus);
         job->competes = sim_has_modelled_node(workload, sim_set(workload, request->set));
         request->user = (uint64_t)job->user + 1;
+        if (sim_holds_gpus(job))
+            note_gpus(workload, job);
         apply_policy(job, options->seed);
         choose_truth(workload, i);
     }
@@ -280,16 +316,16 @@ static int build(struct sim_workload *workload, struct scoast_cluster *cluster,
 {
     if (!workload->nodes || !workload->jobs || !workload->stand_in || !workload->unmetered)
         return coast_fail(error, "out of memory");
-    if (add_jobs(workload, cluster, trace, error) < 0 || sim_nodes_describe(workload, error) < 0)
+    if (add_jobs(workload, cluster, trace, error) < 0 || sim_nodes_describe(workload, error) < 0 ||
+        sim_gpus_describe(workload, error) < 0)
         return -1;
-    double cpu_seconds = 0;
     if (sim_logged_to_work(workload) < 0 || number_shapes_and_users(workload) < 0 ||
-        keep_runnable(workload, &cpu_seconds) < 0)
+        keep_runnable(workload) < 0)
         return coast_fail(error, "out of memory");
     if (workload->job_count == 0)
         return explain_no_jobs(workload, trace, error);
     qsort(workload->jobs, (size_t)workload->job_count, sizeof *workload->jobs, by_arrival);
-    if (scale_load(workload, cpu_seconds, options->load, error) < 0)
+    if (scale_load(workload, options->load, error) < 0)
         return -1;
     complete_jobs(workload, options);
     workload->left_out = sim_left_out_of(workload, trace);
@@ -328,6 +364,7 @@ void sim_workload_clear(struct sim_workload *workload)
     free(workload->types);
     sim_curves_clear(&workload->plain);
     sim_curves_clear(&workload->programs);
+    sim_gpus_clear(&workload->gpus);
     free(workload->caps);
     *workload = (struct sim_workload){0};
 }
