@@ -8,13 +8,13 @@
 /* The means over one phase, and over the job's GPUs on one node. Activities are from 0 to 1. */
 struct coast_gpu_phase {
     uint32_t limit_khz; /* of the knob that is probed, as ordered; 0: full speed */
+    bool gpm;           /* the last three members are known */
     double khz;         /* the GPUs' sampled clock */
     double watts;       /* of one GPU; 0: unknown */
     double busy;        /* NVML's utilisation */
     double memory_busy; /* and its memory utilisation */
     double cpu_busy;    /* of the job's CPUs; only a probe of the CPU's knob needs it */
 
-    bool gpm;           /* the rest is known */
     double engine_busy; /* the graphics engine's activity */
     double pipes;       /* FP32, FP64 and tensor activity, summed */
     double dram;
