@@ -141,6 +141,25 @@ static int define(struct loader *loader, enum coast_scope scope, const char *lis
     return coast_hostlist_each(list, add_node, loader, error);
 }
 
+/* The value is only kept, so that a series that cannot be read never spoils coast.conf. */
+static int read_tariff(struct coast_conf *conf, enum coast_tariff_kind kind,
+                       const struct coast_statement *statement, struct coast_error *error)
+{
+    const struct coast_pair *pair = statement->pairs;
+    if (statement->count > 1)
+        return coast_pair_fail(statement->file, pair + 1, error,
+                               "%s needs a line of its own, and quotes around a value with blanks",
+                               coast_tariff_key(kind));
+    if (!*pair->value)
+        return coast_pair_fail(statement->file, pair, error,
+                               "expected a number, or the path of a time series");
+    free(conf->tariffs[kind]);
+    free(conf->tariff_files[kind]);
+    conf->tariffs[kind] = strdup(pair->value);
+    conf->tariff_files[kind] = strdup(statement->file);
+    return conf->tariffs[kind] && conf->tariff_files[kind] ? 0 : coast_fail(error, "out of memory");
+}
+
 static int read_statement(const struct coast_statement *statement, void *context,
                           struct coast_error *error)
 {
@@ -152,6 +171,9 @@ static int read_statement(const struct coast_statement *statement, void *context
         return exempted < 0 ? -1 : 0;
     if (first->value && coast_same_word(first->key, "PowerCap"))
         return coast_caps_read(loader->conf, statement, error);
+    for (int kind = 0; kind < COAST_TARIFF_KINDS; kind++)
+        if (first->value && coast_same_word(first->key, coast_tariff_key(kind)))
+            return read_tariff(loader->conf, kind, statement, error);
     if (first->value && coast_same_word(first->key, "NodeName"))
         scope = COAST_SCOPE_NODE;
     else if (first->value && coast_same_word(first->key, "PartitionName"))
@@ -214,6 +236,10 @@ void coast_conf_destroy(struct coast_conf *conf)
     coast_names_clear(&conf->node_names);
     for (int i = 0; i < conf->cap_count; i++)
         free(conf->caps[i].nodes);
+    for (int kind = 0; kind < COAST_TARIFF_KINDS; kind++) {
+        free(conf->tariffs[kind]);
+        free(conf->tariff_files[kind]);
+    }
     free(conf->caps);
     free(conf->partitions);
     free(conf->models);

@@ -47,6 +47,7 @@ struct coast_conf {
     bool skip_budgets;   /* Budgets=Skip */
     /* Price and Carbon: a number, or a series' path, which is not opened here. NULL: not set. */
     char *tariffs[COAST_TARIFF_KINDS];
+    char *tariff_files[COAST_TARIFF_KINDS]; /* that set each */
     struct coast_exemptions exemptions;
     struct coast_cap_line *caps;
     int cap_count;

@@ -3,6 +3,7 @@
 #include "solver/config/exempt.h"
 #include "solver/config/value.h"
 #include "solver/model/policy.h"
+#include "solver/tariff/tariff.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -206,6 +207,9 @@ static const char *known_key(int index)
     if (index < COAST_KEY_COUNT)
         return keys[index].name;
     index -= COAST_KEY_COUNT;
+    if (index < COAST_TARIFF_KINDS)
+        return coast_tariff_key(index);
+    index -= COAST_TARIFF_KINDS;
     return index < COAST_EXEMPT_LISTS ? coast_exempt_key(index) : NULL;
 }
 

@@ -96,3 +96,26 @@ struct coast_tariff_gaps coast_tariff_gaps(const struct coast_tariff *tariff, in
     add_gap(&gaps, from, to);
     return gaps;
 }
+
+/* Jobs last hours, so it is the day's swing that they can follow, and not the season's. The day is
+ * moved to lie within the series, as tomorrow's prices are not known until the afternoon. */
+static double dearness_by(const struct coast_tariff *tariff, double now)
+{
+    static const double day = 86400, dearest = 3;
+    double first = (double)tariff->steps[0].from,
+           last = (double)tariff->steps[tariff->count - 1].to;
+    double from = fmax(fmin(now - day / 2, last - day), first);
+    double mean = coast_tariff_mean(tariff, from, fmin(from + day, last));
+    double value = coast_tariff_at(tariff, now);
+    if (value <= 0)
+        return -1;
+    return mean > 0 ? fmin(value / mean - 1, dearest) : dearest;
+}
+
+double coast_tariff_dearness(const struct coast_tariff tariffs[COAST_TARIFF_KINDS], int64_t now)
+{
+    for (int kind = 0; kind < COAST_TARIFF_KINDS; kind++)
+        if (tariffs[kind].count && !coast_tariff_gaps(&tariffs[kind], now, now + 1).count)
+            return dearness_by(&tariffs[kind], (double)now);
+    return 0;
+}

@@ -15,6 +15,11 @@ enum coast_tariff_kind {
     COAST_TARIFF_KINDS,
 };
 
+static inline const char *coast_tariff_key(enum coast_tariff_kind kind)
+{
+    return kind == COAST_TARIFF_PRICE ? "Price" : "Carbon";
+}
+
 struct coast_tariff_step {
     int64_t from, to;
     double value;
@@ -57,5 +62,10 @@ struct coast_tariff_gaps {
 
 struct coast_tariff_gaps coast_tariff_gaps(const struct coast_tariff *tariff, int64_t from,
                                            int64_t to);
+
+/* How dear energy is now, against the day around now: -1 if it is free or pays, 0 at that day's
+ * mean, 1 at twice the mean. It goes by the price's series, or else by the carbon's, and is 0 where
+ * neither covers now. */
+double coast_tariff_dearness(const struct coast_tariff tariffs[COAST_TARIFF_KINDS], int64_t now);
 
 #endif

@@ -1,9 +1,8 @@
 #include "contrib/scoast/tariff/tariffs.h"
 
-#include "solver/config/value.h"
-
-#include <stdio.h>
-#include <time.h>
+#include "contrib/scoast/input/open.h"
+#include "contrib/scoast/output/message.h"
+#include "solver/tariff/load.h"
 
 static const char *const options[COAST_TARIFF_KINDS] = {"--price", "--co2"};
 
@@ -14,14 +13,21 @@ int scoast_tariffs_load(struct coast_tariff tariffs[COAST_TARIFF_KINDS],
     for (int kind = 0; kind < COAST_TARIFF_KINDS; kind++)
         tariffs[kind] = (struct coast_tariff){0};
     for (int kind = 0; kind < COAST_TARIFF_KINDS; kind++) {
-        const char *value = values[kind] || !conf ? values[kind] : conf->tariffs[kind];
-        double number;
-        if (!value)
+        struct coast_tariff_source source = {kind, values[kind], NULL, scoast_open,
+                                             COAST_MAX_SERIES_BYTES};
+        struct coast_tariff_notes notes;
+        struct coast_error cause;
+        if (!values[kind] && conf)
+            source = coast_tariff_in_conf(conf, kind);
+        if (!source.value)
             continue;
-        if (!coast_parse_number(value, &number) || number < 0 || number > 1e9)
-            return coast_fail(error, "%s: '%s' is not a number from 0 to 1e9", options[kind],
-                              coast_excerpt(value).text);
-        tariffs[kind] = coast_tariff_flat(number);
+        if (coast_tariff_load(&source, &tariffs[kind], &notes, &cause) == 0)
+            for (int i = 0; i < notes.count; i++)
+                message_info("%s", notes.list[i].text);
+        else if (values[kind])
+            return coast_fail(error, "%s: %s", options[kind], cause.text);
+        else
+            message_warning("%s in coast.conf is left out: %s", coast_tariff_key(kind), cause.text);
     }
     return 0;
 }
@@ -30,19 +36,6 @@ void scoast_tariffs_clear(struct coast_tariff tariffs[COAST_TARIFF_KINDS])
 {
     for (int kind = 0; kind < COAST_TARIFF_KINDS; kind++)
         coast_tariff_clear(&tariffs[kind]);
-}
-
-struct moment {
-    char text[32];
-};
-
-static struct moment local_moment(time_t when)
-{
-    struct moment moment = {"?"};
-    struct tm fields;
-    if (localtime_r(&when, &fields))
-        strftime(moment.text, sizeof moment.text, "%FT%R", &fields);
-    return moment;
 }
 
 struct scoast_tariff_note scoast_tariff_gaps_note(const struct coast_tariff *tariff, int64_t from,
@@ -55,7 +48,7 @@ struct scoast_tariff_note scoast_tariff_gaps_note(const struct coast_tariff *tar
                  "%.200s has no value for %.1f of %.1f hours, %sfrom %s to %s. That time takes the "
                  "series' mean, %.4g per kWh.",
                  tariff->name, (double)gaps.seconds / 3600, (double)(to - from) / 3600,
-                 gaps.count > 1 ? "first " : "", local_moment(gaps.first_from).text,
-                 local_moment(gaps.first_to).text, tariff->mean);
+                 gaps.count > 1 ? "first " : "", coast_tariff_time(gaps.first_from).text,
+                 coast_tariff_time(gaps.first_to).text, tariff->mean);
     return note;
 }
