@@ -53,6 +53,7 @@ struct sim_workload_options {
         *programs; /* if not NULL, every job without a gpu_curve is one of these */
     const struct programs *gpu_programs; /* and every job with one */
     uint64_t seed;
+    const struct coast_tariff *tariffs; /* the price and the carbon; NULL: neither */
 
     /* Standard deviations of what a probe reads. */
     double pace_noise, watts_noise; /* as parts of the value */
