@@ -4,40 +4,44 @@
 #include "plugin/spank/orders/inbox.h"
 #include "plugin/spank/orders/listener.h"
 #include "plugin/spank/slurmd.h"
+#include "plugin/spank/slurmd_gpus.h"
 #include "plugin/wire/wire.h"
 
-#include <string.h>
-
 enum {
-    LOOK_MILLIS = 30000
+    LOOK_MILLIS = 30000,
+    GPU_LOOK_MILLIS = 1000,
+    START_MILLIS = 200, /* between looks at whether slurmd is in the background */
 };
 
 /* A slurmd serves one node, and fork handlers carry no context. */
 static struct coast_listener listener = {.socket = -1};
 static int forks;
 
-/* The first time it starts in any case, as an earlier slurmd may have left it something to do. It
- * waits until slurmd is in the background, whose forks are counted below. */
+/* The first time it starts in any case, as an earlier slurmd may have left it something to do. */
 static void keep_backstop(void)
 {
     static bool has_run;
 
-    if (!conf->pid || (has_run && !coast_inbox_may_slow(&listener.home)))
+    if (has_run && !coast_inbox_may_slow(&listener.home))
         return;
     has_run = true;
     if (!coast_backstop_start(&listener.home))
         slurm_error("coast: cannot start coast-backstop: %m");
 }
 
+/* No process is started until slurmd is in the background, whose forks are counted below. */
 static void *serve(void *argument)
 {
     (void)argument;
-    for (;;) {
-        const char *fault = coast_listener_serve(&listener, LOOK_MILLIS);
+    for (int millis = START_MILLIS;;) {
+        const char *fault = coast_listener_serve(&listener, millis);
 
         if (fault)
             slurm_error("coast: %s: %s", listener.path, fault);
+        if (!conf->pid)
+            continue;
         keep_backstop();
+        millis = coast_slurmd_tend_gpus(&listener.home) ? GPU_LOOK_MILLIS : LOOK_MILLIS;
     }
     return NULL;
 }
@@ -52,12 +56,9 @@ static void follow_into_background(void)
 
 void coast_slurmd_listen(void)
 {
-    const int stem = (int)(strlen(COAST_WIRE_SOCKET) - strlen("%n"));
-
     if (!&conf || listener.path[0])
         return;
-    snprintf(listener.path, sizeof listener.path, "%.*s%s", stem, COAST_WIRE_SOCKET,
-             conf->node_name);
+    snprintf(listener.path, sizeof listener.path, COAST_WIRE_DIRECTORY "%s", conf->node_name);
     listener.slurm_user = slurm_conf.slurm_user_id;
     if (!coast_home_make(&listener.home, COAST_RUN_DIRECTORY, conf->node_name) ||
         !coast_listener_bind(&listener) || !coast_thread_start(NULL, serve, NULL))

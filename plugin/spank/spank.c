@@ -3,7 +3,8 @@
  *
  * slurmd.c hears the orders and puts them in the inbox (orders/). In each slurmstepd, step.c starts
  * a keeper (keeper/), which carries them out (clock/). If a keeper fails to end a lease, backstop/
- * does. slurm/ has all that knows Slurm's insides. */
+ * does. gpu/ is coast-gpu, the program that sets and measures GPUs, and its files. slurm/ has all
+ * that knows Slurm's insides. */
 #include "plugin/spank/slurmd.h"
 #include "plugin/spank/step.h"
 #include "plugin/stepmgr/watch.h"

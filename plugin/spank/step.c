@@ -98,6 +98,8 @@ struct coast_step *coast_step_begin(spank_t spank, const struct coast_node_optio
         slurm_error("coast: cannot find this step's CPUs; is spank_coast.so built for this Slurm?");
     else
         post->ledger = open_ledger(post->stepd.node);
+    if (post->ledger)
+        coast_seat_take(&post->seat, &post->ledger->home, &post->stepd, options);
     if (post->ledger && join(post))
         step->keeper = coast_keeper_start(post);
     if (step->keeper)
@@ -119,8 +121,10 @@ void coast_step_end(struct coast_step *step)
     if (!step)
         return;
     coast_keeper_stop(step->keeper);
-    if (step->post.ledger)
+    if (step->post.ledger) {
         leave(&step->post);
+        coast_seat_leave(&step->post.seat, &step->post.ledger->home, step->post.stepd.is_batch);
+    }
     coast_ledger_close(step->post.ledger);
     free(step);
 }
@@ -130,8 +134,10 @@ void coast_step_sweep(const char *node, uint32_t job_id)
     struct coast_post post = {.ledger = open_ledger(node), .clocks = {.root = sysfs_root}};
     bool unfinished = post.ledger != NULL;
 
-    if (post.ledger)
+    if (post.ledger) {
         coast_inbox_forget(&post.ledger->home, job_id);
+        coast_seat_sweep(&post.ledger->home, job_id);
+    }
     while (unfinished && coast_post_begin(&post)) {
         coast_ledger_forget(post.ledger, job_id);
         unfinished = coast_settle(post.ledger, &post.clocks, job_id);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -146,4 +147,70 @@ bool coast_home_commit(const struct coast_home *home, const char *name, FILE *dr
         if (!coast_try_again(&tries))
             return false;
     return true;
+}
+
+bool coast_home_store(const struct coast_home *home, const char *name, const void *bytes,
+                      size_t size)
+{
+    FILE *draft = coast_home_draft(home, name);
+
+    if (!draft)
+        return false;
+    fwrite(bytes, size, 1, draft);
+    return coast_home_commit(home, name, draft);
+}
+
+bool coast_home_load(const struct coast_home *home, const char *name, void *bytes, size_t size)
+{
+    char path[PATH_MAX];
+    FILE *file = coast_fopen(coast_home_path(home, name, path), "re");
+    bool whole = file && fread(bytes, size, 1, file) == 1 && fgetc(file) == EOF;
+
+    if (file)
+        fclose(file);
+    return whole;
+}
+
+/* Open at both ends, a pipe never hangs up on its reader, nor signals its writer. */
+static int open_pipe(const char *path)
+{
+    return coast_open(path, O_RDWR | O_NONBLOCK);
+}
+
+int coast_bell_open(const struct coast_home *home, const char *name)
+{
+    char path[PATH_MAX];
+
+    if (mkfifo(coast_home_path(home, name, path), 0600) < 0 && errno != EEXIST)
+        return -1;
+    return open_pipe(path);
+}
+
+void coast_bell_ring(const struct coast_home *home, const char *name)
+{
+    char path[PATH_MAX];
+    int bell = open_pipe(coast_home_path(home, name, path));
+
+    if (bell < 0)
+        return;
+    dprintf(bell, "!"); /* fails only if the pipe is full, and so has been rung */
+    close(bell);
+}
+
+void coast_bell_wait(const struct coast_home *home, const char *name, int *bell, int64_t then)
+{
+    char path[PATH_MAX];
+    char rings[256];
+    int64_t millis = coast_sooner(then - coast_millis(), INT_MAX);
+
+    if (!coast_is_open_at(*bell, coast_home_path(home, name, path))) {
+        if (*bell >= 0)
+            close(*bell);
+        *bell = coast_bell_open(home, name);
+        if (*bell >= 0)
+            return; /* it may have been rung before it was there */
+    }
+    if (poll(&(struct pollfd){*bell, POLLIN, 0}, 1, millis > 0 ? (int)millis : 0) > 0)
+        while (read(*bell, rings, sizeof rings) == sizeof rings)
+            continue;
 }

@@ -14,6 +14,11 @@
 /* Milliseconds on a clock that all of the node's processes share, and that nobody can set. */
 int64_t coast_millis(void);
 
+static inline int64_t coast_sooner(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
 /* Starts a thread that takes none of the daemon's signals. If thread is NULL, it is detached. */
 bool coast_thread_start(pthread_t *thread, void *(*run)(void *), void *argument);
 
@@ -52,5 +57,20 @@ int coast_home_open(const struct coast_home *home, const char *name, int flags);
  * false, with errno set, if the old file stays. The caller keeps other writers out. */
 FILE *coast_home_draft(const struct coast_home *home, const char *name);
 bool coast_home_commit(const struct coast_home *home, const char *name, FILE *draft);
+
+/* The same for a file that is one struct. Reading fails unless the file has just that size. */
+bool coast_home_store(const struct coast_home *home, const char *name, const void *bytes,
+                      size_t size);
+bool coast_home_load(const struct coast_home *home, const char *name, void *bytes, size_t size);
+
+/* A bell is a named pipe in the home. Returns a descriptor that becomes readable when it is rung,
+ * or -1. */
+int coast_bell_open(const struct coast_home *home, const char *name);
+
+/* Never blocks. */
+void coast_bell_ring(const struct coast_home *home, const char *name);
+
+/* Sleeps until then, or until the bell rings. *bell starts as -1, and is opened when need be. */
+void coast_bell_wait(const struct coast_home *home, const char *name, int *bell, int64_t then);
 
 #endif

@@ -67,7 +67,7 @@ static slurm_selected_step_t selection_of(const job_record_t *job)
                                                .step_het_comp = NO_VAL}};
 }
 
-static void send_system_comment(const job_record_t *job, char *text)
+static void send_comments(const job_record_t *job, char *admin_comment, char *system_comment)
 {
     slurm_selected_step_t selection = selection_of(job);
     slurmdb_job_cond_t condition = {.cluster_list = list_create(NULL),
@@ -76,7 +76,8 @@ static void send_system_comment(const job_record_t *job, char *text)
                                     .db_flags = SLURMDB_JOB_FLAG_NOTSET,
                                     .usage_start = job->details->submit_time};
     slurmdb_job_rec_t change = {.derived_ec = NO_VAL};
-    change.system_comment = text;
+    change.admin_comment = admin_comment;
+    change.system_comment = system_comment;
     list_append(condition.cluster_list, slurm_conf.cluster_name);
     list_append(condition.step_list, &selection);
     __auto_type changed =
@@ -86,17 +87,32 @@ static void send_system_comment(const job_record_t *job, char *text)
     FREE_NULL_LIST(condition.step_list);
 }
 
-bool comment_copy_to_database(job_record_t *job, const struct coast_record *record)
+static bool send_record(job_record_t *job, const struct coast_record *record, char *admin_comment,
+                        bool copies)
 {
     /* A burst buffer reports its faults in SystemComment. */
+    copies = copies && !job->burst_buffer;
     if (!slurm_with_slurmdbd() || (accounting_enforce & ACCOUNTING_ENFORCE_NO_JOBS) ||
-        !job->details || job->burst_buffer)
+        !job->details || (!admin_comment && !copies))
         return true;
     if (!job->db_index || job->db_index == NO_VAL64)
         return false;
-    char *text = coast_record_write(job->system_comment, record);
-    if (text)
-        send_system_comment(job, text);
-    free(text);
+    char *copy = copies ? coast_record_write(job->system_comment, record) : NULL;
+    if (admin_comment || copy)
+        send_comments(job, admin_comment, copy);
+    free(copy);
     return true;
+}
+
+bool comment_copy_to_database(job_record_t *job, const struct coast_record *record)
+{
+    return send_record(job, record, NULL, true);
+}
+
+bool comment_mend_database(job_record_t *job, const struct coast_record *record, bool copies)
+{
+    bool at_home = comment_home(job) == &job->admin_comment;
+    /* With copies on, a site's EpilogSlurmctld may have put its own text in the database. */
+    bool ours = at_home && !(copies && slurm_conf.epilog_slurmctld);
+    return send_record(job, record, ours ? job->admin_comment : NULL, copies || !at_home);
 }

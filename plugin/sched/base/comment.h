@@ -17,4 +17,8 @@ void comment_carry(job_desc_msg_t *request, job_record_t *job);
  * AdminComment leave it. Does not wait. Returns false if the job has yet to reach the database. */
 bool comment_copy_to_database(job_record_t *job, const struct coast_record *record);
 
+/* The same for a record that has changed since the job's end, which goes to AdminComment too.
+ * copies is whether RecordCopy is on. */
+bool comment_mend_database(job_record_t *job, const struct coast_record *record, bool copies);
+
 #endif

@@ -33,7 +33,8 @@ static void take_receipt(struct control *control, const struct parcel *parcel)
     if (!latest)
         return;
     state->unanswered = false;
-    bool slows = parcel->order.khz || entry_is(entry, COAST_RECORD_OBSERVED);
+    bool slows =
+        parcel->order.khz || parcel->order.gpu_khz || entry_is(entry, COAST_RECORD_OBSERVED);
     if (parcel->heard && slows && entry->record.clock != COAST_CLOCK_FAILED)
         state->misses = 0;
 }
@@ -57,10 +58,16 @@ static void take_clock(struct control *control, struct entry *entry, enum coast_
 
 /* The node refused an order whose credit assumed a lower peak clock than its own. That is no miss:
  * it will take one with more credit. Returns whether the record changed. */
-static bool take_peak(struct control *control, struct entry *entry, uint32_t peak_khz)
+static bool take_peak(struct control *control, struct entry *entry,
+                      const struct coast_wire_report *report)
 {
-    if (!coast_lease_note_peak(&entry->record.lease, peak_khz))
+    struct coast_lease *lease = &entry->record.lease;
+    bool of_cpus = coast_lease_note_peak(lease, report->peak_khz);
+    bool of_gpus = report->gpu_peak_khz > lease->gpu_peak_khz;
+    if (!of_cpus && !of_gpus)
         return false;
+    if (of_gpus)
+        lease->gpu_peak_khz = report->gpu_peak_khz;
     entry->clock.resend = true;
     control->cache->needs_save = true;
     control_call_round(control, true);
@@ -74,7 +81,7 @@ static void take_report(struct control *control, const struct letter *letter)
     if (!job || !(IS_JOB_RUNNING(job) || IS_JOB_SUSPENDED(job)) ||
         job->restart_cnt != report->restarts)
         return;
-    bool freed = letter->greeting && stepmgr_note_greeting(job);
+    bool freed = letter->kind == LETTER_GREETING && stepmgr_note_greeting(job);
     struct entry *entry = cache_visit(control->cache, job);
     if (!entry || !entry->has_record || !entry->record.tally.at ||
         entry->record.restarts != report->restarts)
@@ -89,7 +96,7 @@ static void take_report(struct control *control, const struct letter *letter)
         coast_learn_reading(control->learning, &entry->like, &report->reading, &record->belief);
     if (learned)
         control_call_round(control, false);
-    bool raised = take_peak(control, entry, report->peak_khz);
+    bool raised = take_peak(control, entry, report);
     if (learned || raised || clock != record->clock)
         cache_store(entry, job);
 }
@@ -103,8 +110,13 @@ void answers_take(struct control *control)
     }
     int count;
     struct letter *letters = inbox_take(control->inbox, &count);
-    bool held = count > 0 && locks_take(control->locks, LOCK_TO_TEND);
-    for (int i = 0; held && i < count && (held = locks_breathe(control->locks)); i++)
+    int reports = 0;
+    for (int i = 0; i < count; i++) {
+        if (letters[i].kind != LETTER_JOULES)
+            letters[reports++] = letters[i];
+    }
+    bool held = reports > 0 && locks_take(control->locks, LOCK_TO_TEND);
+    for (int i = 0; held && i < reports && (held = locks_breathe(control->locks)); i++)
         take_report(control, &letters[i]);
     if (held)
         locks_release(control->locks);

@@ -22,6 +22,7 @@ enum column {
     RATE_PICOS,
     CREDIT_MICROS,
     PROBE_AT,
+    GPU_KHZ,  /* version 1 lacks it */
     CHECKSUM, /* as a kill may cut the last line short */
     COLUMNS
 };
@@ -35,10 +36,10 @@ struct line {
     uint64_t numbers[COLUMNS];
 };
 
-static uint64_t checksum(const uint64_t *numbers)
+static uint64_t checksum(const uint64_t *numbers, size_t count)
 {
     uint64_t hash = 0;
-    for (int i = 0; i < CHECKSUM; i++)
+    for (size_t i = 0; i < count; i++)
         hash = coast_mix(hash, numbers[i]);
     return hash >> 32;
 }
@@ -55,8 +56,9 @@ static void write_line(FILE *file, const struct entry *entry)
                                  [UNTIL] = (uint64_t)lease->until,
                                  [RATE_PICOS] = (uint64_t)llround(lease->rate * PICO),
                                  [CREDIT_MICROS] = (uint64_t)llround(lease->credit * MICRO),
-                                 [PROBE_AT] = (uint64_t)lease->probe_at};
-    numbers[CHECKSUM] = checksum(numbers);
+                                 [PROBE_AT] = (uint64_t)lease->probe_at,
+                                 [GPU_KHZ] = lease->gpu_khz};
+    numbers[CHECKSUM] = checksum(numbers, CHECKSUM);
     for (int i = 0; i < COLUMNS; i++)
         fprintf(file, "%" PRIu64 "%c", numbers[i], i == CHECKSUM ? '\n' : ' ');
 }
@@ -74,19 +76,23 @@ static void write_all(FILE *file, const void *cache)
     coast_table_sweep(&((struct cache *)cache)->entries, write_if_leased, file);
 }
 
+/* A line of either version ends with the checksum of the rest. */
 static bool read_line(void *table, const uint64_t *numbers, size_t count)
 {
-    if (count != COLUMNS || numbers[CHECKSUM] != checksum(numbers))
+    if ((count != COLUMNS && count != COLUMNS - 1) ||
+        numbers[count - 1] != checksum(numbers, count - 1))
         return false;
     struct line *line = coast_table_find(table, numbers[JOB]);
     if (!line)
         line = coast_table_add(table, numbers[JOB], sizeof *line);
     if (line)
-        memcpy(line->numbers, numbers, sizeof line->numbers);
+        memcpy(line->numbers, numbers, (count - 1) * sizeof *numbers);
     return line;
 }
 
-static const struct coast_store_format format = {"coast_leases 1", write_all, read_line};
+static const struct coast_store_format format = {"coast_leases 2", write_all, read_line};
+static const struct coast_store_format first_format = {"coast_leases 1", NULL, read_line};
+static const struct coast_store_format *const formats[] = {&format, &first_format, NULL};
 
 void journal_recall(struct journal *journal, const char *path)
 {
@@ -95,7 +101,7 @@ void journal_recall(struct journal *journal, const char *path)
     journal->path = xstrdup(path);
     journal_forget(journal);
     journal->lines = 0;
-    if (coast_store_load(&format, &journal->recalled, journal->path, &reason) < 0)
+    if (coast_store_load_any(formats, &journal->recalled, journal->path, &reason) < 0)
         error("coast: %s; the leases before it are kept", reason.text);
 }
 
@@ -115,13 +121,15 @@ static bool replay_lease(const uint64_t *numbers, struct coast_record *record,
 {
     int64_t at = (int64_t)numbers[WRITTEN_AT];
     struct coast_lease lease = {.khz = (uint32_t)numbers[KHZ],
+                                .gpu_khz = (uint32_t)numbers[GPU_KHZ],
                                 .until = (int64_t)numbers[UNTIL],
                                 .rate = (double)numbers[RATE_PICOS] / PICO,
                                 .credit = (double)numbers[CREDIT_MICROS] / MICRO,
                                 .probe_at = (int64_t)numbers[PROBE_AT],
-                                .peak_khz = record->lease.peak_khz};
-    if (lease.khz == record->lease.khz && lease.until == record->lease.until &&
-        lease.probe_at == record->lease.probe_at)
+                                .peak_khz = record->lease.peak_khz,
+                                .gpu_peak_khz = record->lease.gpu_peak_khz};
+    if (lease.khz == record->lease.khz && lease.gpu_khz == record->lease.gpu_khz &&
+        lease.until == record->lease.until && lease.probe_at == record->lease.probe_at)
         return false;
     coast_tally_advance(&record->tally, &record->lease, job->start_time, at);
     record->tally.at = at;

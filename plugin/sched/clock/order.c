@@ -66,7 +66,7 @@ static void write_record(const struct scene *scene, int index, const struct coas
         record->late_by_cap |=
             run->deadline != COAST_NEVER && run->start + setting->limit > run->deadline;
     if (record->state != COAST_RECORD_OBSERVED && record->clock == COAST_CLOCK_UNSTATED &&
-        coast_lease_khz(&record->lease, now))
+        coast_lease_slows(&record->lease, now))
         record->clock = COAST_CLOCK_REQUESTED;
 }
 
@@ -92,22 +92,24 @@ static void add_parcel(struct post *post, struct entry *entry, const job_record_
 {
     struct clock_state *state = &entry->clock;
     const struct coast_lease *lease = &setting->lease;
+    const struct coast_knobs clocks = coast_lease_clocks(lease, post->issued_millis / 1000);
     bool late =
         state->unanswered && state->issued_millis < post->issued_millis - SLOW_ANSWER_MILLIS;
-    post->parcels[post->count++] = (struct parcel){
-        .order = {.job_id = job->job_id,
-                  .restarts = job->restart_cnt,
-                  .node_count = job->node_cnt,
-                  .issued_millis = post->issued_millis,
-                  .min_khz = setting->lowest_khz,
-                  .top_khz = setting->peak_khz,
-                  .khz = coast_lease_khz(lease, post->issued_millis / 1000),
-                  .until = lease->until,
-                  .probe = {setting->probe.at, setting->probe.khz, setting->probe.phase_millis}},
-        .nodes = xstrdup(job->nodes),
-        .route = route_to_job(job),
-        .first_node = first_node,
-        .doubtful = late || state->misses > 0};
+    post->parcels[post->count++] = (struct parcel){.order = {.job_id = job->job_id,
+                                                             .restarts = job->restart_cnt,
+                                                             .node_count = job->node_cnt,
+                                                             .issued_millis = post->issued_millis,
+                                                             .min_khz = setting->lowest_khz,
+                                                             .top_khz = setting->peak_khz,
+                                                             .khz = clocks.khz[COAST_KNOB_CPU],
+                                                             .until = lease->until,
+                                                             .probe = setting->probe,
+                                                             .gpu_khz = clocks.khz[COAST_KNOB_GPU],
+                                                             .gpu_top_khz = setting->gpu_peak_khz},
+                                                   .nodes = xstrdup(job->nodes),
+                                                   .route = route_to_job(job),
+                                                   .first_node = first_node,
+                                                   .doubtful = late || state->misses > 0};
     state->issued_millis = post->issued_millis;
     state->probe_until = setting->probe.at + (4 * setting->probe.phase_millis + 999) / 1000;
     state->unanswered = true;
@@ -169,7 +171,7 @@ static void withhold(struct control *control, struct post *post)
 {
     int kept = 0;
     for (struct parcel *parcel = post->parcels; parcel < post->parcels + post->count; parcel++) {
-        if (!parcel->order.khz && !parcel->order.probe.at) {
+        if (!coast_wire_order_slows(&parcel->order)) {
             post->parcels[kept++] = *parcel;
             continue;
         }

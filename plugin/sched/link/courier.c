@@ -69,24 +69,55 @@ static void mark_heard(struct batch *batch, const char *taken_by)
     FREE_NULL_HOSTLIST(taken);
 }
 
-static void deliver(struct batch *batch)
+static bool uses_gpus(const struct parcel *parcel)
+{
+    return coast_wire_order_uses_gpus(&parcel->order);
+}
+
+/* Returns the nodes that took the message, to xfree; NULL if it was not sent. */
+static char *send_to(const char *nodes, const struct batch *batch, bool with_gpus)
 {
     struct coast_wire_order orders[COAST_WIRE_MAX_ORDERS];
     struct route route = {0};
     for (int i = 0; i < batch->count; i++) {
-        orders[i] = batch->parcels[i].order;
-        route = route_join(route, batch->parcels[i].route);
+        const struct parcel *parcel = &batch->parcels[i];
+        orders[i] = with_gpus ? parcel->order : coast_wire_order_of_cpus(&parcel->order);
+        route = route_join(route, parcel->route);
     }
     size_t size;
     char *message = coast_wire_pack_orders(orders, batch->count, &size);
-    char *nodes = all_nodes(batch);
-    if (message && nodes && *nodes && !slurmctld_config.shutdown_time) {
-        char *taken_by = route_send(route, nodes, COAST_WIRE_SOCKET, message, size);
-        mark_heard(batch, taken_by);
-        xfree(taken_by);
-    }
-    xfree(nodes);
+    const char *socket = with_gpus ? COAST_WIRE_SOCKET_2 : COAST_WIRE_SOCKET;
+    char *taken_by = message && nodes && *nodes && !slurmctld_config.shutdown_time
+                         ? route_send(route, nodes, socket, message, size)
+                         : NULL;
     free(message);
+    return taken_by;
+}
+
+/* Nodes of a release that knows no GPUs still get what the orders say of CPUs. */
+static void send_to_the_rest(const char *nodes, const char *taken_by, const struct batch *batch)
+{
+    __auto_type rest = hostlist_create(nodes);
+    if (*taken_by)
+        hostlist_delete(rest, taken_by);
+    char *names = hostlist_ranged_string_xmalloc(rest);
+    char *also_taken_by = send_to(names, batch, false);
+    xfree(also_taken_by);
+    xfree(names);
+    hostlist_destroy(rest);
+}
+
+static void deliver(struct batch *batch)
+{
+    bool with_gpus = uses_gpus(&batch->parcels[0]);
+    char *nodes = all_nodes(batch);
+    char *taken_by = send_to(nodes, batch, with_gpus);
+    if (taken_by)
+        mark_heard(batch, taken_by);
+    if (taken_by && with_gpus)
+        send_to_the_rest(nodes, taken_by, batch);
+    xfree(taken_by);
+    xfree(nodes);
 }
 
 static void free_courier(struct courier *courier)
@@ -159,10 +190,16 @@ static void enqueue(struct courier *courier, struct batch *batch)
     pthread_mutex_unlock(&courier->mutex);
 }
 
-static int by_lane_and_node(const void *left, const void *right)
+/* Only parcels of one kind share a message. */
+static int kind_of(const struct parcel *parcel)
+{
+    return 2 * parcel->doubtful + uses_gpus(parcel);
+}
+
+static int by_kind_and_node(const void *left, const void *right)
 {
     const struct parcel *a = left, *b = right;
-    return a->doubtful != b->doubtful ? a->doubtful - b->doubtful : a->first_node - b->first_node;
+    return kind_of(a) != kind_of(b) ? kind_of(a) - kind_of(b) : a->first_node - b->first_node;
 }
 
 static int batch_size(const struct parcel *parcels, int count)
@@ -171,7 +208,7 @@ static int batch_size(const struct parcel *parcels, int count)
     for (uint64_t nodes = parcels[0].order.node_count; size < count; size++) {
         nodes += parcels[size].order.node_count;
         if (size == COAST_WIRE_MAX_ORDERS || nodes > BATCH_NODES ||
-            parcels[size].doubtful != parcels[0].doubtful)
+            kind_of(&parcels[size]) != kind_of(&parcels[0]))
             break;
     }
     return size;
@@ -181,7 +218,7 @@ int courier_post(struct courier *courier, struct parcel *parcels, int count)
 {
     int messages = 0;
     if (count > 0)
-        qsort(parcels, (size_t)count, sizeof *parcels, by_lane_and_node);
+        qsort(parcels, (size_t)count, sizeof *parcels, by_kind_and_node);
     for (int first = 0, size; first < count; first += size) {
         size = batch_size(parcels + first, count - first);
         struct batch *batch = calloc(1, sizeof *batch + (size_t)size * sizeof *parcels);

@@ -11,7 +11,7 @@ struct parcel {
     struct route route;
     int first_node; /* neighbours share a message */
     bool doubtful;  /* its nodes have been slow to answer, so it must not hold others up */
-    bool heard;     /* by all of them */
+    bool heard;     /* by all of them, and whole */
 };
 
 /* One message. */

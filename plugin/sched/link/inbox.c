@@ -11,9 +11,12 @@ bool inbox_put(struct inbox *inbox, const struct door_call *call)
 {
     if (call->uid != 0 && call->uid != slurm_conf.slurmd_user_id)
         return false;
-    struct letter letter = {.job_id = call->job_id};
-    letter.greeting = stepmgr_read_greeting(call->text, &letter.report.restarts);
-    if (!letter.greeting && !coast_wire_unpack_report(call->text, &letter.report))
+    struct letter letter = {.job_id = call->job_id, .received = time(NULL)};
+    if (stepmgr_read_greeting(call->text, &letter.report.restarts))
+        letter.kind = LETTER_GREETING;
+    else if (coast_wire_unpack_joules(call->text, &letter.joules))
+        letter.kind = LETTER_JOULES;
+    else if (!coast_wire_unpack_report(call->text, &letter.report))
         return false;
     pthread_mutex_lock(&inbox->mutex);
     if (inbox->count < MOST_LETTERS &&

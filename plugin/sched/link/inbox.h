@@ -7,10 +7,20 @@
 
 #include <pthread.h>
 
+enum letter_kind {
+    LETTER_REPORT,
+    LETTER_GREETING, /* from the job's step manager; the report then holds only restarts */
+    LETTER_JOULES,
+};
+
 struct letter {
     uint32_t job_id;
-    bool greeting; /* from the job's step manager; the report then holds only restarts */
-    struct coast_wire_report report;
+    enum letter_kind kind;
+    time_t received;
+    union {
+        struct coast_wire_report report;
+        struct coast_wire_joules joules;
+    };
 };
 
 struct inbox {

@@ -12,6 +12,7 @@ enum {
     LAUNCH_MILLIS = 10,     /* between looks at whether the tasks have been launched */
     STAND_BY_MILLIS = 1000, /* and at whether the leader has gone */
     BELL_MILLIS = 10000,    /* and at whether the bell has been removed */
+    SEAT_MILLIS = 5000,     /* and at whether the GPUs need a rescue */
     RETRY_MILLIS = 5000,
     PROBE_NEAR_MILLIS = 500, /* longer than a look at the hardware takes */
 };
@@ -28,11 +29,6 @@ struct coast_keeper {
     int halt_event;
 };
 
-static int64_t sooner(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
 enum waking {
     WOKEN_BY_TIME,
     WOKEN_BY_BELL,
@@ -42,7 +38,7 @@ enum waking {
 static enum waking sleep_until(const struct coast_keeper *keeper, int64_t then)
 {
     struct pollfd events[] = {{keeper->halt_event, POLLIN, 0}, {keeper->bell, POLLIN, 0}};
-    int64_t millis = sooner(then - coast_millis(), INT_MAX);
+    int64_t millis = coast_sooner(then - coast_millis(), INT_MAX);
     char rings[256];
 
     poll(events, 2, millis > 0 ? (int)millis : 0);
@@ -66,9 +62,10 @@ static bool rest_until(struct coast_keeper *keeper, int64_t then)
     enum waking waking;
 
     do {
-        int64_t next = sooner(coast_probing_count(&keeper->probing), coast_millis() + BELL_MILLIS);
+        int64_t next =
+            coast_sooner(coast_probing_count(&keeper->probing), coast_millis() + BELL_MILLIS);
 
-        waking = sleep_until(keeper, sooner(then, next));
+        waking = sleep_until(keeper, coast_sooner(then, next));
     } while (waking == WOKEN_BY_TIME && coast_millis() < then && !has_lost_bell(keeper));
     return waking != WOKEN_TO_HALT;
 }
@@ -102,10 +99,10 @@ static int64_t attend_to(struct coast_keeper *keeper, struct coast_tenant *tenan
     int64_t next = coast_probing_due(&keeper->probing);
     bool probing = next < now + PROBE_NEAR_MILLIS || keeper->probing.gauge;
 
-    next = sooner(next, coast_news_look(&keeper->news, post, tenant, &order, probing));
+    next = coast_sooner(next, coast_news_look(&keeper->news, post, tenant, &order, probing));
     if (order.until > now)
-        next = sooner(next, order.until);
-    return unfinished ? sooner(next, coast_millis() + COAST_LEDGER_TURN_MILLIS) : next;
+        next = coast_sooner(next, order.until);
+    return unfinished ? coast_sooner(next, coast_millis() + COAST_LEDGER_TURN_MILLIS) : next;
 }
 
 /* The ledger lacks the step's claim if the node's files have been lost. */
@@ -137,7 +134,7 @@ static void close_bell(struct coast_keeper *keeper)
 /* Attends to the job if this keeper leads it, or now can. Returns when to come again. */
 static int64_t take_turn(struct coast_keeper *keeper)
 {
-    const struct coast_post *post = keeper->post;
+    struct coast_post *post = keeper->post;
     bool leads = coast_ledger_lead(post->ledger, post->stepd.job_id);
 
     if (!leads) {
@@ -151,7 +148,11 @@ static int64_t take_turn(struct coast_keeper *keeper)
 
     int64_t next = leads ? attend(keeper) : INT64_MAX;
 
-    return keeper->bell < 0 ? sooner(next, coast_millis() + STAND_BY_MILLIS) : next;
+    if (post->seat.hold.job_id) {
+        coast_seat_keep(&post->seat, &post->ledger->home);
+        next = coast_sooner(next, coast_millis() + SEAT_MILLIS);
+    }
+    return keeper->bell < 0 ? coast_sooner(next, coast_millis() + STAND_BY_MILLIS) : next;
 }
 
 static void *keep(void *argument)

@@ -1,5 +1,6 @@
 #include "plugin/spank/keeper/news.h"
 
+#include "plugin/spank/gpu/helper.h"
 #include "plugin/spank/slurm/report.h"
 
 enum {
@@ -10,6 +11,8 @@ enum {
     FIRST_PAUSE_MILLIS = 50, /* between looks that found nothing; it doubles each time */
     LAST_PAUSE_MILLIS = 60000,
     STRIKES = 4, /* looks that find the clock too fast, before that is believed */
+    GPU_LOOK_MILLIS = 2000,
+    GPU_SILENCE_MILLIS = 25000, /* longer than a worker has to start the driver */
 };
 
 /* A number below the job's node count, that differs from node to node and from salt to salt. */
@@ -69,11 +72,16 @@ static void log_reading(uint32_t job_id, const struct coast_reading *reading)
     static const char *const kinds[] = {"nothing", "measured", "idle", "no counters", "no effect"};
     char samples[160] = "";
 
+    if (reading->by_gpu && !reading->fast.khz && reading->slowdown > 0)
+        snprintf(samples, sizeof samples, ", slowdown %.3f of its GPUs", reading->slowdown);
     if (reading->fast.khz)
-        snprintf(
-            samples, sizeof samples, ", slowdown %.3f at %u against %u MHz, %.0f against %.0f W%s",
-            reading->slowdown, (reading->slow.khz + 500) / 1000, (reading->fast.khz + 500) / 1000,
-            reading->slow.watts, reading->fast.watts, reading->whole_node ? " for the node" : "");
+        snprintf(samples, sizeof samples,
+                 ", slowdown %.3f at %u against %u MHz, %.0f against %.0f W%s", reading->slowdown,
+                 (reading->slow.khz + 500) / 1000, (reading->fast.khz + 500) / 1000,
+                 reading->slow.watts, reading->fast.watts,
+                 reading->by_gpu       ? " for each GPU"
+                 : reading->whole_node ? " for the node"
+                                       : "");
     slurm_verbose("coast: job %u: probe at %lld: %s, sensitivity %.2f%s", job_id,
                   (long long)reading->probe_at, kinds[reading->kind], reading->sensitivity,
                   samples);
@@ -131,6 +139,14 @@ void coast_news_drop(struct coast_news *news)
     news->witness = NULL;
 }
 
+/* The batch script's node speaks for all. */
+static void confirm(const struct coast_post *post, struct coast_tenant *tenant,
+                    const struct coast_order *order)
+{
+    if (tenant->runs_script && tenant->told != COAST_CLOCK_APPLIED)
+        tell(post, tenant, order, COAST_CLOCK_APPLIED);
+}
+
 static void begin_look(struct coast_news *news, const struct coast_post *post,
                        const struct coast_tenant *tenant, bool probing)
 {
@@ -156,8 +172,8 @@ static void end_look(struct coast_news *news, const struct coast_post *post,
     if (found != COAST_OBEDIENCE_OBEYS)
         return;
     news->look_at = INT64_MAX;
-    if (tenant->runs_script && tenant->told != COAST_CLOCK_APPLIED)
-        tell(post, tenant, order, COAST_CLOCK_APPLIED);
+    if (!order->sent.gpu_khz)
+        confirm(post, tenant, order);
 }
 
 /* Reports what needs no look at the hardware. Returns whether the lease is in force and unfaulted.
@@ -182,8 +198,9 @@ static bool check_lease(const struct coast_post *post, struct coast_tenant *tena
     return !has_failed(tenant, order);
 }
 
-int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
-                        struct coast_tenant *tenant, const struct coast_order *order, bool probing)
+static int64_t look_at_cpus(struct coast_news *news, const struct coast_post *post,
+                            struct coast_tenant *tenant, const struct coast_order *order,
+                            bool probing)
 {
     if (!order->sent.job_id || !check_lease(post, tenant, order)) {
         coast_news_drop(news);
@@ -193,7 +210,7 @@ int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
     }
     if (news->issued_millis != order->sent.issued_millis) {
         coast_news_drop(news);
-        *news = (struct coast_news){.issued_millis = order->sent.issued_millis};
+        *news = (struct coast_news){.issued_millis = order->sent.issued_millis, .gpus = news->gpus};
     }
     if (coast_millis() < news->look_at)
         return news->look_at;
@@ -202,4 +219,69 @@ int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
     else
         begin_look(news, post, tenant, probing);
     return news->look_at;
+}
+
+static struct coast_gpu_verdict ask_gpus(struct coast_gpu_news *news, const struct coast_post *post,
+                                         const struct coast_order *order)
+{
+    const struct coast_seat *seat = &post->seat;
+    struct coast_gpu_verdict verdict = {.state = COAST_GPU_FAILED};
+
+    if (seat->gres.minors)
+        return coast_gpu_verdict_on(&post->ledger->home, &seat->hold, order->sent.issued_millis,
+                                    news->heard_at, coast_millis() - GPU_SILENCE_MILLIS);
+    snprintf(verdict.cause, sizeof verdict.cause, "%s", seat->gres.obstacle);
+    return verdict;
+}
+
+/* Under a ceiling the GPUs confirm the whole lease, as a GPU job's CPUs are often too idle to. */
+static void tell_verdict(const struct coast_post *post, struct coast_tenant *tenant,
+                         const struct coast_order *order, const struct coast_gpu_verdict *verdict)
+{
+    if (verdict->state == COAST_GPU_OVERRIDDEN && tenant->told != COAST_CLOCK_OVERRIDDEN)
+        tell(post, tenant, order, COAST_CLOCK_OVERRIDDEN);
+    if (tenant->overridden || has_failed(tenant, order))
+        return;
+    if (verdict->state == COAST_GPU_HOLDS) {
+        confirm(post, tenant, order);
+    } else if (verdict->state == COAST_GPU_LACKS_CREDIT) {
+        tenant->failed_millis = order->sent.issued_millis;
+        slurm_verbose("coast: job %u: its credit assumes GPUs of %u kHz, and needs %u",
+                      tenant->job_id, order->sent.gpu_top_khz, verdict->top_khz);
+        send_spread(post, tenant, order,
+                    (struct coast_wire_report){.gpu_peak_khz = verdict->top_khz});
+    } else if (verdict->state == COAST_GPU_FAILED) {
+        tenant->failed_millis = order->sent.issued_millis;
+        slurm_info("coast: job %u: its GPUs are not slowed: %s", tenant->job_id, verdict->cause);
+        tell(post, tenant, order, COAST_CLOCK_FAILED);
+    }
+}
+
+static int64_t look_at_gpus(struct coast_gpu_news *news, const struct coast_post *post,
+                            struct coast_tenant *tenant, const struct coast_order *order)
+{
+    int64_t now = coast_millis();
+    int64_t probe_end = order->probe_start + (int64_t)COAST_PHASES * order->sent.probe.phase_millis;
+
+    if (!coast_seat_has_gpus(&post->seat))
+        return INT64_MAX;
+    if (news->issued_millis != order->sent.issued_millis) {
+        *news = (struct coast_gpu_news){order->sent.issued_millis, now};
+        coast_gpu_ring(&post->ledger->home, post->seat.gres.minors);
+    }
+    if (!coast_wire_order_uses_gpus(&order->sent) || (now > order->until && now > probe_end))
+        return INT64_MAX;
+
+    const struct coast_gpu_verdict verdict = ask_gpus(news, post, order);
+
+    tell_verdict(post, tenant, order, &verdict);
+    return now + GPU_LOOK_MILLIS;
+}
+
+int64_t coast_news_look(struct coast_news *news, const struct coast_post *post,
+                        struct coast_tenant *tenant, const struct coast_order *order, bool probing)
+{
+    int64_t next = look_at_cpus(news, post, tenant, order, probing);
+
+    return coast_sooner(next, look_at_gpus(&news->gpus, post, tenant, order));
 }

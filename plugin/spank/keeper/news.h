@@ -5,12 +5,18 @@
 #include "plugin/spank/keeper/probe.h"
 #include "plugin/spank/keeper/witness.h"
 
+/* The latest order of a job with GPUs, and when the keeper first saw it. */
+struct coast_gpu_news {
+    int64_t issued_millis, heard_at;
+};
+
 /* How far the check of the hardware's clock has come for one order. Starts as all zeros. */
 struct coast_news {
     int64_t issued_millis;
     int64_t look_at;
     unsigned looks, strikes;
     struct coast_witness *witness; /* while a look lasts */
+    struct coast_gpu_news gpus;
 };
 
 /* After the clocks were settled: reports whether the lease holds, if that is news. While a probe

@@ -61,11 +61,11 @@ void coast_post_take_order(struct coast_post *post, struct coast_tenant *tenant,
                        post->options.peak_khz);
     if (post->credit.lacking) {
         order->sent.khz = 0;
-        order->sent.probe = (struct coast_wire_probe){0};
-        order->until = 0;
+        if (order->sent.probe.knob == COAST_KNOB_CPU)
+            order->sent.probe = (struct coast_probe){0};
     }
     want->issued_millis = order->sent.issued_millis;
-    want->until = order->until;
+    want->until = order->sent.khz ? order->until : 0;
     want->min_khz = order->sent.min_khz;
     want->khz = order->sent.khz;
 }

@@ -3,6 +3,7 @@
 #define COAST_SPANK_POST_H
 
 #include "plugin/spank/clock/settle.h"
+#include "plugin/spank/keeper/seat.h"
 #include "plugin/spank/orders/credit.h"
 #include "plugin/spank/slurm/stepd.h"
 #include "solver/hardware/node_options.h"
@@ -13,6 +14,7 @@ struct coast_post {
     struct coast_clocks clocks;
     struct coast_node_options options;
     struct coast_credit credit; /* of the latest order */
+    struct coast_seat seat;
 };
 
 /* coast_ledger_begin and coast_ledger_end, with failures logged. */
@@ -22,8 +24,8 @@ void coast_post_end(struct coast_post *post);
 /* Adds the step's claim to the ledger, and returns it; NULL if memory ran out. */
 struct coast_claim *coast_post_enrol(struct coast_post *post);
 
-/* Gives the tenant the lease of its latest order. One that lacks credit becomes an order
- * for full speed with no probe. order is all zeros if this run of the job has none. */
+/* Gives the tenant the lease of its latest order. One that lacks credit for the CPUs neither slows
+ * nor probes them. order is all zeros if this run of the job has none. */
 void coast_post_take_order(struct coast_post *post, struct coast_tenant *tenant,
                            struct coast_order *order);
 

@@ -7,6 +7,7 @@
 enum {
     PARTS = 1 + COAST_SLICES, /* of a phase; the first is left for all nodes to change clock */
     LEAST_SLICES = 3,         /* a keeper that wakes late gets fewer than all */
+    GPU_PATIENCE_MILLIS = 5000,
 };
 
 static int64_t phase_time(const struct coast_probing *probing, int phase)
@@ -29,6 +30,8 @@ static bool is_inner(int phase)
 
 int64_t coast_probing_due(const struct coast_probing *probing)
 {
+    if (probing->awaits_gpus)
+        return phase_time(probing, COAST_PHASES) + GPU_PATIENCE_MILLIS;
     return probing->running ? phase_time(probing, probing->phase) : INT64_MAX;
 }
 
@@ -36,6 +39,7 @@ void coast_probing_drop(struct coast_probing *probing)
 {
     coast_gauge_close(probing->gauge);
     probing->gauge = NULL;
+    probing->by_gpu.spoiled = true;
 }
 
 int64_t coast_probing_count(struct coast_probing *probing)
@@ -68,6 +72,8 @@ static void open_gauge(struct coast_probing *probing, const struct coast_post *p
     probing->cpus = coast_settle_undisturbed(post->ledger, tenant);
     probing->lease_khz = coast_want_lease_khz(&tenant->want, coast_millis());
     probing->top_khz = post->credit.peak.khz ? post->credit.peak.khz : post->options.peak_khz;
+    if (probing->probe.by_gpu || coast_seat_has_gpus(&post->seat))
+        return; /* what the CPUs of a GPU job count says nothing of its progress */
     if (post->options.no_counters)
         probing->excuse = COAST_READING_NO_COUNTERS;
     if (!probing->measures || post->options.no_counters || !CPU_COUNT(&probing->cpus))
@@ -94,6 +100,13 @@ static bool is_undisturbed(const struct coast_probing *probing, const struct coa
            coast_want_lease_khz(&tenant->want, now) == probing->lease_khz;
 }
 
+/* The CPUs' limit in a phase. */
+static uint32_t limit_in(const struct coast_probing *probing, int phase)
+{
+    return is_inner(phase) && probing->probe.knob == COAST_KNOB_CPU ? probing->probe.khz
+                                                                    : probing->lease_khz;
+}
+
 static void end_phase(struct coast_probing *probing, const struct coast_post *post,
                       const struct coast_tenant *tenant)
 {
@@ -103,7 +116,7 @@ static void end_phase(struct coast_probing *probing, const struct coast_post *po
     if (probing->part == 1 || !coast_gauge_end(probing->gauge, counted) ||
         counted->slice_count < LEAST_SLICES || !is_undisturbed(probing, post, tenant))
         coast_probing_drop(probing);
-    counted->limit_khz = is_inner(ended) ? probing->probe.khz : probing->lease_khz;
+    counted->limit_khz = limit_in(probing, ended);
 }
 
 static void next_phase(struct coast_probing *probing, const struct coast_post *post,
@@ -113,6 +126,11 @@ static void next_phase(struct coast_probing *probing, const struct coast_post *p
         open_gauge(probing, post, tenant);
     else if (probing->gauge)
         end_phase(probing, post, tenant);
+    if (probing->probe.by_gpu && probing->measures) {
+        coast_gpu_probing_turn(&probing->by_gpu, post, tenant, probing->phase,
+                               limit_in(probing, probing->phase - 1));
+        probing->by_gpu.spoiled |= !is_undisturbed(probing, post, tenant);
+    }
     probing->part = 1;
     probing->running = ++probing->phase <= COAST_PHASES;
 }
@@ -136,6 +154,19 @@ static struct coast_finding conclude(const struct coast_probing *probing)
     return finding;
 }
 
+static bool conclude_by_gpu(struct coast_probing *probing, const struct coast_post *post,
+                            struct coast_finding *finding)
+{
+    const struct coast_probe *probe = &probing->probe;
+
+    *finding = (struct coast_finding){.reading = {.knob = probe->knob, .by_gpu = true}};
+    probing->awaits_gpus = !coast_gpu_probing_read(&probing->by_gpu, post, probe, probing->top_khz,
+                                                   &finding->reading) &&
+                           coast_millis() < coast_probing_due(probing);
+    finding->reading.probe_at = probe->at;
+    return !probing->awaits_gpus;
+}
+
 bool coast_probing_advance(struct coast_probing *probing, const struct coast_post *post,
                            struct coast_tenant *tenant, const struct coast_order *order,
                            bool measures, struct coast_finding *finding)
@@ -145,13 +176,20 @@ bool coast_probing_advance(struct coast_probing *probing, const struct coast_pos
 
     bool was_running = probing->running;
 
-    while (coast_probing_due(probing) <= coast_millis())
+    while (probing->running && coast_probing_due(probing) <= coast_millis())
         next_phase(probing, post, tenant);
 
     /* If this keeper dies or is stopped, others end the probe's clock by this time. */
+    bool of_cpus = probing->running && probing->probe.knob == COAST_KNOB_CPU;
+
     tenant->want.probe_until =
-        probing->running && is_inner(probing->phase - 1) ? phase_time(probing, COAST_PHASES) : 0;
-    tenant->want.probe_khz = probing->probe.khz;
+        of_cpus && is_inner(probing->phase - 1) ? phase_time(probing, COAST_PHASES) : 0;
+    tenant->want.probe_khz = of_cpus ? probing->probe.khz : 0;
+    if (probing->probe.by_gpu) {
+        probing->awaits_gpus |=
+            was_running && !probing->running && probing->measures && post->seat.hold.job_id;
+        return probing->awaits_gpus && conclude_by_gpu(probing, post, finding);
+    }
     if (!was_running || probing->running)
         return false;
     *finding = probing->gauge ? conclude(probing)

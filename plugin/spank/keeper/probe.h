@@ -2,12 +2,12 @@
 #ifndef COAST_SPANK_PROBE_H
 #define COAST_SPANK_PROBE_H
 
-#include "plugin/spank/keeper/post.h"
+#include "plugin/spank/keeper/gpu_probe.h"
 #include "solver/hardware/gauge.h"
 
 /* Starts as all zeros. */
 struct coast_probing {
-    struct coast_wire_probe probe; /* the latest that was taken up */
+    struct coast_probe probe; /* the latest that was taken up */
     int64_t start;
     bool running;
     int phase; /* the next to begin; at COAST_PHASES the probe ends */
@@ -19,6 +19,9 @@ struct coast_probing {
     struct coast_gauge *gauge;
     cpu_set_t cpus;
     struct coast_phase phases[COAST_PHASES];
+
+    struct coast_gpu_probing by_gpu; /* in place of the gauge */
+    bool awaits_gpus;                /* it has ended, and their workers have yet to say so */
 };
 
 /* What a probe found. */
@@ -35,7 +38,7 @@ bool coast_probing_advance(struct coast_probing *probing, const struct coast_pos
                            struct coast_tenant *tenant, const struct coast_order *order,
                            bool measures, struct coast_finding *finding);
 
-/* When the next phase is due, or INT64_MAX. */
+/* When the next phase is due, or the workers are given up on, or INT64_MAX. */
 int64_t coast_probing_due(const struct coast_probing *probing);
 
 /* Reads the counters within a phase, if that is due. It needs no ledger. Returns when it is due

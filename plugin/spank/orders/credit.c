@@ -37,7 +37,7 @@ void coast_credit_judge(struct coast_credit *credit, const struct coast_wire_ord
         return;
     *credit =
         (struct coast_credit){.issued_millis = order->issued_millis, .judged_at = coast_millis()};
-    if (!order->khz && !order->probe.at)
+    if (!order->khz && (!order->probe.at || order->probe.knob != COAST_KNOB_CPU))
         return;
 
     struct coast_peak_facts facts = coast_peak_read(sys, cpus);

@@ -22,7 +22,7 @@ bool coast_inbox_put(const struct coast_home *home, const struct coast_wire_orde
 /* Returns false if the job has none. */
 bool coast_inbox_get(const struct coast_home *home, uint32_t job_id, struct coast_order *order);
 
-/* Whether any order's lease or probe has yet to end. */
+/* Whether any order's lease or probe of CPUs has yet to end. */
 bool coast_inbox_may_slow(const struct coast_home *home);
 
 /* Removes the job's order and its bell. */

@@ -49,6 +49,15 @@ static bool make_directory_for(const struct coast_listener *listener)
     return (mkdir(directory, 0755) == 0 || errno == EEXIST) && chmod(directory, 0755) == 0;
 }
 
+/* A hard link, and not a symbolic one, dies when an older release puts its own socket at path. */
+static bool add_second_name(const struct coast_listener *listener, const char *draft)
+{
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof path, "%s" COAST_WIRE_SUFFIX_2, listener->path);
+    return link(listener->path, draft) == 0 && rename(draft, path) == 0;
+}
+
 /* The socket is made in the home, where nobody can reach it until it has its owner and mode. */
 bool coast_listener_bind(struct coast_listener *listener)
 {
@@ -63,7 +72,7 @@ bool coast_listener_bind(struct coast_listener *listener)
         bind(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
         chown(draft, listener->slurm_user, (gid_t)-1) < 0 || chmod(draft, 0600) < 0 ||
         listen(fd, BACKLOG) < 0 || !make_directory_for(listener) ||
-        rename(draft, listener->path) < 0) {
+        rename(draft, listener->path) < 0 || !add_second_name(listener, draft)) {
         close(fd);
         return false;
     }
@@ -112,8 +121,7 @@ static const char *hear(const struct coast_listener *listener, int fd, struct de
     return NULL;
 }
 
-/* A second slurmd that failed to start may have left its own socket there. */
-static bool is_served(const struct coast_listener *listener)
+bool coast_listener_knock(const char *path)
 {
     struct sockaddr_un address;
     int fd = new_socket();
@@ -122,7 +130,7 @@ static bool is_served(const struct coast_listener *listener)
         return true;
 
     bool served =
-        address_of(listener->path, &address) &&
+        address_of(path, &address) &&
         (connect(fd, (struct sockaddr *)&address, sizeof address) == 0 || errno == EAGAIN);
 
     close(fd);
@@ -133,9 +141,11 @@ const char *coast_listener_serve(struct coast_listener *listener, int millis)
 {
     struct pollfd waiting = {.fd = listener->socket, .events = POLLIN};
 
+    /* A second slurmd that failed to start may have left its own socket there. */
     if (poll(&waiting, 1, millis) == 0)
-        return is_served(listener) || coast_listener_bind(listener) ? NULL
-                                                                    : "cannot listen for orders";
+        return coast_listener_knock(listener->path) || coast_listener_bind(listener)
+                   ? NULL
+                   : "cannot listen for orders";
 
     int fd = accept4(listener->socket, NULL, NULL, SOCK_CLOEXEC);
 

@@ -14,11 +14,16 @@ struct coast_listener {
 };
 
 /* Puts a socket at path, in place of any other, that only root and slurm_user can connect to. path
- * must be on the home's file system. Returns false, with errno set, on failure. */
+ * must be on the home's file system. It gets COAST_WIRE_SOCKET_2's name too. Returns false, with
+ * errno set, on failure. */
 bool coast_listener_bind(struct coast_listener *listener);
 
 /* Waits so long for one message, and puts its orders in the inbox. If none comes, makes sure that
  * somebody still listens at path. Returns NULL, or what went wrong. */
 const char *coast_listener_serve(struct coast_listener *listener, int millis);
+
+/* Makes coast_listener_serve return, at the socket with this path. Never waits. Returns false if
+ * nobody listens there. */
+bool coast_listener_knock(const char *path);
 
 #endif

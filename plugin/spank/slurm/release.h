@@ -15,8 +15,10 @@
 #include <src/slurmd/slurmstepd/slurmstepd_job.h>
 #if __has_include(<src/interfaces/cgroup.h>)
 #include <src/interfaces/cgroup.h>
+#include <src/interfaces/gres.h>
 #else
 #include <src/common/cgroup.h>
+#include <src/common/gres.h>
 #endif
 
 /* sbatch and srun load the plugin too, and lack what only slurmd and slurmstepd define. */
@@ -29,6 +31,16 @@
 #else
 #define COAST_JOB_ID_OF(message) ((message)->job_id)
 #endif
+
+/* The node's GRES devices, with those of the step's job marked as allocated. */
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0)
+#define COAST_JOB_DEVICES(step) gres_g_get_devices((step)->job_gres_list, true, 0, NULL, 0, step)
+#else
+#define COAST_JOB_DEVICES(step) gres_g_get_devices((step)->job_gres_list, true, 0, NULL, 0, 0)
+#endif
+
+/* Whether GpuFreqDef acts on a step that has no --gpu-freq. */
+#define COAST_GPU_FREQ_DEF_APPLIES (SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0))
 
 /* Two layouts that no header declares, the same from 22.05 to 26.05. Both are checked before they
  * are trusted. First, how a spank_t begins. */

@@ -27,7 +27,7 @@ static bool is_refusal(int code)
 }
 
 /* An answer of any kind counts: a refusal would only be repeated. */
-static bool deliver(uint32_t job_id, char *text)
+bool coast_report_try(uint32_t job_id, char *text)
 {
     char *entries[] = {text, NULL};
     job_desc_msg_t update;
@@ -41,7 +41,7 @@ static bool deliver(uint32_t job_id, char *text)
 
 void coast_report_insist(uint32_t job_id, char *text)
 {
-    while (!deliver(job_id, text))
+    while (!coast_report_try(job_id, text))
         poll(NULL, 0, RETRY_MILLIS);
 }
 
@@ -69,7 +69,7 @@ static void *send_all(void *argument)
     poll(NULL, 0, outbox.delay_millis);
     while (collect(&report)) {
         coast_wire_pack_report(&report, text);
-        if (deliver(outbox.job_id, text))
+        if (coast_report_try(outbox.job_id, text))
             report = (struct coast_wire_report){0};
         else
             poll(NULL, 0, RETRY_MILLIS);

@@ -13,4 +13,7 @@ void coast_report_send(uint32_t job_id, const struct coast_wire_report *report, 
  * thread that nobody waits for. */
 void coast_report_insist(uint32_t job_id, char *text);
 
+/* The same, but it tries only once, and returns whether there was an answer. */
+bool coast_report_try(uint32_t job_id, char *text);
+
 #endif
