@@ -5,6 +5,10 @@ sched_coast_la_SOURCES += \
 	plugin/sched/clock/control.h \
 	plugin/sched/clock/ending.c \
 	plugin/sched/clock/ending.h \
+	plugin/sched/clock/joule_book.c \
+	plugin/sched/clock/joule_book.h \
+	plugin/sched/clock/joules.c \
+	plugin/sched/clock/joules.h \
 	plugin/sched/clock/journal.c \
 	plugin/sched/clock/journal.h \
 	plugin/sched/clock/meters.c \
