@@ -92,6 +92,8 @@ static int find_bounds(struct sim_comparison *comparison, int handicaps)
         result = isnan(comparison->handicapped[handicap]) ? -1 : 0;
     }
     comparison->results[SIM_BOUND].energy.total = comparison->handicapped[SIM_NO_HANDICAP];
+    comparison->results[SIM_BOUND].bill = sim_bill(
+        comparison->workload, NULL, comparison->handicapped[SIM_NO_HANDICAP], comparison->end);
     free(leeway);
     return result;
 }

@@ -103,6 +103,7 @@ int sim_result_sum_up(struct sim_result *result, const struct sim_machine *stock
     const struct sim_machine *machine = &result->run.machine;
     const struct sim_workload *workload = machine->workload;
     result->energy = sim_meter(machine, end);
+    result->bill = sim_bill(stock->workload, machine, result->energy.total, end);
     result->peak_watts = sim_peak_watts(machine, end);
     result->peaks = calloc((size_t)workload->cap_count + 1, sizeof *result->peaks);
     if (!result->peaks || isnan(result->peak_watts))

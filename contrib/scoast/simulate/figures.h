@@ -2,6 +2,7 @@
 #ifndef SCOAST_SIM_FIGURES_H
 #define SCOAST_SIM_FIGURES_H
 
+#include "contrib/scoast/simulate/bill.h"
 #include "contrib/scoast/simulate/draw.h"
 #include "contrib/scoast/simulate/meter.h"
 #include "contrib/scoast/simulate/replay.h"
@@ -27,6 +28,7 @@ struct sim_result {
     bool chosen;
     struct sim_run run;
     struct sim_energy energy;
+    struct sim_bill bill;
     double own_joules; /* up to its own last job */
     int late, killed, slowed, sped_up, unfit;
     struct sim_spread wait;     /* from arrival to start, boots included */

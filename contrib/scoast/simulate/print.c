@@ -207,6 +207,7 @@ static int print_json(const struct sim_comparison *comparison,
                  json_object_new_boolean(workload->options.shortcuts));
     document_add(&document, root, "untracked_gres",
                  json_object_new_boolean(workload->untracked_gres));
+    sim_add_tariffs(&document, workload, comparison->end);
     add_table(&document, "policies", sim_policy_table(comparison));
     if (sim_has_programs(workload))
         add_table(&document, "programs", sim_program_table(comparison));

@@ -5,6 +5,7 @@
 #include "contrib/scoast/simulate/html.h"
 #include "contrib/scoast/simulate/print.h"
 #include "contrib/scoast/simulate/site.h"
+#include "contrib/scoast/tariff/tariffs.h"
 #include "contrib/scoast/verbs.h"
 #include "solver/config/syntax.h"
 #include "solver/config/value.h"
@@ -22,6 +23,7 @@ struct settings {
     struct sim_print_options print;
     const char *html;
     const char *programs, *gpu_programs;
+    const char *tariffs[COAST_TARIFF_KINDS];
     struct sim_questions questions;
     bool policies_named, exact;
     struct coast_conf *caps; /* from --power-cap, in place of coast.conf's */
@@ -164,6 +166,7 @@ static int parse(struct settings *settings, int argc, char **argv)
         {.name = "power-cap", .argument = "WATTS|N%", .text = &cap,
          .help = "in place of coast.conf's PowerCap lines: a cap such as 120kW, or a percentage of "
                  "stock's peak"},
+        OPTIONS_TARIFFS(settings->tariffs),
         {.name = "policies", .argument = "NAME,...", .text = &policies,
          .help = "run only these, and stock (default: all)"},
         {.name = "exact", .flag = &settings->exact,
@@ -214,6 +217,8 @@ static int compare(const struct settings *settings, const struct sim_site *site,
         message_warning("%ld of coast's %ld plans and clock rounds failed: %s", tally->faults,
                         tally->plans + tally->rounds, tally->first_fault.text);
     if (result == 0)
+        sim_warn_of_gaps(workload, comparison.end);
+    if (result == 0)
         result = sim_print(&comparison, &settings->print, site->trace.skips.total, error);
     if (result == 0 && settings->html)
         result = sim_write_html(&comparison, settings->site.trace, explain, settings->html, error);
@@ -231,7 +236,12 @@ int scoast_simulate(int argc, char **argv)
     struct sim_site site;
     struct sim_workload workload = {0};
     struct programs programs = {0}, gpu_programs = {0};
+    struct coast_tariff tariffs[COAST_TARIFF_KINDS] = {0};
     int result = sim_site_load(&site, &settings.site, &error);
+    if (result == 0) {
+        result = scoast_tariffs_load(tariffs, settings.tariffs, site.conf, &error);
+        settings.workload.tariffs = tariffs;
+    }
     if (result == 0 && settings.programs) {
         result = programs_read(&programs, settings.programs, &error);
         settings.workload.programs = &programs;
@@ -254,6 +264,7 @@ int scoast_simulate(int argc, char **argv)
         result = compare(&settings, &site, &workload, &error);
     }
     sim_workload_clear(&workload);
+    scoast_tariffs_clear(tariffs);
     programs_clear(&programs);
     programs_clear(&gpu_programs);
     sim_site_clear(&site);

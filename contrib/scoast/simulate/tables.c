@@ -3,12 +3,11 @@
 #include "contrib/scoast/output/units.h"
 #include "contrib/scoast/simulate/course.h"
 #include "contrib/scoast/simulate/notes.h"
+#include "contrib/scoast/tariff/tariffs.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-static const double JOULES_PER_KWH = 3.6e6;
 
 enum {
     KWH_COLUMN = 2
@@ -53,6 +52,10 @@ static const struct table_column policy_columns[] = {
     {.key = "added_node_hours_percent", .title = "ADDED", .type = COLUMN_PERCENT},
     {.key = "past_tolerance_percent", .title = "PAST_TOL", .type = COLUMN_PERCENT},
     {.key = "past_tolerance_at_limit_percent", .type = COLUMN_PERCENT},
+    {.key = "cost", .title = "COST", .type = COLUMN_REAL},
+    {.key = "saving_cost", .title = "COST_SAVED", .type = COLUMN_REAL},
+    {.key = "co2_kg", .title = "CO2_KG", .type = COLUMN_REAL},
+    {.key = "saving_co2_kg", .title = "CO2_KG_SAVED", .type = COLUMN_REAL},
     {0}};
 
 static void add_policy(struct table *table, const struct sim_comparison *comparison,
@@ -63,7 +66,7 @@ static void add_policy(struct table *table, const struct sim_comparison *compari
     const struct sim_tally *tally = &result->run.tally;
     table_text(table, sim_policy_name(policy));
     table_text(table, sim_policy_text(policy));
-    table_number(table, energy->total / JOULES_PER_KWH);
+    table_number(table, energy->total / SIM_JOULES_PER_KWH);
     table_number(table, result->unfit ? NAN : sim_saving(comparison, energy->total));
     table_number(table, energy->total);
     table_number(table, result->cpu_seconds);
@@ -84,14 +87,46 @@ static void add_policy(struct table *table, const struct sim_comparison *compari
     /* clang-format on */
     for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
         table_number(table, policy == SIM_BOUND ? NAN : figures[i]);
+    const struct sim_bill *stock = &comparison->results[SIM_STOCK].bill;
+    table_number(table, result->bill.cost);
+    table_number(table, result->unfit ? NAN : stock->cost - result->bill.cost);
+    table_number(table, result->bill.co2_kg);
+    table_number(table, result->unfit ? NAN : stock->co2_kg - result->bill.co2_kg);
+}
+
+/* Decimals that leave four digits or more of the largest value in a column. */
+static int digits_for(double value)
+{
+    return fabs(value) >= 100 ? 1 : fabs(value) >= 0.1 ? 4 : 7;
+}
+
+/* An amount's column and the one after it, of its saving, are shown if it is known. */
+static void show_amount(struct table_column *columns, const char *key, double amount)
+{
+    while (strcmp(columns->key, key) != 0)
+        columns++;
+    columns[0].digits = columns[1].digits = digits_for(amount);
+    if (isnan(amount))
+        columns[0].title = columns[1].title = NULL;
+}
+
+static void note_tariffs(struct table *table, const struct sim_comparison *comparison)
+{
+    const struct coast_tariff *tariffs = comparison->workload->options.tariffs;
+    for (int kind = 0; tariffs && kind < COAST_TARIFF_KINDS; kind++)
+        if (tariffs[kind].given)
+            table_note(table, "%s is at %s.", kind == COAST_TARIFF_PRICE ? "COST" : "CO2_KG",
+                       scoast_tariff_describe(&tariffs[kind], kind).text);
 }
 
 struct table *sim_policy_table(const struct sim_comparison *comparison)
 {
     struct table_column columns[sizeof policy_columns / sizeof *policy_columns];
     memcpy(columns, policy_columns, sizeof columns);
-    double kwh = comparison->results[SIM_STOCK].energy.total / JOULES_PER_KWH;
-    columns[KWH_COLUMN].digits = kwh >= 100 ? 1 : kwh >= 0.1 ? 4 : 7;
+    double kwh = comparison->results[SIM_STOCK].energy.total / SIM_JOULES_PER_KWH;
+    columns[KWH_COLUMN].digits = digits_for(kwh);
+    show_amount(columns, "cost", comparison->results[SIM_STOCK].bill.cost);
+    show_amount(columns, "co2_kg", comparison->results[SIM_STOCK].bill.co2_kg);
     struct table *table = table_create("Policies", columns);
     for (int policy = 0; policy < SIM_POLICIES; policy++)
         if (comparison->results[policy].chosen)
@@ -99,6 +134,7 @@ struct table *sim_policy_table(const struct sim_comparison *comparison)
     if (isnan(comparison->results[SIM_STOCK].node_time.past_tolerance))
         table_hide(table, "past_tolerance_percent");
     sim_add_notes(table, comparison);
+    note_tariffs(table, comparison);
     return table;
 }
 

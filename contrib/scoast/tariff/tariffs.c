@@ -52,3 +52,16 @@ struct scoast_tariff_note scoast_tariff_gaps_note(const struct coast_tariff *tar
                  coast_tariff_time(gaps.first_to).text, tariff->mean);
     return note;
 }
+
+struct scoast_tariff_note scoast_tariff_describe(const struct coast_tariff *tariff,
+                                                 enum coast_tariff_kind kind)
+{
+    struct scoast_tariff_note note = {""};
+    const char *unit = kind == COAST_TARIFF_PRICE ? tariff->currency : "g";
+    int used = tariff->count ? snprintf(note.text, sizeof note.text,
+                                        "the values of %.300s, whose mean is ", tariff->name)
+                             : 0;
+    snprintf(note.text + used, sizeof note.text - (size_t)used, "%.4g%s%s per kWh", tariff->mean,
+             *unit ? " " : "", unit);
+    return note;
+}

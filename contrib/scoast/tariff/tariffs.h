@@ -33,4 +33,8 @@ struct scoast_tariff_note {
 struct scoast_tariff_note scoast_tariff_gaps_note(const struct coast_tariff *tariff, int64_t from,
                                                   int64_t to);
 
+/* Completes "at ...": "0.25 EUR per kWh", or "the values of FILE, whose mean is 95 g per kWh". */
+struct scoast_tariff_note scoast_tariff_describe(const struct coast_tariff *tariff,
+                                                 enum coast_tariff_kind kind);
+
 #endif
