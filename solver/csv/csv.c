@@ -261,7 +261,7 @@ static int read_table(struct coast_csv *csv, bool needs_header, struct coast_err
         if (cause)
             return coast_fail(error, "%s:%ld: %s", csv->name, record.line, cause);
     }
-    csv->decimal_mark = csv_find_decimal_mark(csv);
+    csv->decimal_mark = number_find_decimal_mark(csv);
     return 0;
 }
 

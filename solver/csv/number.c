@@ -49,7 +49,7 @@ static bool read_with(const char *text, char decimal_mark, double *value)
     return !strchr(text, '.') && coast_parse_number(plain, value);
 }
 
-char csv_find_decimal_mark(const struct coast_csv *csv)
+char number_find_decimal_mark(const struct coast_csv *csv)
 {
     bool points = false;
     bool commas = false;

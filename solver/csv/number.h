@@ -6,6 +6,6 @@
 
 /* '.' or ',' if some cells can only be read with that decimal mark and none only with the other;
  * else 0. */
-char csv_find_decimal_mark(const struct coast_csv *csv);
+char number_find_decimal_mark(const struct coast_csv *csv);
 
 #endif
