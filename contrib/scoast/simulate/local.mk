@@ -1,5 +1,6 @@
 libscoast_la_SOURCES += \
 	contrib/scoast/simulate/backfill.c contrib/scoast/simulate/backfill.h \
+	contrib/scoast/simulate/bill.c contrib/scoast/simulate/bill.h \
 	contrib/scoast/simulate/bound.c contrib/scoast/simulate/bound.h \
 	contrib/scoast/simulate/buckets.c contrib/scoast/simulate/buckets.h \
 	contrib/scoast/simulate/calendar.c contrib/scoast/simulate/calendar.h \
