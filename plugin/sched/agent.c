@@ -155,6 +155,7 @@ static void set_in_charge(struct agent *agent, bool in_charge)
         settings_recall(&agent->settings, &agent->cycle.learning, solver_planner(agent->solver));
         control->promises = true; /* waiting jobs keep theirs, though no plan tells of them yet */
         journal_recall(&control->journal, agent->settings.journal_path);
+        joules_recall(&control->joules, agent->settings.journal_path);
         refunds_recall(&agent->cycle.limits.refunds, agent->settings.journal_path);
         agent->scanned = 0;
     } else if (!in_charge && agent->in_charge) {

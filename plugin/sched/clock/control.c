@@ -22,6 +22,7 @@ void control_clear(struct control *control)
 {
     courier_destroy(control->courier, slurmctld_config.shutdown_time ? 3 * SECOND : 0);
     ending_clear(control);
+    joules_clear(&control->joules);
     meters_clear(&control->meters);
     journal_forget(&control->journal);
     xfree(control->journal.path);

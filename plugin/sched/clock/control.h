@@ -4,6 +4,7 @@
 #define COAST_SCHED_CONTROL_H
 
 #include "plugin/sched/base/locks.h"
+#include "plugin/sched/clock/joules.h"
 #include "plugin/sched/clock/journal.h"
 #include "plugin/sched/clock/meters.h"
 #include "plugin/sched/link/inbox.h"
@@ -18,6 +19,7 @@ struct control {
     struct inbox *inbox;
     struct courier *courier;
     struct journal journal;
+    struct joules joules;
     struct meters meters;
     struct parcel *endings; /* ending.h's orders, until they are posted */
     int ending_count, ending_room;
