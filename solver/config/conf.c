@@ -11,9 +11,11 @@
 struct loader {
     struct coast_conf *conf;
     struct coast_values defaults[COAST_SCOPE_NODE + 1];
-    struct coast_names model_keys; /* numbered as models */
-    struct coast_policy policy;    /* of the line being read */
-    int model;                     /* likewise */
+    struct coast_names model_keys;     /* numbered as models */
+    struct coast_policy policy;        /* of the line being read */
+    int model;                         /* likewise */
+    const struct coast_values *values; /* likewise, of a line that has only Gpu keys */
+    int model_before; /* that of the last node on such a line, before it got model */
 };
 
 struct levels_key {
@@ -43,23 +45,27 @@ static char *model_key(const struct coast_power *model)
     return size < 0 ? NULL : key;
 }
 
-static int choose_model(struct loader *loader, const struct coast_values *values,
-                        struct coast_error *error)
+static int keep_model(struct loader *loader, const struct coast_power *model,
+                      struct coast_error *error)
 {
     struct coast_conf *conf = loader->conf;
-    struct coast_power model;
-    if (coast_values_model(values, &model, error) < 0)
-        return -1;
-    char *key = model_key(&model);
+    char *key = model_key(model);
     loader->model = key ? coast_names_add(&loader->model_keys, key) : -1;
     free(key);
-    if (loader->model < 0 || !coast_grow(&conf->models, conf->model_count, sizeof model))
+    if (loader->model < 0 || !coast_grow(&conf->models, conf->model_count, sizeof *model))
         return coast_fail(error, "out of memory");
     if (loader->model == COAST_MAX_MODELS)
         return coast_fail(error, "past the limit of %d distinct models", COAST_MAX_MODELS);
     if (loader->model == conf->model_count)
-        conf->models[conf->model_count++] = model;
+        conf->models[conf->model_count++] = *model;
     return 0;
+}
+
+static int choose_model(struct loader *loader, const struct coast_values *values,
+                        struct coast_error *error)
+{
+    struct coast_power model;
+    return coast_values_model(values, &model, error) < 0 ? -1 : keep_model(loader, &model, error);
 }
 
 /* Adds a name that must be new. Returns its number, or -1. */
@@ -90,6 +96,40 @@ static int add_node(const char *name, void *context, struct coast_error *error)
         return coast_fail(error, "out of memory");
     conf->node_models[node] = loader->model;
     return 0;
+}
+
+/* A line of Gpu keys alone completes the model that an earlier line or DEFAULT gives the node. */
+static int add_gpus(const char *name, void *context, struct coast_error *error)
+{
+    struct loader *loader = context;
+    struct coast_conf *conf = loader->conf;
+    int node = coast_names_find(&conf->node_names, name);
+    if (node < 0 && !loader->values->given[COAST_KEY_FREQUENCIES])
+        return coast_fail(error, "needs Frequencies, here or on an earlier line for %s",
+                          coast_excerpt(name).text);
+    int before = node < 0 ? -1 : conf->node_models[node];
+    bool known = loader->model >= 0 && before == loader->model_before;
+    loader->model_before = before;
+    if (node < 0)
+        return !known && choose_model(loader, loader->values, error) < 0
+                   ? -1
+                   : add_node(name, loader, error);
+    struct coast_power model = conf->models[before];
+    if (model.gpu.levels)
+        return coast_fail(error, "node %s already has a GPU model", coast_excerpt(name).text);
+    if (!known && (coast_values_gpu(loader->values, &model.gpu, error) < 0 ||
+                   keep_model(loader, &model, error) < 0))
+        return -1;
+    conf->node_models[node] = loader->model;
+    return 0;
+}
+
+static bool has_only_gpu_keys(const struct coast_statement *statement)
+{
+    for (int i = 1; i < statement->count; i++)
+        if (!coast_list_has("GpuFrequencies,GpuWatts,GpuIdleWatts", statement->pairs[i].key))
+            return false;
+    return statement->count > 1;
 }
 
 static int add_partition(const char *name, void *context, struct coast_error *error)
@@ -129,12 +169,19 @@ static struct coast_policy make_policy(const struct coast_values *values)
 }
 
 /* Gives the listed nodes or partitions these values. Fails with the cause alone. */
-static int define(struct loader *loader, enum coast_scope scope, const char *list,
-                  const struct coast_values *values, struct coast_error *error)
+static int define(struct loader *loader, enum coast_scope scope,
+                  const struct coast_statement *statement, const struct coast_values *values,
+                  struct coast_error *error)
 {
+    const char *list = statement->pairs->value;
     if (scope == COAST_SCOPE_PARTITION) {
         loader->policy = make_policy(values);
         return coast_hostlist_each(list, add_partition, loader, error);
+    }
+    if (has_only_gpu_keys(statement)) {
+        loader->values = values;
+        loader->model = -1;
+        return coast_hostlist_each(list, add_gpus, loader, error);
     }
     if (choose_model(loader, values, error) < 0)
         return -1;
@@ -189,7 +236,7 @@ static int read_statement(const struct coast_statement *statement, void *context
     struct coast_values values = loader->defaults[scope];
     if (coast_values_read(&values, statement, scope, error) < 0)
         return -1;
-    if (define(loader, scope, first->value, &values, &cause) < 0)
+    if (define(loader, scope, statement, &values, &cause) < 0)
         return coast_pair_fail(statement->file, first, error, "%s", cause.text);
     return 0;
 }

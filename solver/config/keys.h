@@ -79,4 +79,8 @@ int coast_values_read(struct coast_values *values, const struct coast_statement 
 int coast_values_model(const struct coast_values *values, struct coast_power *model,
                        struct coast_error *error);
 
+/* The same for its Gpu keys alone. Leaves gpu as it is if there are none. */
+int coast_values_gpu(const struct coast_values *values, struct coast_gpu_power *gpu,
+                     struct coast_error *error);
+
 #endif

@@ -75,8 +75,8 @@ static int check_watts(const struct coast_power *model, struct coast_error *erro
 }
 
 /* A GPU that is held but idle can draw more at its top clock than a busy one at its lowest. */
-static int set_gpu(const struct coast_values *values, struct coast_gpu_power *gpu,
-                   struct coast_error *error)
+int coast_values_gpu(const struct coast_values *values, struct coast_gpu_power *gpu,
+                     struct coast_error *error)
 {
     int given = values->given[COAST_KEY_GPU_FREQUENCIES] + values->given[COAST_KEY_GPU_WATTS] +
                 values->given[COAST_KEY_GPU_IDLE_WATTS];
@@ -103,7 +103,7 @@ int coast_values_model(const struct coast_values *values, struct coast_power *mo
                        struct coast_error *error)
 {
     *model = (struct coast_power){0};
-    if (set_levels(values, model, error) < 0 || set_gpu(values, &model->gpu, error) < 0)
+    if (set_levels(values, model, error) < 0 || coast_values_gpu(values, &model->gpu, error) < 0)
         return -1;
     if (values->given[COAST_KEY_WATTS] && !values->given[COAST_KEY_IDLE_WATTS])
         return coast_fail(error, "needs IdleWatts, the node's power when on and empty");

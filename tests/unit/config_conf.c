@@ -177,11 +177,35 @@ static void a_pipe_does_not_block(void **state)
     assert_holds(error.text, "not a regular file");
 }
 
+#define GPUS " GpuFrequencies=900MHz,1410MHz GpuWatts=200,400 GpuIdleWatts=60"
+
+static void a_later_line_adds_the_gpus(void **state)
+{
+    (void)state;
+    struct coast_conf *conf =
+        must_parse("NodeName=a[1-2]" MODEL "\nNodeName=b1" MODEL " Speed=2\nNodeName=DEFAULT" MODEL
+                   " Speed=3\nNodeName=a1,b1,c1" GPUS "\n");
+    const char *const names[] = {"a1", "b1", "c1"};
+    for (int i = 0; i < 3; i++) {
+        const struct coast_power *model = &conf->models[coast_conf_model(conf, names[i])];
+        assert_true(model->speed == i + 1 && model->gpu.levels == 2 && model->gpu.watts[1] == 400);
+    }
+    assert_int_equal(conf->models[coast_conf_model(conf, "a2")].gpu.levels, 0);
+    coast_conf_destroy(conf);
+
+    struct coast_error error;
+    assert_null(parse("NodeName=a1" GPUS "\n", &error));
+    assert_holds(error.text, "needs Frequencies, here or on an earlier line for a1");
+    assert_null(parse("NodeName=a1" MODEL GPUS "\nNodeName=a1" GPUS "\n", &error));
+    assert_holds(error.text, "node a1 already has a GPU model");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tables_and_formulas),
         cmocka_unit_test(defaults_add_up_and_equal_models_merge),
+        cmocka_unit_test(a_later_line_adds_the_gpus),
         cmocka_unit_test(partitions_in_slurm_syntax),
         cmocka_unit_test(errors_name_line_and_cause),
         cmocka_unit_test(long_lists_are_refused),
