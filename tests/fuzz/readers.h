@@ -3,10 +3,11 @@
 #define COAST_TESTS_FUZZ_READERS_H
 
 #include "contrib/scoast/input/cluster.h"
-#include "contrib/scoast/input/csv.h"
+#include "contrib/scoast/input/open.h"
 #include "contrib/scoast/input/size.h"
 #include "contrib/scoast/input/timestamp.h"
 #include "solver/config/hostlist.h"
+#include "solver/csv/csv.h"
 #include "solver/place/check.h"
 
 #include <math.h>
@@ -89,17 +90,17 @@ static void fuzz_cluster(struct coast_text *site, struct coast_text *policy,
 static void fuzz_csv(struct coast_text *text)
 {
     struct coast_error error = {""};
-    struct scoast_csv csv;
-    if (scoast_csv_read(text, &csv, &error) < 0)
+    struct coast_csv csv;
+    if (coast_csv_read(text, &csv, &error) < 0)
         require_message(&error);
     for (int i = 0; i < csv.rows * csv.columns; i++) {
         double value;
-        int status = scoast_csv_number(&csv, i / csv.columns, i % csv.columns, &value, &error);
+        int status = coast_csv_number(&csv, i / csv.columns, i % csv.columns, &value, &error);
         if (status < 0)
             require_message(&error);
         require(status <= 0 || isfinite(value));
     }
-    scoast_csv_clear(&csv);
+    coast_csv_clear(&csv);
     coast_text_close(text);
 }
 

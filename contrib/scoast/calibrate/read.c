@@ -1,10 +1,11 @@
 /* Turns the rows of a CSV file into samples. */
 #include "contrib/scoast/calibrate/columns.h"
 #include "contrib/scoast/calibrate/samples.h"
-#include "contrib/scoast/input/csv.h"
+#include "contrib/scoast/input/open.h"
 #include "contrib/scoast/output/message.h"
 #include "solver/config/syntax.h"
 #include "solver/config/value.h"
+#include "solver/csv/csv.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,7 +14,8 @@ static const double LEAST_KHZ = 1e5, MOST_KHZ = 2e7, MOST_WATTS = 1e6;
 static const double MOST_SHARE = 3; /* a GPU's activity may be the sum over three pipes */
 
 struct reader {
-    struct scoast_csv csv;
+    struct coast_csv csv;
+    struct scoast_skips skips;
     struct columns columns;
     bool uninformative[ROLE_COUNT];    /* the column tells no programs, nodes or run times apart */
     double full_scale[GPU_ACTIVITIES]; /* 1, or 100 for a column of percentages */
@@ -23,7 +25,7 @@ struct reader {
 static const char *text_of(const struct reader *reader, enum role role)
 {
     int column = reader->columns.index[role];
-    return column < 0 ? "" : scoast_csv_cell(&reader->csv, reader->row, column);
+    return column < 0 ? "" : coast_csv_cell(&reader->csv, reader->row, column);
 }
 
 static int bad_cell(const struct reader *reader, enum role role, const char *cause,
@@ -75,7 +77,7 @@ static int read_value(const struct reader *reader, enum role role, double *value
     *value = NAN;
     if (!strpbrk(text, "0123456789"))
         return 0;
-    if (scoast_csv_number(&reader->csv, reader->row, reader->columns.index[role], value, error) <
+    if (coast_csv_number(&reader->csv, reader->row, reader->columns.index[role], value, error) <
             0 &&
         !read_with_unit(role, text, value, &scale))
         return -1;
@@ -147,8 +149,8 @@ static int read_row(struct reader *reader, struct samples *samples, struct coast
 {
     double values[ROLE_COUNT];
     if (coast_list_has("total,total:,totals,sum,mean,average",
-                       scoast_csv_cell(&reader->csv, reader->row, 0))) {
-        scoast_skip(&reader->csv.skips, reader->csv.lines[reader->row], "a summary of other rows");
+                       coast_csv_cell(&reader->csv, reader->row, 0))) {
+        scoast_skip(&reader->skips, reader->csv.lines[reader->row], "a summary of other rows");
         return 0;
     }
     for (enum role role = 0; role <= ROLE_CORES; role++)
@@ -161,7 +163,7 @@ static int read_row(struct reader *reader, struct samples *samples, struct coast
                        : row.cores < 0          ? "fewer than no cores"
                                                 : NULL;
     if (flaw) {
-        scoast_skip(&reader->csv.skips, reader->csv.lines[reader->row], flaw);
+        scoast_skip(&reader->skips, reader->csv.lines[reader->row], flaw);
         return 0;
     }
     const char *type = label_of(reader, ROLE_NODE);
@@ -175,20 +177,20 @@ static int read_row(struct reader *reader, struct samples *samples, struct coast
 }
 
 /* Whether the column has the same text in every row. */
-static bool is_constant(const struct scoast_csv *csv, int column)
+static bool is_constant(const struct coast_csv *csv, int column)
 {
     for (int row = 1; row < csv->rows; row++)
-        if (strcmp(scoast_csv_cell(csv, row, column), scoast_csv_cell(csv, 0, column)) != 0)
+        if (strcmp(coast_csv_cell(csv, row, column), coast_csv_cell(csv, 0, column)) != 0)
             return false;
     return true;
 }
 
 /* A column called "time" may say when a run took place, not how long it took. */
-static bool holds_dates(const struct scoast_csv *csv, int column, double scale)
+static bool holds_dates(const struct coast_csv *csv, int column, double scale)
 {
-    const char *text = scoast_csv_cell(csv, 0, column);
+    const char *text = coast_csv_cell(csv, 0, column);
     double value;
-    if (scoast_csv_number(csv, 0, column, &value, NULL) > 0)
+    if (coast_csv_number(csv, 0, column, &value, NULL) > 0)
         return value * (scale > 0 ? scale : 1) > 1e8;
     return strchr(text, '/') || strchr(text, '-') != strrchr(text, '-');
 }
@@ -196,13 +198,13 @@ static bool holds_dates(const struct scoast_csv *csv, int column, double scale)
 /* Whether the column's values each go with one frequency, as the names of single runs do. */
 static bool follows_frequency(const struct reader *reader, int column)
 {
-    const struct scoast_csv *csv = &reader->csv;
+    const struct coast_csv *csv = &reader->csv;
     struct coast_names values = {0}, pairs = {0};
     for (int row = 0; row < csv->rows && values.count == pairs.count; row++) {
-        const char *value = scoast_csv_cell(csv, row, column);
+        const char *value = coast_csv_cell(csv, row, column);
         char pair[512];
         snprintf(pair, sizeof pair, "%s\n%s",
-                 scoast_csv_cell(csv, row, reader->columns.index[ROLE_FREQUENCY]), value);
+                 coast_csv_cell(csv, row, reader->columns.index[ROLE_FREQUENCY]), value);
         coast_names_add(&values, value);
         coast_names_add(&pairs, pair);
     }
@@ -217,7 +219,7 @@ static bool follows_frequency(const struct reader *reader, int column)
 static void prune_columns(struct reader *reader)
 {
     int *index = reader->columns.index;
-    const struct scoast_csv *csv = &reader->csv;
+    const struct coast_csv *csv = &reader->csv;
     if (index[ROLE_INPUT] >= 0 && is_constant(csv, index[ROLE_INPUT]))
         index[ROLE_INPUT] = -1;
     if (index[ROLE_TIME] >= 0 &&
@@ -266,7 +268,7 @@ static void explain_columns(const struct reader *reader)
 static int read_rows(struct reader *reader, struct samples *samples, const char *columns,
                      struct coast_error *error)
 {
-    struct scoast_csv *csv = &reader->csv;
+    struct coast_csv *csv = &reader->csv;
     struct coast_error cause;
     if (columns_find(&reader->columns, csv->header, csv->columns, columns, &cause) < 0)
         return coast_fail(error, "%s: %s", csv->name, cause.text);
@@ -280,10 +282,12 @@ static int read_rows(struct reader *reader, struct samples *samples, const char 
     reader->full_scale[GPU_MEMORY_BUSY] =
         fmax(reader->full_scale[GPU_MEMORY_BUSY], reader->full_scale[GPU_BUSY]);
     samples->timed = reader->columns.index[ROLE_THROUGHPUT] < 0;
+    for (long i = 0; i < csv->overfull_rows; i++)
+        scoast_skip(&reader->skips, csv->first_overfull_line, coast_csv_overfull_cause(csv));
     for (reader->row = 0; reader->row < csv->rows; reader->row++)
         if (read_row(reader, samples, error) < 0)
             return -1;
-    scoast_skips_print(&csv->skips, csv->name, stderr);
+    scoast_skips_print(&reader->skips, csv->name, stderr);
     return samples->count > 0 ? 0 : coast_fail(error, "%s: no row is usable", csv->name);
 }
 
@@ -292,10 +296,10 @@ int samples_read(struct samples *samples, const char *path, const char *columns,
 {
     struct reader reader = {.columns.of_gpu = samples->of_gpu};
     struct coast_text *text = scoast_open(path, error);
-    int status = text ? scoast_csv_read(text, &reader.csv, error) : -1;
+    int status = text ? coast_csv_read(text, &reader.csv, error) : -1;
     coast_text_close(text);
     if (status == 0)
         status = read_rows(&reader, samples, columns, error);
-    scoast_csv_clear(&reader.csv);
+    coast_csv_clear(&reader.csv);
     return status;
 }

@@ -96,8 +96,8 @@ enum {
 
 struct row_reading {
     struct scoast_sacct_row row;
-    enum scoast_date_order order; /* of the file, as far as it is known */
-    const char *unclear_date;     /* the row has one that this order does not settle */
+    enum coast_date_order order; /* of the file, as far as it is known */
+    const char *unclear_date;    /* the row has one that this order does not settle */
     bool assumed_seconds;
     char id[JOB_ID_BYTES], state[64];
 };

@@ -11,10 +11,6 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/controller.h \
 	contrib/scoast/input/counts.c \
 	contrib/scoast/input/counts.h \
-	contrib/scoast/input/csv.c \
-	contrib/scoast/input/csv.h \
-	contrib/scoast/input/csv_number.c \
-	contrib/scoast/input/csv_number.h \
 	contrib/scoast/input/fit.c \
 	contrib/scoast/input/fit.h \
 	contrib/scoast/input/form.c \

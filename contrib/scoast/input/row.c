@@ -203,7 +203,7 @@ static bool tres_fits(const char *list)
 bool column_fits(enum column_kind kind, const char *text)
 {
     struct scoast_sacct_row row;
-    enum scoast_date_order order = SCOAST_DATES_UNSETTLED;
+    enum coast_date_order order = COAST_DATES_UNSETTLED;
     int64_t when;
     char per;
     if (kind == KIND_JOB_ID)

@@ -27,7 +27,7 @@ struct scoast_sacct *scoast_sacct_take(struct scoast_peek file, const char *expe
     }
     sacct->file = file;
     sacct->format = format_of(file.form);
-    sacct->reading.order = scoast_find_date_order(file.head);
+    sacct->reading.order = coast_find_date_order(file.head);
     if (sacct->format->open(sacct, error) == 0)
         return sacct;
     scoast_refuse(&file, 1U << SCOAST_FORM_TABLE | 1U << SCOAST_FORM_JSON, expected, error);

@@ -4,10 +4,6 @@
 
 #include "solver/calendar/moment.h"
 
-#define scoast_date_order coast_date_order
-#define scoast_find_date_order coast_find_date_order
-#define SCOAST_DATES_UNSETTLED COAST_DATES_UNSETTLED
-
 /* As coast_parse_timestamp and coast_parse_moment, in local time unless text gives a zone. */
 bool scoast_parse_timestamp(const char *text, int64_t *when);
 int scoast_parse_moment(const char *text, enum coast_date_order *order, int64_t *when);
