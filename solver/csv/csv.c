@@ -80,7 +80,7 @@ static bool scan_record(struct scanner *scanner, struct record *record)
                 record->cells[i] = cell;
             record->count = *cell ? i + 1 : record->count;
             record->filled += *cell != '\0';
-            record->numbers += coast_is_digit(cell[strspn(cell, "+-.,")]);
+            record->numbers += coast_is_digit(cell[strspn(cell, "+-.,($\u20AC\u00A3\u2212")]);
         }
     }
     return record->filled > 0;

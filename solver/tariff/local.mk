@@ -1,6 +1,7 @@
 libcore_la_SOURCES += \
 	solver/tariff/cell.c \
 	solver/tariff/cell.h \
+	solver/tariff/cell_units.c \
 	solver/tariff/json.c \
 	solver/tariff/load.c \
 	solver/tariff/load.h \

@@ -85,6 +85,9 @@ char *json_as_table(const char *text, const char *name, struct coast_error *erro
 int times_find(struct reading *reading);
 bool times_use(const struct reading *reading, int column);
 
+/* cell_units.c */
+void cell_units_cut(struct reading *reading);
+
 /* values.c */
 int values_find(struct reading *reading);
 

@@ -238,5 +238,6 @@ static int choose_unit(struct reading *reading)
 
 int values_find(struct reading *reading)
 {
+    cell_units_cut(reading);
     return choose_column(reading) < 0 ? -1 : choose_unit(reading);
 }
