@@ -212,3 +212,53 @@ queue() {
     run -0 plan --jobs own.psv --json
     holds 1 '.planned_seconds <= 1.05 * 3600 and .clock_reason != "efficient"'
 }
+
+# gpu_site JOB...: g1 has 4 GPUs and g2 has 2. A job is "ID|STATE|TRES|NODES|SUBMITLINE".
+gpu_site() {
+    printf '%s\n' SelectType=select/cons_tres GresTypes=gpu,shard 'NodeName=g1 CPUs=32 Gres=gpu:4' \
+        'NodeName=g2 CPUs=32 Gres=gpu:2,shard:8' 'PartitionName=p Nodes=ALL Default=YES' >slurm.conf
+    cat >coast.conf <<END
+PartitionName=p Slack=12:00:00 MaxSlowdown=2 Sensitivity=0.1
+NodeName=DEFAULT Frequencies=1200000,3000000 Watts=119,400 IdleWatts=100
+NodeName=g[1-2] GpuFrequencies=1000MHz,1400MHz GpuWatts=180,400 GpuIdleWatts=60
+END
+    echo 'JobID|State|AllocTRES|NodeList|SubmitLine|Submit|Start|Elapsed|Timelimit' >gpus.psv
+    printf '%s|2026-03-02T08:00:00|2026-03-02T08:00:00|00:00:00|01:00:00\n' "$@" >>gpus.psv
+}
+
+@test "a total of GPUs is planned over unequal nodes, at a lower GPU clock" {
+    gpu_site '1|PENDING|cpu=2,node=1,gres/gpu=6||' '2|PENDING|cpu=1,node=1||'
+    run -0 --separate-stderr plan --jobs gpus.psv --json
+    holds 1 '.state == "starts" and .gpus == 6 and .gpus_by_node == {g1: 4, g2: 2}'
+    holds 1 '.gpu_khz == 1000000 and .khz == 3000000 and .planned_joules > 6 * 180 * 3600'
+    holds 2 '.gpus == null and .gpu_khz == null and .gpus_by_node == {}'
+    run -0 --separate-stderr plan --jobs gpus.psv --html plan.html
+    [[ ${lines[0]} == *'FREQUENCY  GPUS  GPU_CLOCK'* && ${lines[1]} == *' 6   1.00 GHz'* ]]
+    grep -q 1000000 plan.html
+    run -0 --separate-stderr plan --jobs gpus.psv 1
+    [[ $output == *'GPUs           6: 4 on g1, 2 on g2'* ]]
+    [[ $output == *'GPU clock      1.00 GHz, of at most 1.40 GHz'* ]]
+    run -0 --separate-stderr plan --jobs gpus.psv --csv
+    [[ ${lines[0]} == *,refunded_seconds,gpus,gpu_khz* ]]
+}
+
+@test "a running job holds its own share of each node's GPUs" {
+    gpu_site '1|RUNNING|cpu=2,node=2,gres/gpu=5|g[1-2]|' '2|PENDING|cpu=1,node=1,gres/gpu=1||' \
+        '3|PENDING|cpu=1,node=1,gres/gpu=1||'
+    run -0 --separate-stderr plan --jobs gpus.psv --json
+    holds 1 '.gpus_by_node == {g1: 4, g2: 1}'
+    holds 2 '.state == "starts" and .nodes == "g2"'
+    holds 3 '.state == "waits" and .reason == "busy_nodes"'
+}
+
+@test "a preview says which GPUs are left alone" {
+    gpu_site '1|PENDING|cpu=1,node=1,gres/gpu=1||sbatch --gpu-freq=low x' \
+        '2|PENDING|cpu=1,node=1,gres/shard=2||' '3|PENDING|cpu=1,node=1,gres/gpu=3||'
+    run -0 --separate-stderr plan --jobs gpus.psv --json
+    holds 1 '.clock_reason == "own_gpu_clock" and .gpu_khz == 1400000 and .khz == 3000000'
+    holds 2 '.clock_reason == "shared_gpu" and .gpus == 0.5'
+    holds 3 '.gpu_khz == 1000000'
+    sed -i 's/ GpuFreq.*//' coast.conf
+    run -0 --separate-stderr plan --jobs gpus.psv --json
+    holds 3 '.clock_reason == "no_gpu_model" and .khz == 3000000 and .gpu_khz == null'
+}

@@ -34,7 +34,7 @@ static void complete_facts(const struct queue *queue, struct queue_job *job)
     facts->opted_out = launch->opted_out;
     facts->no_limit = job->fit.unlimited;
     facts->own_deadline = job->own_deadline != 0;
-    facts->inexpressible |= partition->inexpressible || job->fit.uneven;
+    facts->inexpressible |= partition->inexpressible || job->fit.inexpressible;
     facts->slurm_chooses |= partition->least_loaded;
     facts->several_nodes = job->fit.job.max_nodes > 1;
 }
@@ -87,8 +87,12 @@ static int fit_all(struct queue *queue, struct coast_error *error)
                                       scoast_slurmconf_get(queue->slurm, "TopologyPlugin"),
                                       scoast_slurmconf_get(queue->slurm, "TopologyParam"),
                                       queue->conf->cap_count > 0);
-    for (int i = 0; i < queue->slurm->node_count; i++)
-        queue->cluster.snapshot.nodes[i].idle_since = queue->now;
+    for (int i = 0; i < queue->slurm->node_count; i++) {
+        struct coast_node *node = &queue->cluster.snapshot.nodes[i];
+        node->idle_since = queue->now;
+        node->full_speed = coast_exempts(&queue->conf->exemptions, COAST_EXEMPT_NODES,
+                                         queue->slurm->nodes[i].name, NULL);
+    }
     for (struct queue_job *job = queue->jobs; job < queue->jobs + queue->count; job++) {
         /* The true run time is not the planner's to know. */
         struct scoast_trace_job request = job->request;
@@ -114,7 +118,7 @@ static int add_jobs(struct scene *scene, struct coast_error *error)
             status = scene_add_pending(scene, job, error);
         else if (*job->request.running_on ||
                  (job->state == QUEUE_WAITS && job->start && !job->blocked && !job->fit.refusal))
-            status = scene_add_stay(scene, job, error);
+            status = scene_add_stay(scene, job, NULL, error);
         else
             status = scene_add_rival(scene, job, error);
     }

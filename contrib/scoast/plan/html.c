@@ -48,14 +48,17 @@ static void draw_job(struct drawing *drawing, const struct queue_job *job)
         .khz = steps     ? queue_clock_at(job, 0).khz
                : planned ? record->khz
                          : 0,
+        .gpu_khz = steps     ? queue_clock_at(job, 0).gpu_khz
+                   : planned ? record->gpu_khz
+                             : 0,
         .late = record->deadline && start + seconds > (double)record->deadline,
     };
     if (*job->request.running_on && bar.end < (double)drawing->queue->now)
         bar.end = (double)drawing->queue->now;
     page_job(drawing->page, &bar);
     for (int step = 1; step < steps; step++)
-        page_clock(drawing->page, (double)queue_clock_at(job, step).time,
-                   queue_clock_at(job, step).khz);
+        page_clocks(drawing->page, (double)queue_clock_at(job, step).time,
+                    queue_clock_at(job, step).khz, queue_clock_at(job, step).gpu_khz);
     drawing->cpus = job->fit.job.exclusive ? 0 : (job->request.cpus + nodes - 1) / nodes;
     coast_hostlist_each(job->nodes, place, drawing, NULL);
     if (planned) {

@@ -90,6 +90,20 @@ static void read_node_lists(struct reading *reading, const slurm_job_info_t *inf
         request->allowed = keep(reading, info->req_nodes);
 }
 
+/* Adds those of a request's GRES that accounting does not track, and so has not listed. */
+static void add_untracked(char totals[SCOAST_GRES_BYTES], const char *request, uint32_t times)
+{
+    char wanted[SCOAST_GRES_BYTES] = "", tracked[SCOAST_GRES_BYTES];
+    snprintf(tracked, sizeof tracked, "%s", totals);
+    scoast_gres_add_request(wanted, request ? request : "", times);
+    for (char *rest = wanted, *item; (item = strsep(&rest, ",")) && *item;) {
+        char name[160];
+        snprintf(name, sizeof name, "%.*s=", (int)strcspn(item, "="), item);
+        if (!strstr(tracked, name))
+            scoast_gres_add_tres(totals, item);
+    }
+}
+
 static void read_size(struct reading *reading, const slurm_job_info_t *info,
                       struct scoast_trace_job *request)
 {
@@ -102,9 +116,32 @@ static void read_size(struct reading *reading, const slurm_job_info_t *info,
     else if (info->pn_min_memory != NO_VAL64)
         request->memory_per_node_mb = info->pn_min_memory;
     scoast_gres_add_tres(gres, info->tres_req_str ? info->tres_req_str : "");
-    scoast_gres_add_request(gres, info->tres_per_node ? info->tres_per_node : "", request->nodes);
-    scoast_gres_add_request(gres, info->tres_per_job ? info->tres_per_job : "", 1);
+    add_untracked(gres, info->tres_per_job, 1);
+    add_untracked(gres, info->tres_per_node, request->nodes);
+    if (info->tres_per_task && info->num_tasks != NO_VAL)
+        add_untracked(gres, strstr(info->tres_per_task, "gres"), info->num_tasks);
     request->gres = keep(reading, gres);
+}
+
+/* Slurm lists them node by node, where gres.conf names their files. */
+static void read_gpus(struct reading *reading, const slurm_job_info_t *info, struct queue_job *job)
+{
+    struct queue *queue = reading->queue;
+    bool told = false;
+    for (uint32_t i = 0; i < info->gres_detail_cnt; i++) {
+        const char *line = info->gres_detail_str[i];
+        told |= line && strstr(line, "gpu:") && strstr(line, "(IDX:") && !strstr(line, "shard") &&
+                !strstr(line, "mps");
+    }
+    job->first_told_gpus = queue->told_gpu_count;
+    for (uint32_t i = 0; told && i < info->gres_detail_cnt && !reading->failed; i++) {
+        if (!coast_grow((void *)&queue->told_gpus, queue->told_gpu_count, sizeof(char *))) {
+            reading->failed = true;
+            return;
+        }
+        queue->told_gpus[queue->told_gpu_count++] = keep(reading, info->gres_detail_str[i]);
+        job->told_gpu_count++;
+    }
 }
 
 static void read_obstacle(const slurm_job_info_t *info, struct queue_job *job)
@@ -220,6 +257,9 @@ static void read_job(struct reading *reading, const slurm_job_info_t *info, stru
     job->priority = info->priority;
     job->ended = state > JOB_SUSPENDED;
     job->request.launch.own_clock = info->cpu_freq_max != NO_VAL || info->cpu_freq_gov != NO_VAL;
+    job->request.launch.own_gpu_clock = info->tres_freq && strstr(info->tres_freq, "gpu");
+    job->suspended = state == JOB_SUSPENDED;
+    job->lends_cpus = job->suspended && info->priority == 0;
     job->published =
         coast_record_read(scoast_record_comment(info->admin_comment, info->system_comment),
                           &job->record) > 0;
@@ -229,6 +269,8 @@ static void read_job(struct reading *reading, const slurm_job_info_t *info, stru
     read_times(reading->queue, info, job);
     read_size(reading, info, &job->request);
     read_node_lists(reading, info, &job->request);
+    if (*job->request.running_on)
+        read_gpus(reading, info, job);
     if (state == JOB_PENDING) {
         read_forecast(reading, job);
         read_obstacle(info, job);
@@ -271,7 +313,7 @@ static int read_jobs(struct queue *queue, struct coast_error *error)
 {
     job_info_msg_t *jobs;
     struct reading reading = {.queue = queue};
-    if (slurm_load_jobs(0, &jobs, SHOW_ALL) != SLURM_SUCCESS)
+    if (slurm_load_jobs(0, &jobs, SHOW_ALL | SHOW_DETAIL) != SLURM_SUCCESS)
         return coast_fail(error, "cannot get the jobs: %s", slurm_strerror(errno));
     if (slurm_load_reservations(0, &reading.reservations) != SLURM_SUCCESS)
         reading.reservations = NULL;

@@ -2,6 +2,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/plan/decide.c \
 	contrib/scoast/plan/files.c \
 	contrib/scoast/plan/forecast.c \
+	contrib/scoast/plan/gpus.c \
+	contrib/scoast/plan/gpus.h \
 	contrib/scoast/plan/html.c \
 	contrib/scoast/plan/live.c \
 	contrib/scoast/plan/plan.c \

@@ -36,7 +36,10 @@ static int take_decision(struct scene *scene, const struct coast_plan *plan, int
     if (!job->nodes)
         return coast_fail(error, "out of memory");
     int stay = scene->stay_count;
-    if (scene_add_stay(scene, job, error) < 0)
+    if (scene_add_stay(scene, job,
+                       &(struct scene_places){plan->placements + decision->first_placement,
+                                              decision->placement_count},
+                       error) < 0)
         return -1;
     /* The jobs before it will take their part of the slack. */
     if (stay < scene->stay_count && decision->needed_by < COAST_NEVER)

@@ -41,8 +41,35 @@ static const struct table_column columns[] = {
     {.key = "cost", .type = COLUMN_TEXT},
     {.key = "added_seconds", .type = COLUMN_SECONDS},
     {.key = "refunded_seconds", .type = COLUMN_SECONDS},
-    {0},
 };
+
+/* Programs get these last. People get them beside the frequency, if some job holds a GPU. */
+static const struct table_column gpu_columns[] = {
+    {.key = "gpus", .title = "GPUS", .type = COLUMN_REAL},
+    {.key = "gpu_khz", .title = "GPU_CLOCK", .type = COLUMN_KHZ},
+};
+
+enum {
+    COLUMNS = sizeof columns / sizeof *columns,
+    GPU_COLUMNS = sizeof gpu_columns / sizeof *gpu_columns,
+};
+
+static struct table *create_table(const struct queue *queue, bool brief)
+{
+    struct table_column all[COLUMNS + GPU_COLUMNS + 1] = {0}, *next = all;
+    for (int i = 0; i < COLUMNS; i++) {
+        *next++ = columns[i];
+        if (brief ? strcmp(columns[i].key, "khz") == 0 : i == COLUMNS - 1)
+            next = mempcpy(next, gpu_columns, sizeof gpu_columns);
+    }
+    struct table *table = table_create("Jobs", all);
+    bool any = false;
+    for (const struct queue_job *job = queue->jobs; job < queue->jobs + queue->count; job++)
+        any |= job->shown && queue_gpus(queue, job) > 0;
+    for (int i = 0; !any && i < GPU_COLUMNS; i++)
+        table_hide(table, gpu_columns[i].key);
+    return table;
+}
 
 static double known(double value)
 {
@@ -76,6 +103,12 @@ static void add_hostlist(struct table *table, const char *list, bool brief)
         table_text(table, given(list));
 }
 
+static void add_gpus(struct table *table, const struct queue *queue, const struct queue_job *job)
+{
+    table_number(table, known(round(100 * queue_gpus(queue, job)) / 100));
+    table_number(table, known(job->record.gpu_khz));
+}
+
 static void add_row(struct table *table, const struct queue *queue, const struct queue_job *job,
                     const char *eligible, bool brief)
 {
@@ -91,6 +124,8 @@ static void add_row(struct table *table, const struct queue *queue, const struct
     add_hostlist(table, job->nodes, brief);
     table_number(table, known((double)job->start));
     table_number(table, known(record->khz));
+    if (brief)
+        add_gpus(table, queue, job);
     table_number(table, known((double)record->deadline));
     table_number(table, known(60.0 * record->submitted_limit_minutes));
     table_number(table, known(60.0 * record->limit_minutes));
@@ -113,6 +148,8 @@ static void add_row(struct table *table, const struct queue *queue, const struct
     table_text(table, given(cost.text));
     table_number(table, *cost.text ? job->cost.added_seconds : NAN);
     table_number(table, *cost.text ? job->cost.refunded_seconds : NAN);
+    if (!brief)
+        add_gpus(table, queue, job);
 }
 
 /* An energy in the unit that it shares with another. */
@@ -151,7 +188,7 @@ static void add_notes(struct table *table, const struct queue *queue)
 
 struct table *queue_table(struct queue *queue, bool brief)
 {
-    struct table *table = table_create("Jobs", columns);
+    struct table *table = create_table(queue, brief);
     const char **lists = calloc(queue->cluster.snapshot.sets.count + 1, sizeof *lists);
     bool failed = !lists;
     for (const struct queue_job *job = queue->jobs; !failed && job < queue->jobs + queue->count;
@@ -173,23 +210,35 @@ struct table *queue_table(struct queue *queue, bool brief)
     return NULL;
 }
 
-/* The table's rows, each with the job's clock over time. */
+static void add_clocks(struct document *document, json_object *row, const struct queue_job *job)
+{
+    json_object *clocks = document_add(document, row, "clocks", json_object_new_array());
+    for (int step = 0; step < job->record.tally.step_count; step++) {
+        const struct queue_clock clock = queue_clock_at(job, step);
+        json_object *change = document_add(document, clocks, NULL, json_object_new_object());
+        document_number(document, change, "time", (double)clock.time);
+        document_number(document, change, "khz", clock.khz);
+        if (clock.gpu_khz)
+            document_number(document, change, "gpu_khz", clock.gpu_khz);
+    }
+}
+
+/* The table's rows, each with the job's clocks over time and its GPUs on each node. */
 static json_object *jobs_json(struct document *document, const struct queue *queue,
                               const struct table *table)
 {
     json_object *rows = table_json(table);
-    size_t row = 0;
+    size_t index = 0;
     for (const struct queue_job *job = queue->jobs; rows && job < queue->jobs + queue->count;
          job++) {
         if (!job->shown)
             continue;
-        json_object *clocks = document_add(document, json_object_array_get_idx(rows, row++),
-                                           "clocks", json_object_new_array());
-        for (int step = 0; step < job->record.tally.step_count; step++) {
-            json_object *change = document_add(document, clocks, NULL, json_object_new_object());
-            document_number(document, change, "time", (double)queue_clock_at(job, step).time);
-            document_number(document, change, "khz", queue_clock_at(job, step).khz);
-        }
+        json_object *row = json_object_array_get_idx(rows, index++);
+        add_clocks(document, row, job);
+        json_object *shares = document_add(document, row, "gpus_by_node", json_object_new_object());
+        for (int i = job->first_share; i < job->first_share + job->share_count; i++)
+            document_number(document, shares, queue->slurm->nodes[queue->shares[i].node].name,
+                            queue->shares[i].gpus);
     }
     return rows;
 }
@@ -224,13 +273,36 @@ static void print_line(const char *label, const char *text)
     putchar('\n');
 }
 
+static void print_gpus(const struct queue *queue, const struct queue_job *job)
+{
+    if (!(queue_gpus(queue, job) > 0))
+        return;
+    const struct queue_share *shares = queue->shares + job->first_share;
+    bool even = true;
+    for (int i = 1; i < job->share_count; i++)
+        even &= shares[i].gpus == shares[0].gpus;
+    printf("  %-15s%.6g", "GPUs", round(100 * queue_gpus(queue, job)) / 100);
+    if (even && job->share_count > 1)
+        printf(": %.3g on each node", shares[0].gpus);
+    for (int i = 0; !even && i < job->share_count; i++) {
+        printf("%s %.3g on ", i ? "," : ":", shares[i].gpus);
+        escape_write(stdout, ESCAPE_TERMINAL, queue->slurm->nodes[shares[i].node].name);
+    }
+    putchar('\n');
+}
+
+static void print_khz(const char *label, uint32_t khz, uint32_t top_khz)
+{
+    if (khz && khz < top_khz)
+        printf("  %-15s%s, of at most %s\n", label, units_khz(khz).text, units_khz(top_khz).text);
+    else if (khz)
+        printf("  %-15s%s, full speed\n", label, units_khz(khz).text);
+}
+
 static void print_figures(const struct coast_record *record)
 {
-    if (record->khz && record->khz < record->top_khz)
-        printf("  %-15s%s, of at most %s\n", "Frequency", units_khz(record->khz).text,
-               units_khz(record->top_khz).text);
-    else if (record->khz)
-        printf("  %-15s%s, full speed\n", "Frequency", units_khz(record->khz).text);
+    print_khz("Frequency", record->khz, record->top_khz);
+    print_khz("GPU clock", record->gpu_khz, record->gpu_top_khz);
     if (record->limit_minutes > record->submitted_limit_minutes)
         printf("  %-15s%s, stretched from %s\n", "Time limit",
                units_seconds(60.0 * record->limit_minutes).text,
@@ -251,8 +323,10 @@ static void print_clock(const struct queue_job *job)
         printf("  %-15s%s\n", "Forecast", coast_why_text(job->record.tally.why));
     for (int step = 0; step < job->record.tally.step_count; step++) {
         struct queue_clock clock = queue_clock_at(job, step);
-        printf("  %-15s%s from %s\n", step ? "" : "Clock so far", units_khz(clock.khz).text,
-               units_time((double)clock.time).text);
+        printf("  %-15s%s", step ? "" : "Clock so far", units_khz(clock.khz).text);
+        if (clock.gpu_khz)
+            printf(", GPUs %s,", units_khz(clock.gpu_khz).text);
+        printf(" from %s\n", units_time((double)clock.time).text);
     }
     print_line("Sensitivity", queue_sensitivity(job).text);
     if (job->record.tally.at)
@@ -278,6 +352,7 @@ static int print_details(struct queue *queue, struct coast_error *error)
         print_line("Constraint", job->request.constraints);
         print_line("Eligible nodes", eligible);
         print_line("Nodes", job->nodes);
+        print_gpus(queue, job);
         print_line("Start", job->start ? units_time((double)job->start).text : NULL);
         print_figures(&job->record);
         print_clock(job);
@@ -286,7 +361,7 @@ static int print_details(struct queue *queue, struct coast_error *error)
                                                 : "Cost so far",
                    queue_cost(job).text);
         print_line("Why", queue_why(queue, job, false).text);
-        if (job->has_clock && job->state != QUEUE_WAITS && job->record.khz < job->record.top_khz)
+        if (job->has_clock && job->state != QUEUE_WAITS && queue_is_slowed(job))
             print_line("No slower", coast_record_reason(&job->record).text);
         putchar('\n');
     }

@@ -23,7 +23,16 @@ struct queue_clock queue_clock_at(const struct queue_job *job, int step)
 {
     const struct coast_step_change *change = &job->record.tally.steps[step];
     return (struct queue_clock){job->start + change->after,
-                                change->khz ? change->khz : job->record.top_khz};
+                                change->khz ? change->khz : job->record.top_khz,
+                                change->gpu_khz ? change->gpu_khz : job->record.gpu_top_khz};
+}
+
+double queue_gpus(const struct queue *queue, const struct queue_job *job)
+{
+    double gpus = 0;
+    for (int i = 0; i < job->share_count; i++)
+        gpus += queue->shares[job->first_share + i].gpus;
+    return job->share_count ? gpus : job->record.gpus;
 }
 
 const char *queue_name_nodes(struct queue *queue, const uint64_t *set)
@@ -52,7 +61,7 @@ struct queue_totals queue_totals(const struct queue *queue)
         bool reached =
             job->record.clock != COAST_CLOCK_FAILED && job->record.clock != COAST_CLOCK_OVERRIDDEN;
         totals.planned++;
-        totals.slowed += reached && job->record.khz < job->record.top_khz;
+        totals.slowed += reached && queue_is_slowed(job);
         totals.joules += reached ? job->record.planned_joules : job->record.baseline_joules;
         totals.baseline_joules += job->record.baseline_joules;
     }
@@ -70,6 +79,8 @@ const char *queue_origin(const struct queue *queue)
 void queue_clear(struct queue *queue)
 {
     free(queue->jobs);
+    free((void *)queue->told_gpus);
+    free(queue->shares);
     scoast_trace_clear(&queue->trace);
     scoast_cluster_clear(&queue->cluster);
     coast_conf_destroy(queue->conf);

@@ -17,6 +17,12 @@ enum queue_state {
     QUEUE_REFUSED,  /* Slurm could never run it */
 };
 
+/* The GPUs that a job holds on one node, or is to. MIG instances, shards and MPS are parts. */
+struct queue_share {
+    int node;
+    double gpus;
+};
+
 /* Strings belong to the queue. */
 struct queue_job {
     struct scoast_trace_job request;
@@ -29,7 +35,11 @@ struct queue_job {
     bool unready;   /* for that cause a preview has left it out */
     bool published; /* record came from the controller */
 
+    bool suspended, lends_cpus;          /* as in coast_run and coast_usage */
+    int first_told_gpus, told_gpu_count; /* into the queue's told_gpus */
+
     struct scoast_cluster_job fit;
+    int first_share, share_count; /* into the queue's shares */
 
     struct coast_record record; /* clock, deadline, energy and reason, however they were found */
     const char *nodes;          /* chosen, or "" */
@@ -54,6 +64,9 @@ struct queue {
     struct scoast_trace trace; /* also holds the strings */
     struct queue_job *jobs;
     int count;
+    const char **told_gpus; /* by the controller: the GPUs of a running job on each of its nodes */
+    struct queue_share *shares;
+    int told_gpu_count, share_count;
     double watts;            /* modelled: all modelled nodes, with the jobs that start now */
     double broken_cap_watts; /* of a cap that cannot be held; or 0 */
 };
@@ -74,10 +87,19 @@ static inline uint32_t queue_minutes(int64_t seconds)
     return seconds / 60 < UINT32_MAX ? (uint32_t)(seconds / 60) : UINT32_MAX;
 }
 
-/* The clock that a job has had from its step'th change on. */
+/* Over all its nodes; 0 if it holds none, or has no nodes yet. */
+double queue_gpus(const struct queue *queue, const struct queue_job *job);
+
+/* Whether any of its clocks is below the top, now or by the forecast. */
+static inline bool queue_is_slowed(const struct queue_job *job)
+{
+    return job->record.khz < job->record.top_khz || job->record.gpu_khz < job->record.gpu_top_khz;
+}
+
+/* The clocks that a job has had from its step'th change on. */
 struct queue_clock {
     int64_t time;
-    uint32_t khz;
+    uint32_t khz, gpu_khz; /* the second is 0 if it holds no GPU with a model */
 };
 struct queue_clock queue_clock_at(const struct queue_job *job, int step);
 

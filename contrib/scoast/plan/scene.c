@@ -1,7 +1,9 @@
 #include "contrib/scoast/plan/scene.h"
 
+#include "contrib/scoast/plan/gpus.h"
 #include "solver/common/table.h"
 #include "solver/config/hostlist.h"
+#include "solver/model/draw.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +26,8 @@ int scene_init(struct scene *scene, struct queue *queue, struct coast_error *err
         names[i] = queue->slurm->nodes[i].name;
     scene->caps = names ? coast_conf_caps(queue->conf, names, queue->slurm->node_count) : NULL;
     free((void *)names);
-    return scene->caps ? 0 : coast_fail(error, "out of memory");
+    scene->held_gpus = calloc((size_t)queue->slurm->node_count + 1, sizeof *scene->held_gpus);
+    return scene->caps && scene->held_gpus ? 0 : coast_fail(error, "out of memory");
 }
 
 void scene_clear(struct scene *scene)
@@ -34,6 +37,7 @@ void scene_clear(struct scene *scene)
     free(scene->stays);
     free(scene->rivals);
     free(scene->caps);
+    free(scene->held_gpus);
 }
 
 struct coast_clock_view scene_view(const struct scene *scene)
@@ -45,6 +49,17 @@ struct coast_clock_view scene_view(const struct scene *scene)
         .cap_count = conf->cap_count,
         .interval = conf->clock_interval ? conf->clock_interval : COAST_CLOCK_INTERVAL,
     };
+}
+
+/* A job's account is known here, but not those above it. */
+static bool is_exempt_anywhere(const struct queue *queue, const struct queue_job *job,
+                               struct coast_cause *cause)
+{
+    const struct coast_identity identity = {.user = job->request.user,
+                                            .qos = job->request.qos,
+                                            .accounts = &job->request.account,
+                                            .account_count = 1};
+    return coast_is_exempt(&queue->conf->exemptions, &identity, cause);
 }
 
 static struct coast_job describe(const struct queue *queue, const struct queue_job *source)
@@ -70,6 +85,9 @@ static struct coast_job describe(const struct queue *queue, const struct queue_j
     job.max_wait = coast_max_wait(&queue->site, &source->facts);
     if (source->facts.policy)
         job.max_limit = coast_longest_limit(source->facts.policy, job.max_limit);
+    gpus_describe(queue, source, &job);
+    job.chooser = coast_slurm_chooses_nodes(&queue->site, &source->facts) ? COAST_SLURM_MAY_CHOOSE
+                                                                          : COAST_PLAN_CHOOSES;
     return job;
 }
 
@@ -78,7 +96,10 @@ int scene_add_pending(struct scene *scene, struct queue_job *job, struct coast_e
     struct coast_snapshot *snapshot = &scene->snapshot;
     if (!coast_grow(&snapshot->jobs, snapshot->job_count, sizeof *snapshot->jobs))
         return coast_fail(error, "out of memory");
-    snapshot->jobs[snapshot->job_count++] = describe(scene->queue, job);
+    struct coast_job *pending = &snapshot->jobs[snapshot->job_count++];
+    *pending = describe(scene->queue, job);
+    if (is_exempt_anywhere(scene->queue, job, NULL))
+        pending->max_limit = pending->limit;
     return 0;
 }
 
@@ -132,17 +153,12 @@ static int add_usage(const char *name, void *context, struct coast_error *error)
     return 0;
 }
 
-/* A job's account is known here, but not those above it. */
 static bool is_exempt(const struct scene *scene, struct queue_job *job, const struct coast_run *run)
 {
     const struct queue *queue = scene->queue;
     const struct coast_exemptions *exemptions = &queue->conf->exemptions;
-    const struct coast_identity identity = {.user = job->request.user,
-                                            .qos = job->request.qos,
-                                            .accounts = &job->request.account,
-                                            .account_count = 1};
     struct coast_cause *cause = job->record.tally.at ? NULL : &job->record.cause;
-    bool exempt = coast_is_exempt(exemptions, &identity, cause);
+    bool exempt = is_exempt_anywhere(queue, job, cause);
     for (int i = 0; i < run->usage_count && !exempt; i++) {
         int node = scene->snapshot.usages[run->first_usage + i].node;
         exempt =
@@ -151,11 +167,19 @@ static bool is_exempt(const struct scene *scene, struct queue_job *job, const st
     return exempt;
 }
 
+static bool is_about_gpus(enum coast_why why)
+{
+    return why == COAST_WHY_NO_GPU_MODEL || why == COAST_WHY_SHARED_GPU ||
+           why == COAST_WHY_OWN_GPU_CLOCK;
+}
+
 static struct coast_bar find_bar(const struct scene *scene, struct queue_job *job,
                                  const struct coast_run *run)
 {
     if (job->record.tally.at && coast_why_is_bar(job->record.tally.why))
-        return coast_barred(job->record.tally.why);
+        return (struct coast_bar){.set = true,
+                                  .why = job->record.tally.why,
+                                  .yields = is_about_gpus(job->record.tally.why)};
     if (!job->facts.policy || job->facts.not_plain_batch || job->fit.refusal)
         return coast_barred(COAST_WHY_UNMANAGED);
     if (job->facts.opted_out)
@@ -165,9 +189,9 @@ static struct coast_bar find_bar(const struct scene *scene, struct queue_job *jo
     if (is_exempt(scene, job, run))
         return coast_barred(COAST_WHY_EXEMPT);
     bool shared = scene->queue->slurm->partitions[job->fit.partition].shares_cores;
-    return !shared && coast_run_owns_clocks(&scene->snapshot, run)
-               ? (struct coast_bar){0}
-               : coast_barred(COAST_WHY_NO_MODEL);
+    if (shared || !coast_run_owns_clocks(&scene->snapshot, run))
+        return coast_barred(COAST_WHY_NO_MODEL);
+    return gpus_bar(scene, job, run, job->record.tally.at ? NULL : &job->record.cause);
 }
 
 static struct coast_run describe_run(const struct queue *queue, const struct queue_job *source,
@@ -189,6 +213,7 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
         .max_slowdown = managed ? job->max_slowdown : 1,
         .tolerated = managed ? coast_tolerated(source->facts.policy) : 0,
         .belief = {.sensitivity = job->sensitivity},
+        .suspended = source->suspended,
     };
     if (record->tally.at) {
         run.belief = record->belief;
@@ -203,7 +228,40 @@ static struct coast_run describe_run(const struct queue *queue, const struct que
     return run;
 }
 
-int scene_add_stay(struct scene *scene, struct queue_job *source, struct coast_error *error)
+static int add_placed(struct scene *scene, const struct coast_job *job,
+                      const struct scene_places *places, struct staying *staying,
+                      struct coast_error *error)
+{
+    struct coast_snapshot *snapshot = &scene->snapshot;
+    for (int i = 0; i < places->count; i++) {
+        const struct coast_usage placed = coast_placed_usage(snapshot, job, &places->at[i]);
+        struct coast_usage usage = staying->usage;
+        usage.node = placed.node;
+        usage.used = placed.used;
+        usage.gpu_parts = placed.gpu_parts;
+        if (!coast_grow(&snapshot->usages, snapshot->usage_count, sizeof usage))
+            return coast_fail(error, "out of memory");
+        snapshot->usages[snapshot->usage_count++] = usage;
+        staying->run->usage_count++;
+    }
+    return 0;
+}
+
+/* What follows from the run's usages. */
+static void complete_run(const struct scene *scene, struct queue_job *source, struct coast_run *run)
+{
+    const struct coast_snapshot *snapshot = &scene->snapshot;
+    run->bar = find_bar(scene, source, run);
+    run->gpus_fixed =
+        (run->bar.set && is_about_gpus(run->bar.why)) || gpus_bar(scene, source, run, NULL).set;
+    if (!source->record.tally.at && run->usage_count)
+        coast_belief_bind(
+            &run->belief,
+            coast_node_type(snapshot, snapshot->usages + run->first_usage, run->usage_count));
+}
+
+int scene_add_stay(struct scene *scene, struct queue_job *source, const struct scene_places *places,
+                   struct coast_error *error)
 {
     int nodes = coast_hostlist_count(source->nodes, NULL);
     if (nodes <= 0)
@@ -219,6 +277,7 @@ int scene_add_stay(struct scene *scene, struct queue_job *source, struct coast_e
     struct coast_usage usage = {
         .used = job.per_node,
         .exclusive = job.exclusive || (stay->running && !source->request.cpus),
+        .lends_cpus = source->lends_cpus,
         .limit_end = end > now ? end : now + 1,
         .user = job.user,
         .array = job.array,
@@ -232,8 +291,12 @@ int scene_add_stay(struct scene *scene, struct queue_job *source, struct coast_e
     if (job.memory_per_cpu_mb)
         usage.used.memory_mb = job.memory_per_cpu_mb * usage.used.cpus;
     struct staying staying = {scene, usage, &stay->run};
-    int status = coast_hostlist_each(source->nodes, add_usage, &staying, error);
-    stay->run.bar = find_bar(scene, source, &stay->run);
+    if ((places ? add_placed(scene, &job, places, &staying, error)
+                : coast_hostlist_each(source->nodes, add_usage, &staying, error)) < 0)
+        return -1;
+    if (!places)
+        gpus_share_out(scene, source, &job, &stay->run);
+    complete_run(scene, source, &stay->run);
     scene->stay_count += stay->run.usage_count > 0;
-    return status;
+    return gpus_note(scene, source, &stay->run) ? 0 : coast_fail(error, "out of memory");
 }

@@ -21,14 +21,23 @@ struct scene {
     struct coast_rival *rivals;
     int rival_count;
     struct coast_cap *caps;
+    uint32_t *held_gpus; /* per node, by the running jobs so far */
 };
 
 /* Each function that takes an error returns 0 or -1. The scene is to be cleared either way. */
 int scene_init(struct scene *scene, struct queue *queue, struct coast_error *error);
 void scene_clear(struct scene *scene);
 
-/* Adds a job that runs, or will, on job->nodes from job->start on. */
-int scene_add_stay(struct scene *scene, struct queue_job *job, struct coast_error *error);
+/* What a plan gives a job on each of its nodes. */
+struct scene_places {
+    const struct coast_placement *at;
+    int count;
+};
+
+/* Adds a job that runs, or will, on job->nodes from job->start on. places is NULL unless the plan
+ * was made here. */
+int scene_add_stay(struct scene *scene, struct queue_job *job, const struct scene_places *places,
+                   struct coast_error *error);
 
 /* Adds a job for placement to decide. */
 int scene_add_pending(struct scene *scene, struct queue_job *job, struct coast_error *error);
