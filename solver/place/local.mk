@@ -52,6 +52,7 @@ if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/plan_check
 check_PROGRAMS += tests/unit/plan_energy
 check_PROGRAMS += tests/unit/plan_fair
+check_PROGRAMS += tests/unit/plan_gpus
 check_PROGRAMS += tests/unit/plan_models
 check_PROGRAMS += tests/unit/plan_needed_by
 check_PROGRAMS += tests/unit/plan_no_memory

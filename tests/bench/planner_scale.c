@@ -76,7 +76,7 @@ static void make_nodes(struct coast_snapshot *snapshot, const struct scenario *s
         snapshot->nodes[node] = (struct coast_node){
             .model = scenario->varied ? node * 3 / snapshot->node_count : 0,
             .state = asleep ? COAST_NODE_ASLEEP : COAST_NODE_ON,
-            .capacity = {CPUS, 128000},
+            .capacity = {.cpus = CPUS, .memory_mb = 128000},
             .sleep_after = scenario->sleep ? 600 : 0,
         };
         for (uint32_t i = scenario->shapes && !asleep ? pick(seed, 5) : 0; i > 0; i--) {
@@ -110,7 +110,7 @@ static struct coast_job make_job(const struct coast_snapshot *snapshot,
     struct coast_job job = {
         .min_nodes = 1,
         .max_nodes = 1,
-        .per_node = {1, 1000},
+        .per_node = {.cpus = 1, .memory_mb = 1000},
         .exclusive = true,
         .limit = scenario->varied ? 60 * (10 + pick(seed, 230)) : HOUR,
         .eligible = NOW,

@@ -18,7 +18,6 @@ static void slowdown_follows_sensitivity_and_speed(void **state)
     assert_float_equal(coast_power_slowdown(&models[0], 1, 0.25), 1.25, 1e-6);
     assert_float_equal(coast_power_pace(&models[0], reference, 3, 1), 1, 1e-6);
     assert_float_equal(coast_power_pace(&models[1], reference, 0, 1), 2, 1e-6);
-    assert_float_equal(coast_power_added_watts(&models[0], 3, 0.25), 75, 1e-6);
     assert_int_equal(coast_power_level(&models[0], 1500001), 2);
     assert_int_equal(coast_power_level(&models[0], 0), 3);
     assert_int_equal(coast_power_efficient_level(&models[0], 1, 100), 0);

@@ -13,11 +13,13 @@ static void draw_nodes(struct world *world, uint64_t *seed)
     uint32_t models = 1 + draw(seed, MODELS), sizes = 1 + draw(seed, 2), sleep = draw(seed, 3);
     world->models[FRUGAL].speed = 1 + draw(seed, 2) * 0.4;
     world->models[TURBO].node_clock = draw(seed, 2);
+    world->models[CUBIC].gpu = (struct coast_gpu_power){2, {700000, 1400000}, {150, 300}, 60};
     for (int i = 0; i < world->snapshot.node_count; i++) {
         struct coast_node *node = &world->nodes[i];
         node->model = (int)draw(seed, models);
         node->capacity.cpus = 4 << draw(seed, sizes);
         node->capacity.gres[1] = draw(seed, 3);
+        node->capacity.gpus = node->capacity.gres[0] = 2 * node->capacity.gres[1] + i % 2;
         node->cpus_per_core = draw(seed, 3);
         if (sleep == 0 && draw(seed, 4)) {
             node->sleep_after = 300;
@@ -39,6 +41,16 @@ static void draw_spread(struct world *world, uint64_t *seed, struct coast_job *j
             (struct coast_quota){world_set(world, draw(seed, 4096)), 1};
     for (; draw(seed, 4) == 0; job->choice_count++)
         world->choices[snapshot->choice_count++] = world_set(world, draw(seed, 4096));
+}
+
+static void draw_gpus(uint64_t *seed, struct coast_job *job)
+{
+    uint32_t size = 1 + draw(seed, 2), lots = (uint32_t)job->min_nodes + draw(seed, 4);
+    job->gpu_lot = (struct coast_resources){
+        .cpus = draw(seed, 3), .gpus = size, .memory_mb = draw(seed, 2) * 900, .gres = {size}};
+    job->total_gpus = size * lots;
+    job->per_node.gpus = job->per_node.gres[0] = size;
+    job->max_nodes = draw(seed, 2) ? (int)lots : job->min_nodes;
 }
 
 static struct coast_job *draw_job(struct world *world, uint64_t *seed, uint32_t variety)
@@ -64,6 +76,8 @@ static struct coast_job *draw_job(struct world *world, uint64_t *seed, uint32_t 
     }
     if (variety > 1 && draw(seed, 3) == 0)
         draw_spread(world, seed, job);
+    if (variety > 2 && draw(seed, 4) == 0)
+        draw_gpus(seed, job);
     return job;
 }
 
@@ -74,7 +88,8 @@ static void draw_troubles(struct world *world, uint64_t *seed)
         struct coast_usage *usage =
             add_usage(world, (int)draw(seed, nodes), (int64_t)draw(seed, HOUR) - 100);
         usage->exclusive = draw(seed, 3) == 0;
-        usage->used = (struct coast_resources){1 + draw(seed, 3), 0, draw(seed, 3) * 1000, {0, 1}};
+        usage->used = (struct coast_resources){1 + draw(seed, 3), 0, draw(seed, 3) * 1000, {1, 1}};
+        usage->lends_cpus = draw(seed, 10) == 0;
         usage->expected_end -= draw(seed, 1000);
         usage->user = draw(seed, 4);
         usage->priority -= draw(seed, 30);
@@ -191,7 +206,8 @@ static bool could_use_idle_node(const struct world *world, const struct coast_jo
         idle &= ~(UINT64_C(1) << world->usages[i].node);
     for (int other = 0; other < world->snapshot.job_count; other++)
         idle &= &world->jobs[other] == job ? idle : ~nodes_of(world, other);
-    return idle && job->exclusive && job->max_nodes == 1 && job->total_cpus == 1;
+    return idle && job->exclusive && job->max_nodes == 1 && job->total_cpus == 1 &&
+           !job->total_gpus;
 }
 
 enum restart {
@@ -231,10 +247,7 @@ static void start_job(struct replay *replay, int index)
         replay->ends[world->snapshot.usage_count] = world->snapshot.now + seconds;
         struct coast_usage *usage = add_usage(world, placements[i].node, limit);
         usage->exclusive = job->exclusive;
-        usage->used = job->per_node;
-        usage->used.cpus = placements[i].cpus;
-        if (job->memory_per_cpu_mb * placements[i].cpus > usage->used.memory_mb)
-            usage->used.memory_mb = job->memory_per_cpu_mb * placements[i].cpus;
+        usage->used = coast_placed_usage(&world->snapshot, job, &placements[i]).used;
         usage->job = job->id;
         usage->user = job->user;
         usage->array = job->array;
@@ -385,6 +398,20 @@ static void a_planner_that_remembers_nothing_keeps_nearly_all(void **state)
     assert_true(part_broken(FORGETFUL) < 0.02);
 }
 
+/* When jobs end early, Slurm would spread a total over more GPUs of one node than the last plan
+ * had. That plan then no longer proves its promises. */
+static void promises_nearly_all_hold_beside_totals_of_gpus(void **state)
+{
+    (void)state;
+    int promises = 0, broken = 0;
+    for (uint64_t seed = 1; seed <= REPLAYS; seed++) {
+        struct replay replay = run_replay(seed, 3, NEVER);
+        promises += replay.promises;
+        broken += replay.broken;
+    }
+    assert_true(promises > REPLAYS * 10 && broken * 500 <= promises);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -393,6 +420,7 @@ int main(void)
         cmocka_unit_test(promises_hold_across_replans),
         cmocka_unit_test(promises_hold_across_restarts),
         cmocka_unit_test(a_planner_that_remembers_nothing_keeps_nearly_all),
+        cmocka_unit_test(promises_nearly_all_hold_beside_totals_of_gpus),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -87,7 +87,8 @@ static inline struct world *world_create(int nodes)
         .speed = 1,
     };
     for (int node = 0; node < nodes; node++)
-        world->nodes[node] = (struct coast_node){.capacity = {4, 4000}, .idle_since = NOW};
+        world->nodes[node] =
+            (struct coast_node){.capacity = {.cpus = 4, .memory_mb = 4000}, .idle_since = NOW};
     world->planner = coast_planner_create();
     assert_non_null(world->planner);
     return world;

@@ -81,6 +81,33 @@ static int clear_to_start(job_record_t *job, time_t now)
     return SLURM_SUCCESS;
 }
 
+static bool is_planned(const struct scene *scene, int index, const struct coast_usage *usage)
+{
+    const struct coast_decision *decision = &scene->plan.decisions[index];
+    for (int i = 0; i < decision->placement_count; i++) {
+        const struct coast_placement *at = &scene->plan.placements[decision->first_placement + i];
+        if (at->node == usage->node)
+            return coast_placed_usage(&scene->snapshot, &scene->snapshot.jobs[index], at)
+                       .used.gpus == usage->used.gpus;
+    }
+    return false;
+}
+
+/* Slurm shares a job's GPUs out by itself. The next plan and this cycle's round go by what it did,
+ * so a difference does no lasting harm. The job's usages are the scene's last. */
+static void compare_gpus(const struct scene *scene, int index, int first_usage,
+                         const job_record_t *job)
+{
+    const struct coast_snapshot *snapshot = &scene->snapshot;
+    if (!snapshot->jobs[index].total_gpus || snapshot->jobs[index].chooser != COAST_PLAN_CHOOSES)
+        return;
+    bool same = snapshot->usage_count - first_usage == scene->plan.decisions[index].placement_count;
+    for (int i = first_usage; same && i < snapshot->usage_count; i++)
+        same = is_planned(scene, index, &snapshot->usages[i]);
+    debug("coast: Slurm spread the GPUs of JobId=%u %s", job->job_id,
+          same ? "as planned" : "in other shares than planned");
+}
+
 /* The job joins the scene as a running one, so that the round at the cycle's end sets its clock. */
 static void launch(struct control *control, struct scene *scene,
                    const struct coast_decision *decision, struct coast_record record,
@@ -159,7 +186,9 @@ bool start_job(struct queue *queue, struct control *control, struct scene *scene
         gate_close(left);
     if (status == SLURM_SUCCESS) {
         entry->failures = 0;
+        int first_usage = scene->snapshot.usage_count;
         launch(control, scene, &scene->plan.decisions[index], entry->record, job);
+        compare_gpus(scene, index, first_usage, job);
     } else if (left) {
         refused(queue, scene, entry, left, status);
     }

@@ -208,7 +208,8 @@ static void need_on_each_node(const struct request_walk *walk, const gres_state_
         per_node->memory_mb = lot.memory_mb;
 }
 
-/* Slurm gives each node of the job a GPU, or those of a task. Returns the least on any. */
+/* Slurm gives each node of the job a GPU, or those of a task. Returns the least on any. With
+ * --ntasks-per-node the last node may get fewer than the others, and is planned like them. */
 static uint64_t spread_gpus(const struct request_walk *walk, const gres_state_t *gres)
 {
     const gres_job_state_t *state = gres->gres_data;
@@ -218,8 +219,8 @@ static uint64_t spread_gpus(const struct request_walk *walk, const gres_state_t 
     uint64_t by_tasks = state->gres_per_task * given(details->ntasks_per_node, 0);
     if (request->max_nodes == 1)
         return walk->spread;
-    if (by_tasks * (uint64_t)request->min_nodes == walk->spread)
-        return by_tasks;
+    if (by_tasks)
+        return by_tasks < walk->spread ? by_tasks : walk->spread;
     request->total_gpus = (uint32_t)walk->spread;
     request->gpu_lot = lot_of(walk, gres, each);
     request->gpu_lot.gpus = clamp(each);

@@ -15,13 +15,23 @@ uint64_t request_key(const job_record_t *job, uint64_t shape_key)
     return coast_mix_bytes(coast_mix_text(key, job->tres_freq), numbers, sizeof numbers) | 1;
 }
 
-static void describe_size(const struct scene *scene, const job_record_t *job,
-                          struct coast_job *into)
+static uint32_t fewest_nodes(const job_record_t *job)
 {
     const job_details_t *details = job->details;
     uint32_t fewest = details->min_nodes;
     if (job->part_ptr->min_nodes > fewest)
         fewest = job->part_ptr->min_nodes;
+    if (!details->ntasks_per_node || !details->num_tasks || details->num_tasks == NO_VAL)
+        return fewest;
+    uint32_t for_tasks = (details->num_tasks - 1) / details->ntasks_per_node + 1;
+    return for_tasks > fewest && for_tasks <= job_most_nodes(job) ? for_tasks : fewest;
+}
+
+static void describe_size(const struct scene *scene, const job_record_t *job,
+                          struct coast_job *into)
+{
+    const job_details_t *details = job->details;
+    uint32_t fewest = fewest_nodes(job);
     into->min_nodes = (int)fewest;
     into->max_nodes = (int)(job_most_nodes(job) > fewest ? job_most_nodes(job) : fewest);
     into->exclusive = job_is_exclusive(job, job->part_ptr);
