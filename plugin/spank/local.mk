@@ -62,9 +62,15 @@ coast_gpu_LDADD = libnode.la -lm
 endif
 
 if HAVE_CMOCKA
-check_PROGRAMS += tests/unit/spank_backstop tests/unit/spank_counters tests/unit/spank_hardware \
+check_PROGRAMS += tests/unit/spank_backstop tests/unit/spank_counters tests/unit/spank_gpus \
+	tests/unit/spank_hardware tests/unit/spank_joules \
 	tests/unit/spank_orders tests/unit/spank_probes tests/unit/spank_settle
 tests_unit_spank_counters_LDADD = libhardware.la $(CMOCKA_LIBS)
+tests_unit_spank_gpus_SOURCES = tests/unit/spank_gpus.c tests/unit/spank_nvml.c \
+	tests/unit/spank_nvml.h tests/unit/spank_support.h $(gpu_worker_sources)
+tests_unit_spank_gpus_LDADD = libnode.la $(CMOCKA_LIBS)
+tests_unit_spank_joules_SOURCES = tests/unit/spank_joules.c plugin/sched/clock/joule_book.c
+tests_unit_spank_joules_LDADD = libcore.la $(CMOCKA_LIBS)
 tests_unit_spank_hardware_LDADD = libnode.la $(CMOCKA_LIBS)
 tests_unit_spank_probes_SOURCES = tests/unit/spank_probes.c contrib/sandbox/emulator/activity.c \
 	contrib/sandbox/emulator/pmu.c

@@ -78,6 +78,44 @@ static void each_job_keeps_its_latest_order(void **state)
     assert_int_equal(khz_of(3), 31);
 }
 
+/* What a step or a slurmd of an older release sees, or leaves. */
+static void swap_whole_orders(const char *from, const char *to)
+{
+    char one[PATH_MAX], other[PATH_MAX];
+
+    assert_int_equal(rename(coast_home_path(home, from, one), coast_home_path(home, to, other)), 0);
+}
+
+static void older_releases_share_the_inbox_and_see_only_cpus(void **state)
+{
+    struct coast_wire_order sent = order_of(1, NOW, 0);
+    struct coast_order order;
+
+    (void)state;
+    sent.gpu_khz = 900000;
+    sent.probe = (struct coast_probe){NOW + 2, 1200000, 500, COAST_KNOB_GPU, true};
+    put(sent, NOW);
+    assert_true(coast_inbox_get(home, 1, &order));
+    assert_true(order.sent.gpu_khz == 900000 && order.sent.probe.by_gpu && order.until);
+    assert_false(coast_inbox_may_slow(home));
+
+    swap_whole_orders("orders.2", "unseen");
+    assert_true(coast_inbox_get(home, 1, &order));
+    assert_true(!order.sent.gpu_khz && !order.sent.probe.at && !order.until && !order.probe_start);
+    put(order_of(1, NOW + 1, 0), NOW);
+    swap_whole_orders("unseen", "orders.2");
+    assert_true(coast_inbox_get(home, 1, &order) && !order.sent.gpu_khz);
+
+    sent.issued_millis += 2000;
+    sent.probe.knob = COAST_KNOB_CPU;
+    put(sent, NOW + 2);
+    assert_true(coast_inbox_may_slow(home));
+    swap_whole_orders("orders.2", "unseen");
+    coast_inbox_forget(home, 1);
+    swap_whole_orders("unseen", "orders.2");
+    assert_false(coast_inbox_get(home, 1, &order));
+}
+
 static void a_lease_is_never_longer_than_meant_whatever_the_nodes_time(void **state)
 {
     static const struct {
@@ -247,6 +285,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         ON_A_NODE(each_job_keeps_its_latest_order),
+        ON_A_NODE(older_releases_share_the_inbox_and_see_only_cpus),
         ON_A_NODE(a_lease_is_never_longer_than_meant_whatever_the_nodes_time),
         ON_A_NODE(an_order_rings_its_own_jobs_bell_and_a_full_bell_blocks_nobody),
         ON_A_NODE(only_root_and_slurm_user_are_heard),

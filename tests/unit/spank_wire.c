@@ -59,8 +59,8 @@ static void damaged_orders_are_refused(void **state)
     assert_memory_equal(message, "\0\0\0\1\0\0\0\1\1\2\3\4", 12);
     for (size_t cut = 0; cut < size; cut++)
         assert_int_equal(coast_wire_unpack_orders(message, cut, out), -1);
-    message[3]++;
-    assert_int_equal(coast_wire_unpack_orders(message, size, out), -1);
+    for (message[3] = 2; message[3] < 4; message[3]++)
+        assert_int_equal(coast_wire_unpack_orders(message, size, out), -1);
     free(message);
 
     bad[0].job_id = 0;
@@ -70,6 +70,67 @@ static void damaged_orders_are_refused(void **state)
     bad[4].probe.phase_millis = -250;
     for (size_t i = 0; i < sizeof bad / sizeof *bad; i++)
         assert_int_equal(round_trip(&bad[i], 1, out), -1);
+}
+
+static void only_orders_for_gpus_are_of_version_2(void **state)
+{
+    static struct coast_wire_order in[2], out[COAST_WIRE_MAX_ORDERS];
+    size_t size, old_size;
+
+    (void)state;
+    memcpy(&in[0], &order, sizeof order);
+    memcpy(&in[1], &order, sizeof order);
+    in[1].gpu_khz = 900000;
+    in[1].gpu_top_khz = 1410000;
+    in[1].probe.knob = COAST_KNOB_GPU;
+    in[1].probe.by_gpu = true;
+    assert_int_equal(round_trip(in, 2, out), 2);
+    assert_memory_equal(in, out, sizeof in);
+
+    const struct coast_wire_order part = coast_wire_order_of_cpus(&in[1]);
+    unsigned char *whole = coast_wire_pack_orders(&in[1], 1, &size);
+    unsigned char *old = coast_wire_pack_orders(&part, 1, &old_size);
+
+    assert_true(whole[3] == 2 && size == 8 + 72 && old[3] == 1 && old_size == 8 + 56);
+    assert_int_equal(coast_wire_unpack_orders(old, old_size, out), 1);
+    assert_true(out->khz == order.khz && out->until == order.until && !out->probe.at);
+    whole[8 + 59] = 2; /* the knob */
+    assert_int_equal(coast_wire_unpack_orders(whole, size, out), -1);
+    free(whole);
+    free(old);
+
+    in[1].khz = 0;
+    in[1].until = INT64_MAX;
+    assert_int_equal(round_trip(in, 2, out), -1);
+}
+
+static void news_of_gpus_arrives_whole(void **state)
+{
+    struct coast_wire_report in = {
+        .reading = {.probe_at = 5, .knob = COAST_KNOB_GPU, .by_gpu = true, .cpu_busy = 0.25}};
+    struct coast_wire_report out;
+    struct coast_wire_joules joules = {77, 1500, INT64_C(98765432109876), 3000, true};
+    char text[COAST_WIRE_REPORT_BYTES];
+
+    (void)state;
+    coast_wire_merge_report(&in, &(struct coast_wire_report){.gpu_peak_khz = 1980000});
+    coast_wire_pack_report(&in, text);
+    assert_string_equal(text, "COAST_REPORT=3,0,0,0,0,5,0,0,0,0,0,0,0,0,0,1,1,250000,1980000");
+    assert_true(coast_wire_unpack_report(text, &out));
+    assert_true(out.reading.knob == COAST_KNOB_GPU && out.reading.by_gpu &&
+                out.reading.cpu_busy == 0.25 && out.gpu_peak_khz == 1980000);
+    assert_false(coast_wire_unpack_joules(text, &joules));
+
+    coast_wire_pack_joules(&joules, text);
+    assert_string_equal(text, "COAST_GPU_JOULES=1,77,1500,98765432109876,3000,1");
+    joules = (struct coast_wire_joules){0};
+    assert_true(coast_wire_unpack_joules(text, &joules));
+    assert_true(joules.node == 77 && joules.age_millis == 1500 && joules.gpu_millis == 3000 &&
+                joules.millijoules == INT64_C(98765432109876) && joules.last);
+    assert_false(coast_wire_unpack_report(text, &out));
+    assert_false(coast_wire_unpack_joules("COAST_GPU_JOULES=2,77,1500,9,3000,1", &joules));
+    assert_false(coast_wire_unpack_joules("COAST_GPU_JOULES=1,77,1500,-9,3000,1", &joules));
+    assert_false(coast_wire_unpack_joules("COAST_GPU_JOULES=1,77,1500,9,3000", &joules));
 }
 
 static void a_report_arrives_whole(void **state)
@@ -163,6 +224,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(orders_arrive_whole),
         cmocka_unit_test(damaged_orders_are_refused),
+        cmocka_unit_test(only_orders_for_gpus_are_of_version_2),
+        cmocka_unit_test(news_of_gpus_arrives_whole),
         cmocka_unit_test(a_report_arrives_whole),
         cmocka_unit_test(a_report_of_version_1_is_read),
         cmocka_unit_test(a_report_that_waits_keeps_its_news),

@@ -14,6 +14,7 @@ struct coast_joule_account {
     size_t share_count;
     bool changed; /* the job's record may lack some of it */
     bool unsent;  /* or the database may; only this flag is saved */
+    int64_t sent_at;
 };
 
 struct coast_joule_sum {

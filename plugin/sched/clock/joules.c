@@ -11,6 +11,7 @@ enum {
     GATHER_SECONDS =
         10, /* for reports of running jobs, since each change of a record costs a scan */
     RETRY_SECONDS = 1,
+    FEW_NODES = 4, /* a wider job mends the database only once a second */
     SAVE_SECONDS = 2,
     SWEEP_SECONDS = 600,
 };
@@ -120,9 +121,13 @@ static void settle_job(const struct settling *settling, struct coast_joule_accou
     if (!entry)
         return;
     account->changed = !IS_JOB_PENDING(job) && !write_sum(settling, account, entry, job);
+    account->unsent &= IS_JOB_FINISHED(job) && entry->has_record;
+    time_t now = time(NULL);
+    if (!account->unsent || (account->share_count > FEW_NODES && account->sent_at == now))
+        return;
     bool copies = settling->conf && !settling->conf->no_record_copy;
-    account->unsent = account->unsent && IS_JOB_FINISHED(job) && entry->has_record &&
-                      !comment_mend_database(job, &entry->record, copies);
+    account->unsent = !comment_mend_database(job, &entry->record, copies);
+    account->sent_at = now;
 }
 
 /* Returns whether the account is to go. */

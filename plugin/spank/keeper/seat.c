@@ -8,6 +8,8 @@
 
 enum {
     PATIENCE_MILLIS = 2000,
+    /* While an earlier job's ceiling is being lifted: enough to replace a worker that hangs. */
+    LIFTING_MILLIS = 10000,
     PAUSE_MILLIS = 10,
     CALL_MILLIS = 250, /* between calls, as a helper that was about to end may have missed one */
     /* For the controller to put the joules in the record, before the script's end sends that to
@@ -30,20 +32,18 @@ static bool call_helper(const struct coast_home *home, uint64_t minors)
 typedef bool condition(const struct coast_home *home, const struct coast_gpu_hold *hold);
 
 static bool call_until(condition *is_met, const struct coast_home *home,
-                       const struct coast_gpu_hold *hold)
+                       const struct coast_gpu_hold *hold, int64_t limit)
 {
-    int64_t limit = coast_millis() + PATIENCE_MILLIS;
-
-    for (int64_t call_at = 0, now; (now = coast_millis()) < limit; poll(NULL, 0, PAUSE_MILLIS)) {
+    for (int64_t call_at = 0;; poll(NULL, 0, PAUSE_MILLIS)) {
+        int64_t now = coast_millis();
         bool hopeless = now >= call_at && !call_helper(home, hold->minors);
 
         if (is_met(home, hold))
             return true;
-        if (hopeless)
-            break;
+        if (hopeless || now >= limit)
+            return false;
         call_at = now >= call_at ? now + CALL_MILLIS : call_at;
     }
-    return false;
 }
 
 static bool is_attended(const struct coast_home *home, const struct coast_gpu_hold *hold)
@@ -61,6 +61,18 @@ static bool is_gone(const struct coast_home *home, const struct coast_gpu_hold *
     struct coast_gpu_hold left;
 
     return !coast_gpu_hold_find_ended(home, hold->job_id, &left);
+}
+
+/* Only a job's first steps wait, so a driver that hangs costs a job of many steps no more. */
+static int64_t first_steps_limit(const struct coast_home *home, const struct coast_gpu_hold *hold)
+{
+    struct coast_gpu_note notes[COAST_GPU_MINORS];
+
+    for (int i = coast_gpu_notes_here(home, notes); i-- > 0;)
+        if (coast_gpu_among(hold->minors, notes[i].minor) &&
+            hold->since < notes[i].due + LIFTING_MILLIS)
+            return hold->since + LIFTING_MILLIS;
+    return hold->since + PATIENCE_MILLIS;
 }
 
 static bool enter(struct coast_seat *seat, const struct coast_home *home)
@@ -93,13 +105,10 @@ void coast_seat_take(struct coast_seat *seat, const struct coast_home *home,
         slurm_info("coast: job %u: cannot note its GPUs in %s: %m", stepd->job_id, home->root);
         return;
     }
-    /* Only the job's first steps wait, so a driver that hangs costs a job of many no more. */
     if (seat->gres.own_clock)
-        call_until(is_left_alone, home, &seat->hold);
-    else if (coast_millis() < seat->hold.since + PATIENCE_MILLIS)
-        call_until(is_attended, home, &seat->hold);
+        call_until(is_left_alone, home, &seat->hold, coast_millis() + PATIENCE_MILLIS);
     else
-        call_helper(home, seat->hold.minors);
+        call_until(is_attended, home, &seat->hold, first_steps_limit(home, &seat->hold));
 }
 
 void coast_seat_keep(struct coast_seat *seat, const struct coast_home *home)
@@ -134,5 +143,6 @@ bool coast_seat_sweep(const struct coast_home *home, uint32_t job_id)
 {
     struct coast_gpu_hold hold;
 
-    return coast_gpu_hold_end(home, job_id, &hold) && call_until(is_gone, home, &hold);
+    return coast_gpu_hold_end(home, job_id, &hold) &&
+           call_until(is_gone, home, &hold, coast_millis() + PATIENCE_MILLIS);
 }
