@@ -41,7 +41,7 @@ static void *serve(void *argument)
         if (!conf->pid)
             continue;
         keep_backstop();
-        millis = coast_slurmd_tend_gpus(&listener.home) ? GPU_LOOK_MILLIS : LOOK_MILLIS;
+        millis = coast_slurmd_tend_gpus(&listener) ? GPU_LOOK_MILLIS : LOOK_MILLIS;
     }
     return NULL;
 }

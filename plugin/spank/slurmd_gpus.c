@@ -80,12 +80,12 @@ static void *report_joules(void *argument)
     return NULL;
 }
 
-/* Says once that a GPU is stuck, and once that it no longer is. Returns whether any has a note. */
-static bool log_notes(const struct coast_home *home)
+/* Logs once that a GPU is stuck, and once that it no longer is. Returns whether any has a note. */
+static bool show_notes(const struct coast_listener *listener)
 {
     static uint64_t logged;
     struct coast_gpu_note notes[COAST_GPU_MINORS];
-    int count = coast_gpu_notes_here(home, notes);
+    int count = coast_gpu_notes_here(&listener->home, notes);
     uint64_t stuck = 0;
 
     for (const struct coast_gpu_note *note = notes; note < notes + count; note++) {
@@ -100,6 +100,7 @@ static bool log_notes(const struct coast_home *home)
         if (coast_gpu_among(logged & ~stuck, minor))
             slurm_info("coast: GPU %u is in order again", minor);
     logged = stuck;
+    coast_listener_alias(listener, COAST_WIRE_SUFFIX_GPUS_OK, !stuck);
     return count > 0;
 }
 
@@ -117,9 +118,10 @@ static void keep_supervisor(const struct coast_home *home)
     failing = !runs;
 }
 
-bool coast_slurmd_tend_gpus(const struct coast_home *home)
+bool coast_slurmd_tend_gpus(const struct coast_listener *listener)
 {
     static bool reports;
+    const struct coast_home *home = &listener->home;
     struct coast_gpu_holds all;
     bool any_over = false;
 
@@ -135,5 +137,5 @@ bool coast_slurmd_tend_gpus(const struct coast_home *home)
         any_over |= all.holds[i].over;
     if (any_over)
         coast_bell_ring(home, bell_name);
-    return log_notes(home) || needed || any_over;
+    return show_notes(listener) || needed || any_over;
 }

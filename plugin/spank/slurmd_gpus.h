@@ -3,10 +3,10 @@
 #ifndef COAST_SPANK_SLURMD_GPUS_H
 #define COAST_SPANK_SLURMD_GPUS_H
 
-#include "plugin/spank/system.h"
+#include "plugin/spank/orders/listener.h"
 
-/* For the listener's thread, whenever it wakes. It waits for nothing. home lasts as long as the
+/* For the listener's thread, whenever it wakes. It waits for nothing. listener lasts as long as the
  * process. Returns whether it should be called again in a second. */
-bool coast_slurmd_tend_gpus(const struct coast_home *home);
+bool coast_slurmd_tend_gpus(const struct coast_listener *listener);
 
 #endif

@@ -17,6 +17,11 @@
 #define COAST_WIRE_SUFFIX_2 ":2"
 #define COAST_WIRE_SOCKET_2 COAST_WIRE_SOCKET COAST_WIRE_SUFFIX_2
 
+/* A third name, which is there unless one of the node's GPUs cannot be restored. By it, doctor
+ * learns that from afar. */
+#define COAST_WIRE_SUFFIX_GPUS_OK ":gpus-ok"
+#define COAST_WIRE_SOCKET_GPUS_OK COAST_WIRE_SOCKET COAST_WIRE_SUFFIX_GPUS_OK
+
 /* Of Unix times: beyond any real one, and safe to count in milliseconds and to add up. */
 #define COAST_WIRE_MAX_SECONDS INT64_C(999999999999)
 

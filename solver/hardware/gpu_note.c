@@ -1,5 +1,5 @@
 /* A note is the file NODE.MINOR, with one line: the version, the ceiling, the site's ceiling, when
- * it is due, the UUID, and the fault if there is one. */
+ * it is due, whether it is by an order, the UUID, and the fault if there is one. */
 #include "solver/hardware/gpu_note.h"
 
 #include "solver/hardware/sys.h"
@@ -40,8 +40,8 @@ bool coast_gpu_note_write(const char *directory, const struct coast_gpu_note *no
         return false;
 
     bool written = fchmod(fd, 0644) == 0 &&
-                   dprintf(fd, "%d %u %u %" PRId64 " %s %s\n", NOTE_VERSION, note->khz,
-                           note->site_khz, note->due, note->uuid, note->fault) > 0;
+                   dprintf(fd, "%d %u %u %" PRId64 " %d %s %s\n", NOTE_VERSION, note->khz,
+                           note->site_khz, note->due, note->by_order, note->uuid, note->fault) > 0;
 
     return close(fd) == 0 && written &&
            rename(draft, path_of(directory, note->node, note->minor, "", path)) == 0;
@@ -65,14 +65,16 @@ static bool take_number(char **text, int64_t most, int64_t *number)
 
 static void parse(char *text, struct coast_gpu_note *note)
 {
-    int64_t version, khz, site_khz, due;
+    int64_t version, khz, site_khz, due, by_order;
 
     if (!take_number(&text, INT32_MAX, &version) || !take_number(&text, INT32_MAX, &khz) ||
-        !take_number(&text, INT32_MAX, &site_khz) || !take_number(&text, INT64_MAX, &due))
+        !take_number(&text, INT32_MAX, &site_khz) || !take_number(&text, INT64_MAX, &due) ||
+        !take_number(&text, 1, &by_order))
         return;
     note->khz = (uint32_t)khz;
     note->site_khz = (uint32_t)site_khz;
     note->due = due;
+    note->by_order = by_order;
     snprintf(note->uuid, sizeof note->uuid, "%s", strsep(&text, " "));
     snprintf(note->fault, sizeof note->fault, "%s", text ? text : "");
 }

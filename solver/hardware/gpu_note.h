@@ -19,6 +19,8 @@ struct coast_gpu_note {
     uint32_t site_khz; /* the site's own, which is to be restored; 0: none */
     int64_t due;       /* by then the note is renewed or gone; milliseconds of CLOCK_MONOTONIC */
     char fault[128];   /* why the last try at restoring failed; "": none has */
+    bool
+        by_order; /* else scoast has set it, and it is left alone until it is due or the job ends */
 };
 
 /* In each of these, directory is COAST_GPU_NOTES except in tests. */

@@ -338,9 +338,9 @@ static void a_gpu_that_cannot_be_restored_says_so_and_is_retried(void **state)
     assert_true(ended);
 }
 
-static void anothers_note_is_acted_on_once_it_is_overdue_or_damaged(void **state)
+static void a_note_of_scoasts_holds_until_it_is_damaged_or_the_job_ends(void **state)
 {
-    struct coast_gpu_note left = {"n1", MINOR, "GPU-1", SLOW, 0, now + 60000, ""};
+    struct coast_gpu_note left = {"n1", MINOR, "GPU-1", SLOW, 0, now + 60000, "", false};
     char notes[PATH_MAX], path[PATH_MAX + 8];
 
     (void)state;
@@ -351,6 +351,16 @@ static void anothers_note_is_acted_on_once_it_is_overdue_or_damaged(void **state
     snprintf(path, sizeof path, "%s/n1.%d", notes, MINOR);
     assert_int_equal(truncate(path, 4), 0);
     assert_int_equal(in_need(), 1 << MINOR);
+    pass(1);
+    expect_restored();
+
+    begin_job((struct coast_gpu_hold){.job_id = JOB});
+    fake_gpu.ceiling_khz = SLOW;
+    assert_true(coast_gpu_note_write(notes, &left));
+    replace_worker();
+    pass(3000);
+    assert_int_equal(fake_gpu.ceiling_khz, SLOW);
+    end_job();
     pass(1);
     expect_restored();
 }
@@ -480,7 +490,7 @@ int main(void)
         ON_A_NODE(an_order_with_too_little_credit_is_neither_followed_nor_probed),
         ON_A_NODE(a_step_with_its_own_clock_ends_ceilings_for_the_job),
         ON_A_NODE(a_gpu_that_cannot_be_restored_says_so_and_is_retried),
-        ON_A_NODE(anothers_note_is_acted_on_once_it_is_overdue_or_damaged),
+        ON_A_NODE(a_note_of_scoasts_holds_until_it_is_damaged_or_the_job_ends),
         ON_A_NODE(probes_find_the_sensitivity_and_the_watts),
         ON_A_NODE(a_probe_that_a_worker_has_missed_in_part_gives_nothing),
         ON_A_NODE(joules_outlast_a_worker_and_a_reset_of_the_counter),

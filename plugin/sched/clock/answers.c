@@ -112,7 +112,9 @@ void answers_take(struct control *control)
     struct letter *letters = inbox_take(control->inbox, &count);
     int reports = 0;
     for (int i = 0; i < count; i++) {
-        if (letters[i].kind != LETTER_JOULES)
+        if (letters[i].kind == LETTER_JOULES)
+            joules_note(&control->joules, &letters[i]);
+        else
             letters[reports++] = letters[i];
     }
     bool held = reports > 0 && locks_take(control->locks, LOCK_TO_TEND);
@@ -121,4 +123,5 @@ void answers_take(struct control *control)
     if (held)
         locks_release(control->locks);
     free(letters);
+    joules_settle(&control->joules, control->cache, control->locks, control->conf);
 }

@@ -10,17 +10,16 @@ void coast_ceiling_init(struct coast_ceiling *ceiling, const struct coast_home *
 {
     *ceiling = (struct coast_ceiling){.note.minor = minor};
     snprintf(ceiling->note.node, sizeof ceiling->note.node, "%s", home->node);
-    ceiling->noted = coast_gpu_note_read(coast_gpu_notes_of(home, ceiling->notes), home->node,
-                                         minor, &ceiling->note);
+    coast_gpu_notes_of(home, ceiling->notes);
 }
 
-void coast_ceiling_adopt(struct coast_ceiling *ceiling)
+void coast_ceiling_adopt(struct coast_ceiling *ceiling, bool job_is_over)
 {
     struct coast_gpu_note left;
 
     if (ceiling->noted ||
         !coast_gpu_note_read(ceiling->notes, ceiling->note.node, ceiling->note.minor, &left) ||
-        !coast_gpu_note_trouble(&left))
+        !(left.by_order || job_is_over || coast_gpu_note_trouble(&left)))
         return;
     ceiling->note = left;
     ceiling->noted = true;
@@ -59,6 +58,7 @@ const char *coast_ceiling_set(struct coast_ceiling *ceiling, const struct coast_
     bool was_noted = ceiling->noted;
 
     ceiling->khz = 0;
+    ceiling->note.by_order = true;
     ceiling->note.khz = khz;
     ceiling->note.site_khz = site_khz;
     snprintf(ceiling->note.uuid, sizeof ceiling->note.uuid, "%s", device->gpu.uuid);

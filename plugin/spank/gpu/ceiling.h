@@ -19,12 +19,11 @@ struct coast_gpu_device {
     struct coast_nvml_facts facts;
 };
 
-/* Takes over the GPU's note, if it has one. */
 void coast_ceiling_init(struct coast_ceiling *ceiling, const struct coast_home *home,
                         unsigned minor);
 
-/* Takes over a note that another has left since, once that is overdue. */
-void coast_ceiling_adopt(struct coast_ceiling *ceiling);
+/* Takes over a note that an earlier worker has left, or one of scoast's that has run out. */
+void coast_ceiling_adopt(struct coast_ceiling *ceiling, bool job_is_over);
 
 /* Sets it, also if it was set before. Returns NULL, or why not; the caller then lifts it. */
 const char *coast_ceiling_set(struct coast_ceiling *ceiling, const struct coast_gpu_device *device,

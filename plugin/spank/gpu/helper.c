@@ -55,15 +55,17 @@ static bool is_wanted_by(const struct coast_home *home, const struct coast_gpu_h
            coast_gpu_status_read(home, hold, minor, &status) && !status.meter.closed;
 }
 
-/* A note on a GPU that no job holds may be scoast's, which has until it is due. */
 uint64_t coast_gpu_in_need(const struct coast_home *home, const struct coast_gpu_holds *all)
 {
     struct coast_gpu_note notes[COAST_GPU_MINORS];
     uint64_t minors = 0;
 
-    for (int i = coast_gpu_notes_here(home, notes); i-- > 0;)
-        if (coast_gpu_holder(all, notes[i].minor) || coast_gpu_note_trouble(&notes[i]))
+    for (int i = coast_gpu_notes_here(home, notes); i-- > 0;) {
+        const struct coast_gpu_hold *hold = coast_gpu_holder(all, notes[i].minor);
+
+        if (notes[i].by_order || (hold && hold->over) || coast_gpu_note_trouble(&notes[i]))
             minors |= UINT64_C(1) << notes[i].minor;
+    }
     for (unsigned minor = 0; minor < COAST_GPU_MINORS; minor++) {
         const struct coast_gpu_hold *hold = coast_gpu_holder(all, minor);
 

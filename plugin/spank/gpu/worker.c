@@ -308,27 +308,17 @@ int64_t coast_worker_turn(struct coast_worker *worker, int64_t now)
 {
     if (!beat(worker, CALL_MILLIS))
         return 0;
-    coast_ceiling_adopt(&worker->ceiling);
+    take_hold(worker, now);
+    coast_ceiling_adopt(&worker->ceiling, worker->hold.over);
     if (worker->device.status && now >= worker->open_at) {
         open_device(worker, now);
         return now; /* for that may have taken long */
     }
-    take_hold(worker, now);
     take_order(worker, now);
     follow_probe(worker, now);
     settle(worker, now);
     report(worker, now);
     return next_turn(worker, now);
-}
-
-/* The note is read once the place is taken, as a predecessor may have changed it until then. */
-static bool begin(struct coast_worker *worker, const struct coast_home *home, unsigned minor)
-{
-    coast_worker_init(worker, home, minor);
-    if (!beat(worker, CALL_MILLIS))
-        return false;
-    coast_ceiling_init(&worker->ceiling, home, minor);
-    return true;
 }
 
 void coast_worker_run(const struct coast_home *home, unsigned minor)
@@ -337,8 +327,7 @@ void coast_worker_run(const struct coast_home *home, unsigned minor)
     char name[NAME_MAX];
     int bell = -1;
 
-    if (!begin(&worker, home, minor))
-        return;
+    coast_worker_init(&worker, home, minor);
     for (int64_t next; (next = coast_worker_turn(&worker, coast_millis()));)
         coast_bell_wait(home, coast_gpu_bell_name(minor, name), &bell, next);
     if (!worker.device.status)
@@ -349,7 +338,10 @@ void coast_worker_restore(const struct coast_home *home, unsigned minor)
 {
     struct coast_worker worker;
 
-    if (!begin(&worker, home, minor) || !worker.ceiling.noted)
+    coast_worker_init(&worker, home, minor);
+    if (beat(&worker, CALL_MILLIS))
+        coast_ceiling_adopt(&worker.ceiling, false);
+    if (!worker.ceiling.noted)
         return;
     open_device(&worker, coast_millis());
     coast_ceiling_lift(&worker.ceiling, &worker.device);

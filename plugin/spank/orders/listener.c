@@ -50,11 +50,19 @@ static bool make_directory_for(const struct coast_listener *listener)
 }
 
 /* A hard link, and not a symbolic one, dies when an older release puts its own socket at path. */
-static bool add_second_name(const struct coast_listener *listener, const char *draft)
+bool coast_listener_alias(const struct coast_listener *listener, const char *suffix, bool wanted)
 {
     char path[PATH_MAX];
+    char draft[PATH_MAX];
+    struct stat served, named;
 
-    snprintf(path, sizeof path, "%s" COAST_WIRE_SUFFIX_2, listener->path);
+    snprintf(path, sizeof path, "%s%s", listener->path, suffix);
+    if (!wanted)
+        return unlink(path) == 0 || errno == ENOENT;
+    if (stat(listener->path, &served) == 0 && stat(path, &named) == 0 &&
+        served.st_ino == named.st_ino)
+        return true;
+    unlink(coast_home_path(&listener->home, "socket", draft));
     return link(listener->path, draft) == 0 && rename(draft, path) == 0;
 }
 
@@ -72,7 +80,8 @@ bool coast_listener_bind(struct coast_listener *listener)
         bind(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
         chown(draft, listener->slurm_user, (gid_t)-1) < 0 || chmod(draft, 0600) < 0 ||
         listen(fd, BACKLOG) < 0 || !make_directory_for(listener) ||
-        rename(draft, listener->path) < 0 || !add_second_name(listener, draft)) {
+        rename(draft, listener->path) < 0 ||
+        !coast_listener_alias(listener, COAST_WIRE_SUFFIX_2, true)) {
         close(fd);
         return false;
     }

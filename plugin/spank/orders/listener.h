@@ -18,6 +18,9 @@ struct coast_listener {
  * errno set, on failure. */
 bool coast_listener_bind(struct coast_listener *listener);
 
+/* Gives the socket one more name, its path with this suffix, or takes that away. */
+bool coast_listener_alias(const struct coast_listener *listener, const char *suffix, bool wanted);
+
 /* Waits so long for one message, and puts its orders in the inbox. If none comes, makes sure that
  * somebody still listens at path. Returns NULL, or what went wrong. */
 const char *coast_listener_serve(struct coast_listener *listener, int millis);
