@@ -2,6 +2,7 @@
 
 #include "solver/clock/evidence.h"
 #include "solver/clock/host.h"
+#include "solver/clock/probe.h"
 #include "solver/clock/tuning.h"
 
 #include <math.h>
@@ -18,7 +19,7 @@ static double likely_work(const struct coast_run *run, const struct room *room, 
 static double lasting_worst(const struct coast_run *run, const struct room *room,
                             const struct coast_snapshot *snapshot)
 {
-    double credit = fmin(room->fair, evidence_most_credit(run, snapshot->limit_step));
+    double credit = fmin(room->fair, evidence_most_credit(run, snapshot));
     double work = fmax(likely_work(run, room, snapshot->now), 1);
     return fmin(1 + (credit - room->spent) / work, run->max_slowdown);
 }
@@ -205,6 +206,23 @@ static void choose(struct choice *choice, const struct offer *offer,
         choice->why = COAST_WHY_NO_COUNTERS;
 }
 
+/* A clock near the top cannot be compared with full speed, and lower ones tell only how steep the
+ * curve is down there. So a job at such a clock goes back to full speed for its first probes. */
+static bool probes_from_the_top(const struct choice *choice, const struct rung *rungs,
+                                const struct coast_run *run, const struct coast_clock_view *view)
+{
+    enum coast_knob knob = choice->ladder.knob;
+    double age = (double)(view->snapshot->now - run->start), cost;
+    if (choice->rung == 0 || rungs[choice->rung].cycles <= TUNING.least_contrast[knob] ||
+        coast_curve_readings(&run->belief.curve) >= TUNING.direct_readings[knob] ||
+        age > TUNING.search_readings * (double)view->interval || view->cap_count)
+        return false;
+    struct choice raised = *choice;
+    raised.rung = 0;
+    struct coast_probe probe = probe_plan(&raised, rungs, run, view, false, &cost);
+    return probe.at && probe.knob == knob;
+}
+
 void choice_make(struct choice *choice, const struct rung *rungs, const struct coast_run *run,
                  const struct coast_clock_view *view, double price)
 {
@@ -212,7 +230,7 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
     choice->why = bar.why;
     if (bar.set)
         return;
-    double credit = evidence_most_credit(run, view->snapshot->limit_step);
+    double credit = evidence_most_credit(run, view->snapshot);
     if (credit < choice->room.fair) {
         choice->room.fair = credit;
         choice->room.fair_why = COAST_WHY_TOLERANCE;
@@ -229,6 +247,10 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
                           evidence_at_limit(run, view->snapshot->now),
                           coast_lease_clocks(&run->lease, view->snapshot->now)};
     choose(choice, &offer, view);
+    if (probes_from_the_top(choice, rungs, run, view)) {
+        choice->rung = 0;
+        choice->why = COAST_WHY_UNMEASURED;
+    }
 }
 
 bool choice_keep(struct choice *choice, const struct rung *rungs, const struct coast_run *run,

@@ -17,12 +17,13 @@ double evidence_at_limit(const struct coast_run *run, int64_t now)
     return chance / (chance + (1 - chance) * left);
 }
 
-double evidence_most_credit(const struct coast_run *run, int64_t limit_step)
+double evidence_most_credit(const struct coast_run *run, const struct coast_snapshot *snapshot)
 {
-    if (!(run->tolerated > 0) || run->limit >= COAST_NEVER ||
-        run->belief.at_limit < TUNING.likely_at_limit)
+    bool counts = run->belief.at_limit >= TUNING.likely_at_limit ||
+                  (double)(snapshot->now - run->start) >= TUNING.credit_age[run->belief.knob];
+    if (!(run->tolerated > 0) || run->limit >= COAST_NEVER || !counts)
         return INFINITY;
-    double step = fmax((double)limit_step, 1);
+    double step = fmax((double)snapshot->limit_step, 1);
     return floor((run->tolerated - 1) * (double)run->limit / step + ROUNDING) * step;
 }
 
@@ -62,7 +63,8 @@ static double feared(const struct coast_run *run, const struct rung *rung)
 
 /* A job may end at any moment, so it never counts on making up time later. What it has lost beyond
  * its Tolerance, it makes up at once. What it has in hand lets it keep its present clock when a
- * reading moves the curve a little, and so the clock settles. */
+ * reading moves the curve a little, and so the clock settles. With more in hand it may also take a
+ * lower clock for a while. */
 int evidence_tolerable(const struct coast_run *run, const struct rung *rungs, int count,
                        const struct coast_clock_view *view)
 {
@@ -72,11 +74,11 @@ int evidence_tolerable(const struct coast_run *run, const struct rung *rungs, in
     double work = fmax((double)(now - run->start) - run->lost, 0);
     double in_hand = ((run->tolerated - 1) * work - run->lost) /
                      fmax(work, TUNING.renewed_lease * (double)view->interval);
+    double to_keep = fmin(in_hand, TUNING.most_in_hand[run->belief.knob]);
+    double to_take = fmin(to_keep, to_keep * TUNING.spent_in_hand[run->belief.knob]);
     struct coast_knobs present = coast_lease_clocks(&run->lease, now);
     for (int i = count - 1; i > 0; i--) {
-        double spare = coast_clocks_equal(rungs[i].clocks, present)
-                           ? fmin(in_hand, TUNING.most_in_hand)
-                           : fmin(in_hand, 0);
+        double spare = coast_clocks_equal(rungs[i].clocks, present) ? to_keep : to_take;
         if (feared(run, &rungs[i]) <= run->tolerated + spare + ROUNDING)
             return i + 1;
     }

@@ -16,9 +16,8 @@ static inline double evidence_holding(const struct rung *rung, double at_limit)
 }
 
 /* The most credit that a job may have within its Tolerance, in whole steps of its limit. It is
- * infinite, unless like jobs have run to their limits: for them credit is time that they do take.
- */
-double evidence_most_credit(const struct coast_run *run, int64_t limit_step);
+ * infinite, unless the job may well run to its limit, as credit is then time that it does take. */
+double evidence_most_credit(const struct coast_run *run, const struct coast_snapshot *snapshot);
 
 /* The rungs that are no lower than what has been measured. A guess may be tried on all of them,
  * unless there is a Tolerance to keep. */

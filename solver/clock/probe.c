@@ -29,6 +29,11 @@ bool probe_is_running(const struct coast_run *run, const struct coast_clock_view
     return since < view->interval && since < probe_seconds(run->belief.knob, view->interval);
 }
 
+static double least_contrast(const struct choice *choice)
+{
+    return TUNING.least_contrast[choice->ladder.knob];
+}
+
 /* Of the allowed rungs from first on that lie clearly below the job's own, the one whose cycles are
  * nearest to these; or -1. */
 static int lower_rung(const struct choice *choice, const struct rung *rungs, int first,
@@ -36,7 +41,7 @@ static int lower_rung(const struct choice *choice, const struct rung *rungs, int
 {
     int best = -1;
     for (int i = first; i < choice_open(choice); i++)
-        if (rungs[i].cycles <= rungs[choice->rung].cycles * TUNING.least_contrast &&
+        if (rungs[i].cycles <= rungs[choice->rung].cycles * least_contrast(choice) &&
             (best < 0 || fabs(rungs[i].cycles - cycles) < fabs(rungs[best].cycles - cycles)))
             best = i;
     return best;
@@ -53,13 +58,13 @@ static int other_rung(const struct choice *choice, const struct rung *rungs,
         lower = lower_rung(choice, rungs, choice->unexplored,
                            rungs[choice->unexplored - 1].cycles * TUNING.deeper_probe);
     else if (choice->doubted && rungs[choice->doubted].error > rungs[choice->rung].error &&
-             rungs[choice->doubted].cycles <= own * TUNING.least_contrast)
+             rungs[choice->doubted].cycles <= own * least_contrast(choice))
         lower = choice->doubted;
     else if (under_cap || (!curve->count && own > halfway))
         lower = lower_rung(choice, rungs, 1, (under_cap ? own : 1) * TUNING.probe_clock);
-    else if (own > TUNING.least_contrast)
+    else if (own > least_contrast(choice))
         lower = lower_rung(choice, rungs, 1, halfway);
-    return lower < 0 && !under_cap && own <= TUNING.least_contrast ? 0 : lower;
+    return lower < 0 && !under_cap && own <= least_contrast(choice) ? 0 : lower;
 }
 
 /* Whether the last probe brought a point or the job's top clock, and more are needed. */

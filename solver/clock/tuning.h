@@ -1,6 +1,11 @@
-/* Every constant of the clock rule. They were chosen on the benchmark's three tuning nodes. */
+/* Every constant of the clock rule. They were chosen on the benchmark's three tuning nodes, and
+ * the GPUs' on its Supercloud trace. */
 #ifndef COAST_CLOCK_TUNING_H
 #define COAST_CLOCK_TUNING_H
+
+#include "solver/model/knob.h"
+
+#include <math.h>
 
 static const struct {
     /* Prices are the worth of a node's time, in multiples of its watts at full speed. */
@@ -14,8 +19,15 @@ static const struct {
     /* Tolerance. */
     double hope; /* standard errors that are taken off a slowdown, to see whether to probe lower */
     double runtimes_margin; /* that is added to a sensitivity from run times */
-    double most_in_hand;    /* by which a job with time in hand may keep a clock that is too slow */
     double likely_at_limit; /* the chance of running to its limit from which credit counts */
+
+    /* These are by the job's leading knob. A GPU saves most in its first few steps, which need
+     * little credit and have to be told apart. */
+    double most_in_hand[COAST_KNOBS];   /* by which time in hand lets a job keep a clock too slow */
+    double spent_in_hand[COAST_KNOBS];  /* part of that for which it may also go down to one */
+    double credit_age[COAST_KNOBS];     /* seconds of age from which credit counts in any case */
+    double least_contrast[COAST_KNOBS]; /* part of one clock that a probe's other may be at most */
+    double direct_readings[COAST_KNOBS]; /* that a young job leaves its clock for, if need be */
 
     double long_wait;   /* seconds in the queue after which a job may have lost its promise there */
     double horizon;     /* seconds; the most slack that a waiting job is counted to have */
@@ -28,9 +40,8 @@ static const struct {
     double least_lease;   /* outlasts the next round, even if that is a little late */
 
     /* Probes. */
-    double probe_clock;    /* part of the job's clock to compare it with: far enough to tell */
-    double deeper_probe;   /* part of the lowest measured clock to try next: a knee shows in time */
-    double least_contrast; /* part of one clock that the other may be at most, to tell anything */
+    double probe_clock;  /* part of the job's clock to compare it with: far enough to tell */
+    double deeper_probe; /* part of the lowest measured clock to try next: a knee shows in time */
     double search_readings;  /* a curve with fewer is probed in each round */
     double probe_phases;     /* so many phases make a ClockInterval */
     double least_phase;      /* milliseconds; clocks and counters need this long to settle */
@@ -70,8 +81,12 @@ static const struct {
     .tolerant_price = 0.1,
     .hope = 1.5,
     .runtimes_margin = 0.1,
-    .most_in_hand = 0.01,
+    .most_in_hand = {[COAST_KNOB_CPU] = 0.01, [COAST_KNOB_GPU] = 0.03},
+    .spent_in_hand = {[COAST_KNOB_CPU] = 0, [COAST_KNOB_GPU] = 0.5},
     .likely_at_limit = 0.25,
+    .credit_age = {[COAST_KNOB_CPU] = INFINITY, [COAST_KNOB_GPU] = 1800},
+    .least_contrast = {[COAST_KNOB_CPU] = 0.93, [COAST_KNOB_GPU] = 0.95},
+    .direct_readings = {[COAST_KNOB_CPU] = 0, [COAST_KNOB_GPU] = 3},
     .long_wait = 3600,
     .horizon = 12 * 3600,
     .keep_margin = 0.003,
@@ -83,7 +98,6 @@ static const struct {
 
     .probe_clock = 0.75,
     .deeper_probe = 0.85,
-    .least_contrast = 0.93,
     .search_readings = 6,
     .probe_phases = 150,
     .least_phase = 250,

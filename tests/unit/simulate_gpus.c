@@ -151,6 +151,41 @@ static void without_a_table_the_counters_follow_the_pace(void **state)
     assert_near(read_once(options, COAST_KNOB_GPU, 700000).sensitivity, 0.3, 1e-9);
 }
 
+static void a_long_job_that_runs_to_its_limit_stays_within_its_tolerance(void **state)
+{
+    (void)state;
+    struct fixture f = {.options.gpu_programs = &programs};
+    run(&f, ONE_NODE, "PartitionName=eco Tolerance=15%\nNodeName=n1" MODEL GPU_MODEL,
+        "1|0|1|2|20:00:00|72000||||gres/gpu=4\n");
+    assert_int_equal(outcome_of(&f, SIM_COAST, 0)->gpu_khz, 1050000);
+    assert_in_range(outcome_of(&f, SIM_COAST, 0)->end, 72001, 72000 * 115 / 100);
+    release(&f);
+}
+
+/* A straight line from any clock that is far enough down to be probed would rule 1290 MHz out. */
+static void coast_finds_that_the_first_steps_cost_less_than_the_line_says(void **state)
+{
+    (void)state;
+    static const double mhz[] = {1050, 1215, 1290, 1320, 1350, 1410};
+    static const double seconds[] = {126, 111, 104, 102, 101, 100},
+                        watts[] = {280, 350, 400, 430, 450, 480};
+    struct program_row bent[6];
+    for (int i = 0; i < 6; i++)
+        bent[i] =
+            (struct program_row){.khz = 1000 * mhz[i], .seconds = seconds[i], .watts = watts[i]};
+    struct program one = {(char[]){""}, (char[]){"bent"}, NAN, 6, bent};
+    struct fixture f = {.options.gpu_programs = &(struct programs){&one, 1}};
+    run(&f, ONE_NODE,
+        "PartitionName=eco Tolerance=5%\nNodeName=n1" MODEL
+        " GpuFrequencies=1050MHz,1215MHz,1290MHz,1320MHz,1350MHz,1410MHz"
+        " GpuWatts=280,350,400,430,450,480 GpuIdleWatts=80",
+        "1|0|1|2|UNLIMITED|40000||||gres/gpu=4\n");
+    assert_in_range(lround(sim_mean_khz(machine_of(&f, SIM_COAST), 0, COAST_KNOB_GPU)), 1280000,
+                    1305000);
+    assert_true(outcome_of(&f, SIM_COAST, 0)->end <= 42000);
+    release(&f);
+}
+
 static void draw_jobs(char *jobs, unsigned seed)
 {
     for (unsigned job = 0, submit = 0; job < JOBS; job++, submit += (unsigned)rand_r(&seed) % 900) {
@@ -220,6 +255,8 @@ int main(void)
         cmocka_unit_test(two_slow_clocks_cost_no_more_than_the_larger_ratio),
         cmocka_unit_test(a_probe_reads_the_counters_and_not_the_truth),
         cmocka_unit_test(without_a_table_the_counters_follow_the_pace),
+        cmocka_unit_test(a_long_job_that_runs_to_its_limit_stays_within_its_tolerance),
+        cmocka_unit_test(coast_finds_that_the_first_steps_cost_less_than_the_line_says),
         cmocka_unit_test(drawn_workloads_add_up_and_keep_their_bounds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
