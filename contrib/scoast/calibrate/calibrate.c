@@ -1,4 +1,7 @@
 /* scoast calibrate: measurements in, coast.conf lines out. */
+#include "contrib/scoast/calibrate/gpu_print.h"
+#include "contrib/scoast/calibrate/gpu_sweep.h"
+#include "contrib/scoast/calibrate/gpu_trial.h"
 #include "contrib/scoast/calibrate/print.h"
 #include "contrib/scoast/calibrate/sweep.h"
 #include "contrib/scoast/calibrate/verdict.h"
@@ -13,7 +16,10 @@
 #include <string.h>
 
 struct settings {
-    const char *input, *columns, *frequencies, *peak, *save;
+    const char *input, *columns, *frequencies, *peak, *save, *idle_table, *ceiling;
+    bool gpu;
+    double subtract;
+    uint32_t ceiling_khz;
     struct model_settings model;
     struct sweep_settings sweep;
     struct table_style style;
@@ -44,8 +50,23 @@ static int parse_frequencies(const char *list, struct model_settings *model,
 struct evidence {
     struct samples samples;
     struct sweep sweep;
+    int unmeasured; /* types of GPU */
     bool unsaved;
 };
+
+static int sweep_nodes(struct evidence *evidence, const struct settings *settings,
+                       struct coast_error *error)
+{
+    if (sweep_cluster(&evidence->sweep, &settings->sweep, error) < 0)
+        return -1;
+    for (int i = 0; i < evidence->sweep.count; i++) {
+        const struct swept *swept = &evidence->sweep.list[i];
+        if (!*swept->trial.failure.text &&
+            trial_add_samples(&swept->trial, swept->nodes, &evidence->samples, error) < 0)
+            return -1;
+    }
+    return 0;
+}
 
 static int sweep_and_save(struct evidence *evidence, struct settings *settings,
                           struct coast_error *error)
@@ -61,18 +82,33 @@ static int sweep_and_save(struct evidence *evidence, struct settings *settings,
     settings->sweep.khz = settings->model.khz;
     settings->sweep.levels = settings->model.levels;
     settings->model.levels = 0;
-    if (sweep_cluster(&evidence->sweep, &settings->sweep, error) < 0)
+    if (settings->gpu)
+        evidence->unmeasured =
+            gpu_sweep_cluster(&evidence->samples, &settings->sweep, settings->ceiling_khz, error);
+    if (settings->gpu ? evidence->unmeasured < 0 : sweep_nodes(evidence, settings, error) < 0)
         return -1;
-    for (int i = 0; i < evidence->sweep.count; i++) {
-        const struct swept *swept = &evidence->sweep.list[i];
-        if (!*swept->trial.failure.text &&
-            trial_add_samples(&swept->trial, swept->nodes, &evidence->samples, error) < 0)
-            return -1;
-    }
     evidence->unsaved = evidence->samples.count && settings->save &&
                         samples_write(&evidence->samples, settings->save, error) < 0;
     if (evidence->unsaved)
         message_warning("%s", error->text);
+    return 0;
+}
+
+static int check_gpu_options(struct settings *settings, struct coast_error *error)
+{
+    if (!settings->gpu)
+        return settings->idle_table || settings->ceiling
+                   ? coast_fail(error, "--idle-table and --ceiling need --gpu")
+                   : 0;
+    if (settings->peak || settings->subtract > 0)
+        return coast_fail(error, "--peak and --subtract are for a node's model, not a GPU's");
+    if (!settings->input && !settings->sweep.command)
+        return coast_fail(error, "--gpu needs a FILE, or a --command that works on the GPUs");
+    if (settings->input ? settings->ceiling : settings->idle_table)
+        return coast_fail(error, "--ceiling is for a sweep, and --idle-table for a file");
+    if (settings->ceiling && !coast_parse_khz(settings->ceiling, &settings->ceiling_khz))
+        return coast_fail(error, "--ceiling: '%s' is not like 1200000 or 1200MHz",
+                          settings->ceiling);
     return 0;
 }
 
@@ -86,11 +122,48 @@ static int check_options(struct settings *settings, struct coast_error *error)
         return coast_fail(error, "--columns needs a file");
     if (settings->peak && !coast_parse_khz(settings->peak, &peak_khz))
         return coast_fail(error, "--peak: '%s' is not like 3500000 or 3.5GHz", settings->peak);
+    if (check_gpu_options(settings, error) < 0)
+        return -1;
+    settings->sweep.subtracts = settings->subtract > 0;
     settings->model.peak_khz = settings->sweep.peak_khz = peak_khz;
     if (sweep->nodes && coast_hostlist_count(sweep->nodes, error) < 0)
         return -1;
     return settings->frequencies ? parse_frequencies(settings->frequencies, &settings->model, error)
                                  : 0;
+}
+
+/* Every row of the table is of an idle GPU, whatever its clock. They go to the type of the same
+ * name; or to all, if the table has but one. */
+static int add_idle_table(struct samples *samples, const char *path, struct coast_error *error)
+{
+    struct samples idle = {.of_gpu = true};
+    int status = samples_read(&idle, path, NULL, error);
+    for (int type = 0; type < samples->types.count; type++) {
+        const char *name = samples->types.names[type];
+        if (status == 0 && idle.types.count > 1 && coast_names_find(&idle.types, name) < 0)
+            status =
+                coast_fail(error, "%s has %d types of GPU, and none is named as in the other file",
+                           path, idle.types.count);
+        for (int i = 0; status == 0 && i < idle.count; i++) {
+            struct sample row = idle.rows[i];
+            row.khz = 0;
+            if (idle.types.count == 1 || strcmp(idle.types.names[row.type], name) == 0)
+                status = samples_add(samples, name, "idle", row, error);
+        }
+    }
+    samples_clear(&idle);
+    return status;
+}
+
+static int subtract(struct samples *samples, double watts, struct coast_error *error)
+{
+    for (struct sample *row = samples->rows; row < samples->rows + samples->count; row++) {
+        if (row->watts <= watts)
+            return coast_fail(error, "--subtract: %g W is not below a reading of %g W", watts,
+                              row->watts);
+        row->watts -= watts;
+    }
+    return 0;
 }
 
 static int gather(struct evidence *evidence, struct settings *settings, struct coast_error *error)
@@ -105,7 +178,7 @@ static int gather(struct evidence *evidence, struct settings *settings, struct c
                           "--nodelist names one type of node, but the file has %d; "
                           "--columns node= takes them as one",
                           samples->types.count);
-    return 0;
+    return settings->idle_table ? add_idle_table(samples, settings->idle_table, error) : 0;
 }
 
 /* Returns whether every type of node got a model that can be trusted, or -1. */
@@ -113,6 +186,8 @@ static int fit_and_print(struct evidence *evidence, const struct settings *setti
                          struct coast_error *error)
 {
     int count = evidence->samples.types.count;
+    if (settings->subtract > 0 && subtract(&evidence->samples, settings->subtract, error) < 0)
+        return -1;
     struct model *models = count ? models_fit(&evidence->samples, &settings->model, error) : NULL;
     if (count && !models)
         return -1;
@@ -133,13 +208,31 @@ static int fit_and_print(struct evidence *evidence, const struct settings *setti
     return status < 0 ? -1 : sound;
 }
 
+/* The same for GPUs. */
+static int fit_and_print_gpus(struct evidence *evidence, const struct settings *settings,
+                              struct coast_error *error)
+{
+    int count = evidence->samples.types.count;
+    struct gpu_model *models = gpu_models_fit(&evidence->samples, &settings->model, error);
+    if (!models)
+        return -1;
+    bool sound = evidence->unmeasured == 0;
+    for (int i = 0; i < count; i++)
+        sound &= !models[i].flaw;
+    struct gpu_results results = {models, count, settings->input ? settings->sweep.nodes : NULL,
+                                  !settings->input};
+    int status = gpu_results_print(&results, &settings->style, error);
+    gpu_models_destroy(models, count);
+    return status < 0 ? -1 : sound;
+}
+
 static int calibrate(struct settings *settings)
 {
-    struct evidence evidence = {0};
+    struct evidence evidence = {.samples.of_gpu = settings->gpu};
     struct coast_error error;
     int sound = -1;
     if (check_options(settings, &error) == 0 && gather(&evidence, settings, &error) == 0)
-        sound = fit_and_print(&evidence, settings, &error);
+        sound = (settings->gpu ? fit_and_print_gpus : fit_and_print)(&evidence, settings, &error);
     samples_clear(&evidence.samples);
     sweep_clear(&evidence.sweep);
     if (sound < 0)
@@ -151,6 +244,8 @@ int scoast_calibrate(int argc, char **argv)
 {
     if (argc > 1 && strcmp(argv[1], READOUT_OPTION) == 0)
         return readout_main(argc - 2, argv + 2);
+    if (argc > 1 && strcmp(argv[1], GPU_TRIAL_OPTION) == 0)
+        return gpu_trial_main(argc - 2, argv + 2);
     struct settings settings = {.model.idle_watts = -1, .sweep = {.seconds = 10, .wait = 300}};
     const struct option_spec options[] = {
         {.name = "nodelist",
@@ -162,7 +257,8 @@ int scoast_calibrate(int argc, char **argv)
          .argument = "W",
          .real = &settings.model.idle_watts,
          .max = 1e6,
-         .help = "a node's power when on and empty, in place of a measurement or an estimate"},
+         .help = "a node's power when on and empty, or a GPU's, in place of a measurement or an "
+                 "estimate"},
         {.name = "peak",
          .argument = "FREQUENCY",
          .text = &settings.peak,
@@ -208,6 +304,26 @@ int scoast_calibrate(int argc, char **argv)
          .text = &settings.save,
          .help =
              "keep the sweep's measurements as CSV, which calibrate and simulate --programs read"},
+        {.name = "subtract",
+         .argument = "W",
+         .real = &settings.subtract,
+         .min = 0.001,
+         .max = 1e6,
+         .help = "take this off each of the node's readings: the idle watts of its GPUs, if the "
+                 "meter covers them and they have a model"},
+        {.name = "gpu",
+         .flag = &settings.gpu,
+         .help = "make the model of one of the nodes' GPUs, from a file of its clock and watts, or "
+                 "by a sweep with --command"},
+        {.name = "idle-table",
+         .argument = "FILE",
+         .text = &settings.idle_table,
+         .help = "with --gpu: a file of an idle GPU's watts"},
+        {.name = "ceiling",
+         .argument = "FREQUENCY",
+         .text = &settings.ceiling,
+         .help = "with --gpu: a lock of the site's own, for the sweep to stay under and to "
+                 "restore; by default plugstack.conf's gpu_ceiling"},
         OPTIONS_TABLE(&settings.style),
         {0}};
     const struct command command = {
@@ -221,7 +337,8 @@ int scoast_calibrate(int argc, char **argv)
         .examples = "scoast calibrate -w n1 --save n1.csv\n"
                     "scoast calibrate -p eco >>/etc/slurm/coast.conf\n"
                     "scoast calibrate -w n1 --command ./benchmark\n"
-                    "scoast calibrate -w 'n[1-64]' --idle-watts 95 measurements.csv\n"};
+                    "scoast calibrate -w 'n[1-64]' --idle-watts 95 measurements.csv\n"
+                    "scoast calibrate --gpu -w g1 --command ./train >>/etc/slurm/coast.conf\n"};
     int status, first = options_parse(&command, argc, argv, &status);
     if (first < 0)
         return status;

@@ -104,7 +104,7 @@ static const struct rule gpu_rules[ROLE_COUNT] = {
         .vetoes = SPREADS "cpu,host"},
     [ROLE_POWER] = {.words = "p,power,pwr,wattage,draw,leistung,puissance",
         .vetoes = SPREADS RATIOS "cap,limit,tdp,hours,off,state,cpu,host,node,system,ipmi,pkg",
-        .better = "gpu,board", .worse = "mem,memory,max,peak,min,static,dynamic,context"},
+        .better = "gpu,board,no", .worse = "mem,memory,max,peak,min,static,dynamic,context"},
     [ROLE_ENERGY] = {.words = "energy,energie",
         .vetoes = SPREADS RATIOS "idle,delay,cpu,host,node,system,ipmi,pkg", .better = "gpu,board"},
     [ROLE_CORES] = {.words = "", .needs = ""},

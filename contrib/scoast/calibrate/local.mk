@@ -7,6 +7,14 @@ libscoast_la_SOURCES += \
 	contrib/scoast/calibrate/curve.c \
 	contrib/scoast/calibrate/curve.h \
 	contrib/scoast/calibrate/gpu_activity.h \
+	contrib/scoast/calibrate/gpu_model.c \
+	contrib/scoast/calibrate/gpu_model.h \
+	contrib/scoast/calibrate/gpu_print.c \
+	contrib/scoast/calibrate/gpu_print.h \
+	contrib/scoast/calibrate/gpu_sweep.c \
+	contrib/scoast/calibrate/gpu_sweep.h \
+	contrib/scoast/calibrate/gpu_trial.c \
+	contrib/scoast/calibrate/gpu_trial.h \
 	contrib/scoast/calibrate/load.c \
 	contrib/scoast/calibrate/load.h \
 	contrib/scoast/calibrate/meter.c \

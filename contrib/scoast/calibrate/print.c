@@ -71,6 +71,18 @@ static const char *node_name(const struct model *model, const char *nodes)
     return !name[strspn(name, plain)] && coast_hostlist_count(name, NULL) > 0 ? name : "DEFAULT";
 }
 
+void print_levels(FILE *out, const char *prefix, const uint32_t *khz, const double *watts,
+                  int levels, double idle_watts)
+{
+    fprintf(out, " %sFrequencies=", prefix);
+    for (int level = 0; level < levels; level++)
+        fprintf(out, "%s%u", level ? "," : "", khz[level]);
+    fprintf(out, " %sWatts=", prefix);
+    for (int level = 0; level < levels; level++)
+        fprintf(out, "%s%.8g", level ? "," : "", watts[level]);
+    fprintf(out, " %sIdleWatts=%.8g", prefix, idle_watts);
+}
+
 /* Returns the coast.conf line, for the caller to free; NULL without memory. */
 static char *conf_line(const struct model *model, const char *nodes)
 {
@@ -81,11 +93,7 @@ static char *conf_line(const struct model *model, const char *nodes)
     if (!out)
         return NULL;
     fprintf(out, "NodeName=%s", node_name(model, nodes));
-    for (int level = 0; level < power->levels; level++)
-        fprintf(out, "%s%u", level ? "," : " Frequencies=", power->khz[level]);
-    for (int level = 0; level < power->levels; level++)
-        fprintf(out, "%s%.8g", level ? "," : " Watts=", power->watts[level]);
-    fprintf(out, " IdleWatts=%.8g", power->idle_watts);
+    print_levels(out, "", power->khz, power->watts, power->levels, power->idle_watts);
     if (power->turbo_khz)
         fprintf(out, " TurboFrequency=%u", power->turbo_khz);
     if (model->speed_known)
@@ -188,8 +196,7 @@ static void describe_use(const struct model *model, bool among_others, FILE *out
             units_khz(efficient_khz(model, 0)).text);
 }
 
-/* Prints and destroys the table. */
-static int describe_table(struct table *table, FILE *out, struct coast_error *error)
+int print_table(struct table *table, FILE *out, struct coast_error *error)
 {
     int status = table_print(table, &(struct table_style){0}, out, error);
     table_destroy(table);
@@ -205,13 +212,13 @@ static int describe(const struct model *model, bool among_others, const char *no
         escape_write(out, ESCAPE_TERMINAL, model->type);
         fputs(".\n\n", out);
     }
-    if (describe_table(program_table(&model->survey), out, error) < 0)
+    if (print_table(program_table(&model->survey), out, error) < 0)
         return -1;
     if (!model->usable) {
         fputs("No model: the data is too noisy, or too scant, to use\n", out);
         return 0;
     }
-    if (describe_table(level_table(model, 1, nodes), out, error) < 0)
+    if (print_table(level_table(model, 1, nodes), out, error) < 0)
         return -1;
     describe_fit(model, out);
     describe_use(model, among_others, out);
@@ -226,17 +233,31 @@ static bool is_distrusted(const struct results *results, const struct model *mod
     return swept && verdict_trust(&swept->findings) == TRUST_NO;
 }
 
-/* Describes a model, or if that is NULL a trial. */
-static int print_commented(const struct results *results, const struct model *model,
-                           const struct swept *swept, struct coast_error *error)
+struct subject {
+    const struct results *results;
+    const struct model *model;
+};
+
+static int describe_model(const void *context, FILE *out, struct coast_error *error)
+{
+    const struct subject *subject = context;
+    return describe(subject->model, subject->results->count > 1, subject->results->nodes, out,
+                    error);
+}
+
+static int describe_trial(const void *swept, FILE *out, struct coast_error *error)
+{
+    return verdict_describe(swept, out, error);
+}
+
+int print_as_comments(print_describer *describer, const void *context, struct coast_error *error)
 {
     char *text = NULL;
     size_t size;
     FILE *out = open_memstream(&text, &size);
     if (!out)
         return coast_fail(error, "out of memory");
-    int status = model ? describe(model, results->count > 1, results->nodes, out, error)
-                       : verdict_describe(swept, out, error);
+    int status = describer(context, out, error);
     if (fclose(out) != 0)
         status = coast_fail(error, "out of memory");
     for (char *rest = text; status == 0 && rest && *rest;) {
@@ -253,7 +274,8 @@ static int print_conf(const struct results *results, bool comments, struct coast
         const struct model *model = &results->models[i];
         if (comments && i > 0)
             putchar('\n');
-        if (comments && print_commented(results, model, NULL, error) < 0)
+        if (comments &&
+            print_as_comments(describe_model, &(struct subject){results, model}, error) < 0)
             return -1;
         if (!model->usable)
             continue;
@@ -265,14 +287,14 @@ static int print_conf(const struct results *results, bool comments, struct coast
     }
     for (int i = 0; comments && i < results->sweep->count; i++) {
         putchar('\n');
-        if (print_commented(results, NULL, &results->sweep->list[i], error) < 0)
+        if (print_as_comments(describe_trial, &results->sweep->list[i], error) < 0)
             return -1;
     }
     return 0;
 }
 
-static void add_table(struct document *document, json_object *parent, const char *key,
-                      struct table *table)
+void print_add_table(struct document *document, json_object *parent, const char *key,
+                     struct table *table)
 {
     document_add(document, parent, key, table_json(table));
     table_destroy(table);
@@ -302,7 +324,7 @@ static void add_fit(struct document *document, json_object *object, const struct
     document_number(document, object, "max_khz", model->curve.top_khz);
     document_number(document, object, "fit_error_percent", 100 * model->curve.scatter);
     document_number(document, object, "left_out_error_percent", 100 * model->left_out_error);
-    add_table(document, object, "frequencies", level_table(model, 1, nodes));
+    print_add_table(document, object, "frequencies", level_table(model, 1, nodes));
 }
 
 static int print_json(const struct results *results, struct coast_error *error)
@@ -321,7 +343,7 @@ static int print_json(const struct results *results, struct coast_error *error)
         document_add(&document, object, "usable", json_object_new_boolean(model->usable));
         if (model->usable)
             add_fit(&document, object, model, nodes);
-        add_table(&document, object, "programs", program_table(&model->survey));
+        print_add_table(&document, object, "programs", program_table(&model->survey));
     }
     if (results->sweep->count)
         list = document_add(&document, root, "trials", json_object_new_array());

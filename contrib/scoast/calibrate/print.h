@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/calibrate/model.h"
 #include "contrib/scoast/calibrate/sweep.h"
+#include "contrib/scoast/output/document.h"
 #include "contrib/scoast/output/table.h"
 
 struct results {
@@ -17,5 +18,20 @@ struct results {
  * trusted gets its line only as a comment. Returns 0, or -1 if memory ran out. */
 int results_print(const struct results *results, const struct table_style *style,
                   struct coast_error *error);
+
+/* The rest is shared with the GPUs' models. What returns a number returns 0 or -1. */
+
+/* Prints Frequencies, Watts and IdleWatts, each after a blank and the prefix. */
+void print_levels(FILE *out, const char *prefix, const uint32_t *khz, const double *watts,
+                  int levels, double idle_watts);
+
+/* These destroy the table. */
+int print_table(struct table *table, FILE *out, struct coast_error *error);
+void print_add_table(struct document *document, json_object *parent, const char *key,
+                     struct table *table);
+
+/* Prints to stdout what describer writes, as comments of coast.conf. */
+typedef int print_describer(const void *context, FILE *out, struct coast_error *error);
+int print_as_comments(print_describer *describer, const void *context, struct coast_error *error);
 
 #endif

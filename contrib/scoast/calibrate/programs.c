@@ -9,24 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The median of one member over some samples, or NAN. */
-static double median_of(const struct sample *first, const struct sample *end, size_t member,
-                        double *scratch)
-{
-    int count = 0;
-    for (const struct sample *row = first; row < end; row++) {
-        memcpy(&scratch[count], (const char *)row + member, sizeof *scratch);
-        count += !isnan(scratch[count]);
-    }
-    return curve_median(scratch, count);
-}
-
 static struct program_activity median_activity(const struct sample *first, const struct sample *end,
                                                double *scratch)
 {
     double of[GPU_ACTIVITIES];
     for (size_t i = 0; i < GPU_ACTIVITIES; i++)
-        of[i] = median_of(first, end, offsetof(struct sample, activity) + i * sizeof *of, scratch);
+        of[i] =
+            samples_median(first, end, offsetof(struct sample, activity) + i * sizeof *of, scratch);
     return (struct program_activity){.engine = of[GPU_ENGINE_BUSY],
                                      .pipes = of[GPU_PIPES],
                                      .dram = of[GPU_DRAM],
@@ -64,13 +53,13 @@ static void fill_rows(struct program *program, const struct sample *first, const
             next++;
         struct program_row row = {
             .khz = first->khz,
-            .seconds = median_of(first, next, offsetof(struct sample, seconds), scratch),
-            .watts = median_of(first, next, offsetof(struct sample, watts), scratch)};
+            .seconds = samples_median(first, next, offsetof(struct sample, seconds), scratch),
+            .watts = samples_median(first, next, offsetof(struct sample, watts), scratch)};
         if (isnan(row.seconds) || isnan(row.watts))
             continue;
         row.activity = median_activity(first, next, scratch);
         program->rows[program->count++] = row;
-        reached_khz = median_of(first, next, offsetof(struct sample, reached_khz), scratch);
+        reached_khz = samples_median(first, next, offsetof(struct sample, reached_khz), scratch);
     }
     if (!isnan(reached_khz))
         place_top(program, reached_khz);

@@ -13,6 +13,9 @@
 static const double LEAST_KHZ = 1e5, MOST_KHZ = 2e7, MOST_WATTS = 1e6;
 static const double MOST_SHARE = 3; /* a GPU's activity may be the sum over three pipes */
 
+/* How a full-width digit begins in UTF-8. Such a cell is not an empty one. */
+static const char FULL_WIDTH[] = "\xef\xbc";
+
 struct reader {
     struct coast_csv csv;
     struct scoast_skips skips;
@@ -75,7 +78,7 @@ static int read_value(const struct reader *reader, enum role role, double *value
     const char *text = text_of(reader, role);
     double scale = reader->columns.scale[role];
     *value = NAN;
-    if (!strpbrk(text, "0123456789"))
+    if (!strpbrk(text, "0123456789") && !strstr(text, FULL_WIDTH))
         return 0;
     if (coast_csv_number(&reader->csv, reader->row, reader->columns.index[role], value, error) <
             0 &&
@@ -145,11 +148,16 @@ static const char *program_of(const struct reader *reader, const struct samples 
     return name;
 }
 
+static bool is_summary(const struct reader *reader)
+{
+    return coast_list_has("total,total:,totals,sum,mean,average",
+                          coast_csv_cell(&reader->csv, reader->row, 0));
+}
+
 static int read_row(struct reader *reader, struct samples *samples, struct coast_error *error)
 {
     double values[ROLE_COUNT];
-    if (coast_list_has("total,total:,totals,sum,mean,average",
-                       coast_csv_cell(&reader->csv, reader->row, 0))) {
+    if (is_summary(reader)) {
         scoast_skip(&reader->skips, reader->csv.lines[reader->row], "a summary of other rows");
         return 0;
     }
@@ -242,7 +250,8 @@ static double full_scale(struct reader *reader, enum role role)
     bool percent = strchr(reader->csv.header[column], '%');
     for (reader->row = 0; !percent && reader->row < reader->csv.rows; reader->row++)
         percent = strchr(text_of(reader, role), '%') ||
-                  (read_value(reader, role, &value, NULL) == 0 && value > most_share);
+                  (!is_summary(reader) && read_value(reader, role, &value, NULL) == 0 &&
+                   value > most_share);
     return percent ? 100 : 1;
 }
 
@@ -265,6 +274,19 @@ static void explain_columns(const struct reader *reader)
     message_info("%s: reading columns %s", reader->csv.name, list);
 }
 
+static void warn_if_of_gpu(const struct coast_csv *csv)
+{
+    struct columns columns = {.of_gpu = true};
+    int counters = 0;
+    if (columns_find(&columns, csv->header, csv->columns, NULL, NULL) == 0)
+        for (int i = 0; i < GPU_ACTIVITIES; i++)
+            counters += columns.index[ROLE_ACTIVITY + i] >= 0;
+    if (counters > 2)
+        message_warning("%s has a GPU's counters, but is read as a node's table. For a GPU there "
+                        "are calibrate --gpu and simulate --gpu-programs",
+                        csv->name);
+}
+
 static int read_rows(struct reader *reader, struct samples *samples, const char *columns,
                      struct coast_error *error)
 {
@@ -274,6 +296,8 @@ static int read_rows(struct reader *reader, struct samples *samples, const char 
         return coast_fail(error, "%s: %s", csv->name, cause.text);
     if (csv->rows == 0)
         return coast_fail(error, "%s: no rows under the header", csv->name);
+    if (!samples->of_gpu)
+        warn_if_of_gpu(csv);
     prune_columns(reader);
     explain_columns(reader);
     for (int i = 0; i < GPU_ACTIVITIES; i++)

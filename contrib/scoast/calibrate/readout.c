@@ -1,6 +1,7 @@
 #include "contrib/scoast/calibrate/readout.h"
 
 #include "coast_config.h"
+#include "contrib/scoast/host/parcel.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/verbs.h"
 #include "solver/config/value.h"
@@ -22,25 +23,9 @@ enum {
 static const char MARK[] = "readout " PACKAGE_VERSION " ";
 _Static_assert(sizeof MARK + 2 * sizeof(struct readout) < READOUT_LINE_BYTES, "it must fit a line");
 
-static void print_readout(const struct readout *readout)
-{
-    fputs(MARK, stdout);
-    for (size_t i = 0; i < sizeof *readout; i++)
-        printf("%02x", ((const unsigned char *)readout)[i]);
-    putchar('\n');
-}
-
 bool readout_parse(struct readout *readout, const char *line)
 {
-    if (strncmp(line, MARK, strlen(MARK)) != 0)
-        return false;
-    line += strlen(MARK);
-    if (strspn(line, "0123456789abcdef") != 2 * sizeof *readout)
-        return false;
-    for (size_t i = 0; i < sizeof *readout; i++)
-        ((unsigned char *)readout)[i] =
-            (unsigned char)strtoul((char[]){line[2 * i], line[2 * i + 1], 0}, NULL, 16);
-    return true;
+    return parcel_parse(MARK, readout, sizeof *readout, line);
 }
 
 double readout_khz(const struct readout *readout)
@@ -136,8 +121,7 @@ static int run(enum load_kind kind, double settle, double seconds)
     pause_for(settle);
     measure(&readout, load, &cpus, seconds);
     puts("ended");
-    print_readout(&readout);
-    fflush(stdout);
+    parcel_print(MARK, &readout, sizeof readout);
     load_stop(load);
     return SCOAST_DONE;
 }

@@ -1,5 +1,6 @@
 #include "contrib/scoast/calibrate/samples.h"
 
+#include "contrib/scoast/calibrate/curve.h"
 #include "contrib/scoast/output/table.h"
 
 #include <errno.h>
@@ -70,16 +71,32 @@ const struct sample *samples_busiest(const struct sample *first, const struct sa
     return best;
 }
 
+double samples_median(const struct sample *first, const struct sample *end, size_t member,
+                      double *scratch)
+{
+    int count = 0;
+    for (const struct sample *row = first; row < end; row++) {
+        memcpy(&scratch[count], (const char *)row + member, sizeof *scratch);
+        count += !isnan(scratch[count]);
+    }
+    return curve_median(scratch, count);
+}
+
 int samples_write(const struct samples *samples, const char *path, struct coast_error *error)
 {
-    static const struct table_column columns[] = {{.key = "node"},
-                                                  {.key = "program"},
-                                                  {.key = "khz", .type = COLUMN_KHZ},
-                                                  {.key = "watts", .type = COLUMN_WATTS},
-                                                  {.key = "seconds", .type = COLUMN_REAL},
-                                                  {.key = "reached_khz", .type = COLUMN_KHZ},
-                                                  {.key = "peak_khz", .type = COLUMN_KHZ},
-                                                  {0}};
+    struct table_column columns[] = {{.key = "node"},
+                                     {.key = "program"},
+                                     {.key = "khz", .type = COLUMN_KHZ},
+                                     {.key = "watts", .type = COLUMN_WATTS},
+                                     {.key = "seconds", .type = COLUMN_REAL},
+                                     {.key = "reached_khz", .type = COLUMN_KHZ},
+                                     {.key = "peak_khz", .type = COLUMN_KHZ},
+                                     {0},
+                                     {0}};
+    if (samples->of_gpu) { /* in place of the peak */
+        columns[6] = (struct table_column){.key = "gpu_util_%", .type = COLUMN_PERCENT};
+        columns[7] = (struct table_column){.key = "mem_util_%", .type = COLUMN_PERCENT};
+    }
     FILE *out = fopen(path, "we");
     if (!out)
         return coast_fail(error, "%s: %s", path, strerror(errno));
@@ -91,7 +108,12 @@ int samples_write(const struct samples *samples, const char *path, struct coast_
         table_number(table, row->watts);
         table_number(table, row->seconds);
         table_number(table, row->reached_khz);
-        table_number(table, row->peak_khz > 0 ? row->peak_khz : NAN);
+        if (samples->of_gpu) {
+            table_number(table, 100 * row->activity[GPU_BUSY]);
+            table_number(table, 100 * row->activity[GPU_MEMORY_BUSY]);
+        } else {
+            table_number(table, row->peak_khz > 0 ? row->peak_khz : NAN);
+        }
     }
     int status = table_print(table, &(struct table_style){.csv = true}, out, error);
     table_destroy(table);

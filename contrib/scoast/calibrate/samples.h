@@ -6,6 +6,8 @@
 #include "solver/common/error.h"
 #include "solver/config/names.h"
 
+#include <stddef.h>
+
 enum {
     SAMPLES_MAX_TYPES = 1024,
     SAMPLES_MAX_PROGRAMS = 1024,
@@ -47,6 +49,11 @@ const struct sample *samples_run_end(const struct sample *first, const struct sa
  * one frequency, or else on the most cores. NULL if all rows are idle ones. */
 const struct sample *samples_busiest(const struct sample *first, const struct sample *end,
                                      int *count);
+
+/* The median of the member at this offset over some samples, or NAN. scratch holds a number for
+ * each. */
+double samples_median(const struct sample *first, const struct sample *end, size_t member,
+                      double *scratch);
 
 /* Reads a CSV file, or standard input for "-", and says on stderr which rows it skipped. columns
  * is NULL or the value of --columns. Returns 0, or -1. Either way the caller clears samples. */

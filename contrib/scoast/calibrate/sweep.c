@@ -10,7 +10,6 @@
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/units.h"
 
-#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,12 +28,6 @@ static const char command_script[] = ALLOCATION_PRELUDE
     " $(show scaling_cur_freq | awk '{ sum += $1 } END { if (NR) printf \"%d\", sum / NR }'); }\n"
     "echo begun; { sleep 1; clock; } &\n"
     "/bin/sh -c \"$1\" >/dev/null && echo ended; wait\n";
-
-/* Runs the readout with the words of $2, by the scoast at $1 or else the one in the PATH. */
-static const char readout_script[] =
-    "for scoast in \"$1\" scoast; do\n"
-    "  command -v \"$scoast\" >/dev/null && exec \"$scoast\" calibrate " READOUT_OPTION " $2\n"
-    "done\n";
 
 struct worker {
     const struct sweep_settings *settings;
@@ -118,15 +111,15 @@ static int run_step(struct worker *worker, uint32_t low_khz, struct run *run, st
                     struct coast_error *error)
 {
     const struct sweep_settings *settings = worker->settings;
-    char scoast[PATH_MAX] = "", words[64];
+    char settling[24], seconds[24];
     struct step step = {command_script, {settings->command}, low_khz, run->limit_khz};
     if (run->load != LOAD_COMMAND) {
-        snprintf(words, sizeof words, "%s %ld %ld", load_name(run->load),
-                 settling_seconds(settings), settings->seconds);
-        step = (struct step){readout_script,
-                             {realpath("/proc/self/exe", scoast) ? scoast : "scoast", words},
-                             low_khz,
-                             run->limit_khz};
+        snprintf(settling, sizeof settling, "%ld", settling_seconds(settings));
+        snprintf(seconds, sizeof seconds, "%ld", settings->seconds);
+        step = allocation_scoast_step((const char *[]){
+            "calibrate", READOUT_OPTION, load_name(run->load), settling, seconds, NULL});
+        step.low_khz = low_khz;
+        step.cap_khz = run->limit_khz;
     }
     struct child child;
     if (allocation_start(&worker->allocation, &step, &child, error) < 0)
@@ -289,6 +282,10 @@ static void start_worker(struct child *child, struct worker worker)
         return;
     }
     message_info("sweeping %s, for type %s", worker.type->node->name, worker.type->hostlist);
+    if (scoast_gres_count(worker.type->node->gres, "gpu") > 0 && !worker.settings->subtracts)
+        message_info("%s has GPUs. If they get a model and the meter covers them, take their idle "
+                     "watts off this one with --subtract",
+                     worker.type->node->name);
     child_start(child, work, &worker, &worker.trial->failure);
 }
 

@@ -11,6 +11,7 @@ struct sweep_settings {
     const char *command;            /* a fixed amount of work; NULL: the built-in loads */
     long seconds;                   /* to measure idle power, or a built-in load, for */
     long wait;                      /* for a node to be free */
+    bool subtracts;                 /* --subtract is given */
     int levels;                     /* 0: as the node's driver offers */
     uint32_t peak_khz;              /* as given, or 0 */
     const uint32_t *khz;            /* ascending */

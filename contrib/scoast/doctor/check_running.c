@@ -4,6 +4,7 @@
 
 #include "contrib/scoast/host/live.h"
 #include "contrib/scoast/output/units.h"
+#include "plugin/wire/wire.h"
 #include "solver/config/hostlist.h"
 
 #include <math.h>
@@ -20,7 +21,7 @@ static bool may_give_orders(const struct site *site)
 static void ask_nodes(const struct site *site, const char *list, int count,
                       struct findings *findings)
 {
-    char *deaf = live_deaf_nodes(list);
+    char *deaf = live_deaf_nodes(list, COAST_WIRE_SOCKET);
     if (!deaf) {
         findings_add(findings, "orders", STATUS_WARNING,
                      "no answer came to an empty order, so a slurmd hangs or cannot be reached");
@@ -69,6 +70,70 @@ static void check_orders(const struct site *site, struct findings *findings)
 static int add_name(const char *name, void *names, struct coast_error *error)
 {
     return coast_names_add(names, name) < 0 ? coast_fail(error, "out of memory") : 0;
+}
+
+/* Leaves in nodes those that listen on the socket, and puts the others in deaf. Returns false, with
+ * both empty, if that cannot be told. */
+static bool split_by_hearing(struct coast_names *nodes, const char *socket,
+                             struct coast_names *deaf)
+{
+    struct coast_names all = *nodes;
+    char *list = coast_hostlist_compress((const char *const *)all.names, all.count);
+    char *silent = list && all.count ? live_deaf_nodes(list, socket) : NULL;
+    bool told = silent && (!*silent || coast_hostlist_each(silent, add_name, deaf, NULL) == 0);
+    *nodes = (struct coast_names){0};
+    for (int i = 0; told && i < all.count; i++)
+        if (coast_names_find(deaf, all.names[i]) < 0)
+            told = coast_names_add(nodes, all.names[i]) >= 0;
+    if (!told) {
+        coast_names_clear(nodes);
+        coast_names_clear(deaf);
+    }
+    coast_names_clear(&all);
+    free(list);
+    free(silent);
+    return told;
+}
+
+static void report_nodes(const struct coast_names *nodes, enum status status, const char *story,
+                         const char *mend, struct findings *findings)
+{
+    if (nodes->count == 0)
+        return;
+    char *list = coast_hostlist_compress((const char *const *)nodes->names, nodes->count);
+    findings_add(findings, "gpus", status, "%s: %s", list ? list : "some nodes", story);
+    if (mend)
+        findings_mend(findings, NULL, "%s", mend);
+    free(list);
+}
+
+/* A node tells by the names of its socket whether it knows of GPUs, and whether all are in order.
+ */
+static void check_gpu_nodes(const struct scoast_slurmconf *live, struct findings *findings)
+{
+    struct coast_names nodes = {0}, deaf = {0}, old = {0}, stuck = {0};
+    for (int i = 0; i < live->setting_count; i++) {
+        int node = strcmp(live->settings[i].key, "AwakeNode") == 0
+                       ? coast_names_find(&live->node_names, live->settings[i].value)
+                       : -1;
+        if (node >= 0 && scoast_gres_count(live->nodes[node].gres, "gpu") > 0)
+            findings->failed |= coast_names_add(&nodes, live->nodes[node].name) < 0;
+    }
+    if (split_by_hearing(&nodes, COAST_WIRE_SOCKET_GPUS_OK, &stuck) &&
+        split_by_hearing(&stuck, COAST_WIRE_SOCKET_2, &old))
+        split_by_hearing(&old, COAST_WIRE_SOCKET, &deaf);
+    report_nodes(&nodes, STATUS_OK, "no GPU is left under a ceiling", NULL, findings);
+    report_nodes(
+        &stuck, STATUS_PROBLEM, "a GPU could not be restored, and may still be slowed",
+        "slurmd keeps trying; its log, or scoast doctor on that node, names the GPU and the cause",
+        findings);
+    report_nodes(&old, STATUS_WARNING,
+                 "spank_coast.so is of an earlier coast, which leaves GPUs alone",
+                 "install this coast's there, and restart slurmd", findings);
+    coast_names_clear(&nodes);
+    coast_names_clear(&deaf);
+    coast_names_clear(&old);
+    coast_names_clear(&stuck);
 }
 
 /* The jobs of one sort, and their nodes. */
@@ -161,8 +226,12 @@ static void check_records(const struct site *site, struct findings *findings)
             continue;
         if (record->clock == COAST_CLOCK_FAILED || record->tally.why == COAST_WHY_NODE_FAILED)
             sort_add(&failed, job, 0);
+        else if (job->running && record->gpu_khz && record->gpu_khz < record->gpu_top_khz)
+            sort_add(&slowed, job, record->gpu_khz);
         else if (job->running && record->khz && record->khz < record->top_khz)
             sort_add(&slowed, job, record->khz);
+        if (record->belief.knob != COAST_KNOB_CPU) /* it says nothing of the CPUs' counters */
+            continue;
         if (record->belief.basis == COAST_BASIS_MEASURED)
             sort_add(&measured, job, record->belief.sensitivity);
         else if (record->belief.last == COAST_READING_NO_COUNTERS)
@@ -180,6 +249,8 @@ void check_running(const struct site *site, struct findings *findings)
 {
     if (site->has_spank)
         check_orders(site, findings);
+    if (site->has_spank && may_give_orders(site))
+        check_gpu_nodes(site->live, findings);
     if (site->jobs)
         check_records(site, findings);
     else

@@ -4,9 +4,10 @@
 
 #include "contrib/scoast/doctor/accounts.h"
 #include "contrib/scoast/doctor/jobs.h"
-#include "contrib/scoast/doctor/plugstack.h"
 #include "contrib/scoast/host/cpufreq.h"
 #include "contrib/scoast/host/findings.h"
+#include "contrib/scoast/host/gpus.h"
+#include "contrib/scoast/host/plugstack.h"
 #include "contrib/scoast/input/slurmconf.h"
 #include "solver/config/conf.h"
 
@@ -46,6 +47,9 @@ void site_beside(const struct site *site, const char *name, char *path);
 /* NULL if the node has none. */
 const struct coast_power *site_model(const struct site *site, const char *node);
 
+/* NULL if its GPUs have none. */
+const struct coast_gpu_power *site_gpu_model(const struct site *site, const char *node);
+
 /* Whether the node, an index or -1, is in a partition that coast.conf lists. */
 bool site_manages(const struct site *site, int node);
 
@@ -64,9 +68,11 @@ void check_settings(const struct site *site, struct findings *findings);
 /* These need a coast.conf, and the last also the controller. */
 void check_models(const struct site *site, struct findings *findings);
 void check_partitions(const struct site *site, struct findings *findings);
+void check_gpu_settings(const struct site *site, struct findings *findings);
 void check_caps(const struct site *site, struct findings *findings);
 void check_comments(const struct site *site, struct findings *findings);
 void check_exemptions(const struct site *site, struct findings *findings);
+void check_tariffs(const struct site *site, struct findings *findings);
 void check_share(const struct site *site, struct findings *findings);
 void check_running(const struct site *site, struct findings *findings);
 
@@ -80,6 +86,20 @@ void check_monitors(const struct site *site, const char *where, char *found,
 
 /* The same in Slurm's prolog and epilog. */
 void check_monitor_scripts(const struct site *site, struct findings *findings);
+
+/* Ceilings that should be gone, by the notes on this host. */
+void check_gpu_notes(struct findings *findings);
+
+/* The GPUs of this host, whose name as a node may be NULL. */
+void check_own_gpus(const struct site *site, const char *name, struct findings *findings);
+
+/* What was found of a node's GPUs, here or by a probe. */
+void judge_gpus(const struct site *site, const struct scoast_node *node,
+                const struct gpu_survey *survey, struct findings *findings);
+
+/* Puts where the nodes must have coast-gpu in path, which holds PATH_MAX bytes; "" if unknown. */
+void gpu_helper_path(const struct site *site, char *path);
+void report_no_gpu_helper(const char *node, const char *path, struct findings *findings);
 
 struct driver_case {
     const struct cpufreq *cpufreq;

@@ -1,5 +1,6 @@
 /* scoast doctor: gathers what there is to know about a site, and runs the checks that apply. */
 #include "contrib/scoast/doctor/checks.h"
+#include "contrib/scoast/doctor/probe_gpus.h"
 #include "contrib/scoast/doctor/release.h"
 #include "contrib/scoast/host/child.h"
 #include "contrib/scoast/input/controller.h"
@@ -99,6 +100,17 @@ static int check_sysfs(const struct site *site, const struct settings *settings,
     return 0;
 }
 
+static void check_gpus(const struct site *site, const struct settings *settings,
+                       struct findings *findings)
+{
+    if (site->coast)
+        check_gpu_settings(site, findings);
+    if (!settings->sysfs && !settings->probe)
+        check_own_gpus(site, own_node(site), findings);
+    if (!settings->sysfs)
+        check_gpu_notes(findings);
+}
+
 static int check_all(struct site *site, const struct settings *settings, struct findings *findings,
                      struct coast_error *error)
 {
@@ -113,6 +125,7 @@ static int check_all(struct site *site, const struct settings *settings, struct 
         check_caps(site, findings);
         check_comments(site, findings);
         check_exemptions(site, findings);
+        check_tariffs(site, findings);
         check_share(site, findings);
     }
     if (site->slurm->lacks_settings) {
@@ -128,6 +141,7 @@ static int check_all(struct site *site, const struct settings *settings, struct 
         check_running(site, findings);
     if (!settings->sysfs && !settings->probe)
         check_own_monitors(site, findings);
+    check_gpus(site, settings, findings);
     int status = 0;
     if (settings->probe && site->live)
         status = check_by_probe(site, settings->partitions, settings->nodes, settings->wait,
@@ -226,12 +240,14 @@ static int doctor(const struct settings *settings)
 
 int scoast_doctor(int argc, char **argv)
 {
+    if (argc > 1 && strcmp(argv[1], PROBE_GPUS_OPTION) == 0)
+        return probe_gpus_main(argc - 2, argv + 2);
     struct settings settings = {.wait = 60};
     const struct option_spec options[] = {
         {.name = "probe",
          .flag = &settings.probe,
-         .help = "run short jobs on one node of each type, and see that the clock moves and comes "
-                 "back"},
+         .help = "run short jobs on one node of each type, and see that the clocks of its CPUs and "
+                 "GPUs move and come back"},
         {.name = "partition",
          .letter = 'p',
          .argument = "LIST",

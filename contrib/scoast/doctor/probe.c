@@ -2,6 +2,7 @@
  * coast is on, batch jobs go the whole way through it. */
 #include "contrib/scoast/doctor/checks.h"
 
+#include "contrib/scoast/doctor/probe_gpus.h"
 #include "contrib/scoast/doctor/probe_job.h"
 #include "contrib/scoast/host/allocation.h"
 #include "contrib/scoast/host/live.h"
@@ -143,6 +144,8 @@ static int try_slurm(struct probe *probe)
     int status =
         check_driver(&node, probe->findings) ? try_step(probe, cpufreq_lowest(&cpufreq)) : 0;
     try_meter(probe);
+    if (scoast_gres_count(probe->type->node->gres, "gpu") > 0)
+        probe_gpus(probe->site, probe->type->node, &probe->allocation, probe->findings);
     check_monitors(
         probe->site, probe->name,
         allocation_run(&probe->allocation, &(struct step){.script = monitors_script}, NULL),
@@ -205,6 +208,7 @@ static void probe_type(struct probe *probe)
         return;
     }
     probe->name = type->node->name;
+    probe->allocation.with_gpus = true;
     message_info("probing %s, for type %s", probe->name, type->hostlist);
     const char *partition = managed_partition(probe->site, type->node);
     if (with_node(probe, try_slurm) > 0 && partition)

@@ -50,6 +50,12 @@ const struct coast_power *site_model(const struct site *site, const char *node)
     return model < 0 ? NULL : &site->coast->models[model];
 }
 
+const struct coast_gpu_power *site_gpu_model(const struct site *site, const char *node)
+{
+    const struct coast_power *model = site_model(site, node);
+    return model && model->gpu.levels > 0 ? &model->gpu : NULL;
+}
+
 bool site_manages(const struct site *site, int node)
 {
     for (int i = 0; node >= 0 && i < site->slurm->partition_count; i++) {

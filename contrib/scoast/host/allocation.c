@@ -1,5 +1,6 @@
 #include "contrib/scoast/host/allocation.h"
 
+#include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -58,12 +59,15 @@ static int hold(const void *argv)
 int allocation_begin(struct allocation *allocation, const struct node_type *type, long minutes,
                      long wait, struct coast_error *error)
 {
-    char limit[32], immediate[32], line[64];
+    char limit[32], immediate[32], gres[48], line[64];
+    uint64_t gpus = allocation->with_gpus ? scoast_gres_count(type->node->gres, "gpu") : 0;
     int64_t most = type->partition->max_time / 60;
     snprintf(limit, sizeof limit, "--time=%lld", (long long)(most < minutes ? most : minutes));
     snprintf(immediate, sizeof immediate, "--immediate=%ld", wait);
+    snprintf(gres, sizeof gres, "--gres=gpu:%llu", (unsigned long long)gpus);
     const char *argv[] = {"salloc",
                           "--quiet",
+                          gpus ? gres : "--quiet", /* which may be given twice */
                           "--job-name=scoast",
                           "--nodes=1",
                           "--exclusive",
@@ -101,12 +105,24 @@ void allocation_end(struct allocation *allocation)
     child_stop(&allocation->holder, ALLOCATION_STEP_SECONDS);
 }
 
+struct step allocation_scoast_step(const char *const *words)
+{
+    static const char script[] = "own=$1; shift; for scoast in \"$own\" scoast; do\n"
+                                 "  command -v \"$scoast\" >/dev/null && exec \"$scoast\" \"$@\"\n"
+                                 "done\n";
+    static char own[PATH_MAX];
+    struct step step = {script, {realpath("/proc/self/exe", own) ? own : "scoast"}, 0, 0};
+    for (int i = 0; words[i]; i++)
+        step.arguments[i + 1] = words[i];
+    return step;
+}
+
 int allocation_start(const struct allocation *allocation, const struct step *step,
                      struct child *child, struct coast_error *error)
 {
     char range[64];
     snprintf(range, sizeof range, "--cpu-freq=%u-%u:Performance", step->low_khz, step->cap_khz);
-    const char *argv[20] = {"srun",         "--quiet",    allocation->job,
+    const char *argv[24] = {"srun",         "--quiet",    allocation->job,
                             "--nodes=1",    "--ntasks=1", allocation->cpus,
                             "--input=none", "--mpi=none", "--job-name=scoast"};
     int count = 9;

@@ -23,6 +23,7 @@ enum {
 };
 
 struct allocation {
+    bool with_gpus; /* set by the caller: the job asks for the node's GPUs too */
     struct child holder;
     char job[32], cpus[32]; /* as options of srun */
 };
@@ -34,9 +35,13 @@ void allocation_end(struct allocation *allocation);
 
 struct step {
     const char *script;
-    const char *arguments[3];  /* $1 and on; the first NULL ends them */
+    const char *arguments[6];  /* $1 and on; the first NULL ends them */
     uint32_t low_khz, cap_khz; /* the clock's range, asked for as coast does; 0: no request */
 };
+
+/* A step that runs scoast with up to five words, which end with NULL: this very program if the node
+ * has it, and else the one in the PATH. */
+struct step allocation_scoast_step(const char *const *words);
 
 /* Starts a step on all CPUs. Returns 0 or -1. */
 int allocation_start(const struct allocation *allocation, const struct step *step,

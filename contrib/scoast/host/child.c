@@ -52,11 +52,18 @@ int child_start(struct child *child, int (*run)(const void *context), const void
     return coast_fail(error, "cannot start a process: %s", strerror(cause));
 }
 
+static int execute_as_is(const void *context)
+{
+    char *const *argv = context;
+    execvp(argv[0], argv);
+    message_error("cannot run %s: %s", argv[0], strerror(errno));
+    return NOT_RUN;
+}
+
 /* What a surrounding job has set would pass for a request of ours, and squeue's defaults would
  * hide jobs. */
 static int execute(const void *context)
 {
-    char *const *argv = context;
     static const char *const inherited[] = {
         "SLURM_JOB_ID",      "SLURM_JOBID",        "SLURM_CPU_FREQ_REQ", "SLURM_CPU_BIND",
         "SLURM_MEM_PER_CPU", "SLURM_MEM_PER_NODE", "SLURM_JOB_NODELIST", "SLURM_NODELIST",
@@ -64,14 +71,17 @@ static int execute(const void *context)
         "SQUEUE_NAMES"};
     for (size_t i = 0; i < sizeof inherited / sizeof *inherited; i++)
         unsetenv(inherited[i]);
-    execvp(argv[0], argv);
-    message_error("cannot run %s: %s", argv[0], strerror(errno));
-    return NOT_RUN;
+    return execute_as_is(context);
 }
 
 int child_execute(struct child *child, const char *const *argv, struct coast_error *error)
 {
     return child_start(child, execute, argv, error);
+}
+
+int child_execute_in_job(struct child *child, const char *const *argv, struct coast_error *error)
+{
+    return child_start(child, execute_as_is, argv, error);
 }
 
 static ssize_t read_some(struct child *child, void *buffer, size_t size, double deadline)

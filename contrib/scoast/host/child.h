@@ -21,6 +21,9 @@ int child_start(struct child *child, int (*run)(const void *context), const void
                 struct coast_error *error);
 int child_execute(struct child *child, const char *const *argv, struct coast_error *error);
 
+/* The same, for a program that belongs to the job that this process is in. */
+int child_execute_in_job(struct child *child, const char *const *argv, struct coast_error *error);
+
 /* Returns 1 once size bytes are read, 0 at the end of the output, -1 if none came by deadline. */
 int child_read(struct child *child, void *buffer, size_t size, double deadline);
 

@@ -79,22 +79,27 @@ int live_meter(struct child *child, const char *node, const struct sensors *sens
     return child_start(child, stream_meter, &(struct meter){node, sensors}, error);
 }
 
+struct call {
+    const char *hostlist, *socket;
+};
+
 /* On failure Slurm leaves in the list the nodes that failed. The child frees nothing. */
-static int print_deaf_nodes(const void *hostlist)
+static int print_deaf_nodes(const void *context)
 {
+    const struct call *call = context;
     size_t size;
     const char *message = coast_wire_pack_orders(NULL, 0, &size);
     slurm_init(scoast_controller_conf());
-    char *nodes = slurm_xstrdup(hostlist);
-    if (message && slurm_forward_data(&nodes, COAST_WIRE_SOCKET, (uint32_t)size, message) != 0)
+    char *nodes = slurm_xstrdup(call->hostlist), *socket = slurm_xstrdup(call->socket);
+    if (message && slurm_forward_data(&nodes, socket, (uint32_t)size, message) != 0)
         fputs(nodes, stdout);
     return !message;
 }
 
-char *live_deaf_nodes(const char *hostlist)
+char *live_deaf_nodes(const char *hostlist, const char *socket)
 {
     struct child child;
-    if (child_start(&child, print_deaf_nodes, hostlist, NULL) < 0)
+    if (child_start(&child, print_deaf_nodes, &(struct call){hostlist, socket}, NULL) < 0)
         return NULL;
     return child_collect(&child, FORWARD_SECONDS);
 }
@@ -112,9 +117,10 @@ int live_meter(struct child *child, const char *node, const struct sensors *sens
     return coast_fail(error, no_library);
 }
 
-char *live_deaf_nodes(const char *hostlist)
+char *live_deaf_nodes(const char *hostlist, const char *socket)
 {
     (void)hostlist;
+    (void)socket;
     return NULL;
 }
 

@@ -17,8 +17,9 @@ struct meter_reading {
 int live_meter(struct child *child, const char *node, const struct sensors *sensors,
                struct coast_error *error);
 
-/* Sends these nodes a message with no orders in it. Returns the hostlist of those that did not take
- * it, which may be "", for the caller to free; NULL if there was no answer. */
-char *live_deaf_nodes(const char *hostlist);
+/* Sends these nodes a message with no orders in it, to one of wire.h's sockets. Returns the
+ * hostlist of those that did not take it, which may be "", for the caller to free; NULL if there
+ * was no answer. */
+char *live_deaf_nodes(const char *hostlist, const char *socket);
 
 #endif

@@ -1,6 +1,6 @@
 /* Reads the bytes as Slurm does, without decoding them: a line that Slurm would not understand must
  * not count. */
-#include "contrib/scoast/doctor/plugstack.h"
+#include "contrib/scoast/host/plugstack.h"
 
 #include "solver/config/names.h"
 
