@@ -60,6 +60,7 @@ include contrib/scoast/input/local.mk
 include contrib/scoast/output/local.mk
 include contrib/scoast/tariff/local.mk
 include contrib/scoast/solve/local.mk
+include contrib/scoast/assume/local.mk
 include contrib/scoast/simulate/local.mk
 include contrib/scoast/plan/local.mk
 include contrib/scoast/report/local.mk
