@@ -1,14 +1,29 @@
 #include "contrib/scoast/simulate/site.h"
 
+#include "contrib/scoast/assume/history.h"
 #include "contrib/scoast/input/size.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+/* One that is there but cannot be read is not missing. */
+static bool conf_is_missing(const struct scoast_slurmconf *slurm)
+{
+    char *path = coast_conf_path(slurm ? slurm->path : scoast_slurmconf_path());
+    bool missing = path && access(path, F_OK) != 0 && errno == ENOENT;
+    free(path);
+    return missing;
+}
+
+/* Leaves the site without a conf if one is to be assumed. */
 static int load_conf(struct sim_site *site, const struct sim_site_options *options,
                      struct coast_error *error)
 {
+    if (options->assume || (!options->conf && conf_is_missing(site->slurm)))
+        return 0;
     site->conf = scoast_coastconf_load(options->conf, site->slurm, error);
     return site->conf ? 0 : -1;
 }
@@ -28,7 +43,8 @@ static int make_up(struct sim_site *site, const struct sim_site_options *options
                           "NodeName=n[1-%" PRId64 "] CPUs=%" PRId64 "\n"
                           "PartitionName=\"%s\" Nodes=ALL Default=YES\n",
                           size.nodes, size.cpus,
-                          site->conf->partition_count ? site->conf->partitions[0].name : "all");
+                          site->conf && site->conf->partition_count ? site->conf->partitions[0].name
+                                                                    : "all");
     if (length < 0)
         return coast_fail(error, "out of memory");
     struct coast_text *text =
@@ -67,12 +83,23 @@ static int move_jobs(struct sim_site *site, const char *partition, struct coast_
     return 0;
 }
 
+static int load_history(struct sim_site *site, struct coast_error *error)
+{
+    if (history_load(&site->trace, site->slurm, error) < 0)
+        return -1;
+    site->hidden_jobs = history_is_private(site->slurm);
+    return 0;
+}
+
 int sim_site_load(struct sim_site *site, const struct sim_site_options *options,
                   struct coast_error *error)
 {
     *site = (struct sim_site){0};
-    if (scoast_trace_load(options->trace, SCOAST_TRACE_REPLAY, &site->trace, error) < 0 ||
+    if ((options->trace &&
+         scoast_trace_load(options->trace, SCOAST_TRACE_REPLAY, &site->trace, error) < 0) ||
         load_cluster(site, options, error) < 0 ||
+        (!options->trace && load_history(site, error) < 0) ||
+        (!site->conf && !(site->conf = assume_conf(&site->assumed, site->slurm, error))) ||
         (options->partition && move_jobs(site, options->partition, error) < 0) ||
         scoast_cluster_init(&site->cluster, site->slurm, site->conf, error) < 0)
         return -1;
@@ -90,6 +117,7 @@ void sim_site_clear(struct sim_site *site)
 {
     scoast_cluster_clear(&site->cluster);
     coast_conf_destroy(site->conf);
+    assumed_clear(&site->assumed);
     scoast_slurmconf_destroy(site->slurm);
     scoast_trace_clear(&site->trace);
     *site = (struct sim_site){0};
