@@ -62,6 +62,7 @@ include contrib/scoast/tariff/local.mk
 include contrib/scoast/solve/local.mk
 include contrib/scoast/assume/local.mk
 include contrib/scoast/simulate/local.mk
+include contrib/scoast/forecast/local.mk
 include contrib/scoast/plan/local.mk
 include contrib/scoast/report/local.mk
 include contrib/scoast/calibrate/local.mk
