@@ -1,4 +1,5 @@
 /* scoast simulate: replays a trace with and without coast. */
+#include "contrib/scoast/forecast/forecast.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/options.h"
 #include "contrib/scoast/simulate/caps.h"
@@ -21,11 +22,12 @@ struct settings {
     struct sim_site_options site;
     struct sim_workload_options workload;
     struct sim_print_options print;
-    const char *html;
+    const char *html, *save_conf;
     const char *programs, *gpu_programs;
     const char *tariffs[COAST_TARIFF_KINDS];
     struct sim_questions questions;
     bool policies_named, exact;
+    bool compares;           /* an option asks for what only the table of policies has */
     struct coast_conf *caps; /* from --power-cap, in place of coast.conf's */
     double sensitivities[MAX_SENSITIVITIES];
 };
@@ -107,9 +109,13 @@ static const char summary[] =
     "  common   under a power cap: one frequency limit for all jobs, and then held starts\n"
     "  hold     under a power cap: held starts alone\n"
     "  coast    the plugin's placement and clock controller\n"
-    "  bound    a lower bound from a relaxation that knows the future";
+    "  bound    a lower bound from a relaxation that knows the future\n"
+    "With no trace it reads the last 30 days from sacct. With no coast.conf it assumes one from\n"
+    "built-in types of node and GPU, and forecasts a range in kWh, money and CO2.";
 
 static const char examples[] =
+    "scoast simulate\n"
+    "scoast simulate --price 0.25EUR --co2 350 --save-conf assumed.conf\n"
     "sacct -aXP -S now-30days -o ALL >month.psv\n"
     "scoast simulate --slurm-conf slurm.conf --conf coast.conf month.psv\n"
     "scoast simulate --conf coast.conf --load 0.6 --html kth.html KTH-SP2.swf.gz\n"
@@ -129,8 +135,12 @@ static int parse(struct settings *settings, int argc, char **argv)
     const struct option_spec options[] = {
         {.name = "slurm-conf", .argument = "FILE", .text = &site->slurm_conf,
          .help = "the cluster (default: a uniform one for SWF, else this machine's)"},
-        {.name = "conf", .argument = "FILE", .text = &site->conf,
-         .help = "coast.conf (default: beside slurm.conf)"},
+        {.name = "conf", .argument = "FILE", .text = &site->conf, .group = 3,
+         .help = "coast.conf (default: beside slurm.conf, or assumed if there is none)"},
+        {.name = "forecast", .flag = &site->assume, .group = 3,
+         .help = "assume a coast.conf even if there is one"},
+        {.name = "save-conf", .argument = "FILE", .text = &settings->save_conf,
+         .help = "write the assumed coast.conf to this new file"},
         {.name = "nodes", .argument = "N", .integer = &site->nodes, .min = 1, .max = 100000,
          .help = "make up a uniform cluster of N nodes, with the first node model and the first "
                  "partition of coast.conf (default: by the SWF header)"},
@@ -179,17 +189,22 @@ static int parse(struct settings *settings, int argc, char **argv)
         OPTIONS_HTML(&settings->html),
         {0}};
     /* clang-format on */
-    const struct command command = {"TRACE", 1, 1, summary, options, examples};
+    const struct command command = {"[TRACE]", 0, 1, summary, options, examples};
     int status, first = options_parse(&command, argc, argv, &status);
     if (first < 0)
         return status;
-    site->trace = argv[first];
+    site->trace = first < argc ? argv[first] : NULL;
+    settings->compares = policies || sensitivities || cap || settings->programs ||
+                         settings->gpu_programs || settings->html || settings->print.explain ||
+                         settings->print.per_job;
     settings->workload.seed = (uint64_t)seed;
     settings->workload.watts_noise = noise;
     settings->workload.pace_noise = reading_error < 0 ? noise : 0;
     settings->workload.reading_error = reading_error < 0 ? 0 : reading_error;
     if (site->slurm_conf && (site->nodes || site->cpus))
         return message_error("--nodes and --cpus-per-node make up a cluster; drop --slurm-conf");
+    if (!site->trace && (site->nodes || site->cpus))
+        return message_error("--nodes and --cpus-per-node make up a cluster for a trace; name one");
     struct coast_error error;
     settings->questions.explain = settings->print.explain;
     settings->policies_named = policies != NULL;
@@ -198,6 +213,11 @@ static int parse(struct settings *settings, int argc, char **argv)
         (cap && take_cap(settings, cap, &error) < 0))
         return message_error("%s", error.text);
     return -1;
+}
+
+static const char *trace_name(const struct settings *settings)
+{
+    return settings->site.trace ? settings->site.trace : "sacct";
 }
 
 static int compare(const struct settings *settings, const struct sim_site *site,
@@ -221,9 +241,81 @@ static int compare(const struct settings *settings, const struct sim_site *site,
     if (result == 0)
         result = sim_print(&comparison, &settings->print, site->trace.skips.total, error);
     if (result == 0 && settings->html)
-        result = sim_write_html(&comparison, settings->site.trace, explain, settings->html, error);
+        result = sim_write_html(&comparison, trace_name(settings), explain, settings->html, error);
     sim_comparison_clear(&comparison);
     return result;
+}
+
+/* All that a simulation is made from. All zeros is an empty one. */
+struct inputs {
+    struct sim_site site;
+    struct coast_tariff tariffs[COAST_TARIFF_KINDS];
+    struct programs programs, gpu_programs;
+    struct sim_workload workload;
+};
+
+static int complete_assumed(struct inputs *inputs, struct settings *settings,
+                            struct coast_error *error)
+{
+    struct assumed *assumed = &inputs->site.assumed;
+    for (int kind = 0; kind < COAST_TARIFF_KINDS; kind++)
+        if (settings->tariffs[kind] && !assumed_add_tariff(assumed, kind, settings->tariffs[kind],
+                                                           inputs->tariffs[kind].count > 0))
+            return coast_fail(error, "out of memory");
+    if (!settings->workload.sensitivity_count) {
+        settings->workload.programs = &assumed->programs;
+        settings->workload.gpu_programs =
+            assumed->gpu_programs.count ? &assumed->gpu_programs : NULL;
+    }
+    for (int i = 0; settings->compares && i < assumed->count; i++)
+        message_info("with no coast.conf, Tolerance=%d%% is assumed, and %s",
+                     ASSUMED_TOLERANCE_PERCENT, assumed_describe(&assumed->groups[i]).text);
+    return settings->save_conf ? assumed_save(assumed, settings->save_conf, error) : 0;
+}
+
+static int load(struct inputs *inputs, struct settings *settings, struct coast_error *error)
+{
+    struct sim_site *site = &inputs->site;
+    struct sim_workload_options *options = &settings->workload;
+    if (sim_site_load(site, &settings->site, error) < 0 ||
+        scoast_tariffs_load(inputs->tariffs, settings->tariffs, site->conf, error) < 0 ||
+        (site->assumed.text && complete_assumed(inputs, settings, error) < 0) ||
+        (settings->programs && programs_read(&inputs->programs, settings->programs, error) < 0) ||
+        (settings->gpu_programs &&
+         programs_read_gpu(&inputs->gpu_programs, settings->gpu_programs, error) < 0))
+        return -1;
+    if (settings->save_conf && !site->assumed.text)
+        return coast_fail(error, "--save-conf: a coast.conf was read, so none is assumed; add "
+                                 "--forecast");
+    options->tariffs = inputs->tariffs;
+    options->programs = settings->programs ? &inputs->programs : options->programs;
+    options->gpu_programs = settings->gpu_programs ? &inputs->gpu_programs : options->gpu_programs;
+    options->shortcuts = !settings->exact && (site->trace.count > SIM_LONG_TRACE_JOBS ||
+                                              (site->assumed.text && !settings->compares));
+    scoast_skips_print(&site->trace.skips, trace_name(settings), stderr);
+    if (site->made_up)
+        message_info("made up a cluster of %d nodes with %u CPUs each", site->slurm->node_count,
+                     site->slurm->nodes[0].cpus);
+    return sim_workload_init(&inputs->workload, &site->cluster, &site->trace, options, error);
+}
+
+static int run(struct inputs *inputs, const struct settings *settings, struct coast_error *error)
+{
+    /* Assumed programs are made for their models, so how they match those is no news. */
+    struct sim_workload told = inputs->workload;
+    told.options.programs = settings->programs ? told.options.programs : NULL;
+    told.options.gpu_programs = settings->gpu_programs ? told.options.gpu_programs : NULL;
+    sim_print_caveats(&told, trace_name(settings));
+    if (inputs->site.assumed.text && !settings->compares) {
+        struct forecast forecast = {.site = &inputs->site,
+                                    .workload = &inputs->workload,
+                                    .style = settings->print.style,
+                                    .exact = settings->exact};
+        return forecast_run(&forecast, inputs->tariffs, error);
+    }
+    if (inputs->site.hidden_jobs)
+        message_warning("PrivateData may hide other users' jobs from you");
+    return compare(settings, &inputs->site, &inputs->workload, error);
 }
 
 int scoast_simulate(int argc, char **argv)
@@ -233,41 +325,13 @@ int scoast_simulate(int argc, char **argv)
     if (status >= 0)
         return status;
     struct coast_error error;
-    struct sim_site site;
-    struct sim_workload workload = {0};
-    struct programs programs = {0}, gpu_programs = {0};
-    struct coast_tariff tariffs[COAST_TARIFF_KINDS] = {0};
-    int result = sim_site_load(&site, &settings.site, &error);
-    if (result == 0) {
-        result = scoast_tariffs_load(tariffs, settings.tariffs, site.conf, &error);
-        settings.workload.tariffs = tariffs;
-    }
-    if (result == 0 && settings.programs) {
-        result = programs_read(&programs, settings.programs, &error);
-        settings.workload.programs = &programs;
-    }
-    if (result == 0 && settings.gpu_programs) {
-        result = programs_read_gpu(&gpu_programs, settings.gpu_programs, &error);
-        settings.workload.gpu_programs = &gpu_programs;
-    }
-    if (result == 0) {
-        settings.workload.shortcuts = site.trace.count > SIM_LONG_TRACE_JOBS && !settings.exact;
-        scoast_skips_print(&site.trace.skips, settings.site.trace, stderr);
-        if (site.made_up)
-            message_info("made up a cluster of %d nodes with %u CPUs each", site.slurm->node_count,
-                         site.slurm->nodes[0].cpus);
-        result =
-            sim_workload_init(&workload, &site.cluster, &site.trace, &settings.workload, &error);
-    }
-    if (result == 0) {
-        sim_print_caveats(&workload, settings.site.trace);
-        result = compare(&settings, &site, &workload, &error);
-    }
-    sim_workload_clear(&workload);
-    scoast_tariffs_clear(tariffs);
-    programs_clear(&programs);
-    programs_clear(&gpu_programs);
-    sim_site_clear(&site);
+    struct inputs inputs = {0};
+    int result = load(&inputs, &settings, &error) < 0 ? -1 : run(&inputs, &settings, &error);
+    sim_workload_clear(&inputs.workload);
+    scoast_tariffs_clear(inputs.tariffs);
+    programs_clear(&inputs.programs);
+    programs_clear(&inputs.gpu_programs);
+    sim_site_clear(&inputs.site);
     coast_conf_destroy(settings.caps);
     return result == 0 ? SCOAST_DONE : message_error("%s", error.text);
 }
