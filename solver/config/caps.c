@@ -3,9 +3,11 @@
 #include "solver/common/nodeset.h"
 #include "solver/config/hostlist.h"
 #include "solver/config/value.h"
+#include "solver/config/when.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 
 enum {
@@ -17,40 +19,24 @@ enum {
 
 static const char *const KEYS[KEY_COUNT] = {"Nodes", "From", "Until"};
 
-/* YYYY-MM-DD[THH:MM[:SS]], in local time. */
-static bool parse_date(const char *text, int64_t *when)
+/* Words such as "now" count from when the file was saved. So every reader finds the same window,
+ * and a restart does not begin it again. */
+static int64_t saved_at(const char *file)
 {
-    int64_t year, month, day;
-    int second = 0;
-    if (!coast_scan_digits(&text, &year) || *text++ != '-' || !coast_scan_digits(&text, &month) ||
-        *text++ != '-' || !coast_scan_digits(&text, &day) || year < 1971 || year > 2999 ||
-        month > 12 || day > 31)
-        return false;
-    if (*text && (!strchr("Tt ", *text) || !coast_parse_time_of_day(text + 1, &second)))
-        return false;
-    struct tm noon = {.tm_year = (int)year - 1900, .tm_mon = (int)month - 1, .tm_mday = (int)day};
-    struct tm local = noon;
-    timegm(&noon);
-    local.tm_hour = second / 3600, local.tm_min = second / 60 % 60, local.tm_sec = second % 60;
-    local.tm_isdst = -1;
-    *when = mktime(&local);
-    return noon.tm_mon == month - 1 && noon.tm_mday == day && *when > 0;
+    struct stat about;
+    int64_t now = time(NULL);
+    return stat(file, &about) == 0 && about.st_mtime < now ? about.st_mtime : now;
 }
 
-/* Leaves *when alone if the pair is NULL. Counts a time of day in *daily. */
-static int read_moment(const char *file, const struct coast_pair *pair, int64_t *when, int *daily,
+/* Leaves *moment alone if the pair is NULL. */
+static int read_moment(const char *file, const struct coast_pair *pair, struct coast_when *moment,
                        struct coast_error *error)
 {
-    int second;
-    if (!pair || parse_date(pair->value, when))
+    if (!pair || coast_parse_when(pair->value, saved_at(file), moment))
         return 0;
-    if (!coast_parse_time_of_day(pair->value, &second))
-        return coast_pair_fail(file, pair, error,
-                               "expected a time of day such as 17:00, or a date such as "
-                               "2027-01-15T17:00");
-    *when = second % 86400;
-    ++*daily;
-    return 0;
+    return coast_pair_fail(file, pair, error,
+                           "expected a time of day such as 17:00, a date such as "
+                           "2027-01-15T17:00, or now, now+2hours, today or tomorrow");
 }
 
 static int read_window(const struct coast_statement *statement,
@@ -58,14 +44,18 @@ static int read_window(const struct coast_statement *statement,
                        struct coast_error *error)
 {
     const char *file = statement->file;
-    int daily = 0;
-    if (read_moment(file, given[FROM], &cap->from, &daily, error) < 0 ||
-        read_moment(file, given[UNTIL], &cap->until, &daily, error) < 0)
+    struct coast_when from = {0}, until = {.at = COAST_NEVER};
+    if (read_moment(file, given[FROM], &from, error) < 0 ||
+        read_moment(file, given[UNTIL], &until, error) < 0)
         return -1;
-    cap->daily = daily;
-    if (daily == 1)
+    if (from.time_of_day && !until.time_of_day)
         return coast_pair_fail(file, statement->pairs, error,
                                "a daily window needs a time of day in both From and Until");
+    cap->daily = from.time_of_day;
+    cap->from = from.at;
+    cap->until = until.time_of_day && !cap->daily
+                     ? coast_next_time_of_day(given[FROM] ? from.at : saved_at(file), until.at)
+                     : until.at;
     if (cap->daily ? cap->from == cap->until : cap->from >= cap->until)
         return coast_pair_fail(file, statement->pairs, error, "Until must %s From",
                                cap->daily ? "differ from" : "be after");

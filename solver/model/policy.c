@@ -41,7 +41,7 @@ static int64_t utc_offset(int64_t moment)
 
 /* mktime's answer for a repeated hour depends on its earlier calls, so the offsets before and after
  * a possible change are both tried here. */
-static int64_t next_time_of_day(int64_t after, int64_t second_of_day)
+int64_t coast_next_time_of_day(int64_t after, int64_t second_of_day)
 {
     int64_t offset = utc_offset(after);
     int64_t today = (after + offset) / 86400 - ((after + offset) % 86400 < 0);
@@ -71,7 +71,7 @@ int64_t coast_deadline(const struct coast_policy *policy, int64_t eligible, int6
     if (policy->slack >= 0 && limit < COAST_NEVER)
         deadline = earlier(deadline, eligible + limit + earlier(policy->slack, COAST_NEVER));
     if (policy->finish_by >= 0)
-        deadline = earlier(deadline, next_time_of_day(eligible, policy->finish_by % 86400));
+        deadline = earlier(deadline, coast_next_time_of_day(eligible, policy->finish_by % 86400));
     return deadline;
 }
 
@@ -89,8 +89,8 @@ bool coast_held_out(const struct coast_policy *policy, uint64_t salt, uint64_t j
 /* The last time that the wall clock showed second_of_day, at or before this moment. */
 static int64_t last_time_of_day(int64_t moment, int64_t second_of_day)
 {
-    int64_t last = next_time_of_day(moment - 2 * 86400, second_of_day);
-    for (int64_t next; (next = next_time_of_day(last, second_of_day)) <= moment;)
+    int64_t last = coast_next_time_of_day(moment - 2 * 86400, second_of_day);
+    for (int64_t next; (next = coast_next_time_of_day(last, second_of_day)) <= moment;)
         last = next;
     return last;
 }
@@ -102,7 +102,7 @@ struct coast_span coast_cap_spell(const struct coast_cap *cap, int64_t time)
     if (!cap->daily)
         return (struct coast_span){cap->from, cap->until};
     int64_t from = last_time_of_day(time, cap->from);
-    if (next_time_of_day(from, cap->until) <= time)
-        from = next_time_of_day(time, cap->from);
-    return (struct coast_span){from, next_time_of_day(from, cap->until)};
+    if (coast_next_time_of_day(from, cap->until) <= time)
+        from = coast_next_time_of_day(time, cap->from);
+    return (struct coast_span){from, coast_next_time_of_day(from, cap->until)};
 }

@@ -32,6 +32,9 @@ struct coast_policy coast_policy_default(void);
 int64_t coast_deadline(const struct coast_policy *policy, int64_t eligible, int64_t limit,
                        int64_t own);
 
+/* When the clock on the wall next shows this second since midnight, after a moment. */
+int64_t coast_next_time_of_day(int64_t after, int64_t second_of_day);
+
 /* The longest limit that slowing may give a job, where MaxTime and MaxWall allow max_time. */
 int64_t coast_longest_limit(const struct coast_policy *policy, int64_t max_time);
 
@@ -50,6 +53,7 @@ struct coast_cap {
     const uint64_t *nodes; /* NULL: all that have a model */
     bool daily;            /* from and until are seconds since local midnight, not Unix times */
     int64_t from, until;   /* 0 and COAST_NEVER for a cap that always holds */
+    bool manual;           /* it was set with scoast cap */
     bool hard;             /* it also slows exempt jobs, and holds the starts that Slurm makes */
 };
 
