@@ -13,21 +13,22 @@ const uint32_t plugin_version = SLURM_VERSION_NUMBER;
 /* Slurm's entry points carry no context, so the plugin's state hangs from these. */
 static struct intake intake = INTAKE_INITIALIZER;
 static struct inbox inbox = INBOX_INITIALIZER;
+static struct desk desk = DESK_INITIALIZER;
 static struct agent *agent;
 static plugin_context_t *backfill;
 static int (*backfill_reconfig)(void);
 
-static bool answer(const struct door_call *call, int *status)
+static bool answer(const struct door_call *call, struct door_reply *reply)
 {
-    *status = SLURM_SUCCESS;
-    return inbox_put(&inbox, call) || fullspeed_answer(call->text, call->job_id, call->uid, status);
+    return inbox_put(&inbox, call) || desk_answer(&desk, call, reply) ||
+           fullspeed_answer(call->text, call->job_id, call->uid, &reply->status);
 }
 
 static void start(bool beside)
 {
     if (agent)
         return;
-    agent = agent_start(&intake, &inbox, beside);
+    agent = agent_start(&intake, &inbox, &desk, beside);
     door_open(answer);
 }
 

@@ -9,10 +9,14 @@
 #include "plugin/sched/clock/answers.h"
 #include "plugin/sched/cycle.h"
 #include "plugin/sched/hold/forecast.h"
+#include "plugin/sched/hold/hard.h"
 #include "plugin/sched/hold/watchdog.h"
 #include "plugin/sched/pacing.h"
 #include "plugin/sched/settings.h"
 #include "plugin/sched/solver.h"
+#include "plugin/sched/standing.h"
+#include "solver/caps/manual.h"
+#include "solver/caps/survey.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,6 +26,10 @@
 #define QUICK_POLL (20 * MILLISECOND)
 #define FAILURE_REST (30 * SECOND)
 #define REMEMBER_PERIOD (60 * SECOND)
+/* Between looks at the nodes' meters. Without a cap, new readings serve only to notice faults. */
+#define CAPPED_METER_POLL (SECOND / 2)
+#define METER_POLL (10 * SECOND)
+#define MEASURE_REST (2 * SECOND) /* between the readings that scoast cap asks for */
 
 struct agent {
     pthread_t thread;
@@ -29,6 +37,7 @@ struct agent {
     atomic_int owners; /* the thread, and whoever started it */
     bool beside, warned_beside;
     struct intake *intake;
+    struct desk *desk;
     struct settings settings;
     struct cycle cycle;
     struct solver *solver;
@@ -43,6 +52,10 @@ struct agent {
     int64_t failed_until;
     int64_t remembered; /* when what was learned was last saved */
     bool planned;       /* since then */
+
+    int64_t meters_polled, measured; /* by monotonic_now */
+    bool readings_wait;              /* for a scan */
+    int64_t asked, answered;         /* as the desk counts requests */
 };
 
 /* What a poll found. */
@@ -98,6 +111,7 @@ static void choose_conf(struct agent *agent)
         agent->scanned = 0;
     queue->stand_down = stand_down;
     queue->conf = stand_down == COAST_STOCK_NONE ? conf : NULL;
+    queue->hard = coast_conf_is_hard(queue->conf);
     control->conf = conf;
     control->interval = loaded ? loaded->clock_interval : COAST_CLOCK_INTERVAL;
     if (queue->conf && queue->conf->mode == COAST_MODE_ON)
@@ -110,6 +124,17 @@ static bool forecasts_wiped(const struct queue *queue)
 {
     const job_record_t *job = queue->sentinel ? find_job_record(queue->sentinel) : NULL;
     return job && forecast_wiped(job);
+}
+
+/* A reading moves none of Slurm's stamps. Needs the node lock. */
+static void poll_meters(struct agent *agent)
+{
+    const struct control *control = &agent->cycle.control;
+    int64_t period = control->conf && control->conf->cap_count ? CAPPED_METER_POLL : METER_POLL;
+    if (!control->conf || monotonic_now() < agent->meters_polled + period)
+        return;
+    agent->meters_polled = monotonic_now();
+    agent->readings_wait = meters_have_news(&control->meters);
 }
 
 /* Slurm's stamps are whole seconds, so a change in the second of the last look may be unseen. */
@@ -127,17 +152,58 @@ static bool poll_controller(struct agent *agent, struct signs *signs)
     agent->conf_update = slurm_conf.last_update;
     if (signs->conf_changed)
         settings_locate(&agent->settings);
+    poll_meters(agent);
     locks_release(&agent->cycle.locks);
     return true;
+}
+
+static void decide_anew(struct agent *agent)
+{
+    agent->scanned = 0;
+    agent->fingerprint = 0;
+    agent->cycle.control.urgent = true;
 }
 
 static void read_conf(struct agent *agent, bool again)
 {
     agent->conf_read = time(NULL);
     settings_load(&agent->settings, agent->intake, again);
-    agent->scanned = 0;
-    agent->fingerprint = 0;
-    agent->cycle.control.urgent = true;
+    decide_anew(agent);
+}
+
+static bool same_cap(const struct coast_cap *held, const struct coast_cap *wanted)
+{
+    return held ? held->watts == wanted->watts && held->from == wanted->from &&
+                      held->until == wanted->until && held->hard == wanted->hard
+                : !(wanted->watts > 0);
+}
+
+static void measure(struct agent *agent)
+{
+    if (monotonic_now() < agent->measured + MEASURE_REST ||
+        !locks_take(&agent->cycle.locks, LOCK_TO_TEND))
+        return;
+    meters_ask_nodes();
+    locks_release(&agent->cycle.locks);
+    agent->measured = monotonic_now();
+}
+
+/* The manual cap becomes one of coast.conf's, whose caps only this thread reads. */
+static void follow_desk(struct agent *agent)
+{
+    struct desk_news news = desk_look(agent->desk);
+    struct coast_conf *conf = agent->settings.conf;
+    agent->asked = news.asked;
+    if (news.measure)
+        measure(agent);
+    if (!conf || same_cap(coast_conf_manual_cap(conf), &news.cap) ||
+        !coast_conf_set_manual_cap(conf, &news.cap))
+        return;
+    if (!(news.cap.watts > 0))
+        info("coast: the power cap that scoast cap set has ended");
+    decide_anew(agent);
+    agent->pacing.rest_until = 0;
+    agent->cycle.gates_restored &= !news.cap.hard;
 }
 
 static void remember(struct agent *agent)
@@ -157,8 +223,11 @@ static void set_in_charge(struct agent *agent, bool in_charge)
         journal_recall(&control->journal, agent->settings.journal_path);
         joules_recall(&control->joules, agent->settings.journal_path);
         refunds_recall(&agent->cycle.limits.refunds, agent->settings.journal_path);
+        desk_open(agent->desk, agent->settings.cap_path);
+        agent->answered = 0;
         agent->scanned = 0;
     } else if (!in_charge && agent->in_charge) {
+        desk_close(agent->desk);
         remember(agent);
         cache_clear(&agent->cycle.cache);
         agent->cycle.gates_restored = false;
@@ -183,6 +252,7 @@ static void plan(struct agent *agent, int64_t begun)
     control_after_plan(&cycle->control, cycle->scene);
     int running = cycle->scene->run_count;
     struct applied applied = apply_plan(&cycle->queue, &cycle->control, cycle->scene);
+    hard_apply(&cycle->queue, cycle->scene, &cycle->locks);
     limits_review_starts(&cycle->limits, cycle->scene, &cycle->locks, running);
     agent->planned = true;
     agent->fingerprint = cycle->scene->fingerprint;
@@ -191,6 +261,29 @@ static void plan(struct agent *agent, int64_t begun)
           " solve_us=%" PRId64 " start_us=%" PRId64 " total_us=%" PRId64,
           jobs, applied.started, cycle->locks.longest, solve_start - begun, solve_time,
           applied.start_time, monotonic_now() - begun);
+}
+
+/* After a round. A status is made only while someone waits for one. */
+static void tell_desk(struct agent *agent)
+{
+    const struct settings *settings = &agent->settings;
+    const struct coast_conf *conf = agent->cycle.control.conf;
+    const struct scene *scene = agent->cycle.scene;
+    if (!scene || scene->failed)
+        return;
+    desk_inform(agent->desk,
+                (struct desk_facts){conf && conf->mode == COAST_MODE_ON,
+                                    coast_cap_idle_watts(&scene->view, &(struct coast_cap){0})});
+    if (agent->asked == agent->answered)
+        return;
+    struct coast_cap_status status = {.answered = agent->asked, .complaint = settings->complaint};
+    if (settings->conf)
+        snprintf(status.mode, sizeof status.mode, "%s",
+                 settings_mode_name(conf ? conf->mode : COAST_MODE_OFF));
+    if (standing_describe(&agent->cycle, settings->conf, &status))
+        desk_publish(agent->desk, &status);
+    coast_cap_status_clear(&status);
+    agent->answered = agent->asked;
 }
 
 static void run_cycle(struct agent *agent, bool in_burst)
@@ -204,6 +297,7 @@ static void run_cycle(struct agent *agent, bool in_burst)
     if (!cycle_scan(cycle, agent->settings.conf))
         return;
     agent->scanned = second;
+    agent->readings_wait = false;
     struct scene *scene = cycle->scene;
     cycle->queue.exposed = cycle->queue.exposed && scene->to_decide > 0;
     bool put_off = scene->to_decide > 0 && in_burst;
@@ -214,6 +308,7 @@ static void run_cycle(struct agent *agent, bool in_burst)
             plan(agent, begun);
     }
     control_run(&cycle->control, cycle->scene);
+    tell_desk(agent);
     cycle->queue.decided_scans += !put_off;
     pacing_cycle_ended(&agent->pacing, cycle->scene, begun, put_off);
     scene_destroy(cycle->scene);
@@ -230,12 +325,15 @@ static void tick(struct agent *agent, const struct intake_news *news)
         read_conf(agent, !asked);
         agent->reconfigures = news->reconfigures;
     }
+    if (agent->in_charge)
+        follow_desk(agent);
     choose_conf(agent);
     if (!agent->in_charge)
         return;
     answers_take(&cycle->control);
     bool in_burst = pacing_in_burst(news) && !queue_observes(&cycle->queue);
-    bool changed = signs.changed || !agent->scanned || (news->burst_first && !in_burst);
+    bool changed = signs.changed || !agent->scanned || (news->burst_first && !in_burst) ||
+                   agent->readings_wait || agent->asked != agent->answered;
     if (pacing_scan_now(&agent->pacing, cycle->control.due, changed, in_burst))
         run_cycle(agent, in_burst);
     if (cycle->cache.needs_save)
@@ -261,7 +359,8 @@ static void *run(void *context)
     return NULL;
 }
 
-struct agent *agent_start(struct intake *intake, struct inbox *inbox, bool beside)
+struct agent *agent_start(struct intake *intake, struct inbox *inbox, struct desk *desk,
+                          bool beside)
 {
     struct agent *agent = watchdog_start() ? calloc(1, sizeof *agent) : NULL;
     if (!agent)
@@ -272,6 +371,7 @@ struct agent *agent_start(struct intake *intake, struct inbox *inbox, bool besid
     agent->remembered = monotonic_now();
     agent->conf_update = slurm_conf.last_update;
     agent->intake = intake;
+    agent->desk = desk;
     struct cycle *cycle = &agent->cycle;
     cycle->queue.cache = &cycle->cache;
     cycle->control = (struct control){.cache = &cycle->cache,
@@ -283,6 +383,7 @@ struct agent *agent_start(struct intake *intake, struct inbox *inbox, bool besid
     int status = ENOMEM;
     if (control_init(&cycle->control) && coast_learning_init(&cycle->learning) && agent->solver) {
         read_conf(agent, false);
+        settings_recall_cap(&agent->settings); /* a hard cap holds the very first submission */
         choose_conf(agent);
         status = start_thread(&agent->thread, run, agent);
     }

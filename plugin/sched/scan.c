@@ -19,7 +19,7 @@
 struct job_ids {
     uint32_t *ids;
     int size, started, pending;
-    bool restore_gates;
+    bool restore_gates, hard;
 };
 
 static int list_job(void *item, void *context)
@@ -33,7 +33,7 @@ static int list_job(void *item, void *context)
     else
         jobs->ids[jobs->started++] = job->job_id;
     if (jobs->restore_gates)
-        gate_restore(job);
+        gate_restore(job, jobs->hard);
     return 0;
 }
 
@@ -98,7 +98,8 @@ static void visit(struct cycle *cycle, job_record_t *job)
 static bool list_jobs(struct cycle *cycle, struct job_ids *jobs)
 {
     *jobs = (struct job_ids){.size = list_count(job_list),
-                             .restore_gates = !cycle->gates_restored && cycle->queue.conf};
+                             .restore_gates = !cycle->gates_restored && cycle->queue.conf,
+                             .hard = cycle->queue.hard};
     jobs->ids = calloc((size_t)jobs->size + 1, sizeof *jobs->ids);
     if (!jobs->ids)
         return false;
@@ -117,7 +118,7 @@ static void copy_cluster(struct cycle *cycle, const struct coast_conf *conf)
     meters_copy(&cycle->control.meters);
     cycle->scene->resv_update = last_resv_update;
     shapes_begin(&cycle->shapes, layout, node_record_count, list_count(job_list));
-    cycle->scene->fingerprint = layout;
+    cycle->scene->fingerprint = coast_mix(layout, cycle->control.meters.verdicts);
     cycle->queue.jobs_waiting = false;
     cycle->queue.sentinel = 0;
 }

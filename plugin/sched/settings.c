@@ -1,5 +1,8 @@
 #include "plugin/sched/settings.h"
 
+#include "solver/caps/manual.h"
+#include "solver/config/hostlist.h"
+
 #include <string.h>
 
 static void forget_paths(struct settings *settings)
@@ -9,6 +12,7 @@ static void forget_paths(struct settings *settings)
     xfree(settings->planner_path);
     xfree(settings->profiles_path);
     xfree(settings->journal_path);
+    xfree(settings->cap_path);
     xfree(settings->cluster);
 }
 
@@ -21,12 +25,40 @@ void settings_locate(struct settings *settings)
     settings->planner_path = xstrdup_printf("%s/coast_planner", slurm_conf.state_save_location);
     settings->profiles_path = xstrdup_printf("%s/coast_profiles", slurm_conf.state_save_location);
     settings->journal_path = xstrdup_printf("%s/coast_leases", slurm_conf.state_save_location);
+    settings->cap_path = xstrdup_printf("%s/coast_cap", slurm_conf.state_save_location);
     settings->cluster = xstrdup(slurm_conf.cluster_name);
+}
+
+const char *settings_mode_name(enum coast_mode mode)
+{
+    static const char *const names[] = {"On", "Observe", "Off"};
+    return names[mode];
+}
+
+static int lacks_model(const char *name, void *conf, struct coast_error *reason)
+{
+    return coast_conf_model(conf, name) < 0 ? coast_fail(reason, "%s has no model", name) : 0;
+}
+
+/* A line may be well formed and still not do what was meant. */
+static void log_idle_caps(struct coast_conf *conf)
+{
+    for (const struct coast_cap_line *line = conf->caps; line < conf->caps + conf->cap_count;
+         line++) {
+        struct coast_error reason;
+        if (coast_cap_spell(&line->cap, time(NULL)).from == COAST_NEVER)
+            info("coast: the power cap of %.0f W in coast.conf is over", line->cap.watts);
+        else if (conf->mode != COAST_MODE_ON)
+            info("coast: the power cap of %.0f W is not enforced with Mode=%s", line->cap.watts,
+                 settings_mode_name(conf->mode));
+        else if (line->nodes && coast_hostlist_each(line->nodes, lacks_model, conf, &reason) < 0)
+            error("coast: the power cap of %.0f W does not count all of Nodes=%s: %s",
+                  line->cap.watts, line->nodes, reason.text);
+    }
 }
 
 void settings_load(struct settings *settings, struct intake *intake, bool again)
 {
-    static const char *const modes[] = {"On", "Observe", "Off"};
     struct coast_error reason = {""};
     struct coast_conf *conf = coast_conf_load(settings->conf_path, settings->cluster, &reason);
     if (!conf && (!again || strcmp(reason.text, settings->complaint.text) != 0))
@@ -35,12 +67,23 @@ void settings_load(struct settings *settings, struct intake *intake, bool again)
     settings->complaint = reason;
     if (!conf)
         return;
-    if (!again)
+    if (!again) {
         info("coast: read %s: Mode=%s, %d partitions, %d node types", settings->conf_path,
-             modes[conf->mode], conf->partition_count, conf->model_count);
+             settings_mode_name(conf->mode), conf->partition_count, conf->model_count);
+        log_idle_caps(conf);
+    }
     intake_replace(intake, settings->conf, conf->mode == COAST_MODE_ON ? conf : NULL);
     coast_conf_destroy(settings->conf);
     settings->conf = conf;
+}
+
+void settings_recall_cap(struct settings *settings)
+{
+    struct coast_cap cap;
+    struct coast_error reason;
+    if (settings->conf && coast_manual_cap_load(&cap, settings->cap_path, &reason) == 0 &&
+        time(NULL) < cap.until)
+        coast_conf_set_manual_cap(settings->conf, &cap);
 }
 
 void settings_recall(const struct settings *settings, struct coast_learning *learning,

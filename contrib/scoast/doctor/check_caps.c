@@ -1,18 +1,27 @@
-/* Lists the power caps, and finds those that cannot be held. All watts are modelled. */
+/* Lists the power caps, finds those that cannot be held, and names the meters that have failed.
+ * Watts are modelled, unless they come from a running controller. */
 #include "contrib/scoast/doctor/checks.h"
 
+#include "contrib/scoast/cap/ask.h"
 #include "contrib/scoast/output/units.h"
+#include "solver/clock/meter_fault.h"
 #include "solver/config/hostlist.h"
 #include "solver/model/draw.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
+
+enum {
+    NAMED_METERS = 20
+};
 
 /* One cap, and the nodes that it counts. */
 struct scope {
     const struct site *site;
     const struct coast_cap_line *line;
+    const struct coast_cap_status *status; /* the controller's; NULL: it gave none */
     struct findings *findings;
     char title[256];
     struct coast_names nodes, unmodelled;
@@ -55,8 +64,11 @@ static void write_title(struct scope *scope)
                  cap->from ? units_time((double)cap->from).text : "",
                  cap->until < COAST_NEVER ? " until " : "",
                  cap->until < COAST_NEVER ? units_time((double)cap->until).text : "");
-    snprintf(scope->title, sizeof scope->title, "%s on %.64s%s", units_watts(cap->watts).text,
-             scope->line->nodes ? scope->line->nodes : "all modelled nodes", when);
+    snprintf(scope->title, sizeof scope->title, "%s on %.64s%s%s", units_watts(cap->watts).text,
+             scope->line->nodes ? scope->line->nodes : "all modelled nodes", when,
+             !cap->manual ? ""
+             : cap->hard  ? " (scoast cap --hard)"
+                          : " (scoast cap)");
 }
 
 /* What the cap's nodes draw together. */
@@ -66,6 +78,20 @@ struct draws {
     double unheld;         /* with all the jobs that coast cannot keep from starting */
     const char *partition; /* one of theirs */
 };
+
+/* node is an index, or -1 for one that Slurm does not have yet. */
+static double gpus_of(const struct site *site, int node)
+{
+    return node < 0 ? 0 : (double)scoast_gres_count(site->slurm->nodes[node].gres, "gpu");
+}
+
+/* What a job adds to a node when it keeps all its CPUs and GPUs busy. */
+static double busy_watts(const struct coast_power *model, double gpus,
+                         const struct coast_belief *belief, struct coast_knobs clocks)
+{
+    return coast_effect_of(model, belief, clocks).added_watts +
+           gpus * coast_gpu_effect_of(model, belief, clocks).added_watts;
+}
 
 /* What the jobs that Slurm starts can add to a node, after all that coast may do to them. */
 static double unheld_watts(const struct site *site, int node, const char **partition)
@@ -82,7 +108,8 @@ static double unheld_watts(const struct site *site, int node, const char **parti
         while (level < coast_power_top(model) &&
                coast_power_worst_slowdown(model, level) > managed->policy.max_slowdown)
             level++;
-        double watts = coast_effect_of(model, NULL, coast_cpu_clock(model->khz[level])).added_watts;
+        double watts =
+            busy_watts(model, gpus_of(site, node), NULL, coast_cpu_clock(model->khz[level]));
         if (watts > most)
             *partition = own->name;
         most = fmax(most, watts);
@@ -100,13 +127,13 @@ static struct draws sum_draws(const struct scope *scope)
         if (node < 0 && site->live)
             continue;
         bool sleeps = node >= 0 && site->slurm->nodes[node].sleep_after;
-        draws.asleep += sleeps ? model->off_watts : model->idle_watts;
-        draws.idle += model->idle_watts;
-        draws.top +=
-            model->idle_watts + coast_effect_of(model, NULL, coast_cpu_clock(0)).added_watts;
-        draws.unheld += sleeps ? 0 : model->idle_watts;
-        double added = node < 0 ? 0 : unheld_watts(site, node, &draws.partition);
-        draws.unheld += added + (!sleeps ? 0 : added > 0 ? model->idle_watts : model->off_watts);
+        double gpus = gpus_of(site, node), idle = model->idle_watts + gpus * model->gpu.idle_watts;
+        draws.asleep += sleeps ? model->off_watts : idle;
+        draws.idle += idle;
+        draws.top += idle + busy_watts(model, gpus, NULL, coast_clocks(0, 0));
+        double added =
+            node < 0 || scope->line->cap.hard ? 0 : unheld_watts(site, node, &draws.partition);
+        draws.unheld += added + (sleeps && !(added > 0) ? model->off_watts : idle);
     }
     return draws;
 }
@@ -115,7 +142,8 @@ static struct draws sum_draws(const struct scope *scope)
 struct load {
     const struct scope *scope;
     const struct coast_belief *belief; /* or NULL */
-    uint32_t khz;
+    struct coast_knobs clocks;
+    bool has_gpus;
     double cpus, watts;
 };
 
@@ -128,12 +156,46 @@ static int add_load(const char *name, void *context, struct coast_error *error)
     load->cpus += node < 0 ? 0 : site->slurm->nodes[node].cpus;
     if (coast_names_find(&load->scope->nodes, name) >= 0) {
         const struct coast_power *model = site_model(site, name);
-        load->watts += coast_effect_of(model, load->belief, coast_cpu_clock(load->khz)).added_watts;
+        double gpus = load->has_gpus ? gpus_of(site, node) : 0;
+        load->watts += busy_watts(model, gpus, load->belief, load->clocks);
     }
     return 0;
 }
 
-/* Returns whether the running jobs keep the cap. */
+/* The controller's own account of the cap, or NULL. */
+static const struct coast_cap_standing *standing_of(const struct scope *scope)
+{
+    const struct coast_cap_line *line = scope->line;
+    for (int i = 0; scope->status && i < scope->status->cap_rows; i++) {
+        const struct coast_cap_standing *standing = &scope->status->caps[i];
+        if (standing->cap.watts == line->cap.watts && standing->cap.manual == line->cap.manual &&
+            standing->cap.daily == line->cap.daily &&
+            strncmp(standing->nodes, line->nodes ? line->nodes : "", sizeof standing->nodes - 1) ==
+                0)
+            return standing;
+    }
+    return NULL;
+}
+
+/* This and the next return whether the running jobs keep the cap. */
+static bool check_standing(const struct scope *scope, const struct coast_cap_standing *standing)
+{
+    const struct coast_cap_status *status = scope->status;
+    if (!coast_cap_is_broken(standing))
+        return true;
+    char example[64] = "";
+    if (status->running_rows > 0 && *status->running->obstacle)
+        snprintf(example, sizeof example, ", such as %s", status->running->id);
+    findings_add(scope->findings, "power_cap", STATUS_PROBLEM,
+                 "%s cannot be held: jobs that coast may not slow any further%s, bring its nodes "
+                 "to %s",
+                 scope->title, example, units_watts(standing->draw.least_watts).text);
+    findings_mend(scope->findings, NULL,
+                  "'scoast cap' lists those jobs, and what would let coast slow each");
+    return false;
+}
+
+/* For a controller that cannot say. */
 static bool check_jobs(const struct scope *scope, double rest)
 {
     const struct seen_jobs *jobs = scope->site->jobs;
@@ -144,7 +206,9 @@ static bool check_jobs(const struct scope *scope, double rest)
             !job->has_record || !job->record.tally.at || coast_why_is_bar(job->record.tally.why);
         struct load load = {.scope = scope,
                             .belief = job->has_record ? &job->record.belief : NULL,
-                            .khz = job->has_record ? job->record.khz : 0};
+                            .has_gpus = job->has_record && job->record.gpus > 0};
+        if (job->has_record)
+            load.clocks = coast_clocks(job->record.khz, job->record.gpu_khz);
         struct coast_error error;
         if (!job->running || coast_hostlist_each(job->nodes, add_load, &load, &error) < 0)
             continue;
@@ -181,6 +245,7 @@ static void check_draws(const struct scope *scope, bool in_force)
     const struct site *site = scope->site;
     struct findings *findings = scope->findings;
     struct draws draws = sum_draws(scope);
+    const struct coast_cap_standing *standing = standing_of(scope);
     double cap = scope->line->cap.watts;
     if (cap < draws.asleep) {
         findings_add(findings, "power_cap", STATUS_PROBLEM,
@@ -192,7 +257,8 @@ static void check_draws(const struct scope *scope, bool in_force)
         findings_add(findings, "power_cap", STATUS_WARNING, "%s is not enforced in this Mode",
                      scope->title);
         findings_mend(findings, site->coast_path, "Mode=On");
-    } else if (in_force && site->jobs && !check_jobs(scope, draws.asleep)) {
+    } else if (standing ? !check_standing(scope, standing)
+                        : in_force && site->jobs && !check_jobs(scope, draws.asleep)) {
         return;
     } else if (draws.unheld > cap) {
         findings_add(
@@ -200,10 +266,13 @@ static void check_draws(const struct scope *scope, bool in_force)
             "%s can be exceeded: coast cannot hold back the jobs of partition %s, nor slow "
             "them enough, and such jobs can bring its nodes to %s",
             scope->title, draws.partition, units_watts(draws.unheld).text);
-        findings_mend(findings, NULL,
-                      "list that partition in %s with Placement=Coast, or limit its "
-                      "nodes in Slurm",
-                      site->coast_path);
+        if (scope->line->cap.manual)
+            findings_mend(findings, NULL, "set it again with --hard");
+        else
+            findings_mend(findings, NULL,
+                          "list that partition in %s with Placement=Coast, or limit its "
+                          "nodes in Slurm",
+                          site->coast_path);
     } else {
         findings_add(findings, "power_cap", STATUS_OK,
                      "%s%s; its %d nodes draw %s idle and %s at full speed", scope->title,
@@ -232,6 +301,11 @@ static void check_cap(struct scope *scope, int64_t now)
         findings_add(scope->findings, "power_cap", STATUS_OK, "%s is over", scope->title);
         return;
     }
+    if (scope->status && !standing_of(scope)) {
+        findings_add(scope->findings, "power_cap", STATUS_WARNING,
+                     "the controller does not have the cap of %s", scope->title);
+        findings_mend(scope->findings, NULL, "scontrol reconfigure");
+    }
     scope->findings->failed |= find_nodes(scope) < 0;
     if (scope->unmodelled.count > 0)
         check_unmodelled(scope);
@@ -241,10 +315,44 @@ static void check_cap(struct scope *scope, int64_t now)
     coast_names_clear(&scope->unmodelled);
 }
 
+static void check_meters(const struct coast_cap_status *status, struct findings *findings)
+{
+    for (int i = 0; i < status->bad_meter_rows && i < NAMED_METERS; i++) {
+        const struct coast_bad_meter *meter = &status->bad_meters[i];
+        findings_add(findings, "meter", STATUS_PROBLEM,
+                     "the meter of %s %s (%s since %s); power caps go by the node's model",
+                     meter->node, coast_meter_fault_text(meter->fault),
+                     units_watts(meter->watts).text, units_time((double)meter->since).text);
+        findings_mend(findings, NULL,
+                      "check the sensor or reset the BMC of %s, and that nothing runs there "
+                      "outside Slurm",
+                      meter->node);
+    }
+    if (status->bad_meter_count > NAMED_METERS) {
+        findings_add(findings, "meter", STATUS_PROBLEM, "%lld more meters have failed",
+                     (long long)status->bad_meter_count - NAMED_METERS);
+        findings_mend(findings, NULL, "'scoast cap' lists them");
+    }
+}
+
 void check_caps(const struct site *site, struct findings *findings)
 {
-    for (int i = 0; i < site->coast->cap_count; i++)
+    struct coast_cap_status status = {0};
+    bool told = site->live && cap_ask_status(site->live, &status);
+    const struct coast_cap_line manual = {.cap = status.manual};
+    for (int i = 0; i < site->coast->cap_count + (manual.cap.watts > 0); i++)
         check_cap(
-            &(struct scope){.site = site, .line = &site->coast->caps[i], .findings = findings},
+            &(struct scope){.site = site,
+                            .line = i < site->coast->cap_count ? &site->coast->caps[i] : &manual,
+                            .status = told ? &status : NULL,
+                            .findings = findings},
             time(NULL));
+    if (*status.complaint.text) {
+        findings_add(findings, "power_cap", STATUS_PROBLEM,
+                     "the controller refused coast.conf when it last read it: %s",
+                     status.complaint.text);
+        findings_mend(findings, NULL, "scontrol reconfigure");
+    }
+    check_meters(&status, findings);
+    coast_cap_status_clear(&status);
 }

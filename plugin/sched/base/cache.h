@@ -36,6 +36,7 @@ struct entry {
     /* While it waits. */
     bool known;             /* its begin time has been looked at */
     bool contends;          /* by the last plan, it would take nodes if they came free */
+    bool admitted;          /* a hard cap has room for it, and Slurm may start it */
     uint8_t failures;       /* starts that Slurm refused */
     uint64_t request_key;   /* of what the job asked for at the last scan; 0: cannot start */
     unsigned screened_from; /* queue.decided_scans + 1 when screening began; or 0 */

@@ -5,11 +5,14 @@
 #include "plugin/sched/clock/order.h"
 #include "plugin/sched/read/demand.h"
 #include "plugin/sched/timers/bounds.h"
+#include "solver/caps/survey.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum {
-    FAILURE_REST = 30 /* seconds */
+    FAILURE_REST = 30, /* seconds */
+    SLIGHT_WATTS = 1,
 };
 
 bool control_init(struct control *control)
@@ -37,6 +40,10 @@ static void view_runs(struct control *control, struct scene *scene)
     scene->view.interval = control->interval;
     free((void *)scene->view.watt_scales);
     scene->view.watt_scales = scene->failed ? NULL : meters_correct(&control->meters, &scene->view);
+    if (control->meters.unlogged) {
+        control->urgent |= scene->view.cap_count > 0;
+        scene_rescan_by(scene, time(NULL));
+    }
 }
 
 static void take_view(struct control *control, struct scene *scene)
@@ -108,6 +115,35 @@ static void log_cap(struct control *control, const struct scene *scene,
     control->broken_watts = watts;
 }
 
+/* By how many watts the caps in force are passed, as a round would count them now. */
+static double excess_watts(const struct coast_clock_view *view)
+{
+    int64_t now = view->snapshot->now;
+    double watts = 0;
+    for (const struct coast_cap *cap = view->caps; cap < view->caps + view->cap_count; cap++)
+        if (coast_cap_spell(cap, now).from <= now)
+            watts += fmax(coast_cap_counted_watts(view, cap) - cap->watts, 0);
+    return watts;
+}
+
+/* The meters, or a job that came back to full speed, have taken a cap's nodes over it. What the
+ * last round could not mend is no news. */
+static bool passes_a_cap(struct control *control, const struct scene *scene)
+{
+    double excess = scene->failed ? 0 : excess_watts(&scene->view);
+    control->known_excess = fmin(control->known_excess, excess);
+    return excess > control->known_excess + SLIGHT_WATTS;
+}
+
+/* The scene's runs go on to show the leases that the round has given. */
+static void keep_leases(struct control *control, struct scene *scene)
+{
+    for (int i = 0; i < scene->run_count; i++)
+        if (scene->runners[i].tracked)
+            scene->runs[i].lease = scene->runners[i].entry->record.lease;
+    control->known_excess = excess_watts(&scene->view);
+}
+
 static void make_round(struct control *control, struct scene *scene)
 {
     int64_t begun = monotonic_now();
@@ -133,6 +169,7 @@ static void make_round(struct control *control, struct scene *scene)
     int64_t chosen = monotonic_now();
     struct order_counts counts = order_all(control, scene, settings);
     free(settings);
+    keep_leases(control, scene);
     debug("coast: round runs=%d records=%d orders=%d messages=%d watts=%.0f lock_max_us=%" PRId64
           " choose_us=%" PRId64 " total_us=%" PRId64,
           scene->run_count, counts.records, counts.orders, counts.messages, summary.watts,
@@ -150,6 +187,7 @@ void control_run(struct control *control, struct scene *scene)
         return;
     control->promises = control->promises && scene->to_decide > 0;
     control->urgent |= bounds_apply(scene, control->promises, true);
+    control->urgent |= passes_a_cap(control, scene);
     control->changed |= scene->load != control->load;
     if (time(NULL) >= next_round(control))
         make_round(control, scene);

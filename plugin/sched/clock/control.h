@@ -34,6 +34,7 @@ struct control {
     bool urgent, changed;         /* as coast_clock_due takes them */
     bool promises;                /* the last plan has jobs that still wait */
     double broken_watts;          /* of the cap that was logged as broken; 0: none is */
+    double known_excess;          /* watts over the caps that the last round had to leave */
     uint32_t hopeless;            /* the last job that was logged as too large for a cap */
     uint64_t load;                /* a hash of who ran and waited at the last round */
     int64_t issued_millis;

@@ -2,6 +2,7 @@
 
 #include "plugin/sched/limits/bars.h"
 #include "plugin/sched/limits/charge.h"
+#include "plugin/sched/read/gpus.h"
 #include "plugin/sched/read/job.h"
 #include "plugin/sched/read/options.h"
 #include "plugin/sched/read/running.h"
@@ -97,7 +98,10 @@ static bool track(struct control *control, struct scene *scene, struct entry *en
     expect(control, scene, entry, job, run, moved);
     steps_credit(entry, job);
     bool replayed = journal_replay(&control->journal, entry, job);
-    if (!current || moved || replayed) {
+    uint32_t gpus = coast_gpus_held(scene->snapshot.usages + run->first_usage, run->usage_count);
+    bool recounted = run->usage_count > 0 && record->gpus != gpus;
+    record->gpus = recounted ? gpus : record->gpus;
+    if (!current || moved || replayed || recounted) {
         control->cache->needs_save = true;
         cache_store(entry, job);
     }
@@ -123,21 +127,27 @@ static void draw_holdout(const struct control *control, struct coast_record *rec
     record->held_out = coast_held_out(policy, (uint64_t)job->details->submit_time, job->job_id);
 }
 
+/* The bars that a power cap may pass come last, so that they hide none that it may not. */
 static void find_bar(const struct control *control, struct scene *scene, struct entry *entry,
                      job_record_t *job, struct coast_run *run)
 {
+    struct coast_cause gpu_cause;
+    struct coast_bar gpu_bar = gpus_bar(scene, job, run, &gpu_cause);
     run->bar = bars_of_run(control->conf, scene, entry, job, run);
-    if (!run->bar.set)
+    if (!run->bar.set && !gpu_bar.set)
         draw_holdout(control, &entry->record, job);
     timers_bound(scene, entry, job, run);
-    if (run->bar.set)
+    if (!coast_cap_may_slow(run->bar))
         return;
     /* A node that misses an observed job's probe changes nothing of what would have been. */
     if (scene->snapshot.now < entry->clock.retry_at && !entry_is(entry, COAST_RECORD_OBSERVED)) {
         scene_rescan_by(scene, entry->clock.retry_at);
         run->bar = coast_barred(COAST_WHY_NODE_FAILED);
-    } else if (entry->record.held_out) {
-        /* It comes last, as it is the one bar that a power cap may pass. */
+    } else if (!run->bar.set && gpu_bar.set) {
+        run->bar = gpu_bar;
+        entry->charge.why = gpu_bar.why;
+        entry->charge.cause = gpu_cause;
+    } else if (!run->bar.set && entry->record.held_out) {
         run->bar = coast_barred(COAST_WHY_HOLDOUT);
     }
 }

@@ -38,11 +38,11 @@ void gate_renew(void)
     atomic_store_explicit(&lapse_at, monotonic_now() + GATE_SECONDS * SECOND, memory_order_relaxed);
 }
 
-void gate_restore(job_record_t *job)
+void gate_restore(job_record_t *job, bool all)
 {
     const char *comment = *comment_home(job);
-    if (IS_JOB_PENDING(job) && !IS_JOB_COMPLETING(job) && comment &&
-        strstr(comment, "\"state\":\"waiting\"")) {
+    if (IS_JOB_PENDING(job) && !IS_JOB_COMPLETING(job) &&
+        (all || (comment && strstr(comment, "\"state\":\"waiting\"")))) {
         gate_close(job);
         gate_renew();
     }

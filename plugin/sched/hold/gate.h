@@ -17,10 +17,12 @@ enum {
     GATE_MARGIN = 15,  /* left for stock Slurm to start a job before it would be cancelled */
 };
 
-/* A job that names a reservation needs the list for itself. */
+/* A job that names several reservations needs the list for itself. And Slurm does not count a job
+ * behind a gate as one that keeps a PURGE_COMP reservation from ending. */
 static inline bool gate_fits(const job_record_t *job)
 {
-    return !job->resv_name;
+    return !job->resv_name || (job->resv_ptr && !xstrchr(job->resv_name, ',') &&
+                               !(job->resv_ptr->flags & RESERVE_FLAG_PURGE_COMP));
 }
 
 bool gate_is_closed(const job_record_t *job);
@@ -34,9 +36,9 @@ void gate_open(job_record_t *job);
 /* The agent calls this for each job that it still wants. */
 void gate_renew(void);
 
-/* Closes the gate of a job whose record says that it waits: the quick first step after a restart.
- */
-void gate_restore(job_record_t *job);
+/* The quick first step after a restart: closes the gate of a job whose record says that it waits,
+ * or with all, of any pending job. */
+void gate_restore(job_record_t *job, bool all);
 
 /* Whether gates may be closed that were not renewed in time. Needs no lock. */
 bool gate_lapsed(void);

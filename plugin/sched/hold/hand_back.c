@@ -10,7 +10,8 @@ void hand_back(struct queue *queue, struct scene *scene, struct entry *entry, jo
                enum coast_stock_cause cause)
 {
     struct coast_record *record = &entry->record;
-    gate_open(job);
+    if (!queue->hard)
+        gate_open(job);
     record->state = COAST_RECORD_STOCK;
     forecast_unrecord(record);
     record->khz = record->top_khz;

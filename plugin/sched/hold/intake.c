@@ -7,6 +7,7 @@
 #include "plugin/sched/limits/exemptions.h"
 #include "plugin/sched/read/facts.h"
 #include "plugin/sched/read/options.h"
+#include "solver/caps/manual.h"
 #include "solver/config/syntax.h"
 
 #define OPEN_FOR (15 * SECOND)
@@ -86,11 +87,12 @@ bool intake_clock_policy(struct intake *intake, const job_desc_msg_t *request,
     return listed && is_open_to_coast(request);
 }
 
-/* A job that is held, or that names a reservation, cannot take another's nodes on arrival. */
+/* A job that is held, or that names a reservation, cannot take another's nodes on arrival. The
+ * second can take watts. */
 static bool may_delay(const struct intake *intake, const job_desc_msg_t *request)
 {
     return intake->conf && monotonic_now() < intake->open_until && !is_only_a_test(request) &&
-           request->priority && !request->reservation;
+           request->priority && (!request->reservation || intake->hard);
 }
 
 void intake_submitted(struct intake *intake, job_desc_msg_t *request)
@@ -99,8 +101,9 @@ void intake_submitted(struct intake *intake, job_desc_msg_t *request)
     struct coast_policy policy = coast_policy_default();
     pthread_mutex_lock(&intake->mutex);
     bool ours = read_policy(intake->conf, request, &policy) && is_open_to_coast(request);
-    bool may = request->begin_time <= now && may_delay(intake, request) && !policy.slurm_places;
-    bool delayed = may && (ours || could_overtake(intake, request));
+    bool may = request->begin_time <= now && may_delay(intake, request) &&
+               (!policy.slurm_places || intake->hard);
+    bool delayed = may && (ours || intake->hard || could_overtake(intake, request));
     if (may && ours)
         note_arrival(intake);
     pthread_mutex_unlock(&intake->mutex);
@@ -151,6 +154,7 @@ void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs
     intake->conf = conf;
     intake->jobs_waiting = jobs_waiting;
     intake->exposed = exposed;
+    intake->hard = coast_conf_is_hard(conf);
     intake->open_until = monotonic_now() + OPEN_FOR;
     pthread_mutex_unlock(&intake->mutex);
 }

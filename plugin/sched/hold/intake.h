@@ -19,7 +19,7 @@ struct intake {
     pthread_cond_t wake;
     const struct coast_conf *conf;
     int64_t open_until;
-    bool jobs_waiting, exposed;
+    bool jobs_waiting, exposed, hard;
     struct intake_news news;
 };
 
@@ -41,7 +41,7 @@ bool intake_clock_policy(struct intake *intake, const job_desc_msg_t *request,
 /* Delays the jobs of conf's partitions for the next few seconds only, so that a stalled agent stops
  * collecting jobs. conf must live until it is replaced. While jobs are waiting, stock Slurm's new
  * batch jobs get a delay too, so that the agent sees them before they start. While one is
- * exposed to losing a free node, so do srun and salloc. */
+ * exposed to losing a free node, so do srun and salloc. Under a hard cap every job does. */
 void intake_open(struct intake *intake, const struct coast_conf *conf, bool jobs_waiting,
                  bool exposed);
 

@@ -7,6 +7,8 @@ sched_coast_la_SOURCES += \
 	plugin/sched/hold/gate.h \
 	plugin/sched/hold/hand_back.c \
 	plugin/sched/hold/hand_back.h \
+	plugin/sched/hold/hard.c \
+	plugin/sched/hold/hard.h \
 	plugin/sched/hold/intake.c \
 	plugin/sched/hold/intake.h \
 	plugin/sched/hold/pending.c \

@@ -3,6 +3,7 @@
 #include "plugin/sched/hold/delay.h"
 #include "plugin/sched/hold/gate.h"
 #include "plugin/sched/hold/hand_back.h"
+#include "plugin/sched/hold/hard.h"
 #include "plugin/sched/hold/screen.h"
 #include "plugin/sched/hold/waiting.h"
 #include "plugin/sched/read/facts.h"
@@ -76,12 +77,17 @@ void pending_visit(struct queue *queue, const struct reader *reader, struct entr
     else if (!entry->foreign_record &&
              (!entry->has_record || entry_is(entry, COAST_RECORD_WAITING)))
         take_or_refuse(&visit, requeued);
-    if (!entry_is(entry, COAST_RECORD_WAITING) && IS_JOB_PENDING(job))
+    bool slurms = !entry_is(entry, COAST_RECORD_WAITING) && IS_JOB_PENDING(job);
+    entry->admitted &= slurms && queue->hard;
+    if (slurms && queue->hard)
+        hard_visit(queue, reader, entry, job);
+    else if (slurms)
         screen_stock_job(queue, reader, entry, job);
 }
 
 void pending_left(struct entry *entry, job_record_t *job)
 {
     gate_open(job);
+    entry->admitted = false;
     forecast_clear(&entry->forecast);
 }

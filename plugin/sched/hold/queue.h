@@ -10,6 +10,7 @@ struct queue {
     struct cache *cache;
     const struct coast_conf *conf;     /* NULL: every job goes back to stock Slurm */
     enum coast_stock_cause stand_down; /* why conf is NULL */
+    bool hard;                         /* a hard power cap holds the jobs of Slurm's too */
     unsigned decided_scans;            /* those that ended in a plan, or needed none */
     bool exposed; /* in the last plan, a waiting job counts on a node that has room */
 

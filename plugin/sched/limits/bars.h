@@ -11,9 +11,9 @@
 struct coast_bar bars_of_job(const struct coast_conf *conf, const job_record_t *job,
                              struct coast_policy *policy);
 
-/* What holds for a job's whole run, unless somebody changes a setting. If nothing does, sets the
- * run's max_limit, max_slowdown and tolerated. Leaves any cause in the entry. conf is NULL while
- * the clocks are off. */
+/* What holds for a job's whole run, unless somebody changes a setting. Unless it keeps even a power
+ * cap from slowing the job, sets the run's max_limit, max_slowdown and tolerated. Leaves any cause
+ * in the entry. conf is NULL while the clocks are off. */
 struct coast_bar bars_of_run(const struct coast_conf *conf, const struct scene *scene,
                              struct entry *entry, job_record_t *job, struct coast_run *run);
 

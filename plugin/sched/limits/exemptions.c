@@ -1,7 +1,6 @@
 #include "plugin/sched/limits/exemptions.h"
 
 #include "plugin/sched/limits/groups.h"
-#include "plugin/sched/read/job.h"
 
 #include <src/common/uid.h>
 
@@ -89,32 +88,8 @@ bool exemptions_cover_request(const struct coast_conf *conf, const job_desc_msg_
     return exempt;
 }
 
-bitstr_t *exemptions_nodes(const struct coast_conf *conf)
+void exemptions_mark_nodes(const struct coast_conf *conf, struct coast_snapshot *snapshot)
 {
-    if (!lists(conf, COAST_EXEMPT_NODES) || node_record_count <= 0)
-        return NULL;
-    bitstr_t *nodes = bit_alloc(node_record_count);
-    for (int i = 0; i < node_record_count; i++)
-        if (covers_node(conf, i, NULL))
-            bit_set(nodes, i);
-    return nodes;
-}
-
-static bool overlap(bitstr_t *nodes, bitstr_t *others)
-{
-    return others && bit_size(others) == bit_size(nodes) && bit_overlap_any(nodes, others);
-}
-
-bool exemptions_may_land(bitstr_t *nodes, const job_record_t *job)
-{
-    bitstr_t *named = job->details->req_node_bitmap, *shunned = job->details->exc_node_bitmap;
-    if (named && bit_set_count(named) >= (int32_t)job->details->min_nodes)
-        return overlap(nodes, named);
-    if (overlap(nodes, shunned) && bit_super_set(nodes, shunned))
-        return false;
-    struct partitions partitions = job_partitions(job);
-    for (int i = 0; i < partitions.count; i++)
-        if (overlap(nodes, partitions.at[i]->node_bitmap))
-            return true;
-    return false;
+    for (int i = 0; lists(conf, COAST_EXEMPT_NODES) && i < snapshot->node_count; i++)
+        snapshot->nodes[i].full_speed = covers_node(conf, i, NULL);
 }

@@ -13,10 +13,7 @@ bool exemptions_cover(const struct coast_conf *conf, const job_record_t *job,
 /* The same for a job that is being submitted, by the defaults that Slurm is about to give it. */
 bool exemptions_cover_request(const struct coast_conf *conf, const job_desc_msg_t *request);
 
-/* ExemptNodes, for the caller to free; NULL if it is empty. */
-bitstr_t *exemptions_nodes(const struct coast_conf *conf);
-
-/* Whether a waiting job could start on one of these nodes. */
-bool exemptions_may_land(bitstr_t *nodes, const job_record_t *job);
+/* Sets full_speed on the snapshot's ExemptNodes. */
+void exemptions_mark_nodes(const struct coast_conf *conf, struct coast_snapshot *snapshot);
 
 #endif

@@ -3,6 +3,7 @@
 #include "plugin/sched/limits/bars.h"
 #include "plugin/sched/limits/exemptions.h"
 #include "plugin/sched/limits/groups.h"
+#include "solver/caps/manual.h"
 
 void limits_begin(struct limits *limits, struct scene *scene, const struct coast_conf *conf)
 {
@@ -14,11 +15,34 @@ void limits_begin(struct limits *limits, struct scene *scene, const struct coast
                               .interval = conf ? conf->clock_interval : COAST_CLOCK_INTERVAL};
     limits->refunds.possible =
         conf && conf->mode == COAST_MODE_ON && !limits->terms.skip && limits->terms.charged;
-    FREE_NULL_BITMAP(limits->exempt_nodes);
-    if (conf && conf->cap_count)
-        limits->exempt_nodes = exemptions_nodes(conf);
+    if (conf && conf->cap_count && !coast_conf_is_hard(conf))
+        exemptions_mark_nodes(conf, &scene->snapshot);
     budgets_begin(&limits->budgets);
     waiters_begin(&limits->waiters, scene);
+}
+
+static bool is_spared_for_a_time(const job_record_t *job)
+{
+    if (!slurm_preemption_enabled())
+        return false;
+    groups_lock(READ_LOCK);
+    uint32_t spared = slurm_conf.preempt_exempt_time;
+    const slurmdb_qos_rec_t *const levels[] = {job->qos_ptr,
+                                               job->part_ptr ? job->part_ptr->qos_ptr : NULL};
+    bool any = spared && spared != INFINITE;
+    for (size_t i = 0; i < sizeof levels / sizeof *levels; i++)
+        any |= levels[i] && levels[i]->preempt_exempt_time &&
+               levels[i]->preempt_exempt_time != INFINITE;
+    groups_unlock(READ_LOCK);
+    return any;
+}
+
+/* WaitTime or PreemptExemptTime may bar the job once it runs. */
+static bool may_meet_timer(job_record_t *job)
+{
+    return (slurm_conf.wait_time && job->details->min_cpus > 1) ||
+           (is_spared_for_a_time(job) &&
+            (slurm_job_preempt_mode(job) & (PREEMPT_MODE_CANCEL | PREEMPT_MODE_REQUEUE)));
 }
 
 /* A power cap admits a job by the clocks that it can be given, so it takes no chances. */
@@ -26,10 +50,9 @@ static bool may_stay_fast(const struct limits *limits, const struct entry *entry
 {
     struct coast_policy policy;
     struct coast_cause cause;
-    return bars_of_job(limits->conf, job, &policy).set || job->licenses ||
+    return !coast_cap_may_slow(bars_of_job(limits->conf, job, &policy)) || job->licenses ||
            (limits->waiters.nodes && (slurm_job_preempt_mode(job) & PREEMPT_MODE_SUSPEND)) ||
-           (limits->exempt_nodes && exemptions_may_land(limits->exempt_nodes, job)) ||
-           budgets_bar(&limits->budgets, &limits->terms, entry, &cause).set;
+           may_meet_timer(job) || budgets_bar(&limits->budgets, &limits->terms, entry, &cause).set;
 }
 
 void limits_visit(struct limits *limits, struct scene *scene, struct entry *entry,
@@ -96,5 +119,4 @@ void limits_clear(struct limits *limits)
     refunds_clear(&limits->refunds);
     budgets_clear(&limits->budgets);
     waiters_clear(&limits->waiters);
-    FREE_NULL_BITMAP(limits->exempt_nodes);
 }

@@ -15,7 +15,6 @@ struct limits {
     /* Of this scan. */
     const struct coast_conf *conf; /* NULL while coast is off */
     struct budget_terms terms;
-    bitstr_t *exempt_nodes; /* only under a power cap */
 };
 
 /* A scan calls these under the job write lock. limits_visit is for each job that runs, once its run

@@ -5,6 +5,7 @@
 #include "plugin/compat.h"
 
 #include <src/slurmctld/proc_req.h>
+#include <stdlib.h>
 
 /* Slurm's handlers carry no context. */
 static void (*slurms_handler)(slurm_msg_t *message);
@@ -16,18 +17,44 @@ static bool is_a_call(const job_desc_msg_t *update)
            update->spank_job_env && update->spank_job_env[0];
 }
 
+static void send_text(slurm_msg_t *request, char *text)
+{
+    uint32_t code = SLURM_SUCCESS;
+    job_array_resp_msg_t body = {.job_array_count = 1, .job_array_id = &text, .error_code = &code};
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0)
+    char *no_message = NULL;
+    body.err_msg = &no_message;
+#endif
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(24, 11, 0)
+    send_msg_response(request, RESPONSE_JOB_ARRAY_ERRORS, &body);
+#else
+    slurm_msg_t response;
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0)
+    response_init(&response, request, RESPONSE_JOB_ARRAY_ERRORS, &body);
+#else
+    response_init(&response, request);
+    response.msg_type = RESPONSE_JOB_ARRAY_ERRORS;
+    response.data = &body;
+#endif
+    slurm_send_node_msg(request->conn_fd, &response);
+#endif
+}
+
 static void handle_update(slurm_msg_t *message)
 {
     const job_desc_msg_t *update = message->data;
     door_answer *answer = current_answer;
-    int status = SLURM_SUCCESS;
-    if (answer && is_a_call(update) &&
-        answer(&(struct door_call){COMPAT_JOB_ID_OF(update), message->auth_uid,
-                                   update->spank_job_env[0]},
-               &status))
-        slurm_send_rc_msg(message, status);
-    else
+    struct door_reply reply = {SLURM_SUCCESS, NULL};
+    if (!answer || !is_a_call(update) ||
+        !answer(&(struct door_call){COMPAT_JOB_ID_OF(update), message->auth_uid,
+                                    update->spank_job_env[0]},
+                &reply))
         slurms_handler(message);
+    else if (reply.text)
+        send_text(message, reply.text);
+    else
+        slurm_send_rc_msg(message, reply.status);
+    free(reply.text);
 }
 
 void door_open(door_answer *answer)

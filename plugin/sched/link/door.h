@@ -13,9 +13,14 @@ struct door_call {
     const char *text;
 };
 
+struct door_reply {
+    int status; /* one of Slurm's error codes */
+    char *text; /* or NULL. slurm_update_job2 gives it as an array's first id. The door frees it */
+};
+
 /* Runs on one of Slurm's RPC threads, with no lock held. Returns false to leave the update to
- * Slurm, or else sets the Slurm error code that the sender gets. */
-typedef bool door_answer(const struct door_call *call, int *status);
+ * Slurm. reply starts as success, with no text. */
+typedef bool door_answer(const struct door_call *call, struct door_reply *reply);
 
 void door_open(door_answer *answer);
 
