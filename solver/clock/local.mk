@@ -21,6 +21,8 @@ libcore_la_SOURCES += \
 	solver/clock/lease.h \
 	solver/clock/meter.c \
 	solver/clock/meter.h \
+	solver/clock/meter_fault.c \
+	solver/clock/meter_fault.h \
 	solver/clock/order.c \
 	solver/clock/order.h \
 	solver/clock/price.c \
