@@ -16,7 +16,9 @@ libcore_la_SOURCES += \
 	solver/config/syntax.c \
 	solver/config/syntax.h \
 	solver/config/value.c \
-	solver/config/value.h
+	solver/config/value.h \
+	solver/config/when.c \
+	solver/config/when.h
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/config_clocks
