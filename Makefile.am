@@ -49,6 +49,7 @@ include solver/timers/local.mk
 include solver/record/local.mk
 include solver/tariff/local.mk
 include solver/config/local.mk
+include solver/caps/local.mk
 include solver/decide/local.mk
 include plugin/wire/local.mk
 include plugin/local.mk
