@@ -40,4 +40,16 @@ void document_number(struct document *document, json_object *parent, const char 
 /* Prints and frees the document. Returns 0, or -1 with nothing printed if memory ran out. */
 int document_print(struct document *document, FILE *out, struct coast_error *error);
 
+/* Hands out a long array a part at a time: an array of the next elements, which is empty at the
+ * end, or NULL if memory ran out. */
+struct document_parts {
+    const char *key; /* of the member that it stands in for, which the root must have */
+    json_object *(*next)(void *context);
+    void *context;
+};
+
+/* The same, for a document that is too long to hold. It may have printed some when it fails. */
+int document_print_in_parts(struct document *document, struct document_parts parts, FILE *out,
+                            struct coast_error *error);
+
 #endif

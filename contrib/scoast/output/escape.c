@@ -1,5 +1,6 @@
 #include "contrib/scoast/output/escape.h"
 
+#include <limits.h>
 #include <locale.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -89,9 +90,9 @@ static bool keeps_control(enum escape_mode mode, uint32_t code)
     return mode == ESCAPE_UTF8 || (code == '\n' && (mode == ESCAPE_CSV || mode == ESCAPE_JSON));
 }
 
-static void put_text(FILE *out, enum escape_mode mode, const char *text)
+static void put_text(FILE *out, enum escape_mode mode, const char *text, size_t size)
 {
-    while (*text) {
+    for (const char *end = text + size; text < end;) {
         uint32_t code = next_character(&text);
         if (put_special(out, mode, code))
             continue;
@@ -105,13 +106,49 @@ static void put_text(FILE *out, enum escape_mode mode, const char *text)
     }
 }
 
+/* scoast runs in the C locale, where wcwidth knows only ASCII. */
+static int character_width(locale_t utf8, uint32_t code)
+{
+    if (!utf8)
+        return 1;
+    locale_t before = uselocale(utf8);
+    int width = wcwidth((wchar_t)code);
+    uselocale(before);
+    return width < 0 ? 1 : width;
+}
+
+/* Returns the width of as much of size bytes as fits in most columns, and moves past that. */
+static int measure(const char **text, size_t size, int most)
+{
+    locale_t utf8 = NULL;
+    int width = 0;
+    for (const char *next = *text, *first = next; *next && (size_t)(next - first) < size;
+         *text = next) {
+        uint32_t code = next_character(&next);
+        char spelling[SPELLING_SIZE];
+        int more = 1;
+        if (is_control(code)) {
+            more = spell_control(spelling, code);
+        } else if (code >= 0x300) {
+            utf8 = utf8 ? utf8 : newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+            more = character_width(utf8, code);
+        }
+        if (more > most - width)
+            break;
+        width += more;
+    }
+    if (utf8)
+        freelocale(utf8);
+    return width;
+}
+
 /* Spreadsheets run a field that starts with one of "=+-@", even in quotes or after blanks. */
 static void put_csv_field(FILE *out, const char *text)
 {
     char first = text[strspn(text, " \n")];
     const char *quote = strpbrk(text, ",;\"\n") ? "\"" : "";
     fprintf(out, "%s%s", quote, first && strchr("=+-@", first) ? "'" : "");
-    put_text(out, ESCAPE_CSV, text);
+    put_text(out, ESCAPE_CSV, text, strlen(text));
     fputs(quote, out);
 }
 
@@ -120,7 +157,14 @@ void escape_write(FILE *out, enum escape_mode mode, const char *text)
     if (mode == ESCAPE_CSV)
         put_csv_field(out, text);
     else
-        put_text(out, mode, text);
+        put_text(out, mode, text, strlen(text));
+}
+
+int escape_write_part(FILE *out, const char *text, size_t size)
+{
+    put_text(out, ESCAPE_TERMINAL, text, size);
+    const char *at = text;
+    return measure(&at, size, INT_MAX);
 }
 
 char *escape_copy(enum escape_mode mode, const char *text)
@@ -138,34 +182,14 @@ char *escape_copy(enum escape_mode mode, const char *text)
     return NULL;
 }
 
-/* scoast runs in the C locale, where wcwidth knows only ASCII. */
-static int character_width(locale_t utf8, uint32_t code)
+size_t escape_fit(const char *text, int width)
 {
-    if (!utf8)
-        return 1;
-    locale_t before = uselocale(utf8);
-    int width = wcwidth((wchar_t)code);
-    uselocale(before);
-    return width < 0 ? 1 : width;
+    const char *end = text;
+    measure(&end, SIZE_MAX, width);
+    return (size_t)(end - text);
 }
 
 int escape_width(const char *text)
 {
-    locale_t utf8 = NULL;
-    int width = 0;
-    while (*text) {
-        uint32_t code = next_character(&text);
-        char spelling[SPELLING_SIZE];
-        if (is_control(code)) {
-            width += spell_control(spelling, code);
-        } else if (code < 0x300) {
-            width++;
-        } else {
-            utf8 = utf8 ? utf8 : newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
-            width += character_width(utf8, code);
-        }
-    }
-    if (utf8)
-        freelocale(utf8);
-    return width;
+    return measure(&text, SIZE_MAX, INT_MAX);
 }

@@ -17,8 +17,14 @@ enum escape_mode {
 
 void escape_write(FILE *out, enum escape_mode mode, const char *text);
 
+/* Writes size bytes of text as ESCAPE_TERMINAL does, and returns the columns that they take. */
+int escape_write_part(FILE *out, const char *text, size_t size);
+
 /* Returns what escape_write would write, for the caller to free; NULL if memory ran out. */
 char *escape_copy(enum escape_mode mode, const char *text);
+
+/* How many bytes of text fit in so many columns of ESCAPE_TERMINAL's output. */
+size_t escape_fit(const char *text, int width);
 
 /* The columns that ESCAPE_TERMINAL's output takes. */
 int escape_width(const char *text);

@@ -71,6 +71,8 @@ struct table *kept_table(const struct kept *kept)
         {0},
     };
     struct table *table = table_create("What kept jobs from being slowed", columns);
+    table_wrap(table, "meaning");
+    table_wrap(table, "remedy");
     for (int i = 0; i < COAST_WHY_COUNT && causes[i].node_seconds > 0; i++) {
         enum coast_why why = causes[i].why;
         add_time(table, coast_why_name(why), causes[i].node_seconds, total);

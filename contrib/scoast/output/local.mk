@@ -1,4 +1,6 @@
 libscoast_la_SOURCES += \
+	contrib/scoast/output/bins.c \
+	contrib/scoast/output/bins.h \
 	contrib/scoast/output/cells.h \
 	contrib/scoast/output/document.c \
 	contrib/scoast/output/document.h \
@@ -14,11 +16,15 @@ libscoast_la_SOURCES += \
 	contrib/scoast/output/options.h \
 	contrib/scoast/output/page.c \
 	contrib/scoast/output/page.h \
+	contrib/scoast/output/page_overview.c \
 	contrib/scoast/output/page_parts.h \
+	contrib/scoast/output/page_power.c \
 	contrib/scoast/output/page_table.c \
+	contrib/scoast/output/page_timeline.c \
 	contrib/scoast/output/page_write.c \
 	contrib/scoast/output/table.c \
 	contrib/scoast/output/table.h \
+	contrib/scoast/output/table_align.c \
 	contrib/scoast/output/table_print.c \
 	contrib/scoast/output/units.c \
 	contrib/scoast/output/units.h
@@ -30,6 +36,7 @@ page_script_files = \
 	contrib/scoast/output/web/widgets.js \
 	contrib/scoast/output/web/chart.js \
 	contrib/scoast/output/web/timeline.js \
+	contrib/scoast/output/web/overview.js \
 	contrib/scoast/output/web/power.js \
 	contrib/scoast/output/web/tables.js \
 	contrib/scoast/output/web/main.js

@@ -1,24 +1,42 @@
 /* Collects a page's parts. web/data.js describes the JSON that they become. */
 #include "contrib/scoast/output/escape.h"
 #include "contrib/scoast/output/page_parts.h"
-#include "solver/config/names.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+struct page_text page_cut(const char *text, size_t bytes)
+{
+    struct page_text cut;
+    text = text ? text : "";
+    size_t length = strnlen(text, bytes);
+    for (int i = 0; i < 3 && length > 0 && ((unsigned char)text[length] & 0xc0) == 0x80; i++)
+        length--;
+    snprintf(cut.text, sizeof cut.text, "%.*s%s", (int)length, text, text[length] ? "..." : "");
+    return cut;
+}
+
 void page_put_string(FILE *out, const char *text)
 {
     putc('"', out);
-    escape_write(out, ESCAPE_SCRIPT, text ? text : "");
+    escape_write(out, ESCAPE_SCRIPT, page_cut(text, PAGE_TEXT_BYTES).text);
     putc('"', out);
 }
 
 void page_put_element(FILE *out, const char *tag, const char *text)
 {
     fprintf(out, "<%s>", tag);
-    escape_write(out, ESCAPE_HTML, text ? text : "");
+    escape_write(out, ESCAPE_HTML, page_cut(text, PAGE_TEXT_BYTES).text);
     fprintf(out, "</%s>", tag);
+}
+
+bool page_accept_span(struct page *page, double start, double end)
+{
+    if (!page || !(start <= end && fabs(start) < 1e11 && fabs(end) < 1e11))
+        return false;
+    page->first_time = fmin(page->first_time, start);
+    return true;
 }
 
 struct page *page_create(const char *title, const char *subtitle)
@@ -56,8 +74,18 @@ void page_destroy(struct page *page)
     for (int i = 0; i < page->series_count; i++) {
         free(page->series[i].name);
         free(page->series[i].steps);
+        bins_clear(&page->series[i].means);
     }
+    for (int i = 0; i < page->overview_count; i++) {
+        free(page->overviews[i].name);
+        bins_clear(&page->overviews[i].bins);
+    }
+    for (int i = 0; i < page->node_count; i++)
+        free(page->nodes[i].name);
     free(page->series);
+    free(page->overviews);
+    free(page->nodes);
+    free(page->job.stretches);
     free(page);
 }
 
@@ -73,126 +101,14 @@ void page_figure(struct page *page, const char *label, const char *value, const 
     fputs("</div>\n", out);
 }
 
-int page_node(struct page *page, const char *name, uint32_t cpus)
+void page_sentence(struct page *page, const char *sentence)
 {
-    if (!page)
-        return 0;
-    FILE *out = page->parts[PART_NODES].file;
-    fputs(page->node_count ? ",[" : "[", out);
-    page_put_string(out, name);
-    fprintf(out, ",%u]", cpus);
-    return page->node_count++;
+    if (page)
+        page_put_element(page->parts[PART_TEXT].file, "p", sentence);
 }
 
-/* Opens an event's array, up to its first value. */
-static FILE *begin_event(struct page *page, char kind)
+void page_fold(struct page *page)
 {
-    FILE *out = page->parts[PART_EVENTS].file;
-    fprintf(out, "%s[\"%c\",", ftell(out) > 0 ? "," : "", kind);
-    return out;
-}
-
-/* Whether the span can be drawn. One that never ends, as COAST_NEVER says, cannot. */
-static bool accept_span(struct page *page, double start, double end)
-{
-    if (!page || !(start <= end && fabs(start) < 1e11 && fabs(end) < 1e11))
-        return false;
-    page->first_time = fmin(page->first_time, start);
-    return true;
-}
-
-void page_timeline(struct page *page, const char *name)
-{
-    if (!page)
-        return;
-    FILE *out = begin_event(page, 't');
-    page_put_string(out, name);
-    putc(']', out);
-    page->has_job = false;
-}
-
-void page_job(struct page *page, const struct page_job *job)
-{
-    if (!page)
-        return;
-    page->has_job = accept_span(page, job->start, job->end);
-    if (!page->has_job)
-        return;
-    FILE *out = begin_event(page, 'j');
-    fprintf(out, "%.12g,%.12g,%u,%d,", job->start, job->end, job->khz, job->late);
-    page_put_string(out, job->label);
-    putc(',', out);
-    page_put_string(out, job->details);
-    fprintf(out, ",%u]\n", job->gpu_khz);
-}
-
-void page_place(struct page *page, int node, uint32_t cpus)
-{
-    if (page && page->has_job && node >= 0)
-        fprintf(begin_event(page, 'p'), "%d,%u]", node, cpus);
-}
-
-void page_clocks(struct page *page, double time, uint32_t khz, uint32_t gpu_khz)
-{
-    if (page && page->has_job && fabs(time) < 1e11)
-        fprintf(begin_event(page, 'c'), "%.12g,%u,%u]", time, khz, gpu_khz);
-}
-
-void page_sleep(struct page *page, int node, double start, double end)
-{
-    if (node >= 0 && accept_span(page, start, end))
-        fprintf(begin_event(page, 's'), "%d,%.12g,%.12g]", node, start, end);
-}
-
-int page_series(struct page *page, const char *name, bool baseline)
-{
-    if (!page)
-        return -1;
-    char *copy = strdup(name);
-    if (!copy || !coast_grow(&page->series, (size_t)page->series_count, sizeof *page->series)) {
-        free(copy);
-        page->failed = true;
-        return -1;
-    }
-    page->series[page->series_count] = (struct power_series){.name = copy, .baseline = baseline};
-    return page->series_count++;
-}
-
-static bool add_step(struct power_series *series, double time, double watts)
-{
-    if (!coast_grow(&series->steps, series->step_count, sizeof *series->steps))
-        return false;
-    series->steps[series->step_count++] = (struct power_step){time, watts};
-    return true;
-}
-
-void page_power(struct page *page, int series, double start, double end, double watts)
-{
-    if (!(fabs(watts) < 1e15) || !accept_span(page, start, end) || series < 0 ||
-        series >= page->series_count)
-        return;
-    if (!add_step(&page->series[series], start, watts) ||
-        !add_step(&page->series[series], end, -watts))
-        page->failed = true;
-}
-
-void page_cap(struct page *page, const char *name, const struct coast_cap *cap, int64_t start,
-              int64_t end)
-{
-    if (!accept_span(page, (double)start, (double)end))
-        return;
-    FILE *out = page->parts[PART_CAPS].file;
-    fputs(ftell(out) > 0 ? ",{\"name\":" : "{\"name\":", out);
-    page_put_string(out, name);
-    fprintf(out, ",\"watts\":%.9g,\"spells\":[", cap->watts);
-    const char *joint = "";
-    for (struct coast_span spell = coast_cap_spell(cap, start); spell.from < end;
-         spell = coast_cap_spell(cap, spell.until)) {
-        fprintf(out, "%s[%.12g,%.12g]", joint, fmax((double)spell.from, (double)start),
-                fmin((double)spell.until, (double)end));
-        joint = ",";
-        if (spell.until >= end)
-            break;
-    }
-    fputs("]}\n", out);
+    if (page)
+        page->folded = true;
 }

@@ -1,6 +1,9 @@
 /* The self-contained page of --html: headline figures, a timeline of nodes coloured by frequency,
  * power over time, and tables. Parts that were given nothing are left out.
  *
+ * A page stays under 5 MB whatever it is given. Where jobs are too many to draw, the timeline shows
+ * means over nodes and time; power becomes means over time; and a table keeps its first rows.
+ *
  * All text is copied, and may hold any bytes. Times are Unix seconds. Running out of memory is
  * remembered and reported by page_write, so every function accepts the NULL of a failed
  * page_create.
@@ -9,6 +12,7 @@
 #define SCOAST_PAGE_H
 
 #include "contrib/scoast/output/table.h"
+#include "solver/model/knob.h"
 #include "solver/model/policy.h"
 
 #include <stdint.h>
@@ -22,8 +26,15 @@ void page_destroy(struct page *page);
 /* A large figure at the top: ("Saving", "12.4%", "simulated, against stock backfill"). */
 void page_figure(struct page *page, const char *label, const char *value, const char *note);
 
-/* Adds a row to the timeline and returns its index, counting from 0. Jobs that share the node
- * get a part of its height by their CPUs. cpus may be 0: the most ever in use is then taken. */
+/* A paragraph under the figures. */
+void page_sentence(struct page *page, const char *sentence);
+
+/* Folds the timeline away under its title, and so each table that is added from now on. */
+void page_fold(struct page *page);
+
+/* Adds a row to the timeline, before any job, and returns its index, counting from 0. Jobs that
+ * share the node get a part of its height by their CPUs. cpus may be 0: the most ever in use is
+ * then taken. */
 int page_node(struct page *page, const char *name, uint32_t cpus);
 
 /* Starts a timeline, to which later jobs and sleeps belong. With several, say "coast" and "stock
@@ -52,6 +63,9 @@ static inline void page_clock(struct page *page, double time, uint32_t khz)
     page_clocks(page, time, khz, 0);
 }
 
+/* Whether jobs are too many to be drawn one by one, so that their words need not be made. */
+bool page_is_crowded(const struct page *page);
+
 /* The node is powered down for this time. */
 void page_sleep(struct page *page, int node, double start, double end);
 
@@ -71,7 +85,10 @@ void page_cap(struct page *page, const char *name, const struct coast_cap *cap, 
 /* Adds a table with its notes, as it is now. Long ones can be paged, sorted and filtered. */
 void page_table(struct page *page, const struct table *table);
 
+/* Adds a table's notes alone, under its title. */
+void page_notes(struct page *page, const struct table *table);
+
 /* Writes the page to path. Returns 0, or -1 with the reason. */
-int page_write(const struct page *page, const char *path, struct coast_error *error);
+int page_write(struct page *page, const char *path, struct coast_error *error);
 
 #endif

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -13,41 +12,19 @@ static const char head[] =
     "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; "
     "style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n";
 
-static const char charts[] =
+static const char no_script[] =
     "<noscript><p>The charts, and long tables past their first rows, need JavaScript.</p>"
-    "</noscript>\n"
-    "<section id=\"timeline\" hidden><div class=\"bar\"><h2>Timeline of nodes by frequency</h2>"
-    "</div><div class=\"legend\"></div><canvas role=\"img\" aria-label=\"Jobs on each node over "
-    "time, coloured by frequency\"></canvas></section>\n"
+    "</noscript>\n";
+
+static const char power_chart[] =
     "<section id=\"power\" hidden><div class=\"bar\"><h2>Power over time</h2></div>"
     "<div class=\"legend\"></div><canvas role=\"img\" aria-label=\"Power over time\"></canvas>"
     "</section>\n";
 
-static int by_time(const void *left, const void *right)
-{
-    const struct power_step *a = left, *b = right;
-    return (a->time > b->time) - (a->time < b->time);
-}
-
-/* Sums the steps into levels: time, watts, time, watts... */
-static void put_series(FILE *out, const struct power_series *series)
-{
-    fputs("{\"name\":", out);
-    page_put_string(out, series->name);
-    fprintf(out, ",\"baseline\":%s,\"levels\":[", series->baseline ? "true" : "false");
-    if (series->step_count)
-        qsort(series->steps, series->step_count, sizeof *series->steps, by_time);
-    const char *joint = "";
-    double watts = 0;
-    for (size_t i = 0; i < series->step_count; i++) {
-        watts += series->steps[i].watts;
-        if (i + 1 < series->step_count && series->steps[i + 1].time == series->steps[i].time)
-            continue;
-        fprintf(out, "%s%.13g,%.7g", joint, series->steps[i].time, fabs(watts) < 1e-3 ? 0 : watts);
-        joint = ",";
-    }
-    fputs("]}\n", out);
-}
+static const char timeline_chart[] =
+    "<section id=\"timeline\" hidden><div class=\"bar\"><h2>Timeline of nodes by frequency</h2>"
+    "</div><div class=\"legend\"></div><canvas role=\"img\" aria-label=\"Jobs on each node over "
+    "time, coloured by frequency\"></canvas></section>\n";
 
 static void put_part(FILE *out, const struct page *page, enum page_part part, const char *before,
                      const char *after)
@@ -65,24 +42,43 @@ static long utc_offset(double unix_time)
     return localtime_r(&moment, &parts) ? parts.tm_gmtoff : 0;
 }
 
+static void put_charts(FILE *out, const struct page *page)
+{
+    fputs(no_script, out);
+    if (page->folded)
+        fprintf(out,
+                "%s<details hidden><summary>Timeline of nodes by frequency</summary>%s</details>\n",
+                power_chart, timeline_chart);
+    else
+        fprintf(out, "%s%s", timeline_chart, power_chart);
+}
+
+static void put_data(FILE *out, const struct page *page)
+{
+    fprintf(out, "{\"version\":1,\"offset\":%ld,", utc_offset(page->first_time));
+    if (page->crowded) {
+        page_put_overviews(out, page);
+    } else {
+        put_part(out, page, PART_NODES, "\"nodes\":[", "],\n");
+        put_part(out, page, PART_EVENTS, "\"events\":[", "],\n");
+    }
+    put_part(out, page, PART_CAPS, "\"caps\":[", "],\n");
+    put_part(out, page, PART_ROWS, "\"tables\":[", "],\n");
+    page_put_series(out, page);
+    putc('}', out);
+}
+
 static void put_page(FILE *out, const struct page *page)
 {
     fprintf(out, "%s<style>\n%s</style>\n", head, (const char *)page_style);
     put_part(out, page, PART_HEADING, "", "");
     put_part(out, page, PART_FIGURES, "<div class=\"figures\">", "</div>\n");
-    put_part(out, page, PART_TABLES, charts, "<div id=\"tip\" hidden></div>\n");
-    fprintf(out, "<script type=\"application/json\" id=\"data\">{\"version\":1,\"offset\":%ld,",
-            utc_offset(page->first_time));
-    put_part(out, page, PART_NODES, "\"nodes\":[", "],\n");
-    put_part(out, page, PART_EVENTS, "\"events\":[", "],\n");
-    put_part(out, page, PART_CAPS, "\"caps\":[", "],\n");
-    put_part(out, page, PART_ROWS, "\"tables\":[", "],\n\"series\":[");
-    for (int i = 0; i < page->series_count; i++) {
-        fputs(i ? "," : "", out);
-        put_series(out, &page->series[i]);
-    }
-    fprintf(out, "]}</script>\n<script>\n%s</script>\n</body>\n</html>\n",
-            (const char *)page_script);
+    put_part(out, page, PART_TEXT, "<div class=\"sentences\">", "</div>\n");
+    put_charts(out, page);
+    put_part(out, page, PART_TABLES, "", "<div id=\"tip\" hidden></div>\n");
+    fputs("<script type=\"application/json\" id=\"data\">", out);
+    put_data(out, page);
+    fprintf(out, "</script>\n<script>\n%s</script>\n</body>\n</html>\n", (const char *)page_script);
 }
 
 static bool is_complete(const struct page *page)
@@ -95,8 +91,10 @@ static bool is_complete(const struct page *page)
     return true;
 }
 
-int page_write(const struct page *page, const char *path, struct coast_error *error)
+int page_write(struct page *page, const char *path, struct coast_error *error)
 {
+    if (page)
+        page_close_job(page);
     if (!is_complete(page))
         return coast_fail(error, "out of memory");
     FILE *out = fopen(path, "we");

@@ -17,7 +17,8 @@ struct table *table_create(const char *title, const struct table_column *columns
     table->totals_from = SIZE_MAX;
     table->title = strdup(title ? title : "");
     table->columns = calloc(table->column_count + 1, sizeof *columns);
-    if (!table->title || !table->columns) {
+    table->layouts = calloc(table->column_count + 1, sizeof *table->layouts);
+    if (!table->title || !table->columns || !table->layouts) {
         table_destroy(table);
         return NULL;
     }
@@ -36,6 +37,7 @@ void table_destroy(struct table *table)
     free(table->cells);
     free(table->notes);
     free(table->columns);
+    free(table->layouts);
     free(table->title);
     free(table);
 }
@@ -118,6 +120,18 @@ void table_hide(struct table *table, const char *key)
             table->columns[i].title = NULL;
 }
 
+void table_wrap(struct table *table, const char *key)
+{
+    for (size_t i = 0; table && i < table->column_count; i++)
+        table->layouts[i].wraps |= strcmp(table->columns[i].key, key) == 0;
+}
+
+void table_set_width(struct table *table, size_t column, int width)
+{
+    if (table && column < table->column_count)
+        table->layouts[column] = (struct column_layout){.width = width, .given = width != 0};
+}
+
 size_t cells_rows(const struct table *table)
 {
     return table->column_count ? table->cell_count / table->column_count : 0;
@@ -160,6 +174,8 @@ static struct units_text show_number(const struct table *table, const struct tab
         return fixed_point(number, column->digits ? column->digits : 1, "%");
     case COLUMN_JOULES:
         return table->watt_hours ? units_watt_hours(number) : units_joules(number);
+    case COLUMN_KWH:
+        return fixed_point(number / UNITS_JOULES_PER_KWH, column->digits, " kWh");
     case COLUMN_WATTS:
         return units_watts(number);
     case COLUMN_KHZ:

@@ -30,6 +30,7 @@ enum table_type {
     COLUMN_REAL,    /* with the column's digits; 6 significant ones if those are 0 */
     COLUMN_PERCENT, /* 12.5%, given as 12.5; with the column's digits, or 1 */
     COLUMN_JOULES,  /* 950 J, 12.4 kJ; or throughout the table 0.26 Wh, 3.20 kWh, 15.0 MWh */
+    COLUMN_KWH,     /* given in joules; always as 3.20 kWh, with the column's digits */
     COLUMN_WATTS,   /* 189 W, 45.2 kW */
     COLUMN_KHZ,     /* 2.40 GHz */
     COLUMN_SECONDS, /* 1-02:03:04 */
@@ -73,12 +74,27 @@ void table_note(struct table *table, const char *format, ...) __attribute__((for
 /* Leaves a column out of what people see, as if it had no title. */
 void table_hide(struct table *table, const char *key);
 
+/* Makes a column so wide for people, as sacct's %NUMBER does: aligned to the right, or to the left
+ * if width is negative. Longer text is cut, and ends in '+'. */
+void table_set_width(struct table *table, size_t column, int width);
+
+/* Lets a column of sentences go on in further lines, where table_fit would cut it. */
+void table_wrap(struct table *table, const char *key);
+
+/* Keeps people's lines within so many columns: the widest text is cut, and notes are wrapped.
+ * Numbers are never cut. Call it after the last row. Returns whether that is enough; if not, hide a
+ * column and call it again. */
+bool table_fit(struct table *table, int width);
+
 /* With style->json, prints an array of objects. Returns 0, or -1 if memory ran out. */
 int table_print(const struct table *table, const struct table_style *style, FILE *out,
                 struct coast_error *error);
 
 /* The rows as an array of objects, for document.h. Returns NULL if memory ran out. */
 json_object *table_json(const struct table *table);
+
+/* Prints a sentence in lines of at most width columns, each after indent blanks but the first. */
+void table_print_wrapped(const char *text, int width, int indent, FILE *out);
 
 /* Whether the style is the one for people. */
 bool table_for_people(const struct table_style *style);

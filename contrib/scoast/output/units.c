@@ -3,7 +3,12 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
+
+enum {
+    MOST_DIGITS = 6
+};
 
 /* Three significant digits, or all that stand before the point. */
 static struct units_text with_unit(double number, const char *unit)
@@ -41,6 +46,37 @@ struct units_text units_joules(double joules)
     if (size < 999.5)
         return whole(joules, "J");
     return size < UNITS_LARGE_JOULES ? with_unit(joules / 1e3, "kJ") : units_watt_hours(joules);
+}
+
+int units_digits(double number)
+{
+    double size = fabs(number);
+    return size > 0 && size < 99.95 ? (int)fmin(2 - floor(log10(size / 0.9995)), MOST_DIGITS) : 0;
+}
+
+struct units_text units_amount(double number)
+{
+    struct units_text plain, result = {""};
+    if (fabs(number) < 0.5 * pow(10, -MOST_DIGITS))
+        number = 0;
+    snprintf(plain.text, sizeof plain.text, fabs(number) < 1e15 ? "%.*f" : "%.*e",
+             units_digits(number), number);
+    const char *digits = plain.text + (number < 0), *end = digits + strspn(digits, "0123456789");
+    char *out = result.text;
+    for (const char *at = plain.text; *at; at++) {
+        if (at > digits && at < end && (end - at) % 3 == 0)
+            *out++ = ',';
+        *out++ = *at;
+    }
+    return result;
+}
+
+struct units_text units_kwh(double joules)
+{
+    struct units_text result;
+    snprintf(result.text, sizeof result.text, "%.40s kWh",
+             units_amount(joules / UNITS_JOULES_PER_KWH).text);
+    return result;
 }
 
 struct units_text units_watts(double watts)

@@ -16,6 +16,18 @@ struct units_text units_time(double unix_time);  /* 2026-01-31T08:00:00, local *
 #define UNITS_LARGE_JOULES 999.5e3
 struct units_text units_watt_hours(double joules);
 
+#define UNITS_JOULES_PER_KWH 3.6e6
+
+/* Three significant digits or all whole ones, with commas between thousands: 0.0252, 3.20, 15,000.
+ */
+struct units_text units_amount(double number);
+
+/* Such an amount of kWh, however small or large. */
+struct units_text units_kwh(double joules);
+
+/* The digits after the point that give a number three significant ones. */
+int units_digits(double number);
+
 /* For programs: the fewest digits that read back as exactly this number. */
 struct units_text units_exact(double number);
 

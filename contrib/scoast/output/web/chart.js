@@ -110,6 +110,8 @@ class Chart {
    */
   constructor(section, view) {
     section.hidden = false;
+    const fold = section.closest("details");
+    if (fold) Object.assign(fold, { hidden: false, ontoggle: () => this.paint() });
     this.view = view;
     this.bar = find(".bar", section);
     this.legend = find(".legend", section);

@@ -5,13 +5,17 @@
  * @typedef {string | [string, number]} Cell  text, and the number that it sorts by
  * @typedef {{name: string, baseline: boolean, levels: number[]}} SeriesData  time, watts, ...
  * @typedef {{name: string, watts: number, spells: [number, number][]}} Cap
- * @typedef {["t", string] | ["j", number, number, number, number, string, string] |
- *   ["c", number, number] | ["p", number, number] | ["s", number, number, number]} PageEvent
- *   a timeline's name; a job's start, end, kHz, lateness, label and details; a time from which
- *   that job has another kHz; a node of that job and its CPUs there; a node's sleep
+ * @typedef {["t", string] | ["j", number, number, number, number, string, string, number] |
+ *   ["c", number, number, number] | ["p", number, number] | ["s", number, number, number]} PageEvent
+ *   a timeline's name; a job's start, end, kHz, lateness, label, details and GPU kHz; a time from
+ *   which that job has other clocks; a node of that job and its CPUs there; a node's sleep
+ * @typedef {{name: string, start: number, seconds: number, rows: string[]}} Means
+ *   a row has three letters for each span of so many seconds: how busy, and each knob's clock
+ * @typedef {{group: number, clocks: [number, number][], timelines: Means[]}} Overview
+ *   stands in for too many jobs: the nodes in a row, and each knob's lowest and highest kHz
  * @typedef {{offset: number, nodes: [string, number][], events: PageEvent[], tables: Cell[][][],
- *   series: SeriesData[], caps: Cap[]}} PageData
- * @typedef {{start: number, end: number, khz: number}} Stretch  of a job, at one clock
+ *   series: SeriesData[], caps: Cap[], overview?: Overview}} PageData
+ * @typedef {{start: number, end: number, khz: number[]}} Stretch  of a job: the clock of each knob
  * @typedef {{start: number, end: number, clocks: Stretch[], late: boolean, label: string,
  *   details: string, nodes: number}} Job
  * @typedef {{job: Job, cpus: number}} Place  cpus 0: the whole node
@@ -19,6 +23,9 @@
  * @typedef {{places: Place[], boxes: Box[], sleeps: [number, number][]}} Row
  * @typedef {{name: string, rows: Row[]}} Timeline
  */
+
+// The knobs.
+const [CPU, GPU] = [0, 1];
 
 /**
  * Takes count CPUs from the lowest free ranges.
@@ -83,14 +90,14 @@ function stackRow(row, capacity) {
 }
 
 /**
- * Ends the job's last stretch at this time, and gives the rest another clock.
+ * Ends the job's last stretch at this time, and gives the rest other clocks.
  * @param {Job} job
  * @param {number} time
- * @param {number} khz
+ * @param {number[]} khz
  */
 function changeClock(job, time, khz) {
   const last = job.clocks[job.clocks.length - 1];
-  if (time >= job.end || khz === last.khz) return;
+  if (time >= job.end || khz.every((clock, knob) => clock === last.khz[knob])) return;
   if (time <= last.start) last.khz = khz;
   else {
     last.end = time;
@@ -98,7 +105,7 @@ function changeClock(job, time, khz) {
   }
 }
 
-/** @type {(job: Job, time: number) => number} */
+/** @type {(job: Job, time: number) => number[]} */
 const khzAt = (job, time) =>
   (job.clocks.find(({ end }) => time < end) ?? job.clocks[job.clocks.length - 1]).khz;
 
@@ -118,10 +125,11 @@ function readTimelines(data) {
     }
     const rows = timelines[timelines.length - 1].rows;
     if (event[0] === "j") {
-      const [, start, end, khz, late, label, details] = event;
+      const [, start, end, cpuKhz, late, label, details, gpuKhz] = event;
+      const khz = [cpuKhz, gpuKhz];
       job = { start, end, clocks: [{ start, end, khz }], late: late > 0, label, details, nodes: 0 };
     } else if (event[0] === "c" && job) {
-      changeClock(job, event[1], event[2]);
+      changeClock(job, event[1], [event[2], event[3]]);
     } else if (event[0] === "p" && job) {
       job.nodes++;
       rows[event[1]]?.places.push({ job, cpus: event[2] });
@@ -146,6 +154,8 @@ function readSpan(data) {
     last = Math.max(last, end);
   };
   for (const event of data.events) if (event[0] === "j") cover(event[1], event[2]);
+  for (const { start, seconds, rows } of data.overview?.timelines ?? [])
+    if (rows[0]) cover(start, start + (seconds * rows[0].length) / 3);
   for (const { levels } of data.series)
     if (levels.length) cover(levels[0], levels[levels.length - 2]);
   return first <= last ? [first, Math.max(last, first + 1)] : null;

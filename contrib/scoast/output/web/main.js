@@ -9,16 +9,12 @@ function showCharts(data) {
   const series = data.series.filter(({ levels }) => levels.length);
   /** @type {Chart[]} */
   const charts = [];
-  if (timelines.length)
-    charts.push(
-      new TimelineChart(
-        view,
-        timelines,
-        data.nodes.map(([name]) => name),
-      ),
-    );
+  const names = data.nodes.map(([name]) => name);
+  if (timelines.length) charts.push(new TimelineChart(view, names, timelines));
+  if (data.overview?.timelines.length) charts.push(new OverviewChart(view, names, data.overview));
   if (series.length) charts.push(new PowerChart(view, series, data.caps));
-  if (charts.length) view.addControls(charts[0].bar);
+  const open = charts.find(({ canvas }) => !canvas.closest("details")) ?? charts[0];
+  if (open) view.addControls(open.bar);
   addEventListener("resize", () => view.paint());
   view.paint();
 }

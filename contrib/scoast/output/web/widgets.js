@@ -34,6 +34,19 @@ function addSearch(parent, prompt, act) {
 }
 
 /**
+ * @param {Element} parent
+ * @param {string} title
+ * @param {string[]} choices
+ * @param {(index: number) => void} act
+ */
+function addChoice(parent, title, choices, act) {
+  const select = Object.assign(add(parent, "select"), { title });
+  for (const choice of choices) add(select, "option", choice);
+  select.onchange = () => act(select.selectedIndex);
+  return select;
+}
+
+/**
  * Shows the hover box beside the pointer, or hides it if there are no lines.
  * @param {MouseEvent} event
  * @param {string[]} lines  the first is the heading
@@ -66,12 +79,10 @@ const showWatts = (watts) =>
       : withUnit(watts, "W");
 
 /** @type {(joules: number) => string} */
-const showJoules = (joules) =>
-  joules >= 3.6e10
-    ? withUnit(joules / 3.6e9, "MWh")
-    : joules >= 1e6
-      ? withUnit(joules / 3.6e6, "kWh")
-      : withUnit(joules / 1e3, "kJ");
+function showJoules(joules) {
+  const digits = joules < 3.6e8 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 };
+  return `${(joules / 3.6e6).toLocaleString("en", digits)} kWh`;
+}
 
 /** @type {(khz: number) => string} */
 const showKhz = (khz) =>
