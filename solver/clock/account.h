@@ -88,21 +88,29 @@ struct coast_tally {
     bool queued; /* other jobs wait for its nodes */
     struct coast_draw draw;
 
-    /* From the job's start to at. A probe counts once it is ordered. */
+    /* From the job's start to at, suspensions aside. A probe counts once it is ordered. */
     double joules;
-    double slow_seconds;            /* spent below full speed */
-    double lost_seconds;            /* of work, by the sensitivity believed at the time */
-    double queued_seconds;          /* of lost_seconds: while other jobs waited */
-    double missed_seconds;          /* of the clock's cycles, as seconds at full speed */
+    double top_joules;     /* the same work at full speed; read it with coast_tally_top_joules */
+    double slow_seconds;   /* spent below full speed */
+    double lost_seconds;   /* of work, by the sensitivity believed at the time */
+    double queued_seconds; /* of lost_seconds: while other jobs waited */
+    double missed_seconds; /* of the clock's cycles, as seconds at full speed */
     uint32_t kept[COAST_WHY_COUNT]; /* seconds at full speed, by cause */
     int step_count;                 /* once steps is full, the briefest gives way to each new one */
     struct coast_step_change steps[COAST_TALLY_STEPS];
 };
 
 /* Carries the totals of a job that began at start on to now, under the lease that has held since
- * tally->at. Readers use it to bring a stored tally to the job's end. */
+ * tally->at. Readers use it to bring a stored tally to the job's end. Add all time spent suspended
+ * to start: that much of the time since tally->at is then passed over. */
 void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *lease, int64_t start,
                          int64_t now);
+
+/* The seconds that its totals span. */
+double coast_tally_seconds(const struct coast_tally *tally);
+
+/* What the work so far would have taken at full speed. */
+double coast_tally_top_joules(const struct coast_tally *tally);
 
 bool coast_tally_had_gpu_ceiling(const struct coast_tally *tally);
 

@@ -57,6 +57,24 @@ bool coast_tally_had_gpu_ceiling(const struct coast_tally *tally)
     return false;
 }
 
+double coast_tally_seconds(const struct coast_tally *tally)
+{
+    double seconds = tally->slow_seconds;
+    for (int why = 0; why < COAST_WHY_COUNT; why++)
+        seconds += tally->kept[why];
+    return seconds;
+}
+
+/* Before release 0.4 a tally had no such sum, and kept its joules in step with its top watts. */
+double coast_tally_top_joules(const struct coast_tally *tally)
+{
+    if (tally->top_joules > 0)
+        return tally->top_joules;
+    return tally->slow_seconds > 0
+               ? tally->draw.top_watts * fmax(coast_tally_seconds(tally) - tally->lost_seconds, 0)
+               : tally->joules;
+}
+
 static double lost_in(const struct coast_tally *tally, double seconds)
 {
     return tally->draw.slowdown > 1 ? seconds * (1 - 1 / tally->draw.slowdown) : 0;
@@ -66,6 +84,7 @@ static void add_slow(struct coast_tally *tally, double seconds)
 {
     double lost = lost_in(tally, seconds);
     tally->joules += tally->draw.watts * seconds;
+    tally->top_joules += tally->draw.top_watts * (seconds - lost);
     tally->slow_seconds += seconds;
     tally->lost_seconds += lost;
     tally->queued_seconds += tally->queued ? lost : 0;
@@ -75,14 +94,20 @@ static void add_slow(struct coast_tally *tally, double seconds)
 static void add_full(struct coast_tally *tally, int64_t seconds, enum coast_why why)
 {
     tally->joules += tally->draw.top_watts * (double)seconds;
+    tally->top_joules += tally->draw.top_watts * (double)seconds;
     tally->kept[why] += (uint32_t)seconds;
 }
 
 void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *lease, int64_t start,
                          int64_t now)
 {
+    tally->top_joules = coast_tally_top_joules(tally);
     if (!tally->at || now <= tally->at)
         return;
+    /* Rounds may see a suspension late or not at all, but its length is always known. */
+    int64_t resumed = start + (int64_t)fmin(round(coast_tally_seconds(tally)), 1e15);
+    if (resumed > tally->at)
+        tally->at = resumed < now ? resumed : now;
     int64_t slow_until = lease->until < now ? lease->until : now;
     if (!coast_lease_lowers(lease) || slow_until < tally->at)
         slow_until = tally->at;
@@ -104,17 +129,21 @@ double coast_tally_lost(const struct coast_tally *tally, const struct coast_leas
     return tally->lost_seconds + (slowed ? lost_in(tally, (double)(slow_until - tally->at)) : 0);
 }
 
-/* Readers set a job's energy against the same work at its latest top_watts, so the energy so far
- * follows when a reading changes those. */
-static void follow_top_watts(struct coast_tally *tally, double top_watts)
+/* The job's first reading tells what it has drawn all along, which was only guessed. Any later
+ * change is the job's own, as when it shrinks or enters a new phase, and leaves the past alone. */
+static void replace_guessed_watts(struct coast_tally *tally, const struct coast_draw *truth)
 {
-    if (tally->draw.top_watts > 0 && top_watts > 0) {
-        tally->joules *= top_watts / tally->draw.top_watts;
-        tally->draw.watts *= top_watts / tally->draw.top_watts;
-    }
+    if (!(tally->draw.top_watts > 0))
+        return;
+    double scale = truth->top_watts / tally->draw.top_watts;
+    bool resized = fabs(truth->rest_watts - tally->draw.rest_watts) > 0.1;
+    tally->draw.watts *= scale;
+    tally->draw.top_watts = truth->top_watts;
+    tally->joules *= resized ? 1 : scale;
+    tally->top_joules *= resized ? 1 : scale;
 }
 
-/* The job's first reading also tells what the clock before it cost, which was only guessed. Any
+/* It also tells what the clock before it cost, which was only guessed. Any
  * other clock that it has had is taken to have cost in proportion to the cycles that it missed. */
 static void replace_guess(struct coast_tally *tally, const struct coast_draw *truth)
 {
@@ -124,6 +153,7 @@ static void replace_guess(struct coast_tally *tally, const struct coast_draw *tr
     double lost = seconds * (1 - 1 / truth->slowdown);
     tally->joules += fmin(seconds, tally->slow_seconds) * (truth->watts - tally->draw.watts);
     tally->queued_seconds = tally->queued ? lost : fmin(tally->queued_seconds, lost);
+    tally->top_joules += tally->draw.top_watts * (tally->lost_seconds - lost);
     tally->lost_seconds = lost;
     tally->missed_seconds = seconds * (1 - truth->cycles);
 }
@@ -138,6 +168,7 @@ static void add_probe(struct coast_tally *tally, const struct coast_setting *set
     double seconds = 2 * setting->probe.phase_millis / 1000.0;
     double lost = fmax(seconds * (1 / own->slowdown - 1 / other->slowdown), -tally->lost_seconds);
     tally->joules += seconds * (other->watts - own->watts);
+    tally->top_joules -= own->top_watts * lost;
     tally->lost_seconds += lost;
     tally->queued_seconds = fmax(tally->queued_seconds + (tally->queued ? lost : 0), 0);
     tally->missed_seconds =
@@ -154,9 +185,10 @@ bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
                    fabs(tally->draw.slowdown - setting->draw.slowdown) > 1e-3 ||
                    fabs(tally->draw.watts - setting->draw.watts) > 0.1;
     coast_tally_advance(tally, old, start, now);
-    follow_top_watts(tally, setting->draw.top_watts);
-    if (tally->draw.guessed && !setting->draw.guessed && setting->draw.top_watts > 0)
+    if (tally->draw.guessed && !setting->draw.guessed && setting->draw.top_watts > 0) {
+        replace_guessed_watts(tally, &setting->draw);
         replace_guess(tally, &setting->hindsight);
+    }
     tally->why = setting->why;
     tally->queued = setting->queued;
     tally->draw = setting->draw;

@@ -31,14 +31,12 @@ struct coast_cost coast_record_cost(const struct coast_record *record, int64_t s
     struct coast_tally tally = record->tally;
     coast_tally_advance(&tally, &record->lease, start, end);
     double lost = fmin(tally.lost_seconds, seconds);
-    return (struct coast_cost){
-        .seconds = seconds,
-        .added_seconds = lost,
-        .refunded_seconds = record->refund.granted ? coast_record_refund(record, lost) : 0,
-        .joules = tally.joules,
-        .top_joules = tally.slow_seconds > 0
-                          ? tally.draw.top_watts * (coast_tally_seconds(&tally) - lost)
-                          : tally.joules};
+    return (struct coast_cost){.seconds = seconds,
+                               .added_seconds = lost,
+                               .refunded_seconds =
+                                   record->refund.granted ? coast_record_refund(record, lost) : 0,
+                               .joules = tally.joules,
+                               .top_joules = coast_tally_top_joules(&tally)};
 }
 
 __attribute__((format(printf, 2, 3))) static void say(struct coast_sentence *sentence,
@@ -116,13 +114,26 @@ struct coast_sentence coast_record_reason(const struct coast_record *record)
     return sentence;
 }
 
-/* The last clock below full speed that the job had, or 0. */
-static uint32_t last_slow_khz(const struct coast_record *record)
+/* The last clocks below full speed that the job had, or zeros. */
+static struct coast_knobs last_slow_clocks(const struct coast_record *record)
 {
-    for (int i = record->tally.step_count - 1; i >= 0; i--)
-        if (record->tally.steps[i].khz)
-            return record->tally.steps[i].khz;
-    return record->khz < record->top_khz ? record->khz : 0;
+    for (int i = record->tally.step_count - 1; i >= 0; i--) {
+        const struct coast_step_change *step = &record->tally.steps[i];
+        if (step->khz || step->gpu_khz)
+            return coast_clocks(step->khz, step->gpu_khz);
+    }
+    return coast_clocks(record->khz < record->top_khz ? record->khz : 0,
+                        record->gpu_khz < record->gpu_top_khz ? record->gpu_khz : 0);
+}
+
+static void say_clocks(struct coast_sentence *sentence, const struct coast_record *record,
+                       struct coast_knobs clocks)
+{
+    uint32_t khz = clocks.khz[COAST_KNOB_CPU], gpu_khz = clocks.khz[COAST_KNOB_GPU];
+    if (gpu_khz)
+        say(sentence, "%.0f MHz on its GPUs%s", gpu_khz / 1e3, khz ? " and " : "");
+    if (khz)
+        say(sentence, "%.2f GHz%s", khz / 1e6, gpu_khz || record->gpus ? " on its CPUs" : "");
 }
 
 /* What holds at the job's present clock; or, once it is back at full speed, its mean while slow. */
@@ -133,8 +144,10 @@ static struct coast_draw slow_draw(const struct coast_record *record)
     double slow = tally->slow_seconds;
     if (!tally->at) {
         draw.slowdown = coast_record_gain(record);
-    } else if (!record->lease.khz && slow > tally->lost_seconds) {
+    } else if (!coast_lease_lowers(&record->lease) && slow > tally->lost_seconds) {
         draw.slowdown = slow / (slow - tally->lost_seconds);
+        draw.top_watts =
+            coast_tally_top_joules(tally) / (coast_tally_seconds(tally) - tally->lost_seconds);
         draw.watts = (tally->joules - draw.top_watts * (coast_tally_seconds(tally) - slow)) / slow;
     }
     return draw;
@@ -171,17 +184,19 @@ static void say_trade(struct coast_sentence *sentence, const struct coast_record
 struct coast_sentence coast_record_story(const struct coast_record *record)
 {
     struct coast_sentence sentence = {""};
-    uint32_t khz = last_slow_khz(record);
+    struct coast_knobs clocks = last_slow_clocks(record);
     say(&sentence, "%s", record->state == COAST_RECORD_OBSERVED ? "would be " : "");
-    if (!khz) {
+    if (!coast_clocks_slow(clocks)) {
         say(&sentence, "at full speed: ");
         say_reason(&sentence, record);
         return sentence;
     }
-    say(&sentence, "slowed to %.2f GHz to %s", khz / 1e6,
+    say(&sentence, "slowed to ");
+    say_clocks(&sentence, record, clocks);
+    say(&sentence, " to %s",
         coast_record_why(record) == COAST_WHY_POWER_CAP ? "hold a power cap" : "save energy");
     say_trade(&sentence, record);
-    if (record->tally.at && !record->lease.khz) {
+    if (record->tally.at && !coast_lease_lowers(&record->lease)) {
         say(&sentence, "; then at full speed: ");
         say_reason(&sentence, record);
     }

@@ -1,7 +1,7 @@
 #include "solver/record/layout.h"
+#include "solver/record/scan.h"
 
 #include <ctype.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,32 +40,38 @@ json_object *coast_record_parse_object(const char *text)
     return object ? object : parse_beyond_ascii(text, length);
 }
 
-static bool read_number(json_object *value, double most, double *number)
+static bool read_number(const struct token *value, double most, double *number)
 {
-    *number = json_object_get_double(value);
-    return (json_object_is_type(value, json_type_int) ||
-            json_object_is_type(value, json_type_double)) &&
-           *number >= 0 && *number <= most;
+    *number = coast_token_number(value);
+    return *number >= 0 && *number <= most;
 }
 
-static bool read_word(json_object *value, const struct record_field *field, int *member)
+static bool read_word(const struct token *value, const struct record_field *field, int *member)
 {
-    const char *word = json_object_get_string(value);
-    for (int i = 0; field->word(i); i++)
-        if (word && strcmp(word, field->word(i)) == 0) {
+    char word[32];
+    coast_token_copy(value, word, sizeof word);
+    for (int i = 0; value->type == TOKEN_STRING && field->word(i); i++)
+        if (strcmp(word, field->word(i)) == 0) {
             *member = i;
             return true;
         }
     return false;
 }
 
-static bool read_field(json_object *value, const struct record_field *field, void *member)
+/* How many elements an array has if each is one token; SIZE_MAX for any other token. Its readers
+ * refuse an element that is no number, and so one that holds more. */
+static size_t flat_length(const struct token *array)
+{
+    return array->type == TOKEN_ARRAY ? array->span - 1U : SIZE_MAX;
+}
+
+static bool read_field(const struct token *value, const struct record_field *field, void *member)
 {
     if (field->type == RECORD_WORD)
         return read_word(value, field, member);
     if (field->type == RECORD_FLAG) {
-        *(bool *)member = json_object_get_boolean(value);
-        return json_object_is_type(value, json_type_boolean);
+        *(bool *)member = value->type == TOKEN_TRUE;
+        return value->type == TOKEN_TRUE || value->type == TOKEN_FALSE;
     }
     double number;
     double most = field->type == RECORD_INT   ? INT32_MAX
@@ -85,25 +91,25 @@ static bool read_field(json_object *value, const struct record_field *field, voi
 }
 
 /* object may be NULL. */
-static bool read_fields(json_object *object, const struct record_field *field,
+static bool read_fields(const struct token *object, const struct record_field *field,
                         struct coast_record *record)
 {
-    if (object && !json_object_is_type(object, json_type_object))
+    if (object && object->type != TOKEN_OBJECT)
         return false;
     for (; object && field->key; field++) {
-        json_object *value = json_object_object_get(object, field->key);
+        const struct token *value = coast_token_member(object, field->key);
         if (value && !read_field(value, field, (char *)record + field->offset))
             return false;
     }
     return true;
 }
 
-static bool read_kept(json_object *kept, struct coast_tally *tally)
+static bool read_kept(const struct token *kept, struct coast_tally *tally)
 {
-    if (kept && !json_object_is_type(kept, json_type_object))
+    if (kept && kept->type != TOKEN_OBJECT)
         return false;
     for (int why = 0; kept && why < COAST_WHY_COUNT; why++) {
-        json_object *value = json_object_object_get(kept, coast_why_name(why));
+        const struct token *value = coast_token_member(kept, coast_why_name(why));
         double seconds = 0;
         if (value && !read_number(value, UINT32_MAX, &seconds))
             return false;
@@ -112,19 +118,17 @@ static bool read_kept(json_object *kept, struct coast_tally *tally)
     return true;
 }
 
-static bool read_steps(json_object *steps, struct coast_tally *tally)
+static bool read_steps(const struct token *steps, struct coast_tally *tally)
 {
     if (!steps)
         return true;
-    if (!json_object_is_type(steps, json_type_array))
-        return false;
-    size_t count = json_object_array_length(steps);
+    size_t count = flat_length(steps);
     if (count % 2 || count / 2 > COAST_TALLY_STEPS)
         return false;
     for (size_t i = 0; i < count; i += 2) {
         double after, khz;
-        if (!read_number(json_object_array_get_idx(steps, i), UINT32_MAX, &after) ||
-            !read_number(json_object_array_get_idx(steps, i + 1), UINT32_MAX, &khz))
+        if (!read_number(&steps[i + 1], UINT32_MAX, &after) ||
+            !read_number(&steps[i + 2], UINT32_MAX, &khz))
             return false;
         tally->steps[tally->step_count++] =
             (struct coast_step_change){(uint32_t)after, (uint32_t)khz, 0};
@@ -133,46 +137,43 @@ static bool read_steps(json_object *steps, struct coast_tally *tally)
 }
 
 /* The GPUs' clock in each of the steps. */
-static bool read_gpu_steps(json_object *clocks, struct coast_tally *tally)
+static bool read_gpu_steps(const struct token *clocks, struct coast_tally *tally)
 {
     if (!clocks)
         return true;
-    if (!json_object_is_type(clocks, json_type_array) ||
-        json_object_array_length(clocks) != (size_t)tally->step_count)
+    if (flat_length(clocks) != (size_t)tally->step_count)
         return false;
     for (int i = 0; i < tally->step_count; i++) {
         double khz;
-        if (!read_number(json_object_array_get_idx(clocks, (size_t)i), UINT32_MAX, &khz))
+        if (!read_number(&clocks[1 + i], UINT32_MAX, &khz))
             return false;
         tally->steps[i].gpu_khz = (uint32_t)khz;
     }
     return true;
 }
 
-static bool read_point(json_object *numbers, size_t first, struct coast_point *point)
+static bool read_point(const struct token *numbers, size_t first, struct coast_point *point)
 {
     double khz, slowdown, readings, watt_readings;
-    double saved = json_object_get_double(json_object_array_get_idx(numbers, first + 3));
-    if (!read_number(json_object_array_get_idx(numbers, first), INT32_MAX, &khz) ||
-        !read_number(json_object_array_get_idx(numbers, first + 1), 1e9, &slowdown) ||
-        !read_number(json_object_array_get_idx(numbers, first + 2), 1e9, &readings) ||
-        !read_number(json_object_array_get_idx(numbers, first + 4), 1e9, &watt_readings) ||
-        !(saved >= -1e9 && saved <= 1e9))
+    double saved = coast_token_number(&numbers[first + 4]);
+    if (!read_number(&numbers[first + 1], INT32_MAX, &khz) ||
+        !read_number(&numbers[first + 2], 1e9, &slowdown) ||
+        !read_number(&numbers[first + 3], 1e9, &readings) ||
+        !read_number(&numbers[first + 5], 1e9, &watt_readings) || !(saved >= -1e9 && saved <= 1e9))
         return false;
     *point = (struct coast_point){(uint32_t)khz, (float)slowdown, (float)readings, (float)saved,
                                   (float)watt_readings};
     return point->khz > 0 && slowdown > 0 && readings > 0;
 }
 
-static bool read_curve(json_object *numbers, struct coast_curve *curve)
+static bool read_curve(const struct token *numbers, struct coast_curve *curve)
 {
     enum {
         NUMBERS = 5 /* of a point */
     };
     if (!numbers)
         return true;
-    size_t count =
-        json_object_is_type(numbers, json_type_array) ? json_object_array_length(numbers) : 1;
+    size_t count = flat_length(numbers);
     if (count % NUMBERS || count / NUMBERS > COAST_CURVE_POINTS)
         return false;
     for (size_t i = 0; i < count; i += NUMBERS) {
@@ -181,12 +182,6 @@ static bool read_curve(json_object *numbers, struct coast_curve *curve)
             return false;
     }
     return true;
-}
-
-static void read_text(json_object *body, const char *key, char *text, size_t size)
-{
-    const char *value = json_object_get_string(json_object_object_get(body, key));
-    snprintf(text, size, "%s", value ? value : "");
 }
 
 static void read_first_release(struct coast_record *record)
@@ -200,47 +195,62 @@ static void read_first_release(struct coast_record *record)
     one->queued = one->asked_at || strcmp(record->reason, "backlog") == 0;
 }
 
-static int read_body(json_object *body, struct coast_record *out)
+static int read_body(const struct token *body, struct coast_record *out)
 {
-    if (!json_object_is_type(body, json_type_object))
+    double version = coast_token_number(coast_token_member(body, "version"));
+    if (!(version >= 1 && version < COAST_RECORD_VERSION + 1))
         return -1;
-    struct coast_record record = {.version =
-                                      json_object_get_int(json_object_object_get(body, "version"))};
-    json_object *tally = json_object_object_get(body, "tally");
-    json_object *belief = json_object_object_get(body, "belief");
-    if (record.version < 1 || record.version > COAST_RECORD_VERSION ||
-        !read_fields(body, coast_record_fields, &record) ||
+    struct coast_record record = {.version = (int)version};
+    const struct token *tally = coast_token_member(body, "tally");
+    const struct token *belief = coast_token_member(body, "belief");
+    if (!read_fields(body, coast_record_fields, &record) ||
         !read_fields(belief, coast_record_belief_fields, &record) ||
-        !read_fields(json_object_object_get(body, "lease"), coast_record_lease_fields, &record) ||
-        !read_fields(json_object_object_get(body, "refund"), coast_record_refund_fields, &record) ||
+        !read_fields(coast_token_member(body, "lease"), coast_record_lease_fields, &record) ||
+        !read_fields(coast_token_member(body, "refund"), coast_record_refund_fields, &record) ||
         !read_fields(tally, coast_record_tally_fields, &record) ||
-        !read_curve(json_object_object_get(belief, "curve"), &record.belief.curve) ||
-        !read_curve(json_object_object_get(belief, "host_curve"), &record.belief.host) ||
-        !read_kept(json_object_object_get(tally, "kept"), &record.tally) ||
-        !read_steps(json_object_object_get(tally, "steps"), &record.tally) ||
-        !read_gpu_steps(json_object_object_get(tally, "gpu_steps"), &record.tally))
+        !read_curve(coast_token_member(belief, "curve"), &record.belief.curve) ||
+        !read_curve(coast_token_member(belief, "host_curve"), &record.belief.host) ||
+        !read_kept(coast_token_member(tally, "kept"), &record.tally) ||
+        !read_steps(coast_token_member(tally, "steps"), &record.tally) ||
+        !read_gpu_steps(coast_token_member(tally, "gpu_steps"), &record.tally))
         return -1;
     if (record.belief.sensitivity > 1 || record.lease.rate >= 1 || record.lease.earlier_rate >= 1 ||
         record.lease.credit > INT32_MAX)
         return -1;
-    read_text(body, "reason", record.reason, sizeof record.reason);
-    read_text(body, "planned_nodes", record.planned_nodes, sizeof record.planned_nodes);
-    read_text(body, "placement", record.placement, sizeof record.placement);
-    const char *cause = json_object_get_string(json_object_object_get(body, "cause"));
-    if (cause)
+    coast_token_copy(coast_token_member(body, "reason"), record.reason, sizeof record.reason);
+    coast_token_copy(coast_token_member(body, "planned_nodes"), record.planned_nodes,
+                     sizeof record.planned_nodes);
+    coast_token_copy(coast_token_member(body, "placement"), record.placement,
+                     sizeof record.placement);
+    char cause[2 * sizeof record.cause];
+    coast_token_copy(coast_token_member(body, "cause"), cause, sizeof cause);
+    if (*cause)
         coast_cause_set(&record.cause, "%s", cause);
     read_first_release(&record);
     *out = record;
     return 1;
 }
 
+/* json-c wrote whatever comment holds a site's text too, so it has the last word on one. It sets
+ * the record down plainly, and without that text. */
+static int read_with_json_c(const char *comment, struct token *tokens, struct coast_record *record)
+{
+    json_object *root = coast_record_parse_object(comment), *body = NULL;
+    int found = 0;
+    if (json_object_object_get_ex(root, "coast", &body)) {
+        const char *text = json_object_to_json_string_ext(body, JSON_C_TO_STRING_PLAIN);
+        found = text && coast_record_scan(text, tokens) ? read_body(tokens, record) : -1;
+    }
+    json_object_put(root);
+    return found;
+}
+
 int coast_record_read(const char *comment, struct coast_record *record)
 {
     if (!comment || !strstr(comment, "\"coast\""))
         return 0;
-    json_object *root = coast_record_parse_object(comment);
-    json_object *body = NULL;
-    int found = json_object_object_get_ex(root, "coast", &body) ? read_body(body, record) : 0;
-    json_object_put(root);
-    return found;
+    struct token tokens[RECORD_MOST_TOKENS];
+    const struct token *body =
+        coast_record_scan(comment, tokens) ? coast_token_member(tokens, "coast") : NULL;
+    return body ? read_body(body, record) : read_with_json_c(comment, tokens, record);
 }
