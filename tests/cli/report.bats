@@ -23,7 +23,7 @@ refused() {
 @test "only a clock that was applied saves, in proportion to the run time" {
     expect '[.rows[0:3][] | [.clock, .planned_joules, .baseline_joules, .saving_joules]]' \
         '[["applied",720000,900000,180000],["overridden",720000,900000,0],["not applied",720000,900000,0]]'
-    expect '[.total | .saving_joules, .saving_percent, .late_jobs]' '[180000,6.667,1]'
+    expect '[.total | .saving_joules, .saving_percent, .late_jobs]' '[180000,5,1]'
 }
 
 @test "an observed job shows what coast would have saved, apart from the saving" {
@@ -74,7 +74,7 @@ refused() {
 @test "with no meter and no coast it says so, and shows no zero" {
     printf '%s\n' 'JobID|Elapsed|ConsumedEnergy' '1|01:00:00|0' '2|01:00:00|' >plain.psv
     run -0 "$SCOAST" report --input - <plain.psv
-    [[ ${lines[1]} == 1*'not measured' && $output != *' J'* && $output != *SAVING* ]]
+    [[ $output == *$'\n1 '*'not measured'* && $output != *kWh* && $output != *SAVING* ]]
     run -0 "$SCOAST" report --input plain.psv --prometheus
     [[ $output == *'coast_measured_jobs{partition=""} 0'* && $output != *joules* ]]
 }
@@ -114,8 +114,8 @@ refused() {
     sed -n '/id="data"/,/<\/script>/p' page.html | sed 's/<[^>]*>//g' >page.json
     [[ $(jq -c '[.nodes[][0]]' page.json) == '["m1","m2","n1","n2"]' ]]
     [[ $(jq -c '[.events[] | select(.[0] == "j") | .[3]]' page.json) == '[2000000,0,0,0,0,0,0]' ]]
-    [[ $(jq -c '[.series[].levels[1]]' page.json) == '[450,500,900]' ]]
-    [[ $(jq -c '[.tables[] | length]' page.json) == '[2,2,2,2,7,3]' ]]
+    [[ $(jq -c '[.series[].levels[1]]' page.json) == '[900,950]' ]]
+    [[ $(jq -c '[.tables[] | length]' page.json) == '[2,2,2,2,2,7,2,3]' ]]
     run -1 grep -E 'https?:|src=|href=|url\(' page.html
 }
 
@@ -130,7 +130,7 @@ refused() {
     refused 'missing.psv' --input missing.psv
     refused "--by takes job, user" --by colour
     refused 'exclude each other' --csv --prometheus
-    refused "--price takes a number" --price nan
+    refused "--price: nan" --price nan
     refused "--starttime takes a time" --input "$dump" -S soon
     refused 'is not after' --input "$dump" -S 2026-01-02 -E 2026-01-01
     refused '--jobs takes ids' --input "$dump" -j 12,

@@ -68,7 +68,7 @@ with_conf() {
     sed -n '/id="data"/,/<\/script>/p' page.html | sed 's/<[^>]*>//g' >page.json
     [[ $(jq -c '[.events[] | select(.[0] == "c")]' page.json) == '[["c",1767256200,2000000,0]]' ]]
     [[ $(jq -c '.caps' page.json) == '[{"name":"cap","watts":700,"spells":[[1767257100,1767259800]]}]' ]]
-    [[ $(jq -c '.series[0].levels[1]' page.json) == 1200 ]]
+    [[ $(jq -c '.series[2].levels[1]' page.json) == 1200 ]]
 }
 
 # drawn COUNT: a dump of so many like jobs, of which the odd ones are held out and use a quarter more.

@@ -8,20 +8,20 @@
 
 static void expect_job(const char *dump, enum meter_state meter, double joules)
 {
-    struct joblog joblog = work_out(dump);
-    assert_int_equal(joblog.run_count, 1);
-    assert_near(meter_joules(&joblog, joblog.runs), joules);
-    assert_int_equal(joblog.runs[0].meter, meter);
-    joblog_clear(&joblog);
+    struct judged all = work_out(dump);
+    assert_int_equal(all.run_count, 1);
+    assert_near(meter_joules(all.runs), joules);
+    assert_int_equal(all.runs[0].meter, meter);
+    judged_clear(&all);
 }
 
 static void expect_pair(const char *dump, double first, double second)
 {
-    struct joblog joblog = work_out(dump);
-    assert_int_equal(joblog.run_count, 2);
-    assert_near(meter_joules(&joblog, &joblog.runs[0]), first);
-    assert_near(meter_joules(&joblog, &joblog.runs[1]), second);
-    joblog_clear(&joblog);
+    struct judged all = work_out(dump);
+    assert_int_equal(all.run_count, 2);
+    assert_near(meter_joules(&all.runs[0]), first);
+    assert_near(meter_joules(&all.runs[1]), second);
+    judged_clear(&all);
 }
 
 /* clang-format off */
@@ -143,11 +143,11 @@ static void shares_add_up_to_the_meter(void **state)
         FILE *out = fmemopen(dump, sizeof dump, "w");
         double truth = write_busy_node(out, seed), sum = 0;
         fclose(out);
-        struct joblog joblog = work_out(dump);
-        for (int i = 0; i < joblog.run_count; i++)
-            sum += meter_joules(&joblog, &joblog.runs[i]);
+        struct judged all = work_out(dump);
+        for (int i = 0; i < all.run_count; i++)
+            sum += meter_joules(&all.runs[i]);
         assert_float_equal(sum / truth, 1, 0.03);
-        joblog_clear(&joblog);
+        judged_clear(&all);
     }
 }
 

@@ -18,7 +18,7 @@ struct world {
 struct cluster {
     struct run runs[MOST_JOBS];
     struct place places[MOST_JOBS];
-    struct joblog joblog;
+    int count;
     double true_ratio;
 };
 
@@ -52,23 +52,25 @@ static struct cluster *draw_cluster(const struct world *world, unsigned short *s
                          .elapsed = (int64_t)(joules / 300 / (held_out ? 1 : factor)),
                          .cpus = 1 + kind,
                          .nodes = 1,
-                         .first_place = (size_t)i,
+                         .places = &cluster.places[i],
+                         .share = 1,
+                         .energy = cluster.places[i].joules,
                          .meter = METER_STEPS,
                          .weight = 1,
                          .record = {.holdout_share = world->share, .held_out = held_out}};
         cluster.runs[i].end = cluster.runs[i].start + cluster.runs[i].elapsed;
     }
-    cluster.joblog =
-        (struct joblog){.runs = cluster.runs, .places = cluster.places, .run_count = world->jobs};
+    cluster.count = world->jobs;
     cluster.true_ratio = with / without;
     return &cluster;
 }
 
 static struct holdout compare(const struct cluster *cluster)
 {
-    struct holdout holdout;
-    struct coast_error error;
-    assert_int_equal(holdout_compare(&holdout, &cluster->joblog, &ALL_JOBS, &error), 0);
+    struct holdout holdout = {0};
+    for (int i = 0; i < cluster->count; i++)
+        assert_true(holdout_add(&holdout, &cluster->runs[i], &ALL_JOBS));
+    holdout_conclude(&holdout);
     return holdout;
 }
 
@@ -117,9 +119,9 @@ static void few_jobs_and_unlike_ones_give_no_figure(void **state)
     struct cluster *cluster = draw_cluster(&STEADY, seed);
     assert_near(compare(cluster).energy.ratio, 0.8);
     assert_float_equal(compare(cluster).node_time.ratio, 1.25, 0.001);
-    cluster->joblog.run_count = 9;
+    cluster->count = 9;
     assert_near(compare(cluster).energy.ratio, NAN);
-    cluster->joblog.run_count = STEADY.jobs;
+    cluster->count = STEADY.jobs;
     for (int i = 0; i < STEADY.jobs; i++)
         cluster->runs[i].user = cluster->runs[i].record.held_out ? "ann" : "bob";
     assert_near(compare(cluster).energy.ratio, NAN);
@@ -144,7 +146,7 @@ static void shared_nodes_give_run_times_only(void **state)
     (void)state;
     unsigned short seed[3] = {1, 2, 3};
     struct cluster *cluster = draw_cluster(&STEADY, seed);
-    cluster->places[3].part = 0.6;
+    cluster->places[3].part = 0.6F;
     assert_near(compare(cluster).energy.ratio, NAN);
     assert_float_equal(compare(cluster).node_time.ratio, 1.25, 0.001);
 }
@@ -161,11 +163,54 @@ static void jobs_that_still_run_do_not_leave_only_the_short_ones(void **state)
         run->running = i % 2;
         run->elapsed = run->running ? 2000 : 10;
         run->end = run->start + run->elapsed;
-        cluster->places[i].joules = 1;
+        run->energy = 1;
     }
     struct comparison energy = compare(cluster).energy;
     assert_int_equal(energy.compared.held_out + energy.compared.others, 30);
     assert_near(energy.ratio, 0.8);
+}
+
+/* The others run for as long as the held out, at 38% of the power and 1 / 1.875 of the pace. */
+static struct cluster *stop_after_fixed_time(enum coast_basis basis)
+{
+    unsigned short seed[3] = {1, 2, 3};
+    struct cluster *cluster = draw_cluster(&STEADY, seed);
+    for (struct run *run = cluster->runs; run < cluster->runs + STEADY.jobs; run++) {
+        bool slowed = !run->record.held_out;
+        run->elapsed = 3000 + nrand48(seed) % 3;
+        run->end = run->start + run->elapsed;
+        run->energy = (slowed ? 152 : 400) * run_seconds(run);
+        run->outcome = slowed ? OUTCOME_APPLIED : OUTCOME_FULL_SPEED;
+        run->added_seconds = slowed ? run_seconds(run) * (1 - 1 / 1.875) : 0;
+        run->record.belief.basis = basis;
+    }
+    return cluster;
+}
+
+static void jobs_that_stop_after_a_fixed_time_count_for_each_unit_of_work(void **state)
+{
+    (void)state;
+    struct holdout holdout = compare(stop_after_fixed_time(COAST_BASIS_MEASURED));
+    assert_float_equal(holdout.energy.ratio, 0.7125, 0.001);
+    assert_float_equal(holdout.node_time.ratio, 1.875, 0.002);
+    assert_int_equal(holdout.by_work.held_out + holdout.by_work.others, STEADY.jobs);
+    assert_false(holdout_doubts_work(&holdout));
+
+    /* With no counters, nothing tells how much work was done. */
+    holdout = compare(stop_after_fixed_time(COAST_BASIS_SITE));
+    assert_int_equal(holdout.by_work.others, 0);
+    assert_true(holdout_doubts_work(&holdout));
+}
+
+static void jobs_that_take_as_long_as_their_counters_say_count_as_they_are(void **state)
+{
+    (void)state;
+    struct cluster *cluster = stop_after_fixed_time(COAST_BASIS_MEASURED);
+    for (struct run *run = cluster->runs; run < cluster->runs + STEADY.jobs; run++)
+        run->elapsed = run->record.held_out ? 1600 : run->elapsed;
+    struct holdout holdout = compare(cluster);
+    assert_float_equal(holdout.energy.ratio, 0.38, 0.001);
+    assert_true(holdout.by_work.others == 0 && !holdout_doubts_work(&holdout));
 }
 
 int main(void)
@@ -177,6 +222,8 @@ int main(void)
         cmocka_unit_test(a_job_counts_in_its_group_whatever_became_of_it),
         cmocka_unit_test(shared_nodes_give_run_times_only),
         cmocka_unit_test(jobs_that_still_run_do_not_leave_only_the_short_ones),
+        cmocka_unit_test(jobs_that_stop_after_a_fixed_time_count_for_each_unit_of_work),
+        cmocka_unit_test(jobs_that_take_as_long_as_their_counters_say_count_as_they_are),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -13,12 +13,12 @@ static void expect_saving(const char *keys, const char *step, enum outcome outco
              "\"planned_joules\":700,\"baseline_joules\":1000%s}}\n"
              "1.batch|100|0|0||\n%s%s%s",
              keys, step ? "1.0|90|" : "", step ? step : "", step ? "|\n" : "");
-    struct joblog joblog = work_out(dump);
-    const struct run *run = joblog.runs;
+    struct judged all = work_out(dump);
+    const struct run *run = all.runs;
     assert_int_equal(run->outcome, outcome);
     assert_near(outcome == OUTCOME_OBSERVED ? run->potential : run->saving, saving);
     assert_near(outcome == OUTCOME_OBSERVED ? run->saving : run->potential, NAN);
-    joblog_clear(&joblog);
+    judged_clear(&all);
 }
 
 #define APPLIED ",\"clock\":\"applied\""
@@ -72,14 +72,14 @@ static void figures_scale_to_the_run_time(void **state)
 static void a_hurried_job_saves_only_while_it_was_slowed(void **state)
 {
     (void)state;
-    struct joblog joblog =
+    struct judged all =
         work_out("JobID|Start|End|AdminComment\n1|1700000000|1700000100|{\"coast\":{\"version\":1,"
                  "\"khz\":1600000,\"planned_joules\":700,\"baseline_joules\":1000" APPLIED EXPECTED
                  ",\"lifted_at\":1700000040}}\n");
-    assert_int_equal(joblog.runs->outcome, OUTCOME_HURRIED);
-    assert_near(joblog.runs->saving, 40 * 0.3);
-    assert_near(joblog.runs->baseline, 40 + 60 * 2);
-    joblog_clear(&joblog);
+    assert_int_equal(all.runs->outcome, OUTCOME_HURRIED);
+    assert_near(all.runs->saving, 40 * 0.3);
+    assert_near(all.runs->baseline, 40 + 60 * 2);
+    judged_clear(&all);
     expect_saving(APPLIED EXPECTED ",\"hurry_at\":5", NULL, OUTCOME_APPLIED, -5);
     expect_saving(APPLIED EXPECTED ",\"lifted_at\":5", NULL, OUTCOME_HURRIED, 0);
 }
@@ -88,15 +88,15 @@ static void late_means_after_the_deadline_or_never(void **state)
 {
     (void)state;
 #define PROMISE "|{\"coast\":{\"version\":1,\"deadline\":1700000100}}\n"
-    struct joblog joblog = work_out(
+    struct judged all = work_out(
         "JobID|State|Start|End|AdminComment\n"
         "1|COMPLETED|1700000000|1700000100" PROMISE "2|COMPLETED|1700000000|1700000101" PROMISE
         "3|DEADLINE|None|1700000050" PROMISE "4|CANCELLED|None|1700000050" PROMISE);
-    assert_int_equal(joblog.run_count, 3);
-    assert_false(joblog.runs[0].late);
-    assert_true(joblog.runs[1].late);
-    assert_true(joblog.runs[2].late);
-    joblog_clear(&joblog);
+    assert_int_equal(all.run_count, 3);
+    assert_false(all.runs[0].late);
+    assert_true(all.runs[1].late);
+    assert_true(all.runs[2].late);
+    judged_clear(&all);
 }
 
 /* One job, as a record with a tally and as one of the first release. At 3 GHz it would take 2400 s
@@ -154,9 +154,9 @@ static struct run judged(struct coast_record record, struct row row)
         row.joules ? row.joules : "", row.cpu ? row.cpu : "", comment,
         row.more_rows ? row.more_rows : "");
     free(comment);
-    struct joblog joblog = work_out_with(dump, row.no_conf ? NULL : CONF);
-    struct run run = joblog.runs[0];
-    joblog_clear(&joblog);
+    struct judged all = work_out_with(dump, row.no_conf ? NULL : CONF);
+    struct run run = all.runs[0];
+    judged_clear(&all);
     return run;
 }
 

@@ -2,6 +2,7 @@
 #ifndef TESTS_REPORT_SUPPORT_H
 #define TESTS_REPORT_SUPPORT_H
 
+#include "contrib/scoast/report/groups.h"
 #include "contrib/scoast/report/meter.h"
 #include "contrib/scoast/report/saving.h"
 #include "contrib/scoast/report/share.h"
@@ -25,32 +26,51 @@ static inline struct coast_text *text_of(const char *content)
     return text;
 }
 
+/* A dump's runs, judged. */
+struct judged {
+    struct sources sources;
+    struct run *runs;
+    int run_count;
+};
+
 /* conf is the text of a coast.conf, or NULL. */
-static inline struct joblog work_out_with(const char *dump, const char *conf)
+static inline struct judged work_out_with(const char *dump, const char *conf)
 {
-    struct joblog joblog = {0};
-    struct site site = {0};
+    struct judged judged = {.sources.selection = ALL_JOBS};
+    struct joblog *joblog = &judged.sources.joblog;
+    struct site *site = &judged.sources.site;
     struct coast_error error;
     if (conf) {
         struct coast_text *text = text_of(conf);
-        site.conf = coast_conf_read(text, NULL, &error);
-        assert_non_null(site.conf);
+        site->conf = coast_conf_read(text, NULL, &error);
+        assert_non_null(site->conf);
         coast_text_close(text);
     }
-    assert_int_equal(source_sacct(&joblog, text_of(dump), &ALL_JOBS, &error), 0);
-    assert_int_equal(joblog_finish(&joblog, &error), 0);
-    assert_int_equal(meter_read(&joblog, &error), 0);
-    assert_int_equal(share_nodes(&joblog, &error), 0);
-    assert_int_equal(site_find_types(&site, &joblog, &error), 0);
-    saving_judge(&joblog, &site);
-    select_runs(&joblog, &ALL_JOBS);
-    site_clear(&site);
-    return joblog;
+    assert_int_equal(source_sacct(joblog, text_of(dump), &ALL_JOBS, &error), 0);
+    assert_int_equal(joblog_finish(joblog, &error), 0);
+    assert_int_equal(meter_read(joblog, false, &error), 0);
+    assert_int_equal(share_nodes(joblog, &error), 0);
+    assert_int_equal(site_find_types(site, joblog, &error), 0);
+    judged.run_count = select_runs(joblog, &ALL_JOBS);
+    judged.runs = calloc((size_t)judged.run_count + 1, sizeof *judged.runs);
+    assert_non_null(judged.runs);
+    for (int i = 0; i < judged.run_count; i++) {
+        saving_judge(joblog, site, i, &judged.runs[i]);
+        select_weigh(joblog, &ALL_JOBS, &judged.runs[i]);
+    }
+    return judged;
 }
 
-static inline struct joblog work_out(const char *dump)
+static inline struct judged work_out(const char *dump)
 {
     return work_out_with(dump, NULL);
+}
+
+static inline void judged_clear(struct judged *judged)
+{
+    free(judged->runs);
+    joblog_clear(&judged->sources.joblog);
+    site_clear(&judged->sources.site);
 }
 
 #define assert_near(actual, expected)                                                              \

@@ -101,12 +101,6 @@ void page_figure(struct page *page, const char *label, const char *value, const 
     fputs("</div>\n", out);
 }
 
-void page_sentence(struct page *page, const char *sentence)
-{
-    if (page)
-        page_put_element(page->parts[PART_TEXT].file, "p", sentence);
-}
-
 void page_fold(struct page *page)
 {
     if (page)

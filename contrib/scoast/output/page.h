@@ -26,9 +26,6 @@ void page_destroy(struct page *page);
 /* A large figure at the top: ("Saving", "12.4%", "simulated, against stock backfill"). */
 void page_figure(struct page *page, const char *label, const char *value, const char *note);
 
-/* A paragraph under the figures. */
-void page_sentence(struct page *page, const char *sentence);
-
 /* Folds the timeline away under its title, and so each table that is added from now on. */
 void page_fold(struct page *page);
 

@@ -20,7 +20,6 @@ enum {
 enum page_part {
     PART_HEADING, /* HTML: the end of the head, and the page's header */
     PART_FIGURES, /* HTML */
-    PART_TEXT,    /* HTML: the sentences under the figures */
     PART_TABLES,  /* HTML: each table with its first rows */
     PART_ROWS,    /* JSON: the rows of each table */
     PART_NODES,   /* JSON */

@@ -73,7 +73,6 @@ static void put_page(FILE *out, const struct page *page)
     fprintf(out, "%s<style>\n%s</style>\n", head, (const char *)page_style);
     put_part(out, page, PART_HEADING, "", "");
     put_part(out, page, PART_FIGURES, "<div class=\"figures\">", "</div>\n");
-    put_part(out, page, PART_TEXT, "<div class=\"sentences\">", "</div>\n");
     put_charts(out, page);
     put_part(out, page, PART_TABLES, "", "<div id=\"tip\" hidden></div>\n");
     fputs("<script type=\"application/json\" id=\"data\">", out);

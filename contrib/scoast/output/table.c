@@ -113,6 +113,17 @@ void table_note(struct table *table, const char *format, ...)
     va_end(args);
 }
 
+void table_set_title(struct table *table, const char *title)
+{
+    char *copy = table ? strdup(title) : NULL;
+    if (copy) {
+        free(table->title);
+        table->title = copy;
+    } else if (table) {
+        table->failed = true;
+    }
+}
+
 void table_hide(struct table *table, const char *key)
 {
     for (size_t i = 0; table && i < table->column_count; i++)

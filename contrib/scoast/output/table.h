@@ -71,6 +71,8 @@ void table_begin_totals(struct table *table);
 /* Adds a line of text under the table, for people only. */
 void table_note(struct table *table, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+void table_set_title(struct table *table, const char *title);
+
 /* Leaves a column out of what people see, as if it had no title. */
 void table_hide(struct table *table, const char *key);
 

@@ -30,6 +30,7 @@ static bool from_tally(struct estimate *estimate, const struct run *run)
 {
     const struct coast_tally *tally = &run->record.tally;
     double seconds = coast_tally_seconds(tally), lost = lost_seconds(&run->record);
+    double work = seconds - tally->lost_seconds;
     /* An observed job did a second's work in each second. */
     double scale =
         run->outcome == OUTCOME_OBSERVED && lost < seconds ? seconds / (seconds - lost) : 1;
@@ -37,8 +38,8 @@ static bool from_tally(struct estimate *estimate, const struct run *run)
         .seconds = scale * seconds,
         .lost_seconds = scale * lost,
         .joules = scale * tally->joules,
-        .top_joules = scale * (tally->slow_seconds > 0 ? tally->draw.top_watts * (seconds - lost)
-                                                       : tally->joules),
+        .top_joules =
+            scale * coast_tally_top_joules(tally) * (work > 0 ? (seconds - lost) / work : 1),
         .rest_joules = scale * tally->draw.rest_watts * lost,
         .queued = tally->lost_seconds > 0 ? fmin(tally->queued_seconds / tally->lost_seconds, 1)
                                           : tally->queued,
@@ -46,7 +47,7 @@ static bool from_tally(struct estimate *estimate, const struct run *run)
         .scaled = true,
         .worst_case = tally->slow_seconds > 0 && is_guess(run->record.belief.basis),
     };
-    return tally->draw.top_watts > 0;
+    return tally->draw.top_watts > 0 || tally->joules > 0;
 }
 
 /* A record without a tally holds only the sum of top_joules and rest_joules. The nodes' models tell
@@ -66,8 +67,7 @@ static void add_baseline(struct estimate *estimate, double baseline, double slow
 /* The forecast is for the run time that the planner expected, often the whole time limit. Power
  * holds whatever the length, so it scales with the real one. An observed job ran at full speed, and
  * would have taken longer. What a hurried job did after that cost what it does in the baseline. */
-static bool from_forecast(struct estimate *estimate, const struct joblog *joblog,
-                          const struct site *site, const struct run *run)
+static bool from_forecast(struct estimate *estimate, const struct site *site, const struct run *run)
 {
     const struct coast_record *record = &run->record;
     if (record->state == COAST_RECORD_WAITING || !(record->planned_joules > 0) ||
@@ -96,18 +96,15 @@ static bool from_forecast(struct estimate *estimate, const struct joblog *joblog
     if (part == 0)
         return true;
     double slow_watts = slow > 0 ? slow_joules / slow : 0;
-    double rise =
-        site_run_watts(site, joblog, run, 0) / site_run_watts(site, joblog, run, record->khz);
+    double rise = site_host_watts(site, run, 0) / site_host_watts(site, run, record->khz);
     add_baseline(estimate, scale * part * record->baseline_joules, slow_watts,
                  slow_watts * rise * slow / gain);
     return true;
 }
 
-bool estimate_run(struct estimate *estimate, const struct joblog *joblog, const struct site *site,
-                  const struct run *run)
+bool estimate_run(struct estimate *estimate, const struct site *site, const struct run *run)
 {
     if (run->outcome == OUTCOME_UNMANAGED || run->nodes == 0)
         return false;
-    return run->record.tally.at ? from_tally(estimate, run)
-                                : from_forecast(estimate, joblog, site, run);
+    return run->record.tally.at ? from_tally(estimate, run) : from_forecast(estimate, site, run);
 }

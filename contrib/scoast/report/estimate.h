@@ -17,7 +17,6 @@ struct estimate {
 };
 
 /* After outcome_judge. Returns false if the record gives no energy. */
-bool estimate_run(struct estimate *estimate, const struct joblog *joblog, const struct site *site,
-                  const struct run *run);
+bool estimate_run(struct estimate *estimate, const struct site *site, const struct run *run);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef SCOAST_EXPLAIN_H
 #define SCOAST_EXPLAIN_H
 
-#include "contrib/scoast/report/joblog.h"
+#include "contrib/scoast/report/run.h"
 #include "solver/record/cost.h"
 
 /* What coast cost it, by the report's own figures. */

@@ -1,173 +1,188 @@
 #include "contrib/scoast/report/groups.h"
 
-#include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/saving.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
-static struct sums empty_sums(const char *key)
-{
-    return (struct sums){.key = key,
-                         .measured = NAN,
-                         .managed_measured = NAN,
-                         .planned = NAN,
-                         .baseline = NAN,
-                         .wasted = NAN,
-                         .added_seconds = NAN,
-                         .added_cpu_seconds = NAN,
-                         .added_billing_seconds = NAN,
-                         .refunded_cpu_seconds = NAN,
-                         .full_seconds = NAN,
-                         .top = NAN,
-                         .job_saving = NAN,
-                         .saving = NAN,
-                         .saving_baseline = NAN,
-                         .potential = NAN,
-                         .potential_baseline = NAN};
-}
-
-static void add_known(double *sum, double value)
-{
-    if (!isnan(value))
-        *sum = isnan(*sum) ? value : *sum + value;
-}
-
-static void add_time(struct sums *sums, const struct run *run, double part)
-{
-    double cpus = run->cpus >= 0 ? (double)run->cpus : NAN;
-    add_known(&sums->added_seconds, part * run->added_seconds);
-    add_known(&sums->full_seconds, part * run->full_seconds);
-    add_known(&sums->added_cpu_seconds, part * run->added_seconds * cpus);
-    add_known(&sums->added_billing_seconds, part * run->added_seconds * run->billing);
-    add_known(&sums->refunded_cpu_seconds, part * run->refunded_seconds * cpus);
-}
-
-/* What an observed job would have cost or gained is no part of what happened. */
-static void add_own(struct sums *sums, const struct run *run, double part)
-{
-    add_known(&sums->top, part * run->top);
-    if (run->outcome != OUTCOME_OBSERVED) {
-        add_known(&sums->job_saving, part * run->job_saving);
-        add_known(&sums->wasted, part * run->wasted);
-        add_time(sums, run, part);
-    }
-    sums->top_lacking |= !isnan(run->planned) && isnan(run->top);
-    if (sums->top_lacking)
-        sums->top = sums->job_saving = NAN;
-}
-
-/* Adds this part of a run's modelled energy, and these measured joules. */
-static void add_part(struct sums *sums, const struct run *run, double part, double joules)
-{
-    if (sums->run != run) {
-        sums->run = run;
-        sums->jobs++;
-        sums->managed += run->managed;
-        sums->metered += run_is_measured(run);
-        sums->promised += run->has_promise;
-        sums->late += run->late;
-        sums->late_by_cap += run->late && run->record.late_by_cap;
-        sums->counted += run->record.belief.basis == COAST_BASIS_MEASURED ||
-                         run->record.belief.last == COAST_READING_IDLE;
-        sums->uncounted += run->record.belief.last == COAST_READING_NO_COUNTERS;
-    }
-    part *= run->weight;
-    if (run_is_measured(run))
-        add_known(&sums->measured, run->weight * joules);
-    if (run_is_measured(run) && run->managed)
-        add_known(&sums->managed_measured, run->weight * joules);
-    add_known(&sums->planned, part * run->planned);
-    add_known(&sums->baseline, part * run->baseline);
-    add_own(sums, run, part);
-    add_known(&sums->saving, part * run->saving);
-    add_known(&sums->potential, part * run->potential);
-    add_known(run->outcome == OUTCOME_OBSERVED ? &sums->potential_baseline : &sums->saving_baseline,
-              part * run->baseline);
-}
-
-struct summing {
-    struct groups *groups;
-    const struct joblog *joblog;
-    const struct site *site;
-    struct coast_names keys; /* numbered as rows; unused for BY_JOB */
+enum {
+    DAY = 86400,
+    MOST_DAYS = 3660, /* of one run; a longer one has wrong times, and counts under no day */
 };
 
-static const char *key_of(const struct summing *summing, const struct run *run, int node)
+struct portion groups_portion(const struct sources *sources, const struct run *run)
 {
-    switch (summing->groups->by) {
-    case BY_USER:
-        return run->user;
-    case BY_ACCOUNT:
-        return run->account;
-    case BY_PARTITION:
-        return run->partition;
-    case BY_NODE_TYPE:
-        return site_node_type(summing->site, node);
-    case BY_NODE:
-        return node >= 0 ? summing->joblog->nodes[node].name : "";
-    default:
-        return run->id;
-    }
+    struct period span =
+        run_is_timed(run) ? select_span(&sources->selection, run) : (struct period){-1, -1};
+    return sums_portion(run, run->weight, span, sources->tariffs);
 }
 
-/* Returns NULL if memory ran out. */
-static struct sums *find_row(struct summing *summing, const struct run *run, int node)
+static bool add_to(struct groups *groups, const char *key, const struct run *run,
+                   const struct portion *portion)
 {
-    struct groups *groups = summing->groups;
-    const char *key = key_of(summing, run, node);
-    int row = groups->by == BY_JOB ? groups->count : coast_names_add(&summing->keys, key);
-    if (row < 0 || !coast_grow(&groups->rows, (size_t)groups->count, sizeof *groups->rows))
-        return NULL;
+    if (!coast_grow(&groups->rows, (size_t)groups->count, sizeof *groups->rows))
+        return false;
+    int row = coast_names_add(&groups->keys, key);
+    if (row < 0)
+        return false;
     if (row == groups->count)
-        groups->rows[groups->count++] = empty_sums(key);
-    return &groups->rows[row];
+        groups->rows[groups->count++] = sums_empty(groups->keys.names[row]);
+    sums_add(&groups->rows[row], run, portion);
+    return true;
 }
 
-static bool add_run(struct summing *summing, const struct run *run)
+static bool add_places(struct groups *groups, const struct sources *sources, const struct run *run,
+                       struct portion portion)
 {
-    const struct place *places = &summing->joblog->places[run->first_place];
-    enum grouping by = summing->groups->by;
-    bool by_place = (by == BY_NODE_TYPE || by == BY_NODE) && run->nodes > 0;
-    double joules = meter_joules(summing->joblog, run);
-    add_part(&summing->groups->total, run, 1, joules);
-    int parts = by_place ? run->nodes : 1;
-    for (int k = 0; k < parts; k++) {
-        struct sums *row = find_row(summing, run, by_place ? places[k].node : -1);
-        if (!row)
+    portion.part /= run->nodes;
+    for (const struct place *place = run->places; place < run->places + run->nodes; place++) {
+        const char *key = groups->by == BY_NODE_TYPE ? site_node_type(&sources->site, place->node)
+                          : place->node >= 0         ? sources->joblog.nodes[place->node].name
+                                                     : "";
+        portion.measured = run_is_measured(run) ? run->weight * place->joules : NAN;
+        if (!add_to(groups, key, run, &portion))
             return false;
-        add_part(row, run, 1.0 / parts, by_place ? places[k].joules : joules);
     }
     return true;
 }
 
-static int by_key(const void *left, const void *right)
+struct day {
+    char name[40]; /* 2026-01-31; "" if the time is none */
+    int64_t end;
+};
+
+static int day_of_year(int64_t moment, struct tm *date)
 {
-    const struct sums *a = left, *b = right;
-    int order = strverscmp(a->key, b->key);
-    return order ? order : (a->run > b->run) - (a->run < b->run);
+    time_t when = (time_t)moment;
+    return localtime_r(&when, date) ? date->tm_yday : -1;
 }
 
-int groups_sum(struct groups *groups, enum grouping by, const struct joblog *joblog,
-               const struct site *site, struct coast_error *error)
+/* The local day. Where the clocks change it is not 24 hours long, so its end is searched for. */
+static struct day day_at(int64_t moment)
 {
-    *groups = (struct groups){.by = by, .total = empty_sums("TOTAL")};
-    struct summing summing = {.groups = groups, .joblog = joblog, .site = site};
-    bool ok = true;
-    for (int i = 0; ok && i < joblog->run_count; i++)
-        ok = joblog->runs[i].weight <= 0 || add_run(&summing, &joblog->runs[i]);
-    coast_names_clear(&summing.keys);
-    if (!ok) {
-        groups_clear(groups);
-        return coast_fail(error, "out of memory");
+    struct tm date, other;
+    int today = moment >= 0 ? day_of_year(moment, &date) : -1;
+    if (today < 0)
+        return (struct day){"", INT64_MAX};
+    struct day day = {.end = moment + DAY - (date.tm_hour * 3600 + date.tm_min * 60 + date.tm_sec)};
+    snprintf(day.name, sizeof day.name, "%04d-%02d-%02d", date.tm_year + 1900, date.tm_mon + 1,
+             date.tm_mday);
+    if (day_of_year(day.end, &other) >= 0 && other.tm_gmtoff == date.tm_gmtoff)
+        return day;
+    int64_t within = moment;
+    for (day.end += DAY; day.end - within > 1;) {
+        int64_t middle = (within + day.end) / 2;
+        *(day_of_year(middle, &other) == today ? &within : &day.end) = middle;
     }
-    if (groups->count)
+    return day;
+}
+
+static bool add_days(struct groups *groups, const struct sources *sources, const struct run *run,
+                     struct portion portion)
+{
+    if (!run_is_timed(run) || run->start == run->end) {
+        int64_t moment = run->start >= 0 ? run->start : run->end >= 0 ? run->end : run->submit;
+        return add_to(groups, day_at(moment).name, run, &portion);
+    }
+    struct period span = select_span(&sources->selection, run);
+    if ((span.end - span.start) / DAY > MOST_DAYS)
+        return add_to(groups, "", run, &portion);
+    for (struct period piece = span; piece.start < span.end; piece.start = piece.end) {
+        struct day day = day_at(piece.start);
+        piece.end = day.end < span.end ? day.end : span.end;
+        portion = sums_portion(run, (double)(piece.end - piece.start) / run_wall_seconds(run),
+                               piece, sources->tariffs);
+        portion.has_end = piece.end == span.end;
+        if (!add_to(groups, day.name, run, &portion))
+            return false;
+    }
+    return true;
+}
+
+static bool add_job(struct groups *groups, const struct run *run)
+{
+    if (!coast_grow(&groups->runs, (size_t)groups->count, sizeof *groups->runs))
+        return false;
+    groups->runs[groups->count++] = (struct ranked_run){run->index, (float)fmax(run->energy, 0)};
+    return true;
+}
+
+bool groups_add(struct groups *groups, const struct sources *sources, const struct run *run)
+{
+    if (groups->by == BY_JOB)
+        return add_job(groups, run);
+    struct portion portion = groups_portion(sources, run);
+    if (groups->by == BY_DAY)
+        return add_days(groups, sources, run, portion);
+    if ((groups->by == BY_NODE_TYPE || groups->by == BY_NODE) && run->nodes > 0)
+        return add_places(groups, sources, run, portion);
+    const char *keys[GROUPING_COUNT] = {
+        [BY_USER] = run->user, [BY_ACCOUNT] = run->account, [BY_PARTITION] = run->partition,
+        [BY_QOS] = run->qos,   [BY_NODE_TYPE] = "",         [BY_NODE] = ""};
+    return add_to(groups, keys[groups->by], run, &portion);
+}
+
+static int by_key(const void *left, const void *right)
+{
+    return strverscmp(((const struct sums *)left)->key, ((const struct sums *)right)->key);
+}
+
+static int by_id(const void *left, const void *right, void *joblog)
+{
+    const struct ranked_run *a = left, *b = right;
+    int order = strverscmp(joblog_id(joblog, a->index), joblog_id(joblog, b->index));
+    return order ? order : (a->index > b->index) - (a->index < b->index);
+}
+
+void groups_sort(struct groups *groups, const struct sources *sources)
+{
+    if (groups->count == 0)
+        return;
+    if (groups->by == BY_JOB)
+        qsort_r(groups->runs, (size_t)groups->count, sizeof *groups->runs, by_id,
+                (void *)&sources->joblog);
+    else
         qsort(groups->rows, (size_t)groups->count, sizeof *groups->rows, by_key);
-    return 0;
+}
+
+static int largest_first(const void *left, const void *right)
+{
+    const struct ranked_run *a = left, *b = right;
+    int order = (a->energy < b->energy) - (a->energy > b->energy);
+    return order ? order : (a->index > b->index) - (a->index < b->index);
+}
+
+bool groups_pick_largest(struct groups *few, const struct groups *jobs, int most)
+{
+    size_t count = (size_t)jobs->count;
+    *few = (struct groups){.by = BY_JOB, .runs = calloc(count + 1, sizeof *few->runs)};
+    if (!few->runs || count == 0)
+        return few->runs;
+    memcpy(few->runs, jobs->runs, count * sizeof *few->runs);
+    qsort(few->runs, count, sizeof *few->runs, largest_first);
+    few->count = jobs->count < most ? jobs->count : most;
+    return true;
+}
+
+struct sums groups_row(const struct groups *groups, const struct sources *sources, int row,
+                       struct run *run)
+{
+    if (groups->by != BY_JOB)
+        return groups->rows[row];
+    saving_judge(&sources->joblog, &sources->site, groups->runs[row].index, run);
+    select_weigh(&sources->joblog, &sources->selection, run);
+    struct sums sums = sums_empty(run->id);
+    struct portion portion = groups_portion(sources, run);
+    sums_add(&sums, run, &portion);
+    return sums;
 }
 
 void groups_clear(struct groups *groups)
 {
     free(groups->rows);
+    free(groups->runs);
+    coast_names_clear(&groups->keys);
     *groups = (struct groups){0};
 }

@@ -1,8 +1,9 @@
-/* Sums the selected runs by job, user, account, partition, node type or node. */
+/* Sums the selected runs by job, user, account, partition, node type, node, day or QOS. */
 #ifndef SCOAST_GROUPS_H
 #define SCOAST_GROUPS_H
 
 #include "contrib/scoast/report/site.h"
+#include "contrib/scoast/report/sums.h"
 
 enum grouping {
     BY_JOB,
@@ -11,37 +12,51 @@ enum grouping {
     BY_PARTITION,
     BY_NODE_TYPE,
     BY_NODE,
+    BY_DAY,
+    BY_QOS,
     GROUPING_COUNT
 };
 
-/* Joules are NAN until some run has them. */
-struct sums {
-    const char *key;
-    const struct run *run; /* the last one added */
-    long jobs, managed, metered, promised, late, late_by_cap;
-    long counted, uncounted; /* jobs whose nodes had counters, and had none */
-    double measured, managed_measured;
-    double planned, baseline, wasted, added_seconds;
-    double added_cpu_seconds, added_billing_seconds, refunded_cpu_seconds;
-    double full_seconds;    /* of the runs that added_seconds covers */
-    double top, job_saving; /* NAN also once a run lacks them, as a part would mislead */
-    bool top_lacking;
-    double saving, saving_baseline;       /* of jobs that coast was in charge of */
-    double potential, potential_baseline; /* of those that it only observed */
+/* What runs are judged and summed by. */
+struct sources {
+    struct selection selection;
+    struct joblog joblog;
+    struct site site;
+    struct coast_tariff tariffs[COAST_TARIFF_KINDS];
 };
 
-/* The rows come by name, or for BY_JOB in order of job id. Keys point into joblog and site. */
+struct ranked_run {
+    int index;
+    float energy;
+};
+
+/* Set by, and leave the rest at zero. The rows come by name, or for BY_JOB in order of job id. */
 struct groups {
     enum grouping by;
-    struct sums *rows;
     int count;
-    struct sums total;
+    struct sums *rows;
+    struct coast_names keys;
+    struct ranked_run *runs; /* for BY_JOB, in place of rows: each is worked out when it is read */
 };
 
+/* All that the selection takes of a judged and weighed run. */
+struct portion groups_portion(const struct sources *sources, const struct run *run);
+
 /* A job on several nodes counts once in each of their groups, with the energy measured there and
- * an equal part of the modelled. Returns 0, or -1 if memory ran out. */
-int groups_sum(struct groups *groups, enum grouping by, const struct joblog *joblog,
-               const struct site *site, struct coast_error *error);
+ * an equal part of the rest. A job on several days counts once in each, by its time there. Returns
+ * false if memory ran out. */
+bool groups_add(struct groups *groups, const struct sources *sources, const struct run *run);
+
+/* After the last run. */
+void groups_sort(struct groups *groups, const struct sources *sources);
+
+/* Makes few of at most so many jobs, those that used the most energy, in that order. Returns false
+ * if memory ran out. */
+bool groups_pick_largest(struct groups *few, const struct groups *jobs, int most);
+
+/* For BY_JOB it also sets run, whose steps last until another is loaded. */
+struct sums groups_row(const struct groups *groups, const struct sources *sources, int row,
+                       struct run *run);
 
 void groups_clear(struct groups *groups);
 

@@ -1,35 +1,36 @@
 #include "contrib/scoast/report/joblog.h"
 
+#include "contrib/scoast/input/launch.h"
 #include "solver/config/hostlist.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 static int out_of_memory(struct coast_error *error)
 {
-    return coast_fail(error, "out of memory");
-}
-
-/* Replaces *text with a copy that lasts as long as the joblog. */
-static bool keep(struct joblog *joblog, const char **text)
-{
-    int index = coast_names_add(&joblog->strings, *text);
-    if (index >= 0)
-        *text = joblog->strings.names[index];
-    return index >= 0;
+    return coast_fail(error, "out of memory; use a shorter period");
 }
 
 int joblog_key(struct coast_names *keys, const char *cluster, const char *name)
 {
-    char *key;
-    if (asprintf(&key, "%s\n%s", cluster, name) < 0)
+    char *key = malloc(strlen(cluster) + strlen(name) + 2);
+    if (!key)
         return -1;
+    stpcpy(stpcpy(stpcpy(key, cluster), "\n"), name);
     int index = coast_names_add(keys, key);
     free(key);
     return index;
 }
+
+/* A row once its nodes and job are looked up. */
+struct entry {
+    const struct scoast_sacct_row *row;
+    long line;
+    struct node_list range;
+    int cluster, list, job, nodes;
+};
 
 static bool is_unassigned(const char *node_list)
 {
@@ -38,81 +39,73 @@ static bool is_unassigned(const char *node_list)
 
 /* Only counts the nodes and sets room aside, so that a file past the limit is refused quickly.
  * Returns 1, 0 if the list is malformed, or -1 if memory ran out. */
-static int read_list(struct joblog *joblog, const struct joblog_row *row, struct node_list *list)
+static int read_list(struct joblog *joblog, struct entry *entry)
 {
-    const char *text = row->common->node_list;
-    *list = (struct node_list){joblog->list_node_count, 0};
+    const char *text = entry->row->node_list, *cluster = joblog->clusters.names[entry->cluster];
     if (!*text || is_unassigned(text))
         return 1;
-    list->count = coast_hostlist_count(text, NULL);
-    if (list->count < 0)
-        return 0;
     int known = joblog->list_keys.count;
-    int index = joblog_key(&joblog->list_keys, row->cluster, text);
-    if (index >= 0 && index < known) {
-        *list = joblog->lists[index].range;
-        return 1;
-    }
-    struct joblog_list entry = {row->cluster, text, *list};
-    if (index < 0 || !keep(joblog, &entry.cluster) || !keep(joblog, &entry.text) ||
-        !coast_grow(&joblog->lists, (size_t)known, sizeof entry))
+    if (!coast_grow(&joblog->lists, (size_t)known, sizeof *joblog->lists) ||
+        (entry->list = joblog_key(&joblog->list_keys, cluster, text)) < 0)
         return -1;
-    joblog->lists[index] = entry;
-    joblog->list_node_count += list->count;
-    return 1;
+    struct joblog_list *list = &joblog->lists[entry->list];
+    if (entry->list == known) {
+        *list = (struct joblog_list){cluster,
+                                     joblog->list_keys.names[known] + strlen(cluster) + 1,
+                                     {joblog->list_node_count, coast_hostlist_count(text, NULL)}};
+        joblog->list_node_count += list->range.count > 0 ? list->range.count : 0;
+    }
+    entry->range = list->range;
+    return list->range.count >= 0;
 }
 
-/* A row once its nodes and job are looked up. */
-struct entry {
-    const struct joblog_row *row;
-    struct node_list list;
-    int job, nodes;
-};
-
-static bool begins_with(const char *text, const char *word)
+void joblog_attach_step(struct joblog *joblog, int run, uint32_t step)
 {
-    return strncasecmp(text, word, strlen(word)) == 0;
+    pack_link_step(&joblog->steps, step, joblog->briefs[run].last_step);
+    joblog->briefs[run].last_step = step;
 }
 
-static bool stopped_short(const char *state)
+static struct step make_step(const struct entry *entry)
 {
-    static const char *const sound[] = {"COMPLET", "RUNNING", "SUSPENDED", "RESIZING"};
-    for (size_t i = 0; state && i < sizeof sound / sizeof *sound; i++)
-        if (begins_with(state, sound[i]))
-            return false;
-    return state && *state;
+    const struct scoast_sacct_row *row = entry->row;
+    bool batch = strcmp(row->step, "batch") == 0 || strcmp(row->step, "interactive") == 0;
+    return (struct step){
+        .batch = batch,
+        .whole = batch || strcmp(row->step, "extern") == 0,
+        .failed = run_state_is_unfinished(row->state),
+        .start = row->start,
+        .end = row->end,
+        .elapsed = row->elapsed,
+        .list = entry->range,
+        .nodes = entry->nodes,
+        .joules = row->joules,
+        .clock = row->clock,
+    };
 }
 
+/* A step belongs to the row before it, unless its time says otherwise: dumps get sorted. */
 static int add_step(struct joblog *joblog, const struct entry *entry, struct coast_error *error)
 {
-    const struct scoast_sacct_row *common = entry->row->common;
-    if (!coast_grow(&joblog->steps, joblog->step_count, sizeof *joblog->steps))
+    struct step step = make_step(entry);
+    uint32_t packed = pack_step(&joblog->steps, &step);
+    int run = joblog->jobs.jobs[entry->job].last_run;
+    if (!packed)
         return out_of_memory(error);
-    bool batch = strcmp(common->step, "batch") == 0 || strcmp(common->step, "interactive") == 0;
-    joblog->steps[joblog->step_count++] = (struct step){
-        .run = joblog->last_runs[entry->job],
-        .job = entry->job,
-        .batch = batch,
-        .whole = batch || strcmp(common->step, "extern") == 0,
-        .failed = stopped_short(common->state),
-        .start = common->start,
-        .end = common->end,
-        .elapsed = common->elapsed,
-        .list = entry->list,
-        .nodes = entry->nodes,
-        .joules = common->joules,
-        .clock = entry->row->clock,
-        .line = entry->row->line,
-    };
+    if (run >= 0 && (step.start < 0 || brief_holds(&joblog->briefs[run], &step))) {
+        joblog_attach_step(joblog, run, packed);
+        return 0;
+    }
+    if (!coast_grow(&joblog->strays, joblog->stray_count, sizeof *joblog->strays))
+        return out_of_memory(error);
+    joblog->strays[joblog->stray_count++] = (struct stray_step){
+        packed, entry->job, run, entry->line < INT_MAX ? (int)entry->line : INT_MAX};
     return 0;
 }
 
-static bool never_started(const struct joblog_row *row)
+static bool never_started(const struct scoast_sacct_row *row)
 {
-    const struct scoast_sacct_row *common = row->common;
-    return common->elapsed <= 0 && common->joules <= 0 &&
-           (row->unstarted || is_unassigned(common->node_list) ||
-            strcmp(common->state, "PENDING") == 0);
+    return row->elapsed <= 0 && row->joules <= 0 &&
+           (row->unstarted || is_unassigned(row->node_list) || strcmp(row->state, "PENDING") == 0);
 }
 
 /* Slurm's database has the number 5 for the name. */
@@ -124,36 +117,38 @@ static double billing_of(const char *tres)
 
 static struct run make_run(const struct entry *entry)
 {
-    const struct scoast_sacct_row *common = entry->row->common;
+    const struct scoast_sacct_row *row = entry->row;
+    struct scoast_launch launch = scoast_launch_of(row);
     struct run run = {
-        .id = common->job,
-        .raw_id = entry->row->raw_id,
-        .name = common->name,
-        .user = common->user,
-        .account = common->account,
-        .partition = common->partition,
-        .cluster = entry->row->cluster,
-        .state = common->state,
-        .node_list = common->node_list,
-        .job_number = common->job_number,
-        .submit = common->submit,
-        .start = common->start,
-        .end = common->end,
-        .elapsed = common->elapsed,
-        .eligible = common->eligible >= 0 ? common->eligible : common->submit,
-        .limit = common->limit,
-        .cpus = common->cpus,
-        .billing = billing_of(common->tres),
-        .cpu_seconds = common->cpu_seconds,
-        .sighting = common->sighting,
-        .launch = scoast_launch_of(common),
+        .id = row->job,
+        .raw_id = row->raw_id,
+        .name = row->name,
+        .user = row->user,
+        .account = row->account,
+        .qos = row->qos,
+        .partition = row->partition,
+        .cluster = row->cluster,
+        .state = row->state,
+        .job_number = row->job_number,
+        .submit = row->submit,
+        .start = row->start,
+        .end = row->end,
+        .elapsed = row->elapsed,
+        .limit = row->limit,
+        .cpus = row->cpus,
+        .gpus = (int64_t)fmin(fmax(scoast_tres_amount(row->tres, "gres/gpu"), 0), INT32_MAX),
+        .billing = billing_of(row->tres),
+        .cpu_seconds = row->cpu_seconds,
+        .sighting = row->sighting,
+        .opted_out = launch.opted_out,
+        .own_clock = launch.own_clock,
         .nodes = entry->nodes > 0 ? entry->nodes : 1,
-        .list = entry->list,
-        .running = strcmp(common->state, "RUNNING") == 0 || strcmp(common->state, "SUSPENDED") == 0,
-        .row_joules = common->joules,
-        .clock = entry->row->clock,
+        .list = entry->range,
+        .running = strcmp(row->state, "RUNNING") == 0 || strcmp(row->state, "SUSPENDED") == 0,
+        .row_joules = row->joules,
+        .clock = row->clock,
     };
-    if (never_started(entry->row))
+    if (never_started(row))
         run.nodes = 0;
     else if (run.elapsed >= 0 && run.start >= 0 && run.end < run.start)
         run.end = run.start + run.elapsed;
@@ -162,129 +157,160 @@ static struct run make_run(const struct entry *entry)
     return run;
 }
 
-static bool keep_strings(struct joblog *joblog, struct run *run)
+/* Dumps of overlapping times repeat a run. Returns the index of the one that this repeats, which it
+ * unpacks into other; or -1. */
+static int find_repeated(const struct joblog *joblog, const struct run *run, int last,
+                         struct run *other)
 {
-    const char **strings[] = {&run->id,      &run->raw_id,  &run->name,
-                              &run->user,    &run->account, &run->partition,
-                              &run->cluster, &run->state,   &run->node_list};
-    for (size_t i = 0; i < sizeof strings / sizeof *strings; i++)
-        if (!keep(joblog, strings[i]))
-            return false;
-    return true;
-}
-
-/* Dumps of overlapping times repeat a run. Returns the index of the one that this repeats, or -1.
- */
-static int find_repeated(const struct joblog *joblog, const struct run *run)
-{
-    int index = run->earlier;
-    for (int tries = 0; index >= 0 && tries < SCOAST_RUNS_TRIED; tries++) {
-        const struct run *other = &joblog->runs[index];
+    for (int index = last, tries = 0; index >= 0 && tries < SCOAST_RUNS_TRIED; tries++) {
+        joblog_peek(joblog, index, other);
         if (scoast_same_run(&other->sighting, &run->sighting))
             return index;
-        index = other->earlier;
+        index = joblog->briefs[index].earlier;
     }
     return -1;
 }
 
-static int store_run(struct joblog *joblog, struct run *run, const struct entry *entry,
-                     struct coast_error *error)
+static bool fill_brief(struct joblog *joblog, struct brief *brief, const struct run *run,
+                       const struct entry *entry)
 {
-    if (!keep_strings(joblog, run) ||
-        !coast_grow(&joblog->runs, (size_t)joblog->run_count, sizeof *run))
-        return out_of_memory(error);
-    run->earlier = joblog->last_runs[entry->job];
-    int repeated = find_repeated(joblog, run);
-    if (repeated < 0) {
-        run->attempt = run->earlier < 0 ? 0 : joblog->runs[run->earlier].attempt + 1;
-        joblog->last_runs[entry->job] = joblog->run_count;
-        joblog->runs[joblog->run_count++] = *run;
-        return 0;
+    const struct scoast_sacct_row *row = entry->row;
+    double nodes = fmax(run->nodes, 1), wall = run_wall_seconds(run);
+    double busy = wall > 0 ? fmax(1 - run_paused_seconds(run) / wall, 0.01) : 1;
+    brief->start = run->start;
+    brief->end = run->end;
+    brief->eligible = run->record.eligible ? run->record.eligible
+                      : row->eligible >= 0 ? row->eligible
+                                           : row->submit;
+    brief->running = run->running;
+    brief->list = entry->list;
+    brief->nodes = run->nodes;
+    /* Accounting keeps only a job's totals, so each of its nodes gets an equal part. */
+    brief->cpus = (float)(busy * fmin(fmax(1, (double)run->cpus / nodes), UINT16_MAX));
+    brief->gpus = (uint16_t)fmin(floor((double)run->gpus / nodes), UINT16_MAX);
+    brief->packed = pack_run(&joblog->runs, run);
+    return brief->packed;
+}
+
+static bool store_run(struct joblog *joblog, struct run *run, const struct entry *entry)
+{
+    int *last = &joblog->jobs.jobs[entry->job].last_run;
+    struct run other;
+    int repeated = find_repeated(joblog, run, *last, &other);
+    if (repeated >= 0) {
+        scoast_skip(&joblog->skips, entry->line, "the same run of a job again");
+        run->attempt = other.attempt;
+        return !scoast_supersedes(&other.sighting, &run->sighting) ||
+               fill_brief(joblog, &joblog->briefs[repeated], run, entry);
     }
-    scoast_skip(&joblog->skips, entry->row->line, "the same run of a job again");
-    run->earlier = joblog->runs[repeated].earlier;
-    run->attempt = joblog->runs[repeated].attempt;
-    if (scoast_supersedes(&joblog->runs[repeated].sighting, &run->sighting))
-        joblog->runs[repeated] = *run;
-    return 0;
+    if (*last >= 0) {
+        joblog_peek(joblog, *last, &other);
+        run->attempt = other.attempt + 1;
+    }
+    struct brief brief = {.earlier = *last};
+    if (!coast_grow(&joblog->briefs, (size_t)joblog->run_count, sizeof brief) ||
+        !fill_brief(joblog, &brief, run, entry))
+        return false;
+    *last = joblog->run_count;
+    joblog->briefs[joblog->run_count++] = brief;
+    return true;
 }
 
 static int add_run(struct joblog *joblog, const struct entry *entry, struct coast_error *error)
 {
     struct run run = make_run(entry);
-    const char *comment = entry->row->common->admin_comment;
+    const char *comment = entry->row->admin_comment;
     int found = coast_record_read(comment, &run.record);
     run.managed = found > 0;
-    if (run.managed && run.record.eligible)
-        run.eligible = run.record.eligible;
+    /* A job that has been suspended is older than its run time. */
+    if (run.running && run_is_timed(&run) && run.record.tally.at > run.end)
+        run.end = run.record.tally.at;
+    run.gpus = run.record.gpus ? run.record.gpus : run.gpus;
+    joblog->has_records |= run.managed;
     joblog->has_cpu_times |= run.cpu_seconds > 0;
     joblog->damaged_records += found < 0 || (found == 0 && strstr(comment, "\"coast\":"));
     /* A managed job that Slurm gave up on used nothing, but it is a broken promise. */
     if (run.nodes == 0 && !(run.managed && strcmp(run.state, "DEADLINE") == 0)) {
-        scoast_skip(&joblog->skips, entry->row->line, "the job has not started");
+        scoast_skip(&joblog->skips, entry->line, "the job has not started");
         return 0;
     }
-    return store_run(joblog, &run, entry, error);
+    return store_run(joblog, &run, entry) ? 0 : out_of_memory(error);
 }
 
-static int find_job(struct joblog *joblog, const struct joblog_row *row)
+int joblog_add(struct joblog *joblog, const struct scoast_sacct_row *row, long line,
+               struct coast_error *error)
 {
-    int known = joblog->job_keys.count;
-    int job = joblog_key(&joblog->job_keys, row->cluster, row->common->job);
-    if (job != known)
-        return job;
-    if (!coast_grow(&joblog->last_runs, (size_t)known, sizeof(int)))
-        return -1;
-    joblog->last_runs[job] = -1;
-    return job;
-}
-
-int joblog_add(struct joblog *joblog, const struct joblog_row *row, struct coast_error *error)
-{
-    struct entry entry = {.row = row};
-    int sound = read_list(joblog, row, &entry.list);
+    struct entry entry = {.row = row,
+                          .line = line,
+                          .cluster = coast_names_add(&joblog->clusters, row->cluster),
+                          .list = -1};
+    int sound = entry.cluster < 0 ? -1 : read_list(joblog, &entry);
     if (sound < 0)
         return out_of_memory(error);
-    if (!sound || row->common->nodes > JOBLOG_MAX_NODES) {
-        scoast_skip(&joblog->skips, row->line, "NodeList is no hostlist, or has too many nodes");
+    if (!sound || row->nodes > JOBLOG_MAX_NODES) {
+        scoast_skip(&joblog->skips, line, "NodeList is no hostlist, or has too many nodes");
         return 0;
     }
-    entry.nodes = entry.list.count ? entry.list.count : (int)row->common->nodes;
+    entry.nodes = entry.range.count ? entry.range.count : (int)row->nodes;
     entry.nodes = entry.nodes > 0 ? entry.nodes : 0;
     joblog->node_mentions += (size_t)entry.nodes;
     if (joblog->node_mentions > JOBLOG_MAX_PLACES)
         return coast_fail(error,
                           "jobs and steps have more than %d nodes in all; use a shorter period",
                           JOBLOG_MAX_PLACES);
-    entry.job = find_job(joblog, row);
+    entry.job = job_index_add(&joblog->jobs, entry.cluster, row->job);
     if (entry.job < 0)
         return out_of_memory(error);
-    return *row->common->step ? add_step(joblog, &entry, error) : add_run(joblog, &entry, error);
+    return *row->step ? add_step(joblog, &entry, error) : add_run(joblog, &entry, error);
 }
 
-bool run_state_is(const struct run *run, const char *word)
+static void unpack(const struct joblog *joblog, int index, bool with_record, struct run *run)
 {
-    return begins_with(run->state, word);
+    const struct brief *brief = &joblog->briefs[index];
+    pack_get_run(&joblog->runs, brief->packed, with_record, run);
+    run->index = index;
+    run->node_list = brief->list >= 0 ? joblog->lists[brief->list].text : "";
 }
 
-bool run_is_unfinished(const struct run *run)
+void joblog_peek(const struct joblog *joblog, int index, struct run *run)
 {
-    return stopped_short(run->state);
+    unpack(joblog, index, false, run);
+}
+
+void joblog_load(const struct joblog *joblog, int index, struct run *run)
+{
+    const struct brief *brief = &joblog->briefs[index];
+    unpack(joblog, index, true, run);
+    for (uint32_t at = brief->last_step; at; at = pack_earlier_step(&joblog->steps, at))
+        run->step_count++;
+    size_t next = run->step_count;
+    for (uint32_t at = brief->last_step; at; at = pack_earlier_step(&joblog->steps, at))
+        joblog->loaded_steps[--next] = pack_get_step(&joblog->steps, at);
+    run->steps = joblog->loaded_steps;
+    run->places = joblog->places + brief->first_place;
+    run->meter = brief->meter;
+    run->shared = brief->shared;
+    run->had_impossible = brief->had_impossible;
+    run->gpus_metered = brief->gpus_metered;
 }
 
 void joblog_clear(struct joblog *joblog)
 {
-    free(joblog->stays);
-    free(joblog->runs);
-    free(joblog->steps);
+    free(joblog->briefs);
     free(joblog->places);
+    free(joblog->by_start);
+    free(joblog->stays);
+    free(joblog->node_stays);
     free(joblog->nodes);
     free(joblog->list_nodes);
-    free(joblog->last_runs);
+    free(joblog->loaded_steps);
     free(joblog->lists);
-    coast_names_clear(&joblog->strings);
+    free(joblog->strays);
+    pack_clear(&joblog->runs);
+    pack_clear(&joblog->steps);
+    job_index_clear(&joblog->jobs);
+    coast_names_clear(&joblog->clusters);
     coast_names_clear(&joblog->node_keys);
-    coast_names_clear(&joblog->job_keys);
     coast_names_clear(&joblog->list_keys);
     *joblog = (struct joblog){0};
 }

@@ -6,6 +6,7 @@
 /* Steps start and end a moment inside their job, and times are whole seconds. */
 #define SLACK_SECONDS 2.0
 #define ENOUGH_COVERED 0.9
+#define GPUS_WITHIN 0.9 /* two meters of the same joules may differ by so much */
 #define LONGEST_RUN_SECONDS (366 * 86400.0)
 
 /* One step on one node. Times count from the run's start. */
@@ -68,8 +69,7 @@ static int step_place(const struct meter *meter, const struct run *run, const st
         return k;
     int node = meter->joblog->list_nodes[step->list.first + k];
     int place = meter->place_of[node];
-    bool found =
-        place < run->nodes && meter->joblog->places[run->first_place + (size_t)place].node == node;
+    bool found = place < run->nodes && run->places[place].node == node;
     return found ? place : k;
 }
 
@@ -131,13 +131,13 @@ static size_t cover_place(struct place *place, const struct reading *readings, s
     }
     place->joules = fmax(place->joules, largest);
     bool enough = seconds + SLACK_SECONDS >= ENOUGH_COVERED * length;
-    place->covered = enough ? 1 : seconds / length;
+    place->covered = enough ? 1 : (float)(seconds / length);
     return used;
 }
 
 static enum meter_state cover_run(struct meter *meter, const struct run *run)
 {
-    struct place *places = &meter->joblog->places[run->first_place];
+    struct place *places = run->places;
     qsort(meter->readings, meter->count, sizeof *meter->readings, by_place_and_time);
     for (size_t i = 0; i < meter->count;)
         i += cover_place(&places[meter->readings[i].place], &meter->readings[i], meter->count - i,
@@ -164,9 +164,9 @@ static void consider_job_row(struct meter *meter, struct run *run)
         return;
     run->meter = METER_JOB_ROW;
     for (int k = 0; k < run->nodes; k++) {
-        struct place *place = &meter->joblog->places[run->first_place + (size_t)k];
+        struct place *place = &run->places[k];
         place->joules = run->row_joules / run->nodes;
-        place->covered = !run->running;
+        place->covered = run->running ? 0 : 1;
     }
 }
 
@@ -178,7 +178,7 @@ static bool read_run(struct meter *meter, struct run *run)
     for (int k = 0; k < run->list.count; k++)
         meter->place_of[joblog->list_nodes[run->list.first + k]] = k;
     for (size_t i = 0; i < run->step_count; i++)
-        if (!add_readings(meter, run, &joblog->steps[run->first_step + i]))
+        if (!add_readings(meter, run, &run->steps[i]))
             return false;
     run->meter = meter->count ? cover_run(meter, run) : METER_NONE;
     consider_job_row(meter, run);
@@ -187,30 +187,63 @@ static bool read_run(struct meter *meter, struct run *run)
     return true;
 }
 
-int meter_read(struct joblog *joblog, struct coast_error *error)
+/* Slurm does not say what a meter covers. One that read less than the GPUs' own counters cannot
+ * include them. Otherwise it is taken to, so that nothing counts twice. */
+static bool counts_gpus(const struct run *run, bool host_only)
+{
+    double gpus = meter_gpu_joules(run);
+    return run_is_measured(run) && !host_only &&
+           !(meter_is_whole(run) && meter_joules(run) < GPUS_WITHIN * gpus);
+}
+
+static void note_in_brief(struct brief *brief, const struct run *run, bool host_only)
+{
+    double gpu_watts = meter_gpu_joules(run) / run->nodes / span_seconds(run);
+    brief->meter = (uint8_t)run->meter;
+    brief->had_impossible = run->had_impossible;
+    brief->gpus_metered = counts_gpus(run, host_only);
+    brief->gpu_watts = brief->gpus_metered && gpu_watts > 0 ? (float)gpu_watts : 0;
+}
+
+int meter_read(struct joblog *joblog, bool host_only, struct coast_error *error)
 {
     struct meter meter = {.joblog = joblog,
                           .place_of = calloc((size_t)joblog->node_count + 1, sizeof(int))};
     bool ok = meter.place_of;
-    for (int i = 0; ok && i < joblog->run_count; i++)
-        ok = joblog->runs[i].nodes == 0 || read_run(&meter, &joblog->runs[i]);
+    for (int i = 0; ok && i < joblog->run_count; i++) {
+        if (joblog->briefs[i].nodes == 0)
+            continue;
+        struct run run;
+        joblog_load(joblog, i, &run);
+        ok = read_run(&meter, &run);
+        note_in_brief(&joblog->briefs[i], &run, host_only);
+    }
     free(meter.place_of);
     free(meter.readings);
     return ok ? 0 : coast_fail(error, "out of memory");
 }
 
-double meter_joules(const struct joblog *joblog, const struct run *run)
+double meter_joules(const struct run *run)
 {
     double joules = run_is_measured(run) ? 0 : NAN;
     for (int k = 0; k < run->nodes; k++)
-        joules += joblog->places[run->first_place + (size_t)k].joules;
+        joules += run->places[k].joules;
     return joules;
 }
 
-double meter_part(const struct joblog *joblog, const struct run *run)
+double meter_part(const struct run *run)
 {
     double sum = 0;
     for (int k = 0; k < run->nodes; k++)
-        sum += joblog->places[run->first_place + (size_t)k].part;
+        sum += run->places[k].part;
     return run->nodes ? sum / run->nodes : 1;
+}
+
+double meter_gpu_joules(const struct run *run)
+{
+    const struct coast_record *record = &run->record;
+    return record->gpu_seconds > 0 &&
+                   record->gpu_joules <= record->gpu_seconds * METER_MAX_NODE_WATTS
+               ? record->gpu_joules
+               : NAN;
 }

@@ -13,15 +13,18 @@ enum {
     METER_MAX_NODE_WATTS = 20000 /* more is a counter that wrapped, or a "no value" */
 };
 
-/* Sets each run's meter and had_impossible, and each place's joules and covered. Returns 0, or -1
- * if memory ran out. */
-int meter_read(struct joblog *joblog, struct coast_error *error);
+/* Sets each run's meter, had_impossible and gpus_metered, and each place's joules and covered.
+ * host_only says that the meters are known to see no GPU. Returns 0, or -1 if memory ran out. */
+int meter_read(struct joblog *joblog, bool host_only, struct coast_error *error);
 
 /* The run's measured joules, or NAN. */
-double meter_joules(const struct joblog *joblog, const struct run *run);
+double meter_joules(const struct run *run);
+
+/* What its GPUs' own counters measured, or NAN. */
+double meter_gpu_joules(const struct run *run);
 
 /* The mean part of its nodes' meters that is the run's. */
-double meter_part(const struct joblog *joblog, const struct run *run);
+double meter_part(const struct run *run);
 
 /* Whether the reading stands for all of the run. */
 static inline bool meter_is_whole(const struct run *run)

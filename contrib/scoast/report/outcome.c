@@ -9,6 +9,7 @@
 static void shrink_tally(struct coast_tally *tally, double part)
 {
     tally->joules *= part;
+    tally->top_joules *= part;
     tally->slow_seconds *= part;
     tally->lost_seconds *= part;
     tally->queued_seconds *= part;
@@ -17,30 +18,54 @@ static void shrink_tally(struct coast_tally *tally, double part)
         tally->kept[why] = (uint32_t)lround(tally->kept[why] * part);
 }
 
-/* A suspended job is barred, and tallies no energy. */
-static void drop_suspension(struct coast_tally *tally, const struct run *run)
+/* Takes up to so many seconds off the time at full speed, from its longest cause. */
+static void drop_full_seconds(struct coast_tally *tally, double seconds)
 {
-    int64_t paused =
-        run_is_timed(run) && run->elapsed >= 0 ? run->end - run->start - run->elapsed : 0;
-    double excess = fmin((double)paused, coast_tally_seconds(tally) - run_seconds(run));
-    uint32_t *barred = &tally->kept[COAST_WHY_SITE_LIMITS];
-    *barred -= (uint32_t)fmax(fmin(excess, *barred), 0);
+    uint32_t *longest = tally->kept;
+    for (int why = 0; why < COAST_WHY_COUNT; why++)
+        longest = tally->kept[why] > *longest ? &tally->kept[why] : longest;
+    *longest -= (uint32_t)fmax(fmin(round(seconds), *longest), 0);
+}
+
+/* Before release 0.4, a tally went on through a suspension, with no energy and no missed cycles. */
+static void drop_old_suspension(struct coast_tally *tally, double paused)
+{
+    if (tally->top_joules > 0 || !(paused > 0))
+        return;
+    const struct coast_draw *draw = &tally->draw;
+    double working = draw->cycles < 1            ? tally->missed_seconds / (1 - draw->cycles)
+                     : tally->missed_seconds > 0 ? INFINITY
+                                                 : 0;
+    double slow = fmax(fmin(tally->slow_seconds - working, paused), 0);
+    tally->slow_seconds -= slow;
+    double full_joules = tally->joules - tally->slow_seconds * draw->watts;
+    double full = coast_tally_seconds(tally) - tally->slow_seconds;
+    if (draw->top_watts > 0)
+        drop_full_seconds(tally, fmin(full - full_joules / draw->top_watts, paused - slow));
 }
 
 /* Returns false if the tally is that of another run of the job. One that spans more than this run,
  * which was resized, is cut to its length. */
 static bool finish_tally(struct run *run)
 {
-    struct coast_tally *tally = &run->record.tally;
+    struct coast_record *record = &run->record;
+    struct coast_tally *tally = &record->tally;
     int64_t start = run->start >= 0 ? run->start : tally->at - llround(coast_tally_seconds(tally));
     int64_t end = run_is_timed(run) ? run->end : run->elapsed >= 0 ? start + run->elapsed : -1;
     if (tally->at < start || (run_is_timed(run) && tally->at > end + LATE_ROUND_SECONDS))
         return false;
-    coast_tally_advance(tally, &run->record.lease, start, end);
-    drop_suspension(tally, run);
-    double seconds = coast_tally_seconds(tally);
-    if (run->elapsed >= 0 && seconds > (double)run->elapsed)
-        shrink_tally(tally, (double)run->elapsed / seconds);
+    drop_old_suspension(tally, run_paused_seconds(run));
+    double so_far = coast_tally_seconds(tally);
+    double excess = so_far + (double)(end - tally->at) - run_seconds(run);
+    double paused_since = fmax(fmin(excess, run_paused_seconds(run)), 0);
+    coast_tally_advance(tally, &record->lease, tally->at - llround(so_far - paused_since), end);
+    double part = run->elapsed >= 0 ? (double)run->elapsed / coast_tally_seconds(tally) : 1;
+    if (part < 1)
+        shrink_tally(tally, part);
+    if (part < 1 && so_far > run_wall_seconds(run) + LATE_ROUND_SECONDS) {
+        record->gpu_joules *= part;
+        record->gpu_seconds *= part;
+    }
     return true;
 }
 
@@ -65,7 +90,7 @@ static bool was_planned(const struct coast_record *record, uint32_t printed)
     return !record->tally.at && is_printed_as(printed, record->khz);
 }
 
-static void weigh(struct evidence *evidence, const struct clock_columns *clock,
+static void weigh(struct evidence *evidence, const struct scoast_clock_columns *clock,
                   const struct coast_record *record)
 {
     bool matches = was_planned(record, clock->request_khz);
@@ -74,12 +99,12 @@ static void weigh(struct evidence *evidence, const struct clock_columns *clock,
     evidence->ran_above |= clock->average_khz > AVERAGE_KHZ_MARGIN * record->khz;
 }
 
-static struct evidence gather(const struct joblog *joblog, const struct run *run)
+static struct evidence gather(const struct run *run)
 {
     struct evidence evidence = {0};
     weigh(&evidence, &run->clock, &run->record);
     for (size_t i = 0; i < run->step_count; i++) {
-        const struct step *step = &joblog->steps[run->first_step + i];
+        const struct step *step = &run->steps[i];
         weigh(&evidence, &step->clock, &run->record);
         evidence.unasked |= !step->whole && step->clock.present && !step->clock.request_khz;
     }
@@ -124,17 +149,6 @@ static void judge_lateness(struct run *run)
     run->late = run->has_promise && (run->nodes == 0 || run->end > run->record.deadline);
 }
 
-void outcome_judge(const struct joblog *joblog, struct run *run)
-{
-    if (run->record.tally.at && !finish_tally(run))
-        run->record = (struct coast_record){.state = COAST_RECORD_STOCK};
-    struct evidence evidence = gather(joblog, run);
-    run->outcome = judge_outcome(run, &evidence);
-    run->launch.own_clock |= run->record.clock == COAST_CLOCK_OVERRIDDEN || evidence.other ||
-                             (run->outcome == OUTCOME_OBSERVED && evidence.matched);
-    judge_lateness(run);
-}
-
 const char *outcome_name(enum outcome outcome)
 {
     static const char *const names[OUTCOME_COUNT] = {
@@ -167,23 +181,18 @@ double outcome_slow_seconds(const struct run *run)
                : coast_record_slowed_for(record, run->start, run_seconds(run));
 }
 
-static double wall_seconds(const struct run *run)
-{
-    return run_is_timed(run) ? (double)(run->end - run->start) : run_seconds(run);
-}
-
 static struct stretches at_full_speed(const struct run *run)
 {
-    return (struct stretches){1, {{.until = wall_seconds(run)}}};
+    return (struct stretches){1, {{.until = run_wall_seconds(run) - run_paused_seconds(run)}}};
 }
 
-static void change_clock(struct stretches *stretches, double after, uint32_t khz)
+static void change_clocks(struct stretches *stretches, double after, struct coast_knobs clocks)
 {
     struct stretch *last = &stretches->at[stretches->count - 1];
     if (after <= last->from) {
-        last->khz = khz;
+        last->clocks = clocks;
     } else if (after < last->until) {
-        stretches->at[stretches->count++] = (struct stretch){after, last->until, khz};
+        stretches->at[stretches->count++] = (struct stretch){after, last->until, clocks};
         last->until = after;
     }
 }
@@ -192,26 +201,35 @@ struct stretches outcome_planned_clocks(const struct run *run)
 {
     const struct coast_tally *tally = &run->record.tally;
     struct stretches stretches = at_full_speed(run);
-    for (int i = 0; i < tally->step_count; i++)
-        change_clock(&stretches, tally->steps[i].after, tally->steps[i].khz);
+    for (const struct coast_step_change *step = tally->steps;
+         step < tally->steps + tally->step_count; step++)
+        change_clocks(&stretches, step->after, coast_clocks(step->khz, step->gpu_khz));
     if (!tally->at && outcome_slow_seconds(run) > 0)
-        change_clock(&stretches, 0, run->record.khz);
+        change_clocks(&stretches, 0, coast_cpu_clock(run->record.khz));
     if (run->outcome == OUTCOME_HURRIED)
-        change_clock(&stretches, outcome_slow_seconds(run), 0);
+        change_clocks(&stretches, outcome_slow_seconds(run), coast_cpu_clock(0));
     return stretches;
 }
 
-struct stretches outcome_real_clocks(const struct run *run)
+void outcome_judge(struct run *run)
 {
-    return outcome_as_planned(run->outcome) ? outcome_planned_clocks(run) : at_full_speed(run);
+    if (run->record.tally.at && !finish_tally(run))
+        run->record = (struct coast_record){.state = COAST_RECORD_STOCK};
+    struct evidence evidence = gather(run);
+    run->outcome = judge_outcome(run, &evidence);
+    run->own_clock |= run->record.clock == COAST_CLOCK_OVERRIDDEN || evidence.other ||
+                      (run->outcome == OUTCOME_OBSERVED && evidence.matched);
+    judge_lateness(run);
+    run->clocks =
+        outcome_as_planned(run->outcome) ? outcome_planned_clocks(run) : at_full_speed(run);
 }
 
 /* Of a run without a tally, which has only one word for it, or none. */
 static enum coast_why why_at_full_speed(const struct run *run)
 {
-    if (run->launch.opted_out)
+    if (run->opted_out)
         return COAST_WHY_OPTED_OUT;
-    return run->launch.own_clock ? COAST_WHY_OWN_CLOCK : coast_record_why(&run->record);
+    return run->own_clock ? COAST_WHY_OWN_CLOCK : coast_record_why(&run->record);
 }
 
 void outcome_add_kept(struct kept *kept, const struct run *run)
@@ -223,8 +241,8 @@ void outcome_add_kept(struct kept *kept, const struct run *run)
             (uint32_t)fmin(run_seconds(run) - tally.slow_seconds, UINT32_MAX);
     }
     bool observed = run->outcome == OUTCOME_OBSERVED;
-    if (observed ? run->launch.own_clock : !outcome_as_planned(run->outcome)) {
-        enum coast_why why = run->launch.own_clock ? COAST_WHY_OWN_CLOCK : COAST_WHY_NODE_FAILED;
+    if (observed ? run->own_clock : !outcome_as_planned(run->outcome)) {
+        enum coast_why why = run->own_clock ? COAST_WHY_OWN_CLOCK : COAST_WHY_NODE_FAILED;
         tally.kept[why] = (uint32_t)fmin(tally.kept[why] + round(tally.slow_seconds), UINT32_MAX);
         tally.slow_seconds = 0;
     }

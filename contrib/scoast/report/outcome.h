@@ -3,10 +3,10 @@
 #define SCOAST_OUTCOME_H
 
 #include "contrib/scoast/output/kept.h"
-#include "contrib/scoast/report/joblog.h"
+#include "contrib/scoast/report/run.h"
 
-/* Brings the run's tally to its end, and sets its outcome and lateness. */
-void outcome_judge(const struct joblog *joblog, struct run *run);
+/* Brings the run's tally to its end, and sets its outcome, lateness and clocks. */
+void outcome_judge(struct run *run);
 
 /* A stable word for tables and JSON; NULL for a job that is not coast's. */
 const char *outcome_name(enum outcome outcome);
@@ -17,20 +17,8 @@ bool outcome_as_planned(enum outcome outcome);
 /* For how long the record has the run below full speed. */
 double outcome_slow_seconds(const struct run *run);
 
-/* Seconds since the run's start, and its clock between them; 0 is full speed. */
-struct stretch {
-    double from, until;
-    uint32_t khz;
-};
-
-struct stretches {
-    int count; /* at least 1 */
-    struct stretch at[COAST_TALLY_STEPS + 1];
-};
-
-/* The clocks in the run's record, and those that it is taken to have had. */
+/* The clocks in the run's record, whether or not it had them. */
 struct stretches outcome_planned_clocks(const struct run *run);
-struct stretches outcome_real_clocks(const struct run *run);
 
 /* Adds the part of the run that the report counts. */
 void outcome_add_kept(struct kept *kept, const struct run *run);

@@ -2,54 +2,30 @@
 #ifndef SCOAST_REPORT_RENDER_H
 #define SCOAST_REPORT_RENDER_H
 
-#include "contrib/scoast/output/kept.h"
-#include "contrib/scoast/report/draw.h"
-#include "contrib/scoast/report/groups.h"
-#include "contrib/scoast/report/holdout.h"
+#include "contrib/scoast/report/format.h"
+#include "contrib/scoast/report/survey.h"
 
-#include <math.h>
-
-#define JOULES_PER_KWH 3.6e6
-
-struct report {
-    const char *source; /* a file's name, or "slurmdbd" */
-    bool emulated;      /* the meters are the sandbox's */
-    bool private_jobs;  /* the site hides other users' jobs */
-    double price;       /* per kWh; NAN: not given */
-    double co2;         /* grams per kWh; NAN: not given */
-    struct selection selection;
-    struct joblog joblog;
-    struct site site;
-    struct holdout holdout;
-    struct draw draw;
-    struct kept kept;
+enum {
+    REPORT_WIDTH = 100, /* of what people see on a terminal */
+    REPORT_BATCH = 256, /* rows that programs get at a time */
 };
 
-/* Drops the digits that only the arithmetic put there, and the sign of a zero. */
-static inline double report_rounded(double number, double per_unit)
-{
-    return round(number * per_unit) / per_unit + 0.0;
-}
+/* The total, as a row of this grouping. */
+void report_total_fields(struct fields *fields, const struct report *report, enum grouping by);
 
-static inline double report_cost(const struct report *report, double joules)
-{
-    return joules / JOULES_PER_KWH * report->price;
-}
+/* These three return NULL if memory ran out. */
 
-static inline double report_co2_kg(const struct report *report, double joules)
-{
-    return joules / JOULES_PER_KWH * report->co2 / 1000;
-}
+/* Up to so many of a grouping's rows, from the first on. */
+struct table *report_rows(const struct report *report, enum grouping by,
+                          const struct format *format, int first, int most);
 
-/* The words that --by takes, by enum grouping, ending with NULL. They also head the key column. */
-extern const char *const report_groupings[];
-
-/* A row per group and a total, without the columns that this report has nothing for. Programs get
- * the columns in the order in which releases added them. NULL if memory ran out. */
-struct table *report_table(const struct report *report, const struct groups *groups, bool people);
+/* All rows and their total, for people. Unless width is 0, it takes fields out of the format until
+ * the rest fit, and a note names them. */
+struct table *report_table(const struct report *report, enum grouping by, struct format *format,
+                           int width);
 
 /* The total alone, as a group's row for programs. */
-struct table *report_total_table(const struct report *report, const struct groups *groups);
+struct table *report_total_table(const struct report *report);
 
 /* The tables that follow the rows, in order. The last has no key. */
 extern const struct report_part {
@@ -58,19 +34,31 @@ extern const struct report_part {
     struct table *(*table)(const struct report *report);
 } report_parts[];
 
-/* Calls say with each sentence that tells what the figures are, and what they leave out. */
-void report_notes(const struct report *report, const struct sums *total,
-                  void (*say)(void *context, const char *sentence), void *context);
+struct speaker {
+    void (*say)(void *context, const char *sentence);
+    void *context;
+};
 
-/* Puts those sentences under a table. */
-void report_add_notes(const struct report *report, const struct sums *total, struct table *table);
+/* Says what these fields mean. row is any of their kind. */
+void report_tell_fields(const struct speaker *speaker, const struct format *format,
+                        const struct fields *row);
 
-int report_print_json(const struct report *report, const struct groups *groups, FILE *out,
-                      struct coast_error *error);
+/* Says where the figures come from, and which jobs they are unsure of. */
+void report_tell_doubts(const struct speaker *speaker, const struct report *report);
+
+/* Says what coast cost each of the first jobs, and why. */
+void report_tell_jobs(const struct speaker *speaker, const struct report *report);
+
+/* One that puts each sentence under a table. */
+struct speaker report_notes_of(struct table *table);
+
+/* format is NULL where none was asked for. */
+int report_print_text(const struct report *report, enum grouping by, const struct format *format,
+                      const struct table_style *style, FILE *out, struct coast_error *error);
+int report_print_json(const struct report *report, enum grouping by, const struct format *format,
+                      FILE *out, struct coast_error *error);
 
 /* In the text format that node_exporter's textfile collector reads. */
-void report_print_prometheus(const struct report *report, const struct groups *groups, FILE *out);
-
-int report_write_html(const struct report *report, const char *path, struct coast_error *error);
+void report_print_prometheus(const struct report *report, enum grouping by, FILE *out);
 
 #endif

@@ -1,7 +1,8 @@
-/* The report as a page: headline figures, the timeline, power over time and every table. */
-#include "contrib/scoast/output/page.h"
+#include "contrib/scoast/report/render_html.h"
+
 #include "contrib/scoast/output/units.h"
 #include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/opening.h"
 #include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
 #include "contrib/scoast/report/work.h"
@@ -10,64 +11,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void add_saving(struct page *page, const char *label, double joules, double baseline,
-                       const char *against)
-{
-    if (!(baseline > 0) || isnan(joules))
-        return;
-    char value[96], note[160];
-    struct units_text (*show)(double) =
-        baseline < UNITS_LARGE_JOULES ? units_joules : units_watt_hours;
-    snprintf(value, sizeof value, "%.1f%%", report_rounded(100 * joules / baseline, 10));
-    snprintf(note, sizeof note, "modelled: %s of %s %s", show(joules).text, show(baseline).text,
-             against);
-    page_figure(page, label, value, note);
-}
+enum {
+    MOST_JOBS = 1000, /* in the table of jobs */
+    MOST_CURVES = 8,
+};
 
-static void add_holdout(struct page *page, const struct comparison *energy)
-{
-    char value[32], note[128];
-    snprintf(value, sizeof value, "%+.1f%%", 100 * (energy->ratio - 1));
-    snprintf(note, sizeof note, "measured; %+.1f%% to %+.1f%% with %d%% confidence",
-             100 * (energy->low - 1), 100 * (energy->high - 1), HOLDOUT_CONFIDENCE);
-    bool known = !isnan(energy->ratio);
-    page_figure(page, "Energy against the holdout", known ? value : "too few jobs",
-                known ? note : "");
-}
+static const enum grouping groupings[] = {BY_DAY, BY_ACCOUNT,   BY_USER, BY_PARTITION,
+                                          BY_QOS, BY_NODE_TYPE, BY_JOB};
 
-static void add_figures(struct page *page, const struct report *report, const struct sums *total)
-{
-    char value[32], note[128];
-    snprintf(value, sizeof value, "%ld", total->jobs);
-    snprintf(note, sizeof note, "%ld with a coast record", total->managed);
-    page_figure(page, "Jobs", value, note);
-    snprintf(note, sizeof note, "%s, for %ld of %ld jobs",
-             report->emulated ? "by emulated meters" : "measured", total->metered, total->jobs);
-    if (total->metered)
-        page_figure(page, "Energy", units_joules(total->measured).text, note);
-    else
-        page_figure(page, "Energy", "not measured", "accounting has no meter readings");
-    static const char cluster[] = "at top frequency and then idle";
-    add_saving(page, "Cluster's saving", total->saving, total->saving_baseline, cluster);
-    if (isnan(total->potential))
-        add_saving(page, "Jobs' own saving", total->job_saving, total->top, "at top frequency");
-    add_saving(page, "Would have saved", total->potential, total->potential_baseline, cluster);
-    if (holdout_is_used(&report->holdout))
-        add_holdout(page, &report->holdout.energy);
-    snprintf(value, sizeof value, "%ld", total->counted);
-    snprintf(note, sizeof note, "%ld ran on nodes that have none", total->uncounted);
-    if (total->counted || total->uncounted)
-        page_figure(page, "Jobs with counters", value, note);
-    snprintf(value, sizeof value, "%ld", total->late);
-    snprintf(note, sizeof note, "of %ld with a deadline", total->promised);
-    if (total->promised)
-        page_figure(page, "Late jobs", value, note);
-}
-
-static bool is_drawn(const struct run *run)
-{
-    return run->weight > 0 && run->nodes > 0 && run_is_timed(run);
-}
+static const char model_fields[] = "partition,jobs,managed_jobs,measured,planned,at_top,job_saving,"
+                                   "baseline,saving,saving%,wasted,would_save";
 
 static int by_name(const void *left, const void *right, void *nodes)
 {
@@ -78,9 +31,9 @@ static int by_name(const void *left, const void *right, void *nodes)
 }
 
 /* Gives a row to each node that is in use, in order of name. Returns each node's row, or NULL. */
-static int *add_nodes(struct page *page, const struct report *report)
+static int *add_nodes(struct page *page, const struct sources *sources)
 {
-    const struct joblog *joblog = &report->joblog;
+    const struct joblog *joblog = &sources->joblog;
     int *rows = calloc(2 * (size_t)joblog->node_count + 1, sizeof *rows);
     if (!rows)
         return NULL;
@@ -88,22 +41,27 @@ static int *add_nodes(struct page *page, const struct report *report)
     size_t count = 0;
     for (size_t i = 0; i < joblog->place_count; i++) {
         const struct place *place = &joblog->places[i];
-        if (place->node >= 0 && is_drawn(&joblog->runs[place->run]) && rows[place->node]++ == 0)
+        const struct brief *run = &joblog->briefs[place->run];
+        if (place->node >= 0 && run->selected && brief_is_timed(run) && rows[place->node]++ == 0)
             used[count++] = place->node;
     }
     qsort_r(used, count, sizeof *used, by_name, joblog->nodes);
     for (size_t i = 0; i < count; i++) {
         const char *name = joblog->nodes[used[i]].name;
-        rows[used[i]] = page_node(page, name, report->site.nodes[used[i]].cpus);
+        rows[used[i]] = page_node(page, name, sources->site.nodes[used[i]].cpus);
     }
     return rows;
 }
 
-static void describe(char *text, size_t size, const struct joblog *joblog, const struct run *run)
+static void describe(char *text, size_t size, const struct run *run)
 {
-    int used = snprintf(
-        text, size, "User: %.64s\nPartition: %.64s\nMeasured: %s\n", run->user, run->partition,
-        run_is_measured(run) ? units_joules(meter_joules(joblog, run)).text : "not measured");
+    int used =
+        snprintf(text, size, "User: %.64s\nPartition: %.64s\nEnergy: %s%s\n", run->user,
+                 run->partition, isnan(run->energy) ? "not measured" : units_kwh(run->energy).text,
+                 run->modelled > run->energy / 2 ? " (modelled)" : "");
+    if (!isnan(meter_gpu_joules(run)))
+        used += snprintf(text + used, size - (size_t)used, "Of that, GPUs: %s\n",
+                         units_kwh(meter_gpu_joules(run)).text);
     if (run->managed)
         used += snprintf(text + used, size - (size_t)used, "Clock: %s\nReason: %s\n",
                          outcome_name(run->outcome), run->record.reason);
@@ -112,149 +70,235 @@ static void describe(char *text, size_t size, const struct joblog *joblog, const
             snprintf(text + used, size - (size_t)used, "Sensitivity: %.2f (%s)\n",
                      run->record.belief.sensitivity, coast_basis_name(run->record.belief.basis));
     if (!isnan(run->planned))
-        snprintf(text + used, size - (size_t)used, "Work: %s\nPlanned: %s\nBaseline: %s\n",
-                 work_name(run->work), units_joules(run->planned).text,
-                 units_joules(run->baseline).text);
+        snprintf(text + used, size - (size_t)used, "Work: %s\n%s: %s\n", work_name(run->work),
+                 isnan(run->saving) ? "Would save" : "Saved",
+                 units_kwh(isnan(run->saving) ? run->potential : run->saving).text);
 }
 
-static uint32_t shown_khz(const struct run *run, const struct stretch *stretch)
+/* Full speed is named where the record knows it. */
+static struct coast_knobs shown_clocks(const struct run *run, const struct stretch *stretch)
 {
-    if (stretch->khz || !outcome_as_planned(run->outcome))
-        return stretch->khz;
-    return run->record.top_khz;
+    const uint32_t *khz = stretch->clocks.khz;
+    bool known = outcome_as_planned(run->outcome);
+    return coast_clocks(khz[COAST_KNOB_CPU] || !known ? khz[COAST_KNOB_CPU] : run->record.top_khz,
+                        khz[COAST_KNOB_GPU] || !known ? khz[COAST_KNOB_GPU]
+                                                      : run->record.gpu_top_khz);
 }
 
-static void add_job(struct page *page, const struct report *report, const struct run *run,
-                    const int *rows)
+static void add_job(const struct report_page *page, const struct run *run, struct period span)
 {
-    char label[160], details[512];
-    snprintf(label, sizeof label, "%.32s %.120s", run->id, run->name);
-    describe(details, sizeof details, &report->joblog, run);
-    struct stretches clocks = outcome_real_clocks(run);
-    struct page_job job = {
-        .label = label, .details = details, .khz = shown_khz(run, clocks.at), .late = run->late};
-    select_span(&report->selection, run, &job.start, &job.end);
-    page_job(page, &job);
-    for (int i = 1; i < clocks.count; i++)
-        page_clock(page, (double)run->start + clocks.at[i].from, shown_khz(run, &clocks.at[i]));
+    char label[160] = "", details[768] = "";
+    if (!page_is_crowded(page->page)) {
+        snprintf(label, sizeof label, "%.32s %.120s", run->id, run->name);
+        describe(details, sizeof details, run);
+    }
+    struct coast_knobs clocks = shown_clocks(run, run->clocks.at);
+    page_job(page->page, &(struct page_job){.label = label,
+                                            .details = details,
+                                            .start = (double)span.start,
+                                            .end = (double)span.end,
+                                            .khz = clocks.khz[COAST_KNOB_CPU],
+                                            .gpu_khz = clocks.khz[COAST_KNOB_GPU],
+                                            .late = run->late});
+    for (int i = 1; i < run->clocks.count; i++) {
+        clocks = shown_clocks(run, &run->clocks.at[i]);
+        page_clocks(page->page, run_moment(run, run->clocks.at[i].from), clocks.khz[COAST_KNOB_CPU],
+                    clocks.khz[COAST_KNOB_GPU]);
+    }
     double cpus = fmin(ceil((double)run->cpus / run->nodes), UINT16_MAX);
     for (int k = 0; k < run->list.count; k++)
-        page_place(page, rows[report->joblog.places[run->first_place + (size_t)k].node],
-                   cpus > 0 ? (uint32_t)cpus : 0);
+        page_place(page->page, page->rows[run->places[k].node], cpus > 0 ? (uint32_t)cpus : 0);
 }
 
-/* Accounting has one figure per job, so its power is drawn flat. */
-static void add_flat(struct page *page, int series, const struct report *report,
-                     const struct run *run, double joules)
+/* Accounting has one figure for each job, so its power is drawn flat. The gap between the two lines
+ * is the saving. */
+static void draw_run(void *context, const struct run *run)
 {
-    double start, end;
-    select_span(&report->selection, run, &start, &end);
-    if (run->end > run->start)
-        page_power(page, series, start, end, joules / (double)(run->end - run->start));
+    const struct report_page *page = context;
+    struct period span = survey_span(page->report, run);
+    if (run->nodes == 0 || span.start < 0)
+        return;
+    if (run->list.count > 0)
+        add_job(page, run, span);
+    double start = (double)span.start, end = (double)span.end, wall = run_wall_seconds(run);
+    if (!(wall > 0))
+        return;
+    page_power(page->page, page->used, start, end, run->energy / wall);
+    if (page->without >= 0)
+        page_power(page->page, page->without, start, end,
+                   (run->energy + (isnan(run->saving) ? 0 : run->saving)) / wall);
 }
 
-static void add_curve(struct page *page, const struct curve *curve, enum draw_basis basis)
+static void draw_empty(void *context, struct period span, double watts)
+{
+    const struct report_page *page = context;
+    page_power(page->page, page->used, (double)span.start, (double)span.end, watts);
+    page_power(page->page, page->without, (double)span.start, (double)span.end, watts);
+}
+
+static void draw_level(void *context, int curve, const struct draw_change *level, int64_t until)
+{
+    const struct report_page *page = context;
+    if (curve < MOST_CURVES)
+        page_power(page->page, page->first_curve + curve, (double)level->time, (double)until,
+                   level->watts[DRAW_MODELLED]);
+}
+
+/* A cap is held against the clocks of the moment, so the draw by those is shown beside it. */
+static void add_caps(struct report_page *page, struct draw *draw)
 {
     char name[160];
-    snprintf(name, sizeof name, "%.100s (%s)", curve->nodes ? curve->nodes : "all nodes",
-             basis == DRAW_METERED ? "scaled to the jobs' meters" : "modelled");
-    int series = page_series(page, name, basis == DRAW_METERED);
-    for (size_t i = 0; i + 1 < curve->count; i++)
-        page_power(page, series, (double)curve->levels[i].time, (double)curve->levels[i + 1].time,
-                   curve->levels[i].watts[basis]);
-}
-
-/* A cap is on whole nodes, so their draw is shown beside it, and not the jobs'. */
-static void add_capped_power(struct page *page, const struct draw *draw)
-{
-    for (int i = 0; i < draw->curve_count; i++)
-        add_curve(page, &draw->curves[i], DRAW_MODELLED);
-    if (draw->metered)
-        add_curve(page, draw->curves, DRAW_METERED);
+    for (int i = 0; i < draw->curve_count && i < MOST_CURVES; i++) {
+        snprintf(name, sizeof name, "%.100s, by their clocks (modelled)",
+                 draw->curves[i].nodes ? draw->curves[i].nodes : "all nodes");
+        int series = page_series(page->page, name, false);
+        page->first_curve = i == 0 ? series : page->first_curve;
+    }
     for (const struct capped *row = draw->rows + 1; row < draw->rows + draw->row_count; row++) {
         const char *nodes = draw->curves[row->curve].nodes;
-        char name[128];
         snprintf(name, sizeof name, "cap%s%.100s", nodes ? " on " : "", nodes ? nodes : "");
-        page_cap(page, name, row->cap, draw->start, draw->end);
+        page_cap(page->page, name, row->cap, draw->start, draw->end);
     }
+    draw->listen = draw_level;
+    draw->context = page;
 }
 
-/* The gap between the two modelled lines is the saving, claimed or observed. */
-static void add_jobs_power(struct page *page, const struct report *report, const struct sums *total)
+int report_page_begin(struct report_page *page, struct report *report, struct survey_wishes *wishes,
+                      struct coast_error *error)
 {
-    const struct joblog *joblog = &report->joblog;
-    int with = page_series(page,
-                           isnan(total->potential) ? "managed jobs, with coast (modelled)"
-                                                   : "managed jobs, had coast run (modelled)",
-                           false);
-    int without = page_series(page, "the same at top frequency and then idle (modelled)", true);
-    int measured = page_series(
-        page, report->emulated ? "all jobs (emulated meters)" : "all jobs (measured)", false);
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
-        if (!is_drawn(run))
-            continue;
-        double gain = run->outcome == OUTCOME_OBSERVED ? run->potential : run->saving;
-        add_flat(page, with, report, run, run->baseline - gain);
-        add_flat(page, without, report, run, run->baseline);
-        add_flat(page, measured, report, run, meter_joules(joblog, run));
-    }
-}
-
-static int add_timeline(struct page *page, const struct report *report, struct coast_error *error)
-{
-    const struct joblog *joblog = &report->joblog;
-    int *rows = add_nodes(page, report);
-    if (!rows)
+    const struct selection *selection = &report->sources.selection;
+    char title[sizeof(struct opening_text) + 32], subtitle[2 * sizeof(struct opening_text)];
+    snprintf(title, sizeof title, "%s: energy report", opening_subject(report).text);
+    snprintf(subtitle, sizeof subtitle, "%s%s. From %.200s, by scoast report.",
+             opening_period(report).text,
+             selection->tree.names.count && selection->accounts ? ", with the accounts below" : "",
+             report->source);
+    *page = (struct report_page){.report = report, .page = page_create(title, subtitle)};
+    page->rows = add_nodes(page->page, &report->sources);
+    if (!page->page || !page->rows)
         return coast_fail(error, "out of memory");
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++)
-        if (is_drawn(run) && run->list.count > 0)
-            add_job(page, report, run, rows);
-    free(rows);
+    page->used = page_series(page->page, "used, as in the figures above", false);
+    page->without = report->sources.joblog.has_records
+                        ? page_series(page->page, "without coast (modelled)", true)
+                        : -1;
+    if (report->draw.row_count > 1 && report->summary.of_cluster)
+        add_caps(page, &report->draw);
+    for (size_t i = 0; i < sizeof groupings / sizeof *groupings; i++)
+        wishes->groupings[groupings[i]] = true;
+    wishes->listen = draw_run;
+    wishes->context = page;
     return 0;
 }
 
-/* The first table also brings what rests on the total. */
-static int add_table(struct page *page, const struct report *report, enum grouping by, bool first,
-                     struct coast_error *error)
+/* Takes over table. */
+static void add_table(struct page *page, struct table *table)
 {
-    struct groups groups;
-    if (groups_sum(&groups, by, &report->joblog, &report->site, error) < 0)
-        return -1;
-    struct table *table = report_table(report, &groups, true);
-    if (first) {
-        add_figures(page, report, &groups.total);
-        if (report->draw.row_count > 1 && report->draw.start < report->draw.end)
-            add_capped_power(page, &report->draw);
-        else
-            add_jobs_power(page, report, &groups.total);
-        report_add_notes(report, &groups.total, table);
-    }
-    if (first || groups.count > 1 || (groups.count == 1 && *groups.rows[0].key))
-        page_table(page, table);
+    page_table(page, table);
     table_destroy(table);
-    groups_clear(&groups);
+}
+
+/* A table of one row would only repeat the figures above. */
+static void add_rows(struct page *page, const struct report *report, enum grouping by)
+{
+    struct fields total;
+    struct format format;
+    report_total_fields(&total, report, by);
+    format_for_people(&format, &total, &report->total);
+    if (report->groups[by].count > (by != BY_JOB))
+        add_table(page, report_table(report, by, &format, 0));
+}
+
+static bool add_jobs(struct page *page, const struct report *report)
+{
+    if (report->groups[BY_JOB].count <= MOST_JOBS) {
+        add_rows(page, report, BY_JOB);
+        return true;
+    }
+    struct report few = *report;
+    if (!groups_pick_largest(&few.groups[BY_JOB], &report->groups[BY_JOB], MOST_JOBS))
+        return false;
+    struct fields total;
+    struct format format;
+    report_total_fields(&total, report, BY_JOB);
+    format_for_people(&format, &total, &report->total);
+    struct table *table = report_table(&few, BY_JOB, &format, 0);
+    table_note(table, "These are the %d of %d jobs that used the most energy. The total is of all.",
+               MOST_JOBS, report->groups[BY_JOB].count);
+    add_table(page, table);
+    groups_clear(&few.groups[BY_JOB]);
+    return true;
+}
+
+static int add_models(struct page *page, const struct report *report, struct coast_error *error)
+{
+    struct fields total;
+    struct format format;
+    report_total_fields(&total, report, BY_PARTITION);
+    if (format_read(&format, &total, model_fields, true, error) < 0)
+        return -1;
+    struct table *table = report_table(report, BY_PARTITION, &format, 0);
+    struct speaker notes = report_notes_of(table);
+    table_set_title(table, "How the saving is worked out");
+    report_tell_fields(&notes, &format, &total);
+    add_table(page, table);
     return 0;
 }
 
-int report_write_html(const struct report *report, const char *path, struct coast_error *error)
+static void add_notes(struct page *page, const struct report *report)
 {
-    static const enum grouping order[] = {BY_PARTITION, BY_NODE_TYPE, BY_ACCOUNT, BY_USER, BY_JOB};
-    char subtitle[512];
-    snprintf(subtitle, sizeof subtitle, "Energy of the jobs in %.300s. %s", report->source,
-             "The timeline and the power chart show the jobs whose times are known.");
-    struct page *page = page_create("scoast report", subtitle);
-    int result = add_timeline(page, report, error);
-    for (size_t i = 0; result == 0 && i < sizeof order / sizeof *order; i++)
-        result = add_table(page, report, order[i], i == 0, error);
-    for (const struct report_part *part = report_parts; part->key; part++) {
-        if (!part->is_shown(report))
-            continue;
-        struct table *table = part->table(report);
-        page_table(page, table);
-        table_destroy(table);
-    }
-    if (result == 0)
-        result = page_write(page, path, error);
-    page_destroy(page);
-    return result;
+    struct fields total;
+    struct format format;
+    report_total_fields(&total, report, BY_USER);
+    format_for_people(&format, &total, &report->total);
+    struct table *table = table_create("Notes", (const struct table_column[]){{0}});
+    struct speaker notes = report_notes_of(table);
+    if (report->sources.selection.jobs)
+        report_tell_jobs(&notes, report);
+    report_tell_fields(&notes, &format, &total);
+    report_tell_doubts(&notes, report);
+    page_notes(page, table);
+    table_destroy(table);
+}
+
+static int add_details(struct page *page, const struct report *report, enum grouping first,
+                       struct coast_error *error)
+{
+    page_fold(page);
+    if (first != BY_JOB)
+        add_rows(page, report, first);
+    for (size_t i = 0; groupings[i] != BY_JOB; i++)
+        if (groupings[i] != first)
+            add_rows(page, report, groupings[i]);
+    if (!add_jobs(page, report))
+        return coast_fail(error, "out of memory");
+    if (report->total.managed && add_models(page, report, error) < 0)
+        return -1;
+    for (const struct report_part *part = report_parts; part->key; part++)
+        if (part->is_shown(report))
+            add_table(page, part->table(report));
+    add_notes(page, report);
+    return 0;
+}
+
+int report_page_write(struct report_page *page, enum grouping by, const char *path,
+                      struct coast_error *error)
+{
+    const struct report *report = page->report;
+    struct opening opening;
+    opening_make(&opening, report);
+    for (const struct opening_figure *figure = opening.figures;
+         figure < opening.figures + opening.count; figure++)
+        page_figure(page->page, figure->label, figure->value.text, figure->note.text);
+    if (!isnan(report->summary.empty.joules))
+        empty_each(&report->sources, report->summary.period, draw_empty, page);
+    if (add_details(page->page, report, by, error) < 0)
+        return -1;
+    return page_write(page->page, path, error);
+}
+
+void report_page_clear(struct report_page *page)
+{
+    page_destroy(page->page);
+    free(page->rows);
+    *page = (struct report_page){0};
 }

@@ -5,12 +5,6 @@
 
 #include <math.h>
 
-#define MODEL_SLACK 0.02 /* the model covers jobs that the comparison leaves out */
-
-enum {
-    MOST_CAUSES = 12
-};
-
 static const struct table_column holdout_columns[] = {
     {.key = "quantity", .title = "HOLDOUT"},
     {.key = "held_out_jobs", .title = "HELD_OUT", .type = COLUMN_COUNT},
@@ -29,8 +23,8 @@ static const struct table_column power_columns[] = {
     {.key = "seconds", .title = "TIME", .type = COLUMN_SECONDS},
     {.key = "peak_watts", .title = "PEAK", .type = COLUMN_WATTS},
     {.key = "seconds_above", .title = "ABOVE", .type = COLUMN_SECONDS},
-    {.key = "metered_peak_watts", .title = "METERED_PEAK", .type = COLUMN_WATTS},
-    {.key = "metered_seconds_above", .title = "METERED_ABOVE", .type = COLUMN_SECONDS},
+    {.key = "metered_peak_watts", .title = "MTR_PEAK", .type = COLUMN_WATTS},
+    {.key = "metered_seconds_above", .title = "MTR_ABOVE", .type = COLUMN_SECONDS},
     {.key = "present_watts", .title = "NOW", .type = COLUMN_WATTS},
     {.key = "in_force", .type = COLUMN_FLAG},
     {.key = "cannot_be_held", .type = COLUMN_FLAG},
@@ -56,18 +50,20 @@ static void add_comparison(struct table *table, const char *name,
     table_text(table, finding(comparison));
 }
 
-/* What the model gives for the holdout's ratio of energy; NAN if it gives nothing. */
-static double modelled_ratio(const struct joblog *joblog)
+static void note_work(struct table *table, const struct holdout *holdout)
 {
-    double top = 0, saving = 0;
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
-        if (run->weight > 0 && run->record.holdout_share > 0 && !run->record.held_out &&
-            run->outcome != OUTCOME_OBSERVED && !isnan(run->top)) {
-            top += run->top;
-            saving += run->job_saving;
-        }
-    }
-    return top > 0 ? 1 - saving / top : NAN;
+    if (holdout->by_work.others)
+        table_note(
+            table,
+            "%ld jobs stop after a fixed time, so their work cannot be compared by meters and "
+            "run times alone. They count for each unit of work, by their counters.",
+            holdout->by_work.held_out + holdout->by_work.others);
+    if (holdout_doubts_work(holdout))
+        table_note(
+            table,
+            "Warning: the model gives %.1f%% more run time. If jobs stop after a fixed time, "
+            "the slowed ones did less work, and their work cannot be compared.",
+            100 * (holdout->node_time.modelled - 1));
 }
 
 static struct table *holdout_table(const struct report *report)
@@ -85,12 +81,12 @@ static struct table *holdout_table(const struct report *report)
     table_note(table, "Of %ld jobs held out, %ld did not finish; of %ld others, %ld.",
                holdout->drawn.held_out, holdout->unfinished.held_out, holdout->drawn.others,
                holdout->unfinished.others);
-    double modelled = modelled_ratio(&report->joblog);
-    if (modelled < holdout->energy.low - MODEL_SLACK)
+    note_work(table, holdout);
+    if (holdout_refutes_model(holdout))
         table_note(
             table,
             "The model gives %.1f%% for such jobs' energy, which the meters do not bear out.",
-            100 * (modelled - 1));
+            100 * (holdout->energy.modelled - 1));
     if (isnan(holdout->energy.ratio))
         table_note(table,
                    "Too few: each group needs %d finished jobs with like ones in the other; for "
@@ -137,10 +133,11 @@ static struct table *power_table(const struct report *report)
     struct table *table = table_create("Power", power_columns);
     for (int i = 0; i < draw->row_count; i++)
         add_cap(table, draw, &draw->rows[i]);
+    table_wrap(table, "window");
     table_note(table, "PEAK and ABOVE are modelled, with every job busy and empty nodes included, "
                       "under the caps that coast.conf has now.");
     if (draw->metered) {
-        table_note(table, "METERED_ figures scale each job's draw to its measured energy.");
+        table_note(table, "MTR_PEAK and MTR_ABOVE scale each job's draw to its measured energy.");
     } else {
         table_hide(table, "metered_peak_watts");
         table_hide(table, "metered_seconds_above");
@@ -158,37 +155,17 @@ static struct table *power_table(const struct report *report)
     return table;
 }
 
-/* Names what lies behind the reasons that jobs had last, in order of first appearance. */
-static void note_causes(struct table *table, const struct joblog *joblog)
-{
-    struct coast_names causes = {0};
-    long jobs[MOST_CAUSES] = {0}, others = 0;
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
-        if (!(run->weight > 0) || !run->record.cause.text[0])
-            continue;
-        char text[sizeof run->record.cause + 32];
-        snprintf(text, sizeof text, "%s: %s", coast_why_name(coast_record_why(&run->record)),
-                 run->record.cause.text);
-        int index = causes.count < MOST_CAUSES ? coast_names_add(&causes, text)
-                                               : coast_names_find(&causes, text);
-        ++*(index < 0 ? &others : &jobs[index]);
-    }
-    for (int i = 0; i < causes.count; i++)
-        table_note(table, "%s (%ld job%s).", causes.names[i], jobs[i], jobs[i] == 1 ? "" : "s");
-    if (others)
-        table_note(table, "Jobs with other causes: %ld. --csv gives each job's.", others);
-    coast_names_clear(&causes);
-}
-
 static struct table *rest_table(const struct report *report)
 {
-    const struct joblog *joblog = &report->joblog;
-    struct table *table = kept_table(&report->kept);
-    note_causes(table, joblog);
-    bool observed = false;
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++)
-        observed |= run->weight > 0 && run->outcome == OUTCOME_OBSERVED;
-    if (observed)
+    const struct census *census = &report->census;
+    struct table *table = kept_table(&census->kept);
+    for (int i = 0; i < census->causes.count; i++)
+        table_note(table, "%s (%ld job%s).", census->causes.names[i], census->cause_jobs[i],
+                   census->cause_jobs[i] == 1 ? "" : "s");
+    if (census->other_causes)
+        table_note(table, "Jobs with other causes: %ld. --csv gives each job's.",
+                   census->other_causes);
+    if (census->outcomes[OUTCOME_OBSERVED])
         table_note(table, "Jobs that were only observed count as they would have run with coast.");
     return table;
 }
@@ -200,12 +177,12 @@ static bool has_holdout(const struct report *report)
 
 static bool has_caps(const struct report *report)
 {
-    return report->draw.row_count > 1;
+    return report->draw.row_count > 1 && report->summary.of_cluster;
 }
 
 static bool has_rest(const struct report *report)
 {
-    return !kept_is_empty(&report->kept);
+    return !kept_is_empty(&report->census.kept);
 }
 
 const struct report_part report_parts[] = {

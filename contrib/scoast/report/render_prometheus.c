@@ -36,24 +36,24 @@ enum {
     METRIC_COUNT = sizeof metrics / sizeof *metrics
 };
 
-static double value_of(const struct report *report, const struct sums *sums, int metric)
+static double value_of(const struct sums *sums, int metric)
 {
     const double values[METRIC_COUNT] = {
         (double)sums->jobs,
         (double)sums->managed,
         (double)sums->metered,
         (double)sums->late,
-        sums->measured,
+        sums->measured.joules,
         sums->planned,
         sums->baseline,
-        sums->saving,
-        sums->potential,
-        report_cost(report, sums->measured),
-        report_cost(report, sums->saving),
-        report_cost(report, sums->potential),
-        1000 * report_co2_kg(report, sums->measured),
-        1000 * report_co2_kg(report, sums->saving),
-        1000 * report_co2_kg(report, sums->potential),
+        sums->saving.joules,
+        sums->potential.joules,
+        sums->measured.cost,
+        sums->saving.cost,
+        sums->potential.cost,
+        1000 * sums->measured.co2_kg,
+        1000 * sums->saving.co2_kg,
+        1000 * sums->potential.co2_kg,
         sums->top,
         sums->job_saving,
         sums->wasted,
@@ -66,14 +66,15 @@ static double value_of(const struct report *report, const struct sums *sums, int
 }
 
 /* Prometheus keeps the label "job" for itself. A requeued job's runs are told apart by number. */
-static void print_labels(const struct groups *groups, const struct sums *sums, FILE *out)
+static void print_labels(const struct groups *groups, const struct sums *sums,
+                         const struct run *run, FILE *out)
 {
     fprintf(out, "{%s=\"", groups->by == BY_JOB ? "jobid" : report_groupings[groups->by]);
     escape_write(out, ESCAPE_PROMETHEUS, sums->key);
     if (groups->by == BY_JOB) {
         fputs("\",cluster=\"", out);
-        escape_write(out, ESCAPE_PROMETHEUS, sums->run->cluster);
-        fprintf(out, "\",run=\"%d", sums->run->attempt);
+        escape_write(out, ESCAPE_PROMETHEUS, run->cluster);
+        fprintf(out, "\",run=\"%d", run->attempt);
     }
     fputs("\"}", out);
 }
@@ -96,10 +97,12 @@ static void print_groups(const struct report *report, const struct groups *group
     for (int metric = 0; metric < METRIC_COUNT; metric++) {
         bool headed = false;
         for (int row = 0; row < groups->count; row++) {
-            double value = value_of(report, &groups->rows[row], metric);
+            struct run run;
+            struct sums sums = groups_row(groups, &report->sources, row, &run);
+            double value = value_of(&sums, metric);
             if (!begin_sample(&metrics[metric], &headed, value, out))
                 continue;
-            print_labels(groups, &groups->rows[row], out);
+            print_labels(groups, &sums, &run, out);
             fprintf(out, " %.12g\n", value + 0.0);
         }
     }
@@ -176,15 +179,15 @@ static void print_kept(const struct kept *kept, FILE *out)
             fprintf(out, "{reason=\"%s\"} %.12g\n", coast_why_name(why), kept->node_seconds[why]);
 }
 
-void report_print_prometheus(const struct report *report, const struct groups *groups, FILE *out)
+void report_print_prometheus(const struct report *report, enum grouping by, FILE *out)
 {
     static const struct metric holdout[] = {
         {"holdout_energy_ratio", "Measured energy over that of like held-out jobs; 95% interval."},
         {"holdout_run_time_ratio", "Run time over that of like held-out jobs; 95% interval."},
     };
-    print_groups(report, groups, out);
+    print_groups(report, &report->groups[by], out);
     print_power(&report->draw, out);
     print_holdout(&holdout[0], &report->holdout.energy, out);
     print_holdout(&holdout[1], &report->holdout.node_time, out);
-    print_kept(&report->kept, out);
+    print_kept(&report->census.kept, out);
 }

@@ -3,14 +3,13 @@
 #include "contrib/scoast/output/options.h"
 #include "contrib/scoast/output/units.h"
 #include "contrib/scoast/report/meter.h"
-#include "contrib/scoast/report/outcome.h"
 #include "contrib/scoast/report/render.h"
-#include "contrib/scoast/report/saving.h"
+#include "contrib/scoast/report/render_html.h"
 #include "contrib/scoast/report/share.h"
 #include "contrib/scoast/report/source.h"
+#include "contrib/scoast/tariff/tariffs.h"
 #include "contrib/scoast/verbs.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -18,9 +17,10 @@
 #include <unistd.h>
 
 struct settings {
-    const char *input, *slurm_conf, *conf, *html, *start, *end;
+    const char *input, *slurm_conf, *conf, *html, *start, *end, *format, *account_tree;
+    const char *tariffs[COAST_TARIFF_KINDS];
     int by;
-    bool prometheus, all_users;
+    bool prometheus, all_users, help_format;
     struct table_style style;
 };
 
@@ -31,6 +31,7 @@ static const char summary[] =
 static const char examples[] =
     "scoast report -u \"$USER\" -S now-7days\n"
     "scoast report -S 2026-01-01 -E 2026-02-01 -T --by account --price 0.25 --co2 350\n"
+    "scoast report -S now-30days --by day -o day,energy,saving,cost\n"
     "scoast report -S yesterday --prometheus > coast.prom\n"
     "sacct -aDP -S now-7days -o ALL | scoast report --input - --html week.html\n";
 
@@ -38,7 +39,7 @@ static const char examples[] =
 static bool parse(struct settings *settings, struct report *report, int argc, char **argv,
                   int *status)
 {
-    struct selection *selection = &report->selection;
+    struct selection *selection = &report->sources.selection;
     /* clang-format off */
     const struct option_spec options[] = {
         {"input", 'i', "FILE", "read this sacct dump, or '-' for standard input",
@@ -55,13 +56,18 @@ static bool parse(struct settings *settings, struct report *report, int argc, ch
          .group = 1},
         {"allusers", 'a', NULL, "every user that you may see, which is the default",
          .flag = &settings->all_users, .group = 1},
-        {"account", 'A', "LIST", "only these accounts", .text = &selection->accounts},
+        {"account", 'A', "LIST", "only these accounts, and those below them",
+         .text = &selection->accounts},
+        {"hierarchy", 0, "FILE", "for a dump, take the accounts' parents from this output of sacctmgr",
+         .text = &settings->account_tree},
         {"partition", 'p', "LIST", "only these partitions", .text = &selection->partitions},
         {"clusters", 'M', "LIST", "only these clusters; for slurmdbd the default is this one",
          .text = &selection->clusters},
-        {"price", 0, "X", "add cost, at this price per kWh", .real = &report->price, .max = 1e9},
-        {"co2", 0, "GRAMS", "add CO2, at this many grams per kWh", .real = &report->co2,
-         .max = 1e4},
+        OPTIONS_TARIFFS(settings->tariffs),
+        {"format", 'o', "LIST", "show only these fields, such as jobid,name%20,energy; or ALL",
+         .text = &settings->format},
+        {"helpformat", 'e', NULL, "list the fields that --format takes",
+         .flag = &settings->help_format},
         {"slurm-conf", 0, "FILE", "use this slurm.conf, not $SLURM_CONF or the usual one",
          .text = &settings->slurm_conf},
         {"conf", 0, "FILE", "take node types, power models and caps from this coast.conf", .text = &settings->conf},
@@ -126,7 +132,7 @@ static bool setting_has(const struct site *site, const char *key, const char *wo
 /* libslurm ends the program where it has no slurm.conf, so that is checked here first. */
 static int read_live(struct report *report, struct coast_error *error)
 {
-    const struct site *site = &report->site;
+    const struct site *site = &report->sources.site;
     if (!site->slurm)
         return coast_fail(error, "no usable slurm.conf at %s; set SLURM_CONF, or give --input",
                           scoast_slurmconf_path());
@@ -136,29 +142,34 @@ static int read_live(struct report *report, struct coast_error *error)
                           "are no past jobs to ask for; give --input",
                           site->slurm->path);
     report->source = "slurmdbd";
+    report->live = true;
     report->emulated = getenv("SANDBOX") && access("/run/sandbox", F_OK) == 0;
     report->private_jobs = geteuid() != 0 && setting_has(site, "PrivateData", "jobs");
-    if (!report->selection.clusters)
-        report->selection.clusters = scoast_slurmconf_get(site->slurm, "ClusterName");
-    return source_slurmdbd(&report->joblog, site->slurm->path, &report->selection, error);
+    if (!report->sources.selection.clusters)
+        report->sources.selection.clusters = scoast_slurmconf_get(site->slurm, "ClusterName");
+    return source_slurmdbd(&report->sources.joblog, site->slurm->path, &report->sources.selection,
+                           error);
 }
 
 static int read_dump(struct report *report, const char *path, struct coast_error *error)
 {
     report->source = strcmp(path, "-") == 0 ? "standard input" : path;
     struct coast_text *text = scoast_open(path, error);
-    return text ? source_sacct(&report->joblog, text, &report->selection, error) : -1;
+    return text ? source_sacct(&report->sources.joblog, text, &report->sources.selection, error)
+                : -1;
 }
 
 static void tell_of_gaps(const struct report *report, const struct settings *settings, int selected)
 {
-    const struct selection *selection = &report->selection;
+    const struct selection *selection = &report->sources.selection;
     if (settings->input)
-        scoast_skips_print(&report->joblog.skips, report->source, stderr);
-    if (report->joblog.damaged_records)
+        scoast_skips_print(&report->sources.joblog.skips, report->source, stderr);
+    if (report->sources.joblog.damaged_records)
         message_warning("%s: coast records that are damaged, cut short or of a later version: %ld; "
                         "their jobs count as unmanaged",
-                        report->source, report->joblog.damaged_records);
+                        report->source, report->sources.joblog.damaged_records);
+    if (settings->input && selection->accounts && !settings->account_tree)
+        message_info("a dump does not tell which accounts lie below --account; give --hierarchy");
     if (selected == 0 && selection->start >= 0)
         message_info("no selected job ran after %s; --starttime goes further back",
                      units_time((double)selection->start).text);
@@ -166,106 +177,83 @@ static void tell_of_gaps(const struct report *report, const struct settings *set
         message_info("no selected job has run");
 }
 
-/* Where coast has not run at all, there is no rest to explain. */
-static void sum_kept(struct report *report)
+/* Reads all that the report rests on, and picks its runs. */
+static int gather(struct report *report, const struct settings *settings, struct coast_error *error)
 {
-    const struct joblog *joblog = &report->joblog;
-    bool managed = false;
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
-        managed |= run->managed;
-        if (run->weight > 0)
-            outcome_add_kept(&report->kept, run);
-    }
-    if (!managed)
-        report->kept = (struct kept){0};
-}
-
-/* The moment at which the job log holds every running job, or -1. A dump's is when it was made. */
-static int64_t present(const struct report *report, const struct settings *settings)
-{
-    const struct selection *selection = &report->selection;
-    const struct joblog *joblog = &report->joblog;
-    if (selection->end >= 0 || selection->jobs || selection->users || selection->accounts ||
-        selection->partitions || report->private_jobs)
+    struct sources *sources = &report->sources;
+    struct joblog *joblog = &sources->joblog;
+    struct site *site = &sources->site;
+    if (read_selection(settings, &sources->selection, error) < 0 ||
+        keep_input_safe(settings, error) < 0 ||
+        (settings->account_tree &&
+         account_tree_read(&sources->selection.tree, settings->account_tree, error) < 0) ||
+        site_load(site, settings->slurm_conf, settings->conf, !settings->input, error) < 0 ||
+        scoast_tariffs_load(sources->tariffs, settings->tariffs, site->conf, error) < 0)
         return -1;
-    int64_t now = settings->input ? -1 : time(NULL);
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++)
-        now = run->running && run->end > now ? run->end : now;
-    return now;
+    int read =
+        settings->input ? read_dump(report, settings->input, error) : read_live(report, error);
+    if (read < 0 || joblog_finish(joblog, error) < 0 ||
+        meter_read(joblog, site_meters_host_only(site), error) < 0 ||
+        share_nodes(joblog, error) < 0 || site_find_types(site, joblog, error) < 0)
+        return -1;
+    tell_of_gaps(report, settings, select_runs(joblog, &sources->selection));
+    return 0;
 }
 
 static int work_out(struct report *report, const struct settings *settings,
                     struct coast_error *error)
 {
-    struct joblog *joblog = &report->joblog;
-    if (read_selection(settings, &report->selection, error) < 0 ||
-        keep_input_safe(settings, error) < 0 ||
-        site_load(&report->site, settings->slurm_conf, settings->conf, !settings->input, error) < 0)
-        return -1;
-    int read =
-        settings->input ? read_dump(report, settings->input, error) : read_live(report, error);
-    if (read < 0 || joblog_finish(joblog, error) < 0 || meter_read(joblog, error) < 0 ||
-        share_nodes(joblog, error) < 0 || site_find_types(&report->site, joblog, error) < 0)
-        return -1;
-    saving_judge(joblog, &report->site);
-    tell_of_gaps(report, settings, select_runs(joblog, &report->selection));
-    sum_kept(report);
-    if (holdout_compare(&report->holdout, joblog, &report->selection, error) < 0)
-        return -1;
-    return draw_work_out(&report->draw, joblog, &report->site, &report->selection,
-                         present(report, settings), error);
+    struct survey_wishes wishes = {0};
+    struct report_page page = {0};
+    wishes.groupings[settings->by] = true;
+    bool failed =
+        gather(report, settings, error) < 0 || survey_begin(report, settings->start, error) < 0 ||
+        (settings->html && report_page_begin(&page, report, &wishes, error) < 0) ||
+        survey_runs(report, &wishes, error) < 0 ||
+        (settings->html && report_page_write(&page, settings->by, settings->html, error) < 0);
+    report_page_clear(&page);
+    return failed ? -1 : 0;
 }
 
-static int print_tables(const struct report *report, const struct groups *groups,
-                        const struct table_style *style, struct coast_error *error)
+static int run_report(struct report *report, const struct settings *settings,
+                      struct coast_error *error)
 {
-    bool people = table_for_people(style);
-    struct table *table = report_table(report, groups, people);
-    report_add_notes(report, &groups->total, table);
-    int result = table_print(table, style, stdout, error);
-    table_destroy(table);
-    for (const struct report_part *part = report_parts; result == 0 && part->key; part++) {
-        if (!people || style->noheader || !part->is_shown(report))
-            continue;
-        putchar('\n');
-        table = part->table(report);
-        result = table_print(table, style, stdout, error);
-        table_destroy(table);
+    struct fields fields;
+    struct format asked;
+    const struct format *format = settings->format ? &asked : NULL;
+    report_total_fields(&fields, report, settings->by);
+    if (settings->help_format) {
+        format_print_help(&fields, stdout);
+        return 0;
     }
-    return result;
-}
-
-static int print(const struct report *report, const struct settings *settings,
-                 struct coast_error *error)
-{
-    struct groups groups;
-    int result = groups_sum(&groups, settings->by, &report->joblog, &report->site, error);
-    if (result == 0 && settings->prometheus) {
-        report_print_prometheus(report, &groups, stdout);
-    } else if (result == 0 && settings->style.json) {
-        result = report_print_json(report, &groups, stdout, error);
-    } else if (result == 0) {
-        result = print_tables(report, &groups, &settings->style, error);
+    if (format && settings->prometheus)
+        return coast_fail(error, "--format and --prometheus exclude each other");
+    if ((format && format_read(&asked, &fields, settings->format,
+                               table_for_people(&settings->style), error) < 0) ||
+        work_out(report, settings, error) < 0)
+        return -1;
+    if (settings->prometheus) {
+        report_print_prometheus(report, settings->by, stdout);
+        return 0;
     }
-    groups_clear(&groups);
-    return result;
+    return settings->style.json
+               ? report_print_json(report, settings->by, format, stdout, error)
+               : report_print_text(report, settings->by, format, &settings->style, stdout, error);
 }
 
 int scoast_report(int argc, char **argv)
 {
     struct settings settings = {.by = -1};
-    struct report report = {.price = NAN, .co2 = NAN};
+    struct report report = {0};
     int status;
     if (!parse(&settings, &report, argc, argv, &status))
         return status;
     struct coast_error error;
-    int result = work_out(&report, &settings, &error);
-    if (result == 0 && settings.html)
-        result = report_write_html(&report, settings.html, &error);
-    if (result == 0)
-        result = print(&report, &settings, &error);
-    draw_clear(&report.draw);
-    joblog_clear(&report.joblog);
-    site_clear(&report.site);
+    int result = run_report(&report, &settings, &error);
+    survey_clear(&report);
+    joblog_clear(&report.sources.joblog);
+    site_clear(&report.sources.site);
+    account_tree_clear(&report.sources.selection.tree);
+    scoast_tariffs_clear(report.sources.tariffs);
     return result == 0 ? SCOAST_DONE : message_error("%s", error.text);
 }

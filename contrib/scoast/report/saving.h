@@ -9,8 +9,7 @@
 
 #include "contrib/scoast/report/site.h"
 
-/* After share_nodes and site_find_types: sets each run's share, outcome, lateness, work and
- * modelled joules. */
-void saving_judge(struct joblog *joblog, const struct site *site);
+/* After share_nodes and site_find_types: loads a run, and sets all of it but its weight. */
+void saving_judge(const struct joblog *joblog, const struct site *site, int index, struct run *run);
 
 #endif

@@ -4,7 +4,6 @@
 #include "solver/config/syntax.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 /* Moves past a number that fits a job id. */
@@ -40,20 +39,25 @@ static bool has_job(const char *jobs, const struct run *run)
 static bool is_named(const struct selection *selection, const struct run *run)
 {
     return has_job(selection->jobs, run) && options_list_has(selection->users, run->user) &&
-           options_list_has(selection->accounts, run->account) &&
+           (!selection->accounts ||
+            account_tree_covers(&selection->tree, selection->accounts, run->account)) &&
            options_list_has(selection->partitions, run->partition) &&
            (!selection->clusters || coast_list_has(selection->clusters, run->cluster));
 }
 
-void select_span(const struct selection *selection, const struct run *run, double *start,
-                 double *end)
+static struct period within_window(const struct selection *selection, struct period period)
 {
-    *start = (double)run->start;
-    *end = (double)run->end;
-    if (selection->truncate)
-        *start = fmax(*start, (double)selection->start);
-    if (selection->truncate && selection->end >= 0)
-        *end = fmin(*end, (double)selection->end);
+    if (selection->start > period.start)
+        period.start = selection->start;
+    if (selection->end >= 0 && selection->end < period.end)
+        period.end = selection->end;
+    return period;
+}
+
+struct period select_span(const struct selection *selection, const struct run *run)
+{
+    struct period span = {run->start, run->end};
+    return selection->truncate ? within_window(selection, span) : span;
 }
 
 /* A run without a span is placed at whichever moment of it is known. */
@@ -68,21 +72,40 @@ static double part_in_window(const struct selection *selection, const struct run
     }
     if (run->end <= selection->start || run->start >= until)
         return 0;
-    double start, end;
-    select_span(selection, run, &start, &end);
-    return (end - start) / (double)(run->end - run->start);
+    struct period span = select_span(selection, run);
+    return (double)(span.end - span.start) / (double)(run->end - run->start);
 }
 
 int select_runs(struct joblog *joblog, const struct selection *selection)
 {
     int count = 0;
     for (int i = 0; i < joblog->run_count; i++) {
-        struct run *run = &joblog->runs[i];
-        run->weight = is_named(selection, run) ? part_in_window(selection, run) : 0;
-        /* A late job belongs to the window in which it ended. */
-        if (selection->truncate && selection->end >= 0 && run->end > selection->end)
-            run->has_promise = run->late = false;
-        count += run->weight > 0;
+        struct run run;
+        joblog_peek(joblog, i, &run);
+        joblog->briefs[i].selected =
+            is_named(selection, &run) && part_in_window(selection, &run) > 0;
+        count += joblog->briefs[i].selected;
     }
     return count;
+}
+
+void select_weigh(const struct joblog *joblog, const struct selection *selection, struct run *run)
+{
+    run->weight = joblog->briefs[run->index].selected ? part_in_window(selection, run) : 0;
+    /* A late job belongs to the window in which it ended. */
+    if (selection->truncate && selection->end >= 0 && run->end > selection->end)
+        run->has_promise = run->late = false;
+}
+
+struct period select_period(const struct joblog *joblog, const struct selection *selection)
+{
+    struct period period = {-1, -1};
+    for (const struct brief *run = joblog->briefs; run < joblog->briefs + joblog->run_count;
+         run++) {
+        if (!run->selected || !brief_is_timed(run))
+            continue;
+        period.start = period.start < 0 || run->start < period.start ? run->start : period.start;
+        period.end = run->end > period.end ? run->end : period.end;
+    }
+    return period.start < 0 ? period : within_window(selection, period);
 }

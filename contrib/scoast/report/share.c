@@ -11,7 +11,7 @@ enum {
 
 struct stay {
     struct place *place;
-    struct run *run;
+    struct brief *run;
     double cpus;
     size_t from, to; /* slices */
 };
@@ -19,9 +19,9 @@ struct stay {
 /* From one cut to the next. */
 struct slice {
     int64_t start;
-    double cpus, meters, watts; /* at first, their changes at start */
+    double cpus, meters, watts, gpu_watts; /* at first, their changes at start */
     double joules;
-    double joules_per_cpu_before, seconds_per_cpu_before;
+    double joules_per_cpu_before, seconds_per_cpu_before, gpu_seconds_before;
 };
 
 /* Whether the stay's reading tells what the node drew over all of it. */
@@ -84,6 +84,7 @@ static size_t cut(struct stay *stays, size_t count, struct slice *slices)
 static void add_to_slice(struct slice *slice, const struct stay *stay, double sign)
 {
     slice->cpus += sign * stay->cpus;
+    slice->gpu_watts += sign * stay->run->gpu_watts;
     if (is_metered(stay)) {
         slice->meters += sign;
         slice->watts += sign * stay->place->joules / stay_seconds(stay);
@@ -101,7 +102,8 @@ static void guess(const struct stay *stays, size_t count, struct slice *slices, 
         slice[1].cpus += slice->cpus;
         slice[1].meters += slice->meters;
         slice[1].watts += slice->watts;
-        if (slice->meters > 0)
+        slice[1].gpu_watts += slice->gpu_watts;
+        if (slice->meters > 0.5)
             slice->joules =
                 fmax(slice->watts, 1e-9) / slice->meters * (double)(slice[1].start - slice->start);
     }
@@ -136,22 +138,28 @@ static void fit(struct stay *stays, size_t count, struct slice *slices)
     }
 }
 
-/* A reading of unknown span keeps its mean share of the CPUs. No job gets more than it read. */
+/* Each job gets its GPUs' own joules, as far as the slice holds them, and the rest goes by CPUs.
+ * A reading of unknown span keeps its mean share of the CPUs. No job gets more than it read. */
 static void divide(const struct stay *stays, size_t count, struct slice *slices, size_t slice_count)
 {
     for (struct slice *slice = slices; slice + 1 < slices + slice_count; slice++) {
         double seconds = (double)(slice[1].start - slice->start);
-        slice[1].joules_per_cpu_before = slice->joules_per_cpu_before + slice->joules / slice->cpus;
+        double gpu_seconds =
+            slice->gpu_watts > 0 ? fmin(seconds, slice->joules / slice->gpu_watts) : seconds;
+        double rest = slice->joules - gpu_seconds * slice->gpu_watts;
+        slice[1].gpu_seconds_before = slice->gpu_seconds_before + gpu_seconds;
+        slice[1].joules_per_cpu_before = slice->joules_per_cpu_before + rest / slice->cpus;
         slice[1].seconds_per_cpu_before = slice->seconds_per_cpu_before + seconds / slice->cpus;
     }
     for (const struct stay *stay = stays; stay < stays + count; stay++) {
         const struct slice *from = &slices[stay->from], *to = &slices[stay->to];
         double part = stay->cpus * (to->seconds_per_cpu_before - from->seconds_per_cpu_before) /
                       stay_seconds(stay);
-        double fitted = stay->cpus * (to->joules_per_cpu_before - from->joules_per_cpu_before);
+        double fitted = stay->cpus * (to->joules_per_cpu_before - from->joules_per_cpu_before) +
+                        stay->run->gpu_watts * (to->gpu_seconds_before - from->gpu_seconds_before);
         stay->place->joules =
             is_metered(stay) ? fmin(fitted, stay->place->joules) : part * stay->place->joules;
-        stay->place->part = part;
+        stay->place->part = (float)part;
         stay->run->shared = true;
     }
 }
@@ -170,43 +178,45 @@ static bool share_chain(struct stay *stays, size_t count)
     return true;
 }
 
-static size_t chain_length(const struct stay *stays, size_t count)
+/* Gathers stays that overlap in one chain. */
+struct chain {
+    struct stay *stays;
+    size_t count, capacity;
+    int64_t until;
+};
+
+static bool close_chain(struct chain *chain)
 {
-    int64_t until = stays[0].run->end;
-    size_t length = 1;
-    for (; length < count && stays[length].place->node == stays[0].place->node &&
-           stays[length].run->start < until;
-         length++)
-        until = stays[length].run->end > until ? stays[length].run->end : until;
-    return length;
+    size_t count = chain->count;
+    chain->count = 0;
+    return count <= 1 || share_chain(chain->stays, count);
 }
 
-/* Accounting keeps only a job's total of CPUs, so each of its nodes gets an equal part. */
-static size_t list_stays(struct joblog *joblog, struct stay *stays)
+static bool add_stay(struct chain *chain, struct place *place, struct brief *run)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < joblog->stay_count; i++) {
-        struct place *place = joblog->stays[i];
-        struct run *run = &joblog->runs[place->run];
-        double cpus = fmin(fmax(1, (double)run->cpus / run->nodes), UINT16_MAX);
-        if (run->end > run->start)
-            stays[count++] = (struct stay){.place = place, .run = run, .cpus = cpus};
-    }
-    return count;
+    if (run->end <= run->start)
+        return true;
+    if (run->start >= chain->until && !close_chain(chain))
+        return false;
+    if (chain->count == chain->capacity &&
+        !coast_grow(&chain->stays, chain->capacity++, sizeof *chain->stays))
+        return false;
+    chain->until = chain->count && chain->until > run->end ? chain->until : run->end;
+    chain->stays[chain->count++] = (struct stay){.place = place, .run = run, .cpus = run->cpus};
+    return true;
 }
 
 int share_nodes(struct joblog *joblog, struct coast_error *error)
 {
-    struct stay *stays = calloc(joblog->stay_count + 1, sizeof *stays);
-    if (!stays)
-        return coast_fail(error, "out of memory");
-    size_t count = list_stays(joblog, stays);
+    struct chain chain = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < count;) {
-        size_t length = chain_length(stays + i, count - i);
-        ok = length == 1 || share_chain(stays + i, length);
-        i += length;
+    for (int node = 0; ok && node < joblog->node_count; node++) {
+        for (size_t i = joblog->node_stays[node]; ok && i < joblog->node_stays[node + 1]; i++) {
+            struct place *place = joblog_stay(joblog, i);
+            ok = add_stay(&chain, place, &joblog->briefs[place->run]);
+        }
+        ok = ok && close_chain(&chain);
     }
-    free(stays);
+    free(chain.stays);
     return ok ? 0 : coast_fail(error, "out of memory");
 }

@@ -3,8 +3,9 @@
  * The starts and ends of a node's jobs cut its time into slices. Each job's reading is the sum of
  * the slices that it spans, so the readings together tell roughly what each slice drew. Iterative
  * proportional fitting finds that: it scales a job's slices until they sum to its reading, job
- * after job, until nothing moves. Each slice is then divided by the CPUs that its jobs held. A job
- * that has the node to itself keeps its whole reading, idle power included.
+ * after job, until nothing moves. Each slice is then divided by the CPUs that its jobs held, once
+ * each job has had what its own GPUs drew. A job that has the node to itself keeps its whole
+ * reading, idle power included.
  */
 #ifndef SCOAST_SHARE_H
 #define SCOAST_SHARE_H

@@ -51,10 +51,16 @@ static const struct scoast_node *find_node(const struct site *site, const char *
     return index >= 0 ? &site->slurm->nodes[index] : NULL;
 }
 
-int64_t site_sleep_after(const struct site *site, const char *node)
+static uint32_t gpus_of(const struct scoast_node *node)
 {
-    const struct scoast_node *found = find_node(site, node);
-    return found ? found->sleep_after : 0;
+    return (uint32_t)fmin((double)scoast_gres_count(node->gres, "gpu"), UINT16_MAX);
+}
+
+bool site_meters_host_only(const struct site *site)
+{
+    const char *type =
+        site->slurm ? scoast_slurmconf_get(site->slurm, "AcctGatherEnergyType") : NULL;
+    return type && strcasestr(type, "rapl") && !strchr(type, ',');
 }
 
 /* Takes over name, which is NULL if it could not be made. Returns the type, or -1. */
@@ -118,18 +124,31 @@ static void describe_node(struct site *site, struct site_node *node, const char 
 {
     const struct scoast_node *found = find_node(site, name);
     node->cpus = found ? found->cpus : 0;
+    node->gpus = found ? gpus_of(found) : 0;
+    node->sleep_after = found ? found->sleep_after : 0;
     node->listed = site->conf ? coast_names_find(&site->conf->node_names, name) : -1;
     if (node->listed >= 0)
-        site->used[node->listed] = true;
+        site->logged[node->listed] = (int)(node - site->nodes) + 1;
+}
+
+/* Without slurm.conf, a node has as many GPUs as any job held there. */
+static void count_held_gpus(struct site *site, const struct joblog *joblog)
+{
+    for (size_t i = 0; !site->slurm && i < joblog->place_count; i++) {
+        const struct place *place = &joblog->places[i];
+        uint32_t gpus = joblog->briefs[place->run].gpus;
+        if (place->node >= 0 && gpus > site->nodes[place->node].gpus)
+            site->nodes[place->node].gpus = gpus;
+    }
 }
 
 int site_find_types(struct site *site, const struct joblog *joblog, struct coast_error *error)
 {
     int *model_types = calloc(site->conf ? (size_t)site->conf->model_count + 1 : 1, sizeof(int));
     site->nodes = calloc((size_t)joblog->node_count + 1, sizeof *site->nodes);
-    site->used = calloc(site->conf ? (size_t)site->conf->node_names.count + 1 : 1, sizeof(bool));
-    const char *cluster = described_cluster(site, joblog);
-    bool ok = model_types && site->nodes && site->used;
+    site->logged = calloc(site->conf ? (size_t)site->conf->node_names.count + 1 : 1, sizeof(int));
+    const char *cluster = site->cluster = described_cluster(site, joblog);
+    bool ok = model_types && site->nodes && site->logged;
     for (int i = 0; ok && i < joblog->node_count; i++) {
         const char *name = joblog->nodes[i].name;
         site->nodes[i] =
@@ -139,6 +158,8 @@ int site_find_types(struct site *site, const struct joblog *joblog, struct coast
         ok = site->nodes[i].type >= 0;
     }
     free(model_types);
+    if (ok)
+        count_held_gpus(site, joblog);
     return ok ? 0 : coast_fail(error, "out of memory");
 }
 
@@ -153,59 +174,98 @@ const struct coast_power *site_node_model(const struct site *site, int node)
     return listed >= 0 ? &site->conf->models[site->conf->node_models[listed]] : NULL;
 }
 
-bool site_has_node(const struct site *site, int listed)
+struct site_rest site_node_rest(const struct site *site, int node)
 {
-    return !site->slurm || site->used[listed] ||
-           find_node(site, site->conf->node_names.names[listed]);
+    const struct coast_power *power = site_node_model(site, node);
+    if (!power)
+        return (struct site_rest){NAN, NAN, 0};
+    double idle = power->idle_watts + site->nodes[node].gpus * power->gpu.idle_watts;
+    int64_t sleep_after = site->nodes[node].sleep_after;
+    return (struct site_rest){idle, sleep_after ? power->off_watts : idle, sleep_after};
 }
 
-double site_added_watts(const struct coast_power *power, const struct run *run, uint32_t khz)
+double site_least_watts(const struct site *site, int listed)
 {
-    const struct coast_belief *belief = run->record.tally.at ? &run->record.belief : NULL;
-    return coast_effect_of(power, belief, coast_cpu_clock(khz)).added_watts;
+    if (site->logged[listed])
+        return site_node_rest(site, site->logged[listed] - 1).least_watts;
+    const struct coast_power *power = &site->conf->models[site->conf->node_models[listed]];
+    const struct scoast_node *found = find_node(site, site->conf->node_names.names[listed]);
+    if (!found)
+        return site->slurm ? 0 : power->idle_watts;
+    return found->sleep_after ? power->off_watts
+                              : power->idle_watts + gpus_of(found) * power->gpu.idle_watts;
 }
 
-static double run_watts(const struct site *site, const struct joblog *joblog, const struct run *run,
-                        bool busy, uint32_t khz)
+static const struct coast_belief *belief_of(const struct run *run)
+{
+    return run->record.tally.at ? &run->record.belief : NULL;
+}
+
+struct site_watts site_added_watts(const struct site *site, const struct run *run,
+                                   struct coast_knobs clocks, const uint64_t *set)
+{
+    const struct coast_power *last = NULL;
+    struct site_watts sum = {0}, each = {0};
+    for (const struct place *place = run->places; place < run->places + run->nodes; place++) {
+        const struct coast_power *power = site_node_model(site, place->node);
+        if (!power || (set && !coast_set_has(set, site->nodes[place->node].listed)))
+            continue;
+        if (power != last) {
+            each.host = run->share * coast_effect_of(power, belief_of(run), clocks).added_watts;
+            each.gpus = run->gpus
+                            ? (double)run->gpus / run->nodes *
+                                  coast_gpu_effect_of(power, belief_of(run), clocks).added_watts
+                            : 0;
+        }
+        last = power;
+        sum.host += each.host;
+        sum.gpus += each.gpus;
+    }
+    return sum;
+}
+
+struct site_idle site_run_idle_watts(const struct site *site, const struct run *run)
+{
+    struct site_idle idle = {0};
+    for (const struct place *place = run->places; place < run->places + run->nodes; place++) {
+        const struct coast_power *power = site_node_model(site, place->node);
+        if (!power)
+            return (struct site_idle){NAN, {NAN, NAN}};
+        idle.nodes += site_node_rest(site, place->node).idle_watts;
+        idle.own.host += run->share * power->idle_watts;
+        idle.own.gpus += (double)run->gpus / run->nodes * power->gpu.idle_watts;
+    }
+    return idle;
+}
+
+double site_host_watts(const struct site *site, const struct run *run, uint32_t khz)
 {
     double watts = 0;
-    for (int k = 0; k < run->nodes; k++) {
-        const struct coast_power *power =
-            site_node_model(site, joblog->places[run->first_place + (size_t)k].node);
+    for (const struct place *place = run->places; place < run->places + run->nodes; place++) {
+        const struct coast_power *power = site_node_model(site, place->node);
         if (!power)
             return NAN;
-        watts += power->idle_watts + (busy ? site_added_watts(power, run, khz) : 0);
+        watts += power->idle_watts +
+                 coast_effect_of(power, belief_of(run), coast_cpu_clock(khz)).added_watts;
     }
     return watts;
 }
 
-double site_run_watts(const struct site *site, const struct joblog *joblog, const struct run *run,
-                      uint32_t khz)
-{
-    return run_watts(site, joblog, run, true, khz);
-}
-
-double site_run_idle_watts(const struct site *site, const struct joblog *joblog,
-                           const struct run *run)
-{
-    return run_watts(site, joblog, run, false, 0);
-}
-
-double site_run_share(const struct site *site, const struct joblog *joblog, const struct run *run)
+double site_run_share(const struct site *site, const struct run *run)
 {
     double cpus = 0;
     for (int k = 0; k < run->nodes; k++) {
-        int node = joblog->places[run->first_place + (size_t)k].node;
+        int node = run->places[k].node;
         cpus += node >= 0 && site->nodes[node].cpus ? site->nodes[node].cpus : NAN;
     }
     double share = run->cpus > 0 && cpus > 0 ? (double)run->cpus / cpus : NAN;
     const struct coast_record *record = &run->record;
-    if (isnan(share) && record->tally.at)
-        share = record->tally.draw.top_watts / site_run_watts(site, joblog, run, 0);
+    if (isnan(share) && record->tally.at && !run->gpus)
+        share = record->tally.draw.top_watts / site_host_watts(site, run, 0);
     else if (isnan(share) && record->planned_seconds > 0)
         share = record->planned_joules / record->planned_seconds /
-                site_run_watts(site, joblog, run, record->khz);
-    return share > 0 ? fmin(share, 1) : meter_part(joblog, run);
+                site_host_watts(site, run, record->khz);
+    return share > 0 ? fmin(share, 1) : meter_part(run);
 }
 
 void site_clear(struct site *site)
@@ -214,6 +274,6 @@ void site_clear(struct site *site)
     coast_conf_destroy(site->conf);
     coast_names_clear(&site->type_names);
     free(site->nodes);
-    free(site->used);
+    free(site->logged);
     *site = (struct site){0};
 }

@@ -11,12 +11,9 @@ int source_sacct(struct joblog *joblog, struct coast_text *text, const struct se
                  struct coast_error *error);
 
 /* Asks slurmdbd, with the caller's own rights, for the selected jobs and all that ran beside them,
- * and the controller for those that still run. selection->clusters must be set. */
-int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path,
-                    const struct selection *selection, struct coast_error *error);
-
-/* For the sources themselves: adds one row, from this line of a file or from 0. */
-int source_add_row(struct joblog *joblog, const struct scoast_sacct_row *row, long line,
-                   struct coast_error *error);
+ * and the controller for those that still run. selection->clusters must be set. Fills its tree if
+ * it names accounts. */
+int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path, struct selection *selection,
+                    struct coast_error *error);
 
 #endif

@@ -81,6 +81,7 @@ static int add_job(const slurm_job_info_t *info, struct joblog *joblog, struct c
     row.name = or_empty(info->name);
     row.user = source_user(NULL, info->user_id);
     row.account = or_empty(info->account);
+    row.qos = or_empty(info->qos);
     row.partition = or_empty(info->partition);
     row.cluster = or_empty(info->cluster);
     row.state = suspended ? "SUSPENDED" : "RUNNING";

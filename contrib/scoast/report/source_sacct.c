@@ -23,21 +23,6 @@ static int check_columns(const struct scoast_sacct *sacct, const struct selectio
     return 0;
 }
 
-int source_add_row(struct joblog *joblog, const struct scoast_sacct_row *row, long line,
-                   struct coast_error *error)
-{
-    const struct scoast_clock_columns *clock = &row->clock;
-    const struct joblog_row entry = {
-        .common = row,
-        .cluster = row->cluster,
-        .raw_id = row->raw_id,
-        .unstarted = row->unstarted,
-        .clock = {clock->present, clock->unplanned, clock->request_khz, clock->average_khz},
-        .line = line,
-    };
-    return joblog_add(joblog, &entry, error);
-}
-
 static int read_rows(struct joblog *joblog, struct scoast_sacct *sacct, const char *file,
                      struct coast_error *error)
 {
@@ -46,7 +31,7 @@ static int read_rows(struct joblog *joblog, struct scoast_sacct *sacct, const ch
     int more;
     for (long rows = 0; (more = scoast_sacct_next(sacct, error)) > 0; rows++) {
         long line = scoast_sacct_line(sacct);
-        if (source_add_row(joblog, scoast_sacct_row(sacct), line, error) < 0) {
+        if (joblog_add(joblog, scoast_sacct_row(sacct), line, error) < 0) {
             more = coast_fail(error, "%s:%ld: %s", file, line, error->text);
             break;
         }
@@ -71,7 +56,7 @@ int source_sacct(struct joblog *joblog, struct coast_text *text, const struct se
         result = read_rows(joblog, sacct, file, error);
     const struct scoast_skips *skips = scoast_sacct_skips(sacct);
     scoast_skips_print(skips, file, stderr);
-    if (result == 0 && skips->total > 0 && joblog->job_keys.count == 0)
+    if (result == 0 && skips->total > 0 && joblog->jobs.count == 0)
         result = coast_fail(error, "%s: no row could be read", file);
     scoast_sacct_close(sacct);
     return result;

@@ -46,7 +46,7 @@ const char *source_user(const char *name, uint32_t uid)
 int source_add(struct joblog *joblog, struct scoast_sacct_row *row, struct coast_error *error)
 {
     row->sighting = scoast_sacct_sighting(row);
-    return source_add_row(joblog, row, 0, error);
+    return joblog_add(joblog, row, 0, error);
 }
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef SCOAST_SOURCE_SLURM_H
 #define SCOAST_SOURCE_SLURM_H
 
-#include "contrib/scoast/report/joblog.h"
+#include "contrib/scoast/report/select.h"
 
 #include <slurm/slurm.h>
 
@@ -26,6 +26,25 @@ int running_add_rest(struct running_jobs *running, struct joblog *joblog,
                      struct coast_error *error);
 
 void running_clear(struct running_jobs *running);
+
+/* The names behind the numbers in slurmdbd's jobs. All zeros knows none. */
+struct source_names {
+    void *qos;       /* a list */
+    char gpu_id[16]; /* of the TRES gres/gpu; "" if it is not tracked */
+    char tres[1024];
+};
+
+void source_names_ask(struct source_names *names, void *connection);
+void source_names_clear(struct source_names *names);
+
+/* "" if it is not known. */
+const char *source_qos_name(const struct source_names *names, uint32_t id);
+
+/* A list of numbered TRES, with the GPUs also by their name. It lasts until the next call. */
+const char *source_name_gpus(struct source_names *names, const char *tres);
+
+/* Fills the tree from these clusters' associations. Returns false if memory ran out. */
+bool source_ask_tree(struct account_tree *tree, void *connection, void *clusters);
 
 struct job_numbers {
     uint32_t id, array, task, het, het_offset;

@@ -4,8 +4,8 @@
 
 #ifndef HAVE_LIBSLURM
 
-int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path,
-                    const struct selection *selection, struct coast_error *error)
+int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path, struct selection *selection,
+                    struct coast_error *error)
 {
     (void)joblog;
     (void)slurm_conf_path;
@@ -33,6 +33,7 @@ struct accounts {
     void *connection;
     struct joblog *joblog;
     struct running_jobs running;
+    struct source_names names;
 };
 
 static int64_t known_time(time_t moment)
@@ -156,6 +157,8 @@ static int add_job(struct accounts *accounts, const slurmdb_job_rec_t *job,
 {
     struct job_names names;
     struct scoast_sacct_row row = read_job(job, &names);
+    row.qos = source_qos_name(&accounts->names, job->qosid);
+    row.tres = source_name_gpus(&accounts->names, row.tres);
     if (scoast_sacct_sighting(&row).stage == SCOAST_STAGE_RUNNING)
         running_refresh(&accounts->running, job->jobid, &row);
     int result = source_add(accounts->joblog, &row, error);
@@ -227,11 +230,13 @@ static void cover_selected(slurmdb_job_cond_t *query, const struct joblog *joblo
     query->step_list = NULL;
     query->usage_start = time(NULL);
     query->usage_end = 0;
-    for (const struct run *run = joblog->runs; run < joblog->runs + joblog->run_count; run++) {
-        if (run->weight <= 0)
+    for (int i = 0; i < joblog->run_count; i++) {
+        if (!joblog->briefs[i].selected)
             continue;
-        time_t start = run->start >= 0 ? run->start : run->submit;
-        time_t end = (run->end >= 0 ? run->end : start) + 1;
+        struct run run;
+        joblog_peek(joblog, i, &run);
+        time_t start = run.start >= 0 ? run.start : run.submit;
+        time_t end = (run.end >= 0 ? run.end : start) + 1;
         query->usage_start = start < query->usage_start ? start : query->usage_start;
         query->usage_end = end > query->usage_end ? end : query->usage_end;
     }
@@ -256,8 +261,7 @@ static int fetch_with_neighbours(struct accounts *accounts, slurmdb_job_cond_t *
     return again ? fetch(accounts, query, error) : result;
 }
 
-static int ask(struct accounts *accounts, const struct selection *selection,
-               struct coast_error *error)
+static int ask(struct accounts *accounts, struct selection *selection, struct coast_error *error)
 {
     slurmdb_job_cond_t query = {
         .cluster_list = make_list(selection->clusters, make_cluster),
@@ -267,9 +271,13 @@ static int ask(struct accounts *accounts, const struct selection *selection,
         .usage_start = selection->start >= 0 ? selection->start : 0,
         .usage_end = selection->end >= 0 ? selection->end : time(NULL) + 1,
     };
-    int result = query.cluster_list && query.step_list
-                     ? fetch_with_neighbours(accounts, &query, selection, error)
-                     : coast_fail(error, "out of memory");
+    source_names_ask(&accounts->names, accounts->connection);
+    int result =
+        query.cluster_list && query.step_list &&
+                (!selection->accounts ||
+                 source_ask_tree(&selection->tree, accounts->connection, query.cluster_list))
+            ? fetch_with_neighbours(accounts, &query, selection, error)
+            : coast_fail(error, "out of memory");
     if (query.cluster_list)
         slurm_list_destroy(query.cluster_list);
     if (query.step_list)
@@ -279,8 +287,8 @@ static int ask(struct accounts *accounts, const struct selection *selection,
     return result == 0 ? 0 : -1;
 }
 
-int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path,
-                    const struct selection *selection, struct coast_error *error)
+int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path, struct selection *selection,
+                    struct coast_error *error)
 {
     /* On a configless site, libslurm fetches its own. */
     slurm_init(access(slurm_conf_path, R_OK) == 0 ? slurm_conf_path : NULL);
@@ -292,6 +300,7 @@ int source_slurmdbd(struct joblog *joblog, const char *slurm_conf_path,
     if (accounts.connection)
         slurmdb_connection_close(&accounts.connection);
     running_clear(&accounts.running);
+    source_names_clear(&accounts.names);
     return result;
 }
 

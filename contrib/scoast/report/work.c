@@ -1,6 +1,6 @@
 #include "contrib/scoast/report/work.h"
 
-#include "contrib/scoast/report/meter.h"
+#include "contrib/scoast/report/energy.h"
 #include "contrib/scoast/report/outcome.h"
 
 #include <math.h>
@@ -56,39 +56,39 @@ static double seconds_past_submitted_limit(const struct run *run, const struct e
 
 /* The power that the run's meters show above idle, over that in its record; NAN if they cannot
  * tell. A meter counts the idle power of CPUs that no job held, and the record does not. */
-static double metered_activity(const struct joblog *joblog, const struct site *site,
-                               const struct run *run, const struct estimate *estimate)
+static double metered_activity(const struct site *site, const struct run *run,
+                               const struct estimate *estimate)
 {
-    if (!meter_is_whole(run) || !estimate->scaled || !(estimate->seconds > 0))
+    double seconds = run_seconds(run), joules = energy_while_running(site, run);
+    if (isnan(joules) || !estimate->scaled || !(estimate->seconds > 0))
         return NAN;
-    double seconds = run_seconds(run);
     double watts = run->outcome == OUTCOME_OBSERVED ? estimate->top_joules / seconds
                                                     : estimate->joules / estimate->seconds;
-    double idle = site_run_idle_watts(site, joblog, run);
-    double own_idle = idle * run->share, charged_idle = idle * meter_part(joblog, run);
-    if (isnan(idle))
+    struct site_idle idle = site_run_idle_watts(site, run);
+    double own_idle = site_watts_sum(idle.own), charged_idle = energy_charged_idle(run, idle);
+    if (isnan(own_idle))
         own_idle = charged_idle = ASSUMED_IDLE_DRAW * watts;
     if (watts <= own_idle || seconds <= METER_SECONDS)
         return NAN;
-    double joules = meter_joules(joblog, run);
     if ((joules / (seconds - METER_SECONDS) - charged_idle) / (watts - own_idle) >= BUSY)
         return 1;
     return fmax((joules / seconds - charged_idle) / (watts - own_idle), 0);
 }
 
-/* Accounting misses processes that Slurm did not start, so CPU time is the last resort. */
+/* Accounting misses processes that Slurm did not start, so CPU time is the last resort, and says
+ * nothing of a job with GPUs. Counters find any job idle while it is suspended. */
 static double activity(const struct joblog *joblog, const struct site *site, const struct run *run,
                        const struct estimate *estimate)
 {
     const struct coast_belief *belief = &run->record.belief;
     bool counted = belief->basis == COAST_BASIS_MEASURED;
-    if (belief->last == COAST_READING_IDLE && !counted)
+    if (belief->last == COAST_READING_IDLE && !counted && run_paused_seconds(run) < METER_SECONDS)
         return 0;
-    double metered = metered_activity(joblog, site, run, estimate);
-    bool meter_tells = !isnan(metered) && !isnan(site_run_idle_watts(site, joblog, run));
+    double metered = metered_activity(site, run, estimate);
+    bool meter_tells = !isnan(metered) && !isnan(site_run_idle_watts(site, run).nodes);
     double part = fmin(metered, 1);
-    if (counted || meter_tells || !joblog->has_cpu_times || run->running || run->cpu_seconds < 0 ||
-        run->elapsed <= 0)
+    if (counted || meter_tells || run->gpus || !joblog->has_cpu_times || run->running ||
+        run->cpu_seconds < 0 || run->elapsed <= 0)
         return part;
     double used =
         THREADS_PER_CORE * run->cpu_seconds / run_seconds(run) / fmax((double)run->cpus, 1);
@@ -97,11 +97,11 @@ static double activity(const struct joblog *joblog, const struct site *site, con
 
 /* A script often ends well after its program has not. A helper that was left to be cancelled,
  * beside steps that did the work, is no failure. */
-static bool steps_failed(const struct joblog *joblog, const struct run *run)
+static bool steps_failed(const struct run *run)
 {
     double failed = 0, sound = 0;
     for (size_t i = 0; i < run->step_count; i++) {
-        const struct step *step = &joblog->steps[run->first_step + i];
+        const struct step *step = &run->steps[i];
         if (!step->whole && step->elapsed > 0)
             *(step->failed ? &failed : &sound) += (double)step->elapsed;
     }
@@ -114,7 +114,7 @@ struct work_done work_judge(const struct joblog *joblog, const struct site *site
     if (ran_to_limit(run, estimate))
         return (struct work_done){WORK_TO_LIMIT, 0, seconds_past_submitted_limit(run, estimate)};
     bool slowed = outcome_as_planned(run->outcome) || run->outcome == OUTCOME_OBSERVED;
-    if (run_is_unfinished(run) || steps_failed(joblog, run))
+    if (run_is_unfinished(run) || steps_failed(run))
         return (struct work_done){WORK_UNFINISHED, 0, slowed ? estimate->lost_seconds : 0};
     double part = activity(joblog, site, run, estimate);
     if (part < IDLE)
