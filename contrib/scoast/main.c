@@ -16,6 +16,7 @@ static const struct verb {
     {"simulate", scoast_simulate, "replay a trace with and without coast"},
     {"plan", scoast_plan, "show where, when and how fast jobs will run, and why"},
     {"report", scoast_report, "show the energy that jobs used and saved"},
+    {"cap", scoast_cap, "set, lift or show a power cap"},
     {"fullspeed", scoast_fullspeed, "run these jobs at full speed from now on"},
     {"solve", scoast_solve, "solve an assignment problem given as JSON"},
 };
