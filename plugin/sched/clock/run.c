@@ -215,7 +215,8 @@ void run_ended(struct coast_learning *learning, struct entry *entry, const job_r
         struct coast_tally tally = {0};
         if (record->state != COAST_RECORD_OBSERVED) {
             tally = record->tally;
-            coast_tally_advance(&tally, &record->lease, job->start_time, job->end_time);
+            coast_tally_advance(&tally, &record->lease, job->start_time + job->tot_sus_time,
+                                job->end_time);
         }
         const struct coast_ending ending = {
             .seconds = (double)(job->end_time - job->start_time - job->tot_sus_time),
