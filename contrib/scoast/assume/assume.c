@@ -135,7 +135,7 @@ static bool write_conf(struct assumed *assumed, const struct scoast_slurmconf *s
         out,
         "# Assumed by scoast simulate. The models are of other sites' nodes: replace them with\n"
         "# those of scoast calibrate before coast sets any clock.\n"
-        "PartitionName=DEFAULT Tolerance=%d%% Placement=Slurm\n",
+        "PartitionName=DEFAULT Tolerance=%d%% Placement=Slurm OverMaxTime=12:00:00\n",
         ASSUMED_TOLERANCE_PERCENT);
     for (int i = 0; i < slurm->partition_count; i++)
         fprintf(out, "PartitionName=%s\n", slurm->partitions[i].name);
@@ -258,6 +258,6 @@ struct assumed_text assumed_describe(const struct assumed_group *group)
     snprintf(said.text, sizeof said.text, "%d node%s of %d core%s as %s (%s), by %s%s%s",
              group->nodes, group->nodes == 1 ? "" : "s", group->cores, group->cores == 1 ? "" : "s",
              group->type->name, group->type->description,
-             group->type_told ? "their features" : "their size", scaled, gpus);
+             group->type_told ? "their features and size" : "their size", scaled, gpus);
     return said;
 }

@@ -117,13 +117,14 @@ const struct builtin_node *nearest_node(const struct scoast_node *node, bool *to
     for (const struct builtin_node *type = nodes; type < nodes + sizeof nodes / sizeof *nodes;
          type++) {
         /* What the features say outweighs any difference in cores. */
-        bool generation = mentions(node->features, type->generation);
-        double words = generation ? 0 : mentions(node->features, type->vendor) ? 100 : 200;
+        double words = mentions(node->features, type->generation) ? 0
+                       : mentions(node->features, type->vendor)   ? 100
+                                                                  : 200;
         double distance = words + fabs(log((double)node_cores(node) / type->cores));
         if (distance < least) {
             least = distance;
             nearest = type;
-            *told = generation;
+            *told = words < 200;
         }
     }
     return nearest;

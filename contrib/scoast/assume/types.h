@@ -53,7 +53,7 @@ extern const double measured_gpu_watts;
 
 int node_cores(const struct scoast_node *node);
 
-/* Each sets whether the node's own words told the generation or the model. */
+/* Each sets whether the node's own words told anything. */
 const struct builtin_node *nearest_node(const struct scoast_node *node, bool *told);
 
 /* NULL if the node has no GPUs. */

@@ -25,12 +25,12 @@ struct forecast_range forecast_range(const struct outlook *outlook, enum forecas
     return range;
 }
 
-/* Nodes whose jobs are hidden only seem to be idle. */
+/* A tenth of a point is noise. Nodes whose jobs are hidden only seem to be idle. */
 bool forecast_is_larger(const struct forecast *forecast, enum rival rival)
 {
     const struct prospect *prospect = &forecast->outlook.rivals[rival];
     return prospect->tried && !(rival == RIVAL_POWER_DOWN && forecast->site->hidden_jobs) &&
-           prospect->saved.kwh > fmax(forecast->outlook.scenarios[SCENARIO_MIX].saved.kwh, 0);
+           prospect->percent > fmax(forecast->outlook.scenarios[SCENARIO_MIX].percent, 0) + 0.1;
 }
 
 struct table *forecast_scenario_table(const struct forecast *forecast)
@@ -105,6 +105,20 @@ static void note_credits(struct speaker speaker, const struct assumed *assumed)
         measured_gpu.credit);
 }
 
+/* Names a cause of full speed that holds a tenth of the node hours, if the site can lift it. */
+static void note_kept(struct speaker speaker, const struct kept *kept)
+{
+    double all = kept->slowed_node_seconds;
+    for (int why = 0; why < COAST_WHY_COUNT; why++)
+        all += kept->node_seconds[why];
+    for (int why = 0; why < COAST_WHY_COUNT; why++) {
+        const char *remedy = coast_why_remedy(why);
+        if (remedy && *remedy && kept->node_seconds[why] > 0.1 * all)
+            say_if(speaker, true, "%.0f%% of the node hours stay at full speed: %s. What would change that: %s.",
+                   100 * kept->node_seconds[why] / all, coast_why_text(why), remedy);
+    }
+}
+
 static void note_tariffs(struct speaker speaker, const struct forecast *forecast)
 {
     const struct sim_workload *workload = forecast->workload;
@@ -140,6 +154,11 @@ void forecast_notes(const struct forecast *forecast, void (*say)(void *context, 
            "A sample of %d jobs was replayed and scaled up, so waits are not forecast; --exact "
            "replays all.",
            workload->job_count);
+    say_if(speaker, sim_share_at_limit(workload) >= 0.05,
+           "%.0f%% of the work is jobs that ran to their time limit. They use all the time that "
+           "coast adds to it, which may be more than the Tolerance.",
+           100 * sim_share_at_limit(workload));
+    note_kept(speaker, &outlook->kept);
     note_tariffs(speaker, forecast);
     note_credits(speaker, &forecast->site->assumed);
     say_if(speaker, true,

@@ -108,8 +108,9 @@ static void print_rival(const struct forecast *forecast, enum rival rival)
         snprintf(what, sizeof what, "Powering idle nodes down, with Slurm's SuspendTime=%d,",
                  OUTLOOK_SUSPEND_SECONDS);
     else
-        snprintf(what, sizeof what, "One limit for all jobs, of %s on CPUs and %s on GPUs,",
-                 khz ? units_khz(khz).text : "none", gpu_khz ? units_khz(gpu_khz).text : "none");
+        snprintf(what, sizeof what, "One limit for all jobs, of %s%s%s%s,",
+                 khz ? units_khz(khz).text : "", khz && gpu_khz ? " on CPUs and " : "",
+                 gpu_khz ? units_khz(gpu_khz).text : "", gpu_khz ? " on GPUs" : "");
     if (rival == RIVAL_ONE_CLOCK)
         snprintf(cost, sizeof cost, " It adds %.1f%% node hours.", tenths(prospect->added_percent));
     else if (prospect->added_wait_seconds >= 1)
