@@ -47,7 +47,7 @@ completed() {
     [[ $(completed solve --algorithm l) == 'lp lfj lfm' ]]
     [[ $(completed report -b node) == 'nodetype node' ]]
     [[ $(completed report --by = acc) == account ]]
-    [[ $(completed report --by =) == 'job user account partition nodetype node' ]]
+    [[ $(completed report --by =) == 'job user account partition nodetype node day qos' ]]
     [[ $(completed simulate --policies coast,b) == coast,bound ]]
     [[ $(completed simulate --policies '') == 'stock weights fixed per-job common hold coast bound' ]]
     [[ $(completed report --user roo) == root ]]
