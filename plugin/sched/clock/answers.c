@@ -91,8 +91,10 @@ static void take_report(struct control *control, const struct letter *letter)
     struct coast_record *record = &entry->record;
     enum coast_record_clock clock = record->clock;
     take_clock(control, entry, report->clock);
+    /* Slurm sets suspend_time on resuming too. A probe that met a suspension measured that. */
+    bool ran = !IS_JOB_SUSPENDED(job) && job->suspend_time < report->reading.probe_at;
     bool learned =
-        report->reading.probe_at &&
+        report->reading.probe_at && ran &&
         coast_learn_reading(control->learning, &entry->like, &report->reading, &record->belief);
     if (learned)
         control_call_round(control, false);

@@ -131,7 +131,7 @@ static bool replay_lease(const uint64_t *numbers, struct coast_record *record,
     if (lease.khz == record->lease.khz && lease.gpu_khz == record->lease.gpu_khz &&
         lease.until == record->lease.until && lease.probe_at == record->lease.probe_at)
         return false;
-    coast_tally_advance(&record->tally, &record->lease, job->start_time, at);
+    coast_tally_advance(&record->tally, &record->lease, job->start_time + job->tot_sus_time, at);
     record->tally.at = at;
     record->lease = lease;
     if (numbers[GRANTED_MINUTES] > limit_granted(record) && job->time_limit != INFINITE &&

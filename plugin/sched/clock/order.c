@@ -200,8 +200,9 @@ static int *find_changes(const struct scene *scene, struct coast_setting *settin
     int *changes = calloc((size_t)scene->run_count + 1, sizeof *changes);
     *count = 0;
     for (int i = 0; changes && i < scene->run_count; i++) {
+        /* A job that does not run has nothing to measure. */
         if (scene->runners[i].suspended)
-            settings[i].draw = (struct coast_draw){.slowdown = 1, .cycles = 1};
+            settings[i].probe = (struct coast_probe){0};
         if (scene->runners[i].tracked && !note_if_same(scene, i, &settings[i]))
             changes[(*count)++] = i;
     }
