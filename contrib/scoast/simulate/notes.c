@@ -9,6 +9,9 @@ enum {
     NAMED_JOBS = 8
 };
 
+/* What a careful measurement of a run time may be too long by. */
+static const double TIMING_ERROR = 1.01;
+
 static const char *jobs_word(int count)
 {
     return count == 1 ? "job" : "jobs";
@@ -127,6 +130,32 @@ double sim_share_at_limit(const struct sim_workload *workload)
     return at_limit / all;
 }
 
+/* Whether a lower clock lengthens the program by more than it lengthens a cycle. */
+static bool outruns_its_clock(const struct sim_gpus *gpus, const struct sim_curve *curve)
+{
+    for (const struct sim_type *type = gpus->types; type < gpus->types + gpus->type_count; type++)
+        for (int level = 0; level < type->power->levels; level++)
+            if (sim_curve_at(curve, 1, type, level).slowdown >
+                TIMING_ERROR * coast_power_worst_slowdown(type->power, level))
+                return true;
+    return false;
+}
+
+static void note_noisy_programs(struct table *table, const struct sim_gpus *gpus)
+{
+    char names[NAMED_JOBS * 32] = "";
+    for (int i = 0, named = 0; i < gpus->programs.count && named < NAMED_JOBS; i++)
+        if (outruns_its_clock(gpus, &gpus->programs.list[i]))
+            snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.28s",
+                     named++ ? ", " : "", gpus->programs.list[i].name);
+    if (!*names)
+        return;
+    table_note(table, "  Some slow down by more than a clock can cause, as noisy times do: %s.",
+               names);
+    table_note(table,
+               "  Such jobs can pass Tolerance, or be killed, though coast allows for the worst.");
+}
+
 static void note_gpus(struct table *table, const struct sim_gpus *gpus)
 {
     if (gpus->count)
@@ -135,6 +164,7 @@ static void note_gpus(struct table *table, const struct sim_gpus *gpus)
     if (gpus->jobs && gpus->programs.count)
         table_note(table, "Each kind of GPU job is one of %d measured programs.",
                    gpus->programs.count);
+    note_noisy_programs(table, gpus);
     if (gpus->unmodelled)
         table_note(table, "%d %s held GPUs that have no model, and kept full speed.",
                    gpus->unmodelled, jobs_word(gpus->unmodelled));

@@ -35,7 +35,8 @@ static int add_curve(struct sim_curves *curves, const struct programs *programs,
         .name = name,
         .points =
             calloc((size_t)last->first_point + (size_t)last->power->levels, sizeof *curve.points),
-        .programs = (const struct program **)calloc((size_t)type_count, sizeof *curve.programs)};
+        .programs =
+            (const struct program **)calloc((size_t)type_count, sizeof(const struct program *))};
     bool allocated = curve.points && curve.programs, whole = allocated;
     for (int i = 0; whole && i < type_count; i++) {
         struct sim_point *own = curve.points + types[i].first_point;

@@ -13,16 +13,23 @@ data_files() {
     echo slurmconf/ubhpc-sim217.conf
 }
 
+# Every job here is a CPU program, so Buffalo's few GPUs become a GRES that coast knows nothing of.
+without_gpus() {
+    sed -E 's,(Gres=|GresTypes=|gres/|\|)gpu([:=]|$),\1card\2,g'
+}
+
 # first_jobs TRACE
 first_jobs() {
-    awk -v jobs=$JOBS '/^;|^JobID/ || (NF && ++count <= jobs)' "$data/traces/${TRACES[$1]}"
+    awk -v jobs=$JOBS '/^;|^JobID/ || (NF && ++count <= jobs)' "$data/traces/${TRACES[$1]}" |
+        without_gpus
 }
 
 # slurm_conf TRACE. Buffalo's nodes all get 40 cores: with one model for 32 and for 40, choosing the
 # larger would seem to save energy.
 slurm_conf() {
     if [[ $1 == ubhpc ]]; then
-        sed 's/CoresPerSocket=16/CoresPerSocket=20/' "$data/slurmconf/ubhpc-sim217.conf"
+        sed 's/CoresPerSocket=16/CoresPerSocket=20/' "$data/slurmconf/ubhpc-sim217.conf" |
+            without_gpus
         echo
         return
     fi
