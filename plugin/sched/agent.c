@@ -271,9 +271,12 @@ static void tell_desk(struct agent *agent)
     const struct scene *scene = agent->cycle.scene;
     if (!scene || scene->failed)
         return;
-    desk_inform(agent->desk,
-                (struct desk_facts){conf && conf->mode == COAST_MODE_ON,
-                                    coast_cap_idle_watts(&scene->view, &(struct coast_cap){0})});
+    struct desk_facts facts = {.on = conf && conf->mode == COAST_MODE_ON,
+                               .idle_watts =
+                                   coast_cap_idle_watts(&scene->view, &(struct coast_cap){0})};
+    for (int i = 0; i < scene->snapshot.node_count && !facts.has_models; i++)
+        facts.has_models = scene->snapshot.nodes[i].model >= 0;
+    desk_inform(agent->desk, facts);
     if (agent->asked == agent->answered)
         return;
     struct coast_cap_status status = {.answered = agent->asked, .complaint = settings->complaint};

@@ -17,7 +17,7 @@ static enum coast_cap_refusal check(const struct desk *desk,
         return COAST_CAP_TAKEN;
     if (!desk->facts.on)
         return COAST_CAP_NOT_ON;
-    if (!(desk->facts.idle_watts > 0))
+    if (!desk->facts.has_models)
         return COAST_CAP_NO_MODELS;
     return request->watts < desk->facts.idle_watts ? COAST_CAP_BELOW_IDLE : COAST_CAP_TAKEN;
 }

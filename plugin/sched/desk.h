@@ -11,8 +11,9 @@
 
 /* What a new cap is checked against. */
 struct desk_facts {
-    bool on;           /* coast.conf is in force, with Mode=On */
-    double idle_watts; /* of all modelled nodes; 0: there are none */
+    bool on; /* coast.conf is in force, with Mode=On */
+    bool has_models;
+    double idle_watts; /* of all modelled nodes; it may be 0 where Slurm powers them down */
 };
 
 /* What the agent has to act on. */
