@@ -21,6 +21,7 @@ struct expectation {
     double idle, full;
     double added, proved; /* by its jobs; and by those of them that a probe has seen at work */
     double unseen;
+    int unmodelled_gpus;
     uint64_t jobs;
     bool probed; /* its reading may have been taken at a probe's clock */
 };
@@ -42,7 +43,8 @@ static struct expectation expect_empty(const struct coast_meter *meter,
     return (struct expectation){
         .idle = idle,
         .full = idle + coast_usage_watts(snapshot, &whole, NULL, coast_clocks(0, 0)),
-        .unseen = all - idle};
+        .unseen = all - idle,
+        .unmodelled_gpus = power->gpu.levels ? 0 : (int)whole.used.gpus};
 }
 
 static void expect_usage(struct expectation *node, const struct coast_meter *meter,
@@ -174,6 +176,7 @@ static void take_reading(struct coast_meter *meter, const struct expectation *no
                                         .whole_node = !meter->sockets,
                                         .idle = node->idle,
                                         .full = node->full,
+                                        .unmodelled_gpus = node->unmodelled_gpus,
                                         .modelled = meter->modelled,
                                         .proved = node->idle + node->proved};
     meter_watch_read(&meter->watch, &sample);

@@ -16,6 +16,7 @@ static const struct {
     double clear_change;  /* part of a node's full watts that even a coarse meter must show */
     double idle_margin;   /* times its idle watts up to which a reading shows an idle node */
     double counter_error; /* part by which the running total may disagree with the watts */
+    double idle_gpu, busy_gpu; /* the most watts that a GPU with no model may explain */
 } BOUNDS = {.readings = 3,
             .stuck_seconds = 20,
             .wild_seconds = 120,
@@ -26,7 +27,9 @@ static const struct {
             .low_times = 0.4,
             .clear_change = 0.2,
             .idle_margin = 1.1,
-            .counter_error = 0.3};
+            .counter_error = 0.3,
+            .idle_gpu = 150,
+            .busy_gpu = 1200};
 
 static const struct {
     const char *name, *text;
@@ -52,9 +55,11 @@ const char *coast_meter_fault_text(int64_t fault)
 static enum coast_meter_fault oddness(const struct meter_sample *sample, bool steady)
 {
     double most = sample->full * (steady ? BOUNDS.stuck_times : BOUNDS.wild_times);
-    if (sample->modelled <= sample->idle)
+    bool empty = sample->modelled <= sample->idle;
+    if (empty)
         most = fmax(sample->idle * BOUNDS.empty_times,
                     sample->idle + (sample->full - sample->idle) * BOUNDS.empty_part);
+    most += sample->unmodelled_gpus * (empty ? BOUNDS.idle_gpu : BOUNDS.busy_gpu);
     if (sample->watts > most)
         return COAST_METER_HIGH;
     return sample->whole_node && sample->watts < sample->idle * BOUNDS.low_times

@@ -27,6 +27,7 @@ struct meter_sample {
     bool settled;    /* the reading has had time to follow that */
     bool whole_node; /* if not, it may well show less than the model */
     double idle, full;
+    int unmodelled_gpus;
     double modelled;
     double proved; /* the same, with only those jobs that a probe has seen at work */
 };

@@ -217,6 +217,17 @@ static void gpus_count_in_what_a_meter_should_show(void **state)
     expect_meter(bench, COAST_METER_SOUND, 1.1);
 }
 
+static void gpus_with_no_model_explain_a_high_reading(void **state)
+{
+    struct bench *bench = *state;
+    bench->site->nodes[0].capacity.gpus = 4;
+    read_meter(bench, 50, 400);
+    expect_meter(bench, COAST_METER_SOUND, 4);
+    start_job(bench, COAST_READING_NONE);
+    read_meter(bench, 50, 1800);
+    expect_meter(bench, COAST_METER_SOUND, 6);
+}
+
 static void a_meter_of_the_sockets_corrects_only_upwards_and_not_the_gpus(void **state)
 {
     struct bench *bench = *state;
@@ -243,6 +254,7 @@ int main(void)
         BENCH_TEST(no_working_meter_is_condemned),
         BENCH_TEST(under_a_cap_a_reading_counts_within_seconds_of_a_change),
         BENCH_TEST(gpus_count_in_what_a_meter_should_show),
+        BENCH_TEST(gpus_with_no_model_explain_a_high_reading),
         BENCH_TEST(a_meter_of_the_sockets_corrects_only_upwards_and_not_the_gpus),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
