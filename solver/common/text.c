@@ -163,6 +163,17 @@ static int fail_length(const struct coast_text *text, size_t limit, struct coast
                       limit >> 20);
 }
 
+/* The first LF, CR or zero byte, or else end. */
+static const unsigned char *find_line_end(const unsigned char *start, const unsigned char *end)
+{
+    static const char ends[] = {'\n', '\r', '\0'};
+    for (size_t i = 0; i < sizeof ends; i++) {
+        const unsigned char *found = memchr(start, ends[i], (size_t)(end - start));
+        end = found ? found : end;
+    }
+    return end;
+}
+
 /* Gathers one line's bytes. Returns 1, 0 at the end, or -1. */
 static int gather(struct coast_text *text, size_t limit, struct coast_error *error)
 {
@@ -179,9 +190,7 @@ static int gather(struct coast_text *text, size_t limit, struct coast_error *err
 
         const unsigned char *start = text->chunk + text->chunk_at;
         const unsigned char *end = text->chunk + text->chunk_size;
-        const unsigned char *at = start;
-        while (at < end && (*at > '\r' || (*at && *at != '\n' && *at != '\r')))
-            at++;
+        const unsigned char *at = find_line_end(start, end);
         if (text->line.size + (at - start) > limit)
             return fail_length(text, limit, error);
         if (!append(&text->line, start, at - start))
@@ -197,9 +206,22 @@ static int gather(struct coast_text *text, size_t limit, struct coast_error *err
     }
 }
 
+/* Passes over ASCII, eight bytes at a time. */
+static size_t ascii_length(const char *bytes, size_t size)
+{
+    size_t length = 0;
+    for (uint64_t word; length + sizeof word <= size; length += sizeof word) {
+        memcpy(&word, bytes + length, sizeof word);
+        if (word & UINT64_C(0x8080808080808080))
+            break;
+    }
+    return length;
+}
+
 static bool mend_encoding(struct coast_text *text)
 {
-    const unsigned char *at = (unsigned char *)text->line.bytes;
+    const unsigned char *at =
+        (unsigned char *)text->line.bytes + ascii_length(text->line.bytes, text->line.size);
     while (*at && utf8_length(at))
         at += utf8_length(at);
     if (!*at)

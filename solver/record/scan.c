@@ -98,12 +98,24 @@ static struct token *add_token(struct scanner *scanner)
     return &scanner->tokens[scanner->count++];
 }
 
+/* Most keys that are looked for are absent, and this tells so without a search. */
+static uint64_t mark_of(const char *key, size_t length)
+{
+    size_t mixed =
+        length ? 7 * length + 3 * (size_t)(unsigned char)key[0] + (unsigned char)key[length - 1]
+               : 0;
+    return UINT64_C(1) << mixed % 64;
+}
+
 /* Keys are compared as they stand, so one with an escape that could spell a letter is refused. */
-static bool scan_key(struct scanner *scanner)
+static bool scan_key(struct scanner *scanner, struct token *object)
 {
     struct token *key = add_token(scanner);
-    return key && scan_simple(scanner, key) && key->type == TOKEN_STRING &&
-           !(key->escaped && memmem(key->text, key->length, "\\u", 2)) && accept(scanner, ':');
+    if (!key || !scan_simple(scanner, key) || key->type != TOKEN_STRING ||
+        (key->escaped && memmem(key->text, key->length, "\\u", 2)))
+        return false;
+    object->marks |= key->marks = mark_of(key->text, key->length);
+    return accept(scanner, ':');
 }
 
 static bool closes(struct scanner *scanner, struct token *open)
@@ -118,7 +130,8 @@ bool coast_record_scan(const char *text, struct token tokens[RECORD_MOST_TOKENS]
     struct token *open[MOST_DEPTH];
     int depth = 0;
     do {
-        if (depth > 0 && open[depth - 1]->type == TOKEN_OBJECT && !scan_key(&scanner))
+        if (depth > 0 && open[depth - 1]->type == TOKEN_OBJECT &&
+            !scan_key(&scanner, open[depth - 1]))
             return false;
         struct token *token = add_token(&scanner);
         bool object = accept(&scanner, '{'), array = !object && accept(&scanner, '[');
@@ -144,8 +157,11 @@ const struct token *coast_token_member(const struct token *object, const char *k
         return NULL;
     const struct token *found = NULL;
     size_t length = strlen(key);
+    uint64_t mark = mark_of(key, length);
+    if (!(object->marks & mark))
+        return NULL;
     for (const struct token *at = object + 1; at < object + object->span; at += 1 + at[1].span)
-        if (at->length == length && memcmp(at->text, key, length) == 0)
+        if (at->marks == mark && at->length == length && memcmp(at->text, key, length) == 0)
             found = at + 1;
     return found && found->type != TOKEN_NULL ? found : NULL;
 }

@@ -29,6 +29,7 @@ struct token {
     uint16_t span;    /* this token and all inside it */
     uint8_t type;
     bool escaped;
+    uint64_t marks; /* of a key, one bit by its letters; of an object, those of all its keys */
 };
 
 /* Returns whether text is one standard JSON object that has room in tokens, and is not deep. */

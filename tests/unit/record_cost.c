@@ -1,6 +1,7 @@
 /* What a record says that coast cost its job, and how it is put. */
 #include "tests/unit/config_support.h"
 
+#include "solver/clock/clock.h"
 #include "solver/record/cost.h"
 
 #include <math.h>
@@ -119,6 +120,43 @@ static void the_first_releases_clock_is_translated(void **state)
     expect_cost(&record, 260, 2, "30% longer (60 s)");
 }
 
+/* A round so many seconds after START, for a job that has been suspended for so long. */
+static void note(struct coast_record *record, int after, int paused, struct coast_draw draw)
+{
+    const struct coast_setting setting = {.lease = record->lease, .draw = draw, .hindsight = draw};
+    coast_tally_note(&record->tally, &record->lease, &setting, START + paused, START + after);
+}
+
+static void a_suspension_costs_and_saves_nothing_whenever_a_round_sees_it(void **state)
+{
+    (void)state;
+    /* It is suspended from 100 to 160, and ends at 260. */
+    const int rounds[][2] = {{50, 0}, {130, 30}, {160, 60}, {200, 60}};
+    for (int seen = 0; seen < 16; seen++) {
+        struct coast_record record = slowed();
+        for (int i = 0; i < 4; i++)
+            if (seen >> i & 1)
+                note(&record, rounds[i][0], rounds[i][1], record.tally.draw);
+        struct coast_cost cost = coast_record_cost(&record, START + 60, START + 260);
+        assert_float_equal(cost.joules, 200 * 200, 0.1);
+        assert_float_equal(cost.top_joules, 160 * 400, 0.1);
+        assert_float_equal(cost.added_seconds, 40, 0.001);
+    }
+}
+
+static void a_job_that_shrinks_keeps_the_energy_of_its_past(void **state)
+{
+    (void)state;
+    struct coast_record record = slowed();
+    struct coast_draw quarter = record.tally.draw;
+    quarter.watts /= 4;
+    quarter.top_watts /= 4;
+    note(&record, 100, 0, quarter);
+    struct coast_cost cost = coast_record_cost(&record, START, START + 200);
+    assert_float_equal(cost.joules, 100 * (200 + 50), 0.1);
+    assert_float_equal(cost.top_joules, 80 * (400 + 100), 0.1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -127,6 +165,8 @@ int main(void)
         cmocka_unit_test(the_story_says_why_a_job_is_slow_or_is_not),
         cmocka_unit_test(a_cause_and_a_refund_survive_writing),
         cmocka_unit_test(the_first_releases_clock_is_translated),
+        cmocka_unit_test(a_suspension_costs_and_saves_nothing_whenever_a_round_sees_it),
+        cmocka_unit_test(a_job_that_shrinks_keeps_the_energy_of_its_past),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,6 +2,7 @@
 #ifndef SCOAST_COLUMNS_H
 #define SCOAST_COLUMNS_H
 
+#include "contrib/scoast/input/plain.h"
 #include "contrib/scoast/input/sacct.h"
 
 enum column_kind {
@@ -99,6 +100,7 @@ struct row_reading {
     enum coast_date_order order; /* of the file, as far as it is known */
     const char *unclear_date;    /* the row has one that this order does not settle */
     bool assumed_seconds;
+    struct plain_hours hours;
     char id[JOB_ID_BYTES], state[64];
 };
 

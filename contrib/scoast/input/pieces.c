@@ -44,7 +44,7 @@ static const char *closing_quote(const char *piece, const char *separator)
 static char *copy_piece(char *out, const char **cursor, const struct dialect *dialect)
 {
     const char *at = *cursor;
-    const char *quote = at + strspn(at, " ");
+    const char *quote = dialect->quotes ? at + strspn(at, " ") : at;
     const char *end = dialect->quotes ? closing_quote(quote, dialect->separator) : NULL;
     if (end) {
         for (at = quote + 1; at < end; at++) {
@@ -54,9 +54,15 @@ static char *copy_piece(char *out, const char **cursor, const struct dialect *di
         *cursor = end + 1 + strspn(end + 1, " ");
         return out;
     }
-    end = dialect->separator[1] ? strstr(at, dialect->separator) : strchr(at, *dialect->separator);
+    end =
+        dialect->separator[1] ? strstr(at, dialect->separator) : strchrnul(at, *dialect->separator);
     *cursor = end ? end : strchr(at, '\0');
     return mempcpy(out, at, *cursor - at);
+}
+
+static bool is_graphic(char character)
+{
+    return character > ' ' && character <= '~';
 }
 
 /* Makes the text from the used part up to end into a piece, with a trimmed copy if it needs one. */
@@ -66,8 +72,10 @@ static void close_piece(struct pieces *pieces, struct piece *piece, char *end)
     size_t size = end - raw;
     *end++ = '\0';
     piece->raw = piece->trimmed = pieces->size;
-    if (size && (coast_blank_length(raw) || coast_blank_length(raw + size - 1) ||
-                 raw[size - 1] == '\xA0')) {
+    bool graphic = size && is_graphic(*raw) && is_graphic(raw[size - 1]);
+    if (size && !graphic &&
+        (coast_blank_length(raw) || coast_blank_length(raw + size - 1) ||
+         raw[size - 1] == '\xA0')) {
         piece->trimmed = coast_trim(memcpy(end, raw, size + 1)) - pieces->text;
         end += size + 1;
     }

@@ -1,5 +1,9 @@
 #include "contrib/scoast/input/repeat.h"
 
+#include "solver/common/table.h"
+
+#include <string.h>
+
 static bool differ(int64_t a, int64_t b)
 {
     return a >= 0 && b >= 0 && a != b;
@@ -36,12 +40,16 @@ bool scoast_supersedes(const struct scoast_sighting *earlier, const struct scoas
     return later->elapsed >= earlier->elapsed;
 }
 
-/* FNV-1a, with the text's end included. */
+/* Eight bytes at a time, and the text's length with the rest. */
 uint64_t scoast_digest(uint64_t digest, const char *text)
 {
-    digest = digest ? digest : UINT64_C(14695981039346656037);
-    do
-        digest = (digest ^ (unsigned char)*text) * UINT64_C(1099511628211);
-    while (*text++);
-    return digest;
+    size_t length = strlen(text);
+    uint64_t word;
+    for (; length >= sizeof word; length -= sizeof word, text += sizeof word) {
+        memcpy(&word, text, sizeof word);
+        digest = coast_mix(digest, word);
+    }
+    for (word = length; *text; text++)
+        word = word << 8 | (unsigned char)*text;
+    return coast_mix(digest, word);
 }

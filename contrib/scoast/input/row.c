@@ -14,11 +14,15 @@
 bool value_is_unknown(const char *text)
 {
     /* Slurm's "no value" is -2 or -1 where a program has read it as signed. */
-    return !*text ||
-           (!coast_is_digit(*text) && !strchr(text, ',') &&
-            coast_list_has("Unknown,None,INVALID,NOT_SET,N/A,NA,NaN,NaT,<NA>,#N/A,(null),NULL,\\N,"
-                           "-,-1,-2",
-                           text));
+    static const char words[][8] = {"Unknown", "None", "INVALID", "NOT_SET", "N/A",    "NA",
+                                    "NaN",     "NaT",  "<NA>",    "#N/A",    "(null)", "NULL",
+                                    "\\N",     "-",    "-1",      "-2"};
+    if (!*text || coast_is_digit(*text) || strnlen(text, sizeof *words) == sizeof *words)
+        return !*text;
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (coast_lower(*text) == coast_lower(*words[i]) && coast_same_word(text, words[i]))
+            return true;
+    return false;
 }
 
 /* Each of these reads a value into -1 if it is unknown or does not fit. */
@@ -26,7 +30,8 @@ bool value_is_unknown(const char *text)
 static int64_t moment_of(const char *text, struct row_reading *reading)
 {
     int64_t when = -1;
-    if (*text && scoast_parse_moment(text, &reading->order, &when) < 0)
+    if (*text && !plain_moment(&reading->hours, text, &when) &&
+        scoast_parse_moment(text, &reading->order, &when) < 0)
         reading->unclear_date = text;
     return when;
 }
@@ -39,6 +44,10 @@ static double amount_of(const char *text, size_t size, bool memory)
     uint64_t megabytes;
     if (!size || size >= sizeof copy)
         return -1;
+    /* Memory is counted in megabytes. */
+    bool unit = memory && (text[size - 1] == 'M' || text[size - 1] == 'G');
+    if (size < 10 && plain_number(text, size - unit, &amount))
+        return unit && text[size - 1] == 'G' ? 1024 * amount : amount;
     *(char *)mempcpy(copy, text, size) = '\0';
     if (!memory)
         coast_parse_scaled(copy, &amount);
@@ -69,8 +78,8 @@ static bool read_grouped(const char *text, double *amount)
 /* A pending job may show a range, of which it needs the start. */
 static double count_of(const char *text)
 {
-    double amount;
-    if (read_grouped(text, &amount))
+    double amount = -1;
+    if (!*text || plain_number(text, strlen(text), &amount) || read_grouped(text, &amount))
         return amount;
     size_t size = strcspn(text, "-");
     bool range = text[size] && size && coast_lower(text[size - 1]) != 'e' &&
@@ -92,7 +101,7 @@ static bool has_no_unit(const char *text)
 static int64_t duration_of(const char *text)
 {
     int64_t days = 0, seconds;
-    if (has_no_unit(text))
+    if (!*text || has_no_unit(text))
         return whole(count_of(text));
     const char *rest = text;
     if (coast_scan_digits(&rest, &days) && strncmp(rest, " day", 4) == 0 && days <= INT16_MAX)
@@ -105,6 +114,8 @@ static int64_t duration_of(const char *text)
 
 static int64_t limit_of(const char *text)
 {
+    if (!*text)
+        return -1;
     int64_t seconds = coast_same_word(text, "Partition_Limit") ? COAST_NEVER : -1;
     double minutes = has_no_unit(text) ? count_of(text) : -1;
     if (minutes >= 0 && minutes <= UINT32_MAX)
@@ -175,9 +186,10 @@ static const char *find_tres(const char *list, const char *name)
 {
     static const char *const numbered[] = {"cpu", "mem", "energy", "node"};
     size_t size = strlen(name);
-    for (const char *at = list; at; at = strchr(at, ',')) {
-        at += strspn(at, ", ");
-        if (strncmp(at, name, size) == 0 && at[size] == '=')
+    for (const char *at = list; at && *at; at = strchr(at, ',')) {
+        while (*at == ',' || *at == ' ')
+            at++;
+        if (*at == *name && strncmp(at, name, size) == 0 && at[size] == '=')
             return at + size + 1;
         if (*at >= '1' && *at <= '4' && at[1] == '=' && strcmp(name, numbered[*at - '1']) == 0)
             return at + 2;
@@ -185,18 +197,25 @@ static const char *find_tres(const char *list, const char *name)
     return NULL;
 }
 
+static double tres_amount_at(const char *amount, const char *name)
+{
+    return amount_of(amount, (size_t)(strchrnul(amount, ',') - amount), !strcmp(name, "mem"));
+}
+
 double scoast_tres_amount(const char *list, const char *name)
 {
     const char *amount = find_tres(list, name);
-    return amount ? amount_of(amount, strcspn(amount, ","), !strcmp(name, "mem")) : -1;
+    return amount ? tres_amount_at(amount, name) : -1;
 }
 
 static bool tres_fits(const char *list)
 {
     static const char *const used[] = {"cpu", "mem", "node"};
-    for (size_t i = 0; i < sizeof used / sizeof *used; i++)
-        if (find_tres(list, used[i]) && scoast_tres_amount(list, used[i]) < 0)
+    for (size_t i = 0; i < sizeof used / sizeof *used; i++) {
+        const char *amount = find_tres(list, used[i]);
+        if (amount && tres_amount_at(amount, used[i]) < 0)
             return false;
+    }
     return strchr(list, '=');
 }
 
@@ -212,7 +231,7 @@ bool column_fits(enum column_kind kind, const char *text)
         return !*text;
     switch (value_is_unknown(text) ? KIND_OTHER : kind) {
     case KIND_MOMENT:
-        return scoast_parse_moment(text, &order, &when) != 0;
+        return plain_is_moment(text) || scoast_parse_moment(text, &order, &when) != 0;
     case KIND_DURATION:
         return duration_of(text) >= 0;
     case KIND_LIMIT:
@@ -291,9 +310,12 @@ static double cpu_seconds_of(const char *text)
 {
     const char *point = strchr(text, ':') ? strchr(text, '.') : NULL;
     double fraction = 0;
-    if (point)
+    if (point && strlen(point) == 4 && plain_number(point + 1, 3, &fraction))
+        fraction /= 1000;
+    else if (point)
         coast_parse_number(point, &fraction);
-    return duration_of(text) < 0 ? -1 : (double)duration_of(text) + fraction;
+    int64_t seconds = duration_of(text);
+    return seconds < 0 ? -1 : (double)seconds + fraction;
 }
 
 static void read_times(const char *const text[], struct row_reading *reading)
@@ -357,12 +379,19 @@ static const char *either(const char *first, const char *second)
     return *first ? first : second;
 }
 
+static bool says_nothing(const char *text)
+{
+    return strcmp(text, "0") == 0 || value_is_unknown(text);
+}
+
 /* sacct prints 1.6 GHz as 1.60G, 1600M or 1600000K, and some releases as 1.60M. Whichever unit
  * gives a processor's clock is the one meant. Returns 0 if the text is no such number. */
 static uint32_t parse_khz(const char *text)
 {
     char copy[16], *unit;
-    snprintf(copy, sizeof copy, "%s", text);
+    if (says_nothing(text))
+        return 0;
+    *(char *)mempcpy(copy, text, strnlen(text, sizeof copy - 1)) = '\0';
     if (strchr(copy, ','))
         *strchr(copy, ',') = '.';
     double number = strtod(copy, &unit);
@@ -372,11 +401,6 @@ static uint32_t parse_khz(const char *text)
     if (*unit == 'M' && number < 10)
         khz *= 1e3;
     return khz >= 1e5 && khz <= 1e7 ? (uint32_t)(khz + 0.5) : 0;
-}
-
-static bool says_nothing(const char *text)
-{
-    return strcmp(text, "0") == 0 || value_is_unknown(text);
 }
 
 static struct scoast_clock_columns read_clock(const char *const text[])
@@ -416,25 +440,33 @@ static const char *read_state(const char *text, char *state, size_t size)
     int64_t number = -1;
     if (coast_is_digit(*text))
         coast_parse_integer(text, &number);
-    for (int i = 0; i < (int)(sizeof states / sizeof *states); i++)
+    bool coded = number >= 0 || strnlen(text, 4) < 4;
+    for (int i = 0; coded && i < (int)(sizeof states / sizeof *states); i++)
         if (number == i || coast_same_word(text, states[i][0]))
             return states[i][1];
-    size_t length = strcspn(text, ",");
+    size_t length = (size_t)(strchrnul(text, ',') - text);
     if (length >= size)
         return text;
-    snprintf(state, size, "%.*s", (int)length, text);
+    *(char *)mempcpy(state, text, length) = '\0';
     for (char *at = state; *at && *at != ' '; at++)
         *at = (char)(*at >= 'a' && *at <= 'z' ? *at - 'a' + 'A' : *at);
     return state;
 }
 
+/* A job's last GPU joules may have come too late for all but the copy. */
 const char *scoast_record_comment(const char *admin_comment, const char *system_comment)
 {
-    struct coast_record record;
+    struct coast_record record, copy;
     admin_comment = admin_comment ? admin_comment : "";
-    if (!system_comment || !strstr(system_comment, "\"coast\""))
+    if (!system_comment || !strstr(system_comment, "\"coast\"") ||
+        strcmp(admin_comment, system_comment) == 0)
         return admin_comment;
-    return coast_record_read(admin_comment, &record) > 0 ? admin_comment : system_comment;
+    if (coast_record_read(admin_comment, &record) <= 0)
+        return system_comment;
+    bool later = strstr(system_comment, "\"gpu_seconds\"") &&
+                 coast_record_read(system_comment, &copy) > 0 && copy.restarts == record.restarts &&
+                 copy.gpu_seconds > record.gpu_seconds;
+    return later ? system_comment : admin_comment;
 }
 
 struct scoast_sacct_row scoast_sacct_blank_row(void)
@@ -482,7 +514,8 @@ void row_read(const char *const text[COLUMN_ID_COUNT], const bool has[COLUMN_ID_
     };
     size_t size = read_job_id(row->job, row);
     if (*row->step) {
-        snprintf(reading->id, JOB_ID_BYTES, "%.*s", (int)size, row->job);
+        *(char *)mempcpy(reading->id, row->job, size < JOB_ID_BYTES ? size : JOB_ID_BYTES - 1) =
+            '\0';
         row->job = reading->id;
     } else if (!size && (!strcmp(row->name, "batch") || !strcmp(row->name, "extern"))) {
         row->step = row->name;

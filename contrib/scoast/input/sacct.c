@@ -74,7 +74,7 @@ static bool check_cells(struct scoast_sacct *sacct)
         }
     }
     for (int id = 0; id < COLUMN_ID_COUNT; id++)
-        sacct->tallies[id].good += !value_is_unknown(sacct->cells[id]);
+        sacct->tallies[id].good += *sacct->cells[id] && !value_is_unknown(sacct->cells[id]);
     return true;
 }
 
@@ -118,7 +118,8 @@ int scoast_sacct_next(struct scoast_sacct *sacct, struct coast_error *error)
     if (reading->assumed_seconds)
         sacct->skips.assumption = "run times that have no unit were taken as seconds";
     for (int id = 0; id < COLUMN_ID_COUNT; id++)
-        sacct->digest = scoast_digest(sacct->digest, sacct->cells[id]);
+        if (sacct->has[id])
+            sacct->digest = scoast_digest(sacct->digest, sacct->cells[id]);
     ++*(*reading->row.step ? &sacct->steps : &sacct->jobs);
     reading->row.sighting.digest = sacct->digest;
     return 1;

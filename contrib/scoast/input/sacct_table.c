@@ -23,6 +23,7 @@ struct table {
     struct align align;
     int index_of[COLUMN_ID_COUNT];
     int id_column; /* a job's number that no free text comes before, or -1 */
+    bool fits;     /* the row's first line is already known to be one as it stands */
     int column_of[MAX_PIECES];
 };
 
@@ -203,6 +204,7 @@ static const char *complaint(const struct table *table, const struct pieces *pie
  * under a header that needed none. Returns 0 or -1. */
 static int cut_row(struct table *table, const char *line, struct coast_error *error)
 {
+    table->fits = false;
     if (cut(table, &table->fields, line, error) < 0)
         return -1;
     if (table->dialect.quotes || !strchr(line, '"'))
@@ -212,7 +214,8 @@ static int cut_row(struct table *table, const char *line, struct coast_error *er
         const char *piece = pieces_get(&table->fields, i);
         escaped |= *piece == '"' && (strstr(piece, "\"\"") || strstr(piece, "\\\""));
     }
-    if (!escaped && !complaint(table, &table->fields))
+    table->fits = !escaped && !complaint(table, &table->fields);
+    if (table->fits)
         return 0;
     table->dialect.quotes = true;
     int status = cut(table, &table->fields, line, error);
@@ -305,7 +308,7 @@ static int gather_row(struct table *table, struct coast_error *error)
     struct pieces *fields = &table->fields;
     if (is_blank(fields) || repeats_header(table, fields))
         return 0;
-    const char *reason = complaint(table, fields);
+    const char *reason = table->fits ? NULL : complaint(table, fields);
     if (!reason) {
         for (int i = 0; i < fields->count; i++)
             align_learn(&table->align, i, pieces_get(fields, i));
@@ -376,7 +379,8 @@ static int next_row(struct scoast_sacct *sacct, struct coast_error *error)
             return -1;
     }
     for (int id = 0; id < COLUMN_ID_COUNT; id++)
-        sacct->cells[id] = sacct_table_field(sacct, table->index_of[id]);
+        if (table->index_of[id] >= 0)
+            sacct->cells[id] = sacct_table_field(sacct, table->index_of[id]);
     for (int i = 0; i < table->fields.count; i++)
         if (!*table->align.column[i]->name)
             sacct->digest = scoast_digest(sacct->digest, pieces_get(&table->fields, i));

@@ -54,4 +54,5 @@ page_assets.c: $(page_style_files) $(page_script_files)
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/output_formats
+check_PROGRAMS += tests/unit/output_page
 endif

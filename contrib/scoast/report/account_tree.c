@@ -2,9 +2,13 @@
 
 #include "contrib/scoast/input/open.h"
 #include "solver/config/syntax.h"
-#include "solver/csv/csv.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_FIELDS = 32
+};
 
 /* Returns its number, or -1. */
 static int add_name(struct account_tree *tree, const char *account)
@@ -30,32 +34,48 @@ bool account_tree_add(struct account_tree *tree, const char *account, const char
     return true;
 }
 
-static int find_column(const struct coast_csv *csv, const char *name)
+/* Cuts a line in place, at sacctmgr's separator or a spreadsheet's. Missing fields are "". */
+static void cut_fields(char *line, const char *fields[MOST_FIELDS])
 {
-    for (int i = 0; i < csv->columns; i++)
-        if (scoast_same_heading(csv->header[i], name))
+    for (int i = 0; i < MOST_FIELDS; i++) {
+        char *field = line ? coast_trim(strsep(&line, "|,;\t")) : NULL;
+        if (field && *field == '"') {
+            field++;
+            field[strcspn(field, "\"")] = '\0';
+        }
+        fields[i] = field ? field : "";
+    }
+}
+
+static int find_field(const char *const fields[MOST_FIELDS], const char *name, const char *other)
+{
+    for (int i = 0; i < MOST_FIELDS; i++)
+        if (scoast_same_heading(fields[i], name) || scoast_same_heading(fields[i], other))
             return i;
     return -1;
 }
 
-static int add_rows(struct account_tree *tree, const struct coast_csv *csv,
-                    struct coast_error *error)
+/* Lines above the header are passed over. */
+static int read_lines(struct account_tree *tree, struct coast_text *text, struct coast_error *error)
 {
-    int account = find_column(csv, "Account"), parent = find_column(csv, "ParentName");
-    parent = parent >= 0 ? parent : find_column(csv, "Par Name");
-    if (account < 0 || parent < 0)
-        return coast_fail(error,
-                          "%s: expected the columns Account and ParentName, from sacctmgr -P show "
-                          "associations format=Account,ParentName",
-                          csv->name);
-    if (csv->overfull_rows)
-        return coast_fail(error, "%s:%ld: %s", csv->name, csv->first_overfull_line,
-                          coast_csv_overfull_cause(csv));
-    for (int row = 0; row < csv->rows; row++)
-        if (!account_tree_add(tree, coast_csv_cell(csv, row, account),
-                              coast_csv_cell(csv, row, parent)))
+    int account = -1, parent = -1, status;
+    for (char *line; (status = coast_text_line(text, &line, error)) > 0;) {
+        const char *fields[MOST_FIELDS];
+        cut_fields(line, fields);
+        if (account < 0 || parent < 0) {
+            account = find_field(fields, "Account", "Acct");
+            parent = find_field(fields, "ParentName", "Par Name");
+        } else if (!account_tree_add(tree, fields[account], fields[parent])) {
             return coast_fail(error, "out of memory");
-    return 0;
+        }
+    }
+    if (status == 0 && (account < 0 || parent < 0))
+        return coast_fail(
+            error,
+            "%s:1: expected the columns Account and ParentName, from sacctmgr -P show "
+            "associations format=Account,ParentName",
+            coast_text_name(text));
+    return status;
 }
 
 int account_tree_read(struct account_tree *tree, const char *path, struct coast_error *error)
@@ -63,13 +83,8 @@ int account_tree_read(struct account_tree *tree, const char *path, struct coast_
     struct coast_text *text = scoast_open(path, error);
     if (!text)
         return -1;
-    struct coast_csv csv;
-    int result = coast_csv_read(text, &csv, error);
+    int result = read_lines(tree, text, error);
     coast_text_close(text);
-    if (result < 0)
-        return -1;
-    result = add_rows(tree, &csv, error);
-    coast_csv_clear(&csv);
     return result;
 }
 

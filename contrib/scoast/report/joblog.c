@@ -182,6 +182,7 @@ static bool fill_brief(struct joblog *joblog, struct brief *brief, const struct 
     brief->eligible = run->record.eligible ? run->record.eligible
                       : row->eligible >= 0 ? row->eligible
                                            : row->submit;
+    brief->has_gpu_joules = run->record.gpu_seconds > 0;
     brief->running = run->running;
     brief->list = entry->list;
     brief->nodes = run->nodes;
@@ -277,10 +278,10 @@ void joblog_peek(const struct joblog *joblog, int index, struct run *run)
     unpack(joblog, index, false, run);
 }
 
-void joblog_load(const struct joblog *joblog, int index, struct run *run)
+void joblog_load(const struct joblog *joblog, int index, bool with_record, struct run *run)
 {
     const struct brief *brief = &joblog->briefs[index];
-    unpack(joblog, index, true, run);
+    unpack(joblog, index, with_record, run);
     for (uint32_t at = brief->last_step; at; at = pack_earlier_step(&joblog->steps, at))
         run->step_count++;
     size_t next = run->step_count;

@@ -27,7 +27,8 @@ struct brief {
     float gpu_watts; /* on each node, of those that the node's meter counts */
     uint16_t gpus;   /* on each node */
     uint8_t meter;   /* enum meter_state */
-    bool shared : 1, had_impossible : 1, gpus_metered : 1, running : 1, selected : 1;
+    bool shared : 1, had_impossible : 1, gpus_metered : 1, has_gpu_joules : 1, running : 1,
+        selected : 1;
 };
 
 struct joblog_node {
@@ -90,8 +91,9 @@ int joblog_finish(struct joblog *joblog, struct coast_error *error);
 /* Unpacks a run without its record, steps and places. Its strings last until a row is added. */
 void joblog_peek(const struct joblog *joblog, int index, struct run *run);
 
-/* After joblog_finish: unpacks all of a run. Its steps last until the next call. */
-void joblog_load(const struct joblog *joblog, int index, struct run *run);
+/* After joblog_finish: unpacks a run with its steps, which last until the next call, and its
+ * places. */
+void joblog_load(const struct joblog *joblog, int index, bool with_record, struct run *run);
 
 void joblog_clear(struct joblog *joblog);
 

@@ -214,7 +214,7 @@ int meter_read(struct joblog *joblog, bool host_only, struct coast_error *error)
         if (joblog->briefs[i].nodes == 0)
             continue;
         struct run run;
-        joblog_load(joblog, i, &run);
+        joblog_load(joblog, i, joblog->briefs[i].has_gpu_joules, &run);
         ok = read_run(&meter, &run);
         note_in_brief(&joblog->briefs[i], &run, host_only);
     }

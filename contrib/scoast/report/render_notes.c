@@ -82,6 +82,8 @@ static void explain_whole(const struct speaker *speaker, const struct report *re
     say_if(speaker, peak > 0 && report->summary.of_cluster,
            "Peak power was %s (modelled, empty nodes included).", units_watts(peak).text);
     say_count(speaker, total->uncounted, "ran on nodes that have no counters.");
+    say_count(speaker, total->past_tolerance,
+              "slowed by over 3 points more than the Tolerance that coast.conf has now.");
     say_count(speaker, total->late_by_cap, "late because of a power cap.");
 }
 

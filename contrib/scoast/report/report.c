@@ -1,4 +1,5 @@
 /* scoast report: its options, and the order of its work. */
+#include "contrib/scoast/cap/ask.h"
 #include "contrib/scoast/output/message.h"
 #include "contrib/scoast/output/options.h"
 #include "contrib/scoast/output/units.h"
@@ -147,6 +148,8 @@ static int read_live(struct report *report, struct coast_error *error)
     report->private_jobs = geteuid() != 0 && setting_has(site, "PrivateData", "jobs");
     if (!report->sources.selection.clusters)
         report->sources.selection.clusters = scoast_slurmconf_get(site->slurm, "ClusterName");
+    if (site->conf && !select_is_partial(&report->sources.selection))
+        cap_ask_manual(site->slurm, site->conf);
     return source_slurmdbd(&report->sources.joblog, site->slurm->path, &report->sources.selection,
                            error);
 }

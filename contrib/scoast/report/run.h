@@ -124,6 +124,7 @@ struct run {
     bool above_model;        /* it was slowed, yet its meters show the power of full speed */
     bool scaled, queued, worst_case; /* see estimate.h */
     bool has_promise, late;
+    bool past_tolerance; /* it ran over 3 points longer than its partition's Tolerance allows */
 
     /* From energy.h. */
     double energy;   /* all that it used; NAN: nothing tells */

@@ -10,6 +10,7 @@
 
 #define CLEAR_GAP 0.1 /* of the power at full speed */
 #define NEAR_TOP 0.3  /* of that gap */
+#define TOLERANCE_SLACK 0.03
 
 enum {
     HANDOVER_SECONDS = 300, /* from a job's end to the start of one that waited for its node */
@@ -172,9 +173,18 @@ static void judge_energy(const struct joblog *joblog, const struct site *site, s
     *claim = gains ? cluster : 0;
 }
 
+static bool is_past_tolerance(const struct site *site, const struct run *run)
+{
+    if (!site->conf || !(run->added_seconds > 0) || !outcome_as_planned(run->outcome))
+        return false;
+    const struct coast_partition *partition = coast_conf_partition(site->conf, run->partition);
+    return partition && partition->policy.tolerance != COAST_UNSET &&
+           run->added_seconds > (partition->policy.tolerance + TOLERANCE_SLACK) * run->full_seconds;
+}
+
 void saving_judge(const struct joblog *joblog, const struct site *site, int index, struct run *run)
 {
-    joblog_load(joblog, index, run);
+    joblog_load(joblog, index, true, run);
     run->planned = run->recorded = run->top = run->baseline = run->job_saving = run->saving = NAN;
     run->potential = run->wasted = run->added_seconds = run->refunded_seconds = run->full_seconds =
         NAN;
@@ -182,4 +192,5 @@ void saving_judge(const struct joblog *joblog, const struct site *site, int inde
     run->share = site_run_share(site, run);
     judge_energy(joblog, site, run);
     energy_judge(site, run);
+    run->past_tolerance = is_past_tolerance(site, run);
 }

@@ -13,6 +13,7 @@ struct stay {
     struct place *place;
     struct brief *run;
     double cpus;
+    double joules;   /* of a reading that tells what the node drew over all of it; else 0 */
     size_t from, to; /* slices */
 };
 
@@ -24,10 +25,9 @@ struct slice {
     double joules_per_cpu_before, seconds_per_cpu_before, gpu_seconds_before;
 };
 
-/* Whether the stay's reading tells what the node drew over all of it. */
 static bool is_metered(const struct stay *stay)
 {
-    return stay->place->joules > 0 && stay->place->covered >= 1;
+    return stay->joules > 0;
 }
 
 static double stay_seconds(const struct stay *stay)
@@ -115,10 +115,12 @@ static double fit_stay(const struct stay *stay, struct slice *slices)
     double sum = 0;
     for (size_t i = stay->from; i < stay->to; i++)
         sum += slices[i].joules;
-    double factor = stay->place->joules / sum;
+    double factor = stay->joules / sum;
     /* Readings that contradict each other would push a slice down for ever. */
-    for (size_t i = stay->from; i < stay->to; i++)
-        slices[i].joules = fmax(slices[i].joules * factor, 1e-9);
+    for (size_t i = stay->from; i < stay->to; i++) {
+        double joules = slices[i].joules * factor;
+        slices[i].joules = joules > 1e-9 ? joules : 1e-9;
+    }
     return fabs(factor - 1);
 }
 
@@ -132,9 +134,10 @@ static void fit(struct stay *stays, size_t count, struct slice *slices)
     double worst = 1;
     for (size_t sweep = 0; sweep < sweeps && sweep < MAX_SWEEPS && worst > SETTLED; sweep++) {
         worst = 0;
-        for (size_t i = 0; i < count; i++)
-            if (is_metered(&stays[i]))
-                worst = fmax(worst, fit_stay(&stays[i], slices));
+        for (size_t i = 0; i < count; i++) {
+            double off = is_metered(&stays[i]) ? fit_stay(&stays[i], slices) : 0;
+            worst = off > worst ? off : worst;
+        }
     }
 }
 
@@ -202,7 +205,10 @@ static bool add_stay(struct chain *chain, struct place *place, struct brief *run
         !coast_grow(&chain->stays, chain->capacity++, sizeof *chain->stays))
         return false;
     chain->until = chain->count && chain->until > run->end ? chain->until : run->end;
-    chain->stays[chain->count++] = (struct stay){.place = place, .run = run, .cpus = run->cpus};
+    chain->stays[chain->count++] = (struct stay){.place = place,
+                                                 .run = run,
+                                                 .cpus = run->cpus,
+                                                 .joules = place->covered >= 1 ? place->joules : 0};
     return true;
 }
 

@@ -65,6 +65,7 @@ static void count(struct sums *sums, const struct run *run, bool has_end)
     sums->uncounted += run->record.belief.last == COAST_READING_NO_COUNTERS;
     sums->slowed += lowered && outcome_as_planned(run->outcome);
     sums->unapplied += run->outcome == OUTCOME_NOT_APPLIED || run->outcome == OUTCOME_UNCONFIRMED;
+    sums->past_tolerance += run->past_tolerance;
     sums->undone += run->work > WORK_DONE;
     sums->gpu_clocked += run->record.gpu_top_khz > 0;
     sums->unknown += run->nodes > 0 && isnan(run->energy);

@@ -14,7 +14,7 @@ struct valued {
 struct sums {
     const char *key;
     int last_run; /* that was added */
-    long jobs, managed, metered, promised, late, late_by_cap;
+    long jobs, managed, metered, promised, late, late_by_cap, past_tolerance;
     long counted, uncounted; /* jobs whose nodes had counters, and had none */
     long slowed, unapplied;  /* jobs that had a lower clock, and that a node did not give theirs */
     long undone;             /* jobs whose work earns less than its whole saving */
