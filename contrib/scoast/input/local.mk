@@ -30,6 +30,8 @@ libscoast_la_SOURCES += \
 	contrib/scoast/input/open.h \
 	contrib/scoast/input/pieces.c \
 	contrib/scoast/input/pieces.h \
+	contrib/scoast/input/plain.c \
+	contrib/scoast/input/plain.h \
 	contrib/scoast/input/repeat.c \
 	contrib/scoast/input/repeat.h \
 	contrib/scoast/input/row.c \
