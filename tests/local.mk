@@ -1,7 +1,7 @@
 EXTRA_DIST += tests/run tests/seconds tests/cmocka-tap
 
 # Directories that are distributed whole, less what an in-tree build leaves in them.
-test_trees = tests/bench tests/cli tests/cluster tests/debian13 tests/differential tests/fixtures \
+test_trees = tests/bench tests/pages tests/cli tests/cluster tests/debian13 tests/differential tests/fixtures \
 	tests/fuzz tests/kernel tests/unit
 dist-hook:
 	cd $(srcdir) && find $(test_trees) -type f ! -path '*/.*' ! -name '*.o' ! -name '*.trs' \
