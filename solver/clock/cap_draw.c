@@ -50,6 +50,11 @@ double cap_rest_watts(const struct coast_clock_view *view, int index)
     return view->snapshot->models[node->model].off_watts * lasting;
 }
 
+double cap_waking_watts(const struct coast_clock_view *view, int node)
+{
+    return cap_awake_watts(view, node) - cap_rest_watts(view, node);
+}
+
 double cap_all_base_watts(const struct coast_clock_view *view, const struct coast_cap *cap)
 {
     double watts = 0;
@@ -163,33 +168,4 @@ int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_c
         (spell.from >= COAST_NEVER || (!cap->hard && cap_all_rest_watts(view, cap) > cap->watts)))
         return COAST_NEVER;
     return spell.from > view->snapshot->now ? spell.from : view->snapshot->now;
-}
-
-bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
-                    const struct coast_usage *usages, struct load *load)
-{
-    struct choice choice;
-    ladders->count = 0;
-    if (!choice_prepare(&choice, ladders, run, usages))
-        return false;
-    const struct rung *floor = &ladder_rungs(ladders, &choice.ladder)[choice.floor];
-    double end = (double)lease_begins(run, ladders->snapshot) + choice.room.left * floor->worst +
-                 (double)ladders->snapshot->limit_step;
-    *load = (struct load){usages, run->usage_count, floor->clocks,
-                          end < (double)COAST_NEVER ? (int64_t)end : COAST_NEVER,
-                          run->belief.curve.top_khz ? &run->belief : NULL};
-    return true;
-}
-
-struct coast_run cap_run_of(const struct coast_job *job, int64_t start, int usage_count)
-{
-    return (struct coast_run){.usage_count = usage_count,
-                              .start = start,
-                              .limit = job->limit,
-                              .deadline = COAST_NEVER,
-                              .needed_by = COAST_NEVER,
-                              .end_by = COAST_NEVER,
-                              .max_limit = job->max_limit,
-                              .max_slowdown = job->max_slowdown,
-                              .bar = {.set = job->own_clock, .why = COAST_WHY_OWN_CLOCK}};
 }

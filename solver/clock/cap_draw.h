@@ -17,7 +17,10 @@ double cap_awake_watts(const struct coast_clock_view *view, int node);
 double cap_base_watts(const struct coast_clock_view *view, int node);
 double cap_rest_watts(const struct coast_clock_view *view, int node);
 
-/* The same over all of the cap's nodes. */
+/* The first of those less the last. */
+double cap_waking_watts(const struct coast_clock_view *view, int node);
+
+/* Base and rest over all of the cap's nodes. */
 double cap_all_base_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
 double cap_all_rest_watts(const struct coast_clock_view *view, const struct coast_cap *cap);
 
@@ -35,7 +38,6 @@ struct load {
     const struct coast_usage *usages;
     int usage_count;
     struct coast_knobs clocks;
-    int64_t end;                       /* the latest */
     const struct coast_belief *belief; /* NULL: it has no curve */
 };
 
@@ -50,13 +52,5 @@ double cap_metered_watts(const struct coast_clock_view *view, const struct coast
 
 /* The first moment from now on at which the cap may hold a start, or COAST_NEVER. */
 int64_t cap_binds_from(const struct coast_clock_view *view, const struct coast_cap *cap);
-
-/* The job at the lowest clock that it could keep to its end. Forgets the earlier ladders. Returns
- * false if memory ran out. */
-bool cap_find_floor(struct ladders *ladders, const struct coast_run *run,
-                    const struct coast_usage *usages, struct load *load);
-
-/* A waiting job, as it would be if it started then. */
-struct coast_run cap_run_of(const struct coast_job *job, int64_t start, int usage_count);
 
 #endif

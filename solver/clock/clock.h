@@ -118,15 +118,4 @@ bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
 struct coast_plan;
 int64_t coast_run_needed_by(const struct coast_run *run, const struct coast_plan *plan);
 
-/* Before placement, shows it what the caps rule out. Jobs that would pass a cap even on an empty
- * cluster get no_power, so that they block nobody. Where a cap on some nodes has no room for all of
- * its empty ones, the rest are not ready, so that jobs go elsewhere. snapshot is the view's.
- * Returns 0, or -1 if memory ran out. */
-int coast_clock_ration(const struct coast_clock_view *view, struct coast_snapshot *snapshot);
-
-/* Turns the starts of a plan that the caps have no room for into waits, with the reason
- * COAST_REASON_POWER_CAP, and brings replan_at forward to when a cap ends. The plan is that of
- * view->snapshot. Returns how many it held, or -1 if memory ran out. */
-int coast_clock_hold_starts(const struct coast_clock_view *view, struct coast_plan *plan);
-
 #endif

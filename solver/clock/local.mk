@@ -2,10 +2,20 @@ libcore_la_SOURCES += \
 	solver/clock/account.h \
 	solver/clock/cap.c \
 	solver/clock/cap.h \
+	solver/clock/cap_books.c \
+	solver/clock/cap_books.h \
+	solver/clock/cap_course.c \
+	solver/clock/cap_course.h \
 	solver/clock/cap_draw.c \
 	solver/clock/cap_draw.h \
-	solver/clock/cap_ration.c \
-	solver/clock/cap_starts.c \
+	solver/clock/cap_outlook.c \
+	solver/clock/cap_outlook.h \
+	solver/clock/cap_present.c \
+	solver/clock/cap_present.h \
+	solver/clock/cap_profile.c \
+	solver/clock/cap_profile.h \
+	solver/clock/cap_steps.c \
+	solver/clock/cap_steps.h \
 	solver/clock/check.c \
 	solver/clock/check.h \
 	solver/clock/choice.c \

@@ -3,6 +3,7 @@
 #include "solver/clock/clock.h"
 
 #include "solver/clock/cap.h"
+#include "solver/clock/cap_outlook.h"
 #include "solver/clock/check.h"
 #include "solver/clock/order.h"
 #include "solver/clock/price.h"
@@ -115,12 +116,18 @@ int coast_clock_round(const struct coast_clock_view *view, struct coast_setting 
 {
     if (clock_check_view(view, error) < 0)
         return -1;
-    struct round round = {.view = view, .settings = settings};
+    struct coast_run *bounded;
+    if (!outlook_bound_runs(view, &bounded))
+        return coast_fail(error, "out of memory");
+    struct coast_clock_view own = *view;
+    own.runs = bounded ? bounded : view->runs;
+    struct round round = {.view = &own, .settings = settings};
     round.choices = reallocarray(NULL, (size_t)view->run_count + 1, sizeof *round.choices);
     int status = run_round(&round, summary, error);
     ladders_clear(&round.ladders);
     prices_clear(&round.prices);
     free(round.choices);
+    free(bounded);
     return status;
 }
 

@@ -1,4 +1,12 @@
 libcore_la_SOURCES += \
+	solver/decide/fit.c \
+	solver/decide/fit.h \
+	solver/decide/fit_nodes.c \
+	solver/decide/fit_nodes.h \
+	solver/decide/fit_piles.c \
+	solver/decide/fit_piles.h \
+	solver/decide/fit_proposal.c \
+	solver/decide/fit_proposal.h \
 	solver/decide/gpus.c \
 	solver/decide/gpus.h \
 	solver/decide/learn.c \
@@ -12,4 +20,7 @@ libcore_la_SOURCES += \
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/decide_rules
+check_PROGRAMS += tests/unit/fit_brute_force
+check_PROGRAMS += tests/unit/fit_lives
+check_PROGRAMS += tests/unit/fit_rules
 endif

@@ -6,15 +6,15 @@
 #include "solver/place/place.h"
 
 struct coast_queue_view {
-    struct coast_snapshot *snapshot;      /* it is marked with what the caps rule out */
+    const struct coast_snapshot *snapshot;
     const struct coast_clock_view *clock; /* of that snapshot; without a cap nothing else is read */
     const struct coast_rival *rivals;     /* the waiting jobs that stock Slurm will start */
     int rival_count;
 };
 
-/* Shows placement what the power caps rule out, makes a plan, checks it, yields to the rivals, and
- * holds back the starts that a cap has no room for. Returns how many starts were put off for a
- * rival, or -1 with the cause. The caller frees plan with coast_plan_clear either way. */
+/* Makes a plan that fits under the power caps, checks it, and yields to the rivals. Returns how
+ * many starts were put off for a rival, or -1 with the cause. The caller frees plan with
+ * coast_plan_clear either way. */
 int coast_decide_starts(struct coast_planner *planner, const struct coast_queue_view *view,
                         struct coast_plan *plan, struct coast_error *error);
 

@@ -89,7 +89,6 @@ struct coast_job {
 
     int64_t max_wait;   /* it waits for energy's sake until this long after eligible; 0: never */
     bool start_at_once; /* its owner has asked for that, so it does not wait for energy's sake */
-    bool no_power;      /* a power cap has no room for it, so it waits and blocks nobody */
 
     int set;                         /* the eligible nodes, M_j */
     int first_quota, quota_count;    /* into quotas */

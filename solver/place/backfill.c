@@ -98,8 +98,7 @@ static void book(struct coast_schedule *schedule, int index)
         take_share(schedule, index, &slot->shares[i]);
 }
 
-/* The latest start for which nodes are kept. */
-static int64_t horizon(const struct coast_planning *planning, const struct coast_task *task)
+int64_t coast_task_horizon(const struct coast_planning *planning, const struct coast_task *task)
 {
     int64_t window = planning->snapshot->backfill_window;
     int64_t end =
@@ -139,7 +138,7 @@ static bool find_as_forecast(struct coast_schedule *schedule, const struct coast
             coast_timeline_cut(&schedule->finder.timeline, (int)word * 64 + __builtin_ctzll(edges));
     }
     struct coast_query query = {task, .from = task->release,
-                                .latest = coast_min(latest, horizon(planning, task)),
+                                .latest = coast_min(latest, coast_task_horizon(planning, task)),
                                 .within = seats};
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
@@ -149,10 +148,10 @@ static bool find_promise(struct coast_schedule *schedule, const struct coast_tas
                          struct coast_slot *slot)
 {
     const struct coast_planning *planning = schedule->planning;
-    struct coast_query query = {task, .from = coast_max(task->release, planning->now + 1),
-                                .latest =
-                                    coast_min(coast_task_latest(task), horizon(planning, task)),
-                                .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
+    struct coast_query query = {
+        task, .from = coast_max(task->release, planning->now + 1),
+        .latest = coast_min(coast_task_latest(task), coast_task_horizon(planning, task)),
+        .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
     /* Where a sample must do, the node that kept the promise last time is the likeliest. */
     if (query.sample && was_promised(task) && task->forecast->node_count == 1 &&
         find_as_forecast(schedule, task, coast_task_latest(task) - planning->boot_seconds, slot))
@@ -175,7 +174,7 @@ static bool find_behind(struct coast_schedule *schedule, const struct coast_task
         coast_task_may_use(planning, task, schedule->pressed))
         return false;
     struct coast_query query = {task, .from = coast_max(task->release, planning->now + 1),
-                                .latest = horizon(planning, task), .behind = true,
+                                .latest = coast_task_horizon(planning, task), .behind = true,
                                 .sample = sample_after(schedule, PLACE_EXACT_EFFORT)};
     return coast_earliest_fit(&schedule->finder, &query, slot);
 }
@@ -210,7 +209,7 @@ static bool is_no_easier(const struct coast_planning *planning, const struct coa
            task->job->priority <= other->job->priority &&
            task->job->reservation == other->job->reservation &&
            deserves_promise(planning, task) <= deserves_promise(planning, other) &&
-           horizon(planning, task) <= horizon(planning, other);
+           coast_task_horizon(planning, task) <= coast_task_horizon(planning, other);
 }
 
 /* Fills the booking's slot and reason. Returns false if the job gets no nodes. */
@@ -249,6 +248,17 @@ static void note_late(struct coast_schedule *schedule, const struct coast_task *
         schedule->pressed[word] |= eligible[word];
 }
 
+static void book_if_allowed(struct coast_schedule *schedule, int index)
+{
+    const struct coast_referee *referee = schedule->planning->referee;
+    struct coast_booking *booking = &schedule->bookings[index];
+    if (!referee || referee->review(referee->context, &schedule->planning->tasks[index], booking))
+        book(schedule, index);
+    else
+        booking->slot = (struct coast_slot){.start = COAST_NEVER};
+    schedule->held += booking->reason == COAST_REASON_POWER_CAP && !booking->no_power;
+}
+
 static void take_turn(struct coast_schedule *schedule, int index)
 {
     const struct coast_planning *planning = schedule->planning;
@@ -259,7 +269,7 @@ static void take_turn(struct coast_schedule *schedule, int index)
     } else if (find_slot(schedule, task, booking)) {
         if (booking->slot.start > planning->now && booking->reason == COAST_REASON_READY)
             booking->reason = coast_schedule_obstacle(schedule, task);
-        book(schedule, index);
+        book_if_allowed(schedule, index);
     } else {
         schedule->unbooked = task;
         if (!could_ever_run(schedule, task))
@@ -275,10 +285,14 @@ static void fill_gaps(struct coast_schedule *schedule)
 {
     struct coast_planning *planning = schedule->planning;
     for (int i = 0; i < planning->task_count && !coast_planning_over(planning); i++) {
-        struct coast_booking *booking = &schedule->bookings[i];
-        if (booking->reason == COAST_REASON_PRIORITY &&
-            fits_now(schedule, &planning->tasks[i], COAST_AS_BOOKED, &booking->slot))
-            book(schedule, i);
+        const struct coast_referee *referee = planning->referee;
+        struct coast_booking sooner = schedule->bookings[i];
+        if (sooner.reason != COAST_REASON_PRIORITY ||
+            !fits_now(schedule, &planning->tasks[i], COAST_AS_BOOKED, &sooner.slot) ||
+            (referee && !referee->admit(referee->context, &planning->tasks[i], &sooner)))
+            continue;
+        schedule->bookings[i] = sooner;
+        book(schedule, i);
     }
 }
 
@@ -342,6 +356,8 @@ struct coast_schedule *coast_schedule_build(struct coast_planning *planning,
     schedule->bookings = coast_arena_get(arena, tasks, sizeof *schedule->bookings);
     schedule->pressed = coast_arena_get(arena, planning->words, sizeof(uint64_t));
     schedule->scratch = coast_arena_get(arena, planning->words, sizeof(uint64_t));
+    if (planning->referee)
+        planning->referee->begin(planning->referee->context, schedule);
     if (coast_finder_init(&schedule->finder, planning, arena))
         take_turns(schedule, turns);
     planning->arena.failed |= arena->failed;

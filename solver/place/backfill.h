@@ -24,6 +24,23 @@ struct coast_booking {
     int64_t end;            /* after the boot, the margin and the limit */
     enum coast_reason reason;
     bool gave_way; /* it left a free node to another job of its user's, and may not leave it idle */
+    bool pinned, no_power; /* from the referee, as in coast_decision */
+};
+
+/* Judges bookings by what placement knows nothing of: the power caps. It reports a lack of memory
+ * in the planning's arena. */
+struct coast_schedule;
+struct coast_referee {
+    void *context;
+
+    /* A new schedule has no bookings yet. */
+    void (*begin)(void *context, struct coast_schedule *schedule);
+
+    /* In the job's turn. May change the booking's slot and reason. Returns whether to book it. */
+    bool (*review)(void *context, const struct coast_task *task, struct coast_booking *booking);
+
+    /* For a start now that comes after all turns. Returns whether to book it as it is. */
+    bool (*admit)(void *context, const struct coast_task *task, struct coast_booking *booking);
 };
 
 struct coast_schedule {
@@ -43,6 +60,7 @@ struct coast_schedule {
     int late;       /* jobs that wait without a promise, or without a booking */
     int missed;     /* those of them that might have one, and did not lack it in the last plan */
     int broken;     /* those of them that had one */
+    int held;       /* jobs that wait for the referee */
     bool thrifty;   /* some job was not given its earliest start */
     int64_t effort; /* the planning's, when this began */
 };
@@ -64,9 +82,12 @@ static inline bool coast_schedule_is_late(const struct coast_schedule *schedule,
 {
     const struct coast_booking *booking = &schedule->bookings[task];
     return booking->slot.start > schedule->planning->now &&
-           booking->reason != COAST_REASON_NO_NODE &&
+           booking->reason != COAST_REASON_NO_NODE && !booking->no_power &&
            (!booking->slot.count || booking->end > schedule->planning->tasks[task].due);
 }
+
+/* The latest start for which nodes are kept. */
+int64_t coast_task_horizon(const struct coast_planning *planning, const struct coast_task *task);
 
 /* A query for a start now, on any of the task's nodes. */
 struct coast_query coast_schedule_query(const struct coast_schedule *schedule,

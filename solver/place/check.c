@@ -93,7 +93,7 @@ static const char *time_fault(const struct coast_snapshot *snapshot, const struc
         return wait_fault(snapshot, plan, job, decision);
     if (decision->needed_by < snapshot->now + coast_check_length(job))
         return "is needed before its limit ends";
-    return job->eligible > snapshot->now || job->no_power ? "starts before it may" : NULL;
+    return job->eligible > snapshot->now || decision->no_power ? "starts before it may" : NULL;
 }
 
 static const char *job_fault(const struct coast_snapshot *snapshot, const struct coast_plan *plan,
@@ -108,7 +108,7 @@ static const char *job_fault(const struct coast_snapshot *snapshot, const struct
         return "has an unknown action";
     if (!count && decision->action == COAST_WAIT &&
         (decision->reason == COAST_REASON_OVERLOAD || job->deadline >= COAST_NEVER ||
-         job->no_power))
+         decision->no_power))
         return NULL;
     if (count < 1 || decision->first_placement < 0 ||
         count > plan->placement_count - decision->first_placement)

@@ -40,7 +40,13 @@ static void conclude(const struct coast_schedule *schedule, int index, struct co
     const struct coast_task *task = &planning->tasks[index];
     const struct coast_booking *booking = &schedule->bookings[index];
     struct coast_decision *decision = &plan->decisions[task->job - planning->snapshot->jobs];
-    decision->reason = decision->obstacle = booking->reason;
+    *decision = (struct coast_decision){.action = COAST_WAIT,
+                                        .reason = booking->reason,
+                                        .obstacle = booking->reason,
+                                        .start_by = COAST_NEVER,
+                                        .needed_by = COAST_NEVER,
+                                        .pinned = booking->pinned,
+                                        .no_power = booking->no_power};
     if (booking->slot.start == planning->now) {
         decision->action = COAST_START;
     } else if (booking->reason == COAST_REASON_NO_NODE) {
@@ -75,10 +81,7 @@ bool coast_decide(struct coast_schedule *schedule, struct coast_plan *plan)
     const struct coast_planning *planning = schedule->planning;
     if (!allocate(schedule, plan))
         return false;
-    /* This stands for a job that has no power, and so no task. */
-    for (; plan->decision_count < planning->snapshot->job_count; plan->decision_count++)
-        plan->decisions[plan->decision_count] = (struct coast_decision){
-            COAST_WAIT, COAST_REASON_POWER_CAP, .start_by = COAST_NEVER, .needed_by = COAST_NEVER};
+    plan->decision_count = planning->snapshot->job_count;
     for (int index = 0; index < planning->task_count; index++)
         conclude(schedule, index, plan);
     if (schedule->late || schedule->waiting)

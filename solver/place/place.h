@@ -89,6 +89,12 @@ int coast_planner_load(struct coast_planner *planner, const char *path, struct c
 int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,
                       struct coast_plan *plan, struct coast_error *error);
 
+/* The same, where somebody else has the last word on each booking; see backfill.h. */
+struct coast_referee;
+int coast_planner_run_refereed(struct coast_planner *planner, const struct coast_snapshot *snapshot,
+                               const struct coast_referee *referee, struct coast_plan *plan,
+                               struct coast_error *error);
+
 /* Verifies a plan against its snapshot, sharing no logic with the planner. Returns 0 or -1. */
 int coast_plan_check(const struct coast_snapshot *snapshot, const struct coast_plan *plan,
                      struct coast_error *error);

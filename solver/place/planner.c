@@ -111,6 +111,9 @@ static bool is_worth_trying(const struct coast_schedule *best, enum coast_order 
 {
     if (!best || !best->missed || coast_schedule_is_flooded(best) || best->planning->task_count < 2)
         return false;
+    /* Another order would give away what is set aside for a held job. */
+    if (best->held)
+        return false;
     /* This one is worth any effort: it keeps every promise unless the cluster has changed. */
     if (order == COAST_BY_FORECAST)
         return best->broken;
@@ -134,11 +137,19 @@ static bool make_plan(struct coast_planning *planning, struct coast_plan *plan)
 int coast_planner_run(struct coast_planner *planner, const struct coast_snapshot *snapshot,
                       struct coast_plan *plan, struct coast_error *error)
 {
+    return coast_planner_run_refereed(planner, snapshot, NULL, plan, error);
+}
+
+int coast_planner_run_refereed(struct coast_planner *planner, const struct coast_snapshot *snapshot,
+                               const struct coast_referee *referee, struct coast_plan *plan,
+                               struct coast_error *error)
+{
     *plan = (struct coast_plan){.replan_at = COAST_NEVER};
     if (coast_snapshot_validate(snapshot, error) < 0)
         return -1;
     struct coast_planning planning = {
         .snapshot = snapshot,
+        .referee = referee,
         .solver = planner->solver,
         .stop = planner->stop,
         .stop_context = planner->stop_context,

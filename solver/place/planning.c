@@ -108,8 +108,7 @@ static bool list_tasks(struct coast_planning *planning)
         return false;
     bool sorted = true;
     for (int i = 0; i < snapshot->job_count; i++) {
-        if (!snapshot->jobs[i].no_power)
-            planning->tasks[planning->task_count++] = describe_task(planning, &snapshot->jobs[i]);
+        planning->tasks[planning->task_count++] = describe_task(planning, &snapshot->jobs[i]);
         sorted = sorted && (!i || snapshot->jobs[i - 1].priority >= snapshot->jobs[i].priority);
     }
     if (!sorted)

@@ -56,6 +56,7 @@ struct coast_task {
 
 struct coast_planning {
     const struct coast_snapshot *snapshot;
+    const struct coast_referee *referee; /* or NULL */
     struct coast_arena arena;
     int64_t now;
 

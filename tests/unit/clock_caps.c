@@ -1,48 +1,8 @@
-/* Power caps: whose clocks come down, whose starts wait, and what the meters change. The eight
+/* Power caps: whose clocks come down, and what the meters change. The eight
  * nodes draw 800 W when empty, and a job adds 200 W to each at full speed and 50 W at the least. */
 #include "tests/unit/clock_support.h"
 
 #include "solver/clock/meter.h"
-#include "solver/place/place.h"
-
-struct starts {
-    struct coast_decision decisions[MOST];
-    struct coast_placement placements[MOST];
-    struct coast_plan plan;
-};
-
-static struct coast_job *add_job(struct site *site, int set, int nodes, int64_t limit)
-{
-    struct coast_job *job = &site->jobs[site->snapshot.job_count++];
-    *job = (struct coast_job){.priority = (uint64_t)(MOST - site->snapshot.job_count),
-                              .set = set,
-                              .min_nodes = nodes,
-                              .total_cpus = (uint32_t)nodes,
-                              .exclusive = true,
-                              .limit = limit,
-                              .max_limit = COAST_NEVER,
-                              .max_slowdown = 3};
-    return job;
-}
-
-/* Plans every job to start, side by side from this node on, and lets the caps judge. */
-static int start_all(struct site *site, struct starts *starts, int node)
-{
-    starts->plan = (struct coast_plan){.decisions = starts->decisions,
-                                       .placements = starts->placements,
-                                       .decision_count = site->snapshot.job_count,
-                                       .replan_at = COAST_NEVER};
-    for (int i = 0; i < site->snapshot.job_count; i++) {
-        starts->decisions[i] =
-            (struct coast_decision){.action = COAST_START,
-                                    .first_placement = starts->plan.placement_count,
-                                    .placement_count = site->jobs[i].min_nodes};
-        for (int n = 0; n < site->jobs[i].min_nodes; n++)
-            starts->placements[starts->plan.placement_count++] =
-                (struct coast_placement){.node = node++, .cpus = CPUS};
-    }
-    return coast_clock_hold_starts(&site->view, &starts->plan);
-}
 
 /* One that its deadline keeps at full speed. */
 static struct coast_run *tight_run(struct site *site, int node, double sensitivity)
@@ -224,103 +184,6 @@ static void a_busy_node_is_not_also_counted_as_shutting_down(void **state)
     assert_int_equal(site_khz(site, 0), 2500000);
 }
 
-static void starts_wait_only_when_the_lowest_clocks_are_not_enough(void **state)
-{
-    struct site *site = *state;
-    struct starts starts;
-    tight_run(site, 0, 1);
-    for (int i = 0; i < 4; i++)
-        add_job(site, ALL_NODES, 1, HOUR);
-    site->jobs[3].priority = MOST;
-    site_cap(site, 800 + 4 * 50);
-    assert_int_equal(start_all(site, &starts, 1), 1);
-    assert_int_equal(starts.decisions[2].action, COAST_WAIT);
-    assert_int_equal(starts.decisions[2].reason, COAST_REASON_POWER_CAP);
-    assert_int_equal(starts.plan.replan_at, NOW + INTERVAL);
-    site->jobs[3].own_clock = true;
-    assert_int_equal(start_all(site, &starts, 1), 1);
-    assert_int_equal(starts.decisions[3].action, COAST_WAIT);
-}
-
-static void small_jobs_pass_a_held_wide_one_only_if_they_end_in_time(void **state)
-{
-    struct site *site = *state;
-    struct starts starts;
-    site_run(site, 0, 2, 1)->limit = 2 * HOUR;
-    add_job(site, ALL_NODES, 4, HOUR);
-    add_job(site, ALL_NODES, 1, 3 * HOUR);
-    add_job(site, ALL_NODES, 1, HOUR);
-    site_cap(site, 800 + 4 * 50);
-    assert_int_equal(start_all(site, &starts, 2), 2);
-    assert_int_equal(starts.decisions[2].action, COAST_START);
-}
-
-static void a_job_that_would_run_into_a_full_window_waits(void **state)
-{
-    struct site *site = *state;
-    struct starts starts;
-    add_job(site, ALL_NODES, 2, 10 * HOUR);
-    add_job(site, ALL_NODES, 2, 10 * HOUR);
-    add_job(site, ALL_NODES, 2, HOUR);
-    site_cap(site, 800 + 3 * 50);
-    site->caps[0].from = NOW + 5 * HOUR;
-    site->caps[0].until = NOW + 6 * HOUR;
-    assert_int_equal(start_all(site, &starts, 0), 1);
-    assert_int_equal(starts.decisions[1].action, COAST_WAIT);
-}
-
-static void a_lasting_cap_below_idle_power_strands_no_job(void **state)
-{
-    struct site *site = *state;
-    struct starts starts;
-    add_job(site, ALL_NODES, 1, HOUR);
-    site_cap(site, 700);
-    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
-    assert_false(site->jobs[0].no_power);
-    assert_int_equal(start_all(site, &starts, 0), 0);
-    site->caps[0].until = NOW + 100;
-    assert_int_equal(start_all(site, &starts, 0), 1);
-    assert_int_equal(starts.plan.replan_at, NOW + 100);
-}
-
-static void a_job_that_can_never_fit_is_kept_out_of_the_plan(void **state)
-{
-    struct site *site = *state;
-    add_job(site, ALL_NODES, 5, HOUR);
-    add_job(site, ALL_NODES, 4, HOUR);
-    add_job(site, ALL_NODES, 2, HOUR)->max_limit = HOUR;
-    site_cap(site, 800 + 4 * 50);
-    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
-    assert_true(site->jobs[0].no_power && !site->jobs[1].no_power && site->jobs[2].no_power);
-}
-
-static void a_job_as_wide_as_a_mixed_cluster_counts_its_cheap_nodes_too(void **state)
-{
-    struct site *site = *state;
-    for (int i = 0; i < NODES; i += 2)
-        site->nodes[i].model = 1;
-    add_job(site, ALL_NODES, NODES, HOUR);
-    site_cap(site, 4 * 170 + 4 * 80); /* at 1.2 GHz, the lowest that both types have */
-    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
-    assert_false(site->jobs[0].no_power);
-    site->caps[0].watts--;
-    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
-    assert_true(site->jobs[0].no_power);
-}
-
-static void a_full_rack_sends_jobs_to_other_nodes(void **state)
-{
-    struct site *site = *state;
-    site_run(site, 0, 1, 1);
-    add_job(site, ALL_NODES, 1, HOUR);
-    site_cap(site, 400 + 2 * 50);
-    site->caps[0].nodes = &site->low_nodes;
-    assert_int_equal(coast_clock_ration(&site->view, &site->snapshot), 0);
-    assert_false(site->jobs[0].no_power);
-    for (int i = 0; i < NODES; i++)
-        assert_int_equal(site->nodes[i].ready_at > NOW, i == 2 || i == 3);
-}
-
 /* A round as the plugin holds it, and then an interval in which the nodes draw factor times what
  * their jobs add to them by the model, and idle power times idle_factor. Returns that in all. */
 static double metered_round(struct site *site, struct coast_meter *meters, double factor,
@@ -372,20 +235,6 @@ static void less_than_the_model_counts_only_while_it_is_seen(void **state)
     assert_true(site->summary.watts <= 1800);
 }
 
-/* As when a wide job is slow to exit: Slurm has ended it, and its nodes still draw. */
-static void empty_nodes_that_read_high_do_not_release_the_starts(void **state)
-{
-    struct site *site = *state;
-    struct starts starts;
-    double scales[NODES];
-    for (int i = 0; i < NODES; i++)
-        scales[i] = 3;
-    site->view.watt_scales = scales;
-    add_job(site, ALL_NODES, 1, HOUR);
-    site_cap(site, 1800);
-    assert_int_equal(start_all(site, &starts, 0), 1);
-}
-
 static void a_jobs_great_excess_leaves_its_node_with_it(void **state)
 {
     struct site *site = *state;
@@ -415,16 +264,8 @@ int main(void)
         SITE_TEST(one_job_comes_down_before_another_goes_up),
         SITE_TEST(a_probe_gives_way_where_the_cap_needs_every_floor),
         SITE_TEST(a_busy_node_is_not_also_counted_as_shutting_down),
-        SITE_TEST(starts_wait_only_when_the_lowest_clocks_are_not_enough),
-        SITE_TEST(small_jobs_pass_a_held_wide_one_only_if_they_end_in_time),
-        SITE_TEST(a_job_that_would_run_into_a_full_window_waits),
-        SITE_TEST(a_lasting_cap_below_idle_power_strands_no_job),
-        SITE_TEST(a_job_that_can_never_fit_is_kept_out_of_the_plan),
-        SITE_TEST(a_job_as_wide_as_a_mixed_cluster_counts_its_cheap_nodes_too),
-        SITE_TEST(a_full_rack_sends_jobs_to_other_nodes),
         SITE_TEST(nodes_that_draw_more_than_their_model_are_held_too),
         SITE_TEST(less_than_the_model_counts_only_while_it_is_seen),
-        SITE_TEST(empty_nodes_that_read_high_do_not_release_the_starts),
         SITE_TEST(a_jobs_great_excess_leaves_its_node_with_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

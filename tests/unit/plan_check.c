@@ -71,7 +71,7 @@ static void faults_in_time(void **state)
     expect_fault(state, "job 2 does not fit");
     in(state)->plan.decisions[0].start++;
     expect_fault(state, "wrong start");
-    in(state)->jobs[0].no_power = true;
+    in(state)->plan.decisions[0].no_power = true;
     expect_fault(state, "before it may");
     in(state)->plan.decisions[1].reason = COAST_REASON_CHEAPER_NODE;
     in(state)->jobs[1].max_wait = MINUTE;

@@ -196,14 +196,13 @@ static void each_wait_has_its_reason(void **state)
     add_job(world, 0x2, 2 * HOUR, 8 * HOUR);
     add_job(world, 0x8, HOUR, 8 * HOUR);
     add_job(world, 0x1, HOUR, 90 * MINUTE);
-    add_job(world, 0x4, HOUR, 8 * HOUR)->no_power = true;
     add_job(world, 0x4, HOUR, 8 * HOUR);
-    const enum coast_reason reasons[] = {COAST_REASON_BUSY,      COAST_REASON_PRIORITY,
-                                         COAST_REASON_PRIORITY,  COAST_REASON_OVERLOAD,
-                                         COAST_REASON_POWER_CAP, COAST_REASON_READY};
+    const enum coast_reason reasons[] = {COAST_REASON_BUSY, COAST_REASON_PRIORITY,
+                                         COAST_REASON_PRIORITY, COAST_REASON_OVERLOAD,
+                                         COAST_REASON_READY};
     const struct coast_decision *decisions = world_plan(world);
-    for (int job = 0; job < 6; job++) {
-        assert_int_equal(decisions[job].action, job < 5 ? COAST_WAIT : COAST_START);
+    for (int job = 0; job < 5; job++) {
+        assert_int_equal(decisions[job].action, job < 4 ? COAST_WAIT : COAST_START);
         assert_int_equal(decisions[job].reason, reasons[job]);
         assert_int_equal(coast_reason_of(coast_reason_name(reasons[job])), reasons[job]);
     }

@@ -1,7 +1,5 @@
 #include "contrib/scoast/simulate/controller.h"
 
-#include "contrib/scoast/simulate/caps.h"
-
 static bool is_placed(const struct sim_view *view, const struct sim_job *job)
 {
     const struct coast_job_facts facts = sim_facts(view->machine->workload, job);
@@ -135,36 +133,13 @@ static int carry_out(struct sim_controller *controller, int job, const struct co
     return 1;
 }
 
-/* Asks of each cap alone, at the best time for the job. Returns 1, 0, or -1 without memory. */
-static int never_fits(struct sim_view *view, struct coast_job job)
+/* The plugin leaves a job that can never start pending, where it blocks nobody. Returns as
+ * carry_out does. */
+static int rule_out(struct sim_view *view, int job, const struct coast_decision *decision)
 {
-    struct coast_snapshot snapshot = view->snapshot;
-    snapshot.jobs = &job;
-    snapshot.job_count = 1;
-    for (int i = 0; i < view->clock.cap_count; i++) {
-        const struct coast_clock_view one = {.snapshot = &snapshot,
-                                             .caps = &view->clock.caps[i],
-                                             .cap_count = 1,
-                                             .interval = view->clock.interval};
-        snapshot.now = sim_best_start(one.caps, view->machine->now);
-        if (snapshot.now == COAST_NEVER)
-            continue;
-        if (coast_clock_ration(&one, &snapshot) < 0)
-            return -1;
-        if (job.no_power)
-            return 1;
-    }
-    return 0;
-}
-
-/* The plugin leaves such a job pending, where it blocks nobody. Returns as carry_out does. */
-static int rule_out(struct sim_view *view, int place)
-{
-    const struct coast_job *job = &view->snapshot.jobs[place];
-    int never = job->no_power ? never_fits(view, *job) : 0;
-    if (never > 0)
-        sim_machine_rule_out(view->machine, view->waiting[place]);
-    return never;
+    if (decision->no_power)
+        sim_machine_rule_out(view->machine, job);
+    return decision->no_power;
 }
 
 static int apply(struct sim_controller *controller, const struct coast_plan *plan, int deferred)
@@ -178,7 +153,7 @@ static int apply(struct sim_controller *controller, const struct coast_plan *pla
         int gone =
             i < plan->decision_count ? carry_out(controller, job, plan, &plan->decisions[i]) : 0;
         if (gone == 0 && i < plan->decision_count)
-            gone = rule_out(view, i);
+            gone = rule_out(view, job, &plan->decisions[i]);
         if (gone < 0)
             return -1;
         if (!gone)
@@ -217,9 +192,6 @@ int sim_controller_cycle(struct sim_controller *controller, bool changed)
     else
         result = apply(controller, &plan, deferred);
     coast_plan_clear(&plan);
-    for (int i = 0; i < view->clock.cap_count; i++)
-        if (view->clock.caps[i].nodes)
-            view->nodes_until = 0; /* rationing has put nodes off */
     return result;
 }
 

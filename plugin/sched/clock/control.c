@@ -62,11 +62,12 @@ void control_before_plan(struct control *control, struct scene *scene)
 }
 
 /* Such a job waits until somebody acts, so the newest one is named, once. */
-static void log_hopeless(struct control *control, const struct coast_snapshot *snapshot)
+static void log_hopeless(struct control *control, const struct scene *scene)
 {
+    const struct coast_snapshot *snapshot = &scene->snapshot;
     uint32_t newest = 0;
-    for (int i = 0; i < snapshot->job_count; i++)
-        if (snapshot->jobs[i].no_power && scene_slurm_id(&snapshot->jobs[i]) > newest)
+    for (int i = 0; i < scene->plan.decision_count; i++)
+        if (scene->plan.decisions[i].no_power && scene_slurm_id(&snapshot->jobs[i]) > newest)
             newest = scene_slurm_id(&snapshot->jobs[i]);
     if (newest > control->hopeless)
         error("coast: JobId=%u cannot start under the power cap even on empty nodes; it waits "
@@ -78,7 +79,7 @@ static void log_hopeless(struct control *control, const struct coast_snapshot *s
 
 void control_after_plan(struct control *control, struct scene *scene)
 {
-    log_hopeless(control, &scene->snapshot);
+    log_hopeless(control, scene);
     for (int i = 0; i < scene->run_count; i++)
         scene->runners[i].entry->clock.needed_by =
             coast_run_needed_by(&scene->runs[i], &scene->plan);
