@@ -57,6 +57,7 @@ struct offer {
     const struct rung *rungs;
     double price, at_limit;
     struct coast_knobs present;
+    double weight; /* of a joule now, against one at the day's mean price or carbon */
 };
 
 /* Energy above rest, plus the worth of the nodes' time, for a second of the job's work. */
@@ -64,7 +65,8 @@ static double cost(const struct offer *offer, const struct rung *rung)
 {
     double top_watts = offer->ladder->idle_watts + offer->rungs[0].added;
     double watts = offer->ladder->idle_watts - offer->ladder->rest_watts + rung->added;
-    return (watts + offer->price * top_watts) * evidence_holding(rung, offer->at_limit);
+    return (offer->weight * watts + offer->price * top_watts) *
+           evidence_holding(rung, offer->at_limit);
 }
 
 /* The cheapest of the first count rungs. The one that the job is on wins unless it is clearly
@@ -245,7 +247,8 @@ void choice_make(struct choice *choice, const struct rung *rungs, const struct c
                           rungs,
                           price,
                           evidence_at_limit(run, view->snapshot->now),
-                          coast_lease_clocks(&run->lease, view->snapshot->now)};
+                          coast_lease_clocks(&run->lease, view->snapshot->now),
+                          1 + view->dearness};
     choose(choice, &offer, view);
     if (probes_from_the_top(choice, rungs, run, view)) {
         choice->rung = 0;

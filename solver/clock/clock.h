@@ -58,6 +58,7 @@ struct coast_clock_view {
     int run_count, queue_count, cap_count;
     const double *watt_scales; /* per node, from meter.h; NULL: the models are right */
     int64_t interval;          /* ClockInterval */
+    double dearness;           /* of energy now, from coast_tariff_dearness; 0: as at any time */
 };
 
 /* Nodes count in four phases of equal length: at the lease's clock, twice at the probe's, and at

@@ -61,6 +61,18 @@ static double feared(const struct coast_run *run, const struct rung *rung)
     return fmin(rung->slowdown + margin, rung->worst);
 }
 
+/* The slowdown beyond its Tolerance that a job can afford while energy is dear, out of the time
+ * that it has in hand. That is spread over more than a lease, so none can overdraw it. A job that
+ * may run to its limit has nothing in hand, as it takes all the credit that it is given. */
+static double savings(const struct coast_run *run, double work, const struct coast_clock_view *view)
+{
+    double saved = (run->tolerated - 1) * work - run->lost;
+    if (!(view->dearness > 0) || saved < 0 || run->belief.at_limit > TUNING.hardly_at_limit)
+        return -INFINITY;
+    double intervals = fmax(TUNING.savings_spread, view->cap_count ? TUNING.capped_lease : 0);
+    return saved / (intervals * (double)view->interval);
+}
+
 /* A job may end at any moment, so it never counts on making up time later. What it has lost beyond
  * its Tolerance, it makes up at once. What it has in hand lets it keep its present clock when a
  * reading moves the curve a little, and so the clock settles. With more in hand it may also take a
@@ -79,7 +91,8 @@ int evidence_tolerable(const struct coast_run *run, const struct rung *rungs, in
     struct coast_knobs present = coast_lease_clocks(&run->lease, now);
     for (int i = count - 1; i > 0; i--) {
         double spare = coast_clocks_equal(rungs[i].clocks, present) ? to_keep : to_take;
-        if (feared(run, &rungs[i]) <= run->tolerated + spare + ROUNDING)
+        if (feared(run, &rungs[i]) <=
+            run->tolerated + fmax(spare, savings(run, work, view)) + ROUNDING)
             return i + 1;
     }
     return 1;

@@ -19,6 +19,8 @@ static const struct {
     /* Tolerance. */
     double hope; /* standard errors that are taken off a slowdown, to see whether to probe lower */
     double runtimes_margin; /* that is added to a sensitivity from run times */
+    double savings_spread;  /* ClockIntervals over which time in hand is spent in dear hours */
+    double hardly_at_limit; /* the most chance of running to its limit at which a job may do so */
     double likely_at_limit; /* the chance of running to its limit from which credit counts */
 
     /* These are by the job's leading knob. A GPU saves most in its first few steps, which need
@@ -83,6 +85,8 @@ static const struct {
     .runtimes_margin = 0.1,
     .most_in_hand = {[COAST_KNOB_CPU] = 0.01, [COAST_KNOB_GPU] = 0.03},
     .spent_in_hand = {[COAST_KNOB_CPU] = 0, [COAST_KNOB_GPU] = 0.5},
+    .savings_spread = 24,
+    .hardly_at_limit = 0.02,
     .likely_at_limit = 0.25,
     .credit_age = {[COAST_KNOB_CPU] = INFINITY, [COAST_KNOB_GPU] = 1800},
     .least_contrast = {[COAST_KNOB_CPU] = 0.93, [COAST_KNOB_GPU] = 0.95},

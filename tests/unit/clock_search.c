@@ -317,11 +317,36 @@ static void a_job_whose_like_ran_to_its_limit_gets_no_more_credit_than_its_toler
     coast_learning_clear(&learning);
 }
 
+/* Three days of 12 cheap and 12 dear hours. Returns what a second of work cost. */
+static double cost_of_work(bool steered)
+{
+    struct life life;
+    double cost = 0;
+    begin(&life, &COMPUTE, 0.1, 1);
+    life.noise = 0;
+    for (int round = 0; round < 3 * 24 * HOUR / INTERVAL; round++) {
+        double dearness = round * INTERVAL / (12 * HOUR) % 2 ? 0.8 : -0.8, joules = life.joules;
+        life.site->view.dearness = steered ? dearness : 0;
+        live(&life, INTERVAL);
+        cost += (1 + dearness) * (life.joules - joules);
+        assert_true((round + 1) * INTERVAL <= 1.1 * life.work + 0.1 * INTERVAL);
+    }
+    site_destroy(life.site);
+    return cost / life.work;
+}
+
+static void dear_hours_get_the_tolerance_and_it_is_never_passed(void **state)
+{
+    (void)state;
+    assert_true(cost_of_work(true) < 0.98 * cost_of_work(false));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_search_finds_most_of_the_saving_within_the_tolerance),
         cmocka_unit_test(a_point_just_above_a_knee_is_measured_until_it_is_sure),
+        cmocka_unit_test(dear_hours_get_the_tolerance_and_it_is_never_passed),
         cmocka_unit_test(a_steady_jobs_clock_settles),
         cmocka_unit_test(with_exact_readings_the_tally_is_the_truth),
         cmocka_unit_test(a_job_that_turns_sensitive_makes_up_what_it_lost),

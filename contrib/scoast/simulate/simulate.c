@@ -177,6 +177,8 @@ static int parse(struct settings *settings, int argc, char **argv)
          .help = "in place of coast.conf's PowerCap lines: a cap such as 120kW, or a percentage of "
                  "stock's peak"},
         OPTIONS_TARIFFS(settings->tariffs),
+        {.name = "no-steering", .flag = &settings->workload.no_steering,
+         .help = "coast sets clocks with no regard to the hour's price or carbon"},
         {.name = "policies", .argument = "NAME,...", .text = &policies,
          .help = "run only these, and stock (default: all)"},
         {.name = "exact", .flag = &settings->exact,

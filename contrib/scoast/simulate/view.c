@@ -310,6 +310,9 @@ void sim_view_for_clocks(struct sim_view *view)
     describe_nodes(view);
     if (view->queue_stale)
         list_demand(view);
+    const struct sim_workload_options *options = &view->machine->workload->options;
+    if (options->tariffs && !options->no_steering)
+        view->clock.dearness = coast_tariff_dearness(options->tariffs, view->machine->now);
     for (int slot = 0; slot < view->clock.run_count; slot++)
         view->runs[slot].lost = coast_tally_lost(&view->accounts[slot].tally,
                                                  &view->runs[slot].lease, view->machine->now);

@@ -54,6 +54,7 @@ struct sim_workload_options {
     const struct programs *gpu_programs; /* and every job with one */
     uint64_t seed;
     const struct coast_tariff *tariffs; /* the price and the carbon; NULL: neither */
+    bool no_steering;                   /* coast is not told of them */
 
     /* Standard deviations of what a probe reads. */
     double pace_noise, watts_noise; /* as parts of the value */
