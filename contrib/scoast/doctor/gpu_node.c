@@ -55,9 +55,9 @@ static bool check_library(const struct gpu_case *node, struct findings *findings
             "if they are NVIDIA's, see that nvidia-smi works there and that 'ldconfig -p' "
             "lists " COAST_NVML_LIBRARY);
     } else {
-        findings_add(findings, CHECK, STATUS_OK, "%s: NVIDIA's driver (%s) answers, with %d of %s",
+        findings_add(findings, CHECK, STATUS_OK, "%s: NVIDIA's driver (%s) answers; GPUs: %d%s%s",
                      node->name, survey->look.driver, survey->look.count,
-                     *survey->look.list[0].name ? survey->look.list[0].name : "its GPUs");
+                     *survey->look.list[0].name ? ", such as " : "", survey->look.list[0].name);
     }
     return !status;
 }

@@ -25,8 +25,8 @@ enum {
 struct outcome {
     struct gpu_survey survey;
     bool lacks_helper;
-    struct coast_gpu_note note; /* of a ceiling that is left, if there is trouble */
-    char trouble[128];
+    int left; /* ceilings that should be gone; each note's fault says why it is not */
+    struct coast_gpu_note notes[COAST_NVML_MAX_GPUS];
     uint32_t pinned_khz;                    /* 0: none was tried */
     uint32_t least_khz, most_khz;           /* that the GPUs then showed */
     struct coast_error failure, unrestored; /* or "" */
@@ -82,10 +82,13 @@ static void find_trouble(struct outcome *outcome, const char *node)
 {
     struct coast_gpu_note notes[COAST_NVML_MAX_GPUS];
     int count = coast_gpu_notes_read(COAST_GPU_NOTES, node, notes, COAST_NVML_MAX_GPUS);
-    for (int i = 0; i < count && !*outcome->trouble; i++) {
+    for (int i = 0; i < count; i++) {
         const char *trouble = coast_gpu_note_trouble(&notes[i]);
-        outcome->note = notes[i];
-        snprintf(outcome->trouble, sizeof outcome->trouble, "%s", trouble ? trouble : "");
+        if (!trouble)
+            continue;
+        struct coast_gpu_note *note = &outcome->notes[outcome->left++];
+        *note = notes[i];
+        snprintf(note->fault, sizeof note->fault, "%s", trouble);
     }
 }
 
@@ -133,7 +136,7 @@ static void judge_ceiling(const struct outcome *outcome, const char *name,
         findings_add(findings, CHECK, STATUS_OK,
                      "%s: its GPUs followed a ceiling of %u MHz, and were restored", name, mhz);
     }
-    if (*outcome->unrestored.text && !*outcome->trouble) {
+    if (*outcome->unrestored.text && !outcome->left) {
         findings_add(findings, CHECK, STATUS_PROBLEM,
                      "%s: its GPUs may still be held at %u MHz: %s", name, mhz,
                      outcome->unrestored.text);
@@ -169,6 +172,6 @@ void probe_gpus(const struct site *site, const struct scoast_node *node,
     else if (geteuid() != 0 || options->gpu_ceiling_unknown)
         findings_add(findings, CHECK, STATUS_SKIPPED, "%s: no ceiling was tried on its GPUs, as %s",
                      node->name, geteuid() != 0 ? "that takes root" : "gpu_ceiling is wrong");
-    if (*outcome.trouble)
-        report_gpu_note(&outcome.note, outcome.trouble, findings);
+    for (int i = 0; i < outcome.left; i++)
+        report_gpu_note(&outcome.notes[i], outcome.notes[i].fault, findings);
 }

@@ -21,15 +21,29 @@ struct outcome {
     uint32_t lowest_khz;
 };
 
+/* A job that holds a node whole holds its GPUs too, and coast would lower those in place of its
+ * CPUs. */
+static void ask_for_cpus(const struct probe_job *probe, char *option, size_t size)
+{
+    const struct scoast_slurmconf *slurm = probe->site->slurm;
+    const struct scoast_node *node =
+        &slurm->nodes[coast_names_find(&slurm->node_names, probe->node)];
+    if (scoast_gres_count(node->gres, "gpu") > 0)
+        snprintf(option, size, "--cpus-per-task=%u", node->cpus);
+    else
+        snprintf(option, size, "--exclusive");
+}
+
 static void submit(const struct probe_job *probe, const char *option, long seconds,
                    const char *script, struct outcome *job)
 {
-    char limit[32];
+    char limit[32], cpus[32];
+    ask_for_cpus(probe, cpus, sizeof cpus);
     snprintf(limit, sizeof limit, "--time=%ld", seconds / 60 + 1);
     const char *argv[] = {"sbatch",
                           "--parsable",
                           "--job-name=scoast",
-                          "--exclusive",
+                          cpus,
                           "--no-requeue",
                           "--output=/dev/null",
                           "--chdir=/",
@@ -116,6 +130,10 @@ bool probe_order(const struct probe_job *probe, uint32_t top_khz)
                      "%s: coast slowed the script of job %s%s%s", probe->node, job.id,
                      job.lowest_khz ? " to " : "",
                      job.lowest_khz ? units_khz(job.lowest_khz).text : "");
+    } else if (record->gpu_top_khz) {
+        findings_add(probe->findings, "probe", STATUS_SKIPPED,
+                     "%s: job %s got the node's GPUs too, so orders for its CPUs are untried",
+                     probe->node, job.id);
     } else if (job.lowest_khz || record->clock == COAST_CLOCK_FAILED ||
                record->tally.why == COAST_WHY_NODE_FAILED) {
         findings_add(probe->findings, "probe", STATUS_PROBLEM,
