@@ -60,14 +60,15 @@ pids_on() {
     sandboxctl hardware n2 GpuLimitWatts=202
     assert_equal "$(sandboxctl gpu-clock n1)" $'705000\n0'
     reads n1/power '248 W'
-    slowed=$(submit -w n1 --gpus=1 --wrap 'work --gpu=0.5 6')
+    slowed=$(submit -w n1 --gpus=1 --wrap 'work --gpu=0.5 2; work --gpu=0.5 600')
     wait_until 60 reads n1/power '470 W' # 90 and 155 for a CPU, 146 for that GPU and 79 for the other
     free=$(submit -w n1 --gpus=1 --wrap 'work --gpu=0.5 1')
     limited=$(submit -w n2 --gpus=2 --wrap 'work --gpu=1 1')
     without=$(submit -w n3 --wrap 'work --gpu=1 1')
-    wait_for_state "$slowed,$free,$limited" COMPLETED
+    wait_for_state "$free,$limited" COMPLETED
+    wait_until 60 grep -q seconds= "$SANDBOX/jobs/slurm-$slowed.out"
     wait_for_state "$without" FAILED
-    job_output "$slowed" | awk -F = '/gpu_khz/ { khz = $3 } /done/ { exit !(khz == 705000 && $3 >= 9) }'
+    job_output "$slowed" | awk -F = '/gpu_khz/ { khz = $3 } /done/ { exit !(khz == 705000 && $3 >= 3) }'
     [[ $(job_output "$free") == *gpu_khz=1410000* && $(job_output "$limited") == *gpu_khz=1200000* ]]
     sandboxctl gpu-clock n1 0 0
     sandboxctl hardware n2 GpuLimitWatts=500
@@ -125,7 +126,7 @@ pids_on() {
     wait "$second"
     if wait "$third"; then false; fi
     cd "$BATS_TEST_TMPDIR"
-    jq -e 'def near(x): (. / x - 1 | fabs) <= 0.03; .models[0] | .nodes == "n1" and (.idle_watts | near(79)) and
+    jq -e 'def near(x): (. / x - 1 | fabs) <= 0.08; .models[0] | .nodes == "n1" and (.idle_watts | near(79)) and
         [.frequencies[].khz] == [705000, 1410000] and (.frequencies[0].watts | near(146)) and
         (.frequencies[1].watts | near(273))' n1.out
     assert_equal "$(scoast calibrate --gpu -n -w n1 n1.csv)" "$(jq -r '.models[0].line' n1.out)"

@@ -49,7 +49,7 @@ static bool make_trace(struct trace *trace, const struct sample *first, const st
 static struct sample trace_at(const struct trace *trace, double khz)
 {
     const struct sample *above = trace->rows;
-    if (khz < above->khz)
+    if (trace->count == 0 || khz < above->khz)
         return (struct sample){.watts = NAN, .seconds = NAN};
     while (above < trace->rows + trace->count - 1 && above->khz < khz)
         above++;
@@ -140,9 +140,10 @@ static int choose_levels(const struct fitter *fitter, const struct model_setting
     power->levels = settings->levels           ? settings->levels
                     : count < COAST_MAX_LEVELS ? count
                                                : COAST_MAX_LEVELS;
+    int steps = power->levels > 1 ? power->levels - 1 : 1;
     for (int level = 0; level < power->levels; level++) {
-        double khz = settings->levels ? settings->khz[level]
-                                      : clocks[(long)level * (count - 1) / (power->levels - 1)];
+        double khz =
+            settings->levels ? settings->khz[level] : clocks[(long)level * (count - 1) / steps];
         if (khz < clocks[0] || khz > clocks[count - 1])
             return coast_fail(error, "--frequencies: %.0f kHz is outside the measured %.0f to %.0f",
                               khz, clocks[0], clocks[count - 1]);
@@ -254,7 +255,7 @@ static int fit_type(struct gpu_model *model, const struct samples *samples,
 {
     size_t programs = (size_t)samples->programs.count;
     struct fitter fitter = {model, calloc(programs, sizeof *fitter.traces),
-                            calloc((size_t)(end - first), sizeof *fitter.scratch)};
+                            calloc((size_t)(end - first) + 1, sizeof *fitter.scratch)};
     model->programs = calloc(programs, sizeof *model->programs);
     int status = fitter.traces && fitter.scratch && model->programs
                      ? fit(&fitter, samples, first, end, settings, error)
@@ -270,7 +271,11 @@ struct gpu_model *gpu_models_fit(struct samples *samples, const struct model_set
                                  struct coast_error *error)
 {
     struct gpu_model *models = calloc((size_t)samples->types.count + 1, sizeof *models);
-    int status = models ? 0 : coast_fail(error, "out of memory");
+    int status = 0;
+    if (!models) {
+        coast_fail(error, "out of memory");
+        return NULL;
+    }
     for (int i = 0; i < samples->count; i++) /* a GPU's clocks are whole MHz */
         samples->rows[i].khz = 1000 * round(samples->rows[i].khz / 1000);
     samples_sort(samples);

@@ -81,8 +81,8 @@ static void report_kind(const struct site *site, enum kind kind, const char *lis
 {
     static const char *const stories[KINDS] = {
         [KIND_MODELLED] = "the GPUs have a model",
-        [KIND_UNMODELLED] = "the GPUs have no model, so they are left alone, and neither plans nor "
-                            "caps count their watts",
+        [KIND_UNMODELLED] =
+            "the GPUs have no model, so they are left alone, and not counted in plans or caps",
         [KIND_FOREIGN] = "the GPUs are left alone, as their type is not one of NVIDIA's",
         [KIND_MIG] = "MIG instances are left alone, as they share one clock",
         [KIND_SHARED] = "jobs with shards or MPS are left alone, as they share a GPU's clock",
