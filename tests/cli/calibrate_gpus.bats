@@ -97,3 +97,16 @@ model() {
     [[ $(model "$GPU/a100-spec.csv" --idle-table "$GPU/a100-idle.csv") == \
         'GpuFrequencies=510000,'*',1410000 GpuWatts=128.8,'*',273 GpuIdleWatts=78.9' ]]
 }
+
+@test "doctor says which GPUs are left alone, and why" {
+    printf '%s\n' 'NodeName=g[1-2] Gres=gpu:a100:4,shard:16' 'NodeName=m1 Gres=gpu:a100_1g.5gb:7' \
+        'NodeName=a1 Gres=gpu:mi250:8' 'NodeName=c1' 'PartitionName=p Nodes=ALL' GpuFreqDef=high >slurm.conf
+    printf '%s\n' 'PartitionName=p Window=60' \
+        'NodeName=g[1-2],m1,a1,c1 Frequencies=1GHz,2GHz Watts=200,300 IdleWatts=100' \
+        "NodeName=g1 $(model gpu.csv)" >coast.conf
+    run "$SCOAST" doctor --slurm-conf slurm.conf --slurm-version 24.11.5
+    [[ $output == *"g1: the GPUs have a model"*"GpuFreqDef=high sets"*"g2: the GPUs have no model"* ]]
+    [[ $output == *"a1: the GPUs are left alone"*"m1: MIG instances"*"g[1-2]: jobs with shards"* ]]
+    run "$SCOAST" doctor --slurm-conf slurm.conf --slurm-version 22.05.8
+    [[ $output != *GpuFreqDef* ]]
+}
