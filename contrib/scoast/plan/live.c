@@ -5,6 +5,7 @@
 
 #ifdef HAVE_LIBSLURM
 
+#include "contrib/scoast/cap/ask.h"
 #include "contrib/scoast/input/controller.h"
 #include "contrib/scoast/input/sacct.h"
 #include "contrib/scoast/output/message.h"
@@ -371,6 +372,8 @@ int queue_read_live(struct queue *queue, const char *conf, struct coast_error *e
         coast_list_has(plugins, "coast") || coast_list_has(plugins, "job_submit/coast");
     if (read_conf(queue, conf, error) < 0)
         return -1;
+    if (queue->conf_known)
+        cap_ask_manual(queue->slurm, queue->conf);
     queue->preview =
         conf || (queue->conf_known && (!queue->enabled || queue->conf->mode == COAST_MODE_OBSERVE));
     slurm_init(scoast_controller_conf());
