@@ -1,5 +1,5 @@
 /* Every metric is a gauge, since it sums the report's window. What is not known has no sample. */
-#include "contrib/scoast/output/escape.h"
+#include "contrib/scoast/metrics/gauge.h"
 #include "contrib/scoast/report/render.h"
 
 #include <math.h>
@@ -30,6 +30,12 @@ static const struct metric {
     {"late_by_cap_jobs", "Jobs that a power cap made late."},
     {"counter_jobs", "Jobs whose nodes' counters gave a reading."},
     {"no_counter_jobs", "Jobs whose nodes have no counters."},
+    {"slowed_jobs", "Jobs that had a lower clock."},
+    {"not_applied_jobs", "Jobs whose clock a node did not take."},
+    {"energy_joules", "The jobs' energy: measured, and otherwise modelled."},
+    {"energy_cost", "Price of the jobs' energy."},
+    {"energy_co2_grams", "CO2 of the jobs' energy."},
+    {"gpu_joules", "Energy that the GPUs' own counters measured."},
 };
 
 enum {
@@ -61,51 +67,57 @@ static double value_of(const struct sums *sums, int metric)
         (double)sums->late_by_cap,
         (double)sums->counted,
         (double)sums->uncounted,
+        (double)sums->slowed,
+        (double)sums->unapplied,
+        sums->energy.joules,
+        sums->energy.cost,
+        1000 * sums->energy.co2_kg,
+        sums->gpu_joules,
     };
     return values[metric];
 }
 
-/* Prometheus keeps the label "job" for itself. A requeued job's runs are told apart by number. */
-static void print_labels(const struct groups *groups, const struct sums *sums,
-                         const struct run *run, FILE *out)
+static struct gauge gauge_of(const struct metric *metric)
 {
-    fprintf(out, "{%s=\"", groups->by == BY_JOB ? "jobid" : report_groupings[groups->by]);
-    escape_write(out, ESCAPE_PROMETHEUS, sums->key);
-    if (groups->by == BY_JOB) {
-        fputs("\",cluster=\"", out);
-        escape_write(out, ESCAPE_PROMETHEUS, run->cluster);
-        fprintf(out, "\",run=\"%d", run->attempt);
-    }
-    fputs("\"}", out);
+    return (struct gauge){.name = metric->name, .help = metric->help};
 }
 
-/* Opens a sample, under its metric's heading if it is the first. Returns false if there is none. */
-static bool begin_sample(const struct metric *metric, bool *headed, double value, FILE *out)
+/* Prometheus keeps the label "job" for itself. A requeued job's runs are told apart by number. */
+static void print_row(const struct report *report, const struct groups *groups, int row, int metric,
+                      struct gauge *gauge, FILE *out)
 {
-    if (!isfinite(value))
-        return false;
-    if (!*headed)
-        fprintf(out, "# HELP coast_%s %s\n# TYPE coast_%s gauge\n", metric->name, metric->help,
-                metric->name);
-    *headed = true;
-    fprintf(out, "coast_%s", metric->name);
-    return true;
+    struct run run;
+    const struct sums sums = groups_row(groups, &report->sources, row, &run);
+    double value = value_of(&sums, metric);
+    if (groups->by != BY_JOB) {
+        const char *const labels[] = {report_groupings[groups->by], sums.key, NULL};
+        gauge_print(gauge, labels, value, out);
+        return;
+    }
+    char attempt[16];
+    snprintf(attempt, sizeof attempt, "%d", run.attempt);
+    const char *const labels[] = {"jobid", sums.key, "cluster", run.cluster, "run", attempt, NULL};
+    gauge_print(gauge, labels, value, out);
 }
 
 static void print_groups(const struct report *report, const struct groups *groups, FILE *out)
 {
     for (int metric = 0; metric < METRIC_COUNT; metric++) {
-        bool headed = false;
-        for (int row = 0; row < groups->count; row++) {
-            struct run run;
-            struct sums sums = groups_row(groups, &report->sources, row, &run);
-            double value = value_of(&sums, metric);
-            if (!begin_sample(&metrics[metric], &headed, value, out))
-                continue;
-            print_labels(groups, &sums, &run, out);
-            fprintf(out, " %.12g\n", value + 0.0);
-        }
+        struct gauge gauge = gauge_of(&metrics[metric]);
+        for (int row = 0; row < groups->count; row++)
+            print_row(report, groups, row, metric, &gauge, out);
     }
+}
+
+static void print_total(const struct summary *summary, FILE *out)
+{
+    if (!summary->of_cluster || isnan(summary->empty.joules))
+        return;
+    gauge_print_one("total_joules", "The whole cluster's energy, with its idle nodes.",
+                    summary->all.joules, out);
+    gauge_print_one("total_cost", "Price of the whole cluster's energy.", summary->all.cost, out);
+    gauge_print_one("total_co2_grams", "CO2 of the whole cluster's energy.",
+                    1000 * summary->all.co2_kg, out);
 }
 
 static const struct metric power_metrics[] = {
@@ -142,18 +154,14 @@ static double power_value(const struct draw *draw, const struct capped *row, int
 static void print_power(const struct draw *draw, FILE *out)
 {
     for (int metric = 0; metric < POWER_METRIC_COUNT; metric++) {
-        bool headed = false;
+        struct gauge gauge = gauge_of(&power_metrics[metric]);
         for (int i = 0; i < draw->row_count; i++) {
             const char *nodes = draw->curves[draw->rows[i].curve].nodes;
-            double value = power_value(draw, &draw->rows[i], metric);
-            if (!begin_sample(&power_metrics[metric], &headed, value, out))
-                continue;
-            if (i == 0)
-                fputs("{cap=\"none\",nodes=\"", out);
-            else
-                fprintf(out, "{cap=\"%d\",nodes=\"", i);
-            escape_write(out, ESCAPE_PROMETHEUS, nodes ? nodes : "ALL");
-            fprintf(out, "\"} %.12g\n", value);
+            char number[16];
+            snprintf(number, sizeof number, "%d", i);
+            const char *const labels[] = {"cap", i ? number : "none", "nodes",
+                                          nodes ? nodes : "ALL", NULL};
+            gauge_print(&gauge, labels, power_value(draw, &draw->rows[i], metric), out);
         }
     }
 }
@@ -163,20 +171,20 @@ static void print_holdout(const struct metric *metric, const struct comparison *
 {
     static const char *const names[] = {"estimate", "low", "high"};
     const double values[] = {comparison->ratio, comparison->low, comparison->high};
-    bool headed = false;
+    struct gauge gauge = gauge_of(metric);
     for (int i = 0; i < 3; i++)
-        if (begin_sample(metric, &headed, values[i], out))
-            fprintf(out, "{bound=\"%s\"} %.6g\n", names[i], values[i]);
+        gauge_print(&gauge, (const char *const[]){"bound", names[i], NULL},
+                    report_rounded(values[i], 1e6), out);
 }
 
 static void print_kept(const struct kept *kept, FILE *out)
 {
-    static const struct metric metric = {"full_speed_node_seconds",
-                                         "Node time at full speed, by what kept it there."};
-    bool headed = false;
+    struct gauge gauge = {.name = "full_speed_node_seconds",
+                          .help = "Node time at full speed, by what kept it there."};
     for (int why = 0; why < COAST_WHY_COUNT; why++)
-        if (kept->jobs[why] && begin_sample(&metric, &headed, kept->node_seconds[why], out))
-            fprintf(out, "{reason=\"%s\"} %.12g\n", coast_why_name(why), kept->node_seconds[why]);
+        if (kept->jobs[why])
+            gauge_print(&gauge, (const char *const[]){"reason", coast_why_name(why), NULL},
+                        kept->node_seconds[why], out);
 }
 
 void report_print_prometheus(const struct report *report, enum grouping by, FILE *out)
@@ -186,6 +194,7 @@ void report_print_prometheus(const struct report *report, enum grouping by, FILE
         {"holdout_run_time_ratio", "Run time over that of like held-out jobs; 95% interval."},
     };
     print_groups(report, &report->groups[by], out);
+    print_total(&report->summary, out);
     print_power(&report->draw, out);
     print_holdout(&holdout[0], &report->holdout.energy, out);
     print_holdout(&holdout[1], &report->holdout.node_time, out);
