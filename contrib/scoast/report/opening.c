@@ -268,7 +268,7 @@ void opening_make(struct opening *opening, const struct report *report)
     bool observed =
         !isnan(jobs->potential.joules) && !jobs->slowed && !(fabs(jobs->saving.joules) > 0);
     add_savings(opening, report, observed);
-    if (!observed && !isnan(jobs->potential.joules))
+    if (!observed && fabs(jobs->potential.joules) > 0)
         add_potential(opening, report);
     add_time(opening, jobs, observed);
     if (!observed)

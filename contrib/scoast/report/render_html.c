@@ -172,7 +172,7 @@ int report_page_begin(struct report_page *page, struct report *report, struct su
     snprintf(subtitle, sizeof subtitle, "%s%s. From %.200s, by scoast report.",
              opening_period(report).text,
              selection->tree.names.count && selection->accounts ? ", with the accounts below" : "",
-             report->source);
+             basename(report->source));
     *page = (struct report_page){.report = report, .page = page_create(title, subtitle)};
     page->rows = add_nodes(page->page, &report->sources);
     if (!page->page || !page->rows)
