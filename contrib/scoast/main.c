@@ -18,6 +18,7 @@ static const struct verb {
     {"report", scoast_report, "show the energy that jobs used and saved"},
     {"cap", scoast_cap, "set, lift or show a power cap"},
     {"fullspeed", scoast_fullspeed, "run these jobs at full speed from now on"},
+    {"metrics", scoast_metrics, "print the draw, the caps and the GPU ceilings for Prometheus"},
     {"solve", scoast_solve, "solve an assignment problem given as JSON"},
 };
 enum {

@@ -15,6 +15,7 @@ int scoast_report(int argc, char **argv);
 int scoast_calibrate(int argc, char **argv);
 int scoast_cap(int argc, char **argv);
 int scoast_fullspeed(int argc, char **argv);
+int scoast_metrics(int argc, char **argv);
 int scoast_doctor(int argc, char **argv);
 
 #endif
