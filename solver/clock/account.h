@@ -106,6 +106,9 @@ struct coast_tally {
 void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *lease, int64_t start,
                          int64_t now);
 
+/* The seconds that its totals span. */
+double coast_tally_seconds(const struct coast_tally *tally);
+
 /* What the work so far would have taken at full speed. */
 double coast_tally_top_joules(const struct coast_tally *tally);
 

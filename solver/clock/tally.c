@@ -57,7 +57,7 @@ bool coast_tally_had_gpu_ceiling(const struct coast_tally *tally)
     return false;
 }
 
-static double spanned_seconds(const struct coast_tally *tally)
+double coast_tally_seconds(const struct coast_tally *tally)
 {
     double seconds = tally->slow_seconds;
     for (int why = 0; why < COAST_WHY_COUNT; why++)
@@ -71,7 +71,7 @@ double coast_tally_top_joules(const struct coast_tally *tally)
     if (tally->top_joules > 0)
         return tally->top_joules;
     return tally->slow_seconds > 0
-               ? tally->draw.top_watts * fmax(spanned_seconds(tally) - tally->lost_seconds, 0)
+               ? tally->draw.top_watts * fmax(coast_tally_seconds(tally) - tally->lost_seconds, 0)
                : tally->joules;
 }
 
@@ -105,7 +105,7 @@ void coast_tally_advance(struct coast_tally *tally, const struct coast_lease *le
     if (!tally->at || now <= tally->at)
         return;
     /* Rounds may see a suspension late or not at all, but its length is always known. */
-    int64_t resumed = start + (int64_t)fmin(round(spanned_seconds(tally)), 1e15);
+    int64_t resumed = start + (int64_t)fmin(round(coast_tally_seconds(tally)), 1e15);
     if (resumed > tally->at)
         tally->at = resumed < now ? resumed : now;
     int64_t slow_until = lease->until < now ? lease->until : now;

@@ -34,11 +34,3 @@ enum coast_why coast_record_why(const struct coast_record *record)
             return why;
     return COAST_WHY_UNMANAGED;
 }
-
-double coast_tally_seconds(const struct coast_tally *tally)
-{
-    double seconds = tally->slow_seconds;
-    for (int why = 0; why < COAST_WHY_COUNT; why++)
-        seconds += tally->kept[why];
-    return seconds;
-}

@@ -95,9 +95,6 @@ double coast_record_slowed_for(const struct coast_record *record, int64_t start,
 /* Why a job that has started runs no slower. */
 enum coast_why coast_record_why(const struct coast_record *record);
 
-/* The seconds that a tally's totals span. */
-double coast_tally_seconds(const struct coast_tally *tally);
-
 /* Returns 1 and fills record if comment (which may be NULL) holds one, 0 if it holds none, and
  * -1 if its "coast" key is damaged or of a later version. */
 int coast_record_read(const char *comment, struct coast_record *record);
