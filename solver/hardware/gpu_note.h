@@ -12,12 +12,12 @@
 #define COAST_GPU_NOTES "/run/slurm-coast-gpus"
 
 struct coast_gpu_note {
+    int64_t due; /* by then the note is renewed or gone; milliseconds of CLOCK_MONOTONIC */
     char node[128];
     unsigned minor; /* the N of /dev/nvidiaN */
     char uuid[COAST_NVML_TEXT_SIZE];
     uint32_t khz;      /* the ceiling that the GPU may have */
     uint32_t site_khz; /* the site's own, which is to be restored; 0: none */
-    int64_t due;       /* by then the note is renewed or gone; milliseconds of CLOCK_MONOTONIC */
     char fault[128];   /* why the last try at restoring failed; "": none has */
     bool
         by_order; /* else scoast has set it, and it is left alone until it is due or the job ends */

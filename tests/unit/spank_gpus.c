@@ -122,7 +122,9 @@ static void end_job(void)
 
 static void expect_note(void)
 {
-    assert_true(note() && note()->minor == MINOR && strcmp(note()->uuid, "GPU-1") == 0);
+    const struct coast_gpu_note *made = note();
+
+    assert_true(made && made->minor == MINOR && strcmp(made->uuid, "GPU-1") == 0);
 }
 
 static void expect_restored(void)
@@ -340,7 +342,8 @@ static void a_gpu_that_cannot_be_restored_says_so_and_is_retried(void **state)
 
 static void a_note_of_scoasts_holds_until_it_is_damaged_or_the_job_ends(void **state)
 {
-    struct coast_gpu_note left = {"n1", MINOR, "GPU-1", SLOW, 0, now + 60000, "", false};
+    struct coast_gpu_note left = {
+        .node = "n1", .minor = MINOR, .uuid = "GPU-1", .khz = SLOW, .due = now + 60000};
     char notes[PATH_MAX], path[PATH_MAX + 8];
 
     (void)state;
