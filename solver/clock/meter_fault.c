@@ -74,7 +74,13 @@ static void note_move(struct meter_watch *watch, const struct meter_sample *samp
     watch->least_modelled = shows_idle ? sample->idle : INFINITY;
     watch->most_proved = 0;
     watch->counted_from = 0;
-    watch->miscounts = false;
+    watch->miscounted = 0;
+}
+
+/* slurmd begins its total anew when it is restarted or reconfigured, which spoils one stretch. */
+static bool miscounts(const struct meter_watch *watch)
+{
+    return watch->miscounted >= 2;
 }
 
 static void check_total(struct meter_watch *watch, const struct meter_sample *sample)
@@ -82,18 +88,19 @@ static void check_total(struct meter_watch *watch, const struct meter_sample *sa
     int64_t seconds = sample->at - watch->counted_from;
     bool unbroken = watch->counted_from > sample->changed && watch->counted_joules > 0 &&
                     sample->joules >= watch->counted_joules;
-    if (unbroken && (++watch->counted_readings < BOUNDS.readings || seconds < BOUNDS.stuck_seconds))
+    if (unbroken && 2 * seconds < BOUNDS.stuck_seconds)
         return;
     if (unbroken) {
         double watts = (sample->joules - watch->counted_joules) / (double)seconds;
         bool wrong =
             fabs(watts - sample->watts) > BOUNDS.counter_error * fmax(watts, sample->watts);
-        watch->recounts = watch->miscounts && !wrong;
-        watch->miscounts = wrong;
+        watch->recounts |= miscounts(watch) && !wrong;
+        watch->miscounted = wrong ? watch->miscounted + !miscounts(watch) : 0;
+    } else if (!miscounts(watch)) {
+        watch->miscounted = 0;
     }
     watch->counted_from = sample->at;
     watch->counted_joules = sample->joules;
-    watch->counted_readings = 1;
 }
 
 static enum coast_meter_fault verdict(const struct meter_watch *watch,
@@ -105,7 +112,7 @@ static enum coast_meter_fault verdict(const struct meter_watch *watch,
         return odd;
     bool ignores_load =
         steady && watch->most_proved - watch->least_modelled > BOUNDS.clear_change * sample->full;
-    return watch->miscounts || ignores_load ? COAST_METER_FROZEN : COAST_METER_SOUND;
+    return miscounts(watch) || ignores_load ? COAST_METER_FROZEN : COAST_METER_SOUND;
 }
 
 static void set_fault(struct meter_watch *watch, enum coast_meter_fault fault, int64_t now)

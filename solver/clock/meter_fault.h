@@ -48,8 +48,8 @@ struct meter_watch {
     /* A stretch of equal readings, over which the running total must grow to match. */
     int64_t counted_from;
     double counted_joules;
-    int counted_readings;
-    bool miscounts, recounts; /* by the last stretch: it does not; it does again */
+    int miscounted; /* stretches in a row over which it did not */
+    bool recounts;  /* since the fault was found, it has again */
 };
 
 /* Takes a reading that is newer than the last, and brings watch->fault up to date. */

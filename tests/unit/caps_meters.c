@@ -139,6 +139,18 @@ static void a_running_total_that_stops_exposes_a_frozen_meter(void **state)
     expect_meter(bench, COAST_METER_SOUND, 1);
 }
 
+static void a_running_total_that_begins_anew_is_no_fault(void **state)
+{
+    struct bench *bench = *state;
+    bench->period = 30;
+    read_meter(bench, 1, 100);
+    bench->meters[0].joules = 100;
+    for (int i = 0; i < 5; i++) {
+        read_meter(bench, 1, 100);
+        expect_meter(bench, COAST_METER_SOUND, 1);
+    }
+}
+
 static void readings_that_stop_are_missed_only_while_the_node_is_up(void **state)
 {
     struct bench *bench = *state;
@@ -250,6 +262,7 @@ int main(void)
         BENCH_TEST(a_meter_frozen_at_idle_is_never_believed_and_a_probe_exposes_it),
         BENCH_TEST(a_meter_that_misses_a_lower_clock_is_frozen),
         BENCH_TEST(a_running_total_that_stops_exposes_a_frozen_meter),
+        BENCH_TEST(a_running_total_that_begins_anew_is_no_fault),
         BENCH_TEST(readings_that_stop_are_missed_only_while_the_node_is_up),
         BENCH_TEST(no_working_meter_is_condemned),
         BENCH_TEST(under_a_cap_a_reading_counts_within_seconds_of_a_change),
