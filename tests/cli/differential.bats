@@ -94,6 +94,20 @@ on_both() {
     judges . ''
 }
 
+@test "a cap that could be held and was not, and a job that it starved" {
+    on_both '.facts += {emergency_cap: 1000, emergency_at: 100, hard: 0}
+        | .jobs |= map(.start = 100 | .end = 200 | .nodes = [.id + 1])
+        | .samples = [range(100; 200; 2) | {at: ., nodes: ["alloc"], watts: [300, 300, 300, 90]}]'
+    local over='.samples[10:20][].watts[0] = 400' firm='.jobs[].partition = "plain"'
+    judges . ''
+    judges '.samples[10:14][].watts[0] = 400' ''
+    judges "$over" 'cap cluster: it stayed over a cap that could be held for 18 s'
+    judges "$over | $firm" ''
+    judges "$over | $firm | .facts.hard = 1 | .jobs[].start = 110" 'cap cluster: *'
+    judges '.samples[] += {nodes: ["idle"], reasons: {c: "coast: held by the power cap"}}' \
+        'cap c: a cap held it for 98 s on an empty cluster'
+}
+
 @test "a seed always gives the same case, and seeds differ" {
     [[ $("$DIFFERENTIAL/draw" 1) == "$("$DIFFERENTIAL/draw" 1)" ]]
     [[ $("$DIFFERENTIAL/draw" 1) != "$("$DIFFERENTIAL/draw" 8)" ]]

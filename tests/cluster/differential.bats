@@ -7,7 +7,7 @@ differs_in_nothing() {
     jq -e 'any(.jobs[].work[]; .khz < 3000000)' "$kept/$1/coast.json"
 }
 
-@test "a job that waits for its child, and a drawn workload, end as on stock Slurm" {
+@test "a job that waits for its child, and a workload under a cap with a bad meter, end as on stock Slurm" {
     differs_in_nothing 14
 }
 

@@ -1,8 +1,8 @@
 #!/usr/bin/env bats
 # A short form of the soak: every fault once, except those that take long and have their own test.
 
-@test "150 jobs survive mixed faults, with the plugin under ASan" {
+@test "126 jobs survive mixed faults, with the plugin under ASan" {
     faults=(kill restart changed-conf broken-conf missing-conf dbd drain down power-down
-        solver-stalls solver-fails scarce-memory)
-    "$BATS_TEST_DIRNAME/faults/soak" --jobs 150 --seed 1 --faults "${faults[*]}" 3>&-
+        solver-stalls solver-fails scarce-memory cap meter)
+    "$BATS_TEST_DIRNAME/faults/soak" --jobs 126 --seed 1 --faults "${faults[*]}" 3>&-
 }

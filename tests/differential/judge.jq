@@ -69,6 +69,7 @@ def broken_promises:
     (select(.set_end) | (.end - .set_end) as $late | select($late > $site.overtime + 30 + leeway)
       | fault("promise"; "end"; "it ended \($late) s after the EndTime that a person set")),
     (select((.name | test("-off$")) and (slowed or stretched))
+      | select($site.hard != 1 or .partition != "eco")
       | fault("promise"; "opt-out"; "it is not managed, but was slowed or stretched")),
     (select(ordinary and .any_node and (under_limit($run) | not))
       | neglect($run) as $seconds | select($seconds > $site.max_wait + 2 * leeway)
@@ -121,13 +122,53 @@ def overtaken:
       | select(nodes_were_up($run; .start) and (fair_backfill($run; $job; $other) | not))) as $other
   | fault("overtaken"; "overtaken"; "it started \($late) s too late, behind \($other.name)");
 
+# The longest stretch of samples for which a test holds, in seconds.
+def longest(test):
+  reduce .samples[] as $sample ({longest: 0};
+    if $sample | test then .since //= $sample.at | .longest = ([.longest, $sample.at - .since] | max)
+    else .since = null end)
+  | .longest;
+
+def cap_at($time): [.facts | .power_cap, (select(.emergency_at and .emergency_at <= $time) | .emergency_cap)]
+  | map(values) | min;
+
+# Nothing in the case keeps a cap from taking the job to the lowest clock that MaxSlowdown permits.
+def yields($run):
+  .partition == "eco" and $run.facts.max_time == 0 and (under_limit($run) | not)
+  and (ordinary or ($run.facts.hard == 1 and (.name | test("-off$"))));
+
+# Coast let it start under the lowest of the case's caps.
+def admitted($run):
+  .start > ($run.facts.emergency_at // 0) + 2 and (ordinary or (.name | test("-(off|array)")))
+  and (.record.state == "started" or $run.facts.hard == 1);
+
+# Of a sample. A fully busy node draws at most so much at that lowest clock.
+def could_be_held($run):
+  .at as $now | [$run | started | select(.start <= $now and (.end // never) >= $now)] as $running
+  | (1.15 * ({"1.5": 189, "2": 146}["\($run.facts.max_slowdown)"] // 119)) as $lowest
+  | ([.watts | to_entries[] | (.key + 1) as $node | [$running[] | select(any(.nodes[]; . == $node))] as $here
+      | if $here != [] and all($here[]; yields($run)) then [.value, $lowest] | min else .value end] | add)
+    <= ($run | cap_at($now))
+    or all($running[]; admitted($run));
+
+# Every job of a case fits under its caps alone. A meter takes under a minute to be found stuck.
+def broken_caps:
+  . as $run | select(cap_at(never))
+  | (longest(.at as $now | ($run | cap_at($now)) as $cap | $cap and (.watts | add) > $cap and could_be_held($run))
+      | select(. > leeway) as $seconds | {name: "cluster"}
+      | fault("cap"; "passed"; "it stayed over a cap that could be held for \($seconds) s")),
+    (.jobs[] | .name as $name
+      | ($run | longest((.reasons[$name] // "" | test("power cap")) and all(.nodes[]; test("^(idle|plnd)~?$")))) as $seconds
+      | select($seconds > 60 + leeway)
+      | fault("cap"; "starved"; "a cap held it for \($seconds) s on an empty cluster"));
+
 # A power cap outranks deadlines and holds starts.
 def faults:
-  .facts.power_cap as $cap | broken_promises, passed_limits, overtaken
+  cap_at(never) as $cap | broken_promises, passed_limits, overtaken
   | select($cap and (.rule | IN("deadline", "record", "wait", "overtaken", "tolerance")) | not);
 
 input as $stock | input as $coast
 | [$stock | faults | [.key, .rule]] as $excused
-| ($coast | other_states($stock), unsaved($stock)),
+| ($coast | other_states($stock), unsaved($stock), broken_caps),
   ($coast | faults | select([.key, .rule] | IN($excused[]) | not))
 | "\(.key): \(.cause)"

@@ -25,7 +25,8 @@ def node_numbers:
   samples: $samples | lines | map(split("|") | {
     at: .[0] | tonumber,
     nodes: .[1] | split(","),
-    reasons: (.[2:] | map(capture("(?<key>[^=]*)=(?<value>.*)")) | from_entries)
+    watts: .[2] | split(",") | map(tonumber),
+    reasons: (.[3:] | map(capture("(?<key>[^=]*)=(?<value>.*)")) | from_entries)
   }),
   jobs: $table | lines | map(split("|")
     | (.[0] + (if .[1] == "N/A" then "" else "_" + .[1] end)) as $name
