@@ -333,6 +333,7 @@ static void tick(struct agent *agent, const struct intake_news *news)
     choose_conf(agent);
     if (!agent->in_charge)
         return;
+    cycle->control.dearness = settings_dearness(&agent->settings);
     answers_take(&cycle->control);
     bool in_burst = pacing_in_burst(news) && !queue_observes(&cycle->queue);
     bool changed = signs.changed || !agent->scanned || (news->burst_first && !in_burst) ||

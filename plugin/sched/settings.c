@@ -3,7 +3,12 @@
 #include "solver/caps/manual.h"
 #include "solver/config/hostlist.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+enum {
+    TARIFF_SECONDS = 5 /* between looks at their files */
+};
 
 static void forget_paths(struct settings *settings)
 {
@@ -86,6 +91,24 @@ void settings_recall_cap(struct settings *settings)
         coast_conf_set_manual_cap(settings->conf, &cap);
 }
 
+static void log_tariff(bool problem, const char *text)
+{
+    if (problem)
+        error("coast: %s", text);
+    else
+        info("coast: %s", text);
+}
+
+double settings_dearness(struct settings *settings)
+{
+    time_t now = time(NULL);
+    if (labs(now - settings->tariffs_seen) >= TARIFF_SECONDS) {
+        coast_tariff_watch_look(&settings->tariffs, settings->conf, now, log_tariff);
+        settings->tariffs_seen = now;
+    }
+    return coast_tariff_dearness(settings->tariffs.tariffs, now);
+}
+
 void settings_recall(const struct settings *settings, struct coast_learning *learning,
                      struct coast_planner *planner)
 {
@@ -118,5 +141,6 @@ void settings_clear(struct settings *settings, struct intake *intake)
     intake_replace(intake, settings->conf, NULL);
     coast_conf_destroy(settings->conf);
     settings->conf = NULL;
+    coast_tariff_watch_clear(&settings->tariffs);
     forget_paths(settings);
 }

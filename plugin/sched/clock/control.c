@@ -38,6 +38,7 @@ static void view_runs(struct control *control, struct scene *scene)
     scene->view.runs = scene->runs;
     scene->view.run_count = scene->run_count;
     scene->view.interval = control->interval;
+    scene->view.dearness = control->dearness;
     free((void *)scene->view.watt_scales);
     scene->view.watt_scales = scene->failed ? NULL : meters_correct(&control->meters, &scene->view);
     if (control->meters.unlogged) {

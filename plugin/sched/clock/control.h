@@ -27,6 +27,7 @@ struct control {
     /* The last good one, even while placement stands down. NULL while the clocks are off. */
     const struct coast_conf *conf;
     int64_t interval; /* ClockInterval */
+    double dearness;  /* of energy now, by Price or Carbon */
 
     int64_t last_round, again_at; /* Unix times */
     int64_t due;                  /* when a scan is wanted for the next round; 0: none is */
