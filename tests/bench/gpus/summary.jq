@@ -50,11 +50,9 @@ def targets:
      (map(select(.table == "a100-llm" and .tolerance == 15)) | select(length > 0)
       | ["Saves 7% on `a100-llm` at 15%",
          (of(coasts) | map(.saving) | mean | verdict(percent; . >= 7))]),
-     (group_by(.trace)[]
-      | ["At most 3% of node hours run over 3 points past, on `\(.[0].trace)`",
-         (of(coasts) | (map(.past) | mean) as $past
-          | verdict("\($past | percent) (\(map(.past_at_limit) | mean | percent) at their limit)";
-                    $past <= 3))]),
+     (group_by([.table, .tolerance])[]
+      | ["At most 3% of node hours over 3 points past, on `\(.[0].table)` at \(.[0].tolerance)%",
+         (of(coasts) | map(.past) | mean | verdict(percent; . <= 3))]),
      ["No job is killed", (of(coasts) | map(.killed) | add | verdict(.; . == 0))]]
     | [markdown];
 
