@@ -2,7 +2,8 @@
  * order of the work that each watt costs, until the cap holds. */
 #include "solver/clock/cap.h"
 
-#include "solver/clock/cap_draw.h"
+#include "solver/clock/cap_margin.h"
+#include "solver/clock/evidence.h"
 #include "solver/clock/probe.h"
 #include "solver/clock/tuning.h"
 #include "solver/common/heap.h"
@@ -32,9 +33,11 @@ struct squeeze {
     const struct coast_cap *cap;
     const struct ladders *ladders;
     struct choice *choices;
-    double *watts; /* per run: what it adds to the cap's nodes */
-    int *next;     /* per run: its next rung down */
-    int *spared;   /* per run: its last rung while probes are spared */
+    bool margins;    /* are kept; see cap_margin.h */
+    double *present; /* per run: what it adds to the cap's nodes under its lease */
+    double *watts;   /* per run: the same on its chosen rung */
+    int *next;       /* per run: its next rung down */
+    int *spared;     /* per run: its last rung while probes are spared */
     struct coast_heap_entry *heap;
     struct step *steps; /* room for one to each rung */
     int step_count;
@@ -45,7 +48,12 @@ static double watts_at(const struct squeeze *squeeze, int index, int rung)
 {
     const struct coast_run *run = &squeeze->view->runs[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &squeeze->choices[index].ladder);
-    return cap_metered_watts(squeeze->view, squeeze->cap, run, rungs[rung].clocks);
+    struct coast_knobs leased = coast_lease_clocks(&run->lease, squeeze->view->snapshot->now);
+    double watts = coast_clocks_equal(rungs[rung].clocks, leased)
+                       ? squeeze->present[index]
+                       : cap_metered_watts(squeeze->view, squeeze->cap, run, rungs[rung].clocks);
+    return watts +
+           (squeeze->margins ? cap_margin(squeeze->view, run, squeeze->present[index], watts) : 0);
 }
 
 static int lowest_rung(const struct squeeze *squeeze, int index, enum depth depth)
@@ -70,10 +78,12 @@ static double next_step(struct squeeze *squeeze, int index, enum depth depth)
     const struct choice *choice = &squeeze->choices[index];
     const struct rung *rungs = ladder_rungs(squeeze->ladders, &choice->ladder);
     const struct rung *here = &rungs[choice->rung];
+    double at_limit = evidence_at_limit(&squeeze->view->runs[index], squeeze->view->snapshot->now);
     double least = INFINITY;
     for (int i = lowest_rung(squeeze, index, depth); i > choice->rung; i--) {
-        double lost =
-            1 / here->slowdown - 1 / rungs[i].slowdown + 1e-3 * (here->cycles - rungs[i].cycles);
+        double lost = 1 / evidence_holding(here, at_limit) -
+                      1 / evidence_holding(&rungs[i], at_limit) +
+                      1e-3 * (here->cycles - rungs[i].cycles);
         double freed = (1 - rungs[i].added / here->added) * squeeze->watts[index];
         freed = fmin(freed, squeeze->excess); /* a wide job's step may free more than is any use */
         if (freed > 0 && choice->ladder.nodes * lost / freed <= least) {
@@ -144,14 +154,37 @@ static void spare_probes(struct squeeze *squeeze)
     }
 }
 
-static void hold(struct squeeze *squeeze, int cap, struct coast_round_summary *summary)
+static void turn_to(struct squeeze *squeeze, const struct coast_cap *cap)
 {
-    squeeze->cap = &squeeze->view->caps[cap];
+    const struct coast_clock_view *view = squeeze->view;
+    squeeze->cap = cap;
+    for (int i = 0; i < view->run_count; i++)
+        squeeze->present[i] =
+            cap_metered_watts(view, cap, &view->runs[i],
+                              coast_lease_clocks(&view->runs[i].lease, view->snapshot->now));
+}
+
+static void add_up(struct squeeze *squeeze, bool margins)
+{
+    squeeze->margins = margins;
     squeeze->excess = cap_all_base_watts(squeeze->view, squeeze->cap) - squeeze->cap->watts;
     for (int i = 0; i < squeeze->view->run_count; i++)
         squeeze->excess += squeeze->watts[i] = watts_at(squeeze, i, squeeze->choices[i].rung);
-    for (enum depth depth = SPARING_PROBES; depth <= EMERGENCY; depth++)
+}
+
+/* Margins are worth a lower clock, but not a job's exemption or its credit. */
+static void hold(struct squeeze *squeeze, int cap, bool margins,
+                 struct coast_round_summary *summary)
+{
+    turn_to(squeeze, &squeeze->view->caps[cap]);
+    add_up(squeeze, margins);
+    for (enum depth depth = SPARING_PROBES; depth <= EMERGENCY; depth++) {
+        if (depth == PAST_BARS && squeeze->excess > 0 && margins) {
+            add_up(squeeze, false);
+            squeeze->step_count = 0;
+        }
         take_steps(squeeze, depth);
+    }
     give_back(squeeze);
     if (squeeze->excess > TOLERANCE * squeeze->cap->watts && summary->broken_cap < 0) {
         summary->broken_cap = cap;
@@ -167,13 +200,13 @@ static void stagger(struct squeeze *squeeze, const struct coast_cap *cap,
     const struct coast_clock_view *view = squeeze->view;
     int64_t now = view->snapshot->now, soon = now + (int64_t)TUNING.probe_lead;
     double spare = cap->watts * (1 + TOLERANCE) - cap_all_base_watts(view, cap);
-    squeeze->cap = cap;
+    turn_to(squeeze, cap);
+    squeeze->margins = false;
     for (int i = 0; i < view->run_count; i++)
-        spare -= squeeze->watts[i] = cap_metered_watts(
-            view, cap, &view->runs[i], coast_lease_clocks(&view->runs[i].lease, now));
+        spare -= squeeze->present[i];
     for (int i = 0; i < view->run_count; i++) {
         struct choice *choice = &squeeze->choices[i];
-        double more = watts_at(squeeze, i, choice->rung) - squeeze->watts[i];
+        double more = watts_at(squeeze, i, choice->rung) - squeeze->present[i];
         if (more > 0 && more <= spare) {
             spare -= more;
         } else if (more > 0 && view->runs[i].lease.until > soon &&
@@ -206,13 +239,17 @@ int cap_lower_clocks(const struct coast_clock_view *view, const struct ladders *
         .view = view,
         .ladders = ladders,
         .choices = choices,
+        .present = calloc(runs, sizeof *squeeze.present),
         .watts = calloc(runs, sizeof *squeeze.watts),
         .next = calloc(runs, sizeof *squeeze.next),
         .spared = calloc(runs, sizeof *squeeze.spared),
         .heap = calloc(runs, sizeof *squeeze.heap),
         .steps = reallocarray(NULL, (size_t)ladders->count + 1, sizeof *squeeze.steps)};
-    int count =
-        squeeze.watts && squeeze.next && squeeze.spared && squeeze.heap && squeeze.steps ? 0 : -1;
+    int count = squeeze.present && squeeze.watts && squeeze.next && squeeze.spared &&
+                        squeeze.heap && squeeze.steps
+                    ? 0
+                    : -1;
+    bool margins = cap_needs_margins(view);
     /* Caps on some nodes go first, as what they take also counts towards those on all. */
     for (int whole = 0; whole < 2 && count >= 0; whole++) {
         for (int i = 0; i < view->cap_count; i++) {
@@ -220,13 +257,14 @@ int cap_lower_clocks(const struct coast_clock_view *view, const struct ladders *
                 binds(&view->caps[i], view->snapshot->now, summary)) {
                 if (count++ == 0)
                     spare_probes(&squeeze);
-                hold(&squeeze, i, summary);
+                hold(&squeeze, i, margins, summary);
             }
         }
     }
     for (int i = 0; i < view->cap_count && count > 0 && summary->broken_cap < 0; i++)
         if (binds(&view->caps[i], view->snapshot->now, summary))
             stagger(&squeeze, &view->caps[i], summary);
+    free(squeeze.present);
     free(squeeze.watts);
     free(squeeze.next);
     free(squeeze.spared);

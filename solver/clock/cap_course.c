@@ -102,19 +102,3 @@ struct coast_run course_run_of(const struct coast_snapshot *snapshot, const stru
                               .gpus_fixed = job->gpus_fixed,
                               .belief.knob = coast_leading_knob(usages, count)};
 }
-
-int coast_cap_least_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                          double *least)
-{
-    struct ladders ladders;
-    bool done = ladders_init(&ladders, view->snapshot);
-    for (int i = 0; done && i < view->run_count; i++) {
-        const struct coast_run *run = &view->runs[i];
-        struct course course;
-        done = course_of(&course, &ladders, run, view->snapshot->usages + run->first_usage);
-        if (done)
-            least[i] = cap_metered_watts(view, cap, run, course.floor.clocks);
-    }
-    ladders_clear(&ladders);
-    return done ? 0 : -1;
-}

@@ -22,9 +22,4 @@ bool course_of(struct course *course, struct ladders *ladders, const struct coas
 struct coast_run course_run_of(const struct coast_snapshot *snapshot, const struct coast_job *job,
                                const struct coast_usage *usages, int count, int64_t start);
 
-/* Fills least, for each of the view's runs, with what it adds to the cap's nodes at its floor.
- * Returns 0, or -1 if memory ran out. */
-int coast_cap_least_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
-                          double *least);
-
 #endif

@@ -1,5 +1,6 @@
 #include "solver/clock/cap_draw.h"
 
+#include "solver/clock/meter.h"
 #include "solver/clock/tuning.h"
 
 #include <math.h>
@@ -63,39 +64,61 @@ double cap_all_base_watts(const struct coast_clock_view *view, const struct coas
     return watts;
 }
 
-static double believed(double table, double own, double idle)
-{
-    return own - table > TUNING.watt_noise * (idle + table) ? own : table;
-}
-
-double cap_node_watts(const struct coast_power *power, const struct coast_belief *belief,
-                      uint32_t khz)
-{
-    double table = coast_effect_of(power, NULL, coast_cpu_clock(khz)).added_watts;
-    double own = belief ? coast_effect_of(power, belief, coast_cpu_clock(khz)).added_watts : 0;
-    return believed(table, own, power->idle_watts);
-}
-
 /* What a job adds with all of a node's CPUs, and with each GPU. */
 struct units {
     double cpus, gpu;
 };
 
-static struct units units_of(const struct coast_power *power, const struct coast_belief *belief,
-                             struct coast_knobs clocks)
+struct estimates {
+    struct units unwatched, watched;
+};
+
+static void estimate(double table, double own, double idle, double *unwatched, double *watched)
 {
-    double table = coast_gpu_effect_of(power, NULL, clocks).added_watts;
-    double own = belief ? coast_gpu_effect_of(power, belief, clocks).added_watts : 0;
-    return (struct units){cap_node_watts(power, belief, clocks.khz[COAST_KNOB_CPU]),
-                          believed(table, own, power->gpu.idle_watts)};
+    *unwatched = own - table > TUNING.watt_noise * (idle + table) ? own : table;
+    *watched = fmax(own, TUNING.least_activity * table);
+}
+
+static struct estimates estimates_of(const struct coast_power *power,
+                                     const struct coast_belief *belief, struct coast_knobs clocks)
+{
+    struct estimates both = {0};
+    double table = coast_effect_of(power, NULL, clocks).added_watts;
+    estimate(table, belief ? coast_effect_of(power, belief, clocks).added_watts : table,
+             power->idle_watts, &both.unwatched.cpus, &both.watched.cpus);
+    if (!power->gpu.levels)
+        return both;
+    table = coast_gpu_effect_of(power, NULL, clocks).added_watts;
+    estimate(table, belief ? coast_gpu_effect_of(power, belief, clocks).added_watts : table,
+             power->gpu.idle_watts, &both.unwatched.gpu, &both.watched.gpu);
+    return both;
+}
+
+static bool is_watched(const struct coast_clock_view *view, int node)
+{
+    return view->meters && coast_meter_is_usable(&view->meters[node], view);
+}
+
+static double usage_watts(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
+                          const struct coast_belief *belief, struct coast_knobs clocks,
+                          bool watched)
+{
+    struct estimates both =
+        estimates_of(&snapshot->models[snapshot->nodes[usage->node].model], belief, clocks);
+    struct units units = watched ? both.watched : both.unwatched;
+    return units.cpus * coast_usage_share(snapshot, usage) + units.gpu * coast_usage_gpus(usage);
 }
 
 double cap_usage_watts(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
                        const struct coast_belief *belief, struct coast_knobs clocks)
 {
-    struct units units =
-        units_of(&snapshot->models[snapshot->nodes[usage->node].model], belief, clocks);
-    return units.cpus * coast_usage_share(snapshot, usage) + units.gpu * coast_usage_gpus(usage);
+    return usage_watts(snapshot, usage, belief, clocks, false);
+}
+
+double cap_watched_watts(const struct coast_clock_view *view, const struct coast_usage *usage,
+                         const struct coast_belief *belief, struct coast_knobs clocks)
+{
+    return usage_watts(view->snapshot, usage, belief, clocks, is_watched(view, usage->node));
 }
 
 /* A job that wakes its node draws the boot's watts first, which may be more than a low clock's. */
@@ -119,7 +142,7 @@ static double added_watts(const struct coast_clock_view *view, const struct coas
                           const struct load *load, bool as_metered)
 {
     const struct coast_snapshot *snapshot = view->snapshot;
-    struct units units = {0};
+    struct estimates both = {0};
     double watts = 0;
     for (int i = 0, model = -1; i < load->usage_count; i++) {
         int node = load->usages[i].node;
@@ -127,8 +150,9 @@ static double added_watts(const struct coast_clock_view *view, const struct coas
             continue;
         if (snapshot->nodes[node].model != model) {
             model = snapshot->nodes[node].model;
-            units = units_of(&snapshot->models[model], load->belief, load->clocks);
+            both = estimates_of(&snapshot->models[model], load->belief, load->clocks);
         }
+        struct units units = as_metered && is_watched(view, node) ? both.watched : both.unwatched;
         watts += above_awake(snapshot, &load->usages[i], units) *
                  (as_metered && view->watt_scales ? view->watt_scales[node] : scale_of(view, node));
     }

@@ -29,9 +29,10 @@ double cap_all_rest_watts(const struct coast_clock_view *view, const struct coas
 double cap_usage_watts(const struct coast_snapshot *snapshot, const struct coast_usage *usage,
                        const struct coast_belief *belief, struct coast_knobs clocks);
 
-/* The same for the CPUs of a whole node. */
-double cap_node_watts(const struct coast_power *power, const struct coast_belief *belief,
-                      uint32_t khz);
+/* The same, but where a meter watches the node and would show if that changed, also by curves that
+ * give less. */
+double cap_watched_watts(const struct coast_clock_view *view, const struct coast_usage *usage,
+                         const struct coast_belief *belief, struct coast_knobs clocks);
 
 /* A job that runs or may start, at some clocks. */
 struct load {
@@ -45,8 +46,9 @@ struct load {
 double cap_added_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                        const struct load *load);
 
-/* The same for a running job, but less where meters show less, and nothing while it is suspended.
- * Clocks may count on less, since the next round can lower them again; starts may not. */
+/* The same for a running job, but as watched and less where meters show less, and nothing while it
+ * is suspended. Clocks may count on less, since the next round can lower them again; starts may
+ * not. */
 double cap_metered_watts(const struct coast_clock_view *view, const struct coast_cap *cap,
                          const struct coast_run *run, struct coast_knobs clocks);
 

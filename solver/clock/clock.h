@@ -56,9 +56,10 @@ struct coast_clock_view {
     const struct coast_demand *queue; /* in the order in which Slurm would serve them */
     const struct coast_cap *caps;
     int run_count, queue_count, cap_count;
-    const double *watt_scales; /* per node, from meter.h; NULL: the models are right */
-    int64_t interval;          /* ClockInterval */
-    double dearness;           /* of energy now, from coast_tariff_dearness; 0: as at any time */
+    const double *watt_scales;        /* per node, from meter.h; NULL: the models are right */
+    const struct coast_meter *meters; /* per node, that those came from; may be NULL */
+    int64_t interval;                 /* ClockInterval */
+    double dearness; /* of energy now, from coast_tariff_dearness; 0: as at any time */
 };
 
 /* Nodes count in four phases of equal length: at the lease's clock, twice at the probe's, and at

@@ -8,6 +8,8 @@ libcore_la_SOURCES += \
 	solver/clock/cap_course.h \
 	solver/clock/cap_draw.c \
 	solver/clock/cap_draw.h \
+	solver/clock/cap_margin.c \
+	solver/clock/cap_margin.h \
 	solver/clock/cap_outlook.c \
 	solver/clock/cap_outlook.h \
 	solver/clock/cap_present.c \

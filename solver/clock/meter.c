@@ -51,7 +51,7 @@ static void expect_usage(struct expectation *node, const struct coast_meter *met
                          const struct coast_clock_view *view, const struct coast_run *run,
                          const struct coast_usage *usage, struct coast_knobs clocks)
 {
-    double all = cap_usage_watts(view->snapshot, usage, &run->belief, clocks), seen = all;
+    double all = cap_watched_watts(view, usage, &run->belief, clocks), seen = all;
     if (meter->sockets && coast_usage_gpus(usage) > 0) {
         struct coast_usage cpus = *usage;
         cpus.used.gpus = 0;
@@ -158,6 +158,7 @@ static void learn(struct coast_meter *meter, const struct expectation *node,
                            fmax(settled && is_fresh(meter, view) ? seen : 0, TUNING.likely_excess));
     if (!settled || !(node->added > 0))
         return;
+    meter->strayed |= seen > TUNING.watt_noise;
     double activity = (meter->watts - node->idle) / node->added;
     meter->activity = meter->calm_since ? fmax(meter->activity, activity) : activity;
     meter->calm_since = meter->calm_since ? meter->calm_since : meter->at;

@@ -25,6 +25,7 @@ struct coast_meter {
     double lately_over;       /* the same by the latest reading alone, which may trail a change */
     double activity;          /* the most of their modelled watts that these jobs have drawn */
     int64_t calm_since;       /* when activity was first seen; 0: it was not */
+    bool strayed;             /* it has read clearly above what its jobs were expected to draw */
     struct meter_watch watch;
 };
 

@@ -18,6 +18,14 @@ libcore_la_SOURCES += \
 	solver/decide/starts.c \
 	solver/decide/starts.h
 
+EXTRA_PROGRAMS += tests/bench/fit_scale
+CLEANFILES += tests/bench/fit_scale$(EXEEXT)
+
+.PHONY: bench-fit
+bench: bench-fit
+bench-fit: tests/bench/fit_scale$(EXEEXT)
+	tests/bench/fit_scale$(EXEEXT)
+
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/decide_rules
 check_PROGRAMS += tests/unit/fit_brute_force

@@ -235,6 +235,64 @@ static void less_than_the_model_counts_only_while_it_is_seen(void **state)
     assert_true(site->summary.watts <= 1800);
 }
 
+/* Gives each node a sound meter with a fresh reading. */
+static void watch(struct site *site, struct coast_meter *meters)
+{
+    for (int i = 0; i < NODES; i++)
+        meters[i] = (struct coast_meter){.watts = 100, .at = site->snapshot.now};
+    site->view.meters = meters;
+}
+
+static void a_curve_that_shows_fewer_watts_counts_only_where_a_meter_watches(void **state)
+{
+    struct site *site = *state;
+    struct coast_meter meters[NODES];
+    tight_run(site, 0, 1)->belief.curve =
+        (struct coast_curve){.node_type = 1, .top_khz = 3000000, .top_watts = 250};
+    site_cap(site, 800 + 160);
+    site_decide(site);
+    assert_int_equal(site_khz(site, 0), 2500000);
+    watch(site, meters);
+    site_decide(site);
+    assert_int_equal(site_khz(site, 0), 0);
+    meters[0].watch.fault = COAST_METER_SILENT;
+    site_decide(site);
+    assert_int_equal(site_khz(site, 0), 2500000);
+}
+
+static void once_a_node_has_drawn_more_than_expected_a_new_job_gets_a_margin(void **state)
+{
+    struct site *site = *state;
+    struct coast_meter meters[NODES];
+    tight_run(site, 0, 1)->belief.basis = COAST_BASIS_USER;
+    site_cap(site, 800 + 240);
+    watch(site, meters);
+    meters[7].strayed = true;
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 2500000);
+    site->snapshot.now += INTERVAL;
+    site_round(site);
+    assert_int_equal(site_khz(site, 0), 0);
+    site->runs[0].start = site->snapshot.now;
+    site->caps[0].watts = 800 + 50;
+    site->runs[0].lease = (struct coast_lease){0};
+    site_round(site);
+    assert_true(site_khz(site, 0) == 1000000 && site->summary.broken_cap < 0);
+}
+
+static void a_job_that_only_a_cap_may_slow_comes_down_last(void **state)
+{
+    struct site *site = *state;
+    tight_run(site, 0, 0)->bar = (struct coast_bar){true, COAST_WHY_EXEMPT, .yields = true};
+    tight_run(site, 1, 1);
+    site_cap(site, 800 + 250);
+    site_decide(site);
+    assert_true(site_khz(site, 0) == 0 && site_khz(site, 1) == 1000000);
+    site->caps[0].watts -= 50;
+    site_decide(site);
+    assert_true(site_khz(site, 0) != 0 && site->summary.broken_cap < 0);
+}
+
 static void a_jobs_great_excess_leaves_its_node_with_it(void **state)
 {
     struct site *site = *state;
@@ -266,6 +324,9 @@ int main(void)
         SITE_TEST(a_busy_node_is_not_also_counted_as_shutting_down),
         SITE_TEST(nodes_that_draw_more_than_their_model_are_held_too),
         SITE_TEST(less_than_the_model_counts_only_while_it_is_seen),
+        SITE_TEST(a_curve_that_shows_fewer_watts_counts_only_where_a_meter_watches),
+        SITE_TEST(once_a_node_has_drawn_more_than_expected_a_new_job_gets_a_margin),
+        SITE_TEST(a_job_that_only_a_cap_may_slow_comes_down_last),
         SITE_TEST(a_jobs_great_excess_leaves_its_node_with_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -84,6 +84,7 @@ int sim_view_init(struct sim_view *view, struct sim_stock *stock)
     if (sim_node_meters_init(&view->meters, workload) < 0)
         return -1;
     view->clock.watt_scales = view->meters.scales;
+    view->clock.meters = view->meters.meters;
     return 0;
 }
 

@@ -40,6 +40,7 @@ static void view_runs(struct control *control, struct scene *scene)
     scene->view.interval = control->interval;
     scene->view.dearness = control->dearness;
     free((void *)scene->view.watt_scales);
+    scene->view.meters = meters_of(&control->meters, &scene->view);
     scene->view.watt_scales = scene->failed ? NULL : meters_correct(&control->meters, &scene->view);
     if (control->meters.unlogged) {
         control->urgent |= scene->view.cap_count > 0;
