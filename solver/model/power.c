@@ -110,11 +110,6 @@ double coast_power_pace(const struct coast_power *power, double reference, int l
     return reference / top_rate(power) * coast_power_slowdown(power, level, sensitivity);
 }
 
-double coast_power_added_watts(const struct coast_power *power, int level, double share)
-{
-    return share * fmax(power->watts[level] - power->idle_watts, 0);
-}
-
 int coast_power_efficient_level(const struct coast_power *power, double sensitivity,
                                 double base_watts)
 {

@@ -85,10 +85,6 @@ double coast_power_reference(const struct coast_power *models, int count);
 double coast_power_pace(const struct coast_power *power, double reference, int level,
                         double sensitivity);
 
-/* What a job adds to its node's idle_watts, where share is its part of the node's CPUs (1 if it
- * takes the node whole). A node draws idle_watts plus this for each of its jobs. */
-double coast_power_added_watts(const struct coast_power *power, int level, double share);
-
 /* The level with the least energy per unit of work above base_watts, the faster of equals. Pass
  * idle_watts where the node stays on anyway, off_watts where it would sleep, 0 for the job alone.
  */
