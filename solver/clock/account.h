@@ -70,6 +70,7 @@ struct coast_draw {
     double slowdown;   /* of its run time, by the believed sensitivity */
     double cycles;     /* of the clock, as a part of those at full speed */
     bool guessed;      /* the job has had no reading of its own */
+    bool metered;      /* top_watts rests on a meter's reading */
 };
 
 enum {

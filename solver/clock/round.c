@@ -41,14 +41,16 @@ static bool choose(struct round *round, int index)
 static struct coast_draw draw_of(const struct round *round, int index, struct coast_knobs clocks)
 {
     const struct ladder *ladder = &round->choices[index].ladder;
+    const struct coast_belief *belief = &round->view->runs[index].belief;
     const struct rung rung = ladder_rung_at(&round->ladders, ladder, clocks);
-    return (struct coast_draw){
-        .watts = ladder->idle_watts + rung.added,
-        .top_watts = ladder->idle_watts + ladder_rungs(&round->ladders, ladder)->added,
-        .rest_watts = ladder->rest_watts,
-        .slowdown = rung.slowdown,
-        .cycles = rung.cycles,
-        .guessed = round->view->runs[index].belief.last == COAST_READING_NONE};
+    return (struct coast_draw){.watts = ladder->idle_watts + rung.added,
+                               .top_watts = ladder->idle_watts +
+                                            ladder_rungs(&round->ladders, ladder)->added,
+                               .rest_watts = ladder->rest_watts,
+                               .slowdown = rung.slowdown,
+                               .cycles = rung.cycles,
+                               .guessed = belief->last == COAST_READING_NONE,
+                               .metered = belief->curve.top_watts > 0};
 }
 
 /* Returns the watts that the job adds to its nodes. */

@@ -129,7 +129,7 @@ double coast_tally_lost(const struct coast_tally *tally, const struct coast_leas
     return tally->lost_seconds + (slowed ? lost_in(tally, (double)(slow_until - tally->at)) : 0);
 }
 
-/* The job's first reading tells what it has drawn all along, which was only guessed. Any later
+/* The job's first reading, and its first at full speed, tell what it has drawn all along. Any later
  * change is the job's own, as when it shrinks or enters a new phase, and leaves the past alone. */
 static void replace_guessed_watts(struct coast_tally *tally, const struct coast_draw *truth)
 {
@@ -143,7 +143,7 @@ static void replace_guessed_watts(struct coast_tally *tally, const struct coast_
     tally->top_joules *= resized ? 1 : scale;
 }
 
-/* It also tells what the clock before it cost, which was only guessed. Any
+/* Its first reading also tells what the clock before it cost, which was only guessed. Any
  * other clock that it has had is taken to have cost in proportion to the cycles that it missed. */
 static void replace_guess(struct coast_tally *tally, const struct coast_draw *truth)
 {
@@ -181,14 +181,17 @@ bool coast_tally_note(struct coast_tally *tally, const struct coast_lease *old,
     bool first = !tally->at;
     bool changed = first || setting->send || tally->why != setting->why ||
                    tally->draw.guessed != setting->draw.guessed ||
+                   tally->draw.metered != setting->draw.metered ||
                    (setting->draw.slowdown > 1 && tally->queued != setting->queued) ||
                    fabs(tally->draw.slowdown - setting->draw.slowdown) > 1e-3 ||
                    fabs(tally->draw.watts - setting->draw.watts) > 0.1;
     coast_tally_advance(tally, old, start, now);
-    if (tally->draw.guessed && !setting->draw.guessed && setting->draw.top_watts > 0) {
+    bool first_reading = tally->draw.guessed && !setting->draw.guessed;
+    bool first_watts = !tally->draw.metered && setting->draw.metered;
+    if ((first_reading || first_watts) && setting->draw.top_watts > 0)
         replace_guessed_watts(tally, &setting->draw);
+    if (first_reading && setting->draw.top_watts > 0)
         replace_guess(tally, &setting->hindsight);
-    }
     tally->why = setting->why;
     tally->queued = setting->queued;
     tally->draw = setting->draw;

@@ -119,6 +119,7 @@ const struct record_field coast_record_tally_fields[] = {
     {"slowdown", AT(tally.draw.slowdown), .type = RECORD_RATIO},
     {"cycles", AT(tally.draw.cycles), .type = RECORD_RATIO},
     {"guessed", AT(tally.draw.guessed), .type = RECORD_FLAG},
+    {"metered", AT(tally.draw.metered), .type = RECORD_FLAG},
     {"joules", AT(tally.joules), .type = RECORD_TENTHS},
     {"top_joules", AT(tally.top_joules), .type = RECORD_TENTHS},
     {"slow", AT(tally.slow_seconds), .type = RECORD_TENTHS},
