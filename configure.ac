@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([slurm-coast], [0.3.0])
+AC_INIT([slurm-coast], [0.4.0])
 AC_CONFIG_AUX_DIR([auxdir])
 AC_CONFIG_MACRO_DIR([m4])
 AC_CONFIG_SRCDIR([solver/common/error.h])
