@@ -1,5 +1,7 @@
 #include "solver/clock/ladder.h"
 
+#include "solver/clock/tuning.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -79,6 +81,12 @@ static double share_of(const struct coast_snapshot *snapshot, const struct coast
     return modelled ? gpus : 0;
 }
 
+static double worst_at(const struct line *line, enum coast_knob knob, uint32_t khz)
+{
+    double ratio = (double)line->peak_khz / khz;
+    return knob == COAST_KNOB_GPU ? ratio + TUNING.gpu_margin * (ratio - 1) : ratio;
+}
+
 /* The job goes at the pace of its slowest node. A node rounds an unlisted frequency up, and draws
  * accordingly, unless its driver has no list. So the worst case is taken at the frequency itself.
  */
@@ -100,7 +108,7 @@ static struct rung step_at(const struct ladders *ladders, const struct line *lin
                         .slowdown = (float)(believed / full),
                         .error = (float)error,
                         .cycles = (float)(full / bound),
-                        .worst = khz ? (double)line->peak_khz / khz : 1};
+                        .worst = khz ? worst_at(line, knob, khz) : 1};
     step.clocks.khz[knob] = khz;
     return step;
 }

@@ -31,6 +31,10 @@ static const struct {
     double least_contrast[COAST_KNOBS]; /* part of one clock that a probe's other may be at most */
     double direct_readings[COAST_KNOBS]; /* that a young job leaves its clock for, if need be */
 
+    /* Part of the time that a GPU's clock can cost, by its ratio, that credit adds. Programs on an
+     * A100 lost up to 8% more than that time. */
+    double gpu_margin;
+
     double long_wait;   /* seconds in the queue after which a job may have lost its promise there */
     double horizon;     /* seconds; the most slack that a waiting job is counted to have */
     double keep_margin; /* part of the cost that a new clock must save, so that clocks are steady */
@@ -91,6 +95,7 @@ static const struct {
     .credit_age = {[COAST_KNOB_CPU] = INFINITY, [COAST_KNOB_GPU] = 1800},
     .least_contrast = {[COAST_KNOB_CPU] = 0.93, [COAST_KNOB_GPU] = 0.95},
     .direct_readings = {[COAST_KNOB_CPU] = 0, [COAST_KNOB_GPU] = 3},
+    .gpu_margin = 0.1,
     .long_wait = 3600,
     .horizon = 12 * 3600,
     .keep_margin = 0.003,

@@ -86,7 +86,7 @@ static void hold_round(struct life *life, uint64_t *seed)
         site->snapshot.now + 1 + (int64_t)(draw(seed) * rest * (double)site->view.interval);
 }
 
-/* Both types of node run at 3 GHz at full speed. */
+/* Both types of node run at 3 GHz at full speed. A GPU loses a little more than its clock does. */
 static double node_rate(const struct coast_setting *order, double time)
 {
     double phase = (time - (double)order->probe.at) * 1000 / order->probe.phase_millis;
@@ -94,7 +94,8 @@ static double node_rate(const struct coast_setting *order, double time)
     if (order->probe.at && phase >= 1 && phase < 3)
         clocks = coast_probe_clocks(&order->probe, clocks);
     uint32_t khz = clocks.khz[COAST_KNOB_CPU], gpu_khz = clocks.khz[COAST_KNOB_GPU];
-    return fmin(khz ? khz / 3e6 : 1, gpu_khz ? (double)gpu_khz / GPU_TOP : 1);
+    return fmin(khz ? khz / 3e6 : 1,
+                gpu_khz ? 1 / (1 + 1.08 * ((double)GPU_TOP / gpu_khz - 1)) : 1);
 }
 
 /* Returns whether it ran at full speed throughout. */
