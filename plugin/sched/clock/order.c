@@ -39,7 +39,8 @@ static bool note_if_same(const struct scene *scene, int index, const struct coas
     struct coast_record *record = &runner->entry->record;
     struct coast_tally tally = record->tally;
     double planned = record->expected_seconds * setting->draw.slowdown;
-    if (coast_tally_note(&tally, &record->lease, setting, runner->start, scene->snapshot.now) ||
+    if (coast_tally_note(&tally, &record->lease, setting, scene->runs[index].start,
+                         scene->snapshot.now) ||
         setting->send || runner->entry->clock.resend ||
         fabs(record->planned_seconds - planned) > 1 + planned / 100 ||
         minutes_of(setting, record) != record->limit_minutes)
@@ -56,7 +57,7 @@ static void write_record(const struct scene *scene, int index, const struct coas
     int64_t now = scene->snapshot.now;
     if (!record->tally.at && record->state == COAST_RECORD_STOCK)
         memcpy(record->placement, record->reason, sizeof record->placement);
-    coast_tally_note(&record->tally, &record->lease, setting, runner->start, now);
+    coast_tally_note(&record->tally, &record->lease, setting, run->start, now);
     record->belief = run->belief;
     record->lease = setting->lease;
     record->limit_minutes = minutes_of(setting, record);
