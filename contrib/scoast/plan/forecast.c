@@ -114,6 +114,7 @@ static int run_round(struct forecast *forecast, int first, int end, int64_t time
     list_demand(forecast, time);
     snapshot.now = time;
     view.snapshot = &snapshot;
+    view.dearness = coast_tariff_dearness(scene->tariffs, time);
     view.runs = forecast->runs;
     view.queue = forecast->queue;
     view.queue_count = forecast->queue_count;

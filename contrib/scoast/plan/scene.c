@@ -27,7 +27,10 @@ int scene_init(struct scene *scene, struct queue *queue, struct coast_error *err
     scene->caps = names ? coast_conf_caps(queue->conf, names, queue->slurm->node_count) : NULL;
     free((void *)names);
     scene->held_gpus = calloc((size_t)queue->slurm->node_count + 1, sizeof *scene->held_gpus);
-    return scene->caps && scene->held_gpus ? 0 : coast_fail(error, "out of memory");
+    if (!scene->caps || !scene->held_gpus)
+        return coast_fail(error, "out of memory");
+    return scoast_tariffs_load(scene->tariffs, (const char *[COAST_TARIFF_KINDS]){0}, queue->conf,
+                               error);
 }
 
 void scene_clear(struct scene *scene)
@@ -38,6 +41,7 @@ void scene_clear(struct scene *scene)
     free(scene->rivals);
     free(scene->caps);
     free(scene->held_gpus);
+    scoast_tariffs_clear(scene->tariffs);
 }
 
 struct coast_clock_view scene_view(const struct scene *scene)
@@ -47,6 +51,7 @@ struct coast_clock_view scene_view(const struct scene *scene)
         .snapshot = &scene->snapshot,
         .caps = scene->caps,
         .cap_count = conf->cap_count,
+        .dearness = coast_tariff_dearness(scene->tariffs, scene->snapshot.now),
         .interval = conf->clock_interval ? conf->clock_interval : COAST_CLOCK_INTERVAL,
     };
 }

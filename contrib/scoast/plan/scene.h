@@ -3,6 +3,7 @@
 #define SCOAST_PLAN_SCENE_H
 
 #include "contrib/scoast/plan/queue.h"
+#include "contrib/scoast/tariff/tariffs.h"
 #include "solver/decide/running.h"
 #include "solver/decide/starts.h"
 
@@ -21,6 +22,7 @@ struct scene {
     struct coast_rival *rivals;
     int rival_count;
     struct coast_cap *caps;
+    struct coast_tariff tariffs[COAST_TARIFF_KINDS];
     uint32_t *held_gpus; /* per node, by the running jobs so far */
 };
 
