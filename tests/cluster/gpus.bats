@@ -128,7 +128,8 @@ probe_gpus() {
     await_ceilings n1 '900000 0'
     wait_until 60 log_has n1 'error: coast: cannot restore GPU 0 .* 900 MHz: the driver hangs'
     wait_until 60 log_has n2 'error: coast: cannot restore GPU 4 .* 900 MHz: no permission'
-    in_sandbox test ! -e /run/slurm-coast-orders/n2:gpus-ok -a -S /run/slurm-coast-orders/n4:gpus-ok
+    assert_equal "$(scoast doctor | grep -o '[^ ]*: a GPU could not be restored')" \
+        'n[1-2]: a GPU could not be restored'
     (($(helpers_of n3 coast-nvml | wc -l) <= 2))
     sandboxctl hardware n1 GpuHang=none GpuFaulty=all
     sandboxctl hardware n2 GpuRefuse=none
