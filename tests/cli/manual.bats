@@ -4,7 +4,7 @@
 setup() {
     SCOAST=${SCOAST:-$BATS_TEST_DIRNAME/../../build/scoast}
     PAGE=$BATS_TEST_DIRNAME/../../doc/scoast.1
-    VERBS=(doctor calibrate simulate plan report fullspeed solve)
+    mapfile -t VERBS < <("$SCOAST" --help | sed -nE '/^Examples/q; s/^  ([a-z]+) .*/\1/p')
 }
 
 # helped VERB: its options, sorted, as "-p --partition" or "--json".
@@ -28,6 +28,7 @@ completed() {
 }
 
 @test "scoast(1) has each verb's options, and no others" {
+    diff <(printf '%s\n' "${VERBS[@]}" | sort) <(sed -nE 's/^\.SS "scoast ([a-z]+) .*/\1/p' "$PAGE" | sort)
     for verb in "${VERBS[@]}"; do
         diff <(helped "$verb") <({
             documented "scoast $verb"
