@@ -114,7 +114,8 @@ static void note_kept(struct speaker speaker, const struct kept *kept)
     for (int why = 0; why < COAST_WHY_COUNT; why++) {
         const char *remedy = coast_why_remedy(why);
         if (remedy && *remedy && kept->node_seconds[why] > 0.1 * all)
-            say_if(speaker, true, "%.0f%% of the node hours stay at full speed: %s. What would change that: %s.",
+            say_if(speaker, true,
+                   "%.0f%% of the node hours stay at full speed: %s. What would change that: %s.",
                    100 * kept->node_seconds[why] / all, coast_why_text(why), remedy);
     }
 }

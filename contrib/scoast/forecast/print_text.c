@@ -78,10 +78,11 @@ static void print_answer(const struct forecast *forecast)
     struct forecast_range hours = forecast_range(outlook, FIGURE_NODE_HOURS);
     struct forecast_range turnaround = forecast_range(outlook, FIGURE_TURNAROUND);
     double begin = (double)sim_begin(workload), days = ((double)outlook->end - begin) / DAY;
-    paragraph(0, "Simulated: %d job%s on %d node%s, over %s days from %.10s.",
+    paragraph(0, "Simulated: %d job%s on %d node%s, over %s%s from %.10s.",
               outlook->sample.all_jobs, outlook->sample.all_jobs == 1 ? "" : "s",
-              workload->node_count, workload->node_count == 1 ? "" : "s", rounded(days).text,
-              units_time(begin).text);
+              workload->node_count, workload->node_count == 1 ? "" : "s",
+              days < 1 ? units_seconds(days * DAY).text : rounded(days).text,
+              days < 1 ? "" : " days", units_time(begin).text);
     paragraph(0,
               "At Tolerance=%d%%, coast would save %.1f%% to %.1f%% of the whole cluster's energy.",
               ASSUMED_TOLERANCE_PERCENT, tenths(percent.low), tenths(percent.high));
