@@ -58,14 +58,14 @@ const double measured_gpu_watts = 476;
 /* The first was measured, and is taken where nothing tells. The rest are round figures for a class
  * of boards. NVML sets no ceiling before Volta. */
 static const struct builtin_gpu gpus[] = {
-    {"a100",        "a100,a800",                                          1410, 476, false},
-    {"h100",        "h100,h200,h800,gh200,b200,gb200,hopper,blackwell",   1980, 700, false},
-    {"v100",        "v100,volta",                                         1530, 300, false},
-    {"small",       "t4,l4,a2,a10,a16,a30",                               1590, 100, false},
+    {"a100",        "a100,a800",                                          476, 1410, false},
+    {"h100",        "h100,h200,h800,gh200,b200,gb200,hopper,blackwell",   700, 1980, false},
+    {"v100",        "v100,volta",                                         300, 1530, false},
+    {"small",       "t4,l4,a2,a10,a16,a30",                               100, 1590, false},
     {"pre-volta",   "p100,p40,p4,p4000,p5000,p6000,k20,k40,k80,m40,m60,gtx,1080,pascal,kepler",
-                                                                          1330, 250, true},
-    {"workstation", "a40,l40,rtx,a4000,a5000,a6000,2080,3090,4090",       1740, 300, false},
-    {"other-vendor", "",                                                  1700, 500, true},
+                                                                          250, 1330, true},
+    {"workstation", "a40,l40,rtx,a4000,a5000,a6000,2080,3090,4090",       300, 1740, false},
+    {"other-vendor", "",                                                  500, 1700, true},
 };
 /* clang-format on */
 

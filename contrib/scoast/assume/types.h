@@ -42,8 +42,8 @@ struct builtin_node {
 struct builtin_gpu {
     const char *name;
     const char *models; /* words by which a GRES type or a feature tells it */
+    double watts;       /* the most that the board draws */
     int top_mhz;
-    double watts;   /* the most that the board draws */
     bool one_clock; /* coast cannot lower it */
 };
 
