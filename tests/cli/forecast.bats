@@ -64,6 +64,14 @@ answers() {
     [[ $output == *'assumed.conf: cannot write: File exists'* ]]
 }
 
+@test "powering down gets no credit for the time after the last arrival" {
+    printf '%s\n' 'NodeName=n[1-2] CPUs=40' 'PartitionName=batch Nodes=ALL Default=YES' >slurm.conf
+    printf '%s\n' 'JobID|Submit|NNodes|NCPUS|Timelimit|ElapsedRaw' \
+        '1|2026-01-01T00:00:00|2|80|2-00:00:00|90000' '2|2026-01-02T01:00:00|1|40|3-00:00:00|200000' >full.psv
+    run -0 --separate-stderr "$SCOAST" simulate --json full.psv
+    holds '.without_coast[0] | (.saving_percent | fabs) < 0.01 and (.larger | not)'
+}
+
 @test "powering down is not offered to a site that does it" {
     run -0 --separate-stderr "$SCOAST" simulate --json jobs.psv
     holds '.without_coast[0] | .larger and .saving_percent > 30 and .added_wait_seconds > 0'

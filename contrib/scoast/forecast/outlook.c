@@ -88,6 +88,26 @@ static struct prospect judge(const struct outlook *outlook, const struct sim_res
             queued ? 100 * (other->turnaround / stock->turnaround - 1) : NAN};
 }
 
+/* After the last arrival a replay runs empty, as the real cluster did not. What powering down saves
+ * then is left out, unless the jobs arrive within a day and so leave little else. */
+static struct prospect judge_power_down(const struct outlook *outlook,
+                                        const struct sim_result *stock,
+                                        const struct sim_result *sleepy)
+{
+    const struct sim_workload *workload = stock->run.machine.workload;
+    struct prospect prospect = judge(outlook, stock, sleepy);
+    int64_t last = workload->jobs[workload->job_count - 1].request.eligible;
+    if (last - sim_begin(workload) < 86400)
+        return prospect;
+    struct amounts awake = amounts_after(&stock->run.machine, last, outlook->end);
+    struct amounts asleep = amounts_after(&sleepy->run.machine, last, outlook->end);
+    prospect.saved.kwh -= awake.kwh - asleep.kwh;
+    prospect.saved.cost -= awake.cost - asleep.cost;
+    prospect.saved.co2_kg -= awake.co2_kg - asleep.co2_kg;
+    prospect.percent = 100 * prospect.saved.kwh / prospect.stock.kwh;
+    return prospect;
+}
+
 /* A sample leaves the cluster too empty to tell, so this is the most that it could be. */
 static struct prospect bound_power_down(const struct outlook *outlook,
                                         const struct sim_workload *workload)
@@ -118,8 +138,8 @@ static void sum_up(struct outlook *outlook, const struct trial *trials, const st
     if (outlook->sample.end)
         outlook->rivals[RIVAL_POWER_DOWN] = bound_power_down(outlook, mix->workload);
     else if (sleepy->comparison.workload)
-        outlook->rivals[RIVAL_POWER_DOWN] =
-            judge(outlook, &mix->results[SIM_STOCK], &sleepy->comparison.results[SIM_STOCK]);
+        outlook->rivals[RIVAL_POWER_DOWN] = judge_power_down(
+            outlook, &mix->results[SIM_STOCK], &sleepy->comparison.results[SIM_STOCK]);
 }
 
 int outlook_find(struct outlook *outlook, const struct sim_site *site,

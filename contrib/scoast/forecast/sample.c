@@ -54,18 +54,22 @@ struct sample sample_draw(struct sim_workload *workload, bool all)
     }
     workload->job_count = kept;
     sample.factor = work / kept_work;
-    sample.unused = 1 - workload->load * arrivals / (double)(sample.end - begin);
+    sample.unused = (1 - workload->load) * arrivals / (double)(sample.end - begin);
     return sample;
 }
 
-struct amounts amounts_steady(const struct sim_workload *workload, double watts, int64_t end)
+static struct amounts amounts_of(const struct coast_tariff *tariffs, double watts, double from,
+                                 double to)
 {
-    const struct coast_tariff *tariffs = workload->options.tariffs;
-    double from = (double)sim_begin(workload), to = (double)end;
     double kwh = watts * (to - from) / SIM_JOULES_PER_KWH;
     return (struct amounts){kwh, kwh * coast_tariff_mean(&tariffs[COAST_TARIFF_PRICE], from, to),
                             kwh * coast_tariff_mean(&tariffs[COAST_TARIFF_CARBON], from, to) /
                                 1000};
+}
+
+struct amounts amounts_steady(const struct sim_workload *workload, double watts, int64_t end)
+{
+    return amounts_of(workload->options.tariffs, watts, (double)sim_begin(workload), (double)end);
 }
 
 struct amounts sample_amounts(const struct sample *sample, const struct sim_machine *machine,
@@ -78,4 +82,26 @@ struct amounts sample_amounts(const struct sample *sample, const struct sim_mach
     return (struct amounts){rest.kwh + factor * (joules / SIM_JOULES_PER_KWH - rest.kwh),
                             rest.cost + factor * (bill.cost - rest.cost),
                             rest.co2_kg + factor * (bill.co2_kg - rest.co2_kg)};
+}
+
+struct tail {
+    const struct coast_tariff *tariffs;
+    double from;
+    struct amounts sum;
+};
+
+static void add_to_tail(void *context, double from, double to, double watts)
+{
+    struct tail *tail = context;
+    struct amounts part =
+        amounts_of(tail->tariffs, watts, fmax(from, tail->from), fmax(to, tail->from));
+    tail->sum = (struct amounts){tail->sum.kwh + part.kwh, tail->sum.cost + part.cost,
+                                 tail->sum.co2_kg + part.co2_kg};
+}
+
+struct amounts amounts_after(const struct sim_machine *machine, int64_t from, int64_t end)
+{
+    struct tail tail = {.tariffs = machine->workload->options.tariffs, .from = (double)from};
+    sim_draw_each(machine, NULL, end, (struct sim_draw_sink){add_to_tail, &tail});
+    return tail.sum;
 }

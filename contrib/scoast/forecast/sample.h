@@ -12,7 +12,7 @@ struct sample {
     int all_jobs;
     double factor; /* all the work over the sample's */
     int64_t end;   /* the earliest that all the jobs can end; 0 if all are replayed */
-    double unused; /* the part of the cluster's time until then that no job needs */
+    double unused; /* the part of the time until then that no job needs, while jobs arrive */
 };
 
 /* Takes jobs out of the workload, if it has too many to replay and all is not set. */
@@ -29,5 +29,8 @@ struct amounts amounts_steady(const struct sim_workload *workload, double watts,
 /* Of all the jobs from the first arrival to end, by a finished replay that did not pass that. */
 struct amounts sample_amounts(const struct sample *sample, const struct sim_machine *machine,
                               int64_t end);
+
+/* The part of a finished replay's amounts until end that it draws after a time. */
+struct amounts amounts_after(const struct sim_machine *machine, int64_t from, int64_t end);
 
 #endif
