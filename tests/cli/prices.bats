@@ -68,3 +68,13 @@ holds() {
     printf '%s\n' time,EUR/MWh "$(($(date +%s) - 60)),5" "$(($(date +%s) + 3540)),6" >spot.csv
     [[ $(finding price) == 'ok '*'has 2 values'* ]]
 }
+
+@test "coast runs a job at full speed while energy is free, unless it is not to steer" {
+    sed -i 's/ Tolerance=10%/ Slack=10:00:00/' coast.conf
+    sed -i 's/100,0/0,0/' spot.csv
+    first_khz='first(.schedule[] | select(.policy == "coast")).mean_khz'
+    run -0 --separate-stderr simulate --json --schedule --policies coast --price spot.csv
+    holds "$first_khz > 1980000" # probes aside
+    run -0 --separate-stderr simulate --json --schedule --policies coast --price spot.csv --no-steering
+    holds "$first_khz < 1500000"
+}
