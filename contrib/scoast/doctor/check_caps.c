@@ -184,7 +184,7 @@ static bool check_standing(const struct scope *scope, const struct coast_cap_sta
     if (!coast_cap_is_broken(standing))
         return true;
     char example[64] = "";
-    if (status->running_rows > 0 && *status->running->obstacle)
+    if (status && status->running_rows > 0 && *status->running->obstacle)
         snprintf(example, sizeof example, ", such as %s", status->running->id);
     findings_add(scope->findings, "power_cap", STATUS_PROBLEM,
                  "%s cannot be held: jobs that coast may not slow any further%s, bring its nodes "

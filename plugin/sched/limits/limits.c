@@ -21,20 +21,23 @@ void limits_begin(struct limits *limits, struct scene *scene, const struct coast
     waiters_begin(&limits->waiters, scene);
 }
 
+static bool is_a_time(uint32_t seconds)
+{
+    return seconds && seconds != INFINITE;
+}
+
 static bool is_spared_for_a_time(const job_record_t *job)
 {
     if (!slurm_preemption_enabled())
         return false;
     groups_lock(READ_LOCK);
-    uint32_t spared = slurm_conf.preempt_exempt_time;
-    const slurmdb_qos_rec_t *const levels[] = {job->qos_ptr,
-                                               job->part_ptr ? job->part_ptr->qos_ptr : NULL};
-    bool any = spared && spared != INFINITE;
-    for (size_t i = 0; i < sizeof levels / sizeof *levels; i++)
-        any |= levels[i] && levels[i]->preempt_exempt_time &&
-               levels[i]->preempt_exempt_time != INFINITE;
+    const slurmdb_qos_rec_t *own = job->qos_ptr;
+    const slurmdb_qos_rec_t *partitions = job->part_ptr ? job->part_ptr->qos_ptr : NULL;
+    bool spared = is_a_time(slurm_conf.preempt_exempt_time) ||
+                  (own && is_a_time(own->preempt_exempt_time)) ||
+                  (partitions && is_a_time(partitions->preempt_exempt_time));
     groups_unlock(READ_LOCK);
-    return any;
+    return spared;
 }
 
 /* WaitTime or PreemptExemptTime may bar the job once it runs. */
