@@ -119,11 +119,13 @@ void profile_spare_tenants(struct profile *profile, const struct coast_clock_vie
     const struct load *own = &course->floor;
     uint64_t *whole = calloc(coast_set_words(view->snapshot->node_count), sizeof *whole);
     profile->failed |= !whole;
-    for (const struct coast_usage *usage = own->usages;
-         whole && usage < own->usages + own->usage_count; usage++)
+    if (!whole)
+        return;
+    for (const struct coast_usage *usage = own->usages; usage < own->usages + own->usage_count;
+         usage++)
         if (cap_covers(view, cap, usage->node) && coast_usage_share(view->snapshot, usage) >= 1)
             coast_set_add(whole, usage->node);
-    double left = whole ? watts_within(view, cap, own, whole) : 0;
+    double left = watts_within(view, cap, own, whole);
     for (int i = 0; i < view->run_count && left > 0; i++) {
         if (view->runs[i].suspended || present[i].end <= from || present[i].end >= COAST_NEVER)
             continue;
