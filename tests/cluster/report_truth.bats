@@ -93,6 +93,7 @@ is_drained() {
     scontrol resume "$paused"
     has_ended "$paused"
     scoast report -j "$paused,$twin" -o jobid,elapsed,work,freq,sens,planned,saving,saving%
+    sacct -PX -j "$paused" -o Start,End,Suspended,ConsumedEnergyRaw,AdminComment
 
     assert_equal "$(reported '[.rows[].work]' -j "$paused,$twin")" '["done","done"]'
     assert_near "$(reported '.rows[0].saving_percent' -j "$paused")" \
@@ -100,19 +101,19 @@ is_drained() {
 }
 
 @test "an account takes in those below it, and slurmdbd's jobs have their QOS" {
-    sacctmgr -i add account science
-    sacctmgr -i add account physics parent=science
-    sacctmgr -i add account arts
+    sacctmgr -i add account faculty
+    sacctmgr -i add account optics parent=faculty
+    sacctmgr -i add account music
     sacctmgr -i add qos swift
-    sacctmgr -i add user bob account=physics,arts qos=normal,swift
-    first=$(SUBMIT_AS=bob submit -A physics --qos swift --wrap true)
-    second=$(SUBMIT_AS=bob submit -A arts --wrap true)
+    sacctmgr -i add user bob account=optics,music qos=normal,swift
+    first=$(SUBMIT_AS=bob submit -A optics --qos swift --wrap true)
+    second=$(SUBMIT_AS=bob submit -A music --wrap true)
     has_ended "$first,$second"
-    assert_equal "$(reported '[.rows[] | [.account, .qos]]' -A science)" '[["physics","swift"]]'
+    assert_equal "$(reported '[.rows[] | [.account, .qos]]' -A faculty)" '[["optics","swift"]]'
     assert_equal "$(reported '[.rows[].qos]' -u bob --by qos)" '["normal","swift"]'
 
     sacct -aDP -S now-1hour -o ALL >"$SANDBOX/jobs/dump"
     sacctmgr -P show associations format=Account,ParentName >"$SANDBOX/jobs/accounts"
-    diff <(scoast report -S now-1hour -A science,arts --csv) \
-        <(scoast report --input dump --hierarchy accounts -A science,arts --csv)
+    diff <(scoast report -S now-1hour -A faculty,music --csv) \
+        <(scoast report --input dump --hierarchy accounts -A faculty,music --csv)
 }
