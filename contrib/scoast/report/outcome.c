@@ -27,12 +27,16 @@ static void drop_full_seconds(struct coast_tally *tally, double seconds)
     *longest -= (uint32_t)fmax(fmin(round(seconds), *longest), 0);
 }
 
-/* Before release 0.4, a tally went on through a suspension, with no energy and no missed cycles. */
+/* Before release 0.4, a tally went on through a suspension, with no energy and no missed cycles:
+ * under a bar, or else as whatever held before. */
 static void drop_old_suspension(struct coast_tally *tally, double paused)
 {
     if (tally->top_joules > 0 || !(paused > 0))
         return;
     const struct coast_draw *draw = &tally->draw;
+    uint32_t barred = (uint32_t)fmin(tally->kept[COAST_WHY_SITE_LIMITS], paused);
+    tally->kept[COAST_WHY_SITE_LIMITS] -= barred;
+    paused -= barred;
     double working = draw->cycles < 1            ? tally->missed_seconds / (1 - draw->cycles)
                      : tally->missed_seconds > 0 ? INFINITY
                                                  : 0;
