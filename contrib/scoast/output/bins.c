@@ -40,7 +40,9 @@ static bool cover(struct bins *bins, double first, double last)
         for (int column = 0; column < bins->columns; column++)
             add_step(&wider, row, bins->origin + column * bins->width, row_of(bins, row)[column]);
     free(bins->changes);
-    *bins = wider;
+    bins->changes = wider.changes;
+    bins->origin = wider.origin;
+    bins->width = wider.width;
     return true;
 }
 
