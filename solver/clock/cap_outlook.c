@@ -12,7 +12,7 @@
 
 enum {
     MOST_DELAYS = 64,     /* that are tried for one start */
-    MOST_HURRIES = 50000, /* of other jobs, that are tried for the sake of waiting ones */
+    MOST_LOOKS = 1000000, /* after which no job is hurried for another's sake */
 };
 
 /* A job that counts, or is being tried. */
@@ -42,7 +42,7 @@ struct outlook {
     int64_t *awake_until;    /* per node */
     struct tenant *youngest; /* of the jobs that have a second course */
     struct savepoint unbooked;
-    int hurries;
+    int64_t looks; /* at tenants, with 20 for each that is hurried */
 };
 
 static struct savepoint save(const struct outlook *outlook)
@@ -159,46 +159,56 @@ static bool adds_to(const struct outlook *outlook, const struct tenant *tenant,
     return false;
 }
 
-/* Makes it end by then, if the caps before have room for the clocks that this takes. */
+static void relieve(struct outlook *outlook, int64_t before);
+
+/* Makes it end by then, if the caps before have room for the clocks that this takes, or can be
+ * given room by hurrying others. */
 static bool hurry(struct outlook *outlook, struct tenant *tenant, int64_t by)
 {
     struct savepoint before = save(outlook);
     struct tenant hurried = *tenant;
-    outlook->hurries++;
+    outlook->looks += 20;
     enter(outlook, tenant, false, -1);
-    bool same_clocks = steer(outlook, &hurried, by) &&
-                       coast_clocks_equal(hurried.course.floor.clocks, tenant->course.floor.clocks);
-    if (!same_clocks && first_clash(outlook, &hurried, false, false).at < COAST_NEVER) {
-        restore(outlook, before);
-        return false;
-    }
-    enter(outlook, &hurried, false, 1);
     books_set(&outlook->books, &tenant->replaced, true);
-    enlist(outlook, &hurried);
-    return true;
+    bool fits = steer(outlook, &hurried, by);
+    if (fits)
+        enter(outlook, &hurried, false, 1);
+    if (fits && !coast_clocks_equal(hurried.course.floor.clocks, tenant->course.floor.clocks)) {
+        if (outlook->looks < MOST_LOOKS)
+            relieve(outlook, by);
+        fits = first_clash(outlook, &hurried, false, true).at == COAST_NEVER;
+    }
+    if (fits)
+        enlist(outlook, &hurried);
+    else
+        restore(outlook, before);
+    return fits;
 }
 
 static void relieve_spell(struct outlook *outlook, const struct book *book, struct coast_span spell)
 {
     for (struct tenant *tenant = outlook->youngest; tenant; tenant = tenant->older) {
         const struct course *course = &tenant->course;
+        outlook->looks++;
         if (tenant->replaced || course->limit_end + course->grace > spell.from ||
             course->end <= spell.from || !adds_to(outlook, tenant, book->cap))
             continue;
         if (!book_is_over(book, spell))
             return;
-        /* The sooner it ends, the fewer caps in between must have room for its higher clocks. */
-        int64_t by = first_window(outlook, course);
-        while (by <= spell.from && !hurry(outlook, tenant, by))
-            by = next_window(outlook, by);
+        /* Its higher clocks may be too much for a cap in between, unless it ends before that too.
+         */
+        bool out = hurry(outlook, tenant, spell.from);
+        for (int64_t by = first_window(outlook, course); !out && by < spell.from;
+             by = next_window(outlook, by))
+            out = hurry(outlook, tenant, by);
     }
 }
 
-/* Keeps jobs out of the spells to come that have no room for them. */
-static void relieve(struct outlook *outlook)
+/* Keeps jobs out of the spells that will begin before then, and have no room for them. */
+static void relieve(struct outlook *outlook, int64_t before)
 {
     int64_t at = outlook->view->snapshot->now;
-    while (outlook->youngest && (at = next_window(outlook, at)) < COAST_NEVER) {
+    while (outlook->youngest && (at = next_window(outlook, at)) < before) {
         for (int i = 0; i < outlook->view->cap_count; i++) {
             const struct book *book = &outlook->books.books[i];
             for (int s = 0; s < book->spell_count; s++)
@@ -250,8 +260,8 @@ static void enter_present(struct outlook *outlook)
         present_enter(&outlook->books, &outlook->ladders, outlook->courses, outlook->awake_until);
     if (!outlook->books.failed)
         enlist_runs(outlook, outlook->courses);
-    relieve(outlook);
-    outlook->hurries = 0;
+    relieve(outlook, COAST_NEVER);
+    outlook->looks = 0;
 }
 
 struct outlook *outlook_create(const struct coast_clock_view *view, bool vacant)
@@ -304,7 +314,7 @@ bool outlook_has_windows(const struct outlook *outlook)
 void outlook_reset(struct outlook *outlook)
 {
     restore(outlook, outlook->unbooked);
-    outlook->hurries = 0;
+    outlook->looks = 0;
 }
 
 /* Enters it if it fits, by itself or with others hurried. */
@@ -313,7 +323,7 @@ static bool try_course(struct outlook *outlook, const struct tenant *tenant, boo
     struct savepoint before = save(outlook);
     enter(outlook, tenant, true, 1);
     if (hurry_others)
-        relieve(outlook);
+        relieve(outlook, COAST_NEVER);
     if (first_clash(outlook, tenant, true, true).at == COAST_NEVER)
         return true;
     restore(outlook, before);
@@ -340,7 +350,7 @@ static bool find_course(struct outlook *outlook, struct tenant *tenant, int64_t 
     /* Nothing can be gained before the first cap to come. */
     if (clash.at < next_window(outlook, outlook->view->snapshot->now))
         return false;
-    bool may_hurry = outlook->youngest && outlook->hurries < MOST_HURRIES;
+    bool may_hurry = outlook->youngest && outlook->looks < MOST_LOOKS;
     for (int others = 0; others <= may_hurry; others++) {
         *tenant = slowest;
         if (others && try_course(outlook, tenant, true))
