@@ -183,13 +183,13 @@ static bool check_standing(const struct scope *scope, const struct coast_cap_sta
     const struct coast_cap_status *status = scope->status;
     if (!coast_cap_is_broken(standing))
         return true;
-    char example[64] = "";
+    char jobs[96] = "even at their lowest clocks, its jobs";
     if (status && status->running_rows > 0 && *status->running->obstacle)
-        snprintf(example, sizeof example, ", such as %s", status->running->id);
+        snprintf(jobs, sizeof jobs, "jobs that coast may not slow, such as %s,",
+                 status->running->id);
     findings_add(scope->findings, "power_cap", STATUS_PROBLEM,
-                 "%s cannot be held: jobs that coast may not slow any further%s, bring its nodes "
-                 "to %s",
-                 scope->title, example, units_watts(standing->draw.least_watts).text);
+                 "%s cannot be held: %s bring its nodes to %s", scope->title, jobs,
+                 units_watts(standing->draw.least_watts).text);
     findings_mend(scope->findings, NULL,
                   "'scoast cap' lists those jobs, and what would let coast slow each");
     return false;
