@@ -18,8 +18,6 @@ struct coast_run {
     int64_t granted;              /* seconds by which its limit has been raised so far */
     int64_t tail;     /* it needs full speed for so long before its limit ends, as for --signal */
     int64_t overtime; /* it may run so long past its limit, at full speed; may be COAST_NEVER */
-    bool suspended;   /* it draws nothing for now */
-    bool end_fixed;   /* a person set its end, so its limit is never raised */
     int64_t eligible; /* when it first could have started; 0: unknown */
     double expected;  /* its likely run time at full speed */
 
@@ -34,6 +32,8 @@ struct coast_run {
     double lost;      /* seconds so far, as measured: coast_tally_lost */
     struct coast_bar bar;
     bool gpus_fixed; /* its GPUs are left alone even under a cap; bar says why */
+    bool suspended;  /* it draws nothing for now */
+    bool end_fixed;  /* a person set its end, so its limit is never raised */
     struct coast_belief belief;
     struct coast_lease lease;
 };
@@ -81,7 +81,6 @@ static inline struct coast_knobs coast_probe_clocks(const struct coast_probe *pr
 }
 
 struct coast_setting {
-    bool send; /* the nodes need this lease and probe; otherwise the lease is as it was */
     struct coast_lease lease;
     struct coast_probe probe;
     int64_t limit; /* the least that the job's limit must now be; COAST_NEVER if it has none */
@@ -90,6 +89,7 @@ struct coast_setting {
     uint32_t gpu_top_khz, gpu_peak_khz; /* the same of its GPUs; 0: it holds none with a model */
     enum coast_why why;
     bool queued; /* other jobs wait for its nodes */
+    bool send;   /* the nodes need this lease and probe; otherwise the lease is as it was */
     struct coast_draw draw;
     struct coast_draw hindsight; /* of the clock that it had, by what is believed now */
     struct coast_draw probed;    /* of the probe's clock */

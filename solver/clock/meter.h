@@ -11,7 +11,6 @@ struct coast_meter {
     double joules;  /* the meter's running total then; 0: unknown */
     int64_t at;     /* when it was taken */
     int64_t period; /* seconds between readings; 0: they may stop at any time */
-    bool sockets;   /* as RAPL: it sees only CPUs and memory, as a mean since its last reading */
 
     double modelled, earlier; /* what it should see by the model, since and before a change */
     double unseen;            /* the modelled watts of GPUs that it cannot see */
@@ -26,6 +25,7 @@ struct coast_meter {
     double activity;          /* the most of their modelled watts that these jobs have drawn */
     int64_t calm_since;       /* when activity was first seen; 0: it was not */
     bool strayed;             /* it has read clearly above what its jobs were expected to draw */
+    bool sockets; /* as RAPL: it sees only CPUs and memory, as a mean since its last reading */
     struct meter_watch watch;
 };
 

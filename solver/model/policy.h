@@ -51,8 +51,8 @@ bool coast_held_out(const struct coast_policy *policy, uint64_t salt, uint64_t j
 struct coast_cap {
     double watts;
     const uint64_t *nodes; /* NULL: all that have a model */
-    bool daily;            /* from and until are seconds since local midnight, not Unix times */
     int64_t from, until;   /* 0 and COAST_NEVER for a cap that always holds */
+    bool daily;            /* from and until are seconds since local midnight, not Unix times */
     bool manual;           /* it was set with scoast cap */
     bool hard;             /* it also slows exempt jobs, and holds the starts that Slurm makes */
 };

@@ -43,10 +43,10 @@ struct coast_node {
 /* One running job's share of one node. Unmanaged jobs are listed too. */
 struct coast_usage {
     int node;
-    struct coast_resources used;
-    double gpu_parts; /* GPUs' worth that it holds as MIG instances, shards or MPS */
     bool exclusive;
-    bool lends_cpus;      /* a person suspended it, so Slurm gives its CPUs to other jobs */
+    bool lends_cpus; /* a person suspended it, so Slurm gives its CPUs to other jobs */
+    struct coast_resources used;
+    double gpu_parts;     /* GPUs' worth that it holds as MIG instances, shards or MPS */
     int64_t limit_end;    /* when Slurm would end it */
     int64_t expected_end; /* after now, and at most limit_end */
     uint64_t job;         /* the builder's name for it; the planner does not look */
@@ -80,32 +80,33 @@ enum coast_chooser {
 struct coast_job {
     uint64_t id;       /* the same in every snapshot while the job waits */
     uint64_t priority; /* Slurm's: higher goes first, then the earlier in the array of jobs */
-    uint32_t reservation;
 
     /* A job may be what another of its user's is waiting for, so it is never kept for that job's
      * node beside a free one. Tasks of one array are known not to be. */
     uint64_t user;  /* any number that is the user's alone, such as the uid plus 1; 0: unknown */
     uint64_t array; /* the same for all tasks of an array, waiting or running; 0: it is none */
 
-    int64_t max_wait;   /* it waits for energy's sake until this long after eligible; 0: never */
-    bool start_at_once; /* its owner has asked for that, so it does not wait for energy's sake */
+    int64_t max_wait; /* it waits for energy's sake until this long after eligible; 0: never */
 
-    int set;                         /* the eligible nodes, M_j */
-    int first_quota, quota_count;    /* into quotas */
-    int first_choice, choice_count;  /* into choices: all nodes from one of these sets, [a|b] */
-    int min_nodes, max_nodes;        /* it gets the fewest that hold total_cpus */
-    uint32_t total_cpus;             /* over all its nodes */
-    uint32_t total_gpus;             /* likewise, from --gpus; 0: per_node says it all */
+    int set;                        /* the eligible nodes, M_j */
+    int first_quota, quota_count;   /* into quotas */
+    int first_choice, choice_count; /* into choices: all nodes from one of these sets, [a|b] */
+    int min_nodes, max_nodes;       /* it gets the fewest that hold total_cpus */
+    uint32_t total_cpus;            /* over all its nodes */
+    uint32_t total_gpus;            /* likewise, from --gpus; 0: per_node says it all */
+    uint32_t reservation;
+    bool start_at_once; /* its owner has asked for that, so it does not wait for energy's sake */
+    bool exclusive;     /* takes its nodes whole */
+    bool all_gpus;      /* it is given every GPU of its nodes, whatever it asks for */
+    bool own_clock;     /* the user gave --cpu-freq: choose nodes, leave clock and limit alone */
     struct coast_resources per_node; /* the least it takes on each */
     uint64_t memory_per_cpu_mb;      /* if not 0, memory grows with the CPUs it takes */
-    bool exclusive;                  /* takes its nodes whole */
 
     /* With total_gpus, a node gives the job a whole number of these lots: so many GPUs (0 counts as
      * 1), what they are in gres, and the CPUs and memory that are tied to them. Of each resource
      * the job takes the more of that and per_node. */
     struct coast_resources gpu_lot;
     double gpu_part; /* if not 0, each of its "GPUs" is this part of one: MIG, a shard or MPS */
-    bool all_gpus;   /* it is given every GPU of its nodes, whatever it asks for */
 
     /* Lengths are at full speed: limit on any eligible node, expected as work (see power.h). */
     int64_t limit;     /* the submitted time limit */
@@ -116,7 +117,6 @@ struct coast_job {
 
     double max_slowdown; /* at least 1 */
     double sensitivity;  /* b in T (1 - b + b f_top / f), as far as it is known */
-    bool own_clock;      /* the user gave --cpu-freq: choose nodes, leave clock and limit alone */
     uint64_t kind;       /* equal for like jobs; see runtimes.h */
 
     /* For the power caps, as in coast_run. One that they cannot slow has max_limit at limit. */

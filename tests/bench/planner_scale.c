@@ -81,8 +81,11 @@ static void make_nodes(struct coast_snapshot *snapshot, const struct scenario *s
         };
         for (uint32_t i = scenario->shapes && !asleep ? pick(seed, 5) : 0; i > 0; i--) {
             int64_t left = 2 + pick(seed, 4 * HOUR);
-            snapshot->usages[snapshot->usage_count++] = (struct coast_usage){
-                node, {8, 20000, {0}}, .limit_end = NOW + left, .expected_end = NOW + left / 2};
+            snapshot->usages[snapshot->usage_count++] =
+                (struct coast_usage){.node = node,
+                                     .used = {.cpus = 8, .memory_mb = 20000},
+                                     .limit_end = NOW + left,
+                                     .expected_end = NOW + left / 2};
         }
     }
 }
