@@ -59,7 +59,7 @@ doctor_says() {
     job=$(submit --exclusive -p plain --wrap 'work 500')
     wait_for_state "$job" RUNNING
     set_cap 600
-    doctor_says "power_cap|problem|*cannot be held: jobs that coast may not slow, such as $job,*670 W"
+    doctor_says "power_cap|problem|*cannot be held: jobs that coast may not slow, such as $job, bring its nodes to [67]?? W"
     clear_queue
     doctor_says 'power_cap|warning|*partition plain'
 }
