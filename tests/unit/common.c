@@ -85,9 +85,18 @@ static void records_of_earlier_releases_read_whole(void **state)
 static struct coast_record controlled(void)
 {
     struct coast_record record = sample;
-    record.belief =
-        (struct coast_belief){0.125, COAST_BASIS_MEASURED, COAST_READING_IDLE, 2, 70, {0}, 0};
-    record.lease = (struct coast_lease){1600000, 900, 0.466667, 420.5, 12, 71, 3400000, 0, 0};
+    record.belief = (struct coast_belief){.sensitivity = 0.125,
+                                          .basis = COAST_BASIS_MEASURED,
+                                          .last = COAST_READING_IDLE,
+                                          .steady = 2,
+                                          .probe_at = 70};
+    record.lease = (struct coast_lease){.khz = 1600000,
+                                        .until = 900,
+                                        .rate = 0.466667,
+                                        .credit = 420.5,
+                                        .unheard = 12,
+                                        .probe_at = 71,
+                                        .peak_khz = 3400000};
     record.tally = (struct coast_tally){.at = 100,
                                         .why = COAST_WHY_BACKLOG,
                                         .queued = true,

@@ -23,7 +23,7 @@ struct scope {
     const struct coast_cap_line *line;
     const struct coast_cap_status *status; /* the controller's; NULL: it gave none */
     struct findings *findings;
-    char title[256];
+    char title[320];
     struct coast_names nodes, unmodelled;
 };
 
