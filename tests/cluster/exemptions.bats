@@ -49,7 +49,7 @@ telling_job() {
     reconfigure ExemptUsers= ExemptAccounts= ExemptQOS= ExemptNodes=n5
     wait_until 30 are_fast n5
     wait_until 30 are_slow n1 n2 n3 n4 n6
-    scoast report -j "$other" | grep -F 'then at full speed: exempt in coast.conf (ExemptNodes=n5)'
+    scoast report -j "$other" | tr -s ' \n' ' ' | grep -F 'then at full speed: exempt in coast.conf (ExemptNodes=n5)'
     reconfigure ExemptNodes=
 }
 

@@ -99,7 +99,7 @@ static void like_jobs_learn_from_a_reading_and_an_end(void **state)
     assert_true(coast_learning_init(&learning));
     const struct coast_policy policy = coast_policy_default();
     const struct coast_likeness job = {7, coast_history_kind("7", "run", 3600, 4), 3600};
-    const struct coast_node_type type = {1, 2000000};
+    const struct coast_node_type type = {.id = 1, .top_khz = 2000000};
     struct coast_belief first = {0}, second = {0};
     coast_inherit_belief(&learning, &job, &policy, -1, type, &first);
     assert_near(coast_expect_work(&learning, &job), 3600, 0);
