@@ -184,12 +184,15 @@ static void record_survives_extreme_values(void **state)
     extreme.belief.sensitivity = extreme.lease.rate = extreme.lease.credit = 1.0 / 3;
     extreme.lease.earlier_rate = 1.0 / 3;
     extreme.refund.granted = extreme.tally.draw.guessed = true;
+    extreme.tally.draw.metered = true;
+    extreme.belief.knob = COAST_KNOB_GPU;
     extreme.belief.curve.count = COAST_CURVE_POINTS;
     extreme.cause = (struct coast_cause){""};
     memset(extreme.cause.text, 1, sizeof extreme.cause.text - 1);
     extreme.held_out = extreme.late_by_cap = extreme.tally.queued = true;
     for (int i = 0; i < COAST_CURVE_POINTS; i++)
         extreme.belief.curve.points[i].khz = 999999999 - (uint32_t)i;
+    extreme.belief.host = extreme.belief.curve;
     strcpy(extreme.reason, "\"}}\\\n\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1\1");
     memcpy(extreme.placement, extreme.reason, sizeof extreme.placement);
     for (int site = 0; site < 2; site++) {

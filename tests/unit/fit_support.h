@@ -24,7 +24,8 @@ enum {
 };
 
 static const uint32_t KHZ[LEVELS] = {1000000, 2000000, 3000000};
-static const uint32_t GPU_KHZ[LEVELS] = {500000, 1000000, 1500000};
+/* With the tenth that a GPU's credit adds, these stretch a job as much as the CPU's levels do. */
+static const uint32_t GPU_KHZ[LEVELS] = {528000, 1023000, 1488000};
 
 struct cluster {
     uint64_t random;
