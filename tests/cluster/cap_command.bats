@@ -132,7 +132,7 @@ is_held() {
     sandboxctl hardware n1 Meter=stuck MeterWatts=800
     sandboxctl hardware n2 Meter=frozen
     wait_until 120 cap_has '[.bad_meters[] | .node + " " + .fault] == ["n1 stuck_high", "n2 frozen"]'
-    log_has slurmctld 'the meter of n1 is stuck high'
+    wait_until 30 log_has slurmctld 'the meter of n1 is stuck high'
     run scoast doctor
     [[ $status == 1 && $output == *'meter of n1'*'meter of n2'* ]]
     for node in n1 n2 n3 n4; do busy "$node"; done
