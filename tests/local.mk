@@ -13,12 +13,13 @@ AM_DISTCHECK_CONFIGURE_FLAGS = $(SLURM_CONFIGURE_FLAGS) CFLAGS=-O0
 # `make asan` and `make tsan` build everything again under sanitizers, in a directory of that name.
 sanitize_asan = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 sanitize_tsan = -fsanitize=thread
+SANITIZED = all
 .PHONY: asan tsan
 asan tsan:
 	$(AM_V_at)$(MKDIR_P) $@ && cd $@ && { test -f Makefile || \
 		$(abs_top_srcdir)/configure -q $(SLURM_CONFIGURE_FLAGS) CC='$(CC)' \
 			CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(sanitize_$@)'; }
-	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -C $@ all
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -C $@ $(SANITIZED)
 
 # For scripts: `make -s print-NAME` prints a variable.
 print-%:
